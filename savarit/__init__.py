@@ -1,0 +1,44 @@
+"""Savarit designs distillation columns.
+
+The names in ``__all__`` are the public API. Every submodule is private and may change.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Imported on first use, so that `savarit --help` loads no numerical library.
+_HOMES = {
+    "Case": "case",
+    "load": "case",
+    "Result": "report.result",
+    "load_result": "report.result",
+    "SavaritError": "errors",
+    "InvalidCaseError": "errors",
+    "InfeasibleError": "errors",
+    "NotConvergedError": "errors",
+    "design": "studies.design",
+    "simulate": "studies.simulate",
+    "fit": "studies.fit",
+    "limits": "studies.limits",
+    "sensitivity": "studies.sensitivity",
+    "sweep": "studies.sweep",
+    "tradeoff": "studies.tradeoff",
+    "step": "studies.step",
+    "shortcut": "studies.shortcut",
+    "residue_map": "studies.residue_map",
+    "sequence": "studies.sequence",
+}
+
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'savarit' has no attribute {name!r}")
+    return getattr(import_module(f"savarit.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,1 @@
+"""Pyomo statements of the equations. Nothing here solves."""

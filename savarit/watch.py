@@ -1,0 +1,56 @@
+"""The time limit and the progress messages of a run, reachable from any depth."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from savarit.errors import InvalidCaseError, NotConvergedError
+
+Progress = Callable[[str], None]
+
+_deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
+_progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
+
+
+class OutOfTime(BaseException):
+    """Unwinds a run as Ctrl-C does, past the handlers that would try another start."""
+
+
+@contextmanager
+def watching(time_limit: float | None = None, progress: Progress | None = None) -> Iterator[None]:
+    """Run a study under a time limit. A nested study keeps the earlier of the deadlines."""
+    if time_limit is not None and not time_limit > 0:
+        raise InvalidCaseError(f"time_limit: {time_limit} is not a positive number of seconds.")
+    outer = _deadline.get()
+    own = math.inf if time_limit is None else time.monotonic() + time_limit
+    deadline_token = _deadline.set(min(outer, own))
+    progress_token = _progress.set(progress or _progress.get())
+    try:
+        yield
+    except OutOfTime:
+        if own >= outer:
+            raise
+        raise NotConvergedError(
+            f"The time limit of {time_limit:g} s ran out before any answer had been checked."
+        ) from None
+    finally:
+        _deadline.reset(deadline_token)
+        _progress.reset(progress_token)
+
+
+def seconds_left() -> float:
+    return _deadline.get() - time.monotonic()
+
+
+def checkpoint() -> None:
+    """Call once in each pass of a long loop."""
+    if seconds_left() < 0:
+        raise OutOfTime
+
+
+def announce(message: str) -> None:
+    progress = _progress.get()
+    if progress is not None:
+        progress(message)

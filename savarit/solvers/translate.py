@@ -1,0 +1,167 @@
+"""Pyomo expressions as CasADi SX graphs, which give exact sparse derivatives."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import casadi as ca
+from pyomo.common.numeric_types import native_types
+from pyomo.core.expr import numeric_expr as numeric
+from pyomo.core.expr import relational_expr as relational
+
+from savarit.errors import InvalidCaseError
+
+# These skip the overload search of CasADi's Python operators, which costs more than the operation.
+_unary, _binary = ca.SX.unary, ca.SX.binary
+
+
+class UnsupportedExpressionError(InvalidCaseError):
+    """An expression holds something that has no value or no derivatives."""
+
+
+class Translator:
+    """Turns Pyomo expressions into SX. A node met twice, even across calls, is translated once.
+
+    ``symbols`` maps Vars, Params or named Expressions to SX scalars. Any other Var or Param
+    becomes the value that it has when it is first met.
+    """
+
+    def __init__(self, symbols: Mapping[Any, ca.SX]) -> None:
+        self._memo: dict[int, ca.SX] = {id(key): value for key, value in symbols.items()}
+        self._numbers: dict[float, ca.SX] = {}
+        # The memo is keyed by address, so no node in it may be freed.
+        self._alive: list[Any] = list(symbols)
+
+    def __call__(self, expression: Any) -> ca.SX:
+        if type(expression) in native_types:
+            return self._number(expression)
+        memo, number = self._memo, self._number
+        self._alive.append(expression)
+        stack: list[tuple[Any, Any]] = [(expression, None)]
+        while stack:
+            node, operands = stack.pop()
+            if operands is not None:
+                values = [number(a) if type(a) in native_types else memo[id(a)] for a in operands]
+                memo[id(node)] = (_RULES.get(type(node)) or _find_rule(node))(node, *values)
+            elif id(node) in memo:
+                continue
+            elif node.is_expression_type():
+                operands = node.args
+                self._alive.append(operands)
+                stack.append((node, operands))
+                for operand in operands:
+                    if type(operand) not in native_types and id(operand) not in memo:
+                        stack.append((operand, None))
+            else:
+                memo[id(node)] = self._leaf(node)
+        return memo[id(expression)]
+
+    def _leaf(self, node: Any) -> ca.SX:
+        """A Var or Param with no symbol, a constant, or a unit of measurement (worth 1)."""
+        if node.is_indexed():
+            raise UnsupportedExpressionError(f"{node.name} is used without an index")
+        value = node(exception=False)
+        if value is None:
+            raise UnsupportedExpressionError(f"{node.name} has no value")
+        return self._number(value)
+
+    def _number(self, value: Any) -> ca.SX:
+        known = self._numbers.get(value)
+        if known is None:
+            # What is no number, such as a string for an external function, is refused by its node.
+            is_number = value is not None and not isinstance(value, str | bytes)
+            known = self._numbers[value] = ca.SX(float(value) if is_number else math.nan)
+        return known
+
+
+def _sum(node: Any, *terms: ca.SX) -> ca.SX:
+    if not terms:
+        return ca.SX(0.0)
+    total = terms[0]
+    for term in terms[1:]:
+        total = _binary(ca.OP_ADD, total, term)
+    return total
+
+
+def _fold(code: int) -> Callable[..., ca.SX]:
+    def rule(node: Any, first: ca.SX, *others: ca.SX) -> ca.SX:
+        for other in others:
+            first = _binary(code, first, other)
+        return first
+
+    return rule
+
+
+_FUNCTIONS = {
+    name: getattr(ca, f"OP_{name.upper()}")
+    for name in ("exp", "log", "sqrt", "ceil", "floor", "sin", "cos", "tan", "asin", "acos", "atan")
+    + ("sinh", "cosh", "tanh", "asinh", "acosh", "atanh")
+} | {"abs": ca.OP_FABS}
+
+
+def _function(node: Any, argument: ca.SX) -> ca.SX:
+    name = node.getname()
+    if name == "log10":
+        return _unary(ca.OP_LOG, argument) / math.log(10)
+    if name not in _FUNCTIONS:
+        raise UnsupportedExpressionError(f"the function {name} has no known derivatives")
+    return _unary(_FUNCTIONS[name], argument)
+
+
+def _branch(node: Any, condition: ca.SX, then: ca.SX, otherwise: ca.SX) -> ca.SX:
+    test, first, second = node.args
+    if type(test) is relational.InequalityExpression:
+        smaller, larger = test.args
+        if smaller is first and larger is second:
+            return _binary(ca.OP_FMIN, then, otherwise)
+        if smaller is second and larger is first:
+            return _binary(ca.OP_FMAX, otherwise, then)
+    return ca.if_else(condition, then, otherwise)
+
+
+def _below(strict: bool, a: ca.SX, b: ca.SX) -> ca.SX:
+    return _binary(ca.OP_LT if strict else ca.OP_LE, a, b)
+
+
+def _between(node: Any, lower: ca.SX, body: ca.SX, upper: ca.SX) -> ca.SX:
+    first, second = node.strict
+    return _binary(ca.OP_AND, _below(first, lower, body), _below(second, body, upper))
+
+
+def _named(node: Any, body: ca.SX) -> ca.SX:
+    if node.expr is None:
+        raise UnsupportedExpressionError(f"the Expression {node.name} is empty")
+    return body
+
+
+_RULES: dict[type, Callable[..., ca.SX]] = {
+    numeric.SumExpression: _sum,
+    numeric.ProductExpression: lambda node, a, b: _binary(ca.OP_MUL, a, b),
+    numeric.DivisionExpression: lambda node, a, b: _binary(ca.OP_DIV, a, b),
+    numeric.PowExpression: lambda node, a, b: _binary(ca.OP_POW, a, b),
+    numeric.NegationExpression: lambda node, a: _unary(ca.OP_NEG, a),
+    numeric.MinExpression: _fold(ca.OP_FMIN),
+    numeric.MaxExpression: _fold(ca.OP_FMAX),
+    numeric.UnaryFunctionExpression: _function,
+    numeric.Expr_ifExpression: _branch,
+    relational.InequalityExpression: lambda node, a, b: _below(node.strict, a, b),
+    relational.RangedExpression: _between,
+    relational.EqualityExpression: lambda node, a, b: _binary(ca.OP_EQ, a, b),
+    relational.NotEqualExpression: lambda node, a, b: _binary(ca.OP_NE, a, b),
+}
+
+
+def _find_rule(node: Any) -> Callable[..., ca.SX]:
+    """The rule of the nearest base class, remembered for the node's own class."""
+    kind = type(node)
+    if node.is_named_expression_type():
+        return _RULES.setdefault(kind, _named)
+    for base in kind.__mro__:
+        if base in _RULES:
+            return _RULES.setdefault(kind, _RULES[base])
+    if isinstance(node, numeric.ExternalFunctionExpression):
+        raise UnsupportedExpressionError(
+            f"the external function {node.getname()} cannot be differentiated; "
+            "write it as an algebraic expression"
+        )
+    raise UnsupportedExpressionError(f"{kind.__name__} is not an algebraic expression")

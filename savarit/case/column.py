@@ -1,0 +1,189 @@
+"""The tables that describe the column and its streams."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from savarit.case.fields import (
+    CaseTable,
+    Choice,
+    Measure,
+    Name,
+    Range,
+    Temperature,
+    TemperatureDifference,
+)
+from savarit.case.limits import MAX_STAGES
+from savarit.case.unit_table import ATMOSPHERE
+from savarit.case.units import is_mass_flow
+from savarit.case.words import FieldError
+
+STATE_KEYS = ("vapor_fraction", "q", "temperature", "enthalpy")
+AMOUNT_KEYS = ("composition", "mass_composition", "component_flow", "component_mass_flow")
+# Fractions copied from a table of four decimals miss 1 by about this much.
+SUM_TOLERANCE = 2.5e-4
+
+Stage = Annotated[int | Range, Measure(whole=True, at_least=1, at_most=MAX_STAGES, ranged=True)]
+MolarFlow = Annotated[float | Range, Measure("molar_flow", at_least=0, ranged=True)]
+MassFlow = Annotated[float | Range, Measure("mass_flow", at_least=0, ranged=True)]
+MoleFractions = dict[
+    Name, Annotated[float, Measure("fraction", at_least=0, at_most=1, by_mass=False)]
+]
+MassFractions = dict[
+    Name, Annotated[float, Measure("fraction", at_least=0, at_most=1, by_mass=True)]
+]
+
+
+def _at_most_one(table: CaseTable, *keys: str) -> list[str]:
+    given = [key for key in keys if getattr(table, key) is not None]
+    if len(given) > 1:
+        raise FieldError(f"{' and '.join(given)} are given together. Keep one.")
+    return given
+
+
+def _by_basis(table: dict[str, Any]) -> dict[str, Any]:
+    """Move a flow that is written in a mass unit to its own key."""
+    if is_mass_flow(table.get("flow")):
+        if "mass_flow" in table:
+            raise FieldError("flow and mass_flow are given together. Keep one.")
+        table["mass_flow"] = table.pop("flow")
+    return table
+
+
+class Column(CaseTable):
+    stages: Stage | None = None
+    # The default serves constant-alpha; `freedom.require_pressure` demands it of other models.
+    pressure: Annotated[
+        float | Range | tuple[float, ...], Measure("pressure", above=0, ranged=True, listed=True)
+    ] = ATMOSPHERE
+    pressure_drop: Annotated[float, Measure("pressure_difference", at_least=0)] = 0.0
+    condenser: Annotated[str, Choice("total", "partial", "none")] = "total"
+    reboiler: Annotated[str, Choice("partial", "none", kettle="partial")] = "partial"
+    subcooling: TemperatureDifference | None = None
+    reflux_temperature: Temperature | None = None
+    efficiency: Annotated[
+        float | tuple[float, ...], Measure("fraction", above=0, at_most=3, listed=True)
+    ] = 1.0
+
+    @classmethod
+    def _arranged(cls, table: dict[str, Any]) -> dict[str, Any]:
+        pressures = table.get("pressure")
+        if isinstance(pressures, list | tuple) and 0 < len(pressures) <= MAX_STAGES:
+            table.setdefault("stages", len(pressures))
+        return table
+
+    def stage_bounds(self) -> tuple[int, int]:
+        """The fewest and the most stages that the case allows."""
+        fewest = max(1, (self.condenser != "none") + (self.reboiler != "none"))
+        if isinstance(self.stages, Range):
+            return max(fewest, int(self.stages.min or 0)), int(self.stages.max or MAX_STAGES)
+        return max(fewest, self.stages or 0), self.stages or MAX_STAGES
+
+    def check(self) -> None:
+        for key in _at_most_one(self, "subcooling", "reflux_temperature"):
+            if self.condenser != "total" and getattr(self, key):
+                raise FieldError(
+                    'only a total condenser subcools. Remove this, or set condenser = "total".', key
+                )
+        fewest, most = self.stage_bounds()
+        if fewest > most:
+            raise FieldError(
+                "the condenser and the reboiler count as stages, so give at least 2.", "stages"
+            )
+        if not isinstance(self.pressure, tuple):
+            return
+        count = len(self.pressure)
+        if self.stages != count:
+            problem = f"a list needs one value for each stage, and this has {count}."
+            mend = f"Set stages = {count}, or give the top pressure and a pressure_drop."
+            raise FieldError(f"{problem} {mend}", "pressure")
+        if self.pressure_drop:
+            raise FieldError(
+                "the pressure is already given by stage. Remove this.", "pressure_drop"
+            )
+
+
+class Feed(CaseTable):
+    flow: MolarFlow | None = None
+    mass_flow: MassFlow | None = None
+    composition: MoleFractions | None = None
+    mass_composition: MassFractions | None = None
+    component_flow: dict[Name, Annotated[float, Measure("molar_flow", at_least=0)]] | None = None
+    component_mass_flow: dict[Name, Annotated[float, Measure("mass_flow", at_least=0)]] | None = (
+        None
+    )
+    vapor_fraction: (
+        Annotated[float | Range, Measure("fraction", at_least=0, at_most=1, ranged=True)] | None
+    ) = None
+    q: Annotated[float | Range, Measure(ranged=True)] | None = None
+    temperature: Annotated[float | Range, Measure("temperature", above=0, ranged=True)] | None = (
+        None
+    )
+    enthalpy: Annotated[float | Range, Measure("molar_enthalpy", ranged=True)] | None = None
+    pressure: Annotated[float | Range, Measure("pressure", above=0, ranged=True)] | None = None
+    stage: Stage | None = None
+    entry: Annotated[str, Choice("above", "on")] = "above"
+
+    @classmethod
+    def _arranged(cls, table: dict[str, Any]) -> dict[str, Any]:
+        flows, masses = table.get("component_flow"), table.get("component_mass_flow", {})
+        if isinstance(flows, Mapping) and isinstance(masses, Mapping):
+            moved = {n: flow for n, flow in flows.items() if is_mass_flow(flow) and n not in masses}
+            if moved:
+                table["component_mass_flow"] = {**masses, **moved}
+                table["component_flow"] = {n: flows[n] for n in flows if n not in moved} or None
+        return _by_basis(table)
+
+    def check(self) -> None:
+        if not _at_most_one(self, *STATE_KEYS):
+            raise FieldError(
+                f"the thermal state is missing. Give one of {', '.join(STATE_KEYS)}; "
+                "vapor_fraction = 0 is a boiling liquid."
+            )
+        totals = _at_most_one(self, "flow", "mass_flow")
+        fractions = _at_most_one(self, "composition", "mass_composition")
+        if self.component_flow is not None or self.component_mass_flow is not None:
+            if totals or fractions:
+                extra = " and ".join(totals + fractions)
+                raise FieldError(f"component flows already fix the feed. Remove them, or {extra}.")
+            if not any({**(self.component_flow or {})}.values()) and not any(
+                (self.component_mass_flow or {}).values()
+            ):
+                raise FieldError("every component flow is zero. Give one, or remove the feed.")
+        elif not totals or not fractions:
+            missing = "flow" if not totals else "composition"
+            raise FieldError(
+                "this is missing. Give flow with composition or mass_composition, or component_flow.",
+                missing,
+            )
+        else:
+            self._normalise(fractions[0])
+
+    def _normalise(self, key: str) -> None:
+        fractions = getattr(self, key)
+        total = sum(fractions.values())
+        if abs(total - 1) > SUM_TOLERANCE:
+            raise FieldError(
+                f"the fractions sum to {total:.6g}, not 1. Correct them, or give component_flow.",
+                key,
+            )
+        if abs(total - 1) > 1e-13:
+            self._settle(**{key: {name: value / total for name, value in fractions.items()}})
+
+
+class Draw(CaseTable):
+    phase: Annotated[str, Choice("liquid", "vapor", gas="vapor")] = "liquid"
+    flow: MolarFlow | None = None
+    mass_flow: MassFlow | None = None
+    stage: Stage | None = None
+
+    @classmethod
+    def _arranged(cls, table: dict[str, Any]) -> dict[str, Any]:
+        return _by_basis(table)
+
+    def check(self) -> None:
+        _at_most_one(self, "flow", "mass_flow")
+
+
+class Exchanger(CaseTable):
+    duty: Annotated[float | Range, Measure("power", ranged=True)] | None = None
+    stage: Stage | None = None

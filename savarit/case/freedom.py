@@ -1,0 +1,176 @@
+"""Whether a case says enough, and no more, for the study that is asked of it."""
+
+from savarit.case.column import STATE_KEYS
+from savarit.case.fields import Range
+from savarit.case.schema import SIDE_STREAMS, Case
+from savarit.errors import InvalidCaseError
+
+
+def require_pressure(case: Case) -> None:
+    if case.thermo.model != "constant-alpha" and "pressure" not in case.column.model_fields_set:
+        raise InvalidCaseError(
+            'column.pressure: this is missing. Add pressure = "1 atm", or your own, under [column].'
+        )
+
+
+def require_column(case: Case) -> None:
+    """Demand what every study of a column needs: a mixture, a pressure and a feed."""
+    if len(case.thermo.components) < 2:
+        raise InvalidCaseError("thermo.components: a column needs at least two components.")
+    require_pressure(case)
+    if not case.feeds:
+        raise InvalidCaseError(
+            "feeds: a column needs a feed. Add [feeds.main] with flow, composition and vapor_fraction."
+        )
+    totals = [feed.mass_flow if feed.flow is None else feed.flow for feed in case.feeds.values()]
+    if all(total == 0 or (isinstance(total, Range) and total.max == 0) for total in totals):
+        raise InvalidCaseError(
+            f"feeds.{next(iter(case.feeds))}.flow: nothing is fed. Give a flow above zero."
+        )
+    if case.thermo.model == "constant-alpha":
+        _refuse_temperatures(case)
+
+
+def _refuse_temperatures(case: Case) -> None:
+    given = [
+        f"feeds.{n}.temperature" for n, feed in case.feeds.items() if feed.temperature is not None
+    ]
+    given += [
+        f"column.{key}" for key in ("subcooling", "reflux_temperature") if getattr(case.column, key)
+    ]
+    given += [f"specs.{path}" for path in case.specs if path.endswith(".temperature")]
+    if given:
+        mend = "Give q or vapor_fraction" if given[0].startswith("feeds") else "Remove this"
+        raise InvalidCaseError(
+            f"{given[0]}: constant-alpha has no temperatures. {mend}, or choose another model."
+        )
+
+
+def freedoms(case: Case) -> list[str]:
+    """What the specifications have to settle once the stages are fixed: one equality each."""
+    free = [
+        f"the {unit}" for unit in ("condenser", "reboiler") if getattr(case.column, unit) != "none"
+    ]
+    if isinstance(case.column.pressure, Range):
+        free.append("column.pressure")
+    for name, feed in case.feeds.items():
+        keys = ("flow", "mass_flow", *STATE_KEYS, "pressure")
+        free += [f"feeds.{name}.{key}" for key in keys if isinstance(getattr(feed, key), Range)]
+    for name, draw in case.draws.items():
+        if isinstance(draw.mass_flow if draw.flow is None else draw.flow, Range | None):
+            free.append(f"draws.{name}.flow")
+    for name, exchanger in case.exchangers.items():
+        if isinstance(exchanger.duty, Range | None):
+            free.append(f"exchangers.{name}.duty")
+    return free
+
+
+def equalities(case: Case) -> list[str]:
+    """The specifications that have a plain value, but for those that only place a stage."""
+    return [
+        path
+        for path, value in case.specs.items()
+        if not isinstance(value, Range) and not _is_layout(path)
+    ]
+
+
+def _is_layout(path: str) -> bool:
+    placed = path.endswith(".stage") and path.startswith(SIDE_STREAMS)
+    return placed or path in ("stages", "equilibrium_stages")
+
+
+def require_design(case: Case) -> None:
+    require_column(case)
+    free, fixed = freedoms(case), equalities(case)
+    if len(fixed) > len(free):
+        raise InvalidCaseError(
+            f"specs: too many. {_tally(free, fixed)} Remove {len(fixed) - len(free)}, or write "
+            "a limit as a range, such as { min = 0.99 }."
+        )
+    _refuse_dependent(case, fixed)
+
+
+def require_rating(case: Case) -> None:
+    require_column(case)
+    loose = [] if isinstance(case.column.stages, int) else ["column.stages"]
+    for kind in SIDE_STREAMS:
+        loose += [
+            f"{kind}.{name}.stage"
+            for name, stream in getattr(case, kind).items()
+            if not isinstance(stream.stage, int)
+        ]
+    if loose:
+        raise InvalidCaseError(
+            f"{', '.join(loose)}: a simulation needs a fixed whole number here. Give one, or let `savarit design` choose."
+        )
+    require_design(case)
+    free, fixed = freedoms(case), equalities(case)
+    if len(fixed) < len(free):
+        ranges = [path for path, value in case.specs.items() if isinstance(value, Range)]
+        aside = (
+            f" A range ({', '.join(ranges)}) is only checked; `savarit design` meets it."
+            if ranges
+            else ""
+        )
+        raise InvalidCaseError(
+            f"specs: too few. {_tally(free, fixed)} Add {len(free) - len(fixed)}, such as "
+            f"{' or '.join(_candidates(case))}.{aside}"
+        )
+
+
+def _tally(free: list[str], fixed: list[str]) -> str:
+    takes = (
+        f"{len(free)} (one for each of: {', '.join(free)})"
+        if free
+        else "none, having no condenser or reboiler"
+    )
+    given = f"{len(fixed)} ({', '.join(fixed)})" if fixed else "none"
+    return f"Of fixed specifications this column takes {takes}, and the case has {given}."
+
+
+def _candidates(case: Case) -> list[str]:
+    usual = ["reflux_ratio"] if case.column.condenser != "none" else []
+    usual += ["distillate.flow"] if "bottoms.flow" not in case.specs else []
+    usual += ["boilup_ratio"] if case.column.reboiler != "none" else []
+    usual += [
+        f"{product}.composition.{case.thermo.components[0]}"
+        for product in ("distillate", "bottoms")
+    ]
+    return [path for path in usual if path not in equalities(case)][:3] or ["a recovery"]
+
+
+def _refuse_dependent(case: Case, fixed: list[str]) -> None:
+    """Catch the sets of which one member follows from the rest, whatever the column does."""
+    for group, reason in _dependent_sets(case):
+        if set(group) <= set(fixed):
+            names = ", ".join(group)
+            raise InvalidCaseError(
+                f"specs: {names} are not independent, since {reason}. Replace one, for example by {_candidates(case)[0]}."
+            )
+
+
+def _dependent_sets(case: Case) -> list[tuple[list[str], str]]:
+    components, free = case.thermo.components, freedoms(case)
+    products = ["distillate", "bottoms", *(f"draws.{name}" for name in case.draws)]
+    sets = [
+        ([f"{product}.{key}.{name}" for name in components], "fractions sum to 1")
+        for product in products
+        for key in ("composition", "mass_composition")
+    ]
+    sets += [
+        ([f"{product}.recovery.{name}" for product in products], "recoveries sum to 1")
+        for name in components
+    ]
+    if any(name.startswith("feeds.") and name.endswith("flow") for name in free):
+        return sets
+    sets += [([f"{p}.flow", f"{p}.feed_ratio"], "the feed is fixed") for p in products]
+    balance = "the products add up to the feed"
+    for key, own in (("flow", "flow"), ("feed_ratio", "flow"), ("mass_flow", "mass_flow")):
+        open_draws = [
+            f"draws.{n}"
+            for n, draw in case.draws.items()
+            if isinstance(getattr(draw, own), Range | None)
+        ]
+        sets.append(([f"{product}.{key}" for product in (*products[:2], *open_draws)], balance))
+    sets += [([f"{p}.component_flow.{name}" for p in products], balance) for name in components]
+    return sets

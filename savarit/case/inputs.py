@@ -1,0 +1,193 @@
+"""The numbers of a case, read and replaced by path without reading the whole case again."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from pydantic import BaseModel
+
+from savarit.case.column import AMOUNT_KEYS, STATE_KEYS
+from savarit.case.fields import CaseTable, Measure, Range, measure_of
+from savarit.case.words import FieldError, match_key, quoted, take_name
+
+if TYPE_CHECKING:
+    from savarit.case.schema import Case
+
+Step = str | int
+
+# Keys of one table that say the same thing in different ways: setting one removes the others.
+RIVALS = (
+    STATE_KEYS,
+    ("flow", "mass_flow"),
+    ("composition", "mass_composition"),
+    ("subcooling", "reflux_temperature"),
+    ("minimize", "maximize"),
+)
+FRACTION_KEYS = ("composition", "mass_composition")
+
+
+class Input(NamedTuple):
+    """Where a number lies in a case, and what it may be."""
+
+    steps: tuple[Step, ...]
+    measure: Measure
+
+
+def rivals(key: Step) -> list[str]:
+    return [other for group in RIVALS if key in group for other in group if other != key]
+
+
+def locate(case: "Case", path: str) -> Input:
+    try:
+        if not isinstance(path, str):
+            raise FieldError('a path is text, such as "feeds.main.flow".')
+        head, _, rest = path.partition(".")
+        if match_key(head, _fields(case)) == "specs":
+            return case._locate_spec(rest)
+        return _walk(case, path.split("."))
+    except FieldError as error:
+        raise error.under(path).public() from None
+
+
+def _fields(table: BaseModel) -> Mapping[str, Any]:
+    return type(table).model_fields
+
+
+def _walk(case: "Case", words: list[str]) -> Input:
+    node: Any = case
+    steps: list[Step] = []
+    measure = None
+    step: Step
+    while words:
+        if isinstance(node, BaseModel):
+            step, words = match_key(words[0], _fields(node)), words[1:]
+            measure = measure_of(type(node), step)
+        elif isinstance(node, dict):
+            by_component = steps[-1] in AMOUNT_KEYS and steps[0] == "feeds" and len(steps) == 3
+            home = "thermo.components" if by_component else ".".join(map(str, steps))
+            step, words = take_name(words, case.thermo.components if by_component else node, home)
+        elif isinstance(node, tuple):
+            if words[0].strip() not in map(str, range(len(node))):
+                raise FieldError(
+                    f"{quoted(words[0])} is not a place in this list of {len(node)}. They count from 0."
+                )
+            step, words = int(words[0]), words[1:]
+        elif measure is not None and measure.ranged:
+            step, words = match_key(words[0], ("min", "max")), words[1:]
+            measure = replace(measure, ranged=False, listed=False)
+        else:
+            state = "is not given in this case" if node is None else "has nothing below it"
+            raise FieldError(f"{'.'.join(map(str, steps))} {state}.")
+        node = _child(node, step)
+        steps.append(step)
+    if (
+        measure is None
+        or isinstance(node, dict | BaseModel)
+        or (isinstance(node, tuple) and not measure.listed)
+    ):
+        raise FieldError("this is not a number of the case. Name one, such as feeds.main.flow.")
+    return Input(tuple(steps), measure)
+
+
+def _child(node: Any, step: Step) -> Any:
+    if isinstance(node, BaseModel):
+        value = getattr(node, str(step))
+        # A pair's a and b are zero where they are left out.
+        return (
+            (0.0, 0.0) if value is None and step in ("a", "b") and "kij" in _fields(node) else value
+        )
+    if isinstance(node, dict):
+        return node.get(step)
+    if isinstance(node, tuple):
+        return node[int(step)]
+    return getattr(node, str(step)) if isinstance(node, Range) else None
+
+
+def value_at(case: "Case", steps: tuple[Step, ...]) -> Any:
+    node: Any = case
+    for step in steps:
+        node = _child(node, step)
+    absent_component = (
+        node is None and len(steps) == 4 and steps[0] == "feeds" and steps[2] in AMOUNT_KEYS
+    )
+    return 0.0 if absent_component else node
+
+
+def rescaled(fractions: Mapping[str, float], fixed: Mapping[str, float]) -> dict[str, float]:
+    """The fractions with some replaced, and the others scaled to fill what is left."""
+    others = sum(value for name, value in fractions.items() if name not in fixed)
+    left = max(0.0, 1 - sum(fixed.values()))
+    scale = left / others if others else 0.0
+    return {name: value * scale for name, value in fractions.items()} | dict(fixed)
+
+
+def replaced(node: Any, changes: Mapping[tuple[Step, ...], Any], at: tuple[Step, ...] = ()) -> Any:
+    """A copy with the changes made and checked. What is untouched is shared."""
+    if () in changes:
+        if len(changes) > 1:
+            raise FieldError("this is set both as a whole and in part. Set one.", *at)
+        return changes[()]
+    grouped: dict[Any, dict[tuple[Step, ...], Any]] = {}
+    for steps, value in changes.items():
+        grouped.setdefault(steps[0], {})[steps[1:]] = value
+    new = {
+        step: replaced(_child(node, step), below, (*at, step)) for step, below in grouped.items()
+    }
+    if isinstance(node, BaseModel):
+        return _table_with(node, new, at)
+    if isinstance(node, dict):
+        if len(at) == 3 and at[2] in FRACTION_KEYS:
+            return rescaled(node, {name: value or 0.0 for name, value in new.items()})
+        return {key: value for key, value in (node | new).items() if value is not None}
+    if isinstance(node, tuple):
+        if None in new.values():
+            raise FieldError("a value in a list cannot be removed. Set the whole list.", *at)
+        return tuple(new.get(index, item) for index, item in enumerate(node))
+    bounds = replace(node if isinstance(node, Range) else Range(), **new)
+    if bounds.min is not None and bounds.max is not None and bounds.min > bounds.max:
+        raise FieldError(f"min ({bounds.min:g}) is above max ({bounds.max:g}), in SI units.", *at)
+    return None if bounds == Range() else bounds
+
+
+def _table_with(table: BaseModel, new: dict[str, Any], at: tuple[Step, ...]) -> BaseModel:
+    fields = _fields(table)
+    values = {
+        rival: None
+        for key, value in new.items()
+        if value is not None
+        for rival in rivals(key)
+        if rival in fields
+    } | new
+    removed = [key for key, value in values.items() if value is None]
+    for key in removed:
+        if fields[key].is_required():
+            raise FieldError("this cannot be left out.", *at, key)
+        values[key] = fields[key].get_default(call_default_factory=True)
+    copy = table.model_copy(update=values)
+    copy.model_fields_set.difference_update(removed)
+    if isinstance(copy, CaseTable):
+        try:
+            copy.check()
+        except FieldError as error:
+            raise error.under(*at) from None
+    return copy
+
+
+def written(node: Any, display_units: Mapping[str, str], measure: Measure | None = None) -> Any:
+    """A table, or a value in one, as a file holds it. Defaults that nobody set are left out."""
+    if isinstance(node, BaseModel):
+        return {
+            key: written(value, display_units, measure_of(type(node), key))
+            for key, info in _fields(node).items()
+            if (value := getattr(node, key)) is not None
+            and (
+                key in node.model_fields_set or value != info.get_default(call_default_factory=True)
+            )
+        }
+    if isinstance(node, Mapping):
+        return {key: written(value, display_units, measure) for key, value in node.items()}
+    if isinstance(node, tuple | list):
+        return [written(item, display_units, measure) for item in node]
+    return (
+        node if measure is None or isinstance(node, str) else measure.written(node, display_units)
+    )

@@ -1,0 +1,160 @@
+"""Paths: the one name that a quantity has in specifications, objectives, sweeps and results."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from savarit.case.inputs import locate
+from savarit.case.limits import MAX_STAGES
+from savarit.case.words import FieldError, find_key, quoted, suggestion, take_name
+
+if TYPE_CHECKING:
+    from savarit.case.schema import Case
+
+
+@dataclass(frozen=True)
+class _Each:
+    """A level whose keys come from the case: its components, feeds, draws, exchangers or stages."""
+
+    kind: str
+    below: Any
+
+
+_FLOWS = {"flow": "molar_flow", "mass_flow": "mass_flow"}
+_STATE = {"temperature": "temperature", "pressure": "pressure"}
+_STREAM = (
+    _FLOWS
+    | _STATE
+    | {
+        "enthalpy": "molar_enthalpy",
+        "vapor_fraction": "fraction",
+        "composition": _Each("components", "fraction"),
+        "mass_composition": _Each("components", "fraction"),
+        "component_flow": _Each("components", "molar_flow"),
+        "component_mass_flow": _Each("components", "mass_flow"),
+    }
+)
+_PRODUCT = _STREAM | {"recovery": _Each("components", "fraction"), "feed_ratio": "fraction"}
+_EXCHANGER = {"duty": "power", "temperature": "temperature"}
+_STAGE = _STATE | {
+    "liquid_flow": "molar_flow",
+    "vapor_flow": "molar_flow",
+    "x": _Each("components", "fraction"),
+    "y": _Each("components", "fraction"),
+}
+# Each leaf is the quantity's dimension.
+_RESULT = {
+    "stages": "none",
+    "equilibrium_stages": "none",
+    "reflux_ratio": "none",
+    "boilup_ratio": "none",
+    "mass_reflux_ratio": "none",
+    "mass_boilup_ratio": "none",
+    "reflux_factor": "none",
+    "reflux": _FLOWS,
+    "boilup": _FLOWS,
+    "distillate": _PRODUCT,
+    "bottoms": _PRODUCT,
+    "feeds": _Each("feeds", _STREAM | {"q": "none", "stage": "none"}),
+    "draws": _Each("draws", _PRODUCT | {"stage": "none"}),
+    "exchangers": _Each("exchangers", _EXCHANGER | {"stage": "none"}),
+    "condenser": _EXCHANGER,
+    "reboiler": _EXCHANGER,
+    "profile": _Each("stages", _STAGE),
+    "size": {"diameter": "length", "height": "length"},
+    "cost": {"capital": "money", "operating": "money_per_year", "total": "money_per_year"},
+}
+_USUAL_WORDS = {
+    "purity": "composition",
+    "mole_fraction": "composition",
+    "rate": "flow",
+    "top": "distillate",
+}
+_NEEDS = {
+    "condenser": ("condenser", "reflux", "reflux_ratio", "mass_reflux_ratio", "reflux_factor"),
+    "reboiler": ("reboiler", "boilup", "boilup_ratio", "mass_boilup_ratio"),
+}
+
+
+def split(path: str, case: "Case") -> tuple[str, ...]:
+    """The parts of a numeric result path, spelt as the result spells them."""
+    return _public(path, case)[0]
+
+
+def dimension(path: str, case: "Case") -> str:
+    return _public(path, case)[1]
+
+
+def input_dimension(path: str, case: "Case") -> str:
+    return locate(case, path).measure.dimension
+
+
+def lookup(result: Mapping[str, Any], parts: Sequence[str]) -> Any:
+    """The value at a split path, or None where the result has no such thing."""
+    value: Any = result
+    for part in parts:
+        if isinstance(value, list | tuple):
+            value = value[int(part) - 1] if int(part) <= len(value) else None
+        elif value is not None:
+            value = value.get(part)
+    return value
+
+
+def _public(path: str, case: "Case") -> tuple[tuple[str, ...], str]:
+    try:
+        return resolve(path, case)
+    except FieldError as error:
+        raise error.under(path).public() from None
+
+
+def resolve(path: str, case: "Case") -> tuple[tuple[str, ...], str]:
+    """The parts of a result path, and its dimension."""
+    if not isinstance(path, str):
+        raise FieldError('a path is text, such as "reboiler.duty".')
+    words, node = path.split("."), _RESULT
+    parts: list[str] = []
+    while words:
+        part, words, node = _descend(node, words, case)
+        parts.append(part)
+    if not isinstance(node, str):
+        options = _options(node, case)
+        raise FieldError(
+            f"this is not one number. Go on with one of: {', '.join(options) or 'none in this case'}."
+        )
+    for unit, heads in _NEEDS.items():
+        if parts[0] in heads and getattr(case.column, unit) == "none":
+            raise FieldError(
+                f"the column has no {unit}. Use another quantity, or change column.{unit}."
+            )
+    return tuple(parts), node
+
+
+def _options(node: Any, case: "Case") -> Collection[str]:
+    if not isinstance(node, _Each):
+        return list(node)
+    if node.kind == "stages":
+        return ["a stage number"]
+    return case.thermo.components if node.kind == "components" else getattr(case, node.kind)
+
+
+def _descend(node: Any, words: list[str], case: "Case") -> tuple[str, list[str], Any]:
+    word = words[0].strip().strip("\"'")
+    if isinstance(node, str):
+        raise FieldError(f"the path is complete before {quoted(word)}. Remove the rest.")
+    if isinstance(node, dict):
+        key = find_key(word, node)
+        if key is None:
+            usual = _USUAL_WORDS.get(find_key(word, _USUAL_WORDS) or "", "")
+            raise FieldError(
+                f"unknown quantity {quoted(word)}. {suggestion(usual if usual in node else word, node)}"
+            )
+        return key, words[1:], node[key]
+    if node.kind == "stages":
+        most = min(case.column.stage_bounds()[1], MAX_STAGES)
+        if not (word.isascii() and word.isdigit() and len(word) < 9 and 1 <= int(word) <= most):
+            raise FieldError(
+                f"{quoted(word)} is not a stage of the column. Give a number from 1 to {most}."
+            )
+        return str(int(word)), words[1:], node.below
+    home = "thermo.components" if node.kind == "components" else node.kind
+    return *take_name(words, _options(node, case), home), node.below

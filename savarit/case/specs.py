@@ -1,0 +1,141 @@
+"""The ``[specs]`` and ``[design]`` tables, whose keys are result paths."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from savarit.case import paths
+from savarit.case.fields import Choice, Measure, Range, known_keys
+from savarit.case.limits import MAX_NESTING, MAX_STAGES
+from savarit.case.units import is_mass_flow
+from savarit.case.words import FieldError, find_key, quoted
+
+if TYPE_CHECKING:
+    from savarit.case.schema import Case
+
+BOUND_KEYS = ("min", "max", "minimum", "maximum")
+_MASS_KEYS = {"flow": "mass_flow", "component_flow": "component_mass_flow"}
+
+
+@dataclass(frozen=True)
+class Objective:
+    """A weighted sum of result paths. Weights are per SI unit."""
+
+    weights: dict[str, float] = field(default_factory=lambda: {"cost.total": 1.0})
+    sense: str = "minimize"
+
+    def written(self) -> dict[str, Any]:
+        single = list(self.weights.values()) == [1]
+        return {self.sense: next(iter(self.weights)) if single else dict(self.weights)}
+
+
+def flattened(table: Any, prefix: tuple[str, ...] = ()) -> Iterator[tuple[str, Any]]:
+    """Each path and its value, however the table mixes nesting with dotted keys."""
+    if not isinstance(table, Mapping):
+        raise FieldError(f"expected a table of paths and values; found {quoted(table)}.")
+    if len(prefix) > MAX_NESTING:
+        raise FieldError(f"tables are nested more than {MAX_NESTING} deep.")
+    for key, value in table.items():
+        path = (*prefix, str(key))
+        if (
+            isinstance(value, Mapping)
+            and value
+            and not any(find_key(str(k), BOUND_KEYS) for k in value)
+        ):
+            yield from flattened(value, path)
+        elif value is not None:
+            yield ".".join(path), value
+
+
+def without_bound(path: str) -> tuple[str, str | None]:
+    """The path without a closing ``.min`` or ``.max``, and which of them it had."""
+    head, _, last = path.rpartition(".")
+    bound = find_key(last, BOUND_KEYS) if head else None
+    return (head, bound[:3]) if bound else (path, None)
+
+
+def on_mass_basis(parts: tuple[str, ...]) -> tuple[str, ...]:
+    position = 2 if parts[0] in ("feeds", "draws") else 1
+    return tuple(_MASS_KEYS.get(p, p) if i == position else p for i, p in enumerate(parts))
+
+
+def spec_measure(parts: tuple[str, ...], dimension: str) -> Measure:
+    if parts[-1] in ("stages", "equilibrium_stages", "stage") and dimension == "none":
+        return Measure(whole=True, at_least=1, at_most=MAX_STAGES, ranged=True)
+    if dimension == "fraction":
+        by_mass = {"composition": False, "x": False, "y": False, "mass_composition": True}
+        return Measure(
+            dimension, at_least=0, at_most=1, ranged=True, by_mass=by_mass.get(parts[-2])
+        )
+    if dimension in ("temperature", "pressure"):
+        return Measure(dimension, above=0, ranged=True)
+    signed = dimension in ("power", "molar_enthalpy") or parts[-1] == "q"
+    return Measure(dimension, at_least=None if signed else 0, ranged=True)
+
+
+def read_specs(table: Any, case: "Case") -> dict[str, float | Range]:
+    gathered: dict[str, Any] = {}
+    for typed, value in flattened(table):
+        path, bound = without_bound(typed)
+        earlier = gathered.get(path, {})
+        if path in gathered and not (
+            bound and isinstance(earlier, Mapping) and bound not in earlier
+        ):
+            raise FieldError("this is given twice. Keep one.", path)
+        gathered[path] = {**earlier, bound: value} if bound else value
+    specs: dict[str, float | Range] = {}
+    for typed, value in gathered.items():
+        try:
+            parts, dimension = paths.resolve(typed, case)
+            if is_mass_flow(value):
+                parts, dimension = paths.resolve(".".join(on_mass_basis(parts)), case)
+            path = ".".join(parts)
+            if path in specs:
+                raise FieldError("this is given twice, in two spellings. Keep one.")
+            specs[path] = spec_measure(parts, dimension).parse(value)
+        except FieldError as error:
+            raise error.under(typed) from None
+    return specs
+
+
+def check_duty_signs(specs: Mapping[str, float | Range]) -> None:
+    for path, sign in (("condenser.duty", -1), ("reboiler.duty", 1)):
+        value = specs.get(path)
+        if isinstance(value, Range):
+            value = value.max if sign > 0 else value.min
+        if value is not None and sign * value < 0:
+            wanted = (
+                "a reboiler's duty is positive" if sign > 0 else "a condenser's duty is negative"
+            )
+            raise FieldError(
+                f"heat added is positive, so {wanted}. Change the sign.", "specs", path
+            )
+
+
+def read_objective(table: Any, case: "Case") -> Objective:
+    if isinstance(table, Objective):
+        table = {Choice("minimize", "maximize").parse(table.sense): table.weights}
+    given = {k: v for k, v in known_keys(table, ("minimize", "maximize")).items() if v is not None}
+    if not given:
+        return Objective()
+    if len(given) > 1:
+        raise FieldError(
+            "minimize and maximize are given together. Keep one; a weight may be negative."
+        )
+    [(sense, terms)] = given.items()
+    if not isinstance(terms, str | Mapping):
+        raise FieldError(
+            'give a path, such as "cost.total", or a table of paths and weights.', sense
+        )
+    weights: dict[str, float] = {}
+    for typed, weight in flattened({terms: 1} if isinstance(terms, str) else terms):
+        try:
+            path = ".".join(paths.resolve(typed, case)[0])
+            if path in weights:
+                raise FieldError("this is given twice. Keep one.")
+            weights[path] = Measure().parse(weight)
+        except FieldError as error:
+            raise error.under(sense, typed) from None
+    if not any(weights.values()):
+        raise FieldError("no path has a weight. Give one that is not zero.", sense)
+    return Objective(weights, sense)

@@ -1,0 +1,8 @@
+"""``python -m savarit`` is the ``savarit`` command."""
+
+import sys
+
+from savarit.cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())

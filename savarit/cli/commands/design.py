@@ -1,0 +1,35 @@
+"""``savarit design``."""
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from savarit.cli.common import Shared, run
+
+
+class Start(StrEnum):
+    RIGOROUS = "rigorous"
+    SEMI_RIGOROUS = "semi-rigorous"
+    APPROXIMATE = "approximate"
+
+
+def command(
+    shared: Shared,
+    exhaustive: Annotated[
+        bool, typer.Option("--exhaustive", help="Try every stage count and location.")
+    ] = False,
+    start: Annotated[
+        Start,
+        typer.Option(case_sensitive=False, help="The level of the stage-by-stage start."),
+    ] = Start.RIGOROUS,
+) -> None:
+    """Choose the stages, feeds, reflux and all else left free."""
+    import savarit
+
+    run(
+        shared,
+        lambda case: savarit.design(
+            case, exhaustive=exhaustive, start=start.value, solver=shared.solver
+        ),
+    )

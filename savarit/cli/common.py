@@ -1,0 +1,163 @@
+"""The flags that every study takes, and the way from a case file to printed and saved results."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from savarit.cli import terminal
+from savarit.cli.settings import parse_settings
+from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
+from savarit.report.files import require_writable, same_file, write_atomically
+from savarit.watch import watching
+
+if TYPE_CHECKING:
+    from savarit.case import Case
+    from savarit.report.result import Result
+
+_EXIT_CODES = {
+    error.status: error.exit_code
+    for error in (InvalidCaseError, InfeasibleError, NotConvergedError)
+}
+
+
+def _flag(name: str, metavar: str | None, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text, show_default=False)
+
+
+@dataclasses.dataclass(frozen=True)
+class Shared:
+    """The case file and the common flags. Each field is one command-line parameter."""
+
+    case: Annotated[Path, typer.Argument(metavar="CASE", help="A case file, TOML or JSON.")]
+    settings: Annotated[
+        list[str] | None,
+        _flag("--set", "PATH=VALUE", "Change a value of the case; PATH= removes it. Repeatable."),
+    ] = None
+    json: Annotated[bool, _flag("--json", None, "Print only JSON, in SI units.")] = False
+    report: Annotated[
+        Path | None, _flag("--report", "FILE.html", "Write a report that opens offline.")
+    ] = None
+    output: Annotated[Path | None, _flag("--output", "FILE.json", "Save the result.")] = None
+    csv: Annotated[
+        Path | None, _flag("--csv", "FILE", "Write the stage profile, or the study's rows.")
+    ] = None
+    streams_csv: Annotated[
+        Path | None, _flag("--streams-csv", "FILE", "Write the feeds and products.")
+    ] = None
+    solver: Annotated[
+        str, _flag("--solver", "NAME", "bundled (default), cyipopt, ipopt or a Pyomo solver.")
+    ] = "bundled"
+    time_limit: Annotated[
+        float | None, _flag("--time-limit", "SECONDS", "Stop, with the best checked answer.")
+    ] = None
+
+    def outputs(self) -> dict[str, Path]:
+        paths = {
+            "--output": self.output,
+            "--csv": self.csv,
+            "--streams-csv": self.streams_csv,
+            "--report": self.report,
+        }
+        return {flag: path for flag, path in paths.items() if path is not None}
+
+
+def with_shared_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the fields of ``Shared`` in place of a command's parameter ``shared``."""
+    own = dict(inspect.signature(command, eval_str=True).parameters)
+    common = inspect.signature(Shared).parameters if own.pop("shared", None) else {}
+
+    @functools.wraps(command)
+    def expanded(**arguments: Any) -> None:
+        if common:
+            arguments["shared"] = Shared(**{name: arguments.pop(name) for name in common})
+        try:
+            command(**arguments)
+        except KeyboardInterrupt:
+            raise NotConvergedError("Interrupted before the answer was ready.") from None
+
+    shown = [*own.values(), *common.values()]
+    shown.sort(key=lambda parameter: parameter.name != "case")  # The first argument is the case.
+    expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in shown}
+    expanded.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+        [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in shown]
+    )
+    return expanded
+
+
+def run(
+    shared: Shared,
+    study: "Callable[[Case], Result]",
+    *,
+    inputs: Iterable[Path | None] = (),
+    writes_csv: bool = False,
+) -> None:
+    """Load the case, run ``study`` on it under the time limit, then save and print its result.
+
+    ``inputs`` are further files that the study reads, which no output may replace.
+    ``writes_csv`` says that the study writes ``--csv`` itself, as it goes.
+    """
+    outputs = shared.outputs()
+    _require_safe_outputs(outputs, [shared.case, *(path for path in inputs if path)])
+    overrides = parse_settings(shared.settings or [])
+    if shared.time_limit is not None and not shared.time_limit > 0:
+        raise InvalidCaseError(f"--time-limit: give seconds above 0, not {shared.time_limit:g}.")
+    with (
+        terminal.stray_output_diverted(),
+        terminal.progress_line() as progress,
+        watching(shared.time_limit, progress),
+    ):
+        from savarit.case import load
+
+        result = study(load(shared.case, overrides))
+    if writes_csv:
+        outputs.pop("--csv", None)
+    _deliver(result, outputs, shared.json)
+    raise typer.Exit(_EXIT_CODES.get(result["status"], 0))
+
+
+def _require_safe_outputs(outputs: dict[str, Path], inputs: list[Path]) -> None:
+    taken = [(path, "an input of this run") for path in inputs]
+    for flag, path in outputs.items():
+        require_writable(path, flag)
+        for other, use in taken:
+            if same_file(path, other):
+                raise InvalidCaseError(f"{flag}: '{path}' is {use}. Name another file.")
+        if path.suffix.lower() == ".toml":
+            raise InvalidCaseError(f"{flag}: '{path}' is named as a case is. Name another file.")
+        taken.append((path, f"also the file of {flag}"))
+
+
+def _deliver(result: "Result", outputs: dict[str, Path], as_json: bool) -> None:
+    """Write the files and print the result. A file that fails loses neither the others nor it."""
+    failures = []
+    for flag, path in outputs.items():
+        try:
+            _write(result, flag, path)
+        except InvalidCaseError as error:
+            failures.append(f"{flag}: {error.message}")
+    if failures and as_json:
+        raise InvalidCaseError(" ".join(failures), {"result": result.to_dict()})
+    if as_json:
+        terminal.print_json(result.to_dict())
+    else:
+        terminal.print_result(result)
+    if failures:
+        raise InvalidCaseError(" ".join(failures))
+
+
+def _write(result: "Result", flag: str, path: Path) -> None:
+    from savarit.report import spreadsheet
+
+    if flag == "--output":
+        result.save(path)
+    elif flag == "--report":
+        result.report(path)
+    elif flag == "--csv":
+        write_atomically(path, spreadsheet.study_csv(result))
+    else:
+        write_atomically(path, spreadsheet.streams_csv(result))

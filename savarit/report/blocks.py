@@ -1,0 +1,69 @@
+"""What a study shows, in a form that suits a terminal and a page alike.
+
+All text here is plain: the terminal and the page each escape it.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from savarit.report.quantities import Digits, Units, fraction, number
+
+__all__ = ["Block", "Cell", "Digits", "Facts", "Table", "Text", "Units", "fraction", "number"]
+
+Cell = str | int | float | None
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labelled values, one to a line. An item whose value is None is left out."""
+
+    title: str
+    items: Sequence[tuple[str, Cell]]
+    note: str = ""
+
+    def shown(self) -> list[tuple[str, str]]:
+        return [(label, cell_text(value)) for label, value in self.items if value is not None]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows under headers. A newline in a header sets its unit below it.
+
+    A table too wide for the terminal is shown in parts, each with the first column.
+    """
+
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    note: str = ""
+
+    def shown(self) -> list[list[str]]:
+        return [[cell_text(cell) for cell in row] for row in self.rows]
+
+    def numeric_columns(self) -> list[bool]:
+        return [
+            any(isinstance(row[index], int | float | Digits) for row in self.rows)
+            for index in range(len(self.headers))
+        ]
+
+
+@dataclass(frozen=True)
+class Text:
+    """Paragraphs, one to a line of ``text``. ``code`` keeps its lines and spaces, for pasting."""
+
+    title: str
+    text: str
+    kind: Literal["plain", "warning", "code"] = "plain"
+
+
+Block = Facts | Table | Text
+
+
+def cell_text(cell: Cell) -> str:
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    if cell is None or (isinstance(cell, float) and math.isnan(cell)):
+        return "–"
+    return number(cell) if isinstance(cell, float) else str(cell)

@@ -1,0 +1,69 @@
+"""What a result shows. The tables and figures of a study are found by its name.
+
+``tables/<study>.py`` has ``blocks(data, units)``, whose first block is the answer, and may have
+``rows(data)`` with ``ROW_UNITS``. ``figures/<study>.py`` has ``figures(data, case, units)``.
+Warnings, data sources and the check are added here, for every study.
+"""
+
+from importlib import import_module
+from importlib.util import find_spec
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+from savarit.errors import InvalidCaseError
+from savarit.report import provenance
+from savarit.report.blocks import Block, Text, Units
+
+if TYPE_CHECKING:
+    from savarit.report.result import Result
+
+
+def title(result: "Result") -> str:
+    return result.get("title") or (result.case and result.case.title) or "Untitled case"
+
+
+def blocks(result: "Result", brief: bool = False) -> list[Block]:
+    """The answer and all that follows it. ``brief`` keeps only the data that were estimated."""
+    data = result.to_dict()
+    tables = _plug_in("tables", data)
+    found: list[Block] = list(tables.blocks(data, Units(result.case))) if tables else []
+    if data["status"] != "solved" or not found:
+        status = data["status"].replace("_", " ").capitalize()
+        kind: Any = "plain" if data["status"] == "solved" else "warning"
+        found.insert(0, Text(status, data["message"] or "", kind))
+    if data["warnings"]:
+        found.append(Text("Warnings", "\n".join(data["warnings"]), "warning"))
+    return found + provenance.sources(data, brief) + provenance.check(data)
+
+
+def figures(result: "Result") -> dict[str, Any]:
+    data = result.to_dict()
+    module = _plug_in("figures", data)
+    return module.figures(data, result.case, Units(result.case)) if module else {}
+
+
+def rows(result: "Result") -> list[dict[str, Any]]:
+    """The study's own rows if it has any, or else its stage profile. SI."""
+    return list(_row_source(result).rows(result.to_dict()))
+
+
+def row_units(result: "Result") -> dict[str, str]:
+    return getattr(_row_source(result), "ROW_UNITS", {})
+
+
+def _row_source(result: "Result") -> ModuleType:
+    data = result.to_dict()
+    tables = _plug_in("tables", data)
+    if tables and hasattr(tables, "rows"):
+        return tables
+    if data.get("profile"):
+        return import_module("savarit.report.tables.column")
+    raise InvalidCaseError(f"A result of {data.get('study')} has no rows; save it as JSON instead.")
+
+
+def _plug_in(kind: str, data: dict[str, Any]) -> ModuleType | None:
+    # A result with stages and no study's name is a column from a user's own model.
+    study = data.get("study") or ("simulate" if data.get("profile") else "")
+    name = f"savarit.report.{kind}.{str(study).replace('-', '_')}"
+    known = str(study).replace("-", "_").isidentifier() and find_spec(name)
+    return import_module(name) if known else None

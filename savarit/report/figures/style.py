@@ -1,0 +1,91 @@
+"""The look of all figures. Start each with ``new_figure``; pass users' text to ``label``."""
+
+import html
+from typing import Any
+
+import plotly.graph_objects as go
+
+from savarit.report.characters import printable
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers, then four more.
+COLORS = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+    "#6A3D9A",
+    "#8C564B",
+    "#7F7F7F",
+    "#9A9A00",
+)
+LIQUID, VAPOR, FEED, DELTA = COLORS[:4]
+INK = "#1F2933"
+MUTED = "#7B8794"
+GRID = "#E4E7EB"
+_DASHES = ("solid", "dash", "dot", "dashdot")
+
+_AXIS = {
+    "gridcolor": GRID,
+    "linecolor": MUTED,
+    "showline": True,
+    "zeroline": False,
+    "ticks": "outside",
+    "tickcolor": MUTED,
+    "automargin": True,
+    "exponentformat": "power",
+    "minexponent": 6,
+    "separatethousands": True,
+}
+TEMPLATE = {
+    "layout": {
+        "font": {"family": "Helvetica, Arial, sans-serif", "size": 13, "color": INK},
+        "title": {"x": 0, "xref": "container", "pad": {"l": 12}, "font": {"size": 16}},
+        "colorway": COLORS,
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "margin": {"l": 64, "r": 24, "t": 56, "b": 56},
+        "hovermode": "closest",
+        "hoverlabel": {"namelength": -1},
+        "xaxis": _AXIS,
+        "yaxis": _AXIS,
+    }
+}
+
+
+def new_figure(title: str, x_title: str = "", y_title: str = "", **layout: Any) -> go.Figure:
+    """An empty figure in the house style. The titles are markup: ``label`` any name in them."""
+    base = {"template": TEMPLATE, "title": {"text": title}, "height": 480}
+    figure = go.Figure(layout=base)
+    figure.update_layout(xaxis_title_text=x_title, yaxis_title_text=y_title)
+    return figure.update_layout(**layout)
+
+
+def label(text: object, longest: int = 40) -> str:
+    """Users' text as Plotly markup that shows as typed: no tag, template field or TeX."""
+    text = printable(str(text))
+    if len(text) > longest:
+        text = text[: longest - 1] + "…"
+    return html.escape(text, quote=False).replace("%{", "&#37;{").replace("$", "&#36;")
+
+
+def series_line(index: int) -> dict[str, Any]:
+    """The line of the n-th component or series: 40 can be told apart."""
+    turn, color = divmod(index, len(COLORS))
+    return {"color": COLORS[color], "dash": _DASHES[turn % len(_DASHES)], "width": 2}
+
+
+def segments(pieces: list[Any], axes: str = "xy") -> dict[str, list[float | None]]:
+    """Many polylines as the coordinates of one trace. Each piece is a sequence of points."""
+    return {
+        axis: [
+            value for piece in pieces for value in (*(float(point[index]) for point in piece), None)
+        ]
+        for index, axis in enumerate(axes)
+    }
+
+
+def whole_ticks(first: float, last: float) -> dict[str, Any]:
+    """Axis settings for stage numbers, which have no halves."""
+    return {"tick0": 0, "dtick": 1} if last - first <= 12 else {"tickformat": "d"}

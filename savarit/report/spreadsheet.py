@@ -1,0 +1,70 @@
+"""CSV files in which numbers keep every digit and users' text stays text."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from savarit.errors import InvalidCaseError
+
+if TYPE_CHECKING:
+    from savarit.report.result import Result
+
+# Without it Excel reads UTF-8 in the local code page.
+BYTE_ORDER_MARK = "\ufeff"
+_FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
+
+
+def cell(value: Any) -> str:
+    """A value as CSV text. An apostrophe goes before text that a spreadsheet would run."""
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, float):
+        return repr(float(value)) if math.isfinite(value) else ""
+    if isinstance(value, int):
+        return str(value)
+    text = str(value)
+    runs = text.lstrip().startswith(_FORMULA_STARTS) or text.startswith(("\t", "\r", "\n"))
+    # Where the list separator is a semicolon, a spreadsheet starts a new cell after each.
+    for separator in ";\t":
+        for start in _FORMULA_STARTS:
+            text = text.replace(separator + start, f"{separator}'{start}")
+    return "'" + text if runs else text
+
+
+def line(values: Iterable[Any]) -> str:
+    """One CSV record with its line end, for a file that grows row by row."""
+    buffer = io.StringIO()
+    csv.writer(buffer).writerow([cell(value) for value in values])
+    return buffer.getvalue()
+
+
+def to_csv(rows: Sequence[Mapping[str, Any]], units: Mapping[str, str] | None = None) -> str:
+    """A whole file. ``units`` gives the unit of a key, or of all keys that start ``key.``."""
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    text = line(_header(key, units or {}) for key in keys)
+    text += "".join(line(row.get(key) for key in keys) for row in rows)
+    return text if text.isascii() else BYTE_ORDER_MARK + text
+
+
+def study_csv(result: "Result") -> str:
+    from savarit.report import contents
+
+    return to_csv(contents.rows(result), contents.row_units(result))
+
+
+def streams_csv(result: "Result") -> str:
+    from savarit.report.tables import streams
+
+    rows = streams.rows(result)
+    if not rows:
+        raise InvalidCaseError(f"A result of {result.get('study')} has no streams; use --csv.")
+    return to_csv(rows, streams.ROW_UNITS)
+
+
+def _header(key: str, units: Mapping[str, str]) -> str:
+    unit = units.get(key) or units.get(key.partition(".")[0])
+    return f"{key} [{unit}]" if unit else key

@@ -1,0 +1,1 @@
+"""The tables of each study, in a module of its name. See ``savarit.report.contents``."""

@@ -1,0 +1,173 @@
+"""A solved column, in the order that an engineer asks about it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from savarit.report.blocks import Block, Cell, Facts, Table, Units, number
+from savarit.report.tables import optimum, streams
+
+Data = Mapping[str, Any]
+
+ROW_UNITS = {
+    "temperature": "K",
+    "pressure": "Pa",
+    "liquid_flow": "mol/s",
+    "vapor_flow": "mol/s",
+    "liquid_enthalpy": "J/mol",
+    "vapor_enthalpy": "J/mol",
+}
+_STAGE_COLUMNS = (
+    ("temperature", "T", "temperature"),
+    ("pressure", "P", "pressure"),
+    ("liquid_flow", "Liquid", "molar_flow"),
+    ("vapor_flow", "Vapour", "molar_flow"),
+)
+
+
+def blocks(data: Data, units: Units) -> list[Block]:
+    found = [
+        answer(data, units),
+        streams.table(data, units),
+        duties(data, units),
+        size_and_cost(data, units),
+        stage_table(data, units),
+        optimum.active_limits(data, units),
+        optimum.alternatives(data, units),
+    ]
+    return [block for block in found if block is not None]
+
+
+def rows(data: Data) -> list[dict[str, Any]]:
+    """The profile, with ``x.benzene`` and ``y.benzene`` as columns."""
+    return [
+        {key: value for key, value in stage.items() if not isinstance(value, dict)}
+        | {f"{phase}.{name}": value for phase in "xy" for name, value in stage[phase].items()}
+        for stage in data["profile"]
+    ]
+
+
+def answer(data: Data, units: Units) -> Facts:
+    items: list[tuple[str, Cell]] = [("Stages", _stage_count(data))]
+    for path, stage in side_stages(data).items():
+        items.append((streams.caption(path), f"stage {stage}"))
+    cost = data.get("cost") or {}
+    items += [
+        ("Reflux ratio", data.get("reflux_ratio")),
+        ("R/Rmin", number(data["reflux_factor"], 4) if data.get("reflux_factor") else None),
+        ("Boil-up ratio", data.get("boilup_ratio")),
+        ("Distillate", units.text(data["distillate"]["flow"], "molar_flow")),
+        ("Bottoms", units.text(data["bottoms"]["flow"], "molar_flow")),
+        ("Reboiler duty", units.text((data.get("reboiler") or {}).get("duty"), "power")),
+        ("Total annual cost", units.text(cost.get("total"), "money_per_year")),
+    ]
+    name, dimension = optimum.objective(units)
+    if name not in ("cost.total", "stages", "reboiler.duty", "reflux_ratio"):
+        items.append((f"Objective ({name})", units.text(data.get("objective"), dimension)))
+    is_design = data.get("study") == "design"
+    return Facts("Design" if is_design else "Column", items, optimum.claim(data))
+
+
+def side_stages(data: Data) -> dict[str, int]:
+    """The stage of each feed, draw and exchanger, by result path."""
+    return {
+        f"{group}.{name}": item["stage"]
+        for group in ("feeds", "draws", "exchangers")
+        for name, item in (data.get(group) or {}).items()
+        if item.get("stage") is not None
+    }
+
+
+def duties(data: Data, units: Units) -> Table | None:
+    exchangers = {
+        f"exchangers.{name}": unit for name, unit in (data.get("exchangers") or {}).items()
+    }
+    found = {"condenser": data.get("condenser"), **exchangers, "reboiler": data.get("reboiler")}
+    utilities = (data.get("cost") or {}).get("utilities") or {}
+    body: list[list[Cell]] = []
+    for path, unit in found.items():
+        if unit:
+            utility = utilities.get(path) or utilities.get(path.partition(".")[2]) or {}
+            body.append(
+                [
+                    streams.caption(path),
+                    units.cell(unit["duty"], "power"),
+                    _cell(unit.get("temperature"), "temperature", units),
+                    _cell((data.get("size") or {}).get(f"{path}_area"), "area", units),
+                    utility.get("name"),
+                    _cell(utility.get("cost"), "money_per_year", units),
+                ]
+            )
+    headers = ["", units.header("Duty", "power"), units.header("T", "temperature")]
+    headers += [units.header("Area", "area"), "Utility", units.header("Cost", "money_per_year")]
+    return _without_empty_columns("Duties", headers, body, "Heat added is positive.")
+
+
+def size_and_cost(data: Data, units: Units) -> Facts | None:
+    size, cost = data.get("size") or {}, data.get("cost") or {}
+    if not size and not cost:
+        return None
+    items: list[tuple[str, Cell]] = [
+        ("Diameter", units.text(size.get("diameter"), "length")),
+        ("Height", units.text(size.get("height"), "length")),
+        ("Trays", None if size.get("trays") is None else f"{size['trays']:g}"),
+        ("Capital", units.text(cost.get("capital"), "money")),
+    ]
+    for name, value in (cost.get("items") or {}).items():
+        items.append((f"  {name.replace('_', ' ')}", units.text(value, "money")))
+    items.append(("Operating", units.text(cost.get("operating"), "money_per_year")))
+    items.append(("Total annual cost", units.text(cost.get("total"), "money_per_year")))
+    return Facts("Size and cost", items)
+
+
+def stage_table(data: Data, units: Units) -> Table:
+    """The profile. Any quantity that no stage has is left out."""
+    profile = data["profile"]
+    headers = ["Stage"]
+    columns: list[list[Any]] = [[stage["stage"] for stage in profile]]
+    labels = _stage_labels(data)
+    if labels:
+        headers.append("")
+        columns.append([", ".join(labels.get(stage["stage"], [])) for stage in profile])
+    for key, name, dimension in _STAGE_COLUMNS:
+        values = [stage.get(key) for stage in profile]
+        if any(value is not None for value in values):
+            headers.append(units.header(name, dimension))
+            columns.append(units.cells(values, dimension))
+    for phase in "xy":
+        for name in profile[0][phase]:
+            headers.append(f"{phase}\n{name}")
+            columns.append(units.cells([stage[phase][name] for stage in profile], "fraction"))
+    note = (
+        "Flows go on to the next stage, after draws. x and y are liquid and vapour mole fractions."
+    )
+    return Table("Stages", headers, list(zip(*columns, strict=True)), note)
+
+
+def _stage_count(data: Data) -> str:
+    ends = [unit for unit in ("condenser", "reboiler") if data.get(unit)]
+    text = f"{data['stages']}, with the {' and '.join(ends)}" if ends else str(data["stages"])
+    if data.get("equilibrium_stages", data["stages"]) != data["stages"]:
+        text += f" ({data['equilibrium_stages']} equilibrium stages)"
+    return text
+
+
+def _stage_labels(data: Data) -> dict[int, list[str]]:
+    ends = {"condenser": 1, "reboiler": len(data["profile"])}
+    labels = {stage: [unit] for unit, stage in ends.items() if data.get(unit)}
+    for path, stage in side_stages(data).items():
+        group, _, name = path.partition(".")
+        labels.setdefault(stage, []).append(f"{group.removesuffix('s')} {name}")
+    return labels
+
+
+def _cell(value: float | None, dimension: str, units: Units) -> Cell:
+    return None if value is None else units.cell(value, dimension)
+
+
+def _without_empty_columns(
+    title: str, headers: list[str], body: list[list[Cell]], note: str
+) -> Table | None:
+    kept = [index for index in range(len(headers)) if any(row[index] is not None for row in body)]
+    if not kept:
+        return None
+    return Table(title, [headers[i] for i in kept], [[row[i] for i in kept] for row in body], note)

@@ -1,0 +1,98 @@
+"""What holds a design where it is, and what comes next to it."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from savarit.report.blocks import Cell, Digits, Table, Units, number
+from savarit.report.tables.streams import caption
+
+Data = Mapping[str, Any]
+
+_BOUNDS = {"min": "at least", "max": "at most", "value": "fixed at"}
+_MOST_ALTERNATIVES = 5
+
+
+def objective(units: Units) -> tuple[str, str]:
+    """The name and the dimension of what the case minimises or maximises."""
+    weights = units.case.design.weights if units.case else {}
+    if list(weights.values()) == [1]:
+        (path,) = weights
+        return path, units.dimension(path)
+    return "weighted sum", "none"
+
+
+def claim(data: Data) -> str:
+    """How far the design is known to be the best."""
+    optimality = data.get("optimality")
+    if not optimality:
+        return ""
+    count = len((data.get("solver") or {}).get("designs_tried") or [])
+    tried = f" ({count:,} design{'s' * (count != 1)} tried)" if count else ""
+    if optimality == "interrupted":
+        return f"Interrupted: this is the best checked design so far{tried}; a better may exist."
+    return f"This design is the {optimality}{tried}."
+
+
+def active_limits(data: Data, units: Units) -> Table | None:
+    name, objective_dimension = objective(units)
+    body: list[list[Cell]] = []
+    for limit in data.get("active_limits") or []:
+        dimension = units.dimension(limit["path"])
+        step = _small_step(units.convert(limit["value"], dimension), dimension)
+        change = None
+        if limit.get("marginal") is not None:
+            per_shown_unit = limit["marginal"] / units.scale(dimension)
+            change = _signed(per_shown_unit * step * units.scale(objective_dimension))
+        body.append(
+            [
+                limit["path"],
+                _BOUNDS[limit["bound"]],
+                units.text(limit["value"], dimension),
+                Digits(f"+{step:g} {units.label(dimension)}".rstrip()),
+                change,
+            ]
+        )
+    if not body:
+        return None
+    headers = ["Limit", "", "Value", "Step", units.header(f"Change in {name}", objective_dimension)]
+    note = "What a step in each limit would do, to first order and with the stages held."
+    return Table("Active limits", headers, body, note)
+
+
+def alternatives(data: Data, units: Units) -> Table | None:
+    designs = (data.get("alternatives") or [])[:_MOST_ALTERNATIVES]
+    if not designs:
+        return None
+    name, dimension = objective(units)
+    columns: dict[str, list[Any]] = {"Stages": [design["stages"] for design in designs]}
+    for path in designs[0]["locations"]:
+        columns[f"{caption(path)}\nstage"] = [design["locations"][path] for design in designs]
+
+    def add(header: str, key: str, dimension: str) -> None:
+        values = [design.get(key) for design in designs]
+        if any(value is not None for value in values):
+            columns[units.header(header, dimension)] = units.cells(values, dimension)
+
+    add("Reflux ratio", "reflux_ratio", "none")
+    add("Reboiler duty", "reboiler_duty", "power")
+    if name not in ("stages", "reflux_ratio", "reboiler.duty"):
+        add(name, "objective", dimension)
+    best = data.get("objective")
+    if best and name != "stages" and dimension != "temperature":
+        columns["From the best\n%"] = [
+            _signed(100 * (design["objective"] - best) / abs(best), 2) for design in designs
+        ]
+    return Table("Next-best designs", list(columns), list(zip(*columns.values(), strict=True)))
+
+
+def _small_step(value: float, dimension: str) -> float:
+    """A round step over which the marginal is a fair guide: a purity moves by its impurity."""
+    if dimension == "temperature":
+        return 1.0
+    size = min(value, 1 - value) if dimension == "fraction" else abs(value)
+    return 10.0 ** math.floor(math.log10(size / 9.99)) if size > 0 else 1e-3
+
+
+def _signed(value: float, digits: int = 3) -> Digits:
+    return Digits("+" * (value > 0) + number(value, digits))

@@ -1,0 +1,96 @@
+"""The feeds and products of a column."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from savarit.report.blocks import Cell, Table, Units
+
+Data = Mapping[str, Any]
+
+ROW_UNITS = {
+    "flow": "mol/s",
+    "mass_flow": "kg/s",
+    "temperature": "K",
+    "pressure": "Pa",
+    "enthalpy": "J/mol",
+    "component_flow": "mol/s",
+    "component_mass_flow": "kg/s",
+}
+_PROPERTIES = (
+    ("flow", "Flow", "molar_flow"),
+    ("mass_flow", "Mass flow", "mass_flow"),
+    ("temperature", "Temperature", "temperature"),
+    ("pressure", "Pressure", "pressure"),
+    ("vapor_fraction", "Vapour fraction", "fraction"),
+    ("enthalpy", "Enthalpy", "molar_enthalpy"),
+)
+_BY_COMPONENT = (
+    ("composition", "Mole fraction", "fraction"),
+    ("mass_composition", "Mass fraction", "fraction"),
+    ("component_flow", "Flow", "molar_flow"),
+    ("component_mass_flow", "Mass flow", "mass_flow"),
+    ("recovery", "Recovery", "fraction"),
+)
+
+
+def streams(data: Data) -> dict[str, Data]:
+    """By result path: the feeds, then the products from the top down."""
+    found = {f"feeds.{name}": feed for name, feed in (data.get("feeds") or {}).items()}
+    found["distillate"] = data.get("distillate")
+    found |= {f"draws.{name}": draw for name, draw in (data.get("draws") or {}).items()}
+    found["bottoms"] = data.get("bottoms")
+    return {path: stream for path, stream in found.items() if stream and "flow" in stream}
+
+
+def caption(path: str) -> str:
+    """``feeds.main`` reads ``Feed main``."""
+    group, _, name = path.partition(".")
+    return f"{group.removesuffix('s').capitalize()} {name}" if name else group.capitalize()
+
+
+def table(data: Data, units: Units) -> Table:
+    found = streams(data)
+    body: list[list[Cell]] = []
+
+    def add(label: str, values: list[Any], dimension: str) -> None:
+        if any(value is not None for value in values):
+            body.append([label, *(units.cell(value, dimension) for value in values)])
+
+    for key, label, dimension in _PROPERTIES:
+        add(units.axis(label, dimension), [stream.get(key) for stream in found.values()], dimension)
+    by_mass = _uses_mass(data.get("case"))
+    for key, label, dimension in _BY_COMPONENT:
+        parts = [stream.get(key) or {} for stream in found.values()]
+        if (
+            not any(parts)
+            or key == "component_mass_flow"
+            or (key.startswith("mass") and not by_mass)
+        ):
+            continue
+        body.append([units.axis(label, dimension), *[""] * len(found)])
+        for name in dict.fromkeys(name for part in parts for name in part):
+            add(f"  {name}", [part.get(name) for part in parts], dimension)
+    return Table("Streams", ["", *map(caption, found)], body)
+
+
+def rows(data: Data) -> list[dict[str, Any]]:
+    """One row for each stream, in SI."""
+    ends = {"distillate": 1, "bottoms": data.get("stages")}
+    found = []
+    for path, stream in streams(data).items():
+        row = {"stream": path, "stage": stream.get("stage", ends.get(path))}
+        row |= {key: stream.get(key) for key, _, _ in _PROPERTIES}
+        for key, _, _ in _BY_COMPONENT:
+            row |= {f"{key}.{name}": value for name, value in (stream.get(key) or {}).items()}
+        found.append(row)
+    return found
+
+
+def _uses_mass(tables: Any) -> bool:
+    """Whether the case states any flow or composition by mass."""
+    if not isinstance(tables, dict):
+        return False
+    return any(
+        "mass_flow" in key or "mass_composition" in key or _uses_mass(value)
+        for key, value in tables.items()
+    )

@@ -87,7 +87,7 @@ def read_value(
     if not unit and is_dimensional(dimension):
         raise missing_unit(number, dimension)
     if dimension == "fraction":
-        unit = _without_basis(unit, by_mass)
+        unit = without_basis(unit, by_mass)
     factor, _, offset = unit_for(unit, dimension)
     # Dividing gives 97.4 % the very same float as 0.974.
     if not is_dimensional(dimension) and factor != 1:
@@ -95,7 +95,7 @@ def read_value(
     return finite(number * factor + offset), unit
 
 
-def _without_basis(unit: str, by_mass: bool | None) -> str:
+def without_basis(unit: str, by_mass: bool | None) -> str:
     """Take "wt%" or "mol%" as per cent, provided that the field has that basis."""
     found = _BASIS_MARK.fullmatch(name_form(unit))
     if found is None:

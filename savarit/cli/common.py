@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from savarit.cli import terminal
-from savarit.cli.settings import parse_settings
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.report.files import require_writable, same_file, write_atomically
 from savarit.watch import watching
@@ -103,7 +102,7 @@ def run(
     """
     outputs = shared.outputs()
     _require_safe_outputs(outputs, [shared.case, *(path for path in inputs if path)])
-    overrides = parse_settings(shared.settings or [])
+    overrides = _overrides(shared.settings or [])
     if shared.time_limit is not None and not shared.time_limit > 0:
         raise InvalidCaseError(f"--time-limit: give seconds above 0, not {shared.time_limit:g}.")
     with (
@@ -118,6 +117,20 @@ def run(
         outputs.pop("--csv", None)
     _deliver(result, outputs, shared.json)
     raise typer.Exit(_EXIT_CODES.get(result["status"], 0))
+
+
+def _overrides(settings: list[str]) -> dict[str, object]:
+    """Split each PATH=VALUE. Of two settings of one path, the later holds."""
+    overrides: dict[str, object] = {}
+    for setting in settings:
+        path, equals, text = (part.strip() for part in setting.partition("="))
+        if not equals or not path:
+            raise InvalidCaseError(
+                f"--set: '{setting}' is not PATH=VALUE. Write it as --set 'column.pressure=2 bar'."
+            )
+        overrides.pop(path, None)
+        overrides[path] = text
+    return overrides
 
 
 def _require_safe_outputs(outputs: dict[str, Path], inputs: list[Path]) -> None:

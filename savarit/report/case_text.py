@@ -24,20 +24,14 @@ def _table(path: list[str], table: dict[str, Any]) -> list[str]:
         return [line for name, item in table.items() for line in _table([*path, name], item)]
     own = dict(table)
     data, pairs = (own.pop("data", {}), own.pop("pairs", [])) if header == "thermo" else ({}, [])
-    lines = ["", f"[{header}]", *_entries(own, dotted=header == "specs")]
+    lines = ["", f"[{header}]", *_entries(own)]
     for pair in pairs:
         lines += ["", "[[thermo.pairs]]", *_entries(pair)]
     return lines + _table([*path, "data"], data) if data else lines
 
 
-def _entries(table: Mapping[str, Any], dotted: bool = False, prefix: str = "") -> list[str]:
-    lines = []
-    for key, value in table.items():
-        if dotted and isinstance(value, dict) and not set(value) <= {"min", "max"}:
-            lines += _entries(value, dotted, f"{prefix}{_key(key)}.")
-        elif value is not None:
-            lines.append(f"{prefix}{_key(key)} = {_value(value)}")
-    return lines
+def _entries(table: Mapping[str, Any]) -> list[str]:
+    return [f"{_key(key)} = {_value(value)}" for key, value in table.items() if value is not None]
 
 
 def _key(key: str) -> str:

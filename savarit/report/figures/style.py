@@ -5,6 +5,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from savarit.report.blocks import Units
 from savarit.report.characters import printable
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers, then four more.
@@ -89,3 +90,22 @@ def segments(pieces: list[Any], axes: str = "xy") -> dict[str, list[float | None
 def whole_ticks(first: float, last: float) -> dict[str, Any]:
     """Axis settings for stage numbers, which have no halves."""
     return {"tick0": 0, "dtick": 1} if last - first <= 12 else {"tickformat": "d"}
+
+
+def add_segments(figure: go.Figure, name: str, pieces: list[Any], color: str, width: float) -> None:
+    """Add polylines under one entry of the legend; nothing if there are none."""
+    if pieces:
+        line = {"color": color, "width": width}
+        figure.add_scatter(**segments(pieces), name=name, mode="lines", line=line, hoverinfo="skip")
+
+
+def add_subtitle(figure: go.Figure, text: str) -> None:
+    font = {"size": 12, "color": MUTED}
+    figure.update_layout(title_subtitle={"text": text, "font": font}, margin_t=72)
+
+
+def at_pressure(pressure: float | None, units: Units) -> str:
+    """The end of a diagram's title."""
+    if pressure is None:
+        return ""
+    return f" at {units.convert(pressure, 'pressure'):.6g} {units.label('pressure')}"

@@ -1,0 +1,137 @@
+"""The enthalpy-composition and temperature-composition diagrams of a binary."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from savarit.report.blocks import Units, number
+from savarit.report.figures import construction, style
+from savarit.report.figures.construction import Array, Data
+from savarit.report.figures.equilibrium import BinaryCurve
+
+
+def enthalpy_composition(data: Data, curve: BinaryCurve, units: Units) -> go.Figure:
+    """The Ponchon-Savarit diagram: tie lines, operating lines and difference points."""
+    if curve.liquid_enthalpy is None or curve.vapor_enthalpy is None:
+        raise ValueError("An enthalpy-composition diagram needs a curve with enthalpies.")
+    names = [curve.component]
+    shown = np.array([1.0, units.scale("molar_enthalpy")])
+    points = construction.difference_points(data, names)
+    streams = construction.stream_points(data, names)
+    saturated = np.concatenate([curve.liquid_enthalpy, curve.vapor_enthalpy])
+    lower, upper = construction.frame(saturated, [*points.values(), *streams.values()], 1)
+    margin = (upper - lower) * (0.04, 0.07)
+    ranges = np.array([lower - margin, upper + margin]) * shown
+    figure = style.new_figure(
+        "Enthalpy-composition diagram" + style.at_pressure(curve.pressure, units),
+        f"Mole fraction of {style.label(curve.component)}",
+        units.axis("Enthalpy", "molar_enthalpy"),
+        height=620,
+        xaxis_range=ranges[:, 0].tolist(),
+        yaxis_range=ranges[:, 1].tolist(),
+    )
+    rays = [line * shown for line in construction.operating_lines(data, names, lower, upper)]
+    style.add_segments(figure, "Operating lines", rays, style.DELTA, 0.8)
+    ties = construction.ties(data, names)
+    tie_lines = [(tie.liquid * shown, tie.vapor * shown) for tie in ties]
+    style.add_segments(figure, "Tie lines", tie_lines, style.INK, 1.2)
+    _add_curves(figure, curve, curve.liquid_enthalpy * shown[1], curve.vapor_enthalpy * shown[1])
+    _add_stage_numbers(figure, [tie.stage for tie in ties], [tie.vapor * shown for tie in ties])
+    _add_streams(figure, {path: point * shown for path, point in streams.items()})
+    _add_difference_points(figure, points, lower, upper, units)
+    return figure
+
+
+def temperature_composition(data: Data, curve: BinaryCurve, units: Units) -> go.Figure:
+    """The T-x-y diagram, with the stages of ``data`` if it has a profile."""
+    figure = style.new_figure(
+        "T-x-y diagram" + style.at_pressure(curve.pressure, units),
+        f"Mole fraction of {style.label(curve.component)}",
+        units.axis("Temperature", "temperature"),
+        xaxis_range=[-0.02, 1.02],
+    )
+    temperatures = {stage["stage"]: stage.get("temperature") for stage in data.get("profile") or []}
+    ties = [tie for tie in construction.ties(data, [curve.component]) if temperatures[tie.stage]]
+    levels = [units.convert(temperatures[tie.stage], "temperature") for tie in ties]
+    lines = [
+        np.array([(tie.liquid[0], level), (tie.vapor[0], level)])
+        for tie, level in zip(ties, levels, strict=True)
+    ]
+    style.add_segments(figure, "Stages", lines, style.INK, 1.2)
+    boiling = units.convert(curve.temperature, "temperature")
+    _add_curves(figure, curve, boiling, boiling)
+    _add_stage_numbers(figure, [tie.stage for tie in ties], [line[1] for line in lines])
+    return figure
+
+
+def _add_curves(figure: go.Figure, curve: BinaryCurve, liquid: Array, vapor: Array) -> None:
+    for name, fractions, values, color in (
+        ("Saturated vapour", curve.y, vapor, style.VAPOR),
+        ("Saturated liquid", curve.x, liquid, style.LIQUID),
+    ):
+        line = {"color": color, "width": 2.5}
+        figure.add_scatter(
+            x=fractions.tolist(), y=values.tolist(), name=name, mode="lines", line=line
+        )
+
+
+def _add_stage_numbers(figure: go.Figure, stages: list[int], points: list[Array]) -> None:
+    if not stages:
+        return
+    room = construction.spaced([point[0] for point in points], 0.035)
+    figure.add_scatter(
+        x=[point[0] for point in points],
+        y=[point[1] for point in points],
+        text=[str(stage) if fits else "" for stage, fits in zip(stages, room, strict=True)],
+        customdata=stages,
+        hovertemplate="Vapour of stage %{customdata}: %{x:.5f}, %{y:.5g}<extra></extra>",
+        mode="markers+text",
+        textposition="top center",
+        textfont_size=11,
+        marker={"color": style.INK, "size": 4},
+        name="Stage numbers",
+        showlegend=False,
+    )
+
+
+def _add_streams(figure: go.Figure, streams: dict[str, Array]) -> None:
+    if not streams:
+        return
+    figure.add_scatter(
+        x=[point[0] for point in streams.values()],
+        y=[point[1] for point in streams.values()],
+        text=[f"<b>{construction.stream_label(path, list(streams))}</b>" for path in streams],
+        mode="markers+text",
+        textposition=["bottom left" if path == "bottoms" else "bottom right" for path in streams],
+        marker={"color": style.FEED, "size": 9, "symbol": "square"},
+        name="Feeds and products",
+        cliponaxis=False,
+    )
+
+
+def _add_difference_points(
+    figure: go.Figure, points: dict[str, Array], lower: Array, upper: Array, units: Units
+) -> None:
+    scale = units.scale("molar_enthalpy")
+    inside = {name: p for name, p in points.items() if np.all((lower <= p) & (p <= upper))}
+    if inside:
+        figure.add_scatter(
+            x=[point[0] for point in inside.values()],
+            y=[point[1] * scale for point in inside.values()],
+            text=list(inside),
+            mode="markers+text",
+            textposition=[
+                f"{'top' if 2 * point[1] > lower[1] + upper[1] else 'bottom'} "
+                f"{'left' if point[0] > 0.5 else 'right'}"
+                for point in inside.values()
+            ],
+            textfont_size=15,
+            marker={"color": style.DELTA, "size": 11, "symbol": "diamond"},
+            name="Difference points",
+        )
+    far = [
+        f"{name} at ({number(point[0], 3)}, {units.text(point[1], 'molar_enthalpy')})"
+        for name, point in points.items()
+        if name not in inside
+    ]
+    if far:
+        style.add_subtitle(figure, "Beyond the frame: " + "; ".join(far))

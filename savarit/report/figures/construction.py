@@ -1,0 +1,157 @@
+"""The points and lines of a Ponchon-Savarit construction, read from a result.
+
+A point is the mole fractions of the chosen components, then the molar enthalpy (SI; NaN where
+the result has none). ``data`` needs ``profile``; its streams, ``sections`` and ``changeovers``
+are used where it has them.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from savarit.report.figures.style import label
+from savarit.report.tables.streams import streams
+
+Array = NDArray[np.float64]
+Data = Mapping[str, Any]
+
+
+class Tie(NamedTuple):
+    """The liquid and the vapour that leave one stage."""
+
+    stage: int
+    liquid: Array
+    vapor: Array
+
+
+class Cut(NamedTuple):
+    """The liquid and the vapour that pass each other between two stages."""
+
+    liquid: Array
+    vapor: Array
+    liquid_flow: float
+    vapor_flow: float
+
+    @property
+    def net(self) -> Array:
+        """The upward flow of each component and of enthalpy."""
+        return self.vapor_flow * self.vapor - self.liquid_flow * self.liquid
+
+    @property
+    def difference_point(self) -> Array | None:
+        """None where the net flow is zero, which puts the point at infinity."""
+        flow = self.vapor_flow - self.liquid_flow
+        return self.net / flow if abs(flow) > 1e-9 * self.vapor_flow else None
+
+
+def ties(data: Data, names: Sequence[str]) -> list[Tie]:
+    """The stages that have two phases leaving, so not a total condenser."""
+    profile = data.get("profile") or []
+    return [
+        Tie(stage["stage"], _liquid(stage, names), _vapor(stage, names))
+        for index, stage in enumerate(profile)
+        if index > 0 or stage.get("vapor_flow") != 0
+    ]
+
+
+def cuts(data: Data, names: Sequence[str]) -> list[Cut]:
+    profile = data.get("profile") or []
+    return [
+        Cut(_liquid(above, names), _vapor(below, names), above["liquid_flow"], below["vapor_flow"])
+        for above, below in zip(profile, profile[1:], strict=False)
+    ]
+
+
+def difference_points(data: Data, names: Sequence[str]) -> dict[str, Array]:
+    """Each Δk and Δc by its label in Plotly markup. Points that coincide share a label."""
+    changeovers = data.get("changeovers") or {}
+    nets = [(str(k), net) for k, net in enumerate(data.get("sections") or [], 1)]
+    for feed, net in changeovers.items():
+        nets.append(("c" if len(changeovers) == 1 else f"c, {label(feed, 12)}", net))
+    found: list[tuple[list[str], Array]] = []
+    for subscript, net in nets:
+        if net and net.get("composition"):
+            point = _point(net["composition"], net.get("enthalpy"), names)
+            same = (labels for labels, other in found if np.allclose(point, other, 1e-3, 1e-3))
+            labels = next(same, None)
+            if labels is None:
+                found.append((labels := [], point))
+            labels.append(f"Δ<sub>{subscript}</sub>")
+    return {" = ".join(labels): point for labels, point in found}
+
+
+def stream_points(data: Data, names: Sequence[str]) -> dict[str, Array]:
+    """The feeds and products by result path."""
+    return {
+        path: _point(stream["composition"], stream.get("enthalpy"), names)
+        for path, stream in streams(data).items()
+        if None not in (stream.get("composition") or {"": None}).values()
+    }
+
+
+def stream_label(path: str, paths: Sequence[str]) -> str:
+    """D, B, and F for a lone feed; other streams go by their names."""
+    group, _, name = path.partition(".")
+    if group == "feeds" and sum(other.startswith("feeds.") for other in paths) == 1:
+        return "F"
+    return label(name, 14) if name else group[0].upper()
+
+
+def operating_lines(data: Data, names: Sequence[str], lower: Array, upper: Array) -> list[Array]:
+    """For each cut, the ends of the line through its two streams and its difference point.
+
+    A line whose difference point is outside the box ``lower`` to ``upper`` stops at the box.
+    """
+    lines = []
+    for cut in cuts(data, names):
+        point = cut.difference_point
+        if point is None:
+            lines.append(np.array([cut.liquid, cut.vapor]))
+        else:
+            far = cut.liquid if cut.vapor_flow > cut.liquid_flow else cut.vapor
+            lines.append(np.array([far, toward(far, point, lower, upper)]))
+    return lines
+
+
+def toward(start: Array, end: Array, lower: Array, upper: Array) -> Array:
+    """``end``, or the last point inside the box on the way to it."""
+    outside = (end < lower) | (end > upper)
+    shares = (np.clip(end, lower, upper) - start)[outside] / (end - start)[outside]
+    return start + np.clip(shares.min(initial=1.0), 0, 1) * (end - start)
+
+
+def frame(saturated: Array, points: Sequence[Array], count: int) -> tuple[Array, Array]:
+    """A box round the saturated enthalpies that takes in the points, unless they are far off.
+
+    Taking in a far point would flatten the part of the diagram that holds the stages.
+    """
+    low, high = float(saturated.min()), float(saturated.max())
+    reach = 5 * (high - low)
+    lower, upper = np.array([0.0] * count + [low]), np.array([1.0] * count + [high])
+    least, most = np.array([-0.4] * count + [low - reach]), np.array([1.4] * count + [high + reach])
+    every = np.clip(np.array([lower, upper, *points]), least, most)
+    return np.nanmin(every, axis=0), np.nanmax(every, axis=0)
+
+
+def spaced(positions: Sequence[Any], gap: float, taken: Sequence[Any] = ()) -> list[bool]:
+    """Which points may carry a label: those at least ``gap`` from every labelled one."""
+    labelled = [np.atleast_1d(position) for position in taken]
+    chosen = []
+    for position in map(np.atleast_1d, positions):
+        chosen.append(all(np.linalg.norm(position - other) >= gap for other in labelled))
+        labelled += [position] * chosen[-1]
+    return chosen
+
+
+def _liquid(stage: Data, names: Sequence[str]) -> Array:
+    return _point(stage["x"], stage.get("liquid_enthalpy"), names)
+
+
+def _vapor(stage: Data, names: Sequence[str]) -> Array:
+    return _point(stage["y"], stage.get("vapor_enthalpy"), names)
+
+
+def _point(composition: Data, enthalpy: float | None, names: Sequence[str]) -> Array:
+    return np.array([*(composition.get(name, 0.0) for name in names), enthalpy], dtype=float)

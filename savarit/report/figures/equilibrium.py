@@ -1,0 +1,79 @@
+"""The saturated liquids and vapours of a mixture at one pressure: the backdrop of a diagram."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from savarit.errors import InfeasibleError, NotConvergedError
+from savarit.thermo import Mixture, State
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class BinaryCurve:
+    """Tie lines in order of rising ``x``, the fraction of ``component``. SI.
+
+    Measured data may lack temperatures, enthalpies or the pressure.
+    """
+
+    component: str
+    x: Array
+    y: Array
+    temperature: Array | None = None
+    liquid_enthalpy: Array | None = None
+    vapor_enthalpy: Array | None = None
+    pressure: float | None = None
+
+
+def binary_curve(mixture: Mixture, pressure: float, index: int = 0) -> BinaryCurve:
+    """The curve against component ``index``. It ends where there is no bubble point."""
+    # Points crowd towards the pure ends, where a non-ideal curve bends most.
+    fractions = (1 - np.cos(np.linspace(0, np.pi, 101))) / 2
+    liquids = np.column_stack([fractions, 1 - fractions])[:, :: 1 - 2 * index]
+    states = [state for state in saturated(mixture, pressure, liquids, "liquid") if state]
+    return BinaryCurve(
+        mixture.names[index],
+        np.array([state.x[index] for state in states]),
+        np.array([state.y[index] for state in states]),
+        np.array([state.temperature for state in states]) if mixture.has_temperature else None,
+        np.array([state.liquid_enthalpy for state in states]),
+        np.array([state.vapor_enthalpy for state in states]),
+        pressure if mixture.has_temperature else None,
+    )
+
+
+def saturated(
+    mixture: Mixture, pressure: float, compositions: Sequence[Array] | Array, phase: str
+) -> list[State | None]:
+    """Bubble or dew points. None marks one that does not exist, as past a critical point."""
+    solve = mixture.bubble_point if phase == "liquid" else mixture.dew_point
+    states: list[State | None] = []
+    for composition in compositions:
+        try:
+            states.append(solve(pressure, composition, states[-1] if states else None))
+        except (InfeasibleError, NotConvergedError):
+            states.append(None)
+    return states
+
+
+def enthalpy_surface(
+    mixture: Mixture, pressure: float, phase: str, divisions: int = 16
+) -> tuple[Array, Array, NDArray[np.int64]]:
+    """A ternary's saturated enthalpies: compositions, enthalpies and the mesh's triangles."""
+    nodes = [(i, j) for i in range(divisions + 1) for j in range(divisions + 1 - i)]
+    compositions = np.array([(i, j, divisions - i - j) for i, j in nodes]) / divisions
+    states = saturated(mixture, pressure, compositions, phase)
+    kept = [row for row, state in enumerate(states) if state]
+    place = {nodes[row]: position for position, row in enumerate(kept)}
+    corners = [
+        triangle
+        for i, j in nodes
+        for triangle in (((i, j), (i + 1, j), (i, j + 1)), ((i + 1, j + 1), (i + 1, j), (i, j + 1)))
+        if all(corner in place for corner in triangle)
+    ]
+    enthalpies = np.array([getattr(states[row], f"{phase}_enthalpy") for row in kept])
+    triangles = np.array([[place[corner] for corner in triangle] for triangle in corners], int)
+    return compositions[kept], enthalpies, triangles.reshape(-1, 3)

@@ -1,0 +1,102 @@
+"""Temperatures, flows and compositions from the top of a column to its bottom."""
+
+from typing import Any
+
+import plotly.graph_objects as go
+
+from savarit.report.blocks import Units
+from savarit.report.figures import style
+from savarit.report.figures.construction import Data
+from savarit.report.tables.column import side_stages
+
+_MOST_MARKERS = 60
+_LEAST_FRACTION = 1e-12
+
+
+def temperature(data: Data, units: Units) -> go.Figure:
+    figure = _by_stage(data, "Temperature profile", units.axis("Temperature", "temperature"))
+    values = units.convert([stage["temperature"] for stage in data["profile"]], "temperature")
+    _add_series(figure, data, "Temperature", values, style.series_line(1))
+    if max(values) - min(values) < 0.1:  # Left alone, the axis would magnify round-off.
+        figure.update_yaxes(range=[min(values) - 0.5, max(values) + 0.5])
+    return figure.update_layout(showlegend=False, height=380)
+
+
+def flows(data: Data, units: Units) -> go.Figure:
+    figure = _by_stage(data, "Flow profile", units.axis("Flow leaving the stage", "molar_flow"))
+    for index, (key, name) in enumerate((("liquid_flow", "Liquid"), ("vapor_flow", "Vapour"))):
+        values = units.convert([stage[key] for stage in data["profile"]], "molar_flow")
+        _add_series(figure, data, name, values, style.series_line(index))
+    return figure.update_layout(yaxis_rangemode="tozero", height=380)
+
+
+def composition(data: Data, phase: str) -> go.Figure:
+    """``phase`` is "x" or "y". A switch turns the scale logarithmic, to show the traces."""
+    word = {"x": "Liquid", "y": "Vapour"}[phase]
+    figure = _by_stage(data, f"{word} composition profile", f"{word} mole fraction")
+    names = list(data["profile"][0][phase])
+    for index, name in enumerate(names):
+        values = [stage[phase][name] for stage in data["profile"]]
+        _add_series(figure, data, style.label(name, 28), values, style.series_line(index))
+    least = min(value for trace in figure.data for value in trace.y if value >= _LEAST_FRACTION)
+    decades = int(f"{least:e}".partition("e")[2])
+    linear = {"yaxis.type": "linear", "yaxis.range": [-0.02, 1.02]}
+    logarithmic = {"yaxis.type": "log", "yaxis.range": [min(decades, -1), 0.1]}
+    switch = {
+        "type": "buttons",
+        "direction": "right",
+        "buttons": [
+            {"label": "Linear", "method": "relayout", "args": [linear]},
+            {"label": "Log", "method": "relayout", "args": [logarithmic]},
+        ],
+        "font": {"size": 11},
+        **{"x": 1, "xanchor": "right", "y": -0.09, "yanchor": "top"},
+    }
+    return figure.update_layout(
+        yaxis_range=linear["yaxis.range"],
+        updatemenus=[switch],
+        showlegend=True,
+        height=max(440, 150 + 21 * min(len(names), 30)),
+    )
+
+
+def _by_stage(data: Data, title: str, y_title: str) -> go.Figure:
+    """An empty figure with a dotted line at each feed, draw and exchanger."""
+    count = len(data["profile"])
+    figure = style.new_figure(title, "Stage, from the top", y_title, hovermode="x unified")
+    figure.update_layout(margin_t=68, xaxis=style.whole_ticks(1, count))
+    figure.update_xaxes(range=[1 - 0.02 * count, 1.02 * count])
+    names: dict[int, list[str]] = {}
+    for path, stage in side_stages(data).items():
+        names.setdefault(stage, []).append(path.partition(".")[2])
+    free_from = -float(count)
+    for stage in sorted(names):
+        figure.add_shape(
+            type="line",
+            **{"x0": stage, "x1": stage, "y0": 0, "y1": 1, "yref": "paper"},
+            line={"color": style.MUTED, "dash": "dot", "width": 1},
+        )
+        text = ", ".join(names[stage])
+        half_width = 0.006 * count * min(len(text), 18)
+        if stage - half_width >= free_from:
+            free_from = stage + half_width
+            figure.add_annotation(
+                **{"x": stage, "y": 1, "yref": "paper", "yanchor": "bottom", "showarrow": False},
+                text=style.label(text, 18),
+                font={"size": 11, "color": style.MUTED},
+            )
+    return figure
+
+
+def _add_series(
+    figure: go.Figure, data: Data, name: str, values: list[float], line: dict[str, Any]
+) -> None:
+    figure.add_scatter(
+        x=[stage["stage"] for stage in data["profile"]],
+        y=values,
+        name=name,
+        mode="lines+markers" if len(values) <= _MOST_MARKERS else "lines",
+        line=line,
+        marker_size=5,
+        yhoverformat=".5g",
+    )

@@ -1,0 +1,183 @@
+"""The composition triangle of a ternary: residue curves, azeotropes and a column's profile."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from savarit.report.blocks import Units
+from savarit.report.figures import construction, style
+from savarit.report.figures.construction import Array, Data
+from savarit.thermo import Mixture
+from savarit.thermo.azeotropes import singular_points
+from savarit.thermo.residue_curves import boundaries, residue_curves
+
+_RESIDUE_COLOR = "#AEB8C2"
+_SYMBOLS = {"stable node": "circle", "unstable node": "circle-open", "saddle": "triangle-up"}
+
+
+def triangle(data: Data, mixture: Mixture, pressure: float, units: Units) -> go.Figure:
+    """The mixture's residue curve map under the profile and the streams of ``data``."""
+    names = list(mixture.names)
+    points = [point.to_dict(mixture) for point in singular_points(mixture, pressure)]
+    boiling = {p["components"][0]: p["temperature"] for p in points if len(p["components"]) == 1}
+    title = style.at_pressure(pressure if mixture.has_temperature else None, units)
+    figure = new_triangle("Composition triangle" + title, names, boiling, units)
+    add_residue_curves(figure, [curve.x for curve in residue_curves(mixture, pressure)])
+    add_boundaries(figure, [curve.x for curve in boundaries(mixture, pressure)])
+    add_column(figure, data, names)
+    add_azeotropes(figure, [p for p in points if len(p["components"]) > 1], names, units)
+    return figure
+
+
+def new_triangle(title: str, names: Sequence[str], boiling: Data, units: Units) -> go.Figure:
+    """An empty triangle; ``boiling`` gives the temperature to show at a component's corner."""
+
+    def axis(name: str) -> dict[str, Any]:
+        temperature = units.text(boiling.get(name), "temperature")
+        text = f"<b>{style.label(name, 24)}</b>" + (f"<br>{temperature}" if temperature else "")
+        return {
+            "title": {"text": text, "font": {"size": 13}},
+            "gridcolor": style.GRID,
+            "linecolor": style.INK,
+            "tickvals": [0.2, 0.4, 0.6, 0.8],
+            "ticks": "outside",
+            "tickfont": {"size": 11, "color": style.MUTED},
+        }
+
+    axes = {f"{letter}axis": axis(name) for letter, name in zip("abc", names, strict=True)}
+    figure = style.new_figure(title, height=680, ternary={"sum": 1, "bgcolor": "white", **axes})
+    style.add_subtitle(figure, "Mole fractions. Arrows point to higher temperature.")
+    return figure.update_layout(
+        margin={"l": 90, "r": 90, "t": 110, "b": 80}, legend={"x": 0.8, "y": 1, "xanchor": "left"}
+    )
+
+
+def add_residue_curves(figure: go.Figure, curves: Sequence[Array]) -> None:
+    """Each curve is a list of compositions in the order of rising temperature."""
+    _add_lines(figure, "Residue curves", curves, {"color": _RESIDUE_COLOR, "width": 1})
+    _add_arrows(figure, curves, _RESIDUE_COLOR)
+
+
+def add_boundaries(figure: go.Figure, curves: Sequence[Array]) -> None:
+    _add_lines(figure, "Distillation boundaries", curves, {"color": style.INK, "width": 2})
+    _add_arrows(figure, curves, style.INK)
+
+
+def add_azeotropes(
+    figure: go.Figure, azeotropes: Sequence[Data], names: Sequence[str], units: Units
+) -> None:
+    for stability, symbol in _SYMBOLS.items():
+        found = [point for point in azeotropes if point["stability"] == stability]
+        places = [[point["composition"][name] for name in names] for point in found]
+        if found:
+            figure.add_scatterternary(
+                **_coordinates(places),
+                name=f"Azeotrope, {stability}",
+                mode="markers+text",
+                text=[units.text(point["temperature"], "temperature") for point in found],
+                textposition=[_inward(place) for place in places],
+                textfont={"color": style.COLORS[6], "size": 12, "shadow": "auto"},
+                marker={"symbol": symbol, "size": 12, "color": style.COLORS[6], "line_width": 2},
+                hovertemplate=_hover(names, "Azeotrope, %{text}"),
+                cliponaxis=False,
+            )
+
+
+def add_column(figure: go.Figure, data: Data, names: Sequence[str]) -> None:
+    """The stages, the feeds and products, and the mass balance that joins them."""
+    streams = {path: point[:3] for path, point in construction.stream_points(data, names).items()}
+    line = {"color": style.FEED, "width": 1.5, "dash": "dash"}
+    _add_lines(figure, "Mass balance", _balance_lines(data, streams), line)
+    ties = construction.ties(data, names)
+    for phase, name, color in (
+        ("vapor", "Vapour", style.VAPOR),
+        ("liquid", "Liquid", style.LIQUID),
+    ):
+        places = [getattr(tie, phase)[:3] for tie in ties]
+        room = construction.spaced(places, 0.06, [*streams.values()])
+        if ties:
+            figure.add_scatterternary(
+                **_coordinates(places),
+                name=f"{name} of each stage",
+                mode="lines+markers+text" if phase == "liquid" else "lines+markers",
+                text=[str(tie.stage) if fits else "" for tie, fits in zip(ties, room, strict=True)],
+                textposition=[_inward(place) for place in places],
+                textfont={"color": color, "size": 11, "shadow": "auto"},
+                customdata=[tie.stage for tie in ties],
+                line={"color": color, "width": 2 if phase == "liquid" else 1},
+                marker={"size": 7 if phase == "liquid" else 4},
+                hovertemplate=_hover(names, name + " of stage %{customdata}"),
+                cliponaxis=False,
+            )
+    if streams:
+        figure.add_scatterternary(
+            **_coordinates([*streams.values()]),
+            name="Feeds and products",
+            mode="markers+text",
+            text=[f"<b>{construction.stream_label(path, [*streams])}</b>" for path in streams],
+            textposition=[_inward(place) for place in streams.values()],
+            textfont={"size": 14, "shadow": "auto"},
+            marker={"color": style.FEED, "size": 10, "symbol": "square"},
+            hovertemplate=_hover(names, "%{text}"),
+            cliponaxis=False,
+        )
+
+
+def _balance_lines(data: Data, streams: dict[str, Array]) -> list[Any]:
+    """Every stream joined to the mixture of all feeds; with one feed, the line D-F-B."""
+    feeds = {f"feeds.{name}": feed for name, feed in (data.get("feeds") or {}).items()}
+    flows = {path: feed["flow"] for path, feed in feeds.items() if path in streams}
+    if not flows:
+        return [[*streams.values()]] if len(streams) == 2 else []
+    mixed = sum(flow * streams[path] for path, flow in flows.items()) / sum(flows.values())
+    return [[mixed, point] for point in streams.values()]
+
+
+def _coordinates(places: Sequence[Any]) -> dict[str, list[float]]:
+    # Round-off below zero would drop a point from the triangle.
+    return {axis: [max(float(place[k]), 0.0) for place in places] for k, axis in enumerate("abc")}
+
+
+def _inward(place: Sequence[float] | Array) -> str:
+    """The side for a label, away from the nearest edge and its tick labels."""
+    if place[0] > 0.9:
+        return "bottom center"
+    if max(place[1], place[2]) > 0.9:
+        return "top left" if place[2] > 0.9 else "top right"
+    return ("top center", "bottom left", "bottom right")[int(np.argmin(place))]
+
+
+def _hover(names: Sequence[str], heading: str) -> str:
+    lines = [
+        f"{style.label(name)} %{{{axis}:.5f}}" for name, axis in zip(names, "abc", strict=True)
+    ]
+    return "<br>".join([heading, *lines]) + "<extra></extra>"
+
+
+def _add_lines(figure: go.Figure, name: str, curves: Sequence[Any], line: dict[str, Any]) -> None:
+    if len(curves):
+        coordinates = style.segments([np.clip(curve, 0, 1) for curve in curves], "abc")
+        figure.add_scatterternary(
+            **coordinates, name=name, mode="lines", line=line, hoverinfo="skip"
+        )
+
+
+def _add_arrows(figure: go.Figure, curves: Sequence[Array], color: str) -> None:
+    """One arrowhead halfway along each curve. It takes its angle from an unseen point before it."""
+    pairs = []
+    for curve in map(np.asarray, curves):
+        lengths = np.cumsum(np.linalg.norm(np.diff(curve, axis=0), axis=1))
+        if len(lengths) and lengths[-1] > 0.1:
+            middle = int(np.searchsorted(lengths, lengths[-1] / 2))
+            pairs += [curve[middle], curve[middle + 1]]
+    if pairs:
+        figure.add_scatterternary(
+            **_coordinates(pairs),
+            mode="markers",
+            marker={"symbol": "arrow", "angleref": "previous", "size": [0, 10] * (len(pairs) // 2)}
+            | {"color": color, "opacity": 1, "line": {"width": 0}},
+            showlegend=False,
+            hoverinfo="skip",
+        )

@@ -6,6 +6,8 @@ The names in ``__all__`` are the public API. Every submodule is private and may 
 from importlib import import_module
 from typing import Any
 
+from savarit.solvers import pyomo_hook as _pyomo_hook
+
 __version__ = "0.1.0"
 
 # Imported on first use, so that `savarit --help` loads no numerical library.
@@ -42,3 +44,6 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return sorted(__all__)
+
+
+_pyomo_hook.register_with_pyomo()

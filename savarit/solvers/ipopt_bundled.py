@@ -127,7 +127,8 @@ def run_bundled(
     try:
         solver = ca.nlpsol("solver", "ipopt", callbacks["nlp"], settings)
     except RuntimeError as error:
-        raise InvalidCaseError(f"IPOPT refused its options: {error}") from error
+        reason = str(error).rpartition(".cpp:")[2].partition(" ")[2]
+        raise InvalidCaseError(f"IPOPT refused its options. {reason}") from error
     given = {
         "x0": nlp.x0,
         "lbx": nlp.x_lower,
@@ -154,5 +155,6 @@ def run_bundled(
         bound_multipliers=outputs["lam_x"],
         status=status,
         message=message,
-        iterations=statistics["iter_count"],
+        # The count is left unset by a run that never started.
+        iterations=statistics["iter_count"] if "iterations" in statistics else 0,
     )

@@ -53,10 +53,10 @@ class Translator:
                     if type(operand) not in native_types and id(operand) not in memo:
                         stack.append((operand, None))
             else:
-                memo[id(node)] = self._leaf(node)
+                memo[id(node)] = self.leaf(node)
         return memo[id(expression)]
 
-    def _leaf(self, node: Any) -> ca.SX:
+    def leaf(self, node: Any) -> ca.SX:
         """A Var or Param with no symbol, a constant, or a unit of measurement (worth 1)."""
         if node.is_indexed():
             raise UnsupportedExpressionError(f"{node.name} is used without an index")
@@ -74,28 +74,20 @@ class Translator:
         return known
 
 
-def _sum(node: Any, *terms: ca.SX) -> ca.SX:
-    if not terms:
-        return ca.SX(0.0)
-    total = terms[0]
-    for term in terms[1:]:
-        total = _binary(ca.OP_ADD, total, term)
-    return total
-
-
 def _fold(code: int) -> Callable[..., ca.SX]:
-    def rule(node: Any, first: ca.SX, *others: ca.SX) -> ca.SX:
-        for other in others:
-            first = _binary(code, first, other)
-        return first
+    def rule(node: Any, *operands: ca.SX) -> ca.SX:
+        total = operands[0] if operands else ca.SX(0.0)
+        for operand in operands[1:]:
+            total = _binary(code, total, operand)
+        return total
 
     return rule
 
 
+_TRIGONOMETRIC = [a + f + h for f in ("sin", "cos", "tan") for a in ("", "a") for h in ("", "h")]
 _FUNCTIONS = {
     name: getattr(ca, f"OP_{name.upper()}")
-    for name in ("exp", "log", "sqrt", "ceil", "floor", "sin", "cos", "tan", "asin", "acos", "atan")
-    + ("sinh", "cosh", "tanh", "asinh", "acosh", "atanh")
+    for name in ("exp", "log", "sqrt", "ceil", "floor", *_TRIGONOMETRIC)
 } | {"abs": ca.OP_FABS}
 
 
@@ -135,7 +127,7 @@ def _named(node: Any, body: ca.SX) -> ca.SX:
 
 
 _RULES: dict[type, Callable[..., ca.SX]] = {
-    numeric.SumExpression: _sum,
+    numeric.SumExpression: _fold(ca.OP_ADD),
     numeric.ProductExpression: lambda node, a, b: _binary(ca.OP_MUL, a, b),
     numeric.DivisionExpression: lambda node, a, b: _binary(ca.OP_DIV, a, b),
     numeric.PowExpression: lambda node, a, b: _binary(ca.OP_POW, a, b),

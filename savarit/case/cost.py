@@ -40,7 +40,7 @@ class Utility(CaseTable):
 _UTILITIES: dict[str, dict[str, Any]] = {
     name: {"service": service, "temperature": temperature, "price": price}
     for name, service, temperature, price in (
-        # Steam on Luyben's basis; fired heat and the two waters after Turton et al.
+        # Steam on Luyben's basis; fired heat after Turton et al.; customary prices for water.
         ("low_pressure_steam", "heating", 433.0, 7.72e-9),
         ("medium_pressure_steam", "heating", 457.0, 8.22e-9),
         ("high_pressure_steam", "heating", 527.0, 9.88e-9),
@@ -78,7 +78,7 @@ def _over_defaults(given: Mapping[Any, Any]) -> dict[str, Any]:
         if missing:
             raise FieldError(
                 f"a new utility also needs {' and '.join(missing)}. "
-                f"To change a default one, use its name. {suggestion(str(typed), list(_UTILITIES))}",
+                f"To change a default, use its name. {suggestion(str(typed), list(_UTILITIES))}",
                 "utilities",
                 typed,
             )

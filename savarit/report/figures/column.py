@@ -1,5 +1,6 @@
 """Which figures a solved column gets."""
 
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import plotly.graph_objects as go
@@ -86,7 +87,7 @@ def key_components(data: Data, case: "Case | None") -> tuple[str, str] | None:
     major = [name for name in totals if totals[name] > 1e-3 * sum(totals.values())]
     candidates = specified if len(specified) == 2 else major if len(major) > 1 else [*totals]
     ordered = sorted(candidates, key=lambda name: -rising[name])
-    pairs = list(zip(ordered, ordered[1:], strict=False))
+    pairs = list(pairwise(ordered))
     return max(pairs, key=lambda pair: rising[pair[0]] - rising[pair[1]], default=None)
 
 

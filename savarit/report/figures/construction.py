@@ -6,6 +6,7 @@ are used where it has them.
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,7 +61,7 @@ def cuts(data: Data, names: Sequence[str]) -> list[Cut]:
     profile = data.get("profile") or []
     return [
         Cut(_liquid(above, names), _vapor(below, names), above["liquid_flow"], below["vapor_flow"])
-        for above, below in zip(profile, profile[1:], strict=False)
+        for above, below in pairwise(profile)
     ]
 
 

@@ -13,7 +13,6 @@ from savarit.solvers.nlp import Status
 
 # Offered in an error message. Asking all of Pyomo's solvers would start their licence checks.
 _EXECUTABLES = ("ipopt", "bonmin", "couenne", "conopt", "knitroampl", "snopt")
-_TAKE_IPOPT_OPTIONS = ("ipopt", "ipopt_v2", "pounce")
 _STATUSES: dict[str, Status] = {
     "optimal": "optimal",
     "locallyOptimal": "optimal",
@@ -32,6 +31,10 @@ def require_solver(name: str) -> None:
         import_cyipopt()
     elif name != "bundled":
         _open(name)
+
+
+def takes_ipopt_options(name: str) -> bool:
+    return name in (*ROUTES, "savarit", "ipopt", "ipopt_v2", "pounce")
 
 
 def solve_with_pyomo(
@@ -53,7 +56,7 @@ def solve_with_pyomo(
     seconds = watch.seconds_left()
     if math.isfinite(seconds):
         arguments["timelimit"] = math.ceil(seconds)
-        if name in _TAKE_IPOPT_OPTIONS:
+        if takes_ipopt_options(name):
             # Unlike max_wall_time, IDAES's IPOPT 3.13 knows this one.
             arguments["options"].setdefault("max_cpu_time", max(seconds, 1e-3))
     # Pyomo logs to standard output, which may be carrying JSON.

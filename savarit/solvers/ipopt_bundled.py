@@ -142,9 +142,9 @@ def run_bundled(
     outputs = {name: np.zeros(solver.nnz_out(name)) for name in ("x", "f", "lam_g", "lam_x")}
     buffer, solve = solver.buffer()
     for name, values in inputs.items():
-        buffer.set_arg(solver.index_in(name), memoryview(values))
+        buffer.set_arg(solver.index_in(name), values.data)
     for name, values in outputs.items():
-        buffer.set_res(solver.index_out(name), memoryview(values))
+        buffer.set_res(solver.index_out(name), values.data)
     solve()
     statistics = buffer.stats()
     status, message = outcome(statistics["return_status"])

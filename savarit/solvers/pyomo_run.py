@@ -3,8 +3,8 @@
 import io
 import logging
 import time
-from collections.abc import Sequence
-from contextlib import nullcontext, redirect_stdout
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext, redirect_stdout
 from dataclasses import replace
 from datetime import UTC, datetime
 from functools import cache
@@ -36,7 +36,7 @@ def solve_model(block: Any, config: Any) -> Results:
     StaleFlagManager.mark_all_as_stale()
     options = _options(config)
     timer = config.timer or HierarchicalTimer()
-    with timer.context("translate"):
+    with _timed(timer, "translate"):
         model = translate_block(block)
     scaling = _scaling(block, model, config.writer_config.scale_model)
     contradiction = _contradiction(model, float(options.get("constr_viol_tol", _FEASIBILITY)))
@@ -47,13 +47,13 @@ def solve_model(block: Any, config: Any) -> Results:
         solution = _unsolved(model, "optimal", "The model has no free variable")
     else:
         exact = options.get("hessian_approximation") != "limited-memory"
-        with timer.context("differentiate"):
+        with _timed(timer, "differentiate"):
             nlp = build_nlp(model, scaling, exact)
         if config.time_limit is not None:
             options["max_wall_time"] = max(config.time_limit - (time.monotonic() - clock), 1e-9)
         warm = options.get("warm_start_init_point") == "yes"
         multipliers = _given_multipliers(model, scaling) if warm else None
-        with timer.context("ipopt"), redirect_stdout(log) if config.tee else nullcontext():
+        with _timed(timer, "ipopt"), redirect_stdout(log) if config.tee else nullcontext():
             scaled = run_ipopt(nlp, config.route, options, multipliers)
         solution = _unscale(replace(scaled, message=_explain(model, nlp, scaled)), scaling)
     results = to_results(block, model, solution)
@@ -64,6 +64,15 @@ def solve_model(block: Any, config: Any) -> Results:
     results.timing_info.wall_time = time.monotonic() - clock
     results.timing_info.timer = timer
     return results
+
+
+@contextmanager
+def _timed(timer: HierarchicalTimer, step: str) -> Iterator[None]:
+    timer.start(step)
+    try:
+        yield
+    finally:
+        timer.stop(step)
 
 
 def _options(config: Any) -> dict[str, Any]:

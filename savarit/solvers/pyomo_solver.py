@@ -68,7 +68,7 @@ class LegacySavaritSolver(LegacySolverWrapper, SavaritSolver):
         options.pop("suffixes", None)
         # It would also keep the arguments of one call for all later ones.
         kept = self.config
-        vars(self)["config"] = kept(preserve_implicit=True)
+        object.__setattr__(self, "config", kept(preserve_implicit=True))
         try:
             with ExitStack() as files:
                 tee = tee or kept.tee
@@ -76,9 +76,9 @@ class LegacySavaritSolver(LegacySolverWrapper, SavaritSolver):
                     self.config.tee = tee
                     log = files.enter_context(open(logfile, "w", encoding="utf-8"))
                     tee = [*self.config.tee, log]
-                return super().solve(model, tee, *arguments, **options)
+                return LegacySolverWrapper.solve(self, model, tee, *arguments, **options)
         finally:
-            vars(self)["config"] = kept
+            object.__setattr__(self, "config", kept)
 
     def _map_results(self, model: Any, results: Results) -> tuple[Any, Any]:
         legacy, solution = super()._map_results(model, results)

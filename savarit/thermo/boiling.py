@@ -1,0 +1,97 @@
+"""Bubble points of many liquids at once, for scans and for curves that advance together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from savarit.errors import InfeasibleError, NotConvergedError
+from savarit.thermo import Mixture
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Boiling:
+    """One row for each liquid. A liquid that has no bubble point has a row of NaN."""
+
+    temperature: Array
+    ln_k: Array
+
+    def __getitem__(self, rows: NDArray[np.intp] | NDArray[np.bool_]) -> "Boiling":
+        return Boiling(self.temperature[rows], self.ln_k[rows])
+
+
+def ln_k(mixture: Mixture, pressure: float, temperature: Array, x: Array, y: Array) -> Array:
+    pressures = np.full(len(x), pressure)
+    return mixture.evaluate("ln_k", temperature, pressures, x, y).reshape(x.shape)
+
+
+def boil(
+    mixture: Mixture,
+    pressure: float,
+    x: Array,
+    guess: Boiling | None = None,
+    tolerance: float = 1e-10,
+) -> Boiling:
+    """Secant steps on 1/T with substitution on y; the mixture's own solver takes the stragglers."""
+    found = guess or _cold_start(mixture, pressure, x)
+    temperature, logs = found.temperature.copy(), found.ln_k.copy()
+    low, high = mixture.temperature_range
+    slope = _slope(mixture, pressure, temperature, x * np.exp(logs))
+    active = np.flatnonzero(np.isfinite(temperature))
+    last = np.full((2, len(x)), np.nan)
+    for _ in range(25):
+        if not active.size:
+            break
+        liquid, at = x[active], temperature[active]
+        vapor = liquid * np.exp(logs[active])
+        vapor /= vapor.sum(axis=1, keepdims=True)
+        fresh = ln_k(mixture, pressure, at, liquid, vapor).clip(-300, 300)
+        excess = np.log(np.sum(liquid * np.exp(fresh), axis=1))
+        fresh -= excess[:, None]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            secant = (excess - last[1, active]) / (1 / at - 1 / last[0, active])
+            plausible = np.abs(np.log(secant / slope[active])) < 0.7
+        slope[active[plausible]] = secant[plausible]
+        last[:, active] = at, excess
+        moved = np.abs(liquid * np.exp(fresh) - vapor).max(axis=1)
+        step = (-excess / slope[active]).clip(-0.2 / at, 0.2 / at)
+        temperature[active], logs[active] = (1 / (1 / at + step)).clip(low, high), fresh
+        active = active[~(np.maximum(np.abs(excess), moved) < tolerance)]
+    # All K values are also 1 where an equation of state has taken one root for both phases.
+    doubtful = ~(np.abs(logs).max(axis=1) > 1e-3) & (mixture.model in ("peng-robinson", "srk"))
+    for row in {*active, *np.flatnonzero(doubtful | np.isnan(temperature))}:
+        temperature[row], logs[row] = _boil_one(mixture, pressure, x[row])
+    return Boiling(temperature, logs)
+
+
+def _boil_one(mixture: Mixture, pressure: float, x: Array) -> tuple[float, Array]:
+    try:
+        state = mixture.bubble_point(pressure, x)
+    except (InfeasibleError, NotConvergedError):
+        return np.nan, np.full(len(x), np.nan)
+    return state.temperature, mixture.evaluate("ln_k", state.temperature, pressure, x, state.y)
+
+
+def _estimate(mixture: Mixture, pressure: float, temperature: Array) -> Array:
+    logs = mixture.estimate_ln_k(temperature, np.full(len(temperature), pressure))
+    return logs.reshape(len(temperature), -1).clip(-300, 300)
+
+
+def _slope(mixture: Mixture, pressure: float, temperature: Array, y: Array) -> Array:
+    """An estimate of d ln(sum K x) / d(1/T)."""
+    at = np.nan_to_num(temperature, nan=300.0)
+    logs = _estimate(mixture, pressure, np.concatenate([at, at + 0.1]))
+    rise = np.sum(y * (logs[len(at) :] - logs[: len(at)]), axis=1) / y.sum(axis=1)
+    return -np.maximum(rise / 0.1 * at**2, 50.0)
+
+
+def _cold_start(mixture: Mixture, pressure: float, x: Array) -> Boiling:
+    """Where the composition-free K values boil, read from one grid of temperatures."""
+    low, high = mixture.temperature_range
+    grid = np.geomspace(max(low, 5.0), high, 120)
+    logs = _estimate(mixture, pressure, grid)
+    boiling = x @ np.exp(logs).T > 1
+    nearest = np.where(boiling.any(axis=1), boiling.argmax(axis=1), len(grid) // 2)
+    return Boiling(grid[nearest], logs[nearest])

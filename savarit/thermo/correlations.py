@@ -1,0 +1,90 @@
+"""The databank's equations, by their ChemSep numbers, in SI per mole."""
+
+import casadi as ca
+import numpy as np
+
+from savarit.thermo.compiled import Symbolic
+from savarit.thermo.curves import HOTTEST, REFERENCE_TEMPERATURE, Curve, continued, fading
+from savarit.thermo.databank import Correlation
+
+PER_KMOL = 1e-3
+# Latent heat and liquid density have infinite slopes at Tc, so they are followed only this far.
+LAST_REDUCED_TEMPERATURE = 0.98
+_SERIES_DEGREE = 12
+
+
+def ln_vapor_pressure(correlation: Correlation, critical_temperature: float) -> Curve:
+    A, B, C, D, E = correlation.coefficients
+
+    def riedel(T: Symbolic) -> Symbolic:
+        return A + B / T + C * ca.log(T) + D * T**E
+
+    def antoine(T: Symbolic) -> Symbolic:
+        return A - B / (T + C)
+
+    def wagner(T: Symbolic) -> Symbolic:
+        t = 1 - T / critical_temperature
+        return ca.log(E) + (A * t + B * t**1.5 + C * t**2.5 + D * t**5) / (1 - t)
+
+    if correlation.equation == 101:
+        return continued(riedel, None, correlation.high, reciprocal=True)
+    high = min(correlation.high, 0.999 * critical_temperature)
+    curve = {10: antoine, 200: wagner}[correlation.equation]
+    return continued(curve, correlation.low, high, reciprocal=True)
+
+
+def heat_of_vaporization(correlation: Correlation, critical_temperature: float) -> Curve:
+    """Equation 106."""
+    A, B, C, D, E = correlation.coefficients
+
+    def watson(T: Symbolic) -> Symbolic:
+        r = T / critical_temperature
+        return A * PER_KMOL * ca.exp((B + r * (C + r * (D + r * E))) * ca.log(1 - r))
+
+    return fading(watson, LAST_REDUCED_TEMPERATURE * critical_temperature)
+
+
+def liquid_density(correlation: Correlation, critical_temperature: float) -> Curve:
+    """Equation 105 or 106, held at its last value near the critical point and above it."""
+    A, B, C, D, E = correlation.coefficients
+
+    def rackett(T: Symbolic) -> Symbolic:
+        r = ca.fmin(T / C, LAST_REDUCED_TEMPERATURE)
+        return A / PER_KMOL / B ** (1 + (1 - r) ** D)
+
+    def watson(T: Symbolic) -> Symbolic:
+        r = ca.fmin(ca.fmax(T, correlation.low) / critical_temperature, LAST_REDUCED_TEMPERATURE)
+        return A / PER_KMOL * (1 - r) ** (B + r * (C + r * (D + r * E)))
+
+    return {105: rackett, 106: watson}[correlation.equation]
+
+
+def ideal_gas_enthalpy(correlation: Correlation) -> Curve:
+    """The integral of the heat capacity from 298.15 K.
+
+    Equation 16 has no closed integral. Its mean from 298.15 K to T is found by quadrature and
+    kept as a series in (T - 298.15)/(T + 298.15), which is cheap and bounded at any temperature.
+    """
+    T0 = REFERENCE_TEMPERATURE
+    A, B, C, D, E = correlation.coefficients
+    first, last = ((T - T0) / (T + T0) for T in (40.0, HOTTEST))
+    angles = np.pi * (np.arange(_SERIES_DEGREE + 1) + 0.5) / (_SERIES_DEGREE + 1)
+    u = first + (last - first) * (1 + np.cos(angles)) / 2
+    nodes, weights = _GAUSS
+    T = T0 + np.outer(2 * T0 * u / (1 - u), (nodes + 1) / 2)
+    if correlation.equation == 16:
+        heat_capacity = A + np.exp(B / T + C + T * (D + T * E))
+    else:
+        heat_capacity = A + T * (B + T * (C + T * (D + T * E)))
+    series = np.linalg.solve(np.vander(u), heat_capacity @ weights / 2 * PER_KMOL).tolist()
+
+    def enthalpy(T: Symbolic) -> Symbolic:
+        u, mean = (T - T0) / (T + T0), 0.0
+        for coefficient in series:
+            mean = mean * u + coefficient
+        return mean * (T - T0)
+
+    return enthalpy
+
+
+_GAUSS = np.polynomial.legendre.leggauss(24)

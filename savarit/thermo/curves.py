@@ -1,0 +1,51 @@
+"""Properties as functions of temperature, continued with their slope beyond where they hold."""
+
+from collections.abc import Callable
+
+import casadi as ca
+
+from savarit.thermo.compiled import Symbolic
+
+Curve = Callable[[Symbolic], Symbolic]
+
+GAS_CONSTANT = 8.31446261815324
+REFERENCE_TEMPERATURE = 298.15
+HOTTEST = 1500.0
+
+
+def value_and_slope(curve: Curve, temperature: Symbolic) -> tuple[Symbolic, Symbolic]:
+    T = ca.SX.sym("T")
+    value = ca.SX(curve(T))
+    return ca.Function("curve", [T], [value, ca.jacobian(value, T)])(temperature)
+
+
+def continued(
+    curve: Curve, low: float | None, high: float | None, *, reciprocal: bool = False
+) -> Curve:
+    """Go on along the tangent, in T or (as Clausius-Clapeyron has ln P) in 1/T."""
+    ends = [
+        (end, clip, float(value_and_slope(curve, end)[1]))
+        for end, clip in ((low, ca.fmax), (high, ca.fmin))
+        if end is not None
+    ]
+
+    def extended(T: Symbolic) -> Symbolic:
+        inside, beyond = T, 0.0
+        for end, clip, slope in ends:
+            inside = clip(inside, end)
+            beyond += slope * (T - clip(T, end)) * (end / T if reciprocal else 1.0)
+        return curve(inside) + beyond
+
+    return extended
+
+
+def fading(curve: Curve, high: float) -> Curve:
+    """Decay to zero above ``high``, where a latent heat would end with an infinite slope."""
+    value, slope = map(float, value_and_slope(curve, high))
+    rate = min(slope / value, 0.0)
+
+    def faded(T: Symbolic) -> Symbolic:
+        inside = ca.fmin(T, high)
+        return curve(inside) * ca.exp(rate * (T - inside))
+
+    return faded

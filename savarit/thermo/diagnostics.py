@@ -1,0 +1,206 @@
+"""What an engineer should know before trusting a set of equilibrium stages."""
+
+from collections.abc import Iterable
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from savarit.errors import InfeasibleError, InvalidCaseError
+from savarit.thermo.compiled import Array
+from savarit.thermo.mixtures import Mixture
+
+# Below this mole fraction, a component's data do not matter to a stage.
+_PRESENT = 1e-3
+_NEAR_CRITICAL_DENSITY_RATIO = 3.0
+_NEAR_CRITICAL_TEMPERATURE = 0.95
+_IDEAL_GAS_PRESSURE = 15e5
+_STABILITY_PASSES = 12
+_COLDEST_REFRIGERANT = 170.0
+_TRACE = 1e-9
+
+Mask = NDArray[np.bool_]
+
+
+def stage_warnings(
+    mixture: Mixture, T: ArrayLike, P: ArrayLike, x: ArrayLike, y: ArrayLike
+) -> list[str]:
+    """T and P are by stage, and x and y by stage and component."""
+    if not mixture.has_temperature:
+        return []
+    T, P, x, y = _arrays(T, P, x, y)
+    findings = {
+        "The liquid would split into two phases on {}. One liquid is assumed, so the result is "
+        "unreliable there.": liquid_splits(mixture, T, P, x)
+    }
+    if mixture.is_cubic:
+        near = _density_ratio(mixture, T, P, x, y) < _NEAR_CRITICAL_DENSITY_RATIO
+    else:
+        near = _NEAR_CRITICAL_TEMPERATURE * _mean_critical_temperature(mixture, x) < T
+        findings[
+            "The pressure on {} is too high for the ideal gas that this model assumes; consider "
+            "peng-robinson or srk."
+        ] = P > _IDEAL_GAS_PRESSURE
+    findings["The mixture is near its critical point on {}."] = near
+    warnings = [text.format(_stages(mask)) for text, mask in findings.items() if mask.any()]
+    return warnings + _range_warnings(mixture, T, np.maximum(x, y))
+
+
+def stage_defects(
+    mixture: Mixture, T: ArrayLike, P: ArrayLike, x: ArrayLike, y: ArrayLike
+) -> list[str]:
+    """Why a solution of the equations is no real vapour-liquid equilibrium."""
+    if not mixture.is_cubic:
+        return []
+    T, P, x, y = _arrays(T, P, x, y)
+    same = (np.abs(x - y).max(axis=1) < 1e-6) & (_density_ratio(mixture, T, P, x, y) < 1.02)
+    findings = {
+        "Liquid and vapour are one and the same phase on {}.": same,
+        "The equation of state has no liquid on {}: it is too hot, or past the critical point.": (
+            mixture.evaluate("liquid_root_margin", T, P, x) < 0
+        ),
+        "The equation of state has no vapour on {}: the pressure is too high.": (
+            mixture.evaluate("vapor_root_margin", T, P, y) < 0
+        ),
+    }
+    return [text.format(_stages(mask)) for text, mask in findings.items() if mask.any()]
+
+
+def require_usable(mixture: Mixture, z: ArrayLike, pressure: float, condenser: str) -> None:
+    """Refuse a column that cannot work on the overall feed z at its top pressure."""
+    if not mixture.has_temperature:
+        return
+    z = np.asarray(z, float) / np.sum(z)
+    present = z > _TRACE
+    critical = [
+        mixture.components[i].constant("critical_pressure") for i in np.flatnonzero(present)
+    ]
+    highest = max(value or np.inf for value in critical)
+    # A mixture's critical pressure can pass its components'; only a cubic equation knows how far.
+    if pressure >= highest and not (mixture.is_cubic and _has_two_phases(mixture, pressure, z)):
+        raise InfeasibleError(
+            f"At {pressure / 1e5:.4g} bar the mixture is above its critical pressure (no "
+            f"component's is over {highest / 1e5:.4g} bar), so there are no two phases to "
+            "separate. Lower column.pressure."
+        )
+    gases = mixture.gases(np.where(present, z, 0.0))
+    if not gases:
+        return
+    if condenser == "total":
+        _require_condensable(mixture, z, pressure, gases)
+    if not mixture.is_cubic:
+        _require_subcritical(mixture, z, pressure, gases)
+
+
+def liquid_splits(mixture: Mixture, T: Array, P: Array, x: Array) -> Mask:
+    """Michelsen's tangent-plane test, from a trial liquid rich in each component."""
+    stages, n = x.shape
+    splits = np.zeros(stages, bool)
+    if not mixture.has_interactions or mixture.model == "wilson":
+        return splits
+    x = np.maximum(x, 1e-200)
+    plane = np.log(x) + mixture.evaluate("liquid_ln_phi", T, P, x)
+    plane, T, P = (np.repeat(values, n, axis=0) for values in (plane, T, P))
+    trial = np.tile(_nearly_pure(n), (stages, 1))
+    for _ in range(_STABILITY_PASSES):
+        ln_amounts = plane - mixture.evaluate("liquid_ln_phi", T, P, trial)
+        below = np.einsum("ij,ij->i", trial, np.log(trial) - ln_amounts) < -1e-7
+        if mixture.is_cubic and below.any():
+            below &= mixture.evaluate("liquid_root_margin", T, P, trial) >= 0
+        splits |= below.reshape(stages, n).any(axis=1)
+        trial = np.exp(np.clip(ln_amounts, -300, 300))
+        trial /= trial.sum(axis=1, keepdims=True)
+    return splits
+
+
+def _range_warnings(mixture: Mixture, T: Array, fractions: Array) -> list[str]:
+    warnings = []
+    for component, share in zip(mixture.components, fractions.T, strict=True):
+        label, (low, high) = "heat capacity", component.heat_capacity_range
+        if not mixture.is_cubic:
+            label, (low, high) = "vapour pressure", component.vapor_pressure_range
+            high = min(high, component.highest_liquid_temperature)
+        outside = ((low > T) | (high < T)) & (share > _PRESENT)
+        if outside.any():
+            warnings.append(
+                f"The {label} of {component.name} is extrapolated on {_stages(outside)}: its "
+                f"correlation holds from {low:.0f} to {high:.0f} K."
+            )
+    return warnings
+
+
+def _require_condensable(mixture: Mixture, z: Array, pressure: float, gases: list[str]) -> None:
+    """All the gas leaves at the top, at best dissolved in the whole of the rest of the feed."""
+    is_gas = np.isin(mixture.names, gases)
+    try:
+        coldest = mixture.bubble_point(pressure, z).temperature
+    except InfeasibleError:
+        coldest = 0.0
+    # A cryogenic column condenses its gases on purpose; its other components stay liquid there.
+    freezing = [
+        component.vapor_pressure_range[0] if component.record else 0.0
+        for component, share, gas in zip(mixture.components, z, is_gas, strict=True)
+        if share > _PRESENT and not gas
+    ]
+    if coldest > 0 and coldest >= min(max(freezing, default=0.0), _COLDEST_REFRIGERANT):
+        return
+    need = f"would have to be colder than {coldest:.0f} K to" if coldest else "cannot"
+    raise InfeasibleError(
+        f"At {pressure / 1e5:.4g} bar a total condenser {need} condense the "
+        f'{" and ".join(gases)} in the feed. Use column.condenser = "partial", so that the gas '
+        "leaves as vapour."
+    )
+
+
+def _require_subcritical(mixture: Mixture, z: Array, pressure: float, gases: list[str]) -> None:
+    """An activity model needs a vapour pressure, which a supercritical gas does not have."""
+    hot = mixture.dew_point(pressure, z).temperature
+    for component in mixture.components:
+        # A formula of the user's own may be a Henry's constant, which does hold there.
+        own = component.data.vapor_pressure is not None
+        if component.name in gases and not own and hot > 1.2 * component.highest_liquid_temperature:
+            raise InvalidCaseError(
+                f"thermo.model: {component.name} is far above its critical temperature "
+                f"({component.highest_liquid_temperature:.0f} K) in this column, where "
+                f'{mixture.model} has no vapour pressure for it. Use "peng-robinson" or "srk", or '
+                f"give its Henry's constant as thermo.data.{component.name}.vapor_pressure."
+            )
+
+
+def _has_two_phases(mixture: Mixture, pressure: float, z: Array) -> bool:
+    for fraction in (0.5, 0.0, 1.0):
+        try:
+            mixture.flash(pressure, z, vapor_fraction=fraction)
+        except InfeasibleError:
+            continue
+        return True
+    return False
+
+
+def _mean_critical_temperature(mixture: Mixture, x: Array) -> Array:
+    return x @ np.minimum(mixture.critical_temperature, 1e4)
+
+
+def _density_ratio(mixture: Mixture, T: Array, P: Array, x: Array, y: Array) -> Array:
+    """Of mass densities: under pressure a light gas can hold more moles than a heavy oil."""
+    liquid = mixture.evaluate("liquid_density", T, P, x) * (x @ mixture.molar_mass)
+    return liquid / (mixture.evaluate("vapor_density", T, P, y) * (y @ mixture.molar_mass))
+
+
+@cache
+def _nearly_pure(count: int) -> Array:
+    return 0.999 * np.eye(count) + 0.001 / count
+
+
+def _arrays(T: ArrayLike, P: ArrayLike, x: ArrayLike, y: ArrayLike) -> tuple[Array, ...]:
+    temperature = np.asarray(T, float)
+    pressure = np.broadcast_to(np.asarray(P, float), temperature.shape)
+    return temperature, pressure, np.asarray(x, float), np.asarray(y, float)
+
+
+def _stages(mask: Mask) -> str:
+    """As in "stages 1-3, 7"."""
+    numbers = np.flatnonzero(mask) + 1
+    runs: Iterable[NDArray[np.intp]] = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
+    text = ", ".join(f"{run[0]}" if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
+    return f"stage{'s' if len(numbers) > 1 else ''} {text}"

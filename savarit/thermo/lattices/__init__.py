@@ -1,0 +1,1 @@
+"""Equilibrium and enthalpy read from points worked out beforehand, or measured."""

@@ -1,0 +1,168 @@
+"""Residue curves, dx/dξ = x - y, and the distillation boundaries of three components."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from savarit import watch
+from savarit.thermo import Mixture
+from savarit.thermo.azeotropes import SingularPoint, singular_points
+from savarit.thermo.boiling import Array, Boiling, boil
+
+_ARRIVED = 2e-3  # from a node, in mole fraction
+_LONGEST_STEP = 0.03
+_TOLERANCE = 2e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Points in the order of rising temperature. An end is None if no node was reached."""
+
+    x: Array
+    temperature: Array
+    start: SingularPoint | None
+    end: SingularPoint | None
+
+
+def residue_curves(
+    mixture: Mixture, pressure: float, through: ArrayLike | None = None
+) -> list[Curve]:
+    """The whole curve through each composition; by default, a spread over a ternary's triangle."""
+    seeds = np.atleast_2d(_spread(mixture, pressure) if through is None else through).astype(float)
+    count = len(seeds)
+    halves = _follow(mixture, pressure, np.vstack([seeds, seeds]), np.repeat([-1.0, 1.0], count))
+    return [_joined(*pair) for pair in zip(halves[:count], halves[count:], strict=True)]
+
+
+@lru_cache(maxsize=32)
+def boundaries(mixture: Mixture, pressure: float) -> tuple[Curve, ...]:
+    """The curves that join each saddle azeotrope to a node across a ternary's triangle."""
+    if mixture.count != 3:
+        return ()
+    branches = []
+    for point in singular_points(mixture, pressure):
+        if point.stability != "saddle" or len(point.components) == 1:
+            continue
+        nudge = min(1e-3, 0.1 * point.composition[list(point.components)].min())
+        for rate, direction in zip(point.rates, point.directions, strict=True):
+            seeds = point.composition + nudge * np.array([direction, -direction])
+            branches += [(point, seed, np.sign(rate)) for seed in seeds if (seed > 0).all()]
+    if not branches:
+        return ()
+    saddles, starts, senses = zip(*branches, strict=True)
+    halves = _follow(mixture, pressure, np.array(starts), np.array(senses))
+    return tuple(
+        _joined(_at(saddle), half) if sense > 0 else _joined(half, _at(saddle))
+        for saddle, half, sense in zip(saddles, halves, senses, strict=True)
+    )
+
+
+def _at(point: SingularPoint) -> Curve:
+    return Curve(point.composition[None, :], np.array([point.temperature]), point, point)
+
+
+def _joined(cooler: Curve, hotter: Curve) -> Curve:
+    shared = int(np.array_equal(cooler.x[-1], hotter.x[0]))
+    temperature = np.append(cooler.temperature, hotter.temperature[shared:])
+    return Curve(np.vstack([cooler.x, hotter.x[shared:]]), temperature, cooler.start, hotter.end)
+
+
+def _spread(mixture: Mixture, pressure: float) -> Array:
+    """Seeds between each saddle and the centre: curves fan out where they pass the saddles."""
+    centre = np.full(mixture.count, 1 / mixture.count)
+    points = singular_points(mixture, pressure)
+    saddles = [point.composition for point in points if point.stability == "saddle"]
+    if len(saddles) == 1 and saddles[0].max() == 1:
+        far = (1 - saddles[0]) / (mixture.count - 1)
+        return np.array([far + t * (saddles[0] - far) for t in np.linspace(0.06, 0.88, 9)])
+    shares = (0.15, 0.4, 0.65) if len(saddles) > 2 else (0.1, 0.25, 0.45, 0.7)
+    seeds = [centre]
+    for saddle in saddles:
+        goals = 0.9 * np.eye(mixture.count) + 0.1 * centre if saddle.min() > 0 else [centre]
+        seeds += [saddle + t * (goal - saddle) for goal in goals for t in shares]
+    for corner in np.eye(mixture.count):
+        if not any(np.array_equal(corner, saddle) for saddle in saddles):
+            seeds.append(0.55 * corner + 0.45 * centre)
+    return np.array(seeds)
+
+
+def _follow(mixture: Mixture, pressure: float, seeds: Array, senses: Array) -> list[Curve]:
+    """Follow all seeds together, up (+1) or down (-1) in temperature, each to its node."""
+    points = singular_points(mixture, pressure)
+    places = np.array([point.composition for point in points]).reshape(-1, mixture.count)
+    attracts = np.array(
+        [[_attracts(p, x, sense) for p in points] for x, sense in zip(seeds, senses, strict=True)],
+        dtype=bool,
+    )
+    x = seeds / seeds.sum(axis=1, keepdims=True)
+    boiled = boil(mixture, pressure, x, tolerance=1e-6)
+    trails = [[(row, t)] for row, t in zip(x.copy(), boiled.temperature, strict=True)]
+    nodes: list[SingularPoint | None] = [None] * len(x)
+    rows, steps = np.arange(len(x)), np.full(len(x), 0.1)
+    for _ in range(3000):
+        watch.checkpoint()
+        near = attracts[rows] & (np.abs(x[:, None] - places).max(axis=2) < _ARRIVED)
+        for k, node in zip(*np.nonzero(near), strict=True):
+            nodes[rows[k]] = points[node]
+        stalled = np.isnan(boiled.temperature) | (steps < 1e-14) | (steps > 1e12)
+        going = ~(near.any(axis=1) | stalled)
+        rows, x, steps, boiled = rows[going], x[going], steps[going], boiled[going]
+        if not rows.size:
+            break
+        x, boiled, steps, moved = _advance(mixture, pressure, x, boiled, steps, senses[rows])
+        for k in np.flatnonzero(moved):
+            trails[rows[k]].append((x[k], boiled.temperature[k]))
+    return [_curve(*parts) for parts in zip(trails, nodes, senses, strict=True)]
+
+
+def _attracts(point: SingularPoint, x: Array, sense: float) -> bool:
+    face = tuple(np.flatnonzero(x).tolist())
+    inward = sense * point.rates_within(face) < 1e-9
+    return set(point.components) <= set(face) and bool(inward.all())
+
+
+def _advance(
+    mixture: Mixture, pressure: float, x: Array, boiled: Boiling, steps: Array, senses: Array
+) -> tuple[Array, Boiling, Array, NDArray[np.bool_]]:
+    """One Bogacki-Shampine step of d ln x / dξ = 1 - K, which keeps every fraction positive."""
+
+    def rate(at: Boiling) -> Array:
+        return np.where(x > 0, senses[:, None] * (1 - np.exp(at.ln_k)), 0.0)
+
+    def moved(change: Array) -> Array:
+        liquid = x * np.exp(np.nan_to_num(steps[:, None] * change).clip(-600, 20))
+        liquid = np.where(x > 0, np.maximum(liquid, 1e-200), 0.0)
+        return liquid / liquid.sum(axis=1, keepdims=True)
+
+    first = rate(boiled)
+    steps = np.minimum(steps, _LONGEST_STEP / (np.abs(x * first).max(axis=1) + 1e-30))
+    half = boil(mixture, pressure, moved(first / 2), boiled, 1e-4)
+    second = rate(half)
+    late = boil(mixture, pressure, moved(0.75 * second), half, 1e-4)
+    third = rate(late)
+    new = moved((2 * first + 3 * second + 4 * third) / 9)
+    ended = boil(mixture, pressure, new, late, 1e-4)
+    error = steps[:, None] * (-5 * first + 6 * second + 8 * third - 9 * rate(ended)) / 72
+    ratio = np.maximum(
+        np.abs(error * np.maximum(x, new)).max(axis=1) / _TOLERANCE,
+        (np.abs(new - x).max(axis=1) / (1.5 * _LONGEST_STEP)) ** 3,
+    )
+    # A step that lands where nothing boils is cut back so hard that the curve soon ends there.
+    factor = np.where(np.isnan(ratio), 1e-5, (0.9 / np.cbrt(ratio + 1e-12)).clip(0.2, 3))
+    good = ratio <= 1
+    kept = Boiling(
+        np.where(good, ended.temperature, boiled.temperature),
+        np.where(good[:, None], ended.ln_k, boiled.ln_k),
+    )
+    return np.where(good[:, None], new, x), kept, steps * factor, good
+
+
+def _curve(trail: list[tuple[Array, float]], node: SingularPoint | None, sense: float) -> Curve:
+    if node is not None:
+        trail = [*trail, (node.composition, node.temperature)]
+    x, temperature = map(np.array, zip(*trail, strict=True))
+    if sense > 0:
+        return Curve(x, temperature, None, node)
+    return Curve(x[::-1], temperature[::-1], node, None)

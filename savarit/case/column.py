@@ -17,6 +17,7 @@ from savarit.case.unit_table import ATMOSPHERE
 from savarit.case.units import is_mass_flow
 from savarit.case.words import FieldError
 
+SIDE_STREAMS = ("feeds", "draws", "exchangers")
 STATE_KEYS = ("vapor_fraction", "q", "temperature", "enthalpy")
 AMOUNT_KEYS = ("composition", "mass_composition", "component_flow", "component_mass_flow")
 # Fractions copied from a table of four decimals miss 1 by about this much.
@@ -112,7 +113,10 @@ class Feed(CaseTable):
         None
     )
     vapor_fraction: (
-        Annotated[float | Range, Measure("fraction", at_least=0, at_most=1, ranged=True)] | None
+        Annotated[
+            float | Range, Measure("fraction", at_least=0, at_most=1, ranged=True, by_mass=False)
+        ]
+        | None
     ) = None
     q: Annotated[float | Range, Measure(ranged=True)] | None = None
     temperature: Annotated[float | Range, Measure("temperature", above=0, ranged=True)] | None = (
@@ -145,14 +149,14 @@ class Feed(CaseTable):
             if totals or fractions:
                 extra = " and ".join(totals + fractions)
                 raise FieldError(f"component flows already fix the feed. Remove them, or {extra}.")
-            if not any({**(self.component_flow or {})}.values()) and not any(
-                (self.component_mass_flow or {}).values()
-            ):
+            flows = (self.component_flow or {}), (self.component_mass_flow or {})
+            if not any(flow for table in flows for flow in table.values()):
                 raise FieldError("every component flow is zero. Give one, or remove the feed.")
         elif not totals or not fractions:
             missing = "flow" if not totals else "composition"
             raise FieldError(
-                "this is missing. Give flow with composition or mass_composition, or component_flow.",
+                "this is missing. Give flow with composition or mass_composition, "
+                "or component_flow.",
                 missing,
             )
         else:

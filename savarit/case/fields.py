@@ -210,7 +210,7 @@ class Text(_Kind):
             raise FieldError("this is empty. Fill it in or remove it.")
         if re.search("[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff]", value):
             raise FieldError(f"{quoted(value)} holds a control character. Remove it.")
-        return value.strip()
+        return re.sub("[\u00a0\u202f]", " ", value).replace("\u200b", "").strip()
 
 
 Number = Annotated[float, Measure()]

@@ -1,8 +1,8 @@
 """Whether a case says enough, and no more, for the study that is asked of it."""
 
-from savarit.case.column import STATE_KEYS
+from savarit.case.column import SIDE_STREAMS, STATE_KEYS
 from savarit.case.fields import Range
-from savarit.case.schema import SIDE_STREAMS, Case
+from savarit.case.schema import Case
 from savarit.errors import InvalidCaseError
 
 
@@ -20,7 +20,8 @@ def require_column(case: Case) -> None:
     require_pressure(case)
     if not case.feeds:
         raise InvalidCaseError(
-            "feeds: a column needs a feed. Add [feeds.main] with flow, composition and vapor_fraction."
+            "feeds: a column needs a feed. Add [feeds.main] with flow, "
+            "composition and vapor_fraction."
         )
     totals = [feed.mass_flow if feed.flow is None else feed.flow for feed in case.feeds.values()]
     if all(total == 0 or (isinstance(total, Range) and total.max == 0) for total in totals):
@@ -101,7 +102,8 @@ def require_rating(case: Case) -> None:
         ]
     if loose:
         raise InvalidCaseError(
-            f"{', '.join(loose)}: a simulation needs a fixed whole number here. Give one, or let `savarit design` choose."
+            f"{', '.join(loose)}: a simulation needs a fixed whole number here. Give one, "
+            "or let `savarit design` choose."
         )
     require_design(case)
     free, fixed = freedoms(case), equalities(case)
@@ -145,7 +147,8 @@ def _refuse_dependent(case: Case, fixed: list[str]) -> None:
         if set(group) <= set(fixed):
             names = ", ".join(group)
             raise InvalidCaseError(
-                f"specs: {names} are not independent, since {reason}. Replace one, for example by {_candidates(case)[0]}."
+                f"specs: {names} are not independent, since {reason}. Replace one, "
+                f"for example by {_candidates(case)[0]}."
             )
 
 

@@ -69,7 +69,8 @@ def _walk(case: "Case", words: list[str]) -> Input:
         elif isinstance(node, tuple):
             if words[0].strip() not in map(str, range(len(node))):
                 raise FieldError(
-                    f"{quoted(words[0])} is not a place in this list of {len(node)}. They count from 0."
+                    f"{quoted(words[0])} is not a place in this list of {len(node)}. "
+                    "They count from 0."
                 )
             step, words = int(words[0]), words[1:]
         elif measure is not None and measure.ranged:
@@ -179,9 +180,12 @@ def written(node: Any, display_units: Mapping[str, str], measure: Measure | None
         return {
             key: written(value, display_units, measure_of(type(node), key))
             for key, info in _fields(node).items()
-            if (value := getattr(node, key)) is not None
+            if key in node.model_fields_set
+            and (value := getattr(node, key)) is not None
             and (
-                key in node.model_fields_set or value != info.get_default(call_default_factory=True)
+                info.default_factory is None
+                or not isinstance(value, dict)
+                or value != info.get_default(call_default_factory=True)
             )
         }
     if isinstance(node, Mapping):

@@ -90,9 +90,8 @@ def _toml(text: str) -> Any:
         hint = (
             "Give each key and each table once." if reason.startswith("Cannot") else next(hints, "")
         )
-        raise FieldError(
-            f"line {number} is not valid TOML ({shortened(reason, 120)}): `{shortened(line, 120)}`. {hint}".strip()
-        ) from None
+        problem = f"line {number} is not valid TOML ({shortened(reason, 120)})"
+        raise FieldError(f"{problem}: `{shortened(line, 120)}`. {hint}".strip()) from None
     except ValueError:  # Python's own limit on the digits of an integer
         raise FieldError("a number has thousands of digits.") from None
 
@@ -103,7 +102,8 @@ def _json(text: str) -> Any:
     except json.JSONDecodeError as error:
         nearby = shortened(text[max(0, error.pos - 30) : error.pos + 30].strip(), 100)
         raise FieldError(
-            f"line {error.lineno}, column {error.colno} is not valid JSON ({error.msg}), near `{nearby}`."
+            f"line {error.lineno}, column {error.colno} is not valid JSON ({error.msg}), "
+            f"near `{nearby}`."
         ) from None
 
 

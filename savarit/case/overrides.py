@@ -4,47 +4,22 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from savarit.case.column import AMOUNT_KEYS
+from savarit.case.column import AMOUNT_KEYS, SIDE_STREAMS
 from savarit.case.fields import Measure, trusted
-from savarit.case.inputs import FRACTION_KEYS, rescaled, rivals
+from savarit.case.inputs import FRACTION_KEYS, RIVALS, rescaled, rivals
 from savarit.case.limits import MAX_CASE_BYTES, MAX_NESTING
-from savarit.case.specs import BOUND_KEYS, flattened, without_bound
-from savarit.case.words import FieldError, find_key, key_form, leading_name, quoted
+from savarit.case.specs import flattened, without_bound
+from savarit.case.words import FieldError, find_key, key_form, leading_name, quoted, suggestion
 
 _QUOTED = r""""[^"]*"|'[^']*'"""
 _TOKEN = re.compile(rf"""\s*({_QUOTED}|[][{{}},=:]|[^][{{}},=:\s][^][{{}},=:]*)""")
+_NAMED_TABLES = (*AMOUNT_KEYS, *SIDE_STREAMS, "data", "volatility")
+# The keys that an edit treats in a way of their own.
 _KEYS = (
-    *AMOUNT_KEYS,
-    *BOUND_KEYS,
-    "specs",
-    "thermo",
-    "components",
-    "data",
-    "volatility",
-    "feeds",
-    "draws",
-    "exchangers",
-    "design",
-    "pairs",
-    "a",
-    "b",
-    "condenser",
-    "reboiler",
-    "title",
+    *_NAMED_TABLES,
+    *(key for group in RIVALS for key in group),
+    *("design", "pairs", "a", "b", "condenser", "reboiler", "title", "cost"),
 )
-_KEYS += (
-    "flow",
-    "mass_flow",
-    "vapor_fraction",
-    "q",
-    "temperature",
-    "enthalpy",
-    "subcooling",
-    "reflux_temperature",
-    "minimize",
-    "maximize",
-)
-_NAMED_TABLES = (*AMOUNT_KEYS, "feeds", "draws", "exchangers", "data", "volatility")
 
 
 def applied(tables: Mapping[str, Any], changes: Mapping[str, object]) -> dict[str, Any]:
@@ -55,6 +30,7 @@ def applied(tables: Mapping[str, Any], changes: Mapping[str, object]) -> dict[st
             edit.set(str(path), value)
         except FieldError as error:
             raise error.under(path).public() from None
+    edit.refuse_misspelt_streams()
     edit.rescale_fractions()
     return edit.tables
 
@@ -123,6 +99,7 @@ class _Edit:
     def __init__(self, tables: Mapping[str, Any]) -> None:
         self.tables: dict[str, Any] = _copied(tables)
         self.fractions_set: list[tuple[dict[str, Any], str]] = []
+        self.streams_made: list[tuple[str, str, list[str]]] = []
 
     def set(self, path: str, value: Any) -> None:
         words = [word.strip() for word in path.split(".")]
@@ -143,7 +120,8 @@ class _Edit:
     def _set_spec(self, typed: str, value: Any) -> None:
         key = find_key("specs", self.tables) or "specs"
         path, bound = without_bound(typed)
-        form, kept, bounds, found = _spec_form(path), {}, {}, False
+        form, kept, found = _spec_form(path), {}, False
+        bounds: dict[str, Any] = {}
         for old_path, old in flattened(self.tables.get(key) or {}):
             old_head, old_bound = without_bound(old_path)
             below = value is None and _spec_form(old_head).startswith(f"{form}.")
@@ -157,7 +135,8 @@ class _Edit:
                 )
         if value is None and not found:
             raise FieldError(
-                f"there is no such specification to remove. The case has: {', '.join(kept) or 'none'}."
+                "there is no such specification to remove. "
+                f"The case has: {', '.join(kept) or 'none'}."
             )
         if bound:
             value = {k: v for k, v in (bounds | {bound: value}).items() if v is not None} or None
@@ -165,8 +144,9 @@ class _Edit:
 
     def _set_below(self, node: Any, words: list[str], value: Any, at: tuple[str, ...]) -> None:
         key, rest = self._step(node, words, at)
-        known = str(key) if at and at[-1] in _NAMED_TABLES else find_key(str(key), _KEYS) or ""
-        here = (*at, "" if at and at[-1] in _NAMED_TABLES else known)
+        # Our own keys along the path; a name of the user's stands as an empty one.
+        is_name = at and at[-1] in _NAMED_TABLES
+        here = (*at, "" if is_name else find_key(str(key), _KEYS) or "")
         if not rest:
             self._store(node, key, value, here)
             return
@@ -179,9 +159,11 @@ class _Edit:
             if value is None:
                 raise FieldError("the case has nothing there to remove.")
             child = {}
+            if len(at) == 1 and at[0] in SIDE_STREAMS and node:
+                self.streams_made.append((at[0], key, list(node)))
         node[key] = child
-        if value is not None and at == ("design",):
-            self._remove(node, rivals(known))
+        if value is not None and here[-1] not in FRACTION_KEYS and here[0] != "cost":
+            self._remove(node, rivals(here[-1]))
         self._set_below(child, rest, value, here)
 
     def _step(self, node: Any, words: list[str], at: tuple[str, ...]) -> tuple[Any, list[str]]:
@@ -191,7 +173,8 @@ class _Edit:
                 node.append({})
             if words[0] not in map(str, range(len(node))):
                 raise FieldError(
-                    f"{quoted(words[0])} is not a place in this list of {len(node)}. They count from 0."
+                    f"{quoted(words[0])} is not a place in this list of {len(node)}. "
+                    "They count from 0."
                 )
             return int(words[0]), words[1:]
         if at[-2:] in (("design", "minimize"), ("design", "maximize")):
@@ -231,6 +214,17 @@ class _Edit:
     def _remove(table: dict[str, Any], keys: list[str]) -> None:
         for key in keys:
             table.pop(find_key(key, table) or key, None)
+
+    def refuse_misspelt_streams(self) -> None:
+        """One key set on a stream that the case lacks is a slip, not a new stream."""
+        for kind, name, others in self.streams_made:
+            if isinstance(stream := _get(_get(self.tables, kind), name), dict) and len(stream) == 1:
+                raise FieldError(
+                    f"the case has no such name. {suggestion(name, others)} "
+                    f"To add one, set its whole table: {kind}.NAME={{...}}.",
+                    kind,
+                    name,
+                ).public()
 
     def rescale_fractions(self) -> None:
         """The fractions of a feed that were not set share what the others leave."""

@@ -119,7 +119,8 @@ def resolve(path: str, case: "Case") -> tuple[tuple[str, ...], str]:
     if not isinstance(node, str):
         options = _options(node, case)
         raise FieldError(
-            f"this is not one number. Go on with one of: {', '.join(options) or 'none in this case'}."
+            "this is not one number. "
+            f"Go on with one of: {', '.join(options) or 'none in this case'}."
         )
     for unit, heads in _NEEDS.items():
         if parts[0] in heads and getattr(case.column, unit) == "none":
@@ -146,7 +147,8 @@ def _descend(node: Any, words: list[str], case: "Case") -> tuple[str, list[str],
         if key is None:
             usual = _USUAL_WORDS.get(find_key(word, _USUAL_WORDS) or "", "")
             raise FieldError(
-                f"unknown quantity {quoted(word)}. {suggestion(usual if usual in node else word, node)}"
+                f"unknown quantity {quoted(word)}. "
+                f"{suggestion(usual if usual in node else word, node)}"
             )
         return key, words[1:], node[key]
     if node.kind == "stages":

@@ -2,6 +2,8 @@
 
 import codecs
 import os
+import re
+import sys
 from pathlib import Path
 
 from savarit.case.limits import MAX_FILE_BYTES
@@ -18,11 +20,16 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+# Words wholly of accented letters, stray UTF-8, and the lead bytes of East Asian signs.
+_NOT_WESTERN = re.compile(rb"[\xc0-\xff]{3}|[\xc2\xc3][\x80-\xbf]|[\x81-\x83\xa1][\x80-\xff]")
 _CONTAINERS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF", b"{\\rtf", b"\x1f\x8b")
 
 
 def read_text(path: FilePath, limit: int = MAX_FILE_BYTES) -> str:
-    """The file's text, with plain line ends. What is not Unicode is taken as Windows-1252."""
+    """The file's text, with plain line ends.
+
+    What is not Unicode is read in the system's code page on Windows, and elsewhere as Windows-1252.
+    """
     data = _read_bytes(path, limit)
     name = shortened(os.fspath(path), 300)
     if data.startswith(_CONTAINERS):
@@ -32,8 +39,10 @@ def read_text(path: FilePath, limit: int = MAX_FILE_BYTES) -> str:
     try:
         text = _decoded(data)
     except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
         raise InvalidCaseError(
-            f"{name}: byte {error.start} is not text in {error.encoding}. Save the file as UTF-8."
+            f"{name}: line {line} is in an unknown encoding, or a mix of two. "
+            "Save the file as UTF-8."
         ) from None
     if "\0" in text:
         raise InvalidCaseError(f"{name}: this is not a text file. Save it as UTF-8.")
@@ -73,4 +82,8 @@ def _decoded(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.decode("cp1252")
+        if sys.platform == "win32":
+            return data.decode("mbcs")
+    if found := _NOT_WESTERN.search(data):
+        raise UnicodeDecodeError("cp1252", data, found.start(), found.end(), "another code page")
+    return data.decode("cp1252")

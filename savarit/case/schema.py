@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from pydantic import Field, PrivateAttr, ValidationError, WrapValidator
 
 from savarit.case import inputs, overrides, paths
-from savarit.case.column import AMOUNT_KEYS, Column, Draw, Exchanger, Feed
+from savarit.case.column import AMOUNT_KEYS, SIDE_STREAMS, Column, Draw, Exchanger, Feed
 from savarit.case.cost import CostBasis
 from savarit.case.fields import CaseTable, Name, Range, Text, reading
 from savarit.case.formats import FORMAT, migrated
@@ -16,6 +16,7 @@ from savarit.case.limits import MAX_SIDE_STREAMS, MAX_TITLE_LENGTH
 from savarit.case.specs import (
     Objective,
     check_duty_signs,
+    on_other_basis,
     read_objective,
     read_specs,
     spec_measure,
@@ -28,7 +29,6 @@ from savarit.errors import InvalidCaseError
 
 __all__ = ["Case", "Column", "Draw", "Exchanger", "Feed", "Objective", "Range", "ThermoSpec"]
 
-SIDE_STREAMS = ("feeds", "draws", "exchangers")
 # These tables name components and streams, so they are read after the others.
 _LATE_READERS = {"specs": read_specs, "design": read_objective}
 
@@ -118,7 +118,7 @@ class Case(CaseTable):
 
     def updated_si(self, changes: Mapping[str, Any]) -> "Case":
         """A quick copy with SI numbers set by path. It shares the tables that are untouched."""
-        located = {}
+        located: dict[tuple[inputs.Step, ...], Any] = {}
         try:
             for path, value in changes.items():
                 steps, measure = inputs.locate(self, path)
@@ -126,6 +126,10 @@ class Case(CaseTable):
                     located[steps] = None if value is None else measure.parse(value)
                 except FieldError as error:
                     raise error.under(path) from None
+                if value is not None and steps[0] == "specs" and "flow" in str(steps[1]):
+                    rival = on_other_basis(paths.split(str(steps[1]), self))
+                    if rival in self.specs:
+                        located.setdefault(("specs", rival), None)
             return inputs.replaced(self, located) if located else self
         except FieldError as error:
             raise error.public() from None
@@ -165,12 +169,16 @@ class Case(CaseTable):
                 stage = stream.stage.min if isinstance(stream.stage, Range) else stream.stage
                 if stage is not None and stage > most:
                     raise FieldError(
-                        f"stage {stage} is outside the column, whose stages run from 1 at the top to {most}. "
+                        f"stage {stage} is outside the column, "
+                        f"whose stages run from 1 at the top to {most}. "
                         "Lower it, or raise column.stages.",
                         kind,
                         name,
                         "stage",
                     )
+        for path in self.specs:
+            if path.startswith("profile.") and int(path.split(".")[1]) > most:
+                raise FieldError(f"the column has only {most} stages.", "specs", path)
         self._check_sections()
         check_duty_signs(self.specs)
 
@@ -193,7 +201,8 @@ class Case(CaseTable):
         sections = 1 + len(self.feeds) + len(self.draws) + len(self.exchangers)
         if isinstance(efficiency, tuple) and len(efficiency) != sections:
             raise FieldError(
-                f"{len(efficiency)} values are given for {sections} sections; a section ends at each feed, "
+                f"{len(efficiency)} values are given for {sections} sections; "
+                "a section ends at each feed, "
                 f"draw or exchanger. Give {sections}, or one for the whole column.",
                 "column",
                 "efficiency",

@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from savarit.case.schema import Case
 
 BOUND_KEYS = ("min", "max", "minimum", "maximum")
-_MASS_KEYS = {"flow": "mass_flow", "component_flow": "component_mass_flow"}
+_OTHER_BASIS = {"flow": "mass_flow", "component_flow": "component_mass_flow"}
+_OTHER_BASIS |= {mass: molar for molar, mass in _OTHER_BASIS.items()}
 
 
 @dataclass(frozen=True)
@@ -54,9 +55,10 @@ def without_bound(path: str) -> tuple[str, str | None]:
     return (head, bound[:3]) if bound else (path, None)
 
 
-def on_mass_basis(parts: tuple[str, ...]) -> tuple[str, ...]:
+def on_other_basis(parts: tuple[str, ...]) -> str:
+    """The path of the same flow by mass if this is molar, and molar if this is by mass."""
     position = 2 if parts[0] in ("feeds", "draws") else 1
-    return tuple(_MASS_KEYS.get(p, p) if i == position else p for i, p in enumerate(parts))
+    return ".".join(_OTHER_BASIS.get(p, p) if i == position else p for i, p in enumerate(parts))
 
 
 def spec_measure(parts: tuple[str, ...], dimension: str) -> Measure:
@@ -87,8 +89,8 @@ def read_specs(table: Any, case: "Case") -> dict[str, float | Range]:
     for typed, value in gathered.items():
         try:
             parts, dimension = paths.resolve(typed, case)
-            if is_mass_flow(value):
-                parts, dimension = paths.resolve(".".join(on_mass_basis(parts)), case)
+            if dimension == "molar_flow" and is_mass_flow(value):
+                parts, dimension = paths.resolve(on_other_basis(parts), case)
             path = ".".join(parts)
             if path in specs:
                 raise FieldError("this is given twice, in two spellings. Keep one.")

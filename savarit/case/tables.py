@@ -48,15 +48,17 @@ class Table:
         """A column in SI. A cell's own unit goes before the header's."""
         index = self._index(name)
         unit, values = self.units[index], []
+        by_mass = "mass" in self.headers[index].lower()
         for line, row in zip(self.lines, self.rows, strict=True):
             try:
                 if not row[index]:
                     raise FieldError("the cell is empty. Fill it in, or remove the row.")
                 if not unit and is_dimensional(dimension):
                     self._require_unit(row[index], index, dimension)
-                values.append(
-                    read_value(row[index], dimension, mark=self.decimal_mark, unit=unit)[0]
+                value, _ = read_value(
+                    row[index], dimension, mark=self.decimal_mark, unit=unit, by_mass=by_mass
                 )
+                values.append(value)
             except FieldError as error:
                 place = f"{self.source}, line {line}, column {quoted(self.headers[index])}"
                 raise InvalidCaseError(f"{place}: {error.problem}") from None
@@ -73,7 +75,8 @@ class Table:
         header = find_key(name, self.headers)
         if header is None:
             raise InvalidCaseError(
-                f"{self.source}: there is no column {quoted(name)}. {suggestion(name, self.headers)}"
+                f"{self.source}: there is no column {quoted(name)}. "
+                f"{suggestion(name, self.headers)}"
             )
         return self.headers.index(header)
 
@@ -102,8 +105,10 @@ def _table(text: str, source: str) -> Table:
     for row in body:
         if len(row.cells) > len(header.cells):
             raise FieldError(
-                f"line {row.line} has {len(row.cells)} cells, and the header on line {header.line} has "
-                f"{len(header.cells)}. Name every column; with decimal commas, separate cells by semicolons."
+                f"line {row.line} has {len(row.cells)} cells, "
+                f"and the header on line {header.line} has "
+                f"{len(header.cells)}. Name every column; with decimal commas, "
+                "separate cells by semicolons."
             )
     labels = [_label(header.cells[index], _cell(unit_row, index)) for index in kept]
     headers, units = zip(*labels, strict=True)
@@ -133,8 +138,7 @@ def _rows(text: str) -> list[_Row]:
                 raise FieldError(
                     f"line {reader.line_num} is over the limit of {MAX_TABLE_COLUMNS} columns."
                 )
-            # A lone # heads a column of row numbers; with more it starts a comment.
-            if cells and not re.match(r"#.|sep=", cells[0], re.IGNORECASE) and cells != ["#"]:
+            if cells and not _is_comment(cells):
                 rows.append(_Row(reader.line_num, tuple(cells)))
     except csv.Error as error:
         raise FieldError(
@@ -143,6 +147,13 @@ def _rows(text: str) -> list[_Row]:
     if not rows:
         raise FieldError("the file is empty. It needs a header, and rows under it.")
     return rows
+
+
+def _is_comment(cells: list[str]) -> bool:
+    """Not every # starts a comment: #N/A is a failed cell, and #1 a label."""
+    if re.fullmatch(r"#[A-Z/0]+[!?]?|#{3,}", cells[0]):
+        return False
+    return cells[0].lower().startswith(("# ", "sep=")) or (cells[0][:1] == "#" and not cells[1:])
 
 
 def _bare(cell: str) -> str:
@@ -154,7 +165,7 @@ def _bare(cell: str) -> str:
 
 
 def _delimiter(text: str) -> str:
-    lines = [line for line in text.split("\n") if line.strip() and not line.startswith("#")]
+    lines = [line for line in text.split("\n") if line.strip() and not line.startswith("# ")]
     sample = [re.sub(r'"[^"]*"', "q", line[:5000]).strip() for line in lines[-_SAMPLE:]]
     data = [line for line in sample if re.search(r"(?:^|[\t;|, ])[+-]?[.,]?\d", line)] or sample
     # A comma comes last, since it may be a decimal mark between other delimiters.
@@ -196,7 +207,7 @@ def _is_number(cell: str) -> bool:
 
 
 def _is_note(cells: tuple[str, ...]) -> bool:
-    return len(cells) == 1 and not re.match(r"[-+.,]?\d", cells[0])
+    return len(cells) == 1 and not re.match(r"#|[-+.,]?\d", cells[0])
 
 
 def _unit_in(cell: str) -> str | None:
@@ -230,13 +241,14 @@ def _header_position(rows: list[_Row]) -> int:
     if not widths:
         return filled.index(max(filled))
     width = max(widths, key=lambda cells: (widths[cells], cells))
+    usual = Counter(count for count in numbers if count).most_common(1)[0][0]
     header = None
     for position, row in enumerate(rows):
         if not numbers[position]:
             is_units = header == position - 1 and _is_unit_row(row.cells)
             if not is_units and filled[position] >= min(2, width):
                 header = position
-        elif len(row.cells) >= width and (header is not None or numbers[position] == width):
+        elif numbers[position] >= (width if header is None else usual) and len(row.cells) >= width:
             break
     if header is None:
         raise FieldError("there is no header. Name every column in a row above the numbers.")

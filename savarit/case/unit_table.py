@@ -57,6 +57,7 @@ _DEFINITIONS: dict[str, tuple[float, str]] = {
     "mbar mbara mbarg": (1e2, "Pa"),
     "atm atma atmg": (ATMOSPHERE, "Pa"),
     "psi psia psig": (0.45359237 * 9.80665 / 0.0254**2, "Pa"),
+    "at ata atg": (98066.5, "Pa"),
     "torr": (ATMOSPHERE / 760, "Pa"),
     "mmHg": (133.322387415, "Pa"),
     "inHg": (133.322387415 * 25.4, "Pa"),
@@ -83,7 +84,7 @@ _DEFINITIONS: dict[str, tuple[float, str]] = {
 _OFFSETS = (
     dict.fromkeys(("degC", "°C", "C", "celsius"), 273.15)
     | dict.fromkeys(("degF", "°F", "F", "fahrenheit"), 459.67 * 5 / 9)
-    | dict.fromkeys(("kPag", "MPag", "barg", "mbarg", "atmg", "psig"), ATMOSPHERE)
+    | dict.fromkeys(("kPag", "MPag", "barg", "mbarg", "atmg", "atg", "psig"), ATMOSPHERE)
 )
 _AMBIGUOUS = {
     "mbtu": "a thousand Btu or a million. Write kBtu or MMBtu",
@@ -101,7 +102,8 @@ _JOINS = [
     for pattern, joined in (
         (r"\b(lb|kg|g)[ _.-](mol)", r"\1\2"),
         (r"(?:°|\bdeg(?:rees?)?\.?)[ _]?([CFKR])(?:elsius|ahrenheit|elvin|ankine)?\b", r"deg\1"),
-        (r"\b(m?bar|[kM]Pa|psi|atm) ?(?:\(([ag])(?:bs|auge)?\)| ([ag])(?:bs|auge)?)$", r"\1\2\3"),
+        (r"^kgf?/cm\^?2", "at"),
+        (r"\b(m?bar|[kM]Pa|psi|atm?) ?(?:\(([ag])(?:bs|auge)?\)| ([ag])(?:bs|auge)?)$", r"\1\2\3"),
         (r"\b(mm|in) (Hg|H2O|Btu)", r"\1\2"),
         (r"\bdelta_", ""),
         (r" per ", "/"),
@@ -118,6 +120,8 @@ _listed: dict[str, Unit] = {"1": _ONE} | {
 def parse_unit(text: str) -> Unit:
     """A product of units with whole powers. All that follows a slash divides: J/mol K."""
     typed = plain(text)
+    if re.match(r"(?!1 ?/)[-+]?[0-9]", typed):
+        raise FieldError(f"{quoted(text)} follows the number, and is not a unit. Give one value.")
     for pattern, joined in _JOINS:
         typed = pattern.sub(joined, typed)
     return _product(typed.replace("mPa s", "Pa s mm m-1").replace("**", "^"))

@@ -89,7 +89,7 @@ def read_value(
     if dimension == "fraction":
         unit = without_basis(unit, by_mass)
     factor, _, offset = unit_for(unit, dimension)
-    # Dividing gives 97.4 % the very same float as 0.974.
+    # Rounding gives 97.4 % the very same float as 0.974.
     if not is_dimensional(dimension) and factor != 1:
         return float(f"{number * factor:.15g}"), unit
     return finite(number * factor + offset), unit
@@ -102,8 +102,11 @@ def without_basis(unit: str, by_mass: bool | None) -> str:
         return unit
     says_mass = (found[1] or found[2] or found[3]) not in ("mol", "mole", "v")
     if by_mass is not None and says_mass != by_mass:
-        basis, key = ("mass", "mass_composition") if says_mass else ("molar", "composition")
-        raise FieldError(f"{quoted(unit)} is on a {basis} basis. Give it under {key}.")
+        basis, mend = ("mass", "mass_composition") if says_mass else ("molar", "composition")
+        raise FieldError(
+            f"{quoted(unit)} is on a {basis} basis, and this field is not. "
+            f"Convert the value or, in a case, give it under {mend}."
+        )
     return "ppm" if found[3] else "%"
 
 

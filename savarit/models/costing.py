@@ -1,0 +1,130 @@
+"""Joins the size and cost correlations to a column's variables."""
+
+from collections.abc import Sequence
+
+from savarit.case.cost import CostBasis
+from savarit.models.blueprint import Index, Kind, repeated
+from savarit.models.column import Column
+from savarit.models.cost import HeatLoad, TrayLoad, column_cost
+from savarit.models.properties import Properties, Scalar, Vector
+from savarit.models.quantities import amounts
+from savarit.models.shape import Path, Shape
+
+COST_PATHS: tuple[Path, ...] = (
+    ("size", "diameter"),
+    ("size", "height"),
+    ("cost", "capital"),
+    ("cost", "operating"),
+    ("cost", "total"),
+)
+
+
+def sizing_stages(shape: Shape) -> list[int]:
+    """The top and the bottom tray of each section: flows change little in between."""
+    trays = shape.trays or range(shape.layout.stages, shape.layout.stages + 1)
+    last = trays[-1]
+    ends = [(min(section.start, last), section.stop - 1) for section in shape.sections]
+    return [max(stage, trays[0]) for pair in ends for stage in pair]
+
+
+def tray_load(
+    thermo: Properties,
+    T: Scalar,
+    P: Scalar,
+    L: Scalar,
+    V: Scalar,
+    x: Vector,
+    y: Vector,
+    parameters: Vector,
+) -> Vector:
+    molar_mass = [float(mass) for mass in thermo.mixture.molar_mass]
+    liquid = thermo.of_phase("liquid_density", T, P, x, parameters)
+    vapor = thermo.of_phase("vapor_density", T, P, y, parameters)
+    return mass_loads([L, V, liquid, vapor], x, y, molar_mass)
+
+
+def mass_loads(molar: Vector, x: Vector, y: Vector, molar_mass: Sequence[float]) -> Vector:
+    """The fields of a ``TrayLoad`` from the same four on a molar basis."""
+    liquid, vapor = (amounts(1.0, z, molar_mass)["mass_flow"] for z in (x, y))
+    return [value * mass for value, mass in zip(molar, [liquid, vapor] * 2, strict=True)]
+
+
+def heat_loads(
+    units: Sequence[tuple[str, bool]], duties: Vector, temperatures: Vector | None
+) -> list[HeatLoad]:
+    return [
+        HeatLoad(name, duties[k], temperatures[k] if temperatures else None, heating)
+        for k, (name, heating) in enumerate(units)
+    ]
+
+
+def size_and_cost(
+    basis: CostBasis,
+    units: tuple[tuple[str, bool], ...],
+    priced: tuple[str, ...],
+    end_stages: int,
+    loads: list[Vector],
+    duties: Vector,
+    temperatures: Vector,
+    stages: Scalar,
+    pressure: Scalar,
+    prices: Vector,
+) -> Vector:
+    cost = column_cost(
+        basis,
+        [TrayLoad(*load) for load in loads],
+        heat_loads(units, duties, temperatures),
+        stages - end_stages,
+        pressure,
+        dict(zip(priced, prices, strict=True)) or None,
+    )
+    return [getattr(cost, name) for _, name in COST_PATHS]
+
+
+def heat_units(shape: Shape) -> tuple[tuple[str, bool], ...]:
+    """Each heat load's name and whether it heats, in the order of ``Column.duties``."""
+    condenser = [("condenser", False)] * (shape.condenser != "none")
+    exchangers = [(f"exchangers.{name}", True) for name in shape.exchangers]
+    return (*condenser, *exchangers, *[("reboiler", True)] * (shape.reboiler != "none"))
+
+
+def add_cost(column: Column) -> dict[Path, Index]:
+    shape, blueprint = column.shape, column.blueprint
+    rows = [stage - 1 for stage in sizing_stages(shape)]
+    loads = blueprint.define(
+        "tray_load",
+        Kind.AMOUNT,
+        tray_load,
+        ("liquid_mass_flow", "vapor_mass_flow", "liquid_density", "vapor_density"),
+        over=range(len(rows)),
+        options={"thermo": shape.mixture},
+        T=column.temperature[rows],
+        P=column.pressure[rows],
+        L=column.liquid[rows],
+        V=column.vapor[rows],
+        x=column.x[rows],
+        y=column.y[rows],
+        parameters=repeated(column.thermo.parameters, len(rows)),
+    )
+    prices = blueprint.variable("price", Kind.AMOUNT, shape.prices)
+    column.inputs |= dict(zip(shape.prices, prices, strict=True))
+    temperatures = [column.liquid_temperature[stage - 1] for stage, _ in column.duties.values()]
+    held = blueprint.define(
+        "cost",
+        Kind.AMOUNT,
+        size_and_cost,
+        [name for _, name in COST_PATHS],
+        options={
+            "basis": shape.cost,
+            "units": heat_units(shape),
+            "priced": shape.prices,
+            "end_stages": shape.layout.stages - len(shape.trays),
+        },
+        loads=loads,
+        duties=[duty for _, duty in column.duties.values()],
+        temperatures=temperatures if shape.mixture.has_temperature else [],
+        stages=column.stage_count,
+        pressure=column.pressure[-1],
+        prices=prices,
+    )
+    return dict(zip(COST_PATHS, held, strict=True))

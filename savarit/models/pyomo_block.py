@@ -1,0 +1,65 @@
+"""Expands a blueprint into the variables and constraints of a Pyomo block."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+from itertools import product
+from typing import Any, NamedTuple
+
+from pyomo.core import Any as AnyIndex
+from pyomo.core import Constraint, Expression, Set, Var
+
+from savarit.models.blueprint import Blueprint, Key, Part
+
+
+class Expansion(NamedTuple):
+    """``variables[i]`` is variable i, or a float for a constant. ``constraints`` is by part."""
+
+    variables: list[Any]
+    constraints: dict[Part, list[Any]]
+
+
+def to_pyomo(blueprint: Blueprint, block: Any) -> Expansion:
+    """Variables come without values or bounds, and none is fixed."""
+    variables: list[Any] = [None] * len(blueprint.kinds)
+    for value, index in blueprint.constants.items():
+        variables[index] = float(value)
+    members: dict[str, dict[Key, int]] = defaultdict(dict)
+    for variable in blueprint.variables:
+        for labels, index in zip(product(*variable.axes), variable.index.flat, strict=True):
+            members[variable.name][*variable.key, *labels] = index
+    for name, indices in members.items():
+        component = _add(block, name, Var, list(indices))
+        for key, index in indices.items():
+            variables[index] = component[_label(key)]
+
+    # Named subexpressions keep NL files and expression walkers linear in size.
+    block.shared = Expression(AnyIndex)
+
+    def share(expression: Any) -> Any:
+        return block.shared.add(len(block.shared), expression)
+
+    equations: dict[str, dict[Key, tuple[Part, Any]]] = defaultdict(dict)
+    for part in blueprint.parts:
+        for key, indices in zip(part.keys, part.indices, strict=True):
+            sides = part.formula.equations([variables[index] for index in indices], share)
+            for number, (left, right) in enumerate(sides):
+                equations[part.name][(*key, number) if len(sides) > 1 else key] = part, left - right
+    constraints: dict[Part, list[Any]] = defaultdict(list)
+    for name, named in equations.items():
+        component = _add(block, name, Constraint, list(named))
+        for key, (part, residual) in named.items():
+            component[_label(key)] = residual == 0
+            constraints[part].append(component[_label(key)])
+    return Expansion(variables, constraints)
+
+
+def _label(key: Key) -> Hashable:
+    return (key[0] if len(key) == 1 else key) if key else None
+
+
+def _add(block: Any, name: str, kind: Any, keys: list[Key]) -> Any:
+    labels = [_label(key) for key in keys]
+    block.add_component(
+        name, kind() if labels == [None] else kind(Set(initialize=labels, dimen=None))
+    )
+    return block.component(name)

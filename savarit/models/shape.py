@@ -1,0 +1,87 @@
+"""All that a column's equations depend on, apart from the numbers in them.
+
+Columns of one shape share one compiled model.
+"""
+
+from typing import Literal, NamedTuple
+
+from savarit.case.cost import CostBasis
+from savarit.models.flash import Phase
+from savarit.models.layout import Layout
+from savarit.thermo import Mixture
+
+Path = tuple[str, ...]
+
+
+class FeedShape(NamedTuple):
+    """``phase`` is at the feed's own pressure and ``entering`` at its stage's."""
+
+    name: str
+    state_key: str
+    phase: Phase
+    entering: Phase
+    entry: str
+    own_pressure: bool
+    has_q: bool
+
+
+class Limit(NamedTuple):
+    """One side of a specification.
+
+    ``sign`` is 1 where more of the quantity is the harder thing to reach, and -1 where less is.
+    A ``separation`` is a purity or a recovery: more stages or reflux bring it nearer.
+    """
+
+    path: Path
+    side: Literal["min", "max", "value"]
+    sign: int
+    separation: bool
+
+    @property
+    def name(self) -> str:
+        return ".".join(self.path)
+
+
+class Shape(NamedTuple):
+    mixture: Mixture
+    layout: Layout
+    condenser: str
+    reboiler: str
+    feeds: tuple[FeedShape, ...]
+    # Each name and phase.
+    draws: tuple[tuple[str, str], ...]
+    exchangers: tuple[str, ...]
+    subcooled: bool
+    pressure_by_stage: bool
+    murphree: bool
+    limits: tuple[Limit, ...]
+    # Result paths to hold as variables, such as those of the objective.
+    quantities: tuple[Path, ...]
+    cost: CostBasis
+    # Input paths under ``cost`` to hold as variables.
+    prices: tuple[str, ...] = ()
+    relaxed: bool = False
+
+    @property
+    def trays(self) -> range:
+        """The stages that are neither condenser nor reboiler."""
+        return range(1 + (self.condenser != "none"), self.layout.stages + (self.reboiler == "none"))
+
+    @property
+    def section_starts(self) -> list[int]:
+        """The first stage below each side stream, in the layout's order."""
+        return [s + (k >= len(self.feeds)) for k, s in enumerate(self.layout.locations)]
+
+    @property
+    def sections(self) -> list[range]:
+        """The trays of each section from the top. Some may be empty."""
+        trays = self.trays
+        inner = [min(max(start, trays.start), trays.stop) for start in sorted(self.section_starts)]
+        edges = [trays.start, *inner, trays.stop]
+        return [range(edges[k], edges[k + 1]) for k in range(len(edges) - 1)]
+
+    def vapor_stage(self, feed: int) -> int:
+        """The stage that takes a feed's vapour."""
+        stage = self.layout.locations[feed]
+        at_an_end = stage == 1 or (stage == self.layout.stages and self.reboiler == "none")
+        return stage if self.feeds[feed].entry == "on" or at_an_end else stage - 1

@@ -1,0 +1,97 @@
+"""A column with its specifications, each as a margin that is zero on the limit."""
+
+from typing import NamedTuple
+
+from pyomo.core import exp
+
+from savarit.models.blueprint import Index, Kind
+from savarit.models.column import Column
+from savarit.models.costing import COST_PATHS, add_cost
+from savarit.models.properties import Scalar
+from savarit.models.quantities import is_product_share, quantity
+from savarit.models.shape import Limit, Path, Shape
+
+
+class Specification(NamedTuple):
+    """The variables of one limit. ``rest`` and ``whole`` belong to a separation, else ``size``."""
+
+    limit: Limit
+    value: Index
+    target: Index
+    margin: Index
+    rest: Index = None
+    whole: Index = None
+    size: Index = None
+
+
+def margin(value: Scalar, target: Scalar, size: Scalar, sign: int) -> Scalar:
+    return sign * (value - target) / size
+
+
+def separation_margin(
+    value: Scalar, rest: Scalar, whole: Scalar, target: Scalar, shortfall: Scalar, sign: int
+) -> Scalar:
+    """Zero where the odds value/rest miss those of the target by the factor exp(shortfall).
+
+    On this scale 1 ppm weighs as much as 10 %. The shortfall is zero in every answer; minimising
+    it tells a column that cannot meet its specifications from a solve that failed.
+    """
+    wanted, unwanted = value / target, rest / (whole - target)
+    if sign < 0:
+        wanted, unwanted = unwanted, wanted
+    return wanted - unwanted * exp(-shortfall)
+
+
+class SpecifiedColumn(Column):
+    def __init__(self, shape: Shape) -> None:
+        super().__init__(shape)
+        self.held: dict[Path, Index] = {}
+        self._shares: dict[Path, Index] = {}
+        self.shortfall = self.blueprint.variable("shortfall", Kind.NUMBER)
+        self.specifications = [self._add_limit(limit) for limit in shape.limits]
+        for path in shape.quantities:
+            self.hold(path)
+
+    def hold(self, path: Path) -> Index:
+        """The variable that holds a result path, added if there is none yet."""
+        if path in self.held:
+            return self.held[path]
+        if path in COST_PATHS:
+            self.held |= add_cost(self)
+            return self.held[path]
+        found = quantity(self, path)
+        if found.rule is None:
+            self.held[path] = found.arguments["value"]
+            return self.held[path]
+        given = {"key": (".".join(path),), "options": found.options, **found.arguments}
+        if is_product_share(path):
+            terms = ("value", "rest", "whole")
+            self._shares[path] = self.blueprint.define(
+                "share", Kind.AMOUNT, found.rule, terms, **given
+            )
+            self.held[path] = self._shares[path][0]
+        else:
+            self.held[path] = self.blueprint.define("specified", Kind.AMOUNT, found.rule, **given)
+        return self.held[path]
+
+    def _add_limit(self, limit: Limit) -> Specification:
+        blueprint, key = self.blueprint, (limit.name, limit.side)
+        value = self.hold(limit.path)
+        path = f"specs.{limit.name}" + ("" if limit.side == "value" else f".{limit.side}")
+        target = self.inputs[path] = blueprint.variable("target", Kind.AMOUNT, key=key)
+        given = {"key": key, "options": {"sign": limit.sign}, "value": value, "target": target}
+        if limit.separation:
+            _, rest, whole = self._shares[limit.path]
+            slack = blueprint.define(
+                "margin",
+                Kind.NUMBER,
+                separation_margin,
+                **given,
+                rest=rest,
+                whole=whole,
+                shortfall=self.shortfall,
+            )
+            return Specification(limit, value, target, slack, rest=rest, whole=whole)
+        size = blueprint.variable("margin_size", Kind.AMOUNT, key=key)
+        slack = blueprint.define("margin", Kind.NUMBER, margin, **given, size=size)
+        return Specification(limit, value, target, slack, size=size)

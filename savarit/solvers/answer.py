@@ -1,0 +1,61 @@
+"""A solution becomes an answer only by passing the independent check."""
+
+from typing import Any
+
+from savarit.case.paths import lookup, split
+from savarit.errors import InfeasibleError, NotConvergedError
+from savarit.models.inputs import bounds
+from savarit.solvers.check import check_column
+from savarit.solvers.phrases import shown
+from savarit.solvers.summary import summarize
+from savarit.solvers.task import Task
+from savarit.solvers.transfer import Snapshot
+from savarit.thermo.diagnostics import require_usable
+
+
+def require_mixture(task: Task) -> None:
+    given = task.conditions
+    z = given.component_flow / given.flow
+    require_usable(given.mixture, z, given.top_pressure, task.case.column.condenser)
+
+
+def checked(task: Task, state: Snapshot) -> dict[str, Any]:
+    """The result's data. Raises NotConvergedError if it fails the check."""
+    data = {"title": task.case.title, "objective": None, **summarize(state)}
+    data["check"] = check = check_column(task.case, task.conditions.mixture, data)
+    if not check["passed"]:
+        _require_ranges(task, data)
+        raise NotConvergedError(f"The solution failed the independent check. {check['worst']}")
+    return data
+
+
+def _require_ranges(task: Task, data: dict[str, Any]) -> None:
+    """A sound column may still miss a range that it was not asked to steer by."""
+    case, steered = task.case, {limit.name for limit in task.limits if limit.side != "value"}
+    exact = {
+        path: None
+        for path, value in case.specs.items()
+        if bounds(value)[0] < bounds(value)[1] and path not in steered
+    }
+    if (
+        not exact
+        or not check_column(
+            case.updated_si({f"specs.{path}": None for path in exact}),
+            task.conditions.mixture,
+            data,
+        )["passed"]
+    ):
+        return
+    for path in exact:
+        (low, high), value = bounds(case.specs[path]), lookup(data, split(path, case))
+        if value is not None and not low <= value <= high:
+            wanted = (
+                f"at least {shown(case, path, low)}"
+                if value < low
+                else f"at most {shown(case, path, high)}"
+            )
+            raise InfeasibleError(
+                f"This column gives {path} = {shown(case, path, value)}, where specs asks for {wanted}. "
+                "Change its stages or its fixed specifications, or let `savarit design` choose them.",
+                {"reason": "range missed", "reachable": {path: value}},
+            )

@@ -1,0 +1,176 @@
+"""From a task to its best layout: the start, the relaxed optimum, and the search round it."""
+
+import math
+from itertools import islice, permutations
+
+import numpy as np
+
+from savarit.errors import InvalidCaseError, NotConvergedError
+from savarit.models.layout import Layout
+from savarit.solvers.estimate import Estimate
+from savarit.solvers.layouts import Space, distance, space_of
+from savarit.solvers.operating import Operator, Trial
+from savarit.solvers.posing import ColumnProblem, pose
+from savarit.solvers.problem import Effort
+from savarit.solvers.relaxed import Relaxation, relax
+from savarit.solvers.search import Rank, Search
+from savarit.solvers.steady import SWEEPS, set_draws, sweep
+from savarit.solvers.stepping import start_by_stepping
+from savarit.solvers.task import Task
+from savarit.solvers.transfer import set_from, set_profile, snapshot, stretch
+from savarit.watch import announce, checkpoint
+
+STEPPING = "Ponchon-Savarit stepping"
+MOST_LAYOUTS = 100_000
+# With more side streams than this, only two of their orders are started from.
+_FULLY_ORDERED = 3
+
+
+class Designer:
+    """``trials`` holds every whole layout tried, so an interrupted run still has its best."""
+
+    def __init__(
+        self,
+        task: Task,
+        route: str = "bundled",
+        level: str = "rigorous",
+        space: Space | None = None,
+    ) -> None:
+        self.task, self.route, self.level = task, route, level
+        self.space = space or space_of(task.conditions)
+        self.effort = Effort()
+        self.trials: dict[Layout, Trial] = {}
+        self.relaxation: Relaxation | None = None
+        # Why the independent check last turned a solution down.
+        self.last_fault = ""
+
+    def rank(self, layout: Layout) -> Rank:
+        trial = self.trials.get(layout) or self.evaluate(layout)
+        if trial.status == "solved":
+            return 0, self.task.stage_sign * layout.stages, trial.objective
+        return (1, trial.shortfall) if trial.status == "infeasible" else (2, 0.0)
+
+    def ranked(self) -> list[Trial]:
+        return [
+            self.trials[layout] for layout in sorted(self.trials, key=lambda k: (self.rank(k), k))
+        ]
+
+    def evaluate(self, layout: Layout, source: Trial | None = None) -> Trial:
+        """Optimise one layout from the nearest one tried, and from cold if that fails."""
+        checkpoint()
+        announce(
+            f"Design {len(self.trials) + 1}: {layout.stages} stages, side streams on {', '.join(map(str, layout.locations))}"
+        )
+        source = source or self._nearest(layout)
+        trial = None
+        if source:
+            problem = pose(self.task, layout, self.effort)
+            set_from(problem, source.state)
+            trial = Operator(problem, source.start, self.route).run(source)
+        if trial is None or trial.status == "failed":
+            trial = Operator(*self.cold_start(layout), self.route).run()
+        self.trials[layout] = trial
+        return trial
+
+    def _nearest(self, layout: Layout) -> Trial | None:
+        recent = islice(reversed(self.trials.values()), 3000)
+        usable = [trial for trial in recent if trial.status != "failed"]
+        return min(
+            usable,
+            key=lambda t: distance(layout, t.layout) + 1.5 * (t.status != "solved"),
+            default=None,
+        )
+
+    def cold_start(self, layout: Layout | None) -> tuple[ColumnProblem, str]:
+        """A problem with a first profile, and the name of the method that gave it.
+
+        With no layout, stepping finds one too.
+        """
+        task, space = self.task, self.space
+        estimate = Estimate(task, layout)
+        operation, column = estimate.operation, task.case.column
+        if column.condenser != "none" and column.reboiler != "none":
+            try:
+                profile, stepped = start_by_stepping(
+                    task.conditions,
+                    estimate.split.products,
+                    operation.reflux / operation.distillate,
+                    layout,
+                    max_stages=max(space.most, 3),
+                    level=self.level,
+                )
+            except NotConvergedError:
+                announce("Stepping could not start this column; trying tridiagonal sweeps")
+            else:
+                problem = pose(task, layout or space.nearest(stepped), self.effort)
+                set_draws(problem, operation)
+                set_profile(problem, stretch(profile, stepped, problem.layout))
+                return (
+                    problem,
+                    STEPPING if self.level == "rigorous" else f"{STEPPING} ({self.level})",
+                )
+        layout = layout or self._spread(
+            math.ceil(2 * estimate.split.sharpness) + 4, range(len(space.places))
+        )
+        problem = pose(task, layout, self.effort)
+        sweep(problem, estimate.overflow, operation)
+        return problem, SWEEPS
+
+    def _spread(self, stages: int, order: "range | tuple[int, ...]") -> Layout:
+        """Side streams evenly spaced in this order from the top."""
+        count = len(self.space.places)
+        stages = max(stages, 3 * count + 3)
+        locations = tuple(
+            round(1 + (order.index(k) + 1) * (stages - 1) / (count + 1)) for k in range(count)
+        )
+        return self.space.nearest(Layout(stages, locations))
+
+    def _other_orders(self, first: Layout) -> list[Layout]:
+        """A relaxed side stream cannot pass another, so each order is a start of its own."""
+        count = len(first.locations)
+
+        def order_of(layout: Layout) -> tuple[int, ...]:
+            return tuple(sorted(range(count), key=layout.locations.__getitem__))
+
+        orders = permutations(range(count)) if count <= _FULLY_ORDERED else [tuple(range(count))]
+        layouts = [self._spread(first.stages, order) for order in orders]
+        return list({order_of(k): k for k in layouts if order_of(k) != order_of(first)}.values())
+
+    def _relax_from(self, problem: ColumnProblem, start: str) -> None:
+        found = relax(self.task, self.space, snapshot(problem), start, self.route, self.effort)
+        if found is None:
+            self.trials[problem.layout] = Operator(problem, start, self.route).run()
+            return
+        if found.rounded not in self.trials:
+            self.evaluate(found.rounded, found.trial)
+        if self.relaxation is None or self.rank(found.rounded) < self.rank(self.relaxation.rounded):
+            self.relaxation = found
+
+    def start(self) -> None:
+        if self.space.is_single:
+            self.evaluate(next(iter(self.space)))
+            return
+        problem, name = self.cold_start(None)
+        self._relax_from(problem, name)
+        for layout in self._other_orders(problem.layout):
+            self._relax_from(*self.cold_start(layout))
+
+    def search(self) -> Trial:
+        Search(self.space, self.rank).best(self.ranked()[0].layout)
+        return self.ranked()[0]
+
+    def all_layouts(self) -> list[Layout]:
+        layouts = list(islice(self.space, MOST_LAYOUTS + 1))
+        if len(layouts) > MOST_LAYOUTS:
+            raise InvalidCaseError(
+                f"exhaustive: the ranges allow more than {MOST_LAYOUTS:,} designs. "
+                "Narrow column.stages and the stage of each feed, draw and exchanger."
+            )
+        return layouts
+
+    def try_all(self, layouts: list[Layout]) -> Trial:
+        """Outwards from the best, so that each has a neighbour to start from."""
+        centre = self.ranked()[0].layout
+        for layout in np.argsort([distance(centre, layout) for layout in layouts], kind="stable"):
+            self.rank(layouts[layout])
+        return self.ranked()[0]

@@ -1,0 +1,139 @@
+"""The equations linearised at a point, scaled row by row and factorised."""
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse import bmat, csc_array, identity
+from scipy.sparse.linalg import splu
+
+from savarit.models.blueprint import Kind
+from savarit.solvers.problem import Mask, Problem
+from savarit.solvers.profile import Array
+from savarit.solvers.system import Indices, System
+
+_PATTERNS_KEPT = 8
+_MAY_BE_TRACE = np.isin(
+    np.arange(len(Kind)), [Kind.FRACTION, Kind.FLOW, Kind.NET_FLOW, Kind.AMOUNT]
+)
+
+
+class SingularError(ArithmeticError):
+    """The linearised equations have no unique solution."""
+
+
+def compress(rows: Indices, columns: Indices, height: int) -> tuple[Indices, Indices, Indices]:
+    """The distinct entries in column order, and the place of each given entry among them."""
+    keys, places = np.unique(columns * height + rows, return_inverse=True)
+    return keys % height, keys // height, places
+
+
+class Pattern:
+    """The Jacobian's columns for the free variables, in compressed form."""
+
+    def __init__(self, system: System, free: Mask) -> None:
+        self.variables = np.flatnonzero(free)
+        self.kept = np.flatnonzero(free[system.columns])
+        columns = (np.cumsum(free) - 1)[system.columns[self.kept]]
+        self.rows, self.columns, self._places = compress(
+            system.rows[self.kept], columns, system.size
+        )
+        starts = np.searchsorted(self.columns, np.arange(len(self.variables) + 1))
+        self._matrix = csc_array(
+            (np.zeros(len(self.rows)), self.rows.astype(np.intc), starts.astype(np.intc)),
+            shape=(system.size, len(self.variables)),
+        )
+
+    def entries(self, jacobian: Array) -> Array:
+        return np.bincount(self._places, jacobian[self.kept], len(self.rows))
+
+    def matrix(self, entries: Array) -> Any:
+        self._matrix.data = entries
+        return self._matrix
+
+
+def pattern_of(system: System, free: Mask) -> Pattern:
+    key = free.tobytes()
+    if key not in system.patterns:
+        if len(system.patterns) >= _PATTERNS_KEPT:
+            system.patterns.clear()
+        system.patterns[key] = Pattern(system, free)
+    return system.patterns[key]
+
+
+def factorize(matrix: Any) -> Any:
+    try:
+        # Stage equations give tiny supernodes, which SuperLU's default padding only slows.
+        return splu(matrix, relax=1, panel_size=2)
+    except RuntimeError as error:
+        raise SingularError(str(error)) from error
+
+
+class Linearization:
+    """Each row is measured by the sum of its terms, so a residual is a relative error."""
+
+    def __init__(self, problem: Problem, free: Mask) -> None:
+        self.problem, self.system = problem, problem.system
+        self.pattern = pattern_of(self.system, free)
+        residuals, jacobian = self.system.linearize(problem.values)
+        self.residuals, self.jacobian = residuals.copy(), jacobian.copy()
+        self._factors: Any = None
+        self.weigh(1.0)
+
+    def weigh(self, trace: float) -> float:
+        """Follow traces down to this share of their scale. Returns the worst relative residual."""
+        problem, system = self.problem, self.system
+        floor = problem.scale
+        if trace < 1:
+            floor = np.where(_MAY_BE_TRACE[system.kinds], trace * floor, floor)
+        self.sizes = np.maximum(np.abs(problem.values), floor)
+        terms = np.abs(self.jacobian) * self.sizes[system.columns]
+        self.weights = 1 / (np.bincount(system.rows, terms, system.size) + 1e-300)
+        self.errors = np.abs(self.residuals) * self.weights
+        self.error = float(self.errors.max())
+        return self.error
+
+    def matrix(self) -> Any:
+        """The weighted Jacobian. It is overwritten by the next one of the same pattern."""
+        pattern = self.pattern
+        return pattern.matrix(pattern.entries(self.jacobian) * self.weights[pattern.rows])
+
+    @property
+    def factors(self) -> Any:
+        if self._factors is None:
+            self._factors = factorize(self.matrix())
+        return self._factors
+
+    def solve(self, change: Array) -> Array:
+        """The move of the free variables that changes the residuals by ``change``.
+
+        With more variables than equations it is the shortest such move.
+        """
+        spare = len(self.pattern.variables) - self.system.size
+        if spare == 0:
+            return self.factors.solve(change * self.weights)
+        if spare < 0:
+            raise SingularError("There are more equations than free variables.")
+        sizes = self.sizes[self.pattern.variables]
+        right = np.concatenate([np.zeros(len(sizes)), change * self.weights])
+        return self._saddle().solve(right)[: len(sizes)] * sizes
+
+    def _saddle(self) -> Any:
+        """Factors of the least-squares system. The small diagonal keeps its condition in hand."""
+        scaled = self.matrix() * self.sizes[self.pattern.variables]
+        return factorize(
+            bmat([[1e-4 * identity(scaled.shape[1]), scaled.T], [scaled, None]], format="csc")
+        )
+
+    def multipliers(self, gradient: Array) -> Array:
+        """λ with gradient + Jᵀ λ = 0 on the free variables, or as near as can be."""
+        variables = self.pattern.variables
+        if len(variables) == self.system.size:
+            return self.factors.solve(-gradient[variables], trans="T") * self.weights
+        right = np.concatenate([-(gradient * self.sizes)[variables], np.zeros(self.system.size)])
+        return self._saddle().solve(right)[len(variables) :] * self.weights
+
+    def marginals(self, gradient: Array, multipliers: Array) -> Array:
+        """The objective's total derivative with respect to each variable that is held."""
+        system = self.system
+        terms = self.jacobian * multipliers[system.rows]
+        return gradient + np.bincount(system.columns, terms, len(gradient))

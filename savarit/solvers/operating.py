@@ -1,0 +1,211 @@
+"""The best operation of one layout, or the proof that none meets the specifications."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from savarit.models.layout import Layout
+from savarit.models.specifications import Specification, SpecifiedColumn
+from savarit.solvers.optimum import Active, Optimum, finish, minimize, try_vertex
+from savarit.solvers.posing import ColumnProblem
+from savarit.solvers.profile import Array
+from savarit.solvers.routes import typical_sizes
+from savarit.solvers.steady import find_steady_state
+from savarit.solvers.transfer import Snapshot, snapshot
+
+# The shortfall of a layout that misses a limit which is no separation.
+BLOCKED = 1e3
+_MISSED = 1e-7
+# What a shortfall of 1 costs, in multiples of the objective.
+_PENALTY = 30.0
+
+
+@dataclass
+class Trial:
+    """An infeasible trial holds the operation that comes closest.
+
+    ``active`` names the bounds that hold it, with -1 for a lower and 1 for an upper one.
+    ``blocked`` is a limit that cannot be met together with those before it.
+    """
+
+    status: Literal["solved", "infeasible", "failed"]
+    state: Snapshot
+    start: str
+    objective: float = math.inf
+    shortfall: float = 0.0
+    active: dict[str, int] = field(default_factory=dict)
+    marginals: Array | None = None
+    blocked: Specification | None = None
+
+    @property
+    def layout(self) -> Layout:
+        return self.state.column.shape.layout
+
+
+def bounded_variables(column: SpecifiedColumn) -> dict[str, int]:
+    """Names, the same in every layout, for the variables whose bounds can hold an optimum."""
+    named = {f"margin {k}": spec.margin for k, spec in enumerate(column.specifications)}
+    named |= {"reflux.flow": column.liquid[0], "boilup.flow": column.vapor[-1]}
+    named |= {"distillate.flow": column.vapor[0], "bottoms.flow": column.liquid[-1]}
+    return {name: int(index) for name, index in (named | column.inputs).items()}
+
+
+class Operator:
+    """Optimises a problem that already holds a start, whose name is ``start``."""
+
+    def __init__(self, problem: ColumnProblem, start: str, route: str) -> None:
+        self.problem, self.start, self.route = problem, start, route
+        self.column = problem.column
+        self.names = bounded_variables(self.column)
+        self.separations = [spec for spec in self.column.specifications if spec.limit.separation]
+
+    def run(self, hint: Trial | None = None) -> Trial:
+        return self.from_active_limits(hint) or self.from_steady_state()
+
+    def _trial(self, solved: ColumnProblem, optimum: Optimum, **outcome: object) -> Trial:
+        by_index = {index: name for name, index in self.names.items()}
+        active = {
+            by_index.get(index, f"variable {index}"): side for index, side in optimum.active.items()
+        }
+        found = Trial(
+            "solved", snapshot(solved), self.start, active=active, marginals=optimum.marginals
+        )
+        if not outcome:
+            found.objective = float(self.problem.objective @ solved.values)
+            return found
+        return Trial(**{**vars(found), "status": "infeasible", **outcome})
+
+    def _elastic(self, source: ColumnProblem) -> ColumnProblem:
+        """The problem of coming as close to the separations as possible."""
+        elastic = source.copy()
+        elastic.objective[:] = 0.0
+        elastic.objective[self.column.shortfall] = 1.0
+        elastic.release(self.column.shortfall, 0.0)
+        elastic.release([spec.margin for spec in self.separations], 0.0)
+        return elastic
+
+    def _short(self, elastic: ColumnProblem, optimum: Optimum | None) -> Trial | None:
+        shortfall = float(elastic.values[self.column.shortfall])
+        return (
+            self._trial(elastic, optimum, shortfall=shortfall)
+            if optimum and shortfall > _MISSED
+            else None
+        )
+
+    def from_active_limits(self, hint: Trial | None) -> Trial | None:
+        """Guess the active limits, from a neighbour or as all the separations, and verify."""
+        problem = self.problem
+        margins: Active = {spec.margin: -1 for spec in self.separations}
+        usual = {index: side for index, side in margins.items() if problem.free[index]}
+        hinted = (
+            {self.names[name]: side for name, side in hint.active.items() if name in self.names}
+            if hint
+            else {}
+        )
+        short = bool(hint and hint.status == "infeasible" and not hint.blocked)
+        if short and (found := self._short_at(hinted)):
+            return found
+        guess = hinted if hint and hint.status == "solved" else usual
+        optimum, crossed = try_vertex(problem, guess)
+        if optimum:
+            return self._trial(problem, optimum)
+        if crossed and self.separations:
+            held = {index: -1 for index in margins if not problem.free[index]}
+            return self._short_at(guess | held | dict([next(iter(crossed.items()))]))
+        return None
+
+    def _short_at(self, active: Active) -> Trial | None:
+        elastic = self._elastic(self.problem)
+        self._start_shortfall(elastic)
+        return self._short(elastic, try_vertex(elastic, active).optimum)
+
+    def _start_shortfall(self, elastic: ColumnProblem) -> None:
+        values, misses = elastic.values, [0.0]
+        for spec in self.separations:
+            target = values[spec.target]
+            odds = max(values[spec.value], 1e-30 * target) / max(values[spec.rest], 1e-30 * target)
+            misses.append(
+                spec.limit.sign
+                * math.log(max(target / max(values[spec.whole] - target, 1e-300), 1e-300) / odds)
+            )
+        values[self.column.shortfall] = max(misses)
+        elastic.complete()
+
+    def from_steady_state(self) -> Trial:
+        problem = self.problem
+        start = find_steady_state(problem, self.start)
+        if start is not None:
+            self.start = start
+            found = self._optimize(problem.copy())
+            if found:
+                return found
+            others = [spec for spec in self.column.specifications if not spec.limit.separation]
+            found = self._reach(others) or (self._optimize(problem.copy()) if others else None)
+            found = found or self._reach(self.column.specifications)
+            found = found or self._solved(problem, minimize(problem, self.route, 500))
+            if found:
+                return found
+        return Trial("failed", snapshot(problem), self.start)
+
+    def _solved(self, solved: ColumnProblem, optimum: Optimum | None) -> Trial | None:
+        return self._trial(solved, optimum) if optimum else None
+
+    def _optimize(self, problem: ColumnProblem) -> Trial | None:
+        """A penalty on the shortfall keeps every iterate near a real column, feasible or not."""
+        if self.separations:
+            elastic = self._elastic(problem)
+            self._start_shortfall(elastic)
+            size = np.abs(problem.objective * typical_sizes(problem)).max()
+            if size:
+                penalised = elastic.copy()
+                penalised.objective += problem.objective / (_PENALTY * size)
+                if minimize(penalised, self.route):
+                    elastic.values[:] = penalised.values
+                    if self._meets_targets(elastic):
+                        problem.values[:] = elastic.values
+                        problem.complete()
+                        return self._solved(
+                            problem, finish(problem) or minimize(problem, self.route)
+                        )
+            optimum = minimize(elastic, self.route)
+            if optimum is None or elastic.values[self.column.shortfall] > _MISSED:
+                return self._short(elastic, optimum)
+            problem.values[:] = elastic.values
+        problem.complete()
+        return self._solved(problem, minimize(problem, self.route))
+
+    def _meets_targets(self, elastic: ColumnProblem) -> bool:
+        exact = [spec.margin for spec in self.separations if spec.limit.side == "value"]
+        return bool(np.all(elastic.values[[self.column.shortfall, *exact]] < _MISSED))
+
+    def _reach(self, specs: list[Specification]) -> Trial | None:
+        """Meet these limits one by one, each time keeping the earlier ones.
+
+        Returns an infeasible trial if one cannot be met. What was reached stays in the problem.
+        """
+        problem = self.problem
+        loose = problem.copy()
+        loose.release([spec.margin for spec in self.column.specifications])
+        loose.complete()
+        for spec in sorted(
+            specs, key=lambda spec: (spec.limit.separation, spec.limit.side != "value")
+        ):
+            now = loose.values[spec.margin]
+            if now < -_MISSED or (now > _MISSED and spec.limit.side == "value"):
+                loose.objective[:] = 0.0
+                loose.objective[spec.margin] = np.sign(now)
+                loose.release(spec.margin, *((0.0, np.inf) if now > 0 else (-np.inf, 0.0)))
+                optimum = minimize(loose, self.route, 300)
+                if optimum is None:
+                    return None
+                miss = abs(float(loose.values[spec.margin]))
+                if miss > _MISSED:
+                    return self._trial(loose, optimum, shortfall=BLOCKED + miss, blocked=spec)
+            loose.release(spec.margin, problem.lower[spec.margin], problem.upper[spec.margin])
+            loose.values[spec.margin] = min(
+                max(loose.values[spec.margin], 0.0), problem.upper[spec.margin]
+            )
+        problem.values[:] = loose.values
+        return None

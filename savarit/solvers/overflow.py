@@ -1,0 +1,121 @@
+"""A column under constant molar overflow: rough flows from which every start sets out."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from savarit.errors import InfeasibleError, NotConvergedError
+from savarit.models.layout import Layout
+from savarit.solvers.conditions import Conditions, FeedStream, flash, saturation
+from savarit.solvers.profile import Array
+from savarit.thermo import State
+
+
+class Operation(NamedTuple):
+    """The flows that fix a column: the distillate, the reflux and each draw."""
+
+    distillate: float
+    reflux: float
+    draws: tuple[float, ...]
+
+
+class Traffic(NamedTuple):
+    """Flows by stage, as in a Profile, with what is fed to and drawn from each stage."""
+
+    liquid: Array
+    vapor: Array
+    fed: Array
+    liquid_drawn: Array
+    vapor_drawn: Array
+
+
+@dataclass(frozen=True)
+class Overflow:
+    conditions: Conditions
+
+    @cached_property
+    def reference(self) -> State:
+        """A two-phase state typical of the column: all its feed, half boiled."""
+        given = self.conditions
+        z = given.component_flow / given.flow
+        if self.is_absorber:
+            enthalpy = sum(feed.flow * feed.enthalpy for feed in given.feeds) / given.flow
+            state = flash(given.mixture, given.top_pressure, z, "enthalpy", enthalpy)
+            if 0 < state.vapor_fraction < 1:
+                return state
+        for fraction in (0.5, 0.9, 0.1):
+            try:
+                return flash(given.mixture, given.top_pressure, z, "vapor_fraction", fraction)
+            except (InfeasibleError, NotConvergedError) as error:
+                failure = error
+        raise failure
+
+    @property
+    def is_absorber(self) -> bool:
+        column = self.conditions.case.column
+        return column.condenser == column.reboiler == "none"
+
+    @cached_property
+    def ln_k(self) -> Array:
+        state = self.reference
+        return self.conditions.mixture.evaluate(
+            "ln_k", state.temperature, state.pressure, state.x, state.y
+        )
+
+    @cached_property
+    def latent_heat(self) -> float:
+        state, mixture = self.reference, self.conditions.mixture
+        vapor = mixture.evaluate("vapor_enthalpy", state.temperature, state.pressure, state.x)
+        return max(float(vapor) - state.liquid_enthalpy, 3e3)
+
+    @cached_property
+    def liquid_shares(self) -> list[float]:
+        """Each feed's q."""
+        return [self._liquid_share(feed) for feed in self.conditions.feeds]
+
+    def _liquid_share(self, feed: FeedStream) -> float:
+        state = self.conditions.entering(feed, self.conditions.top_pressure)
+        share = 1 - state.vapor_fraction
+        if 0 < share < 1 or self.is_absorber:
+            return share
+        ends = saturation(self.conditions.mixture, state.pressure, feed.composition)
+        if ends is None:
+            return share
+        excess = (feed.enthalpy - ends[int(state.vapor_fraction)].enthalpy) / self.latent_heat
+        return share - min(max(excess, -1.0), 1.0)
+
+    def vapor_gain(self, draws: tuple[float, ...]) -> float:
+        """The vapour at the top less the boil-up."""
+        given = self.conditions
+        fed = sum(
+            feed.flow * (1 - q) for feed, q in zip(given.feeds, self.liquid_shares, strict=True)
+        )
+        drawn = sum(
+            flow for draw, flow in zip(given.draws, draws, strict=True) if draw.phase == "vapor"
+        )
+        return fed - drawn + sum(given.duties) / self.latent_heat
+
+    def traffic(self, layout: Layout, operation: Operation) -> Traffic:
+        given, count = self.conditions, layout.stages
+        fed = np.zeros((count, given.mixture.count))
+        added, liquid_drawn, vapor_drawn = np.zeros((3, count))
+        rows = iter(stage - 1 for stage in layout.locations)
+        for feed, q, row in zip(given.feeds, self.liquid_shares, rows, strict=False):
+            fed[row] += feed.flow * feed.composition
+            added[row] += q * feed.flow
+        for draw, flow, row in zip(given.draws, operation.draws, rows, strict=False):
+            (liquid_drawn if draw.phase == "liquid" else vapor_drawn)[row] += flow
+        for duty, row in zip(given.duties, rows, strict=True):
+            added[row] -= duty / self.latent_heat
+        added -= liquid_drawn
+        if given.case.column.condenser != "none":
+            added[0] = operation.reflux
+        net_up = operation.distillate - np.cumsum(fed.sum(axis=1) - liquid_drawn - vapor_drawn)
+        liquid = np.cumsum(added)
+        least = 1e-2 * min(operation.distillate, abs(net_up[-1]), given.flow) + 1e-8 * given.flow
+        liquid = np.maximum(np.maximum(liquid, least), least - net_up)
+        liquid[-1] = max(-net_up[-1], least)
+        vapor = np.append(operation.distillate, (liquid + net_up)[:-1])
+        return Traffic(liquid, vapor, fed, liquid_drawn, vapor_drawn)

@@ -1,0 +1,60 @@
+"""Solves a fully specified column."""
+
+from savarit.models.layout import Layout
+from savarit.solvers.estimate import Estimate
+from savarit.solvers.newton import newton
+from savarit.solvers.operating import Operator, Trial
+from savarit.solvers.optimum import crossed_bounds
+from savarit.solvers.posing import ColumnProblem, pose
+from savarit.solvers.problem import Effort
+from savarit.solvers.steady import SWEEPS, find_steady_state, move_to_targets, sweep
+from savarit.solvers.task import Task
+from savarit.solvers.transfer import Snapshot, set_from, snapshot
+
+WARM = "the previous solution"
+
+
+def rate(
+    task: Task,
+    layout: Layout,
+    route: str = "bundled",
+    effort: Effort | None = None,
+    warm: Snapshot | None = None,
+) -> Trial:
+    """Newton's method from ever sturdier starts, with IPOPT behind it."""
+    if warm is not None:
+        problem = pose(task, layout, effort)
+        set_from(problem, warm)
+        if _solves(problem):
+            return _solved(problem, WARM)
+    problem = pose(task, layout, effort)
+    estimate = Estimate(task, layout)
+    sweep(problem, estimate.overflow, estimate.operation)
+    if _solves(problem):
+        return _solved(problem, SWEEPS)
+    start = find_steady_state(problem, SWEEPS)
+    if start is None:
+        return Trial("failed", snapshot(problem), SWEEPS)
+    steady = problem.values.copy()
+    if move_to_targets(problem) and _within_bounds(problem):
+        return _solved(problem, start)
+    problem.values[:] = steady
+    return Operator(problem, start, route).from_steady_state()
+
+
+def _within_bounds(problem: ColumnProblem) -> bool:
+    """The limits on flows serve the optimiser. A rating may go past them."""
+    column = problem.column
+    return not crossed_bounds(problem).keys() - {*column.liquid.tolist(), *column.vapor.tolist()}
+
+
+def _solves(problem: ColumnProblem) -> bool:
+    start = problem.values.copy()
+    if newton(problem) and _within_bounds(problem):
+        return True
+    problem.values[:] = start
+    return False
+
+
+def _solved(problem: ColumnProblem, start: str) -> Trial:
+    return Trial("solved", Snapshot(problem.column, problem.values), start, objective=0.0)

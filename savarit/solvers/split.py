@@ -1,0 +1,182 @@
+"""Estimates how every component splits among the products, from the specifications alone.
+
+Product k takes a share of component i in proportion to exp(A_k + C h_k ln α_i), where h_k is the
+product's height in the column. For two products that is the Hengstebeck-Geddes line, and C is
+Fenske's stage count.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from savarit.models.shape import Limit
+from savarit.solvers.conditions import Conditions
+from savarit.solvers.profile import Array
+
+
+class Share(NamedTuple):
+    """A limit on part/(part + rest), each a weighted sum of the products' component flows.
+
+    The specification's own value is ``target`` times ``whole``.
+    """
+
+    name: str
+    part: Array
+    rest: Array
+    side: str
+    target: float
+    whole: float
+
+
+class Split(NamedTuple):
+    """``products`` has a row of component flows for the distillate, each draw and the bottoms."""
+
+    products: Array
+    sharpness: float
+    misfit: float
+
+
+def flow_share(
+    given: Conditions, name: str, row: int, side: str, flow: float, mass: bool = False
+) -> Share:
+    weights = given.mixture.molar_mass if mass else np.ones(given.mixture.count)
+    whole = np.tile(weights, (len(given.draws) + 2, 1))
+    part = np.zeros_like(whole)
+    part[row] = weights
+    fed = float(given.component_flow @ weights)
+    return Share(name, part, whole - part, side, flow / fed, 1.0 if name.endswith("ratio") else fed)
+
+
+def shares_of(given: Conditions, limits: dict[Limit, float]) -> list[Share]:
+    """The limits that bear on the overall mass balance alone."""
+    owners = [("distillate",), *(("draws", draw.name) for draw in given.draws), ("bottoms",)]
+    shares = []
+    for row, draw in enumerate(given.case.draws.values(), 1):
+        name, flow = f"draws.{owners[row][-1]}.flow", draw.flow
+        sides = (
+            {"value": flow}
+            if isinstance(flow, float | None)
+            else {"min": flow.min, "max": flow.max}
+        )
+        shares += [
+            flow_share(given, name, row, side, value) for side, value in sides.items() if value
+        ]
+    for limit, target in limits.items():
+        length = 2 if limit.path[0] == "draws" else 1
+        if limit.path[:length] not in owners:
+            continue
+        row, key = owners.index(limit.path[:length]), limit.path[length]
+        if key in ("flow", "mass_flow", "feed_ratio"):
+            flow = target * given.flow if key == "feed_ratio" else target
+            shares.append(flow_share(given, limit.name, row, limit.side, flow, "mass" in key))
+        elif limit.path[length + 1 :]:
+            shares.append(_component_share(given, limit, target, row, key))
+    return shares
+
+
+def _component_share(given: Conditions, limit: Limit, target: float, row: int, key: str) -> Share:
+    component = given.mixture.names.index(limit.path[-1])
+    weights = given.mixture.molar_mass if "mass" in key else np.ones(given.mixture.count)
+    whole, part = np.zeros((2, len(given.draws) + 2, given.mixture.count))
+    part[row, component] = weights[component]
+    if key.endswith("composition"):
+        whole[row] = weights
+    else:
+        whole[:, component] = weights[component]
+    fed = (
+        max(given.component_flow[component] * weights[component], 1e-300)
+        if key.endswith("flow")
+        else 1.0
+    )
+    return Share(limit.name, part, whole - part, limit.side, target / fed, fed)
+
+
+def fit_split(
+    given: Conditions,
+    ln_k: Array,
+    shares: Sequence[Share],
+    heights: Sequence[float],
+    sharpness: float,
+) -> Split:
+    """The split nearest to the limits, with C as near to ``sharpness`` as they allow.
+
+    ``heights`` run from 1 for the distillate to 0 for the bottoms.
+    """
+    fit = _Fit(given, ln_k, [share for share in shares if 0 < share.target < 1], heights, sharpness)
+    best = None
+    # A sharp split is flat between components, so each gap in volatility is a start of its own.
+    present = np.unique(ln_k[given.component_flow > 0])
+    gaps = sorted((present[1:] + present[:-1]) / 2, key=abs) or [0.0]
+    for cut in gaps:
+        found = fit.descend(
+            np.append(-sharpness * cut * np.array(heights[:-1]), math.log(sharpness))
+        )
+        if best is None or found.misfit < best.misfit:
+            best = found
+        if best.misfit < 0.05:
+            break
+    assert best is not None
+    return best
+
+
+class _Fit:
+    """Levenberg-Marquardt on the log odds of each limit. The unknowns are the A_k and ln C."""
+
+    def __init__(
+        self,
+        given: Conditions,
+        ln_k: Array,
+        shares: list[Share],
+        heights: Sequence[float],
+        sharpness: float,
+    ) -> None:
+        self.fed, self.tilt = given.component_flow, np.outer(heights, ln_k)
+        size = self.tilt.size
+        self.part = np.reshape([share.part for share in shares], (len(shares), size))
+        self.rest = np.reshape([share.rest for share in shares], (len(shares), size))
+        self.odds = np.array([math.log(s.target / (1 - s.target)) for s in shares])
+        self.low = np.array([0.0 if share.side == "max" else -np.inf for share in shares])
+        self.high = np.array([0.0 if share.side == "min" else np.inf for share in shares])
+        self.usual = math.log(sharpness)
+
+    def products(self, unknowns: Array) -> Array:
+        """For each row of ``unknowns``."""
+        offsets = np.append(unknowns[:, :-1], np.zeros((len(unknowns), 1)), axis=1)
+        exponent = offsets[:, :, None] + np.exp(unknowns[:, -1])[:, None, None] * self.tilt
+        weights = np.exp(np.maximum(exponent - exponent.max(axis=1, keepdims=True), -200))
+        return self.fed * weights / weights.sum(axis=1, keepdims=True)
+
+    def residuals(self, unknowns: Array) -> Array:
+        flows = self.products(unknowns).reshape(len(unknowns), -1)
+        odds = np.log((flows @ self.part.T + 1e-300) / (flows @ self.rest.T + 1e-300))
+        misses = np.minimum(np.maximum(odds - self.odds, self.low), self.high)
+        return np.append(misses, 0.01 * (unknowns[:, -1:] - self.usual), axis=1)
+
+    def descend(self, unknowns: Array) -> Split:
+        probes = np.vstack([np.zeros(len(unknowns)), 1e-6 * np.eye(len(unknowns))])
+        damping = np.array([1e-9, 1e-6, 1e-4, 1e-2, 1.0, 100.0])[:, None, None] * np.eye(
+            len(unknowns)
+        )
+        lengths = np.array([1.0, 0.3, 0.05])[:, None, None]
+        for _ in range(60):
+            residuals = self.residuals(unknowns + probes)
+            slopes = (residuals[1:] - residuals[0]) / 1e-6
+            steps = np.linalg.solve(
+                slopes @ slopes.T + damping, -(slopes @ residuals[0])[None, :, None]
+            )[..., 0]
+            reach = np.maximum(np.abs(steps[:, -1]), np.abs(steps[:, :-1]).max(axis=1) / 30)
+            steps /= np.maximum(reach, 1.0)[:, None]
+            trials = (unknowns + lengths * steps).reshape(-1, len(unknowns))
+            trials[:, -1] = np.clip(trials[:, -1], -4.0, 6.5)
+            costs = (self.residuals(trials) ** 2).sum(axis=1)
+            if costs.min() > 0.999 * residuals[0] @ residuals[0]:
+                break
+            unknowns = trials[costs.argmin()]
+        misses = self.residuals(unknowns[None])[0, :-1]
+        return Split(
+            self.products(unknowns[None])[0],
+            math.exp(unknowns[-1]),
+            float(np.abs(misses).max(initial=0.0)),
+        )

@@ -1,0 +1,147 @@
+"""Finds the steady state of a column whose reflux, distillate and inputs are held."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from savarit.solvers.newton import newton
+from savarit.solvers.overflow import Operation, Overflow
+from savarit.solvers.posing import ColumnProblem
+from savarit.solvers.problem import Mask
+from savarit.solvers.profile import Array
+from savarit.solvers.sweeps import flat_profile, swept_profile
+from savarit.solvers.transfer import set_profile
+from savarit.solvers.transient import run_to_steady_state
+
+
+def operating_free(problem: ColumnProblem) -> Mask:
+    """The unknowns when the specifications are set aside and the flows are held in their place."""
+    column, free = problem.column, problem.free
+    shape = column.shape
+    outcomes = [spec.margin for spec in column.specifications]
+    if "column.subcooling" in column.inputs:
+        pair = [column.inputs["column.subcooling"], column.liquid_temperature[0]]
+        outcomes += [index for index in pair if free[index]]
+    free[[*column.inputs.values(), *column.presence.values(), column.shortfall]] = False
+    free[outcomes] = True
+    free[column.liquid[0]] = shape.condenser == "none"
+    free[column.vapor[0]] = shape.reboiler == "none"
+    return free
+
+
+def operation_of(problem: ColumnProblem) -> Operation:
+    column, values = problem.column, problem.values
+    draws = tuple(values[column.products["draws", name].flow] for name, _ in column.shape.draws)
+    return Operation(values[column.vapor[0]], values[column.liquid[0]], draws)
+
+
+def sweep(
+    problem: ColumnProblem, overflow: Overflow, operation: Operation, sweeps: int = 12
+) -> None:
+    set_draws(problem, operation)
+    with np.errstate(all="ignore"):
+        set_profile(problem, swept_profile(overflow, problem.layout, operation, sweeps))
+
+
+def set_draws(problem: ColumnProblem, operation: Operation) -> None:
+    for (name, _), flow in zip(problem.column.shape.draws, operation.draws, strict=True):
+        index = problem.column.products["draws", name].flow
+        problem.values[index] = min(max(flow, problem.lower[index]), problem.upper[index])
+
+
+def find_steady_state(problem: ColumnProblem, start: str) -> str | None:
+    """Try the present values, named ``start``, and then ever sturdier starts.
+
+    Returns the name of the one that worked. Where the flows held would leave a stage dry, the reflux
+    is raised.
+    """
+    free = operating_free(problem)
+    if newton(problem, free):
+        return start
+    overflow, operation = Overflow(problem.task.conditions), operation_of(problem)
+    given = problem.values.copy()
+    for attempt, flows in enumerate(_wetter(problem, operation)):
+        for name in _starts(problem, overflow, flows, free, given, start if attempt == 0 else None):
+            return name
+    problem.values[:] = given
+    return None
+
+
+def _starts(
+    problem: ColumnProblem,
+    overflow: Overflow,
+    operation: Operation,
+    free: Mask,
+    given: Array,
+    start: str | None,
+) -> Iterator[str]:
+    problem.values[:] = given
+    if start != SWEEPS:
+        sweep(problem, overflow, operation)
+        if newton(problem, free):
+            yield SWEEPS
+    if run_to_steady_state(problem, free, limit=100 + 3 * problem.layout.stages):
+        yield f"{SWEEPS}, then pseudo-transient continuation"
+    problem.values[:] = given
+    set_profile(problem, flat_profile(overflow, problem.layout, operation))
+    if run_to_steady_state(problem, free, pace=0.06, limit=200 + 5 * problem.layout.stages):
+        yield "pseudo-transient continuation"
+
+
+SWEEPS = "tridiagonal sweeps"
+
+
+def _wetter(problem: ColumnProblem, operation: Operation) -> Iterator[Operation]:
+    yield operation
+    shape, feed = problem.column.shape, problem.task.conditions.flow
+    distillate, reflux, draws = operation
+    if shape.condenser != "none" and shape.reboiler != "none":
+        yield operation._replace(reflux=2 * reflux + feed)
+    elif shape.reboiler != "none":
+        yield operation._replace(distillate=(distillate + feed - sum(draws)) / 2)
+    elif shape.condenser != "none":
+        yield Operation(distillate + reflux / 2, reflux / 2, draws)
+
+
+def move_to_targets(problem: ColumnProblem) -> bool:
+    """From a steady state, carry every specification from its present value to its target."""
+    specs = [spec for spec in problem.column.specifications if not problem.free[spec.margin]]
+    trial = problem.copy()
+    values = trial.values
+    ends = [(values[spec.value], values[spec.target]) for spec in specs]
+    rests = [values[spec.rest] if spec.limit.separation else None for spec in specs]
+    values[[spec.margin for spec in specs]] = 0.0
+    done, stride = 0.0, 1.0
+    for _ in range(60):
+        share = min(done + stride, 1.0)
+        for spec, (now, target), rest in zip(specs, ends, rests, strict=True):
+            whole = None if rest is None else values[spec.whole]
+            values[spec.target] = (
+                target if share == 1 else _between(now, target, share, rest, whole)
+            )
+        if newton(trial, limit=15, patience=2):
+            if share == 1:
+                problem.values[:] = values
+                return True
+            done, stride = share, stride * 1.7
+        else:
+            stride = (share - done) / 3
+            if stride < 2e-3:
+                break
+    return False
+
+
+def _between(
+    now: float, target: float, share: float, rest: float | None, whole: float | None
+) -> float:
+    """Evenly in log odds for a separation, and in logarithms for whatever keeps its sign."""
+    if rest is not None and whole is not None:
+        first, last = (
+            math.log(max(now, 1e-300) / max(rest, 1e-300)),
+            math.log(target / (whole - target)),
+        )
+        return whole / (1 + math.exp(min(max(-(first + share * (last - first)), -30.0), 60.0)))
+    if now * target > 0:
+        return now * (target / now) ** share
+    return now + share * (target - now)

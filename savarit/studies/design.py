@@ -1,0 +1,150 @@
+"""Choose everything that a case leaves free."""
+
+import time
+from typing import Any
+
+from savarit.case import Case, load
+from savarit.case.freedom import require_design
+from savarit.case.paths import lookup, split
+from savarit.case.reading import FilePath
+from savarit.errors import NotConvergedError
+from savarit.report.result import Result
+from savarit.solvers.answer import checked, require_mixture
+from savarit.solvers.designer import Designer
+from savarit.solvers.explain import explain, require_possible
+from savarit.solvers.external import require_solver
+from savarit.solvers.operating import Trial
+from savarit.solvers.optimality import active_limits, described
+from savarit.solvers.task import Task, design_task
+from savarit.watch import OutOfTime, watching
+
+_ALTERNATIVES = 8
+
+
+def design(
+    case: Case | FilePath,
+    *,
+    exhaustive: bool = False,
+    start: str = "rigorous",
+    solver: str = "bundled",
+    time_limit: float | None = None,
+) -> Result:
+    """The best column: its stages, locations, reflux, distillate and whatever else is a range.
+
+    ``exhaustive`` tries every stage count and location. ``start`` is the level of the
+    stage-by-stage start: "rigorous", "semi-rigorous" or "approximate". After Ctrl-C, or at
+    ``time_limit`` seconds, the best checked design so far is returned with ``optimality`` set to
+    "interrupted". Raises InvalidCaseError, InfeasibleError or NotConvergedError.
+    """
+    case = case if isinstance(case, Case) else load(case)
+    require_design(case)
+    require_solver(solver)
+    with watching(time_limit):
+        return Result(run_design(design_task(case), solver, exhaustive, start)[0], case)
+
+
+def run_design(
+    task: Task, solver: str, exhaustive: bool = False, start: str = "rigorous"
+) -> tuple[dict[str, Any], Trial]:
+    """The checked data of the best design, and its trial."""
+    started = time.perf_counter()
+    require_mixture(task)
+    require_possible(task)
+    designer = Designer(task, solver, start)
+    layouts = designer.all_layouts() if exhaustive else []
+    try:
+        designer.start()
+        designer.search()
+        designer.try_all(layouts)
+        while (found := _best_checked(designer, only_first=True)) is None:
+            best = designer.search()
+            if best.status != "solved":
+                raise _failure(designer, best)
+        unsettled = any(trial.status == "failed" for trial in designer.trials.values())
+        whole = (exhaustive or designer.space.is_single) and not unsettled
+        optimality = "best of all" if whole else "best among its neighbours"
+    except (KeyboardInterrupt, OutOfTime):
+        found, optimality = _best_checked(designer, only_first=False), "interrupted"
+        if found is None:
+            raise
+    data, best = found
+    data = _with_search(data, designer, best) | {"optimality": optimality}
+    data["solver"]["seconds"] = time.perf_counter() - started
+    if optimality == "interrupted":
+        data["message"] = "The search was interrupted. This is the best checked design so far."
+        data["warnings"].append(data["message"])
+    return data, best
+
+
+def _best_checked(designer: Designer, only_first: bool) -> tuple[dict[str, Any], Trial] | None:
+    """A trial that fails the check is marked as failed."""
+    for trial in designer.ranked()[: 1 if only_first else None]:
+        if trial.status == "solved":
+            try:
+                return checked(designer.task, trial.state), trial
+            except NotConvergedError as error:
+                trial.status, designer.last_fault = "failed", error.message
+    return None
+
+
+def _failure(designer: Designer, closest: Trial) -> Exception:
+    """Infeasibility is claimed only if no taller column was left unsolved."""
+    failed = [layout for layout, trial in designer.trials.items() if trial.status == "failed"]
+    if (
+        closest.status == "infeasible"
+        and not designer.last_fault
+        and all(k.stages <= closest.layout.stages for k in failed)
+    ):
+        return explain(designer.task, closest, designer.route)
+    return NotConvergedError(
+        f"No design was found: {len(failed)} of the {len(designer.trials)} layouts tried did not "
+        f"converge. {designer.last_fault or 'Narrower ranges, or looser specifications, may help.'}"
+    )
+
+
+def _objective(case: Case, data: dict[str, Any]) -> float:
+    return sum(
+        weight * lookup(data, split(path, case)) for path, weight in case.design.weights.items()
+    )
+
+
+def _with_search(data: dict[str, Any], designer: Designer, best: Trial) -> dict[str, Any]:
+    task, space, relaxation = designer.task, designer.space, designer.relaxation
+    others = [
+        trial for trial in designer.ranked() if trial.status == "solved" and trial is not best
+    ]
+    failed = sum(trial.status == "failed" for trial in designer.trials.values())
+    if failed:
+        data["warnings"].append(
+            f"{failed} of the designs tried did not converge, so one of them may be better."
+        )
+    if space.open_ended and best.layout.stages == space.most:
+        data["warnings"].append(
+            f"The design stops at {space.most} stages only because no more were tried. Give column.stages a max."
+        )
+    if best.active.get("boilup.flow") == 1:
+        data["warnings"].append(
+            "The design is at practically total reflux. Limit reflux_ratio, or minimise a cost."
+        )
+    relaxed = relaxation and {
+        "stages": relaxation.stages,
+        "locations": {
+            place.name: stage
+            for place, stage in zip(space.places, relaxation.locations, strict=True)
+        },
+    }
+    return {
+        "study": "design",
+        **data,
+        "objective": _objective(task.case, data),
+        "active_limits": active_limits(task, best),
+        "alternatives": [described(task, space, trial) for trial in others[:_ALTERNATIVES]],
+        "solver": {
+            "start": best.start,
+            "route": designer.route,
+            "iterations": designer.effort.ipopt + designer.effort.newton,
+            "ipopt_iterations": designer.effort.ipopt,
+            "relaxed": relaxed,
+            "designs_tried": [described(task, space, trial) for trial in designer.trials.values()],
+        },
+    }

@@ -1,0 +1,71 @@
+"""Solve a fully specified column."""
+
+import time
+from typing import Any, cast
+
+from savarit.case import Case, load
+from savarit.case.freedom import require_rating
+from savarit.case.reading import FilePath
+from savarit.errors import NotConvergedError
+from savarit.models.layout import Layout
+from savarit.report.result import Result
+from savarit.solvers.answer import checked, require_mixture
+from savarit.solvers.external import require_solver
+from savarit.solvers.layouts import space_of
+from savarit.solvers.problem import Effort
+from savarit.solvers.rating import rate
+from savarit.solvers.task import Task, rating_task
+from savarit.solvers.transfer import Snapshot
+from savarit.watch import watching
+
+
+def simulate(
+    case: Case | FilePath, *, solver: str = "bundled", time_limit: float | None = None
+) -> Result:
+    """Solve a column whose stages, locations and specifications are all fixed.
+
+    Raises InvalidCaseError, InfeasibleError or NotConvergedError.
+    """
+    case = case if isinstance(case, Case) else load(case)
+    require_rating(case)
+    require_solver(solver)
+    with watching(time_limit):
+        return Result(run_rating(rating_task(case), solver)[0], case)
+
+
+def fixed_layout(case: Case) -> Layout:
+    streams = (*case.feeds.values(), *case.draws.values(), *case.exchangers.values())
+    return Layout(
+        cast(int, case.column.stages), tuple(cast(int, stream.stage) for stream in streams)
+    )
+
+
+def run_rating(
+    task: Task, solver: str, warm: Snapshot | None = None
+) -> tuple[dict[str, Any], Snapshot]:
+    """The checked data of a rating, and its state, from which a similar one can start."""
+    started, effort = time.perf_counter(), Effort()
+    require_mixture(task)
+    layout = fixed_layout(task.case)
+    if "none" in (task.case.column.condenser, task.case.column.reboiler):
+        space_of(task.conditions).nearest(layout)
+    trial = rate(task, layout, solver, effort, warm)
+    if trial.status != "solved":
+        from savarit.solvers.explain import explain, require_possible
+
+        require_possible(task)
+        if trial.status == "infeasible":
+            raise explain(task, trial, solver)
+        raise NotConvergedError(
+            "No steady state was found from any start. The column may have none: see whether a "
+            "draw, a duty or the feed's heat would leave a stage dry."
+        )
+    data = checked(task, trial.state)
+    data["solver"] = {
+        "start": trial.start,
+        "route": solver if effort.ipopt else "newton",
+        "iterations": effort.newton + effort.ipopt,
+        "seconds": time.perf_counter() - started,
+        "designs_tried": [],
+    }
+    return {"study": "simulate", **data}, trial.state

@@ -23,7 +23,7 @@ def title(result: "Result") -> str:
 
 
 def blocks(result: "Result", brief: bool = False) -> list[Block]:
-    """The answer and all that follows it. ``brief`` keeps only the data that were estimated."""
+    """The answer and all that follows it. ``brief`` leaves out the values of the parameters."""
     data = result.to_dict()
     tables = _plug_in("tables", data)
     found: list[Block] = list(tables.blocks(data, Units(result.case))) if tables else []

@@ -1,17 +1,37 @@
 """Why an answer can be trusted: where its data came from, and how it was checked."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from savarit.report.blocks import Block, Facts, cell_text
+from savarit.report.blocks import Block, Cell, Digits, Facts, Table
+
+Data = Mapping[str, Any]
+
+_PARAMETERS = {"a": "a ij, ji", "b": "b ij, ji\nK", "alpha": "alpha", "kij": "kij"}
+_MOST_NAMED = 6
 
 
-def sources(data: Mapping[str, Any], brief: bool) -> list[Block]:
-    items = list(_flattened(data.get("thermo") or {}, ""))
-    return [Facts("Data sources", items)] if items and not brief else []
+def sources(data: Data, brief: bool) -> list[Block]:
+    """Each source with what it gave and, unless ``brief``, every binary parameter."""
+    thermo = data.get("thermo")
+    if not thermo:
+        return []
+    components, pairs = thermo.get("components") or {}, thermo.get("pairs") or []
+    items: list[tuple[str, Cell]] = [("Model", thermo.get("model"))]
+    items += _by_source("Components", [(name, c["source"]) for name, c in components.items()])
+    items += _by_source("Pairs", [("/".join(pair["components"]), pair["source"]) for pair in pairs])
+    items.append(("Dimers in the vapour", ", ".join(thermo.get("dimerization") or []) or None))
+    if brief:
+        return [Facts("Data sources", items)]
+    for name, component in components.items():
+        facts = [f"CAS {component['cas']}"] if component.get("cas") else []
+        if component.get("from_case"):
+            facts.append(f"from the case: {', '.join(component['from_case'])}")
+        items.append((f"  {name}", "; ".join(facts) or None))
+    return [Facts("Data sources", items), *([_pair_table(pairs)] if pairs else [])]
 
 
-def check(data: Mapping[str, Any]) -> list[Block]:
+def check(data: Data) -> list[Block]:
     residuals = data.get("check")
     if not residuals:
         return []
@@ -25,9 +45,30 @@ def check(data: Mapping[str, Any]) -> list[Block]:
     return [Facts(f"Independent check{verdict}", items, note)]
 
 
-def _flattened(value: Any, name: str) -> Iterator[tuple[str, str]]:
-    if isinstance(value, dict):
-        for key, item in value.items():
-            yield from _flattened(item, f"{name} {key}".strip())
-    elif value is not None:
-        yield name, cell_text(value)
+def _by_source(label: str, sourced: Sequence[tuple[str, str]]) -> list[tuple[str, Cell]]:
+    groups: dict[str, list[str]] = {}
+    for name, source in sourced:
+        if source != "none":
+            groups.setdefault(source, []).append(name)
+    lines = []
+    for source, names in groups.items():
+        more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+        named = f"{source}: {', '.join(names[:_MOST_NAMED])}{more}"
+        lines.append(source if len(names) == len(sourced) else named)
+    return [("" if index else label, line) for index, line in enumerate(lines)]
+
+
+def _pair_table(pairs: Sequence[Data]) -> Table:
+    keys = [key for key in _PARAMETERS if key in pairs[0]]
+
+    def digits(value: Any) -> Digits:
+        return Digits(
+            ", ".join(f"{v:.6g}" for v in (value if isinstance(value, list) else [value]))
+        )
+
+    rows = [
+        [*pair["components"], *(digits(pair[k]) for k in keys), pair["source"]] for pair in pairs
+    ]
+    return Table(
+        "Binary parameters", ["i", "j", *map(_PARAMETERS.__getitem__, keys), "Source"], rows
+    )

@@ -1,0 +1,84 @@
+"""The tables of ``step``: the construction, its net flow points and its stages."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from savarit.report.blocks import Block, Cell, Facts, Table, Units, number
+from savarit.report.tables import column, streams
+from savarit.report.tables.column import ROW_UNITS, rows
+
+__all__ = ["ROW_UNITS", "blocks", "rows"]
+
+Data = Mapping[str, Any]
+
+
+def blocks(data: Data, units: Units) -> list[Block]:
+    found = [
+        _answer(data, units),
+        _whole(data, units),
+        streams.table(data, units),
+        column.duties(data, units),
+        _net_flows(data, units),
+        column.stage_table(data, units),
+    ]
+    return [block for block in found if block is not None]
+
+
+def _design(data: Data, units: Units) -> list[tuple[str, Cell]]:
+    sides = column.side_stages(data).items()
+    return [
+        ("Stages", f"{data['stages']}, with the condenser and reboiler"),
+        *((streams.caption(path), f"stage {stage}") for path, stage in sides),
+        ("Reflux ratio", data["reflux_ratio"]),
+        ("Distillate", units.text(data["distillate"]["flow"], "molar_flow")),
+        ("Reboiler duty", units.text(data["reboiler"]["duty"], "power")),
+        ("Residue distance", f"{data['residue_distance']:.1e}"),
+    ]
+
+
+def _answer(data: Data, units: Units) -> Facts:
+    how, keys = data["construction"], data["keys"]
+    low, high = (units.text(flow, "molar_flow") for flow in data["distillate_range"].values())
+    options = [f"{key} {how[key]}" for key in ("lattice", "method", "surface") if how[key]]
+    error = how["model_error"]
+    items: list[tuple[str, Cell]] = [
+        ("Equilibrium stages", f"{data['fractional_stages']:.2f}"),
+        *_design(data, units),
+        ("Range of distillate", None if low == high else f"{low} to {high}"),
+        ("Keys", f"{keys['light']} (light), {keys['heavy']} (heavy)"),
+        ("Level", ", ".join([how["level"], *options])),
+        ("Worst error in x", None if error is None else number(error, 2)),
+    ]
+    return Facts(f"{how['name']} construction", items, data["message"])
+
+
+def _whole(data: Data, units: Units) -> Facts | None:
+    whole = data["whole_stages"]
+    if whole is None or whole["reflux_ratio"] == data["reflux_ratio"]:
+        return None
+    return Facts("With the reflux varied to whole stages", _design(whole, units))
+
+
+def _net_flows(data: Data, units: Units) -> Table:
+    points = {
+        f"Δ{index}, stages {section['first_stage']} to {section['last_stage']}": section
+        for index, section in enumerate(data["sections"], 1)
+    }
+    for name, changeover in data["changeovers"].items():
+        if 0 < data["feeds"][name]["vapor_fraction"] < 1 and data["feeds"][name]["entry"] != "on":
+            points[f"Δc, feed {name}"] = changeover
+    names = list(data["distillate"]["composition"])
+    body: list[list[Cell]] = [
+        [
+            label,
+            units.cell(net["flow"], "molar_flow"),
+            units.cell(net["enthalpy"], "molar_enthalpy"),
+            *((net["composition"] or {}).get(name) for name in names),
+        ]
+        for label, net in points.items()
+    ]
+    headers = ["", units.header("Flow", "molar_flow"), units.header("M", "molar_enthalpy")]
+    note = (
+        "The vapour that rises less the liquid that falls, with its enthalpy M and composition δ."
+    )
+    return Table("Net flow points", headers + [f"δ\n{name}" for name in names], body, note)

@@ -1,0 +1,120 @@
+"""One column stepped from a given distillate down to the residue, and how near it lands."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from savarit.solvers.profile import Array
+from savarit.solvers.stepping.geometry import Keys
+from savarit.solvers.stepping.march import Descent, Stage
+from savarit.solvers.stepping.separation import Separation
+from savarit.solvers.stepping.tower import Tower
+
+MOST_STAGES = 1000
+
+
+@dataclass(frozen=True)
+class Construction:
+    """``share`` is the part of the last stage that is needed, and ``residue`` the liquid there.
+
+    ``bottoms`` holds the flows by the overall balance. A construction that stopped at a pinch, or
+    where a flow dried up, has a ``stop`` that says so. One cut short at a given count of stages
+    has a ``share`` above 1.
+    """
+
+    distillate: Array
+    reflux_ratio: float
+    stages: list[Stage]
+    located: dict[int, int]
+    condenser_duty: float
+    bottoms: Array
+    residue: Array
+    share: float
+    stop: str = ""
+
+    @property
+    def count(self) -> float:
+        """Stages, with the condenser and the needed share of the last."""
+        return len(self.stages) - 1 + self.share
+
+    @property
+    def mismatch(self) -> Array:
+        """The residue by stepping less the residue by balance."""
+        return self.residue - self.bottoms / max(self.bottoms.sum(), 1e-300)
+
+    @property
+    def distance(self) -> float:
+        """Eq. 5."""
+        return float(np.linalg.norm(self.mismatch))
+
+
+def construct(
+    tower: Tower,
+    separation: Separation,
+    distillate: Array,
+    reflux_ratio: float,
+    most: int = MOST_STAGES,
+) -> Construction:
+    """Step until the liquid's key ratio passes the residue's, with every side stream placed."""
+    descent = Descent(tower, separation.keys, distillate, reflux_ratio)
+    stages: list[Stage] = []
+    share, stop = math.inf, ""
+    for stage in descent:
+        if stages and not (stage.vapor_flow > 0 and stages[-1].liquid_flow > 0):
+            stop = f"has no vapour or no liquid left under stage {len(stages)}"
+            break
+        bottoms = -stage.section[:-1]
+        if stages and descent.passed_all(stage):
+            if bottoms[list(separation.keys)].min() <= 0:
+                stages.append(stage)
+                stop = "leaves no key component for the bottoms after the side draws"
+                break
+            last = stage if stage.efficiency == 1 else _as_reboiler(descent, stage, stages[-1])
+            share = _share(separation.keys, stages[-1].liquid, last.liquid, bottoms)
+            if share <= 1 + 1e-7 or (stage.number >= most and most < MOST_STAGES):
+                stages.append(last)
+                break
+        stages.append(stage)
+        if stage.pinched or stage.number >= most:
+            stop = f"pinches by stage {stage.number}"
+            break
+    before, after = stages[max(len(stages) - 2, 0)].liquid[:-1], stages[-1].liquid[:-1]
+    residue = before + min(share, 1.0) * (after - before)
+    bottoms = separation.feed - distillate - drawn(tower, descent.located, stages)
+    return Construction(
+        distillate,
+        reflux_ratio,
+        stages,
+        descent.located,
+        descent.condenser_duty,
+        bottoms,
+        residue,
+        math.inf if stop else share,
+        stop,
+    )
+
+
+def drawn(tower: Tower, located: dict[int, int], stages: list[Stage]) -> Array:
+    """What the side draws take. One that was not reached is taken from the last stage."""
+    flows = np.zeros(len(stages[0].liquid))
+    for index, stream in enumerate(tower.streams):
+        if stream.kind == "draws":
+            stage = stages[min(located.get(index, len(stages)), len(stages)) - 1]
+            flows += stream.change(stage.liquid, stage.vapor)
+    return flows[:-1]
+
+
+def _as_reboiler(descent: Descent, tray: Stage, above: Stage) -> Stage:
+    stage = descent.ideal(tray.number, tray.vapor, above.section)
+    stage.vapor_flow, stage.inside = tray.vapor_flow, tray.inside
+    return stage
+
+
+def _share(keys: Keys, before: Array, after: Array, bottoms: Array) -> float:
+    """How far along the straight step the key ratio is the residue's."""
+    light, heavy = keys
+    start, end = (x[light] * bottoms[heavy] - x[heavy] * bottoms[light] for x in (before, after))
+    if start <= 0:
+        return 0.0
+    return float(start / (start - end)) if end < start else math.inf

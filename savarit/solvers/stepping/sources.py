@@ -1,0 +1,74 @@
+"""What the stepping asks of equilibrium and of enthalpy, and the rigorous answers."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from savarit.solvers.profile import Array
+from savarit.thermo import Mixture, State
+
+
+class Equilibrium(Protocol):
+    """Tie lines. Each gives the other phase's composition and the temperature."""
+
+    def dew(self, pressure: float, y: Array) -> tuple[Array, float]: ...
+
+    def bubble(self, pressure: float, x: Array) -> tuple[Array, float]: ...
+
+
+class Enthalpy(Protocol):
+    """The surfaces of saturated liquid and vapour, J/mol."""
+
+    def liquid(self, pressure: float, x: Array) -> float: ...
+
+    def vapor(self, pressure: float, y: Array) -> float: ...
+
+
+class Rigorous:
+    """Both, from the mixture's model. The last tie line is kept: it answers the next question
+    about either of its ends, and otherwise starts the next solve."""
+
+    def __init__(self, mixture: Mixture) -> None:
+        self._mixture = mixture
+        self._last: State | None = None
+        self._ends: tuple[float, bytes, bytes] = (0.0, b"", b"")
+
+    def dew(self, pressure: float, y: Array) -> tuple[Array, float]:
+        state = self._at_dew(pressure, y)
+        return state.x, state.temperature
+
+    def bubble(self, pressure: float, x: Array) -> tuple[Array, float]:
+        state = self._at_bubble(pressure, x)
+        return state.y, state.temperature
+
+    def liquid(self, pressure: float, x: Array) -> float:
+        return self._at_bubble(pressure, x).liquid_enthalpy
+
+    def vapor(self, pressure: float, y: Array) -> float:
+        return self._at_dew(pressure, y).vapor_enthalpy
+
+    def _at_dew(self, pressure: float, y: Array) -> State:
+        key = y.tobytes()
+        if self._last is None or pressure != self._ends[0] or key != self._ends[2]:
+            self._last = self._mixture.dew_point(pressure, y, self._last)
+            self._ends = (pressure, self._last.x.tobytes(), key)
+        return self._last
+
+    def _at_bubble(self, pressure: float, x: Array) -> State:
+        key = x.tobytes()
+        if self._last is None or pressure != self._ends[0] or key != self._ends[1]:
+            self._last = self._mixture.bubble_point(pressure, x, self._last)
+            self._ends = (pressure, key, self._last.y.tobytes())
+        return self._last
+
+
+@dataclass(frozen=True)
+class ConstantOverflow:
+    """Level surfaces, which turn Ponchon-Savarit into McCabe-Thiele."""
+
+    latent_heat: float
+
+    def liquid(self, pressure: float, x: Array) -> float:
+        return 0.0
+
+    def vapor(self, pressure: float, y: Array) -> float:
+        return self.latent_heat

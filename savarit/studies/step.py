@@ -1,0 +1,188 @@
+"""The stage-by-stage construction alone."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from savarit import watch
+from savarit.case import Case, Range, load
+from savarit.errors import InvalidCaseError, NotConvergedError
+from savarit.report.result import Result
+from savarit.solvers.stepping.check import check_construction
+from savarit.solvers.stepping.construction import Construction
+from savarit.solvers.stepping.levels import choose_level
+from savarit.solvers.stepping.procedure import Procedure, run_procedure
+from savarit.solvers.stepping.separation import distillate_range, limit_of
+from savarit.solvers.stepping.setting import Setting, setting_of
+from savarit.solvers.stepping.summary import Summary
+from savarit.thermo.diagnostics import stage_defects, stage_warnings
+
+# A residue further off than this earns a warning.
+_NEAR = 0.005
+
+
+def step(
+    case: Case | str | os.PathLike[str],
+    *,
+    level: str = "rigorous",
+    lattice: int | None = None,
+    method: str | None = None,
+    surface: str | None = None,
+    mccabe_thiele: bool = False,
+    table: str | os.PathLike[str] | None = None,
+    time_limit: float | None = None,
+) -> Result:
+    """Step off a column by Ponchon and Savarit's method, as Reyes-Labarta extends it.
+
+    The result is the construction at the case's reflux, with ``fractional_stages`` and
+    ``residue_distance``. ``whole_stages`` is the one whose reflux was varied to end on a stage.
+
+    ``level`` is ``"rigorous"``, ``"semi-rigorous"`` (enthalpy from a lattice) or ``"approximate"``
+    (equilibrium too); ``lattice``, ``method`` and ``surface`` choose how. For a binary,
+    ``mccabe_thiele`` assumes constant molar overflow, and ``table`` names a CSV file of measured
+    tie lines that takes the model's place.
+    """
+    case = case if isinstance(case, Case) else load(case)
+    chosen = choose_level(len(case.thermo.components), level, lattice, method, surface)
+    with watch.watching(time_limit):
+        setting = setting_of(case, chosen, mccabe_thiele, table)
+        reflux_path, reflux_ratio, capped = _reflux(case, table is not None)
+        molar_mass = setting.conditions.mixture.molar_mass
+        found = run_procedure(case, setting.tower, molar_mass, reflux_ratio, capped)
+        return Result(_data(case, setting, found, reflux_path), case)
+
+
+def _reflux(case: Case, measured: bool) -> tuple[str, float | None, bool]:
+    """The specification that sets the reflux, its ratio, and whether that is an upper bound."""
+    path = "reflux_ratio" if "reflux_ratio" in case.specs else "reflux_factor"
+    given = case.specs.get(path)
+    if given is None or (isinstance(given, Range) and isinstance(case.column.stages, int)):
+        return "", None, False
+    value, capped = limit_of(given, False), isinstance(given, Range) and given.max is not None
+    if not value > 0:
+        raise InvalidCaseError(f"specs.{path}: stepping needs a reflux above zero.")
+    if path == "reflux_ratio":
+        return path, value, capped
+    if measured:
+        raise InvalidCaseError(
+            "specs.reflux_factor: the minimum reflux comes from the model, not from the table. "
+            "Give reflux_ratio."
+        )
+    from savarit.studies.limits import limits
+
+    least = limits(case)["minimum_reflux"]
+    if not least > 0:
+        raise InvalidCaseError(
+            "specs.reflux_factor: this split needs no reflux, so a multiple of the minimum is "
+            "none. Give reflux_ratio."
+        )
+    return path, value * least, capped
+
+
+def _data(case: Case, setting: Setting, found: Procedure, reflux_path: str) -> dict[str, Any]:
+    summary, column, separation = Summary(setting), found.column, found.separation
+    names = case.thermo.components
+    check = _checked(setting, found, column)
+    whole = found.whole and summary.of(found.whole) | {
+        "check": _checked(setting, found, found.whole)
+    }
+    low, high = distillate_range(separation, separation.feed - column.distillate - column.bottoms)
+    name = "McCabe-Thiele" if setting.mccabe_thiele else "Ponchon-Savarit"
+    measured = setting.span is not None
+    return {
+        "study": "step",
+        "title": case.title,
+        "message": (
+            f"A {name} construction, not a solved column: {column.share:.0%} of its last stage is "
+            f"needed, and it ends {column.distance:.1e} in mole fraction from the residue that "
+            "the overall balance gives."
+        ),
+        "warnings": _warnings(case, setting, found, reflux_path),
+        "objective": None,
+        **summary.of(column),
+        "keys": {"light": names[separation.keys.light], "heavy": names[separation.keys.heavy]},
+        "distillate_range": {"min": low, "max": high},
+        "whole_stages": whole,
+        "construction": {
+            "name": name,
+            "level": "measured" if measured else setting.level.name,
+            "lattice": setting.level.lattice,
+            "method": setting.level.method,
+            "surface": setting.level.surface,
+            "model_error": _model_error(setting, column),
+        },
+        "curves": summary.curves() if len(names) == 2 else None,
+        "check": check,
+        "thermo": {"model": "measured table"} if measured else setting.conditions.mixture.sources(),
+    }
+
+
+def _stage_arrays(setting: Setting, column: Construction) -> tuple[Any, ...]:
+    """The mixture, then T, P, x and the y in equilibrium with it, by stage."""
+    tower, x = setting.tower, np.array([stage.liquid[:-1] for stage in column.stages])
+    pressures = setting.conditions.pressures(len(x))
+    y, temperatures = zip(*map(tower.equilibrium.bubble, pressures, x), strict=True)
+    return setting.conditions.mixture, np.array(temperatures), pressures, x, np.array(y)
+
+
+def _is_model(setting: Setting) -> bool:
+    return setting.span is None and setting.level.name != "approximate"
+
+
+def _checked(setting: Setting, found: Procedure, column: Construction) -> dict[str, Any]:
+    check = check_construction(found.tower, found.separation, column, bool(setting.level.method))
+    faults = [f"{k} {v:.1e}" for k, v in check.items() if k != "passed" and not check["passed"]]
+    faults += stage_defects(*_stage_arrays(setting, column)) if _is_model(setting) else []
+    if faults:
+        raise NotConvergedError(
+            f"The construction failed its check ({'; '.join(faults)}). `savarit design` solves "
+            "all stages together, which may succeed where stepping from the top does not.",
+            {"check": check},
+        )
+    return check
+
+
+def _model_error(setting: Setting, column: Construction) -> float | None:
+    """The largest error that interpolation made in a liquid's mole fraction, on an ideal stage."""
+    if setting.level.name != "approximate":
+        return None
+    given, equilibrium = setting.conditions, setting.tower.equilibrium
+    ends = [(given.pressure(stage.number), stage.vapor[:-1]) for stage in column.stages[1:]]
+    errors = [given.mixture.dew_point(*end).x - equilibrium.dew(*end)[0] for end in ends]
+    return float(np.abs(errors).max())
+
+
+def _warnings(case: Case, setting: Setting, found: Procedure, reflux_path: str) -> list[str]:
+    column, given = found.column, setting.conditions
+    warnings = list(given.mixture.warnings) if setting.span is None else []
+    if _is_model(setting):
+        warnings += stage_warnings(*_stage_arrays(setting, column))
+    if column.distance > _NEAR:
+        warnings.append(
+            f"No distillate brings the residue nearer than {column.distance:.3g}, so the split "
+            "of the non-keys is rough. `savarit design` closes the balances exactly."
+        )
+    if found.whole is None:
+        warnings.append("No reflux was found that ends the construction exactly on a stage.")
+    fewest, most = case.column.stage_bounds()
+    if not fewest <= len(column.stages) <= most:
+        warnings.append(
+            f"This reflux takes {len(column.stages)} stages, which column.stages does not allow."
+        )
+    if unused := [path for path in case.specs if path not in (*found.used, reflux_path)]:
+        warnings.append(f"Stepping neither meets nor checks {', '.join(unused)}.")
+    for path in found.used[2:]:
+        warnings.append(f"{path} only chose the draw's stage; the draw has that stage's own.")
+    at_one_pressure = setting.span is not None or setting.level.lattice is not None
+    if at_one_pressure and given.pressure(len(column.stages)) != given.top_pressure:
+        warnings.append("A lattice or table holds for one pressure, so its change is not felt.")
+    if setting.span is not None:
+        low, high = setting.span
+        outside = [str(s.number) for s in column.stages if not low <= s.liquid[0] <= high]
+        if outside:
+            warnings.append(
+                f"The table covers x from {low:g} to {high:g}; on stages {', '.join(outside)} "
+                "its curves are prolonged to the pure components."
+            )
+    return warnings

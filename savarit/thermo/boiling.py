@@ -1,6 +1,7 @@
 """Bubble points of many liquids at once, for scans and for curves that advance together."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,11 +60,37 @@ def boil(
         step = (-excess / slope[active]).clip(-0.2 / at, 0.2 / at)
         temperature[active], logs[active] = (1 / (1 / at + step)).clip(low, high), fresh
         active = active[~(np.maximum(np.abs(excess), moved) < tolerance)]
-    # All K values are also 1 where an equation of state has taken one root for both phases.
-    doubtful = ~(np.abs(logs).max(axis=1) > 1e-3) & (mixture.model in ("peng-robinson", "srk"))
-    for row in {*active, *np.flatnonzero(doubtful | np.isnan(temperature))}:
-        temperature[row], logs[row] = _boil_one(mixture, pressure, x[row])
+    temperature[active] = np.nan
+    if mixture.is_cubic:
+        temperature[~_is_real(mixture, pressure, temperature, x, x * np.exp(logs))] = np.nan
+    logs[np.isnan(temperature)] = np.nan
+    for row in np.flatnonzero(np.isnan(temperature)):
+        if not mixture.is_cubic or _holds_no_gas(mixture, pressure, x[row]):
+            temperature[row], logs[row] = _boil_one(mixture, pressure, x[row])
     return Boiling(temperature, logs)
+
+
+def _is_real(mixture: Mixture, pressure: float, T: Array, x: Array, y: Array) -> NDArray[np.bool_]:
+    """Whether an equation of state has two different phases there, each on its own root."""
+    T, P, y = np.nan_to_num(T, nan=300.0), np.full(len(x), pressure), np.nan_to_num(y, nan=1.0)
+    margins = [
+        mixture.evaluate(f"{phase}_root_margin", T, P, z).ravel()
+        for phase, z in (("liquid", x), ("vapor", y))
+    ]
+    ratio = mixture.evaluate("liquid_density", T, P, x) / mixture.evaluate("vapor_density", T, P, y)
+    differ = (np.abs(ratio.ravel() - 1) > 0.02) | (np.abs(x - y).max(axis=1) > 0.01)
+    return (np.minimum(*margins) >= 0) & differ
+
+
+def _holds_no_gas(mixture: Mixture, pressure: float, x: Array) -> bool:
+    """Liquids rich in a gas seldom have a bubble point, and proving so for each one is slow."""
+    points = np.array([_pure_boiling_point(mixture, pressure, i) for i in np.flatnonzero(x > 0.02)])
+    return bool(points.size and points.max() < 1.5 * points.min())
+
+
+@lru_cache(maxsize=256)
+def _pure_boiling_point(mixture: Mixture, pressure: float, component: int) -> float:
+    return _boil_one(mixture, pressure, np.eye(mixture.count)[component])[0]
 
 
 def _boil_one(mixture: Mixture, pressure: float, x: Array) -> tuple[float, Array]:

@@ -77,14 +77,17 @@ def _spread(mixture: Mixture, pressure: float) -> Array:
     if len(saddles) == 1 and saddles[0].max() == 1:
         far = (1 - saddles[0]) / (mixture.count - 1)
         return np.array([far + t * (saddles[0] - far) for t in np.linspace(0.06, 0.88, 9)])
-    shares = (0.15, 0.4, 0.65) if len(saddles) > 2 else (0.1, 0.25, 0.45, 0.7)
-    seeds = [centre]
-    for saddle in saddles:
-        goals = 0.9 * np.eye(mixture.count) + 0.1 * centre if saddle.min() > 0 else [centre]
-        seeds += [saddle + t * (goal - saddle) for goal in goals for t in shares]
-    for corner in np.eye(mixture.count):
-        if not any(np.array_equal(corner, saddle) for saddle in saddles):
-            seeds.append(0.55 * corner + 0.45 * centre)
+    edges = [saddle for saddle in saddles if saddle.min() == 0]
+    shares = (0.2, 0.55) if len(edges) > 2 else (0.1, 0.25, 0.45, 0.7)
+    seeds = [centre, *(saddle + t * (centre - saddle) for saddle in edges for t in shares)]
+    seeds += [0.55 * p.composition + 0.45 * centre for p in points if p.stability != "saddle"]
+    # Curves on both sides of each boundary make sure that no region is left empty.
+    for border in boundaries(mixture, pressure):
+        k = min(int(border.x.min(axis=1).argmax()), len(border.x) - 2)
+        k = min(max(k, len(border.x) // 3), 2 * len(border.x) // 3 - 1)
+        across = np.cross(border.x[k + 1] - border.x[k], np.ones(3))
+        across *= min(0.03, 0.5 * border.x[k].min()) / (np.abs(across).max() or 1)
+        seeds += [border.x[k] + across, border.x[k] - across]
     return np.array(seeds)
 
 

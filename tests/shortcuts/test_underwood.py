@@ -1,8 +1,9 @@
 import math
+from itertools import product
 
 import numpy as np
 import pytest
-from scipy.optimize import brentq, linprog
+from scipy.optimize import brentq
 
 from savarit.errors import InfeasibleError
 from savarit.solvers.underwood import minimum_reflux, minimum_vapor, underwood_roots
@@ -31,30 +32,47 @@ def test_preferred_split_follows_kings_formula():
     assert limit.vapor == pytest.approx(7 / 3)
 
 
-def test_non_keys_distribute_as_a_linear_programme_finds():
+def textbook_limit(alpha, feed, q, keys):
+    """The longest run of distributing components whose recoveries are all possible."""
+    roots = [
+        brentq(lambda t: np.sum(alpha * feed / (alpha - t)) - (1 - q) * feed.sum(), lo, hi)
+        for lo, hi in zip(alpha[1:] + 1e-9, alpha[:-1] - 1e-9, strict=True)
+    ]
+    count = len(alpha)
+    runs = product(range(min(keys) + 1), range(max(keys), count))
+    for first, last in sorted(runs, key=lambda run: run[0] - run[1]):
+        known = dict.fromkeys(range(first), 1) | dict.fromkeys(range(last + 1, count), 0) | keys
+        rows = [[*(alpha * feed / (alpha - theta)), -1] for theta in roots[first:last]]
+        matrix = np.vstack([rows, np.eye(count + 1)[list(known)]])
+        *recoveries, vapor = np.linalg.solve(matrix, [0] * len(rows) + list(known.values()))
+        if recoveries[first] <= 1 and recoveries[last] >= 0:
+            break
+    return vapor, feed * recoveries
+
+
+def test_non_keys_distribute_as_the_textbook_procedure_finds():
     random = np.random.default_rng(1)
     outside = 0
-    for _ in range(150):
+    for _ in range(300):
         count = random.integers(3, 9)
         alpha = np.exp(np.cumsum(random.uniform(0.02, 0.8, count)))[::-1]
         feed, q = random.uniform(0.02, 1, count), random.uniform(-0.3, 1.3)
         light, heavy = sorted(random.choice(count, 2, replace=False))
         top, bottom = random.uniform(0.55, 0.999, 2)
-
-        def residual(theta, alpha=alpha, feed=feed, q=q):
-            return np.sum(alpha * feed / (alpha - theta)) - (1 - q) * feed.sum()
-
-        roots = [brentq(residual, alpha[k + 1] + 1e-9, alpha[k] - 1e-9) for k in range(count - 1)]
-        bounds = [(0, 1)] * count + [(None, None)]
-        bounds[light], bounds[heavy] = (top, top), (1 - bottom, 1 - bottom)
-        rows = [[*(alpha * feed / (alpha - theta)), -1] for theta in roots]
-        best = linprog([0] * count + [1], rows, np.zeros(count - 1), bounds=bounds)
+        vapor, distillate = textbook_limit(alpha, feed, q, {light: top, heavy: 1 - bottom})
         limit = minimum_reflux(alpha, feed, q, light, heavy, top, bottom)
-        floor = max(limit.distillate.sum(), (1 - q) * feed.sum())
-        assert limit.vapor == pytest.approx(max(best.fun, floor), rel=1e-7)
+        assert limit.distillate == pytest.approx(distillate, abs=1e-7)
+        assert limit.vapor == pytest.approx(max(vapor, distillate.sum(), (1 - q) * feed.sum()))
         assert minimum_vapor(alpha, feed, q, limit.distillate) == pytest.approx(limit.vapor)
         outside += len(limit.roots) > heavy - light
     assert outside > 30
+
+
+def test_all_distributing_from_a_boiling_feed_is_linear_in_volatility():
+    """Shiras, Hanson and Gibson's equation."""
+    alpha = np.array([1.3, 1.2, 1.1, 1.0])
+    limit = minimum_reflux(alpha, [1, 1, 1, 1], 1, 1, 2, 0.6, 0.6)
+    assert limit.distillate == pytest.approx([0.8, 0.6, 0.4, 0.2])
 
 
 @pytest.mark.parametrize("trace", [0, 1e-12, 1e-40])

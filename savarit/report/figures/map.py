@@ -1,0 +1,208 @@
+"""The residue curve map of three components, a binary's T-x-y diagram, or the boiling order."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from numpy.typing import NDArray
+
+from savarit.case import Case
+from savarit.report.blocks import Units
+from savarit.report.figures import style
+from savarit.report.figures.style import label
+
+Data = Mapping[str, Any]
+Array = NDArray[np.float64]
+
+_CORNERS = np.array([[0.5, np.sqrt(3) / 2], [0, 0], [1, 0]])
+_CENTRE = _CORNERS.mean(axis=0)
+_MARKERS = {
+    "unstable node": {"symbol": "circle", "color": "white"},
+    "saddle": {"symbol": "diamond", "color": style.COLORS[4]},
+    "stable node": {"symbol": "circle", "color": style.INK},
+}
+
+
+def figures(data: Data, case: Case | None, units: Units) -> dict[str, go.Figure]:
+    if data["residue_curves"]:
+        return {"residue_curves": _triangle(data, units)}
+    if data["equilibrium"] and data["equilibrium"]["temperature"]:
+        return {"txy": _txy(data, units)}
+    if any(entry["temperature"] for entry in data["pure_components"]):
+        return {"boiling_order": _boiling_order(data, units)}
+    return {}
+
+
+def _place(fractions: Data) -> Array:
+    return np.array(list(fractions.values())).T @ _CORNERS
+
+
+def _outward(corner: int) -> Array:
+    """The unit normal of the edge that faces a corner."""
+    away = _CENTRE - _CORNERS[corner]
+    return away / np.linalg.norm(away)
+
+
+def _triangle(data: Data, units: Units) -> go.Figure:
+    figure = style.new_figure(
+        f"Residue curves at {units.text(data['pressure'], 'pressure')}, in mole fractions",
+        height=660,
+        xaxis={"visible": False, "range": [-0.25, 1.25]},
+        yaxis={"visible": False, "range": [-0.16, 0.98], "scaleanchor": "x"},
+        legend={"x": 1, "xanchor": "right", "y": 1},
+        margin={"l": 10, "r": 10, "b": 10},
+    )
+    _add_frame(figure)
+    curves = [_place(curve["x"]) for curve in data["residue_curves"]]
+    _add_curves(figure, curves, "Residue curve", {"color": style.MUTED, "width": 1})
+    borders = [_place(curve["x"]) for curve in data["boundaries"]]
+    _add_curves(figure, borders, "Boundary", {"color": style.INK, "width": 2.5})
+    for name, feed in data["feeds"].items():
+        x, y = _place(feed["residue_curve"]["x"]).T
+        line = {"color": style.DELTA, "dash": "dash"}
+        figure.add_scatter(x=x, y=y, mode="lines", line=line, showlegend=False, hoverinfo="skip")
+        x, y = _place(feed["composition"])
+        marker = {"symbol": "square", "size": 10, "color": style.DELTA}
+        figure.add_scatter(
+            x=[x], y=[y], mode="markers", marker=marker, name=f"Feed {label(name, 20)}"
+        )
+    points = data["pure_components"] + data["azeotropes"]
+    _add_points(figure, points, [_place(point["composition"]) for point in points], units)
+    _add_labels(figure, data, units)
+    return figure
+
+
+def _add_frame(figure: go.Figure) -> None:
+    """The grid, and each component's scale, in its colour, on the edge that leads to its corner."""
+    levels = np.arange(1, 5) / 5
+    grid = []
+    for i, corner in enumerate(_CORNERS):
+        ends = [np.outer(levels, corner) + np.outer(1 - levels, _CORNERS[i - k]) for k in (1, 2)]
+        grid += list(zip(*ends, strict=True))
+        x, y = (ends[0] + 0.035 * _outward(i - 2)).T
+        font = {"size": 11, "color": style.COLORS[i]}
+        figure.add_scatter(x=x, y=y, mode="text", text=[f"{v:g}" for v in levels], textfont=font)
+    figure.add_scatter(**style.segments(grid), mode="lines", line={"color": style.GRID, "width": 1})
+    outline = style.segments([_CORNERS[[0, 1, 2, 0]]])
+    figure.add_scatter(**outline, mode="lines", line={"color": style.INK, "width": 1.2})
+    figure.update_traces(showlegend=False, hoverinfo="skip")
+
+
+def _add_curves(figure: go.Figure, curves: list[Array], name: str, line: dict[str, Any]) -> None:
+    """Each curve has an arrow at its middle, pointing to higher temperature."""
+    if not curves:
+        return
+    shared = {"legendgroup": name, "hoverinfo": "skip"}
+    figure.add_scatter(**style.segments(curves), mode="lines", line=line, name=name, **shared)
+    arrows = []
+    for curve in curves:
+        length = np.append(0, np.linalg.norm(np.diff(curve, axis=0), axis=1).cumsum())
+        near = length[-1] * np.array([0.49, 0.51])
+        tail, head = np.column_stack([np.interp(near, length, axis) for axis in curve.T])
+        arrows.append((*head, np.degrees(np.arctan2(*(head - tail)))))
+    x, y, angles = np.array(arrows).T
+    marker = {
+        "symbol": "arrow",
+        "angle": angles,
+        "size": 7 + 2 * line["width"],
+        "color": line["color"],
+    }
+    figure.add_scatter(x=x, y=y, mode="markers", marker=marker, showlegend=False, **shared)
+
+
+def _add_points(figure: go.Figure, points: list[Data], places: list[Any], units: Units) -> None:
+    for stability, marker in _MARKERS.items():
+        chosen = [k for k, point in enumerate(points) if point["stability"] == stability]
+        figure.add_scatter(
+            x=[places[k][0] for k in chosen],
+            y=[places[k][1] for k in chosen],
+            mode="markers",
+            name=stability.capitalize(),
+            marker={**marker, "size": 12, "line": {"color": style.INK, "width": 1.5}},
+            hovertext=[_hover(points[k], units) for k in chosen],
+            hoverinfo="text",
+            cliponaxis=False,
+        )
+
+
+def _hover(point: Data, units: Units) -> str:
+    lines = [f"{label(name)} {point['composition'][name]:.4f}" for name in point["components"]]
+    return "<br>".join([*lines, _boils(point, units)])
+
+
+def _boils(point: Data, units: Units) -> str:
+    text = units.text(point["temperature"], "temperature") or ""
+    return text + "<br>two liquids" * point.get("liquid_splits", False)
+
+
+def _add_labels(figure: go.Figure, data: Data, units: Units) -> None:
+    """Corners are named beside the triangle; azeotropes get a leader that clears the scales."""
+    sides = [
+        {"yanchor": "bottom", "yshift": 10},
+        {"xanchor": "right", "xshift": -12},
+        {"xanchor": "left", "xshift": 12},
+    ]
+    for point in data["pure_components"]:
+        i = data["components"].index(point["name"])
+        text = f"<b>{label(point['name'], 18)}</b><br>{_boils(point, units)}"
+        x, y = _CORNERS[i]
+        figure.add_annotation(
+            x=x, y=y, text=text, showarrow=False, font_color=style.COLORS[i], **sides[i]
+        )
+    for point in data["azeotropes"]:
+        x, y = _place(point["composition"])
+        absent = [i for i, value in enumerate(point["composition"].values()) if value == 0]
+        across, up = 68 * _outward(absent[0]) if absent else (0, -34)
+        figure.add_annotation(
+            x=x,
+            y=y,
+            ax=across,
+            ay=-0.75 * up,
+            text=_boils(point, units),
+            bgcolor="white",
+            arrowcolor=style.MUTED,
+            arrowwidth=1,
+            standoff=7,
+        )
+
+
+def _txy(data: Data, units: Units) -> go.Figure:
+    first, table = data["components"][0], data["equilibrium"]
+    figure = style.new_figure(
+        f"Bubble and dew points at {units.text(data['pressure'], 'pressure')}",
+        f"Mole fraction of {label(first)}",
+        units.axis("Temperature", "temperature"),
+        xaxis_range=[0, 1],
+    )
+    temperature = units.convert(table["temperature"], "temperature")
+    for key, name, color in (("x", "Liquid", style.LIQUID), ("y", "Vapour", style.VAPOR)):
+        figure.add_scatter(x=table[key], y=temperature, mode="lines", name=name, line_color=color)
+    points = data["pure_components"] + data["azeotropes"]
+    places = [
+        (p["composition"][first], units.convert(p["temperature"], "temperature")) for p in points
+    ]
+    _add_points(figure, points, places, units)
+    for point, (x, y) in zip(points, places, strict=True):
+        if "kind" in point:
+            text = f"Azeotrope: {x:.3f}<br>{_boils(point, units)}"
+            rise = -60 if point["kind"] == "minimum-boiling" else 60
+            figure.add_annotation(x=x, y=y, text=text, ax=0, ay=rise, standoff=7, arrowwidth=1)
+    return figure
+
+
+def _boiling_order(data: Data, units: Units) -> go.Figure:
+    points = sorted(data["pure_components"] + data["azeotropes"], key=lambda p: p["temperature"])
+    figure = style.new_figure(
+        f"Boiling points at {units.text(data['pressure'], 'pressure')}",
+        units.axis("Temperature", "temperature"),
+        height=160 + 26 * len(points),
+        yaxis={
+            "tickvals": list(range(len(points))),
+            "ticktext": [label(point["name"], 60) for point in points],
+            "range": [len(points) - 0.5, -0.5],
+        },
+    )
+    places = [(units.convert(p["temperature"], "temperature"), k) for k, p in enumerate(points)]
+    _add_points(figure, points, places, units)
+    return figure

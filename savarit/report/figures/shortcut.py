@@ -1,0 +1,71 @@
+"""The shortcut's trade-off: stages against reflux, or recovery against stages."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from savarit.case import Case
+from savarit.report.blocks import Units
+from savarit.report.figures import style
+from savarit.solvers.shortcuts_correlations import gilliland_reflux
+
+Data = Mapping[str, Any]
+
+
+def figures(data: Data, case: Case | None, units: Units) -> dict[str, go.Figure]:
+    found = {} if data["method"] == "Kremser" else {"gilliland": _gilliland(data)}
+    return found | {"recovery": _recovery(data)}
+
+
+def _gilliland(data: Data) -> go.Figure:
+    fewest, least = data["minimum_stages"], data["minimum_reflux"]
+    chosen = data["reflux_ratio"], data["fractional_stages"]
+    most = max(4 * fewest + 3, 1.3 * chosen[1])
+    stages = fewest + np.geomspace(0.01 * (chosen[1] - fewest), most - fewest, 80)
+    reflux = [gilliland_reflux(fewest, least, count) for count in stages]
+    figure = style.new_figure(
+        "Stages against reflux, by Gilliland's correlation",
+        "Reflux ratio",
+        "Ideal stages",
+        xaxis_range=[0, max(3 * least + 1, 1.3 * chosen[0])],
+        yaxis_range=[0, most],
+    )
+    figure.add_scatter(x=reflux, y=stages, mode="lines", name="Gilliland")
+    limits = {
+        f"Minimum reflux, {least:.4g}": ([least, least], [0, most], "dash"),
+        f"Minimum stages, {fewest:.4g}": ([0, max(reflux)], [fewest, fewest], "dot"),
+    }
+    for name, (x, y, dash) in limits.items():
+        figure.add_scatter(
+            x=x, y=y, mode="lines", name=name, line={"color": style.MUTED, "dash": dash}
+        )
+    marker = {"size": 11, "color": style.VAPOR}
+    figure.add_scatter(
+        x=chosen[:1], y=chosen[1:], mode="markers", name="This column", marker=marker
+    )
+    return figure
+
+
+def _recovery(data: Data) -> go.Figure:
+    volatility = data.get("volatility") or data["k_values"]
+    fed = [name for name in volatility if data["distillate"]["recovery"][name] is not None]
+    names = sorted(fed, key=lambda name: -volatility[name])
+    figure = style.new_figure(
+        "Where each component goes",
+        "Fraction of its feed",
+        height=170 + 34 * len(names),
+        barmode="stack",
+        legend_traceorder="normal",
+        xaxis_range=[0, 1],
+        yaxis={
+            "tickvals": list(range(len(names))),
+            "ticktext": [style.label(name) for name in names],
+            "autorange": "reversed",
+        },
+    )
+    for product, color in (("distillate", style.VAPOR), ("bottoms", style.LIQUID)):
+        shares = [data[product]["recovery"][name] for name in names]
+        figure.add_bar(x=shares, orientation="h", name=product.capitalize(), marker_color=color)
+    return figure

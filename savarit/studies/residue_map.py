@@ -1,0 +1,189 @@
+"""``map``: a mixture's azeotropes, residue curves and distillation boundaries at one pressure."""
+
+import os
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from savarit import watch
+from savarit.case import Case, Range, freedom, load
+from savarit.errors import InvalidCaseError, NotConvergedError
+from savarit.models.inputs import feed_composition
+from savarit.report.result import Result
+from savarit.thermo import Mixture, mixture
+from savarit.thermo.azeotropes import (
+    EVERY_SUBSET_UP_TO,
+    SingularPoint,
+    index_defect,
+    singular_points,
+)
+from savarit.thermo.boiling import boil
+from savarit.thermo.diagnostics import liquid_splits
+from savarit.thermo.residue_curves import Curve, boundaries, residue_curves
+
+Data = dict[str, Any]
+Points = tuple[SingularPoint, ...]
+
+
+def residue_map(case: Case | str | os.PathLike[str], *, time_limit: float | None = None) -> Result:
+    """Find every homogeneous azeotrope, and for three components the curves and boundaries."""
+    case = case if isinstance(case, Case) else load(case)
+    with watch.watching(time_limit):
+        pressure, mix = _pressure(case), mixture(case.thermo)
+        watch.announce("Searching for azeotropes")
+        points = singular_points(mix, pressure)
+        watch.announce("Following residue curves")
+        data = _points(mix, pressure, points) | _curves(case, mix, pressure, points)
+        check = _check(mix, pressure, points)
+    if not check["passed"]:
+        message = "The map failed its check: an azeotrope may be missing, or about to vanish."
+        raise NotConvergedError(message, {"check": check, "azeotropes": data["azeotropes"]})
+    head = {
+        "study": "map",
+        "title": case.title,
+        "pressure": pressure,
+        "components": list(mix.names),
+    }
+    warnings = [*mix.warnings, *_warnings(mix, pressure, points, data)]
+    return Result(
+        head | data | {"check": check, "warnings": warnings, "thermo": mix.sources()}, case
+    )
+
+
+def _pressure(case: Case) -> float:
+    if len(case.thermo.components) < 2:
+        raise InvalidCaseError("thermo.components: a map needs at least two components.")
+    freedom.require_pressure(case)
+    pressure = case.column.pressure
+    if isinstance(pressure, Range):
+        raise InvalidCaseError("column.pressure: a map holds at one pressure. Give a single value.")
+    return pressure[0] if isinstance(pressure, tuple) else pressure
+
+
+def _name(mix: Mixture, point: SingularPoint | None) -> str | None:
+    return point and "/".join(mix.names[i] for i in point.components)
+
+
+def _points(mix: Mixture, pressure: float, points: Points) -> Data:
+    azeotropes = [point for point in points if len(point.components) > 1]
+    return {
+        "azeotropes": [
+            point.to_dict(mix)
+            | {"name": _name(mix, point), "liquid_splits": _splits(mix, pressure, point)}
+            for point in azeotropes
+        ],
+        "pure_components": [
+            point.to_dict(mix) | {"name": _name(mix, point)}
+            for point in points
+            if point not in azeotropes
+        ],
+    }
+
+
+def _splits(mix: Mixture, pressure: float, point: SingularPoint) -> bool:
+    at = np.array([point.temperature]), np.array([pressure]), point.composition[None, :]
+    return bool(liquid_splits(mix, *at)[0])
+
+
+def _curves_split(mix: Mixture, pressure: float, curves: list[Data]) -> bool:
+    if not curves or not mix.has_temperature:
+        return False
+    x = np.hstack([list(curve["x"].values()) for curve in curves]).T[::4]
+    temperature = np.hstack([curve["temperature"] for curve in curves])[::4]
+    return bool(liquid_splits(mix, temperature, np.full(len(x), pressure), x).any())
+
+
+def _curves(case: Case, mix: Mixture, pressure: float, points: Points) -> Data:
+    whole = sum(len(point.components) == 1 for point in points) == mix.count
+    is_ternary = mix.count == 3 and whole
+    borders = boundaries(mix, pressure) if is_ternary else ()
+    curves = residue_curves(mix, pressure) if is_ternary else []
+    fed = [feed_composition(feed, mix) for feed in case.feeds.values()]
+    through = residue_curves(mix, pressure, fed) if fed and whole else []
+    regions = {
+        (_name(mix, c.start), _name(mix, c.end), c.start, c.end)
+        for c in curves
+        if c.start and c.end
+    }
+    return {
+        "residue_curves": [_curve(mix, curve) for curve in curves],
+        "boundaries": [_curve(mix, curve) for curve in borders],
+        "regions": [
+            {"start": start, "end": end} for start, end in sorted(region[:2] for region in regions)
+        ],
+        "feeds": {
+            name: {
+                "composition": dict(zip(mix.names, z.tolist(), strict=True)),
+                "residue_curve": _curve(mix, curve),
+            }
+            for name, z, curve in zip(case.feeds, fed, through, strict=False)
+        },
+        "equilibrium": _equilibrium(mix, pressure) if mix.count == 2 else None,
+    }
+
+
+def _curve(mix: Mixture, curve: Curve) -> Data:
+    return {
+        "start": _name(mix, curve.start),
+        "end": _name(mix, curve.end),
+        "x": dict(zip(mix.names, curve.x.T.tolist(), strict=True)),
+        "temperature": curve.temperature.tolist() if mix.has_temperature else None,
+    }
+
+
+def _equilibrium(mix: Mixture, pressure: float) -> Data:
+    """A binary's T-x-y table, in fractions of the first component."""
+    first = (1 - np.cos(np.linspace(0, np.pi, 101))) / 2
+    boiled = boil(mix, pressure, np.column_stack([first, 1 - first]))
+    boils = np.isfinite(boiled.temperature)
+    return {
+        "x": first[boils].tolist(),
+        "y": (first * np.exp(boiled.ln_k[:, 0]))[boils].tolist(),
+        "temperature": boiled.temperature[boils].tolist() if mix.has_temperature else None,
+    }
+
+
+def _check(mix: Mixture, pressure: float, points: Points) -> Data:
+    """Boil each point again with the mixture's own solver, and count the indices."""
+    states = [(point, mix.bubble_point(pressure, point.composition)) for point in points]
+    everything = tuple(range(mix.count))
+    defects = [index_defect(points, face) for face in {everything, *combinations(everything, 3)}]
+    check = {
+        "equilibrium": max(
+            (float(np.abs(s.y - p.composition).max()) for p, s in states), default=0.0
+        ),
+        "temperature": max(
+            (abs(s.temperature / p.temperature - 1) for p, s in states), default=0.0
+        ),
+        "topological_rule": max((abs(d) for d in defects if d is not None), default=None),
+    }
+    exact = max(check["equilibrium"], check["temperature"]) < 1e-6
+    return check | {"passed": exact and not check["topological_rule"]}
+
+
+def _warnings(mix: Mixture, pressure: float, points: Points, data: Data) -> list[str]:
+    warnings = []
+    if split := [entry["name"] for entry in data["azeotropes"] if entry["liquid_splits"]]:
+        warnings.append(
+            f"The liquid would split in two at {', '.join(split)}. A real azeotrope there is "
+            "heterogeneous, and lies elsewhere than this map, with one liquid, puts it."
+        )
+    elif _curves_split(mix, pressure, data["residue_curves"]):
+        warnings.append("The liquid would split in two in part of this map, which assumes one.")
+    boiling = {entry["name"] for entry in data["pure_components"]}
+    if gases := [name for name in mix.names if name not in boiling]:
+        warnings.append(
+            f"No boiling point exists at this pressure for {', '.join(gases)}. Residue curves are "
+            "left out, and the topological rule is checked only among the other components."
+        )
+    elif index_defect(points, tuple(range(mix.count))) is None:
+        warnings.append(
+            "Two components are equally volatile, so the topological rule does not apply."
+        )
+    if mix.count > EVERY_SUBSET_UP_TO:
+        warnings.append(
+            f"With more than {EVERY_SUBSET_UP_TO} components, an azeotrope of four or more is "
+            "sought only where one or two fewer of its components form one."
+        )
+    return warnings

@@ -1,0 +1,253 @@
+"""``shortcut``: Fenske-Underwood-Gilliland for a column, Kremser for an absorber or stripper."""
+
+import math
+import os
+from typing import Any
+
+import numpy as np
+
+from savarit import watch
+from savarit.case import Case, Range, freedom, load
+from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
+from savarit.models.inputs import feed_flow, feed_state
+from savarit.report.result import Result
+from savarit.solvers import shortcuts_review as review
+from savarit.solvers.barriers import beyond_azeotrope
+from savarit.solvers.conditions import Conditions, FeedStream, conditions
+from savarit.solvers.profile import Array
+from savarit.solvers.shortcuts_column import TRAFFIC, Problem, problem_of, stage_bounds
+from savarit.solvers.shortcuts_correlations import kirkbride
+from savarit.solvers.shortcuts_fenske import easiest_split
+from savarit.solvers.shortcuts_fug import Estimate, estimate
+from savarit.solvers.shortcuts_kremser import size_cascade
+from savarit.solvers.shortcuts_specs import split_specs
+from savarit.solvers.underwood import underwood_roots
+from savarit.thermo import Mixture, State, mixture
+from savarit.thermo.diagnostics import require_usable
+
+Data = dict[str, Any]
+
+
+def shortcut(case: Case | str | os.PathLike[str], *, time_limit: float | None = None) -> Result:
+    """Estimate a column by the classical method that fits it."""
+    case = case if isinstance(case, Case) else load(case)
+    with watch.watching(time_limit):
+        freedom.require_column(case)
+        is_cascade = _is_cascade(case)
+        given = conditions(case, mixture(case.thermo))
+        notes = _unused_inputs(given, is_cascade)
+        data = _cascade(given) if is_cascade else _column(given)
+    if not data["check"]["passed"]:
+        message = "The shortcut's answer does not satisfy its own equations. Use `savarit design`."
+        raise NotConvergedError(message, {"check": data["check"]})
+    data["warnings"] = [*given.mixture.warnings, *data["warnings"], *notes]
+    head = {"study": "shortcut", "title": case.title}
+    return Result(head | data | {"thermo": given.mixture.sources()}, case)
+
+
+def _is_cascade(case: Case) -> bool:
+    mend = "Use `savarit design` or `savarit simulate` for this column."
+    for table in ("draws", "exchangers"):
+        if getattr(case, table):
+            raise InvalidCaseError(f"{table}: the shortcut methods allow none. {mend}")
+    bare = case.column.condenser == "none", case.column.reboiler == "none"
+    if bare[0] != bare[1]:
+        raise InvalidCaseError(
+            f"column.{'condenser' if bare[0] else 'reboiler'}: the shortcut methods need both a "
+            f"condenser and a reboiler, or neither. {mend}"
+        )
+    if not bare[0] and len(case.feeds) > 1:
+        raise InvalidCaseError(f"feeds: Fenske-Underwood-Gilliland takes one feed. {mend}")
+    return bare[0]
+
+
+def _unused_inputs(given: Conditions, is_cascade: bool) -> list[str]:
+    """Name all that the method passes over, and refuse a fixed value that it cannot meet."""
+    case, column = given.case, given.case.column
+    known = {spec.path for spec in split_specs(case, given.mixture, np.ones(given.mixture.count))}
+    known |= {"stages", "equilibrium_stages", *(() if is_cascade else TRAFFIC)}
+    unknown = [path for path in case.specs if path not in known]
+    for path in unknown:
+        if path in freedom.equalities(case):
+            raise InvalidCaseError(
+                f"specs.{path}: the shortcut cannot meet this. Give a recovery, a purity or a "
+                "flow in its place, or use `savarit design`."
+            )
+    notes = [f"specs.{path} is not applied by the shortcut." for path in unknown]
+    ranged = ["column.pressure"] * isinstance(column.pressure, Range)
+    for name, feed in case.feeds.items():
+        key, state = feed_state(feed)
+        flow = None if is_cascade else feed_flow(feed, given.mixture)
+        inputs = {key: state, "pressure": feed.pressure, "flow": flow}
+        ranged += [f"feeds.{name}.{k}" for k, value in inputs.items() if isinstance(value, Range)]
+    notes += [
+        f"The shortcut does not choose {path}; it takes a value in the range." for path in ranged
+    ]
+    if column.subcooling or column.reflux_temperature:
+        notes.append("The shortcut takes the reflux and distillate as saturated, not subcooled.")
+    if np.ptp(column.efficiency) > 0:
+        notes.append("The shortcut uses the mean of the sections' efficiencies.")
+    return notes
+
+
+def _column(given: Conditions) -> Data:
+    mix, column = given.mixture, given.case.column
+    require_usable(mix, given.feeds[0].composition, given.top_pressure, column.condenser)
+    problem = problem_of(given)
+    _refuse_past_azeotrope(problem)
+    found = estimate(problem)
+    ends, traffic = found.ends, found.traffic(problem, found.reflux_ratio)
+    stages = math.ceil(problem.real_stages(found.stages) - 1e-6)
+    ratio = kirkbride(ends.distillate, ends.bottoms, found.light, found.heavy)
+    above = found.stages * ratio / (1 + ratio)
+    feed_stage = round(max(above - problem.partial, 0) / problem.efficiency) + 2
+    feed = _feed(mix, given.feeds[0], min(feed_stage, max(stages - 1, 2))) | {"q": problem.q}
+    warnings = review.column_warnings(problem, found)
+    placed = given.case.feeds[given.feeds[0].name].stage
+    if isinstance(placed, int) and placed != feed["stage"]:
+        warnings.append(
+            f"The shortcut assumes the best feed stage, {feed['stage']} by Kirkbride's equation, "
+            f"and not the case's stage {placed}."
+        )
+    top = ends.condenser
+    data: Data = {
+        "method": "Fenske-Underwood-Gilliland",
+        **_limits(problem, found),
+        "stages": stages,
+        "equilibrium_stages": stages - (not problem.partial),
+        "fractional_stages": found.stages,
+        "rectifying_stages": above,
+        "stripping_stages": found.stages - above,
+        "reflux_factor": None,
+        "reflux_set_by": found.basis,
+        "feeds": {given.feeds[0].name: feed},
+        "distillate": _product(mix, ends.distillate, problem.feed, top, float(problem.partial)),
+        "bottoms": _product(mix, ends.bottoms, problem.feed, ends.reboiler, 0.0),
+        "condenser": {"temperature": _temperature(mix, top.temperature)},
+        "reboiler": {"temperature": _temperature(mix, ends.reboiler.temperature)},
+        "check": review.check_column(problem, found),
+        "warnings": warnings,
+    }
+    for path, value in traffic.items():
+        *group, key = path.split(".")
+        (data.setdefault(group[0], {}) if group else data)[key] = value
+    return data
+
+
+def _limits(problem: Problem, found: Estimate) -> Data:
+    mix = problem.conditions.mixture
+    alpha = np.exp(found.ln_alpha - found.ln_alpha[found.heavy])
+    roots = underwood_roots(alpha, problem.feed, problem.q)
+    between = roots[(roots > 1) & (roots < alpha[found.light])]
+    # Hand calculations put Fenske's distillate into Underwood's sum, which needs a single root.
+    by_hand = None
+    if len(between) == 1:
+        top = found.split.distillate / found.split.distillate.sum()
+        by_hand = max(float((alpha * top)[top > 0] @ (1 / (alpha[top > 0] - between[0]))) - 1, 0.0)
+    return {
+        "light_key": mix.names[found.light],
+        "heavy_key": mix.names[found.heavy],
+        "volatility": _named(mix, alpha),
+        "minimum_stages": found.split.minimum_stages,
+        "minimum_reflux": found.limit.reflux_ratio,
+        "minimum_reflux_fenske_split": by_hand,
+        "underwood_roots": between.tolist(),
+        "distillate_at_minimum_reflux": _named(mix, found.limit.distillate),
+    }
+
+
+def _refuse_past_azeotrope(problem: Problem) -> None:
+    """Mean volatilities would step across a binary's azeotrope unawares."""
+    given, feed = problem.conditions, problem.feed
+    if np.count_nonzero(feed) != 2 or not given.mixture.has_temperature:
+        return
+    z = feed / feed.sum()
+    wanted = [
+        (spec.component, min(max(z[spec.component], spec.low), spec.high))
+        for spec in problem.specs
+        if spec.quantity == "composition" and spec.component is not None
+    ]
+    if all(spec.fixed or spec.quantity == "recovery" for spec in problem.specs) and not (
+        problem.is_rating or np.ptp(problem.feed_ln_k[feed > 0]) < 1e-9
+    ):
+        split, first = easiest_split(problem.specs, problem.feed_ln_k, feed), int(feed.argmax())
+        wanted += [
+            (first, flows[first] / flows.sum()) for flows in (split.distillate, split.bottoms)
+        ]
+    for component, fraction in wanted:
+        if barrier := beyond_azeotrope(given.mixture, given.top_pressure, z, component, fraction):
+            raise InfeasibleError(*barrier)
+
+
+def _cascade(given: Conditions) -> Data:
+    mix, sized = given.mixture, size_cascade(given)
+    cascade = sized.cascade
+    top, bottom = cascade.flows.reshape(2, -1)
+    stages = max(math.ceil(cascade.stages - 1e-6), int(stage_bounds(given.case)[0]), 1)
+    warnings = review.cascade_warnings(cascade)
+    feeds = {}
+    for feed, stage in ((cascade.liquid, 1), (cascade.gas, stages)):
+        feeds[feed.name] = _feed(mix, feed, stage)
+        placed = given.case.feeds[feed.name].stage
+        if isinstance(placed, int) and placed != stage:
+            warnings.append(
+                f"Kremser's method puts feed {feed.name} on stage {stage}, not {placed}."
+            )
+    ends = {"distillate": (top, 1.0, 1), "bottoms": (bottom, 0.0, stages)}
+    return {
+        "method": "Kremser",
+        "stages": stages,
+        "equilibrium_stages": stages,
+        "fractional_stages": cascade.stages,
+        "temperature": _temperature(mix, cascade.temperature),
+        "k_values": _named(mix, cascade.k_values),
+        "absorption_factors": _named(mix, cascade.absorption_factors),
+        "stripping_factors": _named(mix, 1 / cascade.absorption_factors),
+        "agent": sized.agent,
+        "minimum_agent_flow": sized.minimum_flow,
+        "feeds": feeds,
+        **{
+            name: _product(mix, flows, cascade.feed, None, vapor)
+            | {"pressure": given.pressure(stage)}
+            for name, (flows, vapor, stage) in ends.items()
+        },
+        "check": review.check_cascade(cascade, sized.specs),
+        "warnings": warnings,
+    }
+
+
+def _named(mix: Mixture, values: Array) -> dict[str, float]:
+    return dict(zip(mix.names, values.tolist(), strict=True))
+
+
+def _temperature(mix: Mixture, value: float) -> float | None:
+    return float(value) if mix.has_temperature else None
+
+
+def _stream(mix: Mixture, flows: Array, state: State | None) -> Data:
+    mass = flows * mix.molar_mass
+    return {
+        "flow": float(flows.sum()),
+        "mass_flow": float(mass.sum()),
+        "temperature": _temperature(mix, state.temperature) if state else None,
+        "pressure": state.pressure if state else None,
+        "enthalpy": state.enthalpy if state else None,
+        "vapor_fraction": state.vapor_fraction if state else None,
+        "composition": _named(mix, flows / (flows.sum() or 1)),
+        "mass_composition": _named(mix, mass / (mass.sum() or 1)),
+        "component_flow": _named(mix, flows),
+        "component_mass_flow": _named(mix, mass),
+    }
+
+
+def _feed(mix: Mixture, feed: FeedStream, stage: int) -> Data:
+    return _stream(mix, feed.flow * feed.composition, feed.state) | {"stage": stage}
+
+
+def _product(mix: Mixture, flows: Array, feed: Array, state: State | None, vapor: float) -> Data:
+    recovery = {
+        name: float(out / fed) if fed else None
+        for name, out, fed in zip(mix.names, flows, feed, strict=True)
+    }
+    more = {"vapor_fraction": vapor, "feed_ratio": float(flows.sum() / feed.sum())}
+    return _stream(mix, flows, state) | more | {"recovery": recovery}

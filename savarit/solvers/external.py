@@ -2,6 +2,7 @@
 
 import math
 import shutil
+import subprocess
 from collections.abc import Mapping
 from typing import Any
 
@@ -65,6 +66,8 @@ def solve_with_pyomo(
             results = solver.solve(model, **arguments)
         except InfeasibleConstraintException as error:
             return "infeasible", str(error)
+        except subprocess.TimeoutExpired:
+            raise watch.OutOfTime from None
         except ApplicationError as error:
             watch.checkpoint()
             return "failed", " ".join(f"{error}. {log.getvalue()[-500:]}".split())

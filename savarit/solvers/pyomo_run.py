@@ -29,33 +29,29 @@ from savarit.solvers.symbolic_nlp import Scaling, build_nlp
 _FEASIBILITY = 1e-4
 # Options of IPOPT's executable alone, about its files and its evaluator.
 _AMPL_OPTIONS = ("halt_on_ampl_error", "wantsol")
+_INVALID_NUMBER = outcome("Invalid_Number_Detected")[1]
 
 
 def solve_model(block: Any, config: Any) -> Results:
     started, clock = datetime.now(UTC), time.monotonic()
     StaleFlagManager.mark_all_as_stale()
-    options = _options(config)
-    timer = config.timer or HierarchicalTimer()
-    with _timed(timer, "translate"):
-        model = translate_block(block)
-    scaling = _scaling(block, model, config.writer_config.scale_model)
-    contradiction = _contradiction(model, float(options.get("constr_viol_tol", _FEASIBILITY)))
-    log = _Log(config.tee)
-    if contradiction is not None:
-        solution = _unsolved(model, "infeasible", contradiction)
-    elif not model.variables:
-        solution = _unsolved(model, "optimal", "The model has no free variable")
-    else:
-        exact = options.get("hessian_approximation") != "limited-memory"
-        with _timed(timer, "differentiate"):
-            nlp = build_nlp(model, scaling, exact)
-        if config.time_limit is not None:
-            options["max_wall_time"] = max(config.time_limit - (time.monotonic() - clock), 1e-9)
-        warm = options.get("warm_start_init_point") == "yes"
-        multipliers = _given_multipliers(model, scaling) if warm else None
-        with _timed(timer, "ipopt"), redirect_stdout(log) if config.tee else nullcontext():
-            scaled = run_ipopt(nlp, config.route, options, multipliers)
-        solution = _unscale(replace(scaled, message=_explain(model, nlp, scaled)), scaling)
+    deadline = None if config.time_limit is None else clock + config.time_limit
+    options, log, timer = _options(config), _Log(config.tee), config.timer or HierarchicalTimer()
+    for seal_branches in (False, True):
+        with _timed(timer, "translate"):
+            model = translate_block(block, seal_branches=seal_branches)
+        contradiction = _contradiction(model, float(options.get("constr_viol_tol", _FEASIBILITY)))
+        if contradiction is not None:
+            solution = _unsolved(model, "infeasible", contradiction)
+        elif not model.variables:
+            solution = _unsolved(model, "optimal", "The model has no free variable")
+        else:
+            scaling = _scaling(block, model, config.writer_config.scale_model)
+            with redirect_stdout(log) if config.tee else nullcontext():
+                solution = _optimize(model, scaling, config.route, options, deadline, timer)
+        # The same problem is solved again only if the NaN may be that of an idle branch.
+        if not (model.has_branches and solution.message.startswith(_INVALID_NUMBER)):
+            break
     results = to_results(block, model, solution)
     if contradiction is not None:
         results.termination_condition = TerminationCondition.provenInfeasible
@@ -64,6 +60,25 @@ def solve_model(block: Any, config: Any) -> Results:
     results.timing_info.wall_time = time.monotonic() - clock
     results.timing_info.timer = timer
     return results
+
+
+def _optimize(
+    model: SymbolicModel,
+    scaling: Scaling,
+    route: str,
+    options: dict[str, Any],
+    deadline: float | None,
+    timer: HierarchicalTimer,
+) -> NlpSolution:
+    with _timed(timer, "differentiate"):
+        nlp = build_nlp(model, scaling, options.get("hessian_approximation") != "limited-memory")
+    if deadline is not None:
+        options = options | {"max_wall_time": max(deadline - time.monotonic(), 1e-9)}
+    warm = options.get("warm_start_init_point") == "yes"
+    multipliers = _given_multipliers(model, scaling) if warm else None
+    with _timed(timer, "ipopt"):
+        solution = run_ipopt(nlp, route, options, multipliers)
+    return _unscale(replace(solution, message=_explain(model, nlp, solution)), scaling)
 
 
 @contextmanager
@@ -160,7 +175,7 @@ def _unscale(solution: NlpSolution, scaling: Scaling) -> NlpSolution:
 def _explain(model: SymbolicModel, nlp: Nlp, solution: NlpSolution) -> str:
     """IPOPT's message, with the part of the model that is to blame where there is one."""
     x, message = solution.x, solution.message
-    if message == outcome("Invalid_Number_Detected")[1]:
+    if message == _INVALID_NUMBER:
         broken = ~np.isfinite(nlp.constraints(x))
         broken[nlp.jacobian_pattern[0][~np.isfinite(nlp.jacobian(x))]] = True
         culprits = [model.constraints[index] for index in np.flatnonzero(broken)]

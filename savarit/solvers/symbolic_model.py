@@ -9,6 +9,7 @@ import casadi as ca
 import numpy as np
 from pyomo.core import Block, Constraint, Objective, Suffix
 from pyomo.core.base.component import ActiveComponent
+from pyomo.core.expr.numeric_expr import Expr_ifExpression
 
 from savarit import watch
 from savarit.solvers.translate import Translator, UnsupportedExpressionError
@@ -36,15 +37,25 @@ class SymbolicModel:
     g_lower: np.ndarray
     g_upper: np.ndarray
     settled: list[tuple[Any, float]]
+    has_branches: bool
 
 
 class _Collector(Translator):
     """Gives each free variable a symbol when it is first met."""
 
-    def __init__(self, parameters: Sequence[Any]) -> None:
+    def __init__(self, parameters: Sequence[Any], seal_branches: bool) -> None:
+        self.seal_branches, self.has_branches = seal_branches, False
         self.parameters = {id(item): ca.SX.sym("p") for item in parameters}
         self.free: list[tuple[Any, ca.SX]] = []
         super().__init__({})
+
+    def apply(self, node: Any, values: list[ca.SX]) -> ca.SX:
+        if isinstance(node, Expr_ifExpression):
+            self.has_branches = True
+            if self.seal_branches:
+                test, then, otherwise = values
+                return ca.if_else(test, _sealed(then, test), _sealed(otherwise, ca.logic_not(test)))
+        return super().apply(node, values)
 
     def leaf(self, node: Any) -> ca.SX:
         if id(node) in self.parameters:
@@ -61,13 +72,25 @@ class _Collector(Translator):
         return self.free[-1][1]
 
 
-def translate_block(block: Any, parameters: Sequence[Any] = ()) -> SymbolicModel:
+def _sealed(branch: ca.SX, taken: ca.SX) -> ca.SX:
+    """A branch that sees its variables only when taken, so that no NaN gets back to them."""
+    if branch.is_constant():
+        return branch
+    symbols = ca.vcat(ca.symvar(branch))
+    return ca.substitute(branch, symbols, ca.if_else(taken, symbols, 1))
+
+
+def translate_block(
+    block: Any, parameters: Sequence[Any] = (), seal_branches: bool = False
+) -> SymbolicModel:
     """The active constraints and objective of a block, in the free variables that they use.
 
-    ``parameters`` are Vars or mutable Params that stay symbolic, as ``p``.
+    ``parameters`` are Vars or mutable Params that stay symbolic, as ``p``. Reverse
+    differentiation lets NaN out of an Expr_if's idle branch; ``seal_branches`` prevents that, at
+    the price of a copy of each branch's graph.
     """
     _refuse_other_components(block)
-    translate = _Collector(parameters)
+    translate = _Collector(parameters, seal_branches)
     rows, settled = [], []
     for constraint in block.component_data_objects(Constraint, active=True):
         watch.checkpoint()
@@ -104,6 +127,7 @@ def translate_block(block: Any, parameters: Sequence[Any] = ()) -> SymbolicModel
         g_lower=np.array([row[2] for row in rows]),
         g_upper=np.array([row[3] for row in rows]),
         settled=settled,
+        has_branches=translate.has_branches,
     )
 
 

@@ -20,7 +20,9 @@ class UnsupportedExpressionError(InvalidCaseError):
 
 
 class Translator:
-    """Turns Pyomo expressions into SX. A node met twice, even across calls, is translated once.
+    """Turns Pyomo expressions into SX. What is met twice, even across calls, is translated once.
+
+    That holds for the same node, and for the same operation on the same operands.
 
     ``symbols`` maps Vars, Params or named Expressions to SX scalars. Any other Var or Param
     becomes the value that it has when it is first met.
@@ -29,6 +31,7 @@ class Translator:
     def __init__(self, symbols: Mapping[Any, ca.SX]) -> None:
         self._memo: dict[int, ca.SX] = {id(key): value for key, value in symbols.items()}
         self._numbers: dict[float, ca.SX] = {}
+        self._results: dict[tuple[Any, ...], ca.SX] = {}
         # The memo is keyed by address, so no node in it may be freed.
         self._alive: list[Any] = list(symbols)
 
@@ -42,7 +45,7 @@ class Translator:
             node, operands = stack.pop()
             if operands is not None:
                 values = [number(a) if type(a) in native_types else memo[id(a)] for a in operands]
-                memo[id(node)] = (_RULES.get(type(node)) or _find_rule(node))(node, *values)
+                memo[id(node)] = self.apply(node, values)
             elif id(node) in memo:
                 continue
             elif node.is_expression_type():
@@ -55,6 +58,17 @@ class Translator:
             else:
                 memo[id(node)] = self.leaf(node)
         return memo[id(expression)]
+
+    def apply(self, node: Any, values: list[ca.SX]) -> ca.SX:
+        """A node, given its translated operands."""
+        rule = _RULES.get(type(node)) or _find_rule(node)
+        if rule in _READ_THEIR_NODE:
+            return rule(node, *values)
+        key = (node.getname() if rule is _function else rule, *map(id, values))
+        known = self._results.get(key)
+        if known is None:
+            known = self._results[key] = rule(node, *values)
+        return known
 
     def leaf(self, node: Any) -> ca.SX:
         """A Var or Param with no symbol, a constant, or a unit of measurement (worth 1)."""
@@ -115,6 +129,10 @@ def _below(strict: bool, a: ca.SX, b: ca.SX) -> ca.SX:
     return _binary(ca.OP_LT if strict else ca.OP_LE, a, b)
 
 
+def _inequality(node: Any, a: ca.SX, b: ca.SX) -> ca.SX:
+    return _below(node.strict, a, b)
+
+
 def _between(node: Any, lower: ca.SX, body: ca.SX, upper: ca.SX) -> ca.SX:
     first, second = node.strict
     return _binary(ca.OP_AND, _below(first, lower, body), _below(second, body, upper))
@@ -136,11 +154,14 @@ _RULES: dict[type, Callable[..., ca.SX]] = {
     numeric.MaxExpression: _fold(ca.OP_FMAX),
     numeric.UnaryFunctionExpression: _function,
     numeric.Expr_ifExpression: _branch,
-    relational.InequalityExpression: lambda node, a, b: _below(node.strict, a, b),
+    relational.InequalityExpression: _inequality,
     relational.RangedExpression: _between,
     relational.EqualityExpression: lambda node, a, b: _binary(ca.OP_EQ, a, b),
     relational.NotEqualExpression: lambda node, a, b: _binary(ca.OP_NE, a, b),
 }
+
+
+_READ_THEIR_NODE = frozenset({_inequality, _between, _named})
 
 
 def _find_rule(node: Any) -> Callable[..., ca.SX]:

@@ -147,3 +147,13 @@ def test_wrong_arguments_and_operations_are_named():
         express(ca.Function("f", [x], [x]), [1, 2, 3])
     with pytest.raises(ValueError, match="OP_ERF"):
         express(ca.Function("f", [x], [ca.erf(x)]), [1, 2])
+
+
+def test_a_formula_written_twice_is_translated_once():
+    _, (a, b) = variables(2)
+    x = ca.SX.sym("x", 2)
+    back = translated([pyo.exp(a * b) + 1, pyo.exp(a * b) + 1, pyo.sin(a * b) + 1], [a, b], x)
+    assert ca.is_equal(back[0], back[1])
+    assert ca.Function("f", [x], [back])([2, 0.5]).nonzeros() == pytest.approx(
+        [np.e + 1, np.e + 1, np.sin(1) + 1]
+    )

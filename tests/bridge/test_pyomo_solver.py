@@ -263,3 +263,12 @@ def test_chosen_parameters_stay_symbolic(m):
     assert [variable.name for variable in model.variables] == ["x"]
     assert [float(f), *g.nonzeros()] == [13, 1, -7]
     assert (list(model.g_lower), list(model.g_upper)) == ([0, -np.inf], [0, 0])
+
+
+def test_a_branch_not_taken_may_have_no_value(m):
+    root = pyo.sqrt(m.x - 5)
+    hidden = pyo.exp(root * m.y) + pyo.log(m.x - 5) * root
+    m.objective.set_value(m.objective.expr + pyo.Expr_if(m.x >= 6, hidden, 0) ** 2)
+    m.cap = pyo.Constraint(expr=pyo.Expr_if(m.x <= 6, m.x * m.y, hidden) <= 50)
+    pyo.assert_optimal_termination(solve(m))
+    assert (m.x.value, m.y.value) == pytest.approx((1, 1))

@@ -1,6 +1,7 @@
 """One contract for every route. POUNCE stands in for IPOPT's executable: both read NL files."""
 
 import math
+import os
 
 import pyomo.environ as pyo
 import pytest
@@ -115,4 +116,16 @@ def test_a_start_with_no_value_is_a_failure(route, capfd):
 def test_an_unknown_solver_is_refused_with_those_there_are(capfd):
     with pytest.raises(InvalidCaseError, match=r"'no-such-solver' is not available.*bundled"):
         require_solver("no-such-solver")
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="the mock solver is a shell script")
+def test_an_executable_that_crashes_is_a_failure_with_its_words(tmp_path, monkeypatch, capfd):
+    script = tmp_path / "crashing-solver"
+    script.write_text('#!/bin/sh\n[ "$1" = -v ] && echo "1.0 ASL" && exit\necho no licence\nexit 1')
+    script.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    status, message = solve_with_pyomo(problem(*PUBLISHED[6][0]), script.name)
+    assert status == "failed"
+    assert "no licence" in message
     assert capfd.readouterr() == ("", "")

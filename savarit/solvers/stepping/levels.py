@@ -21,8 +21,10 @@ class Level:
     method: str | None = None
     surface: str | None = None
 
-    def sources(self, mixture: Mixture, pressure: float) -> tuple[Equilibrium, Enthalpy]:
-        rigorous = Rigorous(mixture)
+    def sources(
+        self, mixture: Mixture, pressure: float, model: type[Rigorous] = Rigorous
+    ) -> tuple[Equilibrium, Enthalpy]:
+        rigorous = model(mixture)
         if self.lattice is None:
             return rigorous, rigorous
         divisions = DIVISIONS[self.lattice]

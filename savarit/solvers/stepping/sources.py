@@ -46,17 +46,21 @@ class Rigorous:
     def vapor(self, pressure: float, y: Array) -> float:
         return self._at_dew(pressure, y).vapor_enthalpy
 
+    def _solve(self, pressure: float, z: Array, is_vapor: bool) -> State:
+        solve = self._mixture.dew_point if is_vapor else self._mixture.bubble_point
+        return solve(pressure, z, self._last)
+
     def _at_dew(self, pressure: float, y: Array) -> State:
         key = y.tobytes()
         if self._last is None or pressure != self._ends[0] or key != self._ends[2]:
-            self._last = self._mixture.dew_point(pressure, y, self._last)
+            self._last = self._solve(pressure, y, is_vapor=True)
             self._ends = (pressure, self._last.x.tobytes(), key)
         return self._last
 
     def _at_bubble(self, pressure: float, x: Array) -> State:
         key = x.tobytes()
         if self._last is None or pressure != self._ends[0] or key != self._ends[1]:
-            self._last = self._mixture.bubble_point(pressure, x, self._last)
+            self._last = self._solve(pressure, x, is_vapor=False)
             self._ends = (pressure, key, self._last.y.tobytes())
         return self._last
 

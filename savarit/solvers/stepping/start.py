@@ -14,6 +14,7 @@ from savarit.solvers.profile import Array, Profile
 from savarit.solvers.stepping.geometry import Keys, point, total
 from savarit.solvers.stepping.levels import choose_level
 from savarit.solvers.stepping.march import Ascent, Descent, Stage
+from savarit.solvers.stepping.quick import Quick
 from savarit.solvers.stepping.tower import Tower, tower_of
 
 # A start needs flows to a per cent, which spares most stages a second dew point.
@@ -49,7 +50,7 @@ def start_by_stepping(
     products = np.maximum(products, 0.0)
     if not (products[0].sum() > 0 and products[-1].sum() > 0 and reflux_ratio > 0):
         raise NotConvergedError("Stepping needs a distillate, a bottoms and a reflux above zero.")
-    sources = chosen.sources(conditions.mixture, conditions.top_pressure)
+    sources = chosen.sources(conditions.mixture, conditions.top_pressure, Quick)
     keys = _keys(products[0], products[-1])
     tower = _ranked(tower_of(conditions, *sources), keys, products)
     try:

@@ -11,12 +11,14 @@ from savarit.errors import InvalidCaseError
 from savarit.thermo import correlations, databank, user_curves
 from savarit.thermo.correlations import PER_KMOL
 from savarit.thermo.curves import Curve
-from savarit.thermo.databank import Correlation, Record
+from savarit.thermo.records import Correlation, Record
 
 Built = TypeVar("Built")
 
 ASSUMED_MOLAR_MASS = 0.1
 ASSUMED_MASS_DENSITY = 800.0
+# A component with a lower critical temperature is no liquid at any pressure without refrigeration.
+GAS_CRITICAL_TEMPERATURE = 273.15
 
 # The ChemSep tag of each constant, and its factor to SI.
 _CONSTANTS = {
@@ -43,7 +45,7 @@ class Component:
         if (given := getattr(self.data, key)) is not None:
             return float(given)
         tag, factor = _CONSTANTS[key]
-        value = self.record.constant(tag) if self.record else None
+        value = self.record.constants.get(tag) if self.record else None
         return None if value is None else value * factor
 
     def required(self, key: str) -> float:
@@ -56,7 +58,7 @@ class Component:
 
     @property
     def is_hydrocarbon(self) -> bool:
-        formula = self.record.text("StructureFormula") if self.record else ""
+        formula = self.record.formula if self.record else ""
         return set(re.findall("[A-Z][a-z]?", formula)) == {"C", "H"}
 
     @property
@@ -94,7 +96,7 @@ class Component:
     @cached_property
     def heat_capacity_range(self) -> tuple[float, float]:
         own = self.data.vapor_enthalpy or self.data.ideal_gas_heat_capacity
-        fit = self.record.correlation("IdealGasHeatCapacityCp") if self.record else None
+        fit = self.record.correlations.get("IdealGasHeatCapacityCp") if self.record else None
         return (0.0, math.inf) if own or fit is None else (fit.low, fit.high)
 
     @cached_property
@@ -105,7 +107,7 @@ class Component:
     def known_liquid_density(self) -> Curve | None:
         if given := self._formula("liquid_density", user_curves.liquid_density):
             return given
-        fit = self.record.correlation("LiquidDensity") if self.record else None
+        fit = self.record.correlations.get("LiquidDensity") if self.record else None
         if fit is not None:
             return correlations.liquid_density(fit, self._databank_tc)
         volume = self.constant("liquid_volume")
@@ -121,13 +123,13 @@ class Component:
 
     def source(self) -> dict[str, object]:
         given = [key for key, value in self.data if value is not None]
-        origins = [databank.CREDIT] * (self.record is not None) + ["the case"] * bool(given)
+        origins = ([self.record.credit] if self.record else []) + ["the case"] * bool(given)
         return {"cas": self.cas, "source": " and ".join(origins) or "none", "from_case": given}
 
     @property
     def _databank_tc(self) -> float:
         """The Tc that the databank's correlations were fitted with, whatever the user gave."""
-        value = self.record.constant("CriticalTemperature") if self.record else None
+        value = self.record.constants.get("CriticalTemperature") if self.record else None
         return value or self.required("critical_temperature")
 
     def _formula(self, key: str, build: Callable[[str, str], Built]) -> Built | None:
@@ -135,7 +137,7 @@ class Component:
         return None if text is None else build(text, f"thermo.data.{self.name}.{key}")
 
     def _correlation(self, tag: str, key: str) -> Correlation:
-        return (self.record.correlation(tag) if self.record else None) or self._missing(key)
+        return (self.record.correlations.get(tag) if self.record else None) or self._missing(key)
 
     def _missing(self, key: str) -> NoReturn:
         raise InvalidCaseError(

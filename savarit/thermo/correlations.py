@@ -5,7 +5,7 @@ import numpy as np
 
 from savarit.thermo.compiled import Symbolic
 from savarit.thermo.curves import HOTTEST, REFERENCE_TEMPERATURE, Curve, continued, fading
-from savarit.thermo.databank import Correlation
+from savarit.thermo.records import Correlation
 
 PER_KMOL = 1e-3
 # Latent heat and liquid density have infinite slopes at Tc, so they are followed only this far.

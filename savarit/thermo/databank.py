@@ -2,13 +2,14 @@
 
 import difflib
 import re
-from dataclasses import dataclass
 from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
 from xml.etree import ElementTree
 
+from savarit.thermo import handbook
+from savarit.thermo.records import Correlation, Record, package_file
+
 CREDIT = "ChemSep 8.32 (Kooijman and Taylor)"
+_CORRELATIONS = ("VaporPressure", "HeatOfVaporization", "IdealGasHeatCapacityCp", "LiquidDensity")
 
 # Everyday names, which spare the second that a search of all synonyms takes.
 _EVERYDAY = {
@@ -54,52 +55,6 @@ _ISOMERS = {
 }
 
 
-@dataclass(frozen=True)
-class Correlation:
-    """A ChemSep equation number, its coefficients A to E (per kmol) and its range in K."""
-
-    equation: int
-    coefficients: tuple[float, ...]
-    low: float
-    high: float
-
-
-class Record:
-    """One compound. Tags are those of the ChemSep file, and its units are per kmol."""
-
-    def __init__(self, element: ElementTree.Element) -> None:
-        self._element = element
-        self.name = self.text("CompoundID").lower()
-        self.cas = self.text("CAS")
-
-    def text(self, tag: str) -> str:
-        found = self._element.find(tag)
-        return "" if found is None else found.get("value", "")
-
-    def constant(self, tag: str) -> float | None:
-        return float(text) if (text := self.text(tag)) else None
-
-    def correlation(self, tag: str) -> Correlation | None:
-        found = self._element.find(tag)
-        if found is None:
-            return None
-        values = {child.tag: float(child.attrib["value"]) for child in found}
-        coefficients = tuple(values.get(letter, 0.0) for letter in "ABCDE")
-        return Correlation(int(values["eqno"]), coefficients, values["Tmin"], values["Tmax"])
-
-    def groups(self) -> dict[int, int]:
-        found = self._element.findall("ModifiedUnifac/group")
-        return {int(group.attrib["id"]): int(group.attrib["value"]) for group in found}
-
-
-def package_file(package: str, *parts: str) -> Path:
-    """A data file of an installed package, found without the cost of importing it."""
-    spec = find_spec(package)
-    if spec is None or spec.origin is None:
-        raise ModuleNotFoundError(f"Savarit needs the package {package!r}.", name=package)
-    return Path(spec.origin).parent.joinpath(*parts)
-
-
 def find(name: str) -> Record | None:
     """The compound with this name, everyday name or CAS number."""
     key = " ".join(name.lower().replace("_", " ").replace("sulph", "sulf").split())
@@ -108,7 +63,10 @@ def find(name: str) -> Record | None:
     for spelling in (key, f"n-{key}", _EVERYDAY.get(key), _EVERYDAY.get(bare), bare):
         if spelling in index:
             return _record(index[spelling])
-    return None
+    cas = handbook.cas_numbers().get(key)
+    if cas is None:
+        return None
+    return _record(index[cas]) if cas in index else handbook.record(cas)
 
 
 def isomers(name: str) -> tuple[str, ...]:
@@ -126,7 +84,7 @@ def cas_of_synonym(name: str) -> str | None:
 
 
 def nearest_names(name: str) -> list[str]:
-    names = [key for key in _index() if not key.replace("-", "").isdigit()]
+    names = [key for key in (*_index(), *handbook.cas_numbers()) if key.strip("-0123456789")]
     plain = [key.removeprefix("n-") for key in names]
     return difflib.get_close_matches(name.lower(), {*plain, *_EVERYDAY}, n=3, cutoff=0.7)
 
@@ -147,4 +105,24 @@ def _index() -> dict[str, int]:
 def _record(position: int) -> Record:
     text, closing = _text(), b"</compound>"
     start, end = text.rfind(b"<compound>", 0, position), text.find(closing, position)
-    return Record(ElementTree.fromstring((text[start:end] + closing).decode("latin-1")))
+    element = ElementTree.fromstring((text[start:end] + closing).decode("latin-1"))
+    texts = {child.tag: child.get("value", "") for child in element}
+    groups = element.findall("ModifiedUnifac/group")
+    return Record(
+        texts["CAS"],
+        CREDIT,
+        texts.get("StructureFormula", ""),
+        {child.tag: float(texts[child.tag]) for child in element if _is_constant(child)},
+        {child.tag: _correlation(child) for child in element if child.tag in _CORRELATIONS},
+        {int(group.attrib["id"]): int(group.attrib["value"]) for group in groups},
+    )
+
+
+def _is_constant(element: ElementTree.Element) -> bool:
+    return "units" in element.attrib and bool(element.get("value"))
+
+
+def _correlation(element: ElementTree.Element) -> Correlation:
+    values = {child.tag: float(child.attrib["value"]) for child in element}
+    coefficients = tuple(values.get(letter, 0.0) for letter in "ABCDE")
+    return Correlation(int(values["eqno"]), coefficients, values["Tmin"], values["Tmax"])

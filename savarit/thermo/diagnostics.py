@@ -16,8 +16,11 @@ _NEAR_CRITICAL_DENSITY_RATIO = 3.0
 _NEAR_CRITICAL_TEMPERATURE = 0.95
 _IDEAL_GAS_PRESSURE = 15e5
 _STABILITY_PASSES = 12
-_COLDEST_REFRIGERANT = 170.0
-_TRACE = 1e-9
+# Propane refrigeration ends here; a colder condenser belongs to a cryogenic plant.
+_COLDEST_REFRIGERANT = 230.0
+_WIDE_BOILING = 120.0
+_TRACE = 1e-6
+_MELTS = "NormalMeltingPointTemperature"
 
 Mask = NDArray[np.bool_]
 
@@ -66,11 +69,12 @@ def stage_defects(
     return [text.format(_stages(mask)) for text, mask in findings.items() if mask.any()]
 
 
-def require_usable(mixture: Mixture, z: ArrayLike, pressure: float, condenser: str) -> None:
-    """Refuse a column that cannot work on the overall feed z at its top pressure."""
+def require_usable(mixture: Mixture, feed: ArrayLike, pressure: float, condenser: str) -> None:
+    """Refuse a column that cannot work on its overall feed at its top pressure."""
     if not mixture.has_temperature:
         return
-    z = np.asarray(z, float) / np.sum(z)
+    z = np.array(feed, float)
+    z /= z.sum()
     present = z > _TRACE
     critical = [
         mixture.components[i].constant("critical_pressure") for i in np.flatnonzero(present)
@@ -131,18 +135,13 @@ def _range_warnings(mixture: Mixture, T: Array, fractions: Array) -> list[str]:
 
 def _require_condensable(mixture: Mixture, z: Array, pressure: float, gases: list[str]) -> None:
     """All the gas leaves at the top, at best dissolved in the whole of the rest of the feed."""
-    is_gas = np.isin(mixture.names, gases)
     try:
         coldest = mixture.bubble_point(pressure, z).temperature
     except InfeasibleError:
         coldest = 0.0
-    # A cryogenic column condenses its gases on purpose; its other components stay liquid there.
-    freezing = [
-        component.vapor_pressure_range[0] if component.record else 0.0
-        for component, share, gas in zip(mixture.components, z, is_gas, strict=True)
-        if share > _PRESENT and not gas
-    ]
-    if coldest > 0 and coldest >= min(max(freezing, default=0.0), _COLDEST_REFRIGERANT):
+    if coldest >= _COLDEST_REFRIGERANT or (
+        coldest and _is_cryogenic(mixture, z, pressure, coldest)
+    ):
         return
     need = f"would have to be colder than {coldest:.0f} K to" if coldest else "cannot"
     raise InfeasibleError(
@@ -152,12 +151,24 @@ def _require_condensable(mixture: Mixture, z: Array, pressure: float, gases: lis
     )
 
 
+def _is_cryogenic(mixture: Mixture, z: Array, pressure: float, bubble: float) -> bool:
+    """Whether the feed is one whose gases are condensed on purpose, as air or natural gas is."""
+    is_gas = np.isin(mixture.names, mixture.gases(z))
+    melting = [c.record.constants.get(_MELTS, 0.0) if c.record else 0.0 for c in mixture.components]
+    if z[(bubble < np.array(melting)) & ~is_gas].sum() > 0.1:
+        return False
+    if z[is_gas].sum() > 0.5:
+        return True
+    return mixture.dew_point(pressure, z).temperature - bubble < _WIDE_BOILING
+
+
 def _require_subcritical(mixture: Mixture, z: Array, pressure: float, gases: list[str]) -> None:
     """An activity model needs a vapour pressure, which a supercritical gas does not have."""
     hot = mixture.dew_point(pressure, z).temperature
     for component in mixture.components:
-        # A formula of the user's own may be a Henry's constant, which does hold there.
-        own = component.data.vapor_pressure is not None
+        # The user's own formula or pair may stand for a Henry's constant, which does hold there.
+        paired = any(component.name in pair.components for pair in mixture.spec.pairs)
+        own = paired or component.data.vapor_pressure is not None
         if component.name in gases and not own and hot > 1.2 * component.highest_liquid_temperature:
             raise InvalidCaseError(
                 f"thermo.model: {component.name} is far above its critical temperature "

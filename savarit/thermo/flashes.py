@@ -11,6 +11,7 @@ import numpy as np
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.thermo import saturation
 from savarit.thermo.compiled import Array
+from savarit.thermo.components import GAS_CRITICAL_TEMPERATURE
 from savarit.thermo.equilibrium import FRACTION, TEMPERATURE, TOLERANCE, State
 from savarit.thermo.roots import root_between, root_from
 
@@ -62,7 +63,9 @@ def at_q(mixture: Mixture, P: float, z: Array, q: float) -> State:
 
 def at_enthalpy(mixture: Mixture, P: float, z: Array, enthalpy: float) -> State:
     # A gas makes the bubble point cryogenic or absent, and so a poor end for the search.
-    if mixture.gases(z) and (state := _by_temperature(mixture, P, z, enthalpy)):
+    gas = z[mixture.critical_temperature < GAS_CRITICAL_TEMPERATURE].sum()
+    mixed = mixture.has_temperature and 1e-6 < gas < 1 - 1e-6
+    if mixed and (state := _by_temperature(mixture, P, z, enthalpy)):
         return state
     try:
         bubble, dew = (saturation.at_pressure(mixture, P, z, fraction) for fraction in (0.0, 1.0))

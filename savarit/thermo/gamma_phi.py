@@ -66,7 +66,7 @@ class GammaPhi:
         return ca.vertcat(*(each.ln_vapor_pressure(T) for each in self._components)) - ca.log(P)
 
     def _pure(self, T: Symbolic) -> list[Symbolic]:
-        """Vectors of the pure liquids' ln fugacity and enthalpy, and the monomer gases' enthalpy."""
+        """By component: the liquid's ln fugacity and enthalpy, and the monomer gas's enthalpy."""
         rows = []
         for i, component in enumerate(self._components):
             ln_fugacity, association = component.ln_vapor_pressure(T), 0.0

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from savarit.errors import InvalidCaseError
 from savarit.thermo.components import Component
-from savarit.thermo.databank import package_file
+from savarit.thermo.records import package_file
 
 
 class Subgroup(NamedTuple):
@@ -49,7 +49,7 @@ def of(component: Component) -> dict[int, int]:
         return {_number(str(key), component.name): count for key, count in given.items()}
     # The method's authors' own assignments come first: ChemSep's take 2-propanol as primary.
     assigned = _published(component.cas) if component.cas else {}
-    assigned = assigned or (component.record.groups() if component.record else {})
+    assigned = assigned or (dict(component.record.groups) if component.record else {})
     return assigned if assigned.keys() <= subgroups().keys() else {}
 
 

@@ -1,6 +1,6 @@
 """Levenberg-Marquardt for a few parameters. Importing SciPy's would double a design's time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,15 +10,27 @@ from savarit.thermo.compiled import Array
 # Residuals and their Jacobian, or None where the parameters make no sense.
 Residuals = Callable[[Array], tuple[Array, Array] | None]
 
-_MOST_STEPS = 200
-
 
 class Minimum(NamedTuple):
     cost: float
     parameters: Array
 
 
-def least_squares(residuals: Residuals, start: Array, tolerance: float = 1e-10) -> Minimum:
+def best_of(residuals: Residuals, starts: Sequence[Array], enough: float = 0.0) -> Minimum:
+    """A short search from each start until the cost is low ``enough``, then a full one."""
+    best = Minimum(np.inf, starts[0])
+    for start in starts:
+        # Of minima that are equally good, the earlier has the smaller and safer parameters.
+        other = least_squares(residuals, start, tolerance=1e-4, steps=15)
+        best = other if other.cost < 0.98 * best.cost else best
+        if best.cost < enough:
+            break
+    return least_squares(residuals, best.parameters)
+
+
+def least_squares(
+    residuals: Residuals, start: Array, tolerance: float = 1e-10, steps: int = 200
+) -> Minimum:
     """The parameters should be of order one. The cost is infinite if the start is unusable."""
 
     def attempt(parameters: Array) -> tuple[float, Array, Array] | None:
@@ -31,7 +43,7 @@ def least_squares(residuals: Residuals, start: Array, tolerance: float = 1e-10) 
     point, here, damping = start, attempt(start), 1e-3
     if here is None:
         return Minimum(np.inf, start)
-    for _ in range(_MOST_STEPS):
+    for _ in range(steps):
         cost, gradient, curvature = here
         ridge = damping * max(curvature.trace(), 1e-30) * np.eye(len(point))
         step = -np.linalg.solve(curvature + ridge, gradient)

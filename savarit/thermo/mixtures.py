@@ -13,7 +13,7 @@ from savarit.errors import InvalidCaseError
 from savarit.thermo import flashes, saturation
 from savarit.thermo.activity.gibbs import Interactions
 from savarit.thermo.compiled import Array, Compiled, Symbolic, function
-from savarit.thermo.components import ASSUMED_MOLAR_MASS, components
+from savarit.thermo.components import ASSUMED_MOLAR_MASS, GAS_CRITICAL_TEMPERATURE, components
 from savarit.thermo.constant_alpha import ConstantAlpha
 from savarit.thermo.cubic import Cubic
 from savarit.thermo.equilibrium import Split, State
@@ -22,8 +22,6 @@ from savarit.thermo.pairs import CUBIC_MODELS, binaries, pair_warnings
 from savarit.thermo.phases import Model
 from savarit.thermo.tunables import Tunables
 
-# A component with a lower critical temperature is no liquid at any pressure without refrigeration.
-GAS_CRITICAL_TEMPERATURE = 273.15
 _SCALARS = ("enthalpy", "density", "root_margin")
 
 

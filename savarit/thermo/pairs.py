@@ -12,7 +12,7 @@ from savarit.case.thermo_spec import PAIR_KEYS, Pair, ThermoSpec
 from savarit.errors import InvalidCaseError
 from savarit.thermo import groups
 from savarit.thermo.components import Component
-from savarit.thermo.databank import package_file
+from savarit.thermo.records import package_file
 from savarit.thermo.regression import DEFAULT_ALPHA, Prediction
 
 CUBIC_MODELS = ("peng-robinson", "srk")
@@ -49,7 +49,7 @@ def binaries(spec: ThermoSpec, components: Sequence[Component]) -> list[Binary]:
         watch.checkpoint()
         found.append(
             listed.get(frozenset((i, j)))
-            or _from_table(spec.model, i, j, components)
+            or from_table(spec.model, i, j, components)
             or _estimated(spec.model, i, j, components)
         )
     return found
@@ -90,7 +90,7 @@ def _from_case(spec: ThermoSpec, pair: Pair, number: int) -> Binary:
     return Binary(i, j, FROM_CASE, a, b, alpha, pair.kij or 0.0)
 
 
-def _from_table(model: str, i: int, j: int, components: Sequence[Component]) -> Binary | None:
+def from_table(model: str, i: int, j: int, components: Sequence[Component]) -> Binary | None:
     table = _table(model)
     first, second = components[i].cas, components[j].cas
     ij, ji = table.get(f"{first} {second}"), table.get(f"{second} {first}")

@@ -10,12 +10,12 @@ import numpy as np
 from savarit.thermo.activity.gibbs import Interactions, Term, excess
 from savarit.thermo.compiled import Array, Compiled, function
 from savarit.thermo.components import Component
-from savarit.thermo.least_squares import least_squares
+from savarit.thermo.least_squares import best_of
 
 DEFAULT_ALPHA = 0.3
 _ATMOSPHERE = 101325.0
 _FRACTIONS = np.linspace(0.0, 1.0, 21)[:, None]
-_STARTS = ((0.3, 0.3), (-0.3, -0.3), (2.0, -0.5), (-0.5, 2.0), (-2.0, 0.5), (0.5, -2.0), (3, 3))
+STARTS = ((0.3, 0.3), (-0.3, -0.3), (2.0, -0.5), (-0.5, 2.0), (-2.0, 0.5), (0.5, -2.0), (3, 3))
 
 
 def model_terms(model: str) -> Callable[..., list[Term]]:
@@ -72,11 +72,7 @@ class Prediction:
             values, jacobian = fitted(len(_FRACTIONS), self.temperatures, _FRACTIONS, trial)
             return (values - self.ln_gamma).ravel(), jacobian.reshape(-1, 2)
 
-        best = least_squares(residuals, np.array(_STARTS[0], float), 1e-8)
-        for start in _STARTS[1:]:
-            if best.cost < 0.01**2 * self.ln_gamma.size:
-                break
-            other = least_squares(residuals, np.array(start, float), 1e-8)
-            best = other if other.cost < 0.99 * best.cost else best
+        starts = [np.array(start, float) for start in STARTS]
+        best = best_of(residuals, starts, enough=0.01**2 * self.ln_gamma.size)
         b_ij, b_ji = (scale * best.parameters).tolist()
         return a, (b_ij, b_ji), math.sqrt(best.cost / self.ln_gamma.size)

@@ -43,7 +43,7 @@ def at_pressure(
 def bubble_pressure(mixture: Mixture, T: float, x: Array) -> State:
     def solved(temperature: float) -> Array | None:
         ln_k = mixture.estimate_ln_k(temperature, 1.0)
-        ln_p = math.log(max(x @ np.exp(ln_k), 1e-300))
+        ln_p = math.log(max(float(x @ np.exp(ln_k)), 1e-300))
         u = _solve(mixture, np.array([*(ln_k - ln_p), temperature, ln_p, 0.0]), x, LN_PRESSURE)
         return u if u is not None and genuine(mixture, u, 1.0, x) else None
 

@@ -1,0 +1,219 @@
+"""``fit``: binary parameters from a table of measured vapour-liquid equilibria."""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from savarit import watch
+from savarit.case import Case, freedom, load
+from savarit.case.measurements import Measurements, read_measurements
+from savarit.case.thermo_spec import PAIR_KEYS, ThermoSpec
+from savarit.case.units import to_si
+from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
+from savarit.report.case_text import as_toml
+from savarit.report.result import Result
+from savarit.thermo import Mixture, State, mixture
+from savarit.thermo.diagnostics import liquid_splits
+from savarit.thermo.fitting import ALPHA_RANGE, Points, binary_spec, fitted_spec
+
+Data = dict[str, Any]
+
+# Deviations past these are larger than a careful measurement's.
+_POOR = {"temperature": 1.5, "pressure": 0.05, "y": 0.03}
+_CURVE_POINTS = 61
+
+
+def fit(
+    case: Case | str | os.PathLike[str],
+    data: str | os.PathLike[str],
+    *,
+    pair: Sequence[str] | None = None,
+    parameters: Sequence[str] | None = None,
+    temperature: str | float | None = None,
+    time_limit: float | None = None,
+) -> Result:
+    """Fit one pair of the case's model to a T-x-y or P-x-y table, which may lack y.
+
+    ``pair`` names the two components, if the case has more. ``parameters`` are those to fit,
+    of "a", "b", "alpha" and "kij"; by default b or kij. ``temperature`` is that of a table
+    that has none; one without pressures is at the case's ``column.pressure``.
+    """
+    case = case if isinstance(case, Case) else load(case)
+    with watch.watching(time_limit):
+        keys = _keys(case.thermo.model, parameters)
+        measured = read_measurements(data, case.thermo.components, pair)
+        points = _points(case, measured, temperature)
+        _require_enough(points, keys)
+        original = binary_spec(case.thermo, measured.pair)
+        watch.announce(f"Fitting {'/'.join(measured.pair)}")
+        spec = fitted_spec(original, points, keys)
+        model = mixture(spec)
+        # Whichever the experiment held is given to the model, and the other is compared.
+        isobaric = np.ptp(np.log(points.pressure)) < np.ptp(np.log(points.temperature))
+        compared = "temperature" if isobaric else "pressure"
+        states = _bubbles(model, points, compared)
+        deviations = _deviations(states, points, compared)
+        table = spec.pairs[0].model_dump(exclude_none=True)
+        table = {k: list(v) if isinstance(v, tuple) else v for k, v in table.items()}
+        sources = model.sources()
+        sources["pairs"][0]["source"] = "fitted"
+        answer = {
+            "study": "fit",
+            "title": case.title,
+            "pair": table,
+            "toml": as_toml({"thermo": {"pairs": [table]}}).removeprefix("[thermo]").strip() + "\n",
+            "compared": compared,
+            "deviations": deviations,
+            "before": _before(original, points, compared),
+            "points": _rows(states, points, compared),
+            "curve": _curve(model, points, compared),
+            "warnings": [*model.warnings, *_warnings(model, states, points, deviations, keys)],
+            "thermo": sources,
+        }
+    return Result(answer, case)
+
+
+def _keys(model: str, parameters: Sequence[str] | None) -> list[str]:
+    offered = PAIR_KEYS[model]
+    if not offered:
+        choices = ", ".join(name for name, keys in PAIR_KEYS.items() if keys)
+        raise InvalidCaseError(f"thermo.model: {model} has nothing to fit. Choose from: {choices}.")
+    if not parameters:
+        return ["b"] if "b" in offered else ["kij"]
+    text = parameters if isinstance(parameters, str) else ",".join(parameters)
+    wanted = set(text.lower().replace(",", " ").split())
+    if not wanted or wanted - set(offered):
+        raise InvalidCaseError(f"parameters: {model} has {', '.join(offered)}. Choose from them.")
+    return [key for key in offered if key in wanted]
+
+
+def _points(case: Case, measured: Measurements, temperature: str | float | None) -> Points:
+    T: Any = measured.temperature
+    P: Any = measured.pressure
+    if T is None and P is None:
+        raise InvalidCaseError('data: a column of "T (degC)" or of "P (kPa)" is needed.')
+    if (T is None) == (temperature is None):
+        raise InvalidCaseError(
+            'temperature: the table has no column T. Add one, or give --temperature "50 degC".'
+            if T is None
+            else "temperature: the table has temperatures of its own. Leave this out."
+        )
+    if temperature is not None:
+        is_text = isinstance(temperature, str)
+        T = to_si(str(temperature), "temperature", "temperature") if is_text else temperature
+        if not 0 < T < np.inf:
+            raise InvalidCaseError("temperature: this must be above absolute zero.")
+    if P is None:
+        freedom.require_pressure(case)
+        P = case.column.pressure
+        if not isinstance(P, float):
+            raise InvalidCaseError("column.pressure: the table has no column P, so give one value.")
+    x = np.array(measured.x)
+    y = None if measured.y is None else np.array(measured.y)
+    return Points(np.full(x.shape, T, float), np.full(x.shape, P, float), x, y)
+
+
+def _require_enough(points: Points, keys: list[str]) -> None:
+    unknowns = sum(2 if key in ("a", "b") else 1 for key in keys)
+    mixed = {(T, x) for T, x in zip(points.temperature, points.x, strict=True) if 0 < x < 1}
+    if len(mixed) * (1 if points.y is None else 2) < unknowns:
+        raise InvalidCaseError(
+            f"data: {len(mixed)} distinct mixtures cannot fix {unknowns} parameters. Add points "
+            "with x between 0 and 1, or fit fewer parameters."
+        )
+    if {"a", "b"} <= set(keys) and np.ptp(points.temperature) < 1.0:
+        raise InvalidCaseError("parameters: at one temperature a and b are one unknown. Fit b.")
+
+
+def _bubbles(model: Mixture, points: Points, compared: str) -> list[State]:
+    liquids = [(x, 1 - x) for x in points.x]
+    if compared == "temperature":
+        return list(map(model.bubble_point, points.pressure, liquids))
+    return list(map(model.bubble_pressure, points.temperature, liquids))
+
+
+def _errors(states: list[State], points: Points, compared: str) -> dict[str, np.ndarray]:
+    """Model less measurement: in K, as a fraction of the pressure, and in mole fraction."""
+    values = np.array([getattr(state, compared) for state in states])
+    is_isobaric = compared == "temperature"
+    errors = {
+        compared: values - points.temperature if is_isobaric else values / points.pressure - 1
+    }
+    if points.y is not None:
+        errors["y"] = np.array([state.y[0] for state in states]) - points.y
+    return errors
+
+
+def _deviations(states: list[State], points: Points, compared: str) -> Data:
+    return {
+        key: {"mean": float(np.abs(errors).mean()), "max": float(np.abs(errors).max())}
+        for key, errors in _errors(states, points, compared).items()
+    }
+
+
+def _before(spec: ThermoSpec, points: Points, compared: str) -> Data:
+    """How the case does without the fit, or why it cannot be said."""
+    try:
+        model = mixture(spec)
+        deviations = _deviations(_bubbles(model, points, compared), points, compared)
+    except (InvalidCaseError, InfeasibleError, NotConvergedError) as error:
+        return {"source": None, "deviations": None, "message": error.message}
+    return {"source": model.binaries[0].source, "deviations": deviations, "message": ""}
+
+
+def _rows(states: list[State], points: Points, compared: str) -> list[Data]:
+    return [
+        {
+            "x": float(points.x[k]),
+            "temperature": float(points.temperature[k]),
+            "pressure": float(points.pressure[k]),
+            "y": None if points.y is None else float(points.y[k]),
+            f"fitted_{compared}": getattr(state, compared),
+            "fitted_y": float(state.y[0]),
+        }
+        for k, state in enumerate(states)
+    ]
+
+
+def _curve(model: Mixture, points: Points, compared: str) -> Data | None:
+    """The fitted bubble and dew curves over the measured range, if the table is one such set."""
+    held = points.pressure if compared == "temperature" else points.temperature
+    if np.ptp(held) > (0.02 if compared == "temperature" else 0.001) * held.mean():
+        return None
+    share = (1 - np.cos(np.linspace(0, np.pi, _CURVE_POINTS))) / 2
+    x, level = points.x.min() + np.ptp(points.x) * share, np.full(_CURVE_POINTS, held.mean())
+    states = _bubbles(model, Points(level, level, x, None), compared)
+    values = [getattr(state, compared) for state in states]
+    return {"x": x.tolist(), "y": [float(state.y[0]) for state in states], compared: values}
+
+
+def _warnings(
+    model: Mixture, states: list[State], points: Points, deviations: Data, keys: list[str]
+) -> list[str]:
+    warnings = []
+    if any(deviation["mean"] > _POOR[key] for key, deviation in deviations.items()):
+        warnings.append(
+            f"The fit is poor. Check that x and y are mole fractions of {model.names[0]}, and the "
+            "units; then try more parameters or another model."
+        )
+    for state, x, T, P in zip(states, points.x, points.temperature, points.pressure, strict=True):
+        off = abs(state.temperature - T) > 0.5 or abs(state.pressure / P - 1) > 0.02
+        if x in (0.0, 1.0) and off:
+            warnings.append(
+                f"The measured point of pure {model.names[int(x == 0)]} is off its vapour "
+                "pressure, which no binary parameter can mend. Check that point, or give the "
+                "vapor_pressure that goes with these data."
+            )
+    T, P = (np.array([getattr(s, key) for s in states]) for key in ("temperature", "pressure"))
+    splits = liquid_splits(model, T, P, np.array([state.x for state in states]))
+    if splits.any():
+        warnings.append(
+            f"With these parameters the liquid splits in two from x = {points.x[splits].min():.3g} "
+            f"to {points.x[splits].max():.3g}. If the real one does not, use wilson."
+        )
+    alpha = model.binaries[0].alpha
+    if "alpha" in keys and min(abs(alpha - end) for end in ALPHA_RANGE) < 0.01:
+        warnings.append(f"These data do not fix alpha, which ran to its bound, {alpha:.2g}.")
+    return list(dict.fromkeys(warnings))

@@ -18,15 +18,16 @@ class Expansion(NamedTuple):
     constraints: dict[Part, list[Any]]
 
 
-def to_pyomo(blueprint: Blueprint, block: Any) -> Expansion:
-    """Variables come without values or bounds, and none is fixed."""
-    variables: list[Any] = [None] * len(blueprint.kinds)
+def to_pyomo(blueprint: Blueprint, block: Any, known: dict[int, Any] | None = None) -> Expansion:
+    """New variables come without values or bounds, and unfixed. The ``known`` ones already exist."""
+    variables: list[Any] = [(known or {}).get(index) for index in range(len(blueprint.kinds))]
     for value, index in blueprint.constants.items():
         variables[index] = float(value)
     members: dict[str, dict[Key, int]] = defaultdict(dict)
     for variable in blueprint.variables:
         for labels, index in zip(product(*variable.axes), variable.index.flat, strict=True):
-            members[variable.name][*variable.key, *labels] = index
+            if variables[index] is None:
+                members[variable.name][*variable.key, *labels] = index
     for name, indices in members.items():
         component = _add(block, name, Var, list(indices))
         for key, index in indices.items():

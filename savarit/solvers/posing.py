@@ -64,7 +64,13 @@ def pose(task: Task, layout: Layout, effort: Effort | None = None) -> ColumnProb
 
 
 def pose_shape(task: Task, shape: Shape, effort: Effort | None = None) -> ColumnProblem:
-    column, system = _compiled(shape)
+    return pose_column(task, *_compiled(shape), effort)
+
+
+def pose_column(
+    task: Task, column: SpecifiedColumn, system: System, effort: Effort | None = None
+) -> ColumnProblem:
+    shape = column.shape
     given, size = task.conditions, len(system.kinds)
     problem = ColumnProblem(
         system=system,

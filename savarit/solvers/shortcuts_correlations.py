@@ -31,9 +31,11 @@ def gilliland_reflux(minimum_stages: float, minimum_reflux: float, stages: float
 def kirkbride(distillate: Array, bottoms: Array, light: int, heavy: int) -> float:
     """Stages above the feed over those below: [(z_HK / z_LK) (x_B,LK / x_D,HK)² B / D]^0.206."""
     feed = distillate + bottoms
-    impurities = bottoms[light] / bottoms.sum() / (distillate[heavy] / distillate.sum())
-    group = feed[heavy] / feed[light] * impurities**2 * bottoms.sum() / distillate.sum()
-    return float(group**0.206)
+    # The square is taken after the power, so that a very sharp split cannot overflow.
+    impurities = (bottoms[light] + 1e-300) ** 0.412 / (distillate[heavy] + 1e-300) ** 0.412
+    return float(
+        impurities * (feed[heavy] / feed[light] * distillate.sum() / bottoms.sum()) ** 0.206
+    )
 
 
 def kremser(factor: Array, stages: float | Array) -> Array:

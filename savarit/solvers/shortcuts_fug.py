@@ -175,7 +175,8 @@ def _rate(problem: Problem, ln_alpha: Array, keys: tuple[int, int] | None) -> Es
     if not found:
         raise InfeasibleError(
             f"By the shortcut, these stages and this reflux cannot give "
-            f"{' or '.join(spec.path for spec in leading)}. Add stages or reflux."
+            f"{' or '.join(spec.path for spec in leading)}. Add stages or reflux; with "
+            "vapour in the feed, the reflux must at least leave some boil-up."
         )
     return min(found, key=lambda rated: len(unmet(problem.specs, rated.split.flows)))
 

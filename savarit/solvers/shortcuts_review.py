@@ -74,8 +74,9 @@ def _underwood_residual(problem: Problem, found: Estimate) -> float:
     feed, top = problem.feed[problem.feed > 0], found.limit.distillate[problem.feed > 0]
     worst = 0.0
     for theta in found.limit.roots:
-        # The feed's equation gives the nearest term, whose own denominator may have no digits.
-        nearest = np.abs(alpha - alpha[np.abs(alpha - theta).argmin()]) <= 1e-12 * theta
+        # The feed's equation gives the steepest term, whose own denominator may have no digits.
+        gaps = np.maximum(np.abs(alpha - theta) - 1e-14 * theta, 1e-140)
+        nearest = np.abs(alpha / alpha[np.argmax(alpha * feed / gaps**2)] - 1) <= 1e-12
         terms = alpha[~nearest] / (alpha[~nearest] - theta)
         remainder = (1 - problem.q) * feed.sum() - terms @ feed[~nearest]
         implied = alpha[nearest][0] * (1 - feed[nearest].sum() / remainder)

@@ -62,7 +62,7 @@ def _pressure(case: Case) -> float:
 
 
 def _name(mix: Mixture, point: SingularPoint | None) -> str | None:
-    return point and "/".join(mix.names[i] for i in point.components)
+    return "/".join(mix.names[i] for i in point.components) if point else None
 
 
 def _points(mix: Mixture, pressure: float, points: Points) -> Data:
@@ -149,7 +149,7 @@ def _check(mix: Mixture, pressure: float, points: Points) -> Data:
     states = [(point, mix.bubble_point(pressure, point.composition)) for point in points]
     everything = tuple(range(mix.count))
     defects = [index_defect(points, face) for face in {everything, *combinations(everything, 3)}]
-    check = {
+    check: Data = {
         "equilibrium": max(
             (float(np.abs(s.y - p.composition).max()) for p, s in states), default=0.0
         ),

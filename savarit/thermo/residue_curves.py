@@ -13,7 +13,8 @@ from savarit.thermo.boiling import Array, Boiling, boil
 
 _ARRIVED = 2e-3  # from a node, in mole fraction
 _LONGEST_STEP = 0.03
-_TOLERANCE = 2e-5
+_TOLERANCE = 5e-5
+_ROUGH = 2e-3  # in the sum of K x; the K values are then scaled to sum exactly
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,12 +142,12 @@ def _advance(
 
     first = rate(boiled)
     steps = np.minimum(steps, _LONGEST_STEP / (np.abs(x * first).max(axis=1) + 1e-30))
-    half = boil(mixture, pressure, moved(first / 2), boiled, 1e-4)
+    half = boil(mixture, pressure, moved(first / 2), boiled, _ROUGH)
     second = rate(half)
-    late = boil(mixture, pressure, moved(0.75 * second), half, 1e-4)
+    late = boil(mixture, pressure, moved(0.75 * second), half, _ROUGH)
     third = rate(late)
     new = moved((2 * first + 3 * second + 4 * third) / 9)
-    ended = boil(mixture, pressure, new, late, 1e-4)
+    ended = boil(mixture, pressure, new, late, _ROUGH)
     error = steps[:, None] * (-5 * first + 6 * second + 8 * third - 9 * rate(ended)) / 72
     ratio = np.maximum(
         np.abs(error * np.maximum(x, new)).max(axis=1) / _TOLERANCE,

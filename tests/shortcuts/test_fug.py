@@ -138,6 +138,20 @@ def test_a_component_between_the_keys_distributes():
     assert len(result["underwood_roots"]) == 2
 
 
+@pytest.mark.parametrize("trace", [1e-12, 1e-40])
+@pytest.mark.parametrize("volatility", [1.1, 1.45, 2.4])
+def test_a_trace_between_the_keys_changes_nothing(trace, volatility):
+    case = column(RECOVERIES, {"a": 2.5, "b": 1, "c": volatility}, [50, 50, trace])
+    assert savarit.shortcut(case)["minimum_reflux"] == pytest.approx(1.1)
+
+
+def test_a_very_sharp_split_keeps_its_feed_inside_the_column():
+    specs = {"distillate.flow": 60, "reflux_ratio": 8}
+    result = savarit.shortcut(column(specs, {"a": 100, "b": 1}, stages=150))
+    assert result["distillate.recovery.b"] == pytest.approx(0.2)
+    assert 2 <= result["feeds.main.stage"] < 150
+
+
 def test_stages_set_the_reflux_and_both_together_set_the_split():
     designed = savarit.shortcut(column(RECOVERIES, stages=14))
     assert designed["fractional_stages"] == 13

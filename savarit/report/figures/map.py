@@ -53,7 +53,7 @@ def _triangle(data: Data, units: Units) -> go.Figure:
         legend={"x": 1, "xanchor": "right", "y": 1},
         margin={"l": 10, "r": 10, "b": 10},
     )
-    _add_frame(figure)
+    _add_frame(figure, [_place(point["composition"]) for point in data["azeotropes"]])
     curves = [_place(curve["x"]) for curve in data["residue_curves"]]
     _add_curves(figure, curves, "Residue curve", {"color": style.MUTED, "width": 1})
     borders = [_place(curve["x"]) for curve in data["boundaries"]]
@@ -73,7 +73,7 @@ def _triangle(data: Data, units: Units) -> go.Figure:
     return figure
 
 
-def _add_frame(figure: go.Figure) -> None:
+def _add_frame(figure: go.Figure, taken: list[Array]) -> None:
     """The grid, and each component's scale, in its colour, on the edge that leads to its corner."""
     levels = np.arange(1, 5) / 5
     grid = []
@@ -82,7 +82,9 @@ def _add_frame(figure: go.Figure) -> None:
         grid += list(zip(*ends, strict=True))
         x, y = (ends[0] + 0.035 * _outward(i - 2)).T
         font = {"size": 11, "color": style.COLORS[i]}
-        figure.add_scatter(x=x, y=y, mode="text", text=[f"{v:g}" for v in levels], textfont=font)
+        free = [all(np.linalg.norm(end - place) > 0.045 for place in taken) for end in ends[0]]
+        text = [f"{level:g}" * shown for level, shown in zip(levels, free, strict=True)]
+        figure.add_scatter(x=x, y=y, mode="text", text=text, textfont=font)
     figure.add_scatter(**style.segments(grid), mode="lines", line={"color": style.GRID, "width": 1})
     outline = style.segments([_CORNERS[[0, 1, 2, 0]]])
     figure.add_scatter(**outline, mode="lines", line={"color": style.INK, "width": 1.2})
@@ -153,7 +155,7 @@ def _add_labels(figure: go.Figure, data: Data, units: Units) -> None:
     for point in data["azeotropes"]:
         x, y = _place(point["composition"])
         absent = [i for i, value in enumerate(point["composition"].values()) if value == 0]
-        across, up = 68 * _outward(absent[0]) if absent else (0, -34)
+        across, up = 68 * _outward(absent[0]) if absent else 55 * _clearest(data, x, y)
         figure.add_annotation(
             x=x,
             y=y,
@@ -167,13 +169,22 @@ def _add_labels(figure: go.Figure, data: Data, units: Units) -> None:
         )
 
 
+def _clearest(data: Data, x: float, y: float) -> Array:
+    """The direction from a point that keeps its label furthest from the boundaries."""
+    angles = np.linspace(0, 2 * np.pi, 24, endpoint=False)
+    ways = np.column_stack([np.cos(angles), np.sin(angles)])
+    lines = np.vstack([_CORNERS, *(_place(curve["x"]) for curve in data["boundaries"])])
+    room = np.linalg.norm((x, y) + 0.09 * ways[:, None] - lines, axis=2).min(axis=1)
+    return ways[room.argmax()]
+
+
 def _txy(data: Data, units: Units) -> go.Figure:
     first, table = data["components"][0], data["equilibrium"]
     figure = style.new_figure(
         f"Bubble and dew points at {units.text(data['pressure'], 'pressure')}",
         f"Mole fraction of {label(first)}",
         units.axis("Temperature", "temperature"),
-        xaxis_range=[0, 1],
+        xaxis_range=[-0.02, 1.02],
     )
     temperature = units.convert(table["temperature"], "temperature")
     for key, name, color in (("x", "Liquid", style.LIQUID), ("y", "Vapour", style.VAPOR)):

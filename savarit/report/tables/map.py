@@ -21,7 +21,7 @@ def blocks(data: Data, units: Units) -> list[Block]:
                 entry["name"] + " *" * entry["liquid_splits"],
                 " / ".join(f"{entry['composition'][name]:.4f}" for name in entry["components"]),
                 units.cell(entry["temperature"], "temperature"),
-                entry["kind"],
+                entry["kind"].removesuffix("-boiling"),
                 entry["stability"],
             ]
             for entry in data["azeotropes"]

@@ -73,7 +73,7 @@ class Component:
     def _vapor_pressure(self) -> tuple[Curve, float, float]:
         if given := self._formula("vapor_pressure", user_curves.ln_vapor_pressure):
             return given
-        fit = self._correlation("VaporPressure", "vapor_pressure")
+        fit = correlations.while_rising(self._correlation("VaporPressure", "vapor_pressure"))
         return correlations.ln_vapor_pressure(fit, self._databank_tc), fit.low, fit.high
 
     @cached_property

@@ -1,16 +1,36 @@
 """The databank's equations, by their ChemSep numbers, in SI per mole."""
 
+from dataclasses import replace
+
 import casadi as ca
 import numpy as np
 
-from savarit.thermo.compiled import Symbolic
-from savarit.thermo.curves import HOTTEST, REFERENCE_TEMPERATURE, Curve, continued, fading
-from savarit.thermo.records import Correlation
+from savarit.thermo.compiled import Array, Symbolic
+from savarit.thermo.curves import (
+    GAS_CONSTANT,
+    HOTTEST,
+    REFERENCE_TEMPERATURE,
+    Curve,
+    continued,
+    fading,
+)
+from savarit.thermo.records import TRC_HEAT_CAPACITY, Correlation
 
 PER_KMOL = 1e-3
 # Latent heat and liquid density have infinite slopes at Tc, so they are followed only this far.
 LAST_REDUCED_TEMPERATURE = 0.98
-_SERIES_DEGREE = 12
+_SERIES_DEGREE = 14
+_GAUSS = np.polynomial.legendre.leggauss(24)
+
+
+def while_rising(correlation: Correlation) -> Correlation:
+    """A few shipped vapour pressures flatten or even fall before their range ends: stop sooner."""
+    if correlation.equation != 101:
+        return correlation
+    _, B, C, D, E = correlation.coefficients
+    T = np.linspace(0.7, 1.0, 31) * correlation.high
+    steepness = -B + C * T + D * E * T ** (E + 1)  # -d ln P/d(1/T), which hardly varies in nature
+    return replace(correlation, high=float(T[steepness >= 0.5 * steepness[0]][-1]))
 
 
 def ln_vapor_pressure(correlation: Correlation, critical_temperature: float) -> Curve:
@@ -66,16 +86,12 @@ def ideal_gas_enthalpy(correlation: Correlation) -> Curve:
     kept as a series in (T - 298.15)/(T + 298.15), which is cheap and bounded at any temperature.
     """
     T0 = REFERENCE_TEMPERATURE
-    A, B, C, D, E = correlation.coefficients
     first, last = ((T - T0) / (T + T0) for T in (40.0, HOTTEST))
     angles = np.pi * (np.arange(_SERIES_DEGREE + 1) + 0.5) / (_SERIES_DEGREE + 1)
     u = first + (last - first) * (1 + np.cos(angles)) / 2
     nodes, weights = _GAUSS
     T = T0 + np.outer(2 * T0 * u / (1 - u), (nodes + 1) / 2)
-    if correlation.equation == 16:
-        heat_capacity = A + np.exp(B / T + C + T * (D + T * E))
-    else:
-        heat_capacity = A + T * (B + T * (C + T * (D + T * E)))
+    heat_capacity = _heat_capacity(correlation, T)
     series = np.linalg.solve(np.vander(u), heat_capacity @ weights / 2 * PER_KMOL).tolist()
 
     def enthalpy(T: Symbolic) -> Symbolic:
@@ -87,4 +103,16 @@ def ideal_gas_enthalpy(correlation: Correlation) -> Curve:
     return enthalpy
 
 
-_GAUSS = np.polynomial.legendre.leggauss(24)
+def _heat_capacity(correlation: Correlation, T: Array) -> Array:
+    """Per kmol."""
+    if correlation.equation == TRC_HEAT_CAPACITY:
+        a = correlation.coefficients
+        above = np.maximum(T - a[7], 0.0)
+        y = above / (T + a[6])
+        tail = a[4] * y**8 - a[5] * y**6 / (T + a[6]) ** 2
+        reduced = a[0] + a[1] / T**2 * np.exp(-a[2] / T) + a[3] * y**2 + tail
+        return reduced * GAS_CONSTANT / PER_KMOL
+    A, B, C, D, E = correlation.coefficients
+    if correlation.equation == 16:
+        return A + np.exp(B / T + C + T * (D + T * E))
+    return A + T * (B + T * (C + T * (D + T * E)))

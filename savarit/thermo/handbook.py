@@ -1,20 +1,21 @@
 """Compounds that ChemSep lacks, such as formic acid and dichloromethane.
 
-They come from the tables of Perry's Handbook and of Poling et al. that ``chemicals`` ships.
+They come from the tables of Perry's Handbook, Poling et al. and TRC that ``chemicals`` ships.
 """
 
 import math
 from functools import cache
 
 from savarit.thermo.curves import GAS_CONSTANT
-from savarit.thermo.records import Correlation, Record, package_file
+from savarit.thermo.records import TRC_HEAT_CAPACITY, Correlation, Record, package_file
 
-CREDIT = "Perry's Handbook and Poling et al., through chemicals"
+CREDIT = "handbook tables in chemicals (Perry, Poling, TRC)"
 
 _VAPOR_PRESSURE = "Vapor Pressure/Table 2-8 Vapor Pressure of Inorganic and Organic Liquids.tsv"
 _LATENT_HEAT = "Phase Change/Table 2-150 Heats of Vaporization of Inorganic and Organic Liquids.tsv"
 _DENSITY = "Density/Perry Parameters 105.tsv"
 _HEAT_CAPACITY = "Heat Capacity/PolingDatabank.tsv"
+_TRC = "Heat Capacity/TRC Thermodynamics of Organic Compounds in the Gas State.tsv"
 _MOLAR_MASS = "Critical Properties/IUPACOrganicCriticalProps.tsv"
 
 
@@ -49,6 +50,10 @@ def record(cas: str) -> Record:
         low, high, *series = map(float, row[1:8])
         per_kmol = tuple(1e3 * GAS_CONSTANT * term for term in series)
         correlations["IdealGasHeatCapacityCp"] = Correlation(100, per_kmol, low, high)
+    elif row := _table(_TRC).get(cas):
+        low, high, *series = map(float, row[1:11])
+        fit = Correlation(TRC_HEAT_CAPACITY, tuple(series), low, high)
+        correlations["IdealGasHeatCapacityCp"] = fit
     return Record(cas, CREDIT, "", constants, correlations)
 
 

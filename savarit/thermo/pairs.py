@@ -21,7 +21,20 @@ ASSUMED = "assumed zero"
 
 _TABLES = {"nrtl": "nrtl", "wilson": "wilson", "uniquac": "uniquac", "peng-robinson": "pr"}
 _POOR_REGRESSION = 0.15
+_LARGEST_USUAL_KIJ = 0.3
 _ZERO = (0.0, 0.0)
+
+# Found by setting every shipped row beside the pair's other rows and UNIFAC. CAS numbers sorted.
+_ALONE = "disagrees with its other models of this pair and with UNIFAC"
+_SUSPECT_ROWS = {
+    ("uniquac", "67-64-1", "67-66-3"): "has two very large values that nearly cancel",
+    ("uniquac", "75-07-0", "7732-18-5"): _ALONE,  # acetaldehyde, water
+    ("uniquac", "123-91-1", "7732-18-5"): _ALONE,  # dioxane, water
+    ("uniquac", "56-23-5", "67-56-1"): _ALONE,  # carbon tetrachloride, methanol
+    ("uniquac", "544-76-3", "64-17-5"): _ALONE,  # hexadecane, ethanol
+    ("wilson", "108-90-7", "71-23-8"): _ALONE,  # chlorobenzene, 1-propanol
+    ("nrtl", "108-20-3", "7732-18-5"): _ALONE,  # diisopropyl ether, water
+}
 
 
 @dataclass(frozen=True)
@@ -95,17 +108,19 @@ def from_table(model: str, i: int, j: int, components: Sequence[Component]) -> B
     first, second = components[i].cas, components[j].cas
     ij, ji = table.get(f"{first} {second}"), table.get(f"{second} {first}")
     if model in CUBIC_MODELS:
-        return Binary(i, j, FROM_TABLE, kij=row["kij"]) if (row := ij or ji) else None
+        if (row := ij or ji) is None:
+            return None
+        large = f"ChemSep's kij of {row['kij']:g} is unusually large; check it against measurements"
+        doubt = large if abs(row["kij"]) > _LARGEST_USUAL_KIJ else None
+        return Binary(i, j, FROM_TABLE, kij=row["kij"], doubt=doubt)
     if ij is None or ji is None:
         return None
     a, b = (ij.get("aij", 0.0), ji.get("aij", 0.0)), (ij["bij"], ji["bij"])
     alpha = ij.get("alphaij", DEFAULT_ALPHA)
-    doubt = None
+    doubt = _SUSPECT_ROWS.get((model, *sorted((str(first), str(second)))))
     if not 0.05 <= alpha <= 1.0:
-        doubt = (
-            f"ChemSep's NRTL α of {alpha:g} is far from the usual 0.2 to 0.5; check the pair "
-            "against measurements"
-        )
+        doubt = f"has an α of {alpha:g}, far from the usual 0.2 to 0.5"
+    doubt = doubt and f"ChemSep's {model} row {doubt}; check it against measurements"
     return Binary(i, j, FROM_TABLE, a, b, alpha, doubt=doubt)
 
 

@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 from importlib.util import find_spec
 from pathlib import Path
 
+# The eight-constant equation of the TRC tables has no ChemSep number.
+TRC_HEAT_CAPACITY = -1
+
 
 @dataclass(frozen=True)
 class Correlation:

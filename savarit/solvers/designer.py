@@ -155,6 +155,10 @@ class Designer:
         for layout in self._other_orders(problem.layout):
             self._relax_from(*self.cold_start(layout))
 
+    def start_in_order(self, stages: int, order: tuple[int, ...]) -> None:
+        """Start with the side streams in this order from the top, and in no other."""
+        self._relax_from(*self.cold_start(self._spread(stages, order)))
+
     def search(self) -> Trial:
         Search(self.space, self.rank).best(self.ranked()[0].layout)
         return self.ranked()[0]

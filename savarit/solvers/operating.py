@@ -133,6 +133,10 @@ class Operator:
         values[self.column.shortfall] = max(misses)
         elastic.complete()
 
+    def from_start(self) -> Trial | None:
+        """IPOPT alone, for a start so near the optimum that it needs no steady state first."""
+        return self._solved(self.problem, minimize(self.problem, self.route))
+
     def from_steady_state(self) -> Trial:
         problem = self.problem
         start = find_steady_state(problem, self.start)

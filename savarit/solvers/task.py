@@ -79,6 +79,11 @@ def design_task(case: Case, tunable: tuple[str, ...] = ()) -> Task:
     return Task(given, _limits(given), weights)
 
 
+def task_of(given: Conditions, objective: dict[Path, float]) -> Task:
+    """The case's specifications under an objective that is not its own."""
+    return Task(given, _limits(given), objective)
+
+
 def _least_heat(case: Case) -> dict[Path, float]:
     if case.column.reboiler != "none":
         return {("reboiler", "duty"): 1.0}

@@ -2,7 +2,7 @@
 
 import math
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from scipy.optimize import brentq
@@ -27,7 +27,7 @@ _COLUMNS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class OnCurves(Conditions):
     """Conditions whose feeds are flashed on the construction's own curves."""
 
@@ -110,7 +110,8 @@ def on_curves(
     base: Conditions, equilibrium: Equilibrium, enthalpy: Enthalpy, states: list[tuple[str, float]]
 ) -> OnCurves:
     """``states`` gives each feed's thermal state as a key and its value."""
-    curves = OnCurves(**vars(base) | {"equilibrium": equilibrium, "enthalpy": enthalpy})
+    given = [getattr(base, field.name) for field in fields(Conditions)]
+    curves = OnCurves(*given, equilibrium=equilibrium, enthalpy=enthalpy)
     feeds = (curves.fed(feed, *state) for feed, state in zip(base.feeds, states, strict=True))
     return replace(curves, feeds=tuple(feeds))
 

@@ -261,6 +261,26 @@ class Ascent:
         return stage
 
 
+def bottom_net(descent: Descent, top: Stage, products: Array, stages: int) -> Array:
+    """The net flow under the last stage, whose enthalpy comes from the overall balance.
+
+    ``products`` has the component flows of the distillate, each draw and the bottoms.
+    """
+    tower = descent.tower
+    product = top.liquid if tower.column.condenser == "total" else top.vapor
+    enthalpy = top.vapor_flow * product[-1] - descent.condenser_duty
+    enthalpy -= sum(stream.brings[-1] for stream in tower.streams)
+    draws = [stream for stream in tower.streams if stream.kind == "draws"]
+    for draw, drawn in zip(draws, products[1:-1], strict=True):
+        if draw.flow > 0:
+            surface = tower.enthalpy.liquid if draw.phase == "liquid" else tower.enthalpy.vapor
+            enthalpy += draw.flow * surface(tower.pressure(stages // 2 + 1), drawn / draw.flow)
+    x = products[-1] / products[-1].sum()
+    unboiled = -products[-1].sum() * tower.enthalpy.liquid(tower.pressure(stages), x)
+    # Too little reflux for a vapour feed would leave the reboiler nothing to do.
+    return point(-products[-1], max(enthalpy, unboiled + 0.02 * abs(descent.condenser_duty)))
+
+
 def changeover(tower: Tower, located: dict[int, int], number: int, section: Array) -> Array:
     """The net flow of the cut below a stage: Δc = Δk - V_F where a feed's vapour joins there."""
     for index, at in located.items():

@@ -4,12 +4,14 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.optimize import brentq
 
 from savarit import watch
 from savarit.case import Case, Range
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.solvers.profile import Array
-from savarit.solvers.stepping.construction import Construction
+from savarit.solvers.stepping.construction import MOST_STAGES, Construction
+from savarit.solvers.stepping.matching import matched
 from savarit.solvers.stepping.search import best_distillate, whole_stages
 from savarit.solvers.stepping.separation import Separation, limit_of, separation_of
 from savarit.solvers.stepping.tower import SideStream, Tower
@@ -48,7 +50,7 @@ def run_procedure(
                 "specs.reflux_ratio: stepping needs a reflux. Give reflux_ratio or reflux_factor, "
                 "or a fixed column.stages for which to find it."
             )
-        column = _whole(case, tower, separation, stages, 2.0, start)
+        column = _whole(case, tower, separation, stages, _any_column(tower, separation, start))
         _require_ends_on(column, stages, separation)
         return Procedure(tower, separation, column, column, used)
     watch.announce("Searching for the distillate")
@@ -62,28 +64,56 @@ def run_procedure(
     above = len(column.stages)
     nearest = above if capped else max(2, math.floor(column.count + 0.5))
     for count in [stages] if stages else sorted({nearest, above}):
-        whole = _whole(case, tower, separation, count, reflux_ratio, column.distillate)
+        whole = _whole(case, tower, separation, count, column)
         if _ends_on(whole, count):
             return Procedure(tower, separation, column, whole, used)
     return Procedure(tower, separation, column, None, used)
 
 
 def _whole(
-    case: Case, tower: Tower, separation: Separation, stages: int, reflux_ratio: float, start: Array
+    case: Case, tower: Tower, separation: Separation, stages: int, near: Construction
 ) -> Construction:
+    """Vary the reflux of ``near`` until it ends on stage ``stages``.
+
+    Where a side stream moves by a stage the count jumps, maybe over the whole number. Then the
+    side streams are held, where they are on either side of the jump.
+    """
     watch.announce(f"Varying the reflux for {stages} stages")
-    column = whole_stages(tower, separation, stages, reflux_ratio, start)
-    exact = _ends_on(column, stages) and column.distance < 1e-7 and not case.draws
-    if exact or column.stop:
+    start = (near.reflux_ratio, near.distillate)
+    if len(separation.non_keys) > 1 and not case.draws and not near.stop:
+        stretch = 1 if abs(stages - near.count) < 1 else stages / near.count
+        held = _held(tower, near, stages, stretch)
+        return matched(held, separation, stages, *start)
+    column = whole_stages(tower, separation, stages, *start, passes=10)
+    wrong_way = (stages - near.count) * (column.reflux_ratio - near.reflux_ratio) > 0
+    if _ends_on(column, stages) and column.distance < 1e-7 and not (case.draws or wrong_way):
         return column
-    # Where a side stream moves by a stage the count jumps, maybe over the whole number.
-    tower = _draws_settled(case, tower, column)
-    locations = [
-        stream.earliest if stream.kind == "draws" else column.located[index]
-        for index, stream in enumerate(tower.streams)
-    ]
-    held = tower.placed(locations)
-    return whole_stages(held, separation, stages, column.reflux_ratio, column.distillate)
+    tries = [column]
+    for other in (column, near):
+        if not other.stop and all(other.located != done.located for done in tries[1:]):
+            held = _held(_draws_settled(case, tower, other), other, stages, 1)
+            tries.append(
+                whole_stages(held, separation, stages, other.reflux_ratio, other.distillate)
+            )
+    ended = [done for done in tries[1:] if _ends_on(done, stages)]
+    return min(ended, key=lambda done: done.reflux_ratio, default=column)
+
+
+def _held(tower: Tower, column: Construction, stages: int, stretch: float) -> Tower:
+    locations = []
+    for index, stream in enumerate(tower.streams):
+        at = max(stream.earliest, round(stretch * column.located[index]))
+        locations.append(min(at, stream.latest or stages))
+    return tower.placed(locations)
+
+
+def _any_column(tower: Tower, separation: Separation, start: Array) -> Construction:
+    """A column that ends, at whatever reflux, to vary from."""
+    for reflux_ratio in (3.0, 30.0, 1000.0):
+        column = best_distillate(tower, separation, reflux_ratio, start)
+        if not column.stop and column.distance < FARTHEST:
+            break
+    return column
 
 
 def _ends_on(column: Construction, stages: int) -> bool:
@@ -160,7 +190,6 @@ def _require_right_way(case: Case, tower: Tower, separation: Separation, distill
     for product, flows in (("distillate", distillate), ("bottoms", feed - distillate)):
         x = flows / flows.sum()
         if keys.ratio(tower.equilibrium.bubble(tower.pressure(1), x)[0]) <= keys.ratio(x):
-            from scipy.optimize import brentq
 
             def gain(share: float, x: Array = x) -> float:
                 mixed = x + share * (feed / feed.sum() - x)
@@ -182,7 +211,7 @@ def _require_ends(case: Case, separation: Separation, column: Construction) -> N
         reason = f"{at_reflux} {column.stop}, where the liquid is {liquid}."
         streams = (*case.feeds.values(), *case.draws.values(), *case.exchangers.values())
         free = all(stream.stage is None for stream in streams)
-        if not separation.free and free and len(column.stages) < 1000:
+        if not separation.free and free and len(column.stages) < MOST_STAGES:
             raise InfeasibleError(f"{reason} The reflux is below the minimum: raise it.")
         raise NotConvergedError(
             f"{reason} No distillate that was tried does better. Raise the reflux (`savarit "
@@ -198,7 +227,7 @@ def _require_ends(case: Case, separation: Separation, column: Construction) -> N
 def _require_ends_on(column: Construction, stages: int, separation: Separation) -> None:
     if _ends_on(column, stages):
         return
-    if column.count > stages and column.reflux_ratio > 1e4 and not separation.free:
+    if column.count > stages and column.reflux_ratio > 9e4 and not separation.free:
         raise InfeasibleError(
             f"{stages} stages are too few for this separation, even at total reflux. Add stages."
         )

@@ -23,7 +23,7 @@ _SCAN = (*range(-6, 7), -9, 9, -13, 13, -20, 20, -30, -45, -70)
 _REFLUXES = (math.log(1e-4), math.log(1e5))
 
 
-class _CloseEnough(Exception):
+class _Finished(Exception):
     """Ends a search from inside its function."""
 
 
@@ -33,6 +33,7 @@ class _Search:
     def __init__(self, tower: Tower, separation: Separation, reflux_ratio: float, most: int):
         self._arguments = (tower, separation)
         self._separation, self._reflux_ratio, self._most = separation, reflux_ratio, most
+        self._budget = (200 if most == MOST_STAGES else 40) * len(separation.free)
         self.tried: list[tuple[tuple[bool, float], Construction]] = []
 
     @property
@@ -49,8 +50,12 @@ class _Search:
             errors = np.r_[10 * unmet, errors]
         size = float(np.linalg.norm(errors))
         self.tried.append(((bool(column.stop), size), column))
-        if not errors.size or (size < _CLOSE and not column.stop):
-            raise _CloseEnough
+        if (
+            not errors.size
+            or (size < _CLOSE and not column.stop)
+            or len(self.tried) >= self._budget
+        ):
+            raise _Finished
         return errors
 
     def along(self, distillate: Array, place: int, scan: bool = False) -> Array:
@@ -94,7 +99,11 @@ class _Search:
 
 
 def crossing(
-    function: Callable[[float], float], start: float, step: float, limits: tuple[float, float]
+    function: Callable[[float], float],
+    start: float,
+    step: float,
+    limits: tuple[float, float],
+    passes: int = 100,
 ) -> float:
     """Where a function changes sign, looked for ever further from ``start`` and first where a
     rising one would; failing that, the point tried that came nearest to zero."""
@@ -106,7 +115,7 @@ def crossing(
             far = min(max(start + direction * reach, limits[0]), limits[1])
             value = function(far)
             if value * first <= 0:
-                return float(brentq(function, near, far, xtol=1e-10, disp=False))
+                return float(brentq(function, near, far, xtol=1e-12, maxiter=passes, disp=False))
             if math.isnan(value):
                 break
             values[far] = value
@@ -127,29 +136,36 @@ def best_distillate(
     rises with its own distillate flow. So the minimum is where they change sign: zero, unless the
     feed moves by a stage just there. For a ternary the one free flow is D itself.
     """
-    search, places = _Search(tower, separation, reflux_ratio, most), range(len(separation.free))
-    with suppress(_CloseEnough):
+    search = _Search(tower, separation, reflux_ratio, most)
+    # The heaviest non-key grows fastest on the way down, so it is put right first and last.
+    keys_first = len(separation.free) - len(separation.non_keys)
+    order = np.argsort(separation.volatility[separation.non_keys]) + keys_first
+    places = [*range(keys_first), *order.tolist()]
+    with suppress(_Finished):
         search.errors(start)
         distillate = start
         for attempt in range(_ROUNDS if len(places) > 1 else 1):
+            for place in places if len(places) == 1 else places + places[: len(places) - 1][::-1]:
+                distillate = search.along(distillate, place)
             if len(places) > 1 and not search.best.stop:
                 search.together(search.best.distillate)
-                distillate = search.best.distillate
-            for place in places:
-                distillate = search.along(distillate, place)
             if search.best.stop and attempt:
                 break
         if search.best.stop and most == MOST_STAGES:
             for place in places:
                 search.along(search.best.distillate, place, scan=True)
-        if not search.best.stop and search.tried[-1][1].stop:
-            for place in places:
+            for place in places if not search.best.stop else ():
                 search.along(search.best.distillate, place)
     return search.best
 
 
 def whole_stages(
-    tower: Tower, separation: Separation, stages: int, reflux_ratio: float, start: Array
+    tower: Tower,
+    separation: Separation,
+    stages: int,
+    reflux_ratio: float,
+    start: Array,
+    passes: int = 40,
 ) -> Construction:
     """The column that comes nearest to ending exactly on stage ``stages``, by its reflux."""
     latest = [start]
@@ -165,4 +181,4 @@ def whole_stages(
         excess = stages - column(ln_reflux).count
         return 0.0 if abs(excess) < 10 * _CLOSE else math.atan(excess)
 
-    return column(crossing(spare, math.log(reflux_ratio), 0.1, _REFLUXES))
+    return column(crossing(spare, math.log(reflux_ratio), 0.1, _REFLUXES, passes))

@@ -11,9 +11,9 @@ from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.models.layout import Layout
 from savarit.solvers.conditions import Conditions
 from savarit.solvers.profile import Array, Profile
-from savarit.solvers.stepping.geometry import Keys, point, total
+from savarit.solvers.stepping.geometry import Keys, total
 from savarit.solvers.stepping.levels import choose_level
-from savarit.solvers.stepping.march import Ascent, Descent, Stage
+from savarit.solvers.stepping.march import Ascent, Descent, Stage, bottom_net
 from savarit.solvers.stepping.quick import Quick
 from savarit.solvers.stepping.tower import Tower, tower_of
 
@@ -81,7 +81,7 @@ def _ranked(tower: Tower, keys: Keys, products: Array) -> Tower:
     """Give each side stream the key ratio near which it belongs, and each draw its flow."""
     top, bottom = keys.ratio(products[0]), keys.ratio(products[-1])
     middle, draws = keys.ratio(tower.feed), iter(products[1:-1])
-    main = _main_feed(tower, keys)
+    main = tower.main_feed(keys)
     streams = []
     for index, stream in enumerate(tower.streams):
         if stream.kind == "draws":
@@ -100,26 +100,6 @@ def _ranked(tower: Tower, keys: Keys, products: Array) -> Tower:
     return replace(tower, streams=tuple(streams), tolerance=_TOLERANCE)
 
 
-def _main_feed(tower: Tower, keys: Keys) -> int:
-    return int(np.argmax([stream.brings[list(keys)].sum() for stream in tower.streams]))
-
-
-def _bottom_net(tower: Tower, descent: Descent, top: Stage, products: Array, stages: int) -> Array:
-    """The net flow under the last stage, whose enthalpy comes from the overall balance."""
-    product = top.liquid if tower.column.condenser == "total" else top.vapor
-    enthalpy = top.vapor_flow * product[-1] - descent.condenser_duty
-    enthalpy -= sum(stream.brings[-1] for stream in tower.streams)
-    draws = [stream for stream in tower.streams if stream.kind == "draws"]
-    for draw, drawn in zip(draws, products[1:-1], strict=True):
-        if draw.flow > 0:
-            surface = tower.enthalpy.liquid if draw.phase == "liquid" else tower.enthalpy.vapor
-            enthalpy += draw.flow * surface(tower.pressure(stages // 2 + 1), drawn / draw.flow)
-    x = products[-1] / products[-1].sum()
-    unboiled = -products[-1].sum() * tower.enthalpy.liquid(tower.pressure(stages), x)
-    # Too little reflux for a vapour feed would leave the reboiler nothing to do.
-    return point(-products[-1], max(enthalpy, unboiled + 0.02 * abs(descent.condenser_duty)))
-
-
 def _until_stuck(stages: Iterable[Stage]) -> Iterator[Stage]:
     """Stop where a line misses its surface or a phase has no equilibrium, if past the first."""
     iterator = iter(stages)
@@ -131,7 +111,7 @@ def _until_stuck(stages: Iterable[Stage]) -> Iterator[Stage]:
 
 
 def _count(tower: Tower, keys: Keys, products: Array, reflux_ratio: float, most: int) -> Layout:
-    main = _main_feed(tower, keys)
+    main = tower.main_feed(keys)
     descent = Descent(tower, keys, products[0], reflux_ratio, _PINCH)
     upper = []
     for stage in islice(_until_stuck(descent), max(2, 2 * most // 3)):
@@ -144,7 +124,7 @@ def _count(tower: Tower, keys: Keys, products: Array, reflux_ratio: float, most:
     # The stage count is not yet known, so the lower end is stepped at one likely pressure.
     pressure = tower.pressure(joint + joint // 2)
     streams = tuple(s if i in lower else s.at(0) for i, s in enumerate(tower.streams))
-    net = _bottom_net(tower, descent, upper[0], products, 2 * joint)
+    net = bottom_net(descent, upper[0], products, 2 * joint)
     rest = replace(tower, streams=streams, pressure=lambda _: pressure)
     ascent = Ascent(rest, keys, net, most, _PINCH)
     goal, below = keys.ratio(upper[-1].liquid), 0
@@ -162,13 +142,13 @@ def _join(
     tower: Tower, keys: Keys, products: Array, reflux_ratio: float, layout: Layout
 ) -> list[Stage]:
     """Step to the main feed from both ends, mending the non-keys' split if the two disagree."""
-    joint = max(2, layout.locations[_main_feed(tower, keys)])
+    joint = max(2, layout.locations[tower.main_feed(keys)])
     count = layout.stages - joint + 1
     tries = []
     for _ in range(1 + _CORRECTIONS):
         descent = Descent(tower, keys, products[0], reflux_ratio)
         upper = _padded(descent, joint)
-        net = _bottom_net(tower, descent, upper[0], products, layout.stages)
+        net = bottom_net(descent, upper[0], products, layout.stages)
         lower = _padded(Ascent(tower, keys, net, layout.stages, _PINCH), count)
         lower[-1] = replace(lower[-1], vapor_flow=upper[-1].vapor_flow)
         from_top, from_bottom = upper[-1].liquid[:-1], lower[-1].liquid[:-1]

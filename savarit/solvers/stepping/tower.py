@@ -9,7 +9,7 @@ import numpy as np
 from savarit.case.schema import Column
 from savarit.solvers.conditions import Conditions, FeedStream
 from savarit.solvers.profile import Array
-from savarit.solvers.stepping.geometry import point, total
+from savarit.solvers.stepping.geometry import Keys, point, total
 from savarit.solvers.stepping.sources import Enthalpy, Equilibrium
 
 
@@ -62,6 +62,10 @@ class Tower:
     def feed(self) -> Array:
         """The component flows of all feeds together."""
         return np.sum([stream.brings[:-1] for stream in self.streams], axis=0)
+
+    def main_feed(self, keys: Keys) -> int:
+        """The feed that brings most of the keys."""
+        return int(np.argmax([stream.brings[list(keys)].sum() for stream in self.streams]))
 
     def placed(self, locations: Sequence[int]) -> "Tower":
         streams = (s.at(stage) for s, stage in zip(self.streams, locations, strict=True))

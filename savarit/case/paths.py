@@ -55,7 +55,7 @@ _RESULT = {
     "boilup": _FLOWS,
     "distillate": _PRODUCT,
     "bottoms": _PRODUCT,
-    "feeds": _Each("feeds", _STREAM | {"q": "none", "stage": "none"}),
+    "feeds": _Each("feeds", _STREAM | {"q": "none", "duty": "power", "stage": "none"}),
     "draws": _Each("draws", _PRODUCT | {"stage": "none"}),
     "exchangers": _Each("exchangers", _EXCHANGER | {"stage": "none"}),
     "condenser": _EXCHANGER,

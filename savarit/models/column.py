@@ -222,6 +222,8 @@ class Column:
         )
         self.inputs[f"{path}.flow"] = feed.stream.flow
         self.inputs[f"{path}.{shape.feeds[k].state_key}"] = feed.state
+        if feed.preheater:
+            self.inputs[f"{path}.supply"] = feed.preheater.state
         for component, index in zip(shape.mixture.names, feed.stream.composition, strict=True):
             self.inputs[f"{path}.composition.{component}"] = index
 

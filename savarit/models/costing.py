@@ -82,10 +82,19 @@ def size_and_cost(
 
 
 def heat_units(shape: Shape) -> tuple[tuple[str, bool], ...]:
-    """Each heat load's name and whether it heats, in the order of ``Column.duties``."""
+    """Each heat load's name and whether it heats, in the order of ``heat_variables``."""
     condenser = [("condenser", False)] * (shape.condenser != "none")
     exchangers = [(f"exchangers.{name}", True) for name in shape.exchangers]
-    return (*condenser, *exchangers, *[("reboiler", True)] * (shape.reboiler != "none"))
+    reboiler = [("reboiler", True)] * (shape.reboiler != "none")
+    preheaters = [(f"feeds.{feed.name}", True) for feed in shape.feeds if feed.supply]
+    return (*condenser, *exchangers, *reboiler, *preheaters)
+
+
+def heat_variables(column: Column) -> list[tuple[Index, Index]]:
+    """Each heat load's duty and process temperature. A preheater's is that of its outlet."""
+    inside = [(duty, column.liquid_temperature[at - 1]) for at, duty in column.duties.values()]
+    feeds = column.feeds.values()
+    return inside + [(f.preheater.duty, f.own.temperature) for f in feeds if f.preheater]
 
 
 def add_cost(column: Column) -> dict[Path, Index]:
@@ -108,7 +117,7 @@ def add_cost(column: Column) -> dict[Path, Index]:
     )
     prices = blueprint.variable("price", Kind.AMOUNT, shape.prices)
     column.inputs |= dict(zip(shape.prices, prices, strict=True))
-    temperatures = [column.liquid_temperature[stage - 1] for stage, _ in column.duties.values()]
+    heat = heat_variables(column)
     held = blueprint.define(
         "cost",
         Kind.AMOUNT,
@@ -121,8 +130,8 @@ def add_cost(column: Column) -> dict[Path, Index]:
             "end_stages": shape.layout.stages - len(shape.trays),
         },
         loads=loads,
-        duties=[duty for _, duty in column.duties.values()],
-        temperatures=temperatures if shape.mixture.has_temperature else [],
+        duties=[duty for duty, _ in heat],
+        temperatures=[T for _, T in heat] if shape.mixture.has_temperature else [],
         stages=column.stage_count,
         pressure=column.pressure[-1],
         prices=prices,

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from savarit.models.blueprint import Blueprint, Index, Kind
+from savarit.models.blueprint import Blueprint, Index, Key, Kind
 from savarit.models.flash import Flash, Thermo, add_flash
 from savarit.models.properties import Scalar, Vector
 from savarit.models.shape import FeedShape
@@ -14,6 +14,15 @@ class Stream(NamedTuple):
     enthalpy: Index
 
 
+class Preheater(NamedTuple):
+    """``state`` and ``enthalpy`` are the feed's as it arrives. Only some states need a flash."""
+
+    state: Index
+    enthalpy: Index
+    flash: Flash | None
+    duty: Index
+
+
 class FeedModel(NamedTuple):
     """``state`` is the variable that the case sets. ``liquid`` and ``vapor`` enter the column."""
 
@@ -23,6 +32,7 @@ class FeedModel(NamedTuple):
     q: Index | None
     own: Flash
     saturation: tuple[Flash, ...]
+    preheater: Preheater | None
     entering: Flash | None
     liquid: Stream | None
     vapor: Stream | None
@@ -34,6 +44,51 @@ def feed_quality(q: Scalar, enthalpy: Scalar, bubble: Scalar, dew: Scalar) -> Sc
 
 def phase_flows(flow: Scalar, beta: Scalar) -> Vector:
     return [flow * (1 - beta), flow * beta]
+
+
+def preheat(flow: Scalar, supplied: Scalar, enthalpy: Scalar) -> Scalar:
+    return flow * (enthalpy - supplied)
+
+
+def _add_q(
+    blueprint: Blueprint, key: Key, enthalpy: Index, saturation: tuple[Flash, ...]
+) -> Index:
+    q = blueprint.variable("feed_q", Kind.NUMBER, key=key)
+    bubble, dew = (flash.enthalpy for flash in saturation)
+    blueprint.require(
+        "feed_quality", feed_quality, key=key, q=q, enthalpy=enthalpy, bubble=bubble, dew=dew
+    )
+    return q
+
+
+def _add_preheater(
+    blueprint: Blueprint,
+    thermo: Thermo,
+    shape: FeedShape,
+    feed: Stream,
+    pressure: Index,
+    saturation: tuple[Flash, ...],
+) -> Preheater | None:
+    if shape.supply is None:
+        return None
+    key, flash = (shape.name, "supply"), None
+    state = enthalpy = blueprint.variable("supply_enthalpy", Kind.ENTHALPY, key=key)
+    if shape.state_key == "q":
+        state = _add_q(blueprint, key, enthalpy, saturation)
+    elif shape.state_key != "enthalpy":
+        z = feed.composition
+        flash = add_flash(blueprint, thermo, key, shape.supply, pressure, z, enthalpy=enthalpy)
+        state = getattr(flash, shape.state_key)
+    duty = blueprint.define(
+        "preheater_duty",
+        Kind.HEAT,
+        preheat,
+        key=(shape.name,),
+        flow=feed.flow,
+        supplied=enthalpy,
+        enthalpy=feed.enthalpy,
+    )
+    return Preheater(state, enthalpy, flash, duty)
 
 
 def add_feed(
@@ -57,20 +112,11 @@ def add_feed(
             add_flash(blueprint, thermo, (*key, name), "saturated", pressure, z, vapor_fraction=end)
             for name, end in (("bubble", blueprint.constant(0)), ("dew", blueprint.constant(1)))
         )
-        q = blueprint.variable("feed_q", Kind.NUMBER, key=key)
-        bubble, dew = (flash.enthalpy for flash in saturation)
-        blueprint.require(
-            "feed_quality",
-            feed_quality,
-            key=key,
-            q=q,
-            enthalpy=own.enthalpy,
-            bubble=bubble,
-            dew=dew,
-        )
+        q = _add_q(blueprint, key, own.enthalpy, saturation)
     state = q if shape.state_key == "q" else getattr(own, shape.state_key)
 
-    known = (whole, pressure, state, q, own, saturation)
+    preheater = _add_preheater(blueprint, thermo, shape, whole, pressure, saturation)
+    known = (whole, pressure, state, q, own, saturation, preheater)
     if shape.entering == "vapor":
         return FeedModel(*known, None, None, whole)
     if shape.entering == "liquid" or not needs_phases:

@@ -52,6 +52,20 @@ def feed_flow(feed: Feed, mixture: Mixture) -> float | Range:
     return Range(min=low, max=high)
 
 
+def cold_end(key: str) -> str:
+    """The bound of a range of thermal states at which a feed holds the least heat."""
+    return "max" if key == "q" else "min"
+
+
+def supply_state(feed: Feed) -> float | None:
+    """A feed whose thermal state is a range arrives at its cold end, and is preheated."""
+    key, value = feed_state(feed)
+    if not isinstance(value, Range):
+        return None
+    coldest = getattr(value, cold_end(key))
+    return 0.0 if coldest is None and key == "vapor_fraction" else coldest
+
+
 def feed_state(feed: Feed) -> tuple[str, float | Range]:
     """Which key sets the feed's thermal state, and its value."""
     return next((key, getattr(feed, key)) for key in STATE_KEYS if getattr(feed, key) is not None)

@@ -163,6 +163,13 @@ def _of_feed(column: Column, name: str, tail: Path) -> Quantity:
         return _variable(getattr(feed.own, tail[0]))
     if tail[0] == "pressure":
         return _variable(feed.pressure)
+    if tail[0] == "duty":
+        if feed.preheater is None:
+            raise InvalidCaseError(
+                f"feeds.{name}.duty: this feed has no preheater. Give its thermal state as a "
+                "range that starts at the state in which it arrives."
+            )
+        return _variable(feed.preheater.duty)
     if tail[0] == "q":
         if feed.q is None:
             raise InvalidCaseError(

@@ -14,7 +14,10 @@ Path = tuple[str, ...]
 
 
 class FeedShape(NamedTuple):
-    """``phase`` is at the feed's own pressure and ``entering`` at its stage's."""
+    """``phase`` is at the feed's own pressure and ``entering`` at its stage's.
+
+    ``supply`` is its phase before its preheater, if it has one.
+    """
 
     name: str
     state_key: str
@@ -23,6 +26,7 @@ class FeedShape(NamedTuple):
     entry: str
     own_pressure: bool
     has_q: bool
+    supply: Phase | None = None
 
 
 class Limit(NamedTuple):

@@ -3,6 +3,7 @@
 from typing import Any
 
 from savarit.case.paths import split
+from savarit.models.inputs import STATE_KEYS, cold_end
 from savarit.models.specifications import SpecifiedColumn
 from savarit.solvers.layouts import Space
 from savarit.solvers.operating import Trial
@@ -27,12 +28,21 @@ def active_limits(task: Task, trial: Trial) -> list[dict[str, Any]]:
         for path, side in trial.active.items()
         if path in column.inputs
     ]
+
+    def marginal(path: str, side: str, index: int) -> float:
+        """The cold end of a feed's range is also the state in which the feed arrives."""
+        owner, _, key = path.rpartition(".")
+        moved = [index]
+        if key in STATE_KEYS and side == cold_end(key) and index == column.inputs.get(path):
+            moved.append(column.inputs.get(f"{owner}.supply"))
+        return sum(float(marginals[k]) for k in moved if k is not None)
+
     return [
         {
             "path": path,
             "bound": side,
             "value": float(values[index]),
-            "marginal": None if task.stage_sign else _sense(task) * float(marginals[index]),
+            "marginal": None if task.stage_sign else _sense(task) * marginal(path, side, index),
         }
         for path, side, index in held
     ]

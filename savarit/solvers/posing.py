@@ -9,7 +9,7 @@ import numpy as np
 from savarit.case import Range
 from savarit.models.blueprint import Index, Kind
 from savarit.models.flash import Flash
-from savarit.models.inputs import bounds, feed_flow, feed_state, nominal
+from savarit.models.inputs import bounds, feed_flow, feed_state, nominal, supply_state
 from savarit.models.layout import Layout
 from savarit.models.shape import Shape
 from savarit.models.specifications import SpecifiedColumn
@@ -156,6 +156,12 @@ def _set_feed(problem: ColumnProblem, stream: FeedStream, stage_pressure: float)
     if key == "vapor_fraction":
         problem.release(model.state, 0.0, 1.0)
     _set(problem, model.state, value, nominal(value))
+    if model.preheater and (supply := supply_state(feed)) is not None:
+        state = flash(mixture, stream.state.pressure, z, key, supply)
+        problem.values[model.preheater.enthalpy] = state.enthalpy
+        if model.preheater.flash:
+            set_flash(problem.values, mixture, model.preheater.flash, state)
+        problem.fix(model.preheater.state, supply)
 
 
 def set_flash(values: Array, mixture: Mixture, variables: Flash, state: State) -> None:

@@ -3,9 +3,10 @@
 import math
 from itertools import product
 
-from savarit.errors import InfeasibleError, NotConvergedError
+from savarit.case import Range
+from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.models.flash import Phase
-from savarit.models.inputs import bounds, feed_state
+from savarit.models.inputs import bounds, cold_end, feed_state, supply_state
 from savarit.models.layout import Layout
 from savarit.models.shape import FeedShape, Shape
 from savarit.solvers.conditions import FeedStream, flash
@@ -52,9 +53,35 @@ def _feed_shape(task: Task, stream: FeedStream, stage: int) -> FeedShape:
         phase = "saturated"
     paths = (*task.held, *(limit.path for limit in task.limits))
     has_q = key == "q" or ("feeds", stream.name, "q") in paths
-    return FeedShape(
-        stream.name, key, phase, entering, feed.entry, feed.pressure is not None, has_q
-    )
+    _require_priced(task, stream.name)
+    own_pressure, supply = feed.pressure is not None, _supply_phase(task, stream)
+    return FeedShape(stream.name, key, phase, entering, feed.entry, own_pressure, has_q, supply)
+
+
+def _require_priced(task: Task, name: str) -> None:
+    """An optimiser must not be offered heat that costs nothing."""
+    feed = task.case.feeds[name]
+    key, state = feed_state(feed)
+    priced = any(path[0] == "cost" for path in task.objective)
+    if priced and isinstance(state, Range) and supply_state(feed) is None:
+        raise InvalidCaseError(
+            f"feeds.{name}.{key}: add a {cold_end(key)}, the state in which the feed arrives, "
+            "so that its preheat can be priced."
+        )
+
+
+def _supply_phase(task: Task, stream: FeedStream) -> Phase | None:
+    feed = task.case.feeds[stream.name]
+    supply = supply_state(feed)
+    if supply is None:
+        return None
+    if feed.temperature is None:
+        return "saturated"
+    if isinstance(feed.pressure or task.case.column.pressure, Range):
+        return "any"
+    pressure, z = stream.state.pressure, stream.composition
+    state = flash(task.conditions.mixture, pressure, z, "temperature", supply)
+    return _common([_possible(state.vapor_fraction, False)], ("saturated", "liquid", "vapor"))
 
 
 def _phases(task: Task, stream: FeedStream, stage: int) -> tuple[Phase, Phase]:

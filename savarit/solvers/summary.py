@@ -6,7 +6,7 @@ import numpy as np
 
 from savarit.models.blueprint import Index
 from savarit.models.cost import TrayLoad, describe_cost
-from savarit.models.costing import heat_loads, heat_units, mass_loads, sizing_stages
+from savarit.models.costing import heat_loads, heat_units, heat_variables, mass_loads, sizing_stages
 from savarit.models.feed import FeedModel, Stream
 from savarit.models.quantities import amounts
 from savarit.solvers.conditions import saturation
@@ -143,6 +143,7 @@ class _Summary:
             "pressure": pressure,
             "vapor_fraction": min(max(round(self.value(feed.own.vapor_fraction), 13), 0.0), 1.0),
             "q": q,
+            "duty": self.value(feed.preheater.duty) if feed.preheater else None,
             "stage": self.shape.layout.locations[number],
             "entry": self.shape.feeds[number].entry,
         }
@@ -229,10 +230,9 @@ class _Summary:
             TrayLoad(*mass_loads(*tray, self.molar_mass))
             for tray in zip(molar.tolist(), x.tolist(), y.tolist(), strict=True)
         ]
-        duties = [self.value(duty) for _, duty in column.duties.values()]
-        temperatures = [
-            self.temperature(column.liquid_temperature[s - 1]) for s, _ in column.duties.values()
-        ]
+        units = heat_variables(column)
+        duties = [self.value(duty) for duty, _ in units]
+        temperatures = [self.temperature(T) for _, T in units]
         heat = heat_loads(heat_units(shape), duties, temperatures)
         return describe_cost(shape.cost, loads, heat, len(shape.trays), float(self.P[-1]))
 

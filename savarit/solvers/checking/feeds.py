@@ -9,6 +9,7 @@ import numpy as np
 
 from savarit.case import Range
 from savarit.case.schema import Feed
+from savarit.models.inputs import supply_state
 from savarit.solvers.checking.findings import Findings
 from savarit.solvers.checking.record import Record
 from savarit.solvers.profile import Array
@@ -120,6 +121,10 @@ def _as_specified(
     if key == "vapor_fraction":
         value = min(max(value, 0.0), 1.0)
     state = _flash(mixture, pressure, composition, key, value)
+    if (supply := supply_state(feed)) is not None:
+        heat = state.enthalpy - _flash(mixture, pressure, composition, key, supply).enthalpy
+        scale = record.latent_heat * float(record.liquid.max())
+        findings.compare(f"{path}.duty", shown.get("duty"), flow * heat, scale)
     return Inlet(path, shown, flow, composition, state.enthalpy, state)
 
 

@@ -10,8 +10,8 @@ import typer
 
 from savarit import __version__
 from savarit.cli import commands
-from savarit.cli.common import with_shared_flags
-from savarit.cli.terminal import print_failure, print_text
+from savarit.cli.common import interruption, with_shared_flags
+from savarit.cli.terminal import prepare_streams, print_failure, print_text
 from savarit.errors import InvalidCaseError, SavaritError
 
 # Typer exports no name for the parent of its usage errors, and has moved it between versions.
@@ -25,6 +25,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command line and return its exit code."""
     words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     as_json = "--json" in words
+    prepare_streams()
     try:
         return _application()(words, prog_name="savarit", standalone_mode=False) or 0
     except _UsageError as error:
@@ -33,6 +34,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return print_failure(InvalidCaseError(message), as_json)
     except SavaritError as error:
         return print_failure(error, as_json)
+    except KeyboardInterrupt:
+        return print_failure(interruption(), as_json)
     except Exception as error:
         # A program that reads the JSON gets its answer; the traceback is for the bug report.
         print_failure(SavaritError(f"Savarit has a bug; please report it: {error!r}"), as_json)
@@ -51,7 +54,8 @@ def _application() -> typer.Typer:
     leading = [name for name in _LEADING_COMMANDS if name in found]
     for name in leading + [name for name in found if name not in leading]:
         command = import_module(f"{commands.__name__}.{name}").command
-        application.command(name.replace("_", "-"))(with_shared_flags(command))
+        summary = (command.__doc__ or "").partition("\n")[0]  # Left to Typer, it is cut short.
+        application.command(name.replace("_", "-"), short_help=summary)(with_shared_flags(command))
     return application
 
 

@@ -65,6 +65,10 @@ class Shared:
         return {flag: path for flag, path in paths.items() if path is not None}
 
 
+def interruption() -> NotConvergedError:
+    return NotConvergedError("Interrupted before the answer was ready.")
+
+
 def with_shared_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer the fields of ``Shared`` in place of a command's parameter ``shared``."""
     own = dict(inspect.signature(command, eval_str=True).parameters)
@@ -77,7 +81,7 @@ def with_shared_flags(command: Callable[..., None]) -> Callable[..., None]:
         try:
             command(**arguments)
         except KeyboardInterrupt:
-            raise NotConvergedError("Interrupted before the answer was ready.") from None
+            raise interruption() from None  # Typer would exit without a word.
 
     shown = [*own.values(), *common.values()]
     shown.sort(key=lambda parameter: parameter.name != "case")  # The first argument is the case.

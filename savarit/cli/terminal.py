@@ -1,5 +1,6 @@
 """Standard output holds the answer and nothing else; standard error holds progress and failures."""
 
+import io
 import json
 import os
 import shutil
@@ -9,7 +10,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from typing import TYPE_CHECKING, Any, TextIO
 
-from savarit.errors import SavaritError
+from savarit.errors import InvalidCaseError, SavaritError
 from savarit.report.characters import printable
 from savarit.report.formats import RESULT_FORMAT, plain
 from savarit.watch import Progress
@@ -23,15 +24,28 @@ _LOG_INTERVAL = 5.0
 _HEADINGS = {"invalid": "Invalid input", "infeasible": "Infeasible", "not_converged": "Not solved"}
 
 
+def prepare_streams() -> None:
+    """Let no closed stream, and no character that its encoding lacks, end the run."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:
+            setattr(sys, name, io.StringIO())
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
 def print_text(text: str, stream: TextIO | None = None) -> None:
     """Write text that is known to be printable. A reader that has left is no error."""
     stream = stream or sys.stdout
     try:
         stream.write(text)
         stream.flush()
-    except BrokenPipeError:
+    except OSError as error:
         # Python flushes once more as it exits, and would complain then.
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        if stream is not sys.stderr and not isinstance(error, BrokenPipeError):
+            message = f"Cannot write to standard output: {error.strerror}."
+            sys.exit(print_failure(InvalidCaseError(message), as_json=False))
 
 
 def print_json(data: Mapping[str, Any]) -> None:

@@ -32,12 +32,14 @@ class Table:
     """Rows under headers. A newline in a header sets its unit below it.
 
     A table too wide for the terminal is shown in parts, each with the first column.
+    If it must be parted, a new part begins at each column whose index is in ``breaks``.
     """
 
     title: str
     headers: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     note: str = ""
+    breaks: Sequence[int] = ()
 
     def shown(self) -> list[list[str]]:
         return [[cell_text(cell) for cell in row] for row in self.rows]

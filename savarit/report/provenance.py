@@ -19,16 +19,14 @@ def sources(data: Data, brief: bool) -> list[Block]:
     components, pairs = thermo.get("components") or {}, thermo.get("pairs") or []
     items: list[tuple[str, Cell]] = [("Model", thermo.get("model"))]
     items += _by_source("Components", [(name, c["source"]) for name, c in components.items()])
-    items += _by_source("Pairs", [("/".join(pair["components"]), pair["source"]) for pair in pairs])
-    items.append(("Dimers in the vapour", ", ".join(thermo.get("dimerization") or []) or None))
-    if brief:
-        return [Facts("Data sources", items)]
-    for name, component in components.items():
+    for name, component in () if brief else components.items():
         facts = [f"CAS {component['cas']}"] if component.get("cas") else []
         if component.get("from_case"):
             facts.append(f"from the case: {', '.join(component['from_case'])}")
         items.append((f"  {name}", "; ".join(facts) or None))
-    return [Facts("Data sources", items), *([_pair_table(pairs)] if pairs else [])]
+    items += _by_source("Pairs", [("/".join(pair["components"]), pair["source"]) for pair in pairs])
+    items.append(("Dimers in the vapour", ", ".join(thermo.get("dimerization") or []) or None))
+    return [Facts("Data sources", items), *([_pair_table(pairs)] if pairs and not brief else [])]
 
 
 def check(data: Data) -> list[Block]:
@@ -38,10 +36,12 @@ def check(data: Data) -> list[Block]:
     items = [
         (name.replace("_", " ").capitalize(), f"{value:.1e}" if isinstance(value, float) else value)
         for name, value in residuals.items()
-        if name != "passed" and not isinstance(value, dict | list)
+        if name not in ("passed", "worst") and not isinstance(value, dict | list)
     ]
     verdict = {True: ": passed", False: ": FAILED", None: ""}[residuals.get("passed")]
-    note = "The worst relative residuals, recomputed outside the solver."
+    note = (
+        f"Relative residuals, recomputed outside the solver. {residuals.get('worst') or ''}".strip()
+    )
     return [Facts(f"Independent check{verdict}", items, note)]
 
 

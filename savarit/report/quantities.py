@@ -127,7 +127,7 @@ class Units:
             return Digits(f"{shown:z.2f}")
         if shown is not None and dimension.startswith("money") and abs(shown) >= 100:
             return Digits(f"{shown:,.0f}")
-        return number(shown)
+        return number(shown, 3 if dimension in ("length", "area") else 5)  # Sizes are estimates.
 
     def cells(self, values: Sequence[float | None], dimension: str) -> list[Digits]:
         """A table's column, with its decimal points in line where the values allow."""

@@ -41,7 +41,7 @@ def test_a_case_in_pounds_is_answered_in_its_own_system():
     assert units.text(101325 + 10 * 6894.757, "pressure") == "10.000 psig"
     assert units.text(453.59237 / 3600, "molar_flow") == "1.0000 lbmol/h"
     assert units.text(373.15, "temperature") == "212.00 °F"
-    assert units.text(0.3048, "length") == "1.0000 ft"
+    assert units.text(0.3048, "length") == "1.00 ft"
     assert units.scale("temperature") == pytest.approx(1.8)
 
 

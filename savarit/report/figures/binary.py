@@ -31,6 +31,8 @@ def enthalpy_composition(data: Data, curve: BinaryCurve, units: Units) -> go.Fig
     )
     rays = [line * shown for line in construction.operating_lines(data, names, lower, upper)]
     style.add_segments(figure, "Operating lines", rays, style.DELTA, 0.8)
+    balances = [line * shown for line in construction.balance_lines(data, names, lower, upper)]
+    style.add_segments(figure, "Overall balance", balances, style.FEED, 1.2)
     ties = construction.ties(data, names)
     tie_lines = [(tie.liquid * shown, tie.vapor * shown) for tie in ties]
     style.add_segments(figure, "Tie lines", tie_lines, style.INK, 1.2)
@@ -77,7 +79,7 @@ def _add_curves(figure: go.Figure, curve: BinaryCurve, liquid: Array, vapor: Arr
 def _add_stage_numbers(figure: go.Figure, stages: list[int], points: list[Array]) -> None:
     if not stages:
         return
-    room = construction.spaced([point[0] for point in points], 0.035)
+    room = construction.spaced([point[0] for point in points], 0.045 if stages[-1] > 99 else 0.035)
     figure.add_scatter(
         x=[point[0] for point in points],
         y=[point[1] for point in points],
@@ -112,18 +114,14 @@ def _add_difference_points(
     figure: go.Figure, points: dict[str, Array], lower: Array, upper: Array, units: Units
 ) -> None:
     scale = units.scale("molar_enthalpy")
-    inside = {name: p for name, p in points.items() if np.all((lower <= p) & (p <= upper))}
+    inside = {name: p for name, p in points.items() if construction.is_inside(p, lower, upper)}
     if inside:
         figure.add_scatter(
             x=[point[0] for point in inside.values()],
             y=[point[1] * scale for point in inside.values()],
             text=list(inside),
             mode="markers+text",
-            textposition=[
-                f"{'top' if 2 * point[1] > lower[1] + upper[1] else 'bottom'} "
-                f"{'left' if point[0] > 0.5 else 'right'}"
-                for point in inside.values()
-            ],
+            textposition=[f"middle {'left' if p[0] > 0.5 else 'right'}" for p in inside.values()],
             textfont_size=15,
             marker={"color": style.DELTA, "size": 11, "symbol": "diamond"},
             name="Difference points",

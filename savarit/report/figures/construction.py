@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from savarit.report.figures.style import label
+from savarit.report.tables.column import side_stages
 from savarit.report.tables.streams import streams
 
 Array = NDArray[np.float64]
@@ -93,11 +94,11 @@ def stream_points(data: Data, names: Sequence[str]) -> dict[str, Array]:
 
 
 def stream_label(path: str, paths: Sequence[str]) -> str:
-    """D, B, and F for a lone feed; other streams go by their names."""
+    """D, B, F for a feed and S for a side draw, with its name below if there are several."""
     group, _, name = path.partition(".")
-    if group == "feeds" and sum(other.startswith("feeds.") for other in paths) == 1:
-        return "F"
-    return label(name, 14) if name else group[0].upper()
+    letter = "S" if group == "draws" else group[0].upper()
+    alone = sum(other.partition(".")[0] == group for other in paths) == 1
+    return letter if alone else f"{letter}<sub>{label(name, 14)}</sub>"
 
 
 def operating_lines(data: Data, names: Sequence[str], lower: Array, upper: Array) -> list[Array]:
@@ -116,6 +117,23 @@ def operating_lines(data: Data, names: Sequence[str], lower: Array, upper: Array
     return lines
 
 
+def balance_lines(data: Data, names: Sequence[str], lower: Array, upper: Array) -> list[Array]:
+    """From each feed or draw to the difference points on either side of it, which are in line."""
+    points, stages = stream_points(data, names), side_stages(data)
+    lines = []
+    for above, below in pairwise(data.get("sections") or []):
+        gap = range(above["last_stage"], below["first_stage"] + 1)
+        between = [path for path, stage in stages.items() if stage in gap]
+        if len(between) != 1 or between[0] not in points:
+            continue
+        start = points[between[0]]
+        for net in (above, below):
+            if net.get("composition"):
+                end = _point(net["composition"], net.get("enthalpy"), names)
+                lines.append(np.array([start, toward(start, end, lower, upper)]))
+    return lines
+
+
 def toward(start: Array, end: Array, lower: Array, upper: Array) -> Array:
     """``end``, or the last point inside the box on the way to it."""
     outside = (end < lower) | (end > upper)
@@ -129,11 +147,19 @@ def frame(saturated: Array, points: Sequence[Array], count: int) -> tuple[Array,
     Taking in a far point would flatten the part of the diagram that holds the stages.
     """
     low, high = float(saturated.min()), float(saturated.max())
-    reach = 5 * (high - low)
-    lower, upper = np.array([0.0] * count + [low]), np.array([1.0] * count + [high])
-    least, most = np.array([-0.4] * count + [low - reach]), np.array([1.4] * count + [high + reach])
-    every = np.clip(np.array([lower, upper, *points]), least, most)
+
+    def box(sideways: float, heights: float) -> Array:
+        lower = [-sideways] * count + [low - heights * (high - low)]
+        return np.array([lower, [1 + sideways] * count + [high + heights * (high - low)]])
+
+    reach = box(0.4, 7)
+    kept = [p if is_inside(p, *reach) else np.clip(p, *box(0, 2)) for p in points]
+    every = np.array([*box(0, 0), *kept])
     return np.nanmin(every, axis=0), np.nanmax(every, axis=0)
+
+
+def is_inside(point: Array, lower: Array, upper: Array) -> bool:
+    return bool(np.all((lower <= point) & (point <= upper)))
 
 
 def spaced(positions: Sequence[Any], gap: float, taken: Sequence[Any] = ()) -> list[bool]:

@@ -13,8 +13,8 @@ from savarit.report.figures.equilibrium import BinaryCurve
 
 _UNIT_SQUARE = {
     "height": 620,
-    "xaxis": {"range": [-0.02, 1.02], "constrain": "domain", "dtick": 0.1},
-    "yaxis": {"range": [-0.02, 1.04], "constrain": "domain", "dtick": 0.1, "scaleanchor": "x"},
+    "xaxis": {"range": [-0.05, 1.02], "constrain": "domain", "dtick": 0.1},
+    "yaxis": {"range": [-0.02, 1.05], "constrain": "domain", "dtick": 0.1, "scaleanchor": "x"},
 }
 
 
@@ -110,7 +110,7 @@ def _add_staircase(figure: go.Figure, data: Data, x: Array, y: Array) -> None:
         customdata=stages,
         hovertemplate="Stage %{customdata}: x %{x:.5g}, y %{y:.5g}<extra></extra>",
         mode="markers+text",
-        textposition="top left",
+        textposition="top left" if np.nansum(y[:-1] - y[1:]) >= 0 else "bottom right",
         textfont_size=11,
         marker={"color": style.INK, "size": 4},
         name="Stage numbers",
@@ -133,7 +133,10 @@ def _operating_lines(cuts: Sequence[Cut]) -> list[list[Array]]:
         if meeting is not None:
             lines[index].append(meeting)
             lines[index + 1].insert(0, meeting)
-    bottom = cuts[-1].difference_point if cuts else None
+    # The end lines reach the diagonal at the products.
+    top, bottom = (cuts[0].difference_point, cuts[-1].difference_point) if cuts else (None, None)
+    if top is not None and lines[0][0][0] <= top[0] <= 1:
+        lines[0].insert(0, np.array([top[0], top[0]]))
     if bottom is not None and 0 <= bottom[0] <= lines[-1][-1][0]:
         lines[-1].append(np.array([bottom[0], bottom[0]]))
     return lines

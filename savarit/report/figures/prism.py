@@ -47,6 +47,8 @@ def prism(data: Data, mixture: Mixture, pressure: float, units: Units) -> go.Fig
     _add_edges(figure, names, lower[3] * scale, upper[3] * scale)
     rays = [placed(line) for line in construction.operating_lines(data, names, lower, upper)]
     _add_lines(figure, "Operating lines", rays, style.DELTA, 1.5)
+    balances = [placed(line) for line in construction.balance_lines(data, names, lower, upper)]
+    _add_lines(figure, "Overall balance", balances, style.FEED, 3)
     _add_lines(figure, "Stages (tie lines)", [placed(tie[1:]) for tie in ties], style.INK, 3)
     for phase, color in (("liquid", style.LIQUID), ("vapor", style.VAPOR)):
         path = placed([getattr(tie, phase) for tie in ties])
@@ -54,7 +56,7 @@ def prism(data: Data, mixture: Mixture, pressure: float, units: Units) -> go.Fig
 
     labels = [construction.stream_label(path, list(streams)) for path in streams]
     _add_points(figure, "Feeds and products", labels, placed([*streams.values()]), style.FEED)
-    inside = {name: p for name, p in points.items() if np.all((lower <= p) & (p <= upper))}
+    inside = {name: p for name, p in points.items() if construction.is_inside(p, lower, upper)}
     _add_points(figure, "Difference points", [*inside], placed([*inside.values()]), style.DELTA)
     far = [name for name in points if name not in inside]
     beyond = f" Beyond the frame: {', '.join(far)}." if far else ""
@@ -72,10 +74,12 @@ def _scene(units: Units) -> dict[str, Any]:
             "gridcolor": style.GRID,
             "zeroline": False,
             "exponentformat": "none",
+            "tickangle": 0,
+            "tickfont": {"size": 11},
         },
         "aspectmode": "manual",
         "aspectratio": {"x": 1.15, "y": 1.0, "z": 1.3},
-        "camera": {"eye": {"x": 0.35, "y": -2.15, "z": 0.6}, "center": {"z": -0.06}},
+        "camera": {"eye": {"x": 0.3, "y": -1.95, "z": 0.8}, "center": {"z": -0.08}},
     }
 
 
@@ -108,14 +112,14 @@ def _add_lines(figure: go.Figure, name: str, lines: list[Any], color: str, width
 
 
 def _add_edges(figure: go.Figure, names: Sequence[str], floor: float, roof: float) -> None:
-    floor, roof = floor - 0.06 * (roof - floor), roof + 0.04 * (roof - floor)
+    floor, roof = floor - 0.04 * (roof - floor), roof + 0.08 * (roof - floor)
     rims = [[(*corner, level) for corner in _CORNERS[[0, 1, 2, 0]]] for level in (floor, roof)]
     posts = [[(*corner, floor), (*corner, roof)] for corner in _CORNERS]
     _add_lines(figure, "", rims + posts, style.MUTED, 2)
     # Annotations keep their size and stay in front as the prism turns.
     figure.layout.scene.annotations = [
-        {"x": x, "y": y, "z": floor, "text": f"<b>{style.label(name, 24)}</b>"}
-        | {"showarrow": False, "yshift": -14}
+        {"x": x, "y": y, "z": roof, "text": f"<b>{style.label(name, 24)}</b>"}
+        | {"showarrow": False, "yshift": 16}
         for name, (x, y) in zip(names, _CORNERS, strict=True)
     ]
 

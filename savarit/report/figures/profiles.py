@@ -26,6 +26,7 @@ def flows(data: Data, units: Units) -> go.Figure:
     figure = _by_stage(data, "Flow profile", units.axis("Flow leaving the stage", "molar_flow"))
     for index, (key, name) in enumerate((("liquid_flow", "Liquid"), ("vapor_flow", "Vapour"))):
         values = units.convert([stage[key] for stage in data["profile"]], "molar_flow")
+        values[0] = values[0] or None  # No vapour leaves a total condenser.
         _add_series(figure, data, name, values, style.series_line(index))
     return figure.update_layout(yaxis_rangemode="tozero", height=380)
 
@@ -40,7 +41,8 @@ def composition(data: Data, phase: str) -> go.Figure:
         _add_series(figure, data, style.label(name, 28), values, style.series_line(index))
     least = min(value for trace in figure.data for value in trace.y if value >= _LEAST_FRACTION)
     decades = int(f"{least:e}".partition("e")[2])
-    linear = {"yaxis.type": "linear", "yaxis.range": [-0.02, 1.02]}
+    most = max(max(trace.y) for trace in figure.data)
+    linear = {"yaxis.type": "linear", "yaxis.range": [-0.02 * most, min(1.1 * most, 1.02)]}
     logarithmic = {"yaxis.type": "log", "yaxis.range": [min(decades, -1), 0.1]}
     switch = {
         "type": "buttons",

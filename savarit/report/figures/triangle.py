@@ -34,19 +34,22 @@ def triangle(data: Data, mixture: Mixture, pressure: float, units: Units) -> go.
 def new_triangle(title: str, names: Sequence[str], boiling: Data, units: Units) -> go.Figure:
     """An empty triangle; ``boiling`` gives the temperature to show at a component's corner."""
 
-    def axis(name: str) -> dict[str, Any]:
+    def axis(index: int, name: str) -> dict[str, Any]:
         temperature = units.text(boiling.get(name), "temperature")
-        text = f"<b>{style.label(name, 24)}</b>" + (f"<br>{temperature}" if temperature else "")
+        between = "<br>" if index else ", "  # A second line at the top would touch the apex.
+        text = f"<b>{style.label(name, 24)}</b>" + (between + temperature if temperature else "")
+        # Each scale has the colour of its corner.
+        color = style.COLORS[(6, 7, 9)[index]]
         return {
-            "title": {"text": text, "font": {"size": 13}},
+            "title": {"text": text, "font": {"size": 13, "color": color}},
             "gridcolor": style.GRID,
             "linecolor": style.INK,
             "tickvals": [0.2, 0.4, 0.6, 0.8],
             "ticks": "outside",
-            "tickfont": {"size": 11, "color": style.MUTED},
+            "tickfont": {"size": 11, "color": color},
         }
 
-    axes = {f"{letter}axis": axis(name) for letter, name in zip("abc", names, strict=True)}
+    axes = {f"{letter}axis": axis(index, names[index]) for index, letter in enumerate("abc")}
     figure = style.new_figure(title, height=680, ternary={"sum": 1, "bgcolor": "white", **axes})
     style.add_subtitle(figure, "Mole fractions. Arrows point to higher temperature.")
     return figure.update_layout(
@@ -78,8 +81,8 @@ def add_azeotropes(
                 mode="markers+text",
                 text=[units.text(point["temperature"], "temperature") for point in found],
                 textposition=[_inward(place) for place in places],
-                textfont={"color": style.COLORS[6], "size": 12, "shadow": "auto"},
-                marker={"symbol": symbol, "size": 12, "color": style.COLORS[6], "line_width": 2},
+                textfont={"color": style.INK, "size": 12, "shadow": "auto"},
+                marker={"symbol": symbol, "size": 12, "color": style.DELTA, "line_width": 2},
                 hovertemplate=_hover(names, "Azeotrope, %{text}"),
                 cliponaxis=False,
             )
@@ -96,14 +99,14 @@ def add_column(figure: go.Figure, data: Data, names: Sequence[str]) -> None:
         ("liquid", "Liquid", style.LIQUID),
     ):
         places = [getattr(tie, phase)[:3] for tie in ties]
-        room = construction.spaced(places, 0.06, [*streams.values()])
+        room = construction.spaced(places, 0.11, [*streams.values()])
         if ties:
             figure.add_scatterternary(
                 **_coordinates(places),
                 name=f"{name} of each stage",
                 mode="lines+markers+text" if phase == "liquid" else "lines+markers",
                 text=[str(tie.stage) if fits else "" for tie, fits in zip(ties, room, strict=True)],
-                textposition=[_inward(place) for place in places],
+                textposition=_beside(places),
                 textfont={"color": color, "size": 11, "shadow": "auto"},
                 customdata=[tie.stage for tie in ties],
                 line={"color": color, "width": 2 if phase == "liquid" else 1},
@@ -143,10 +146,22 @@ def _coordinates(places: Sequence[Any]) -> dict[str, list[float]]:
 def _inward(place: Sequence[float] | Array) -> str:
     """The side for a label, away from the nearest edge and its tick labels."""
     if place[0] > 0.9:
-        return "bottom center"
+        return "bottom right"
     if max(place[1], place[2]) > 0.9:
         return "top left" if place[2] > 0.9 else "top right"
     return ("top center", "bottom left", "bottom right")[int(np.argmin(place))]
+
+
+def _beside(path: Sequence[Array]) -> list[str]:
+    """The side for each label of a path: across it, towards the middle of the triangle."""
+    points = np.array([((c - b) / 2, (a - 1 / 3) * np.sqrt(3) / 2) for a, b, c in path])
+    steps = np.gradient(points, axis=0) if len(points) > 1 else points
+    return [
+        f"middle {'left' if x > 0.15 else 'right'}"
+        if abs(up) > abs(across)
+        else f"{'bottom' if y > 0 else 'top'} center"
+        for (x, y), (across, up) in zip(points, steps, strict=True)
+    ]
 
 
 def _hover(names: Sequence[str], heading: str) -> str:

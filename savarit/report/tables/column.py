@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from savarit.case import Range
 from savarit.report.blocks import Block, Cell, Facts, Table, Units, number
 from savarit.report.tables import optimum, streams
 
@@ -49,7 +50,16 @@ def rows(data: Data) -> list[dict[str, Any]]:
 def answer(data: Data, units: Units) -> Facts:
     items: list[tuple[str, Cell]] = [("Stages", _stage_count(data))]
     for path, stage in side_stages(data).items():
-        items.append((streams.caption(path), f"stage {stage}"))
+        group, _, name = path.partition(".")
+        item = data[group][name]
+        amount = (
+            units.text(item["flow"], "molar_flow")
+            if "flow" in item
+            else units.text(item["duty"], "power")
+        )
+        items.append((streams.caption(path), f"stage {stage}, {amount}"))
+    if units.case and isinstance(units.case.column.pressure, Range):
+        items.append(("Top pressure", units.text(data["profile"][0]["pressure"], "pressure")))
     cost = data.get("cost") or {}
     items += [
         ("Reflux ratio", data.get("reflux_ratio")),
@@ -64,7 +74,8 @@ def answer(data: Data, units: Units) -> Facts:
     if name not in ("cost.total", "stages", "reboiler.duty", "reflux_ratio"):
         items.append((f"Objective ({name})", units.text(data.get("objective"), dimension)))
     is_design = data.get("study") == "design"
-    return Facts("Design" if is_design else "Column", items, optimum.claim(data))
+    note = f"{optimum.claim(data)} {optimum.binding_ranges(data, units)}".strip()
+    return Facts("Design" if is_design else "Column", items, note)
 
 
 def side_stages(data: Data) -> dict[str, int]:
@@ -82,6 +93,10 @@ def duties(data: Data, units: Units) -> Table | None:
         f"exchangers.{name}": unit for name, unit in (data.get("exchangers") or {}).items()
     }
     found = {"condenser": data.get("condenser"), **exchangers, "reboiler": data.get("reboiler")}
+    feeds = (data.get("feeds") or {}).items()
+    found |= {f"feeds.{name}": feed for name, feed in feeds if feed.get("duty") is not None}
+    feeds = (data.get("feeds") or {}).items()
+    found |= {f"feeds.{name}": feed for name, feed in feeds if feed.get("duty")}  # preheaters
     utilities = (data.get("cost") or {}).get("utilities") or {}
     body: list[list[Cell]] = []
     for path, unit in found.items():
@@ -93,7 +108,7 @@ def duties(data: Data, units: Units) -> Table | None:
                     units.cell(unit["duty"], "power"),
                     _cell(unit.get("temperature"), "temperature", units),
                     _cell((data.get("size") or {}).get(f"{path}_area"), "area", units),
-                    utility.get("name"),
+                    utility.get("name", "").replace("_", " ") or None,
                     _cell(utility.get("cost"), "money_per_year", units),
                 ]
             )
@@ -113,7 +128,7 @@ def size_and_cost(data: Data, units: Units) -> Facts | None:
         ("Capital", units.text(cost.get("capital"), "money")),
     ]
     for name, value in (cost.get("items") or {}).items():
-        items.append((f"  {name.replace('_', ' ')}", units.text(value, "money")))
+        items.append((f"  {name}", units.text(value, "money")))
     items.append(("Operating", units.text(cost.get("operating"), "money_per_year")))
     items.append(("Total annual cost", units.text(cost.get("total"), "money_per_year")))
     return Facts("Size and cost", items)
@@ -140,7 +155,8 @@ def stage_table(data: Data, units: Units) -> Table:
     note = (
         "Flows go on to the next stage, after draws. x and y are liquid and vapour mole fractions."
     )
-    return Table("Stages", headers, list(zip(*columns, strict=True)), note)
+    first_y = len(headers) - len(profile[0]["y"])
+    return Table("Stages", headers, list(zip(*columns, strict=True)), note, [first_y])
 
 
 def _stage_count(data: Data) -> str:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from savarit.case import Range
 from savarit.report.blocks import Cell, Digits, Table, Units, number
 from savarit.report.tables.streams import caption
 
@@ -32,6 +33,25 @@ def claim(data: Data) -> str:
     if optimality == "interrupted":
         return f"Interrupted: this is the best checked design so far{tried}; a better may exist."
     return f"This design is the {optimality}{tried}."
+
+
+def binding_ranges(data: Data, units: Units) -> str:
+    """Name each stage range whose end the design has reached: these have no marginal."""
+    case = units.case
+    if case is None or not data.get("optimality"):
+        return ""
+    ranges = {"column.stages": (case.column.stages, data["stages"])}
+    for group in ("feeds", "draws", "exchangers"):
+        for name, item in getattr(case, group).items():
+            ranges[f"{group}.{name}.stage"] = (item.stage, data[group][name]["stage"])
+    reached = [
+        path
+        for path, (given, chosen) in ranges.items()
+        if isinstance(given, Range) and given.min != given.max and chosen in (given.min, given.max)
+    ]
+    if not reached:
+        return ""
+    return f"It is at an end of the range of {', '.join(reached)}; a wider one may do better."
 
 
 def active_limits(data: Data, units: Units) -> Table | None:

@@ -1,0 +1,1 @@
+"""The two limits of a separation: infinitely many stages, and total reflux."""

@@ -1,0 +1,149 @@
+"""Columns of any height at their least reflux, each started from one that is already solved."""
+
+import numpy as np
+
+from savarit.models.layout import Layout
+from savarit.solvers.newton import newton
+from savarit.solvers.operating import Operator, Trial, bounded_variables
+from savarit.solvers.posing import ColumnProblem, pose
+from savarit.solvers.problem import Effort
+from savarit.solvers.profile import Array, Profile
+from savarit.solvers.relaxed import with_sections
+from savarit.solvers.task import Task
+from savarit.solvers.transfer import Snapshot, set_from, set_profile
+from savarit.watch import announce
+
+# A reflux or boil-up of this share of the feed stands for none, and keeps every stage wet.
+NO_FLOW = 1e-6
+# Where a stage changes the liquid by less than this, more stages can change nothing.
+FLAT = 1e-9
+_HALVINGS = 3
+
+
+def tray_counts(trial: Trial) -> list[int]:
+    return [len(trays) for trays in trial.state.column.shape.sections]
+
+
+def steps(x: Array, trace: float) -> Array:
+    """How much the liquid changes from each stage to the next, with traces counted."""
+    return (np.abs(np.diff(x, axis=0)) / (np.abs(x[1:]) + np.abs(x[:-1]) + trace)).max(axis=1)
+
+
+class Columns:
+    def __init__(self, task: Task, route: str) -> None:
+        self.task, self.route, self.effort = task, route, Effort()
+        self.solved = 0
+
+    def pose(self, layout: Layout, source: Snapshot) -> ColumnProblem:
+        problem = pose(self.task, layout, self.effort)
+        column = problem.column
+        for unit, flow in (("condenser", column.liquid[0]), ("reboiler", column.vapor[-1])):
+            if (unit,) in column.duties:
+                problem.lower[flow] = NO_FLOW * self.task.conditions.flow
+        set_from(problem, source)
+        return problem
+
+    def adopt(self, source: Snapshot, start: str) -> Trial:
+        """The least reflux of a column that was solved for another purpose."""
+        self.solved += 1
+        problem = self.pose(source.column.shape.layout, source)
+        return Operator(problem, start, self.route).run()
+
+    def resized(
+        self, source: Trial, counts: list[int], halvings: int = _HALVINGS, cheaply: bool = False
+    ) -> Trial:
+        """Newton's method, by way of columns in between if need be, and then IPOPT.
+
+        ``cheaply`` gives up where Newton's method does.
+        """
+        layout = with_sections(source.state.column.shape, counts)
+        announce(f"Minimum reflux: a column of {layout.stages} stages")
+        self.solved += 1
+        problem = self.pose(layout, source.state)
+        set_profile(problem, self._resampled(source, counts))
+        operator = Operator(problem, source.start, self.route)
+        if source.status == "solved" and _follow(problem, source):
+            found = operator.from_active_limits(source) or operator.from_start()
+            return found or Trial("failed", source.state, source.start)
+        before = tray_counts(source)
+        between = [(old + new) // 2 for old, new in zip(before, counts, strict=True)]
+        if source.status == "solved" and halvings and between not in (before, counts):
+            nearer = self.resized(source, between, halvings - 1, cheaply)
+            if nearer.status != "solved":
+                return nearer
+            return self.resized(nearer, counts, halvings - 1, cheaply)
+        if cheaply:
+            return Trial("failed", source.state, source.start)
+        return operator.from_start() or operator.from_steady_state()
+
+    def section_steps(self, trial: Trial) -> list[Array]:
+        """For each section, the step from each of its trays to the stage below."""
+        moves = np.append(steps(trial.state.profile.x, self.task.trace), np.inf)
+        sections = trial.state.column.shape.sections
+        return [moves[trays.start - 1 : trays.stop - 1] for trays in sections]
+
+    def _resampled(self, source: Trial, counts: list[int]) -> Profile:
+        """Trays are added, or taken out, where the profile is flattest."""
+        shape = source.state.column.shape
+        rows: list[Array] = [np.arange(shape.trays.start - 1.0)]
+        for trays, moves, count in zip(
+            shape.sections, self.section_steps(source), counts, strict=True
+        ):
+            rows.append(trays.start - 1 + _positions(moves[:-1], len(trays), count))
+        rows.append(np.arange(shape.trays.stop - 1.0, shape.layout.stages))
+        return _at(source.state.profile, np.concatenate(rows))
+
+
+def _follow(problem: ColumnProblem, source: Trial) -> bool:
+    """Solve with the source's limits still active, and its ranged inputs held if any are spare."""
+    names, free = bounded_variables(problem.column), problem.free
+    for name, side in source.active.items():
+        if name in names:
+            index = names[name]
+            problem.values[index] = (problem.lower, problem.upper)[side > 0][index]
+            free[index] = False
+    for index in problem.column.inputs.values():
+        if np.count_nonzero(free) > problem.system.size:
+            free[index] = False
+    # A composition front travels only a stage or two in each step, with the residual high.
+    return newton(problem, free, limit=40, patience=12) is not None
+
+
+def _positions(moves: Array, old: int, new: int) -> Array:
+    """Where the new trays lie among the old ones, which are at 0, 1, 2 and so on."""
+    if old < 2 or new < 2:
+        return np.full(new, 0.0 if old else -0.5)
+    moves = np.maximum(moves, 1e-3 * FLAT)
+    if new >= old:
+        weights = (moves.min() / moves) ** 2
+        lengths = 1 + (new - old) * weights / weights.sum()
+    else:
+        # The steps are levelled from below, so the flattest stretches close up first.
+        levels = np.geomspace(moves.min(), moves.max() * old, 200)
+        options = np.minimum(moves / levels[:, None], 1.0)
+        lengths = options[np.abs(options.sum(axis=1) - (new - 1)).argmin()]
+    edges = np.append(0.0, np.cumsum(lengths))
+    return np.interp(np.linspace(0, edges[-1], new), edges, np.arange(old))
+
+
+def _at(profile: Profile, rows: Array) -> Profile:
+    last = len(profile.temperature) - 1
+    rows = np.clip(rows, 0, last)
+    above = np.floor(rows + 1e-9).astype(int)
+    below, share = np.minimum(above + 1, last), np.maximum(rows - above, 0.0)
+
+    def between(values: Array) -> Array:
+        weight = share if values.ndim == 1 else share[:, None]
+        return np.abs(values[above]) ** (1 - weight) * np.abs(values[below]) ** weight
+
+    def fractions(values: Array) -> Array:
+        mixed = between(values)
+        return mixed / mixed.sum(axis=1, keepdims=True)
+
+    # The flows at the two ends are products, which no tray may take.
+    liquid = profile.liquid[np.clip(above, 0, max(last - 1, 0))]
+    vapor = profile.vapor[np.clip(np.ceil(rows - 1e-9).astype(int), min(1, last), last)]
+    liquid[-1], vapor[0] = profile.liquid[-1], profile.vapor[0]
+    return Profile(
+        between(profile.temperature), liquid, vapor, fractions(profile.x), fractions(profile.y)
+    )

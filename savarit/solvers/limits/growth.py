@@ -1,0 +1,214 @@
+"""Minimum reflux as the limit of rigorous columns whose sections double in length."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from savarit.solvers.limits.columns import FLAT, NO_FLOW, Columns, tray_counts
+from savarit.solvers.limits.extrapolation import Extrapolation, extrapolate
+from savarit.solvers.operating import Trial
+from savarit.solvers.problem import MOLAR_HEAT
+from savarit.solvers.profile import Array
+
+# The work of a Newton step goes with the stages times the square of the unknowns on each.
+_MOST_WORK = 600_000
+_MOST_STAGES = 8000
+_ROUNDS = 14
+# Changes below this share of the tolerance are ties.
+_TIE = 0.1
+# A limit that did not reach its tolerance is still usable, with its error, up to this error.
+_WORST = 0.02
+
+
+class Traffic(NamedTuple):
+    """What tends to a limit. Each is zero in a column that lacks the unit."""
+
+    objective: float
+    reflux_ratio: float
+    boilup_ratio: float
+    condenser_duty: float
+    reboiler_duty: float
+
+
+@dataclass(frozen=True)
+class Limit:
+    """``tallest`` is the last column of ``approach``, the stages and traffic after each round."""
+
+    traffic: Traffic
+    error: Traffic
+    fitted: bool
+    converged: bool
+    usable: bool
+    # The sections that are best with a finite number of trays.
+    finite: set[int]
+    first: Trial
+    tallest: Trial
+    approach: list[tuple[int, Traffic]]
+    columns: Columns
+
+
+def idle_units(columns: Columns, trial: Trial) -> tuple[bool, bool]:
+    """Whether the column does without reflux, and without boil-up."""
+    column, values = trial.state
+    least = 1.01 * NO_FLOW * columns.task.conditions.flow
+    return (
+        column.shape.condenser == "none" or bool(values[column.liquid[0]] < least),
+        column.shape.reboiler == "none" or bool(values[column.vapor[-1]] < least),
+    )
+
+
+def _traffic(columns: Columns, trial: Trial) -> Traffic:
+    column, values = trial.state
+    dry, cold = idle_units(columns, trial)
+    duties = {path[0]: float(values[index]) for path, (_, index) in column.duties.items()}
+    return Traffic(
+        trial.objective,
+        0.0 if dry else float(values[column.liquid[0]] / values[column.vapor[0]]),
+        0.0 if cold else float(values[column.vapor[-1]] / values[column.liquid[-1]]),
+        duties.get("condenser", 0.0),
+        0.0 if cold else duties.get("reboiler", 0.0),
+    )
+
+
+def _recoveries(trial: Trial) -> Array:
+    column, values = trial.state
+    flows = [values[p.flow] * values[p.composition] for p in column.products.values()]
+    fed = values[column.fed]
+    return np.array(flows)[:, fed > 0] / fed[fed > 0]
+
+
+class Growth:
+    """``tolerance`` is relative, on the reflux ratio and on the reboiler's duty."""
+
+    def __init__(self, columns: Columns, first: Trial, tolerance: float) -> None:
+        self.columns, self.best, self.tolerance = columns, first, tolerance
+        self.first, self.first_counts = first, tray_counts(first)
+        self.approach = [(first.layout.stages, _traffic(columns, first))]
+        given = columns.task.conditions
+        self.most_stages = min(_MOST_STAGES, _MOST_WORK // (given.mixture.count + 2) ** 2)
+        self.most_stages = max(self.most_stages, 4 * first.layout.stages)
+        # Sections that stop growing because more trays there do harm.
+        self.finite: set[int] = set()
+        self.stuck = False
+
+    def run(self, probe: bool) -> Limit:
+        """With ``probe``, each section is then shortened, in case a finite one does better."""
+        found, converged = self._grow()
+        while converged and probe and self._shorten_one():
+            found, converged = self._grow()
+        return Limit(
+            Traffic(*found.values.tolist()),
+            Traffic(*found.error.tolist()),
+            found.fitted,
+            converged,
+            self._is_within(found, _WORST),
+            self.finite,
+            self.first,
+            self.best,
+            self.approach,
+            self.columns,
+        )
+
+    def _grow(self) -> tuple[Extrapolation, bool]:
+        terms = [np.array(_traffic(self.columns, self.best))]
+        found = extrapolate(terms)
+        for _ in range(_ROUNDS):
+            before, growing = self.best, self._growing()
+            if not growing:
+                return Extrapolation(terms[-1], NO_FLOW * np.abs(terms[-1]), False), True
+            added = sum(tray_counts(before)[k] for k in growing)
+            if before.layout.stages + added > self.most_stages:
+                break
+            self._double(growing)
+            if self.stuck:
+                break
+            self.approach.append((self.best.layout.stages, _traffic(self.columns, self.best)))
+            terms.append(np.array(self.approach[-1][1]))
+            found = extrapolate(terms)
+            moved = np.abs(_recoveries(self.best) - _recoveries(before)).max()
+            if self._is_within(found, self.tolerance) and (
+                found.fitted or moved < 30 * self.tolerance
+            ):
+                return found, True
+        return found, self._is_within(found, self.tolerance)
+
+    def _is_within(self, found: Extrapolation, share: float) -> bool:
+        values, error = Traffic(*np.abs(found.values)), Traffic(*found.error)
+        heat = 0.01 * MOLAR_HEAT * self.columns.task.conditions.flow
+        return bool(
+            error.reflux_ratio <= share * (values.reflux_ratio + 0.01)
+            and error.reboiler_duty <= share * (values.reboiler_duty + heat)
+        )
+
+    def _growing(self) -> list[int]:
+        """The sections that have no trays to spare. One with no traffic needs none."""
+        moves = self.columns.section_steps(self.best)
+        ends = zip((0, len(moves) - 1), idle_units(self.columns, self.best), strict=True)
+        idle = {section for section, is_idle in ends if is_idle}
+        return [
+            k for k, own in enumerate(moves) if k not in idle and own.min(initial=np.inf) > FLAT
+        ]
+
+    def _gain(self, trial: Trial) -> float:
+        """How much better than the best, in ties."""
+        if trial.status != "solved":
+            return -np.inf
+        column, values = self.best.state
+        distillate = values[column.vapor[0]] / self.columns.task.conditions.flow
+        tie = _TIE * self.tolerance * (abs(self.best.objective) + 0.01 * distillate)
+        return (self.best.objective - trial.objective) / tie
+
+    def _with(self, changes: dict[int, int], cheaply: bool = False) -> Trial:
+        counts = [changes.get(k, count) for k, count in enumerate(tray_counts(self.best))]
+        return self.columns.resized(self.best, counts, cheaply=cheaply)
+
+    def _double(self, growing: list[int]) -> None:
+        """Between side streams one section's gain can hide another's loss, so each goes alone."""
+        counts = tray_counts(self.best)
+        longer = {k: max(2 * counts[k], counts[k] + 3) for k in growing}
+        if len(counts) == 2 and len(growing) == 2 and not self.finite:
+            trial = self._with(longer)
+            if self._gain(trial) > -1:
+                self.best = trial
+                return
+        for k, count in longer.items():
+            if k in self.finite:
+                self._tune(k, count)
+                continue
+            trial = self._with({k: count})
+            if self._gain(trial) > -1:
+                self.best = trial
+            elif trial.status == "failed":
+                self.stuck = True
+            else:
+                self.finite.add(k)
+                self._tune(k, count)
+
+    def _tune(self, section: int, most: int) -> None:
+        """Walk to the best whole length of one section, with a stride that doubles while it pays."""
+        fewest = int(self.first_counts[section] > 0 and section < len(self.first_counts) - 1)
+        for direction in (1, -1):
+            stride = 1
+            while stride:
+                count = tray_counts(self.best)[section] + direction * stride
+                trial = self._with({section: count}, True) if fewest <= count <= most else None
+                if trial and self._gain(trial) > 1:
+                    self.best, stride = trial, 2 * stride
+                else:
+                    stride //= 4 if stride > 2 else 2
+
+    def _shorten_one(self) -> bool:
+        """Halve each section until that tells. Returns whether one did better short."""
+        for k, count in enumerate(tray_counts(self.best)):
+            trial = self.best
+            while k not in self.finite and count > 3 and abs(self._gain(trial)) < 1 / _TIE:
+                counts = tray_counts(trial)
+                counts[k] = count = count // 2
+                trial = self.columns.resized(trial, counts, cheaply=True)
+            if self._gain(trial) >= 1 / _TIE:
+                self.best = trial
+                self.finite.add(k)
+                self._tune(k, 2 * count)
+                return True
+        return False

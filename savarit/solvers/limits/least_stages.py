@@ -1,0 +1,63 @@
+"""The minimum stages of the separation whose minimum reflux has been found."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from savarit.errors import NotConvergedError
+from savarit.solvers.conditions import conditions
+from savarit.solvers.designer import Designer
+from savarit.solvers.estimate import Estimate
+from savarit.solvers.limits.growth import Limit
+from savarit.solvers.limits.separation import Data, inputs_of
+from savarit.solvers.limits.total_reflux import TotalReflux, fewest_stages
+from savarit.solvers.split import shares_of
+from savarit.solvers.task import Task, task_of
+from savarit.watch import announce
+
+
+class LeastStages(NamedTuple):
+    """With no ``total_reflux``, ``stages`` is the whole number needed at the best finite reflux."""
+
+    stages: float
+    total_reflux: TotalReflux | None
+    residual: float
+
+
+def least_stages(limit: Limit, tallest: Data) -> LeastStages:
+    """Ranged inputs stay where the ``tallest`` column has them."""
+    announce("Minimum stages")
+    task = limit.columns.task
+    held = task.case.updated_si(inputs_of(task.case, tallest))
+    given = conditions(held, task.conditions.mixture)
+    task = task_of(given, {})
+    # Total reflux needs both a condenser and a reboiler.
+    if "none" not in (held.column.condenser, held.column.reboiler):
+        split = Estimate(task).split
+        column, values = limit.tallest.state
+        pinched = np.array(
+            [values[p.flow] * values[p.composition] for p in column.products.values()]
+        )
+        pinched = np.maximum(pinched, 0.0) * (given.component_flow > 0)
+        most = 2.0 * limit.approach[0][0]
+        starts = [
+            (split.products, split.sharpness),
+            (split.products, most / 4),
+            (pinched, most / 4),
+        ]
+        shares = shares_of(given, task.limits)
+        found = fewest_stages(given.mixture, given.top_pressure, shares, starts, most)
+        if found is not None:
+            return LeastStages(found.stages, found, found.residual)
+    return LeastStages(_whole_stages(limit, limit.columns.task), None, 0.0)
+
+
+def _whole_stages(limit: Limit, task: Task) -> float:
+    """Total reflux washes out a solvent, so such a column needs its fewest stages at less."""
+    designer = Designer(replace(task, stage_sign=1), limit.columns.route)
+    designer.evaluate(designer.space.nearest(limit.first.layout), limit.first)
+    best = designer.search()
+    if best.status != "solved":
+        raise NotConvergedError("The minimum stages were not found, at total reflux or below it.")
+    return float(best.layout.stages - (task.case.column.condenser == "total"))

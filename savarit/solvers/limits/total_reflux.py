@@ -1,0 +1,206 @@
+"""The fewest equilibrium stages: the column at total reflux.
+
+There the liquid on each stage is the vapour from the one below, so all products lie on one chain
+of bubble points that starts at the bottoms. Part of a stage takes that part of its ln K, which
+gives Fenske's equation exactly when the volatilities are constant. The height of the distillate on
+the chain is minimised, with every component balanced and the specifications met.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from savarit.errors import InfeasibleError, NotConvergedError
+from savarit.solvers.profile import Array
+from savarit.solvers.split import Share
+from savarit.thermo import Mixture, State
+from savarit.watch import checkpoint
+
+_LEAST_LOG = -600.0
+_STEP = 1e-6
+_ACCEPTABLE = 1e-8
+
+
+class TotalReflux(NamedTuple):
+    """``products`` has a row of component flows for the distillate, each draw and the bottoms."""
+
+    stages: float
+    products: Array
+    residual: float
+
+
+def _normalised(logs: Array) -> Array:
+    top = logs.max(axis=-1, keepdims=True)
+    return logs - top - np.log(np.exp(logs - top).sum(axis=-1, keepdims=True))
+
+
+class _Chain:
+    """Works in the logarithms of the fractions of the components that are ``present``."""
+
+    def __init__(self, mixture: Mixture, pressure: float, present: Array) -> None:
+        self.mixture, self.pressure, self.present = mixture, pressure, present
+
+    def whole(self, logs: Array) -> Array:
+        x = np.zeros((*logs.shape[:-1], self.mixture.count))
+        x[..., self.present] = np.exp(np.maximum(logs, _LEAST_LOG))
+        return x
+
+    def _ln_k(self, T: Array, ln_x: Array, ln_y: Array) -> Array:
+        ln_k = self.mixture.evaluate("ln_k", T, self.pressure, self.whole(ln_x), self.whole(ln_y))
+        return ln_k[..., self.present]
+
+    def climb(self, ln_x: Array, stages: int) -> tuple[Array, Array]:
+        """The liquid after 0 to ``stages`` stages, and the temperature of each but the last."""
+        liquids, temperatures = [_normalised(ln_x)], []
+        state: State | None = None
+        for _ in range(stages):
+            x = self.whole(liquids[-1])
+            state = self.mixture.bubble_point(self.pressure, x, state)
+            ln_k = self.mixture.evaluate("ln_k", state.temperature, self.pressure, x, state.y)
+            liquids.append(_normalised(liquids[-1] + ln_k[self.present]))
+            temperatures.append(state.temperature)
+        return np.array(liquids), np.array(temperatures)
+
+    def slopes(self, liquids: Array, T: Array) -> Array:
+        """The derivative of each liquid with respect to the first, before it was normalised."""
+        stages, count = len(T), liquids.shape[1]
+        points = np.column_stack([liquids[:-1], liquids[1:], T])
+
+        def residuals(points: Array) -> Array:
+            ln_x, ln_y = _normalised(points[:, :count]), points[:, count:-1]
+            ln_k = self._ln_k(points[:, -1], ln_x, _normalised(ln_y))
+            return np.column_stack([ln_y - ln_x - ln_k, np.exp(ln_y).sum(axis=1)])
+
+        width = points.shape[1]
+        nudged = points[:, None] + _STEP * np.vstack([np.zeros(width), np.eye(width)])
+        values = residuals(nudged.reshape(-1, width)).reshape(stages, width + 1, count + 1)
+        jacobian = (values[:, 1:] - values[:, :1]).transpose(0, 2, 1) / _STEP
+        each = -np.linalg.solve(jacobian[:, :, count:], jacobian[:, :, :count])[:, :count]
+        found = [np.eye(count) - np.exp(liquids[0])]
+        for stage in each:
+            found.append(stage @ found[-1])
+        return np.array(found)
+
+
+class _Problem:
+    """The unknowns: ln of the bottoms' component flows; ln flow, then height, of each other product.
+
+    Flows are shares of the feed.
+    """
+
+    def __init__(self, mixture: Mixture, pressure: float, fed: Array, shares: list[Share]) -> None:
+        present = np.flatnonzero(fed > 0)
+        self.chain, self.count = _Chain(mixture, pressure, present), len(present)
+        self.ln_fed = np.log(fed[present] / fed.sum())
+        self.others = len(shares[0].part) - 1
+        sums = [np.eye(mixture.count)[i] * np.ones((self.others + 1, 1)) for i in present]
+        sums += [share.part for share in shares] + [share.rest for share in shares]
+        with np.errstate(divide="ignore"):
+            self.ln_weights = np.log([weights[:, present].ravel() for weights in sums])
+        self.odds = np.array([math.log(s.target / (1 - s.target)) for s in shares])
+        self.signs = np.array(
+            [1.0] * self.count + [-1.0 if s.side == "max" else 1.0 for s in shares]
+        )
+        self.exact = np.array([True] * self.count + [share.side == "value" for share in shares])
+        self._last: tuple[bytes, Array, Array, Array] | None = None
+
+    def _products(self, unknowns: Array) -> tuple[Array, Array]:
+        """The ln of each product's component flows, and its derivatives."""
+        count, others = self.count, self.others
+        ln_flows, heights = unknowns[count:-others], np.maximum(unknowns[-others:], 0.0)
+        liquids, temperatures = self.chain.climb(unknowns[:count], int(heights.max()) + 1)
+        slopes = self.chain.slopes(liquids, temperatures)
+        logs, rates = np.zeros((others + 1, count)), np.zeros((others + 1, count, len(unknowns)))
+        for k, height in enumerate(heights):
+            stage, part = int(height), height % 1
+            ln_x = _normalised((1 - part) * liquids[stage] + part * liquids[stage + 1])
+            centred = np.eye(count) - np.exp(ln_x)
+            logs[k] = ln_flows[k] + ln_x
+            rates[k, :, :count] = centred @ ((1 - part) * slopes[stage] + part * slopes[stage + 1])
+            rates[k, :, count + k] = 1.0
+            rates[k, :, count + others + k] = centred @ (liquids[stage + 1] - liquids[stage])
+        logs[-1], rates[-1, :, :count] = unknowns[:count], np.eye(count)
+        return logs, rates.reshape(-1, len(unknowns))
+
+    def evaluate(self, unknowns: Array) -> tuple[Array, Array, Array]:
+        """The balances and the margins in log odds, their derivatives, and the products."""
+        if self._last is None or self._last[0] != unknowns.tobytes():
+            checkpoint()
+            logs, rates = self._products(unknowns)
+            terms = self.ln_weights + logs.ravel()
+            sums = np.logaddexp.reduce(terms, axis=1)
+            table = np.column_stack([sums, np.exp(terms - sums[:, None]) @ rates])
+            parts, rests = np.split(table[self.count :], 2)
+            table = np.vstack([table[: self.count], parts - rests])
+            table[:, 0] -= np.append(self.ln_fed, self.odds)
+            table *= self.signs[:, None]
+            self._last = unknowns.tobytes(), table[:, 0], table[:, 1:], logs
+        return self._last[1:]
+
+    def solve(self, start: Array, most: float) -> tuple[Array, float]:
+        """The unknowns that SLSQP ends at, and their worst residual if it found an optimum."""
+        from scipy.optimize import minimize
+
+        top = self.count + self.others
+        gradient = np.eye(len(start))[top]
+        # Each draw lies below the distillate.
+        below = gradient - np.eye(len(start))[top + 1 :]
+
+        def rows(kind: str, mask: Array) -> dict[str, object]:
+            return {
+                "type": kind,
+                "fun": lambda u: self.evaluate(u)[0][mask],
+                "jac": lambda u: self.evaluate(u)[1][mask],
+            }
+
+        constraints = [rows("eq", self.exact), rows("ineq", ~self.exact)]
+        constraints.append({"type": "ineq", "fun": lambda u: below @ u, "jac": lambda u: below})
+        bounds = [(None, 0.0)] * self.count + [(-40.0, 0.0)] * self.others
+        outcome = minimize(
+            lambda u: u[top],
+            start,
+            jac=lambda u: gradient,
+            method="SLSQP",
+            bounds=bounds + [(0.0, most)] * self.others,
+            constraints=constraints,
+            options={"ftol": 1e-10, "maxiter": 40},
+        )
+        residuals = self.evaluate(outcome.x)[0]
+        worst = float(np.where(self.exact, np.abs(residuals), -residuals).max())
+        return outcome.x, worst if outcome.success else math.inf
+
+    def start_from(self, products: Array, height: float) -> Array:
+        """The draws are spread evenly below the distillate."""
+        shares = products[:, self.chain.present] / products.sum()
+        logs = np.log(np.maximum(shares, 1e-300))
+        others = self.others
+        heights = height * (1 - np.arange(others) / others)
+        return np.concatenate([logs[-1], np.log(shares[:-1].sum(axis=1)), heights])
+
+
+def fewest_stages(
+    mixture: Mixture,
+    pressure: float,
+    shares: list[Share],
+    starts: list[tuple[Array, float]],
+    most: float,
+) -> TotalReflux | None:
+    """From the first of the ``starts`` that works, each some products and a stage count.
+
+    None if no chain of up to ``most`` stages was found to meet the ``shares``.
+    """
+    fed = starts[0][0].sum(axis=0)
+    problem = _Problem(mixture, pressure, fed, [s for s in shares if 0 < s.target < 1])
+    for products, height in starts:
+        try:
+            unknowns, residual = problem.solve(
+                problem.start_from(products, min(height, most)), most
+            )
+        except (InfeasibleError, NotConvergedError, np.linalg.LinAlgError):
+            # A liquid on the way had no bubble point. Another start may keep clear of it.
+            continue
+        if residual < _ACCEPTABLE:
+            flows = problem.chain.whole(problem.evaluate(unknowns)[2]) * fed.sum()
+            return TotalReflux(float(unknowns[-problem.others]), flows, residual)
+    return None

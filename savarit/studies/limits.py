@@ -1,0 +1,171 @@
+"""The minimum reflux and the minimum stages of a separation."""
+
+import time
+from typing import Any
+
+import numpy as np
+
+from savarit.case import Case, load
+from savarit.case.freedom import require_column
+from savarit.case.reading import FilePath
+from savarit.models.quantities import amounts
+from savarit.report.result import Result
+from savarit.solvers.answer import checked, require_mixture
+from savarit.solvers.external import require_solver
+from savarit.solvers.limits.columns import steps
+from savarit.solvers.limits.growth import Limit, idle_units
+from savarit.solvers.limits.least_reflux import least_reflux
+from savarit.solvers.limits.least_stages import LeastStages, least_stages
+from savarit.solvers.limits.pinches import find_pinches
+from savarit.solvers.limits.separation import bare_case, ranged_inputs, require_separation
+from savarit.solvers.task import rating_task
+from savarit.thermo.diagnostics import stage_warnings
+from savarit.watch import watching
+
+_FROM_THE_TALLEST = ("distillate", "bottoms", "feeds", "draws", "exchangers", "thermo")
+# The profile leaves out stages until the liquid has changed by this much.
+_VISIBLE = 2e-3
+
+
+def limits(
+    case: Case | FilePath, *, solver: str = "bundled", time_limit: float | None = None
+) -> Result:
+    """The least reflux, with infinitely many stages, and the fewest stages, at total reflux.
+
+    The separation is what the specifications of the products ask for. The case's stages, locations,
+    reflux and duties are set aside. Raises InvalidCaseError, InfeasibleError or NotConvergedError.
+    """
+    case = case if isinstance(case, Case) else load(case)
+    require_column(case)
+    require_separation(case)
+    require_solver(solver)
+    with watching(time_limit):
+        started = time.perf_counter()
+        task = rating_task(bare_case(case))
+        require_mixture(task)
+        limit = least_reflux(case, task.conditions.mixture, solver)
+        tallest = checked(limit.columns.task, limit.tallest.state)
+        data = _data(case, limit, tallest, least_stages(limit, tallest))
+        data["solver"]["seconds"] = time.perf_counter() - started
+        return Result(data, case)
+
+
+def _data(case: Case, limit: Limit, tallest: dict[str, Any], fewest: LeastStages) -> dict[str, Any]:
+    traffic, effort, pinches = limit.traffic, limit.columns.effort, find_pinches(limit)
+    heated, cooled = case.column.reboiler != "none", case.column.condenser != "none"
+    return {
+        "study": "limits",
+        "title": case.title,
+        "objective": None,
+        "message": _message(case, limit),
+        "warnings": [*_warnings(case, limit, fewest), *_of_the_tallest(limit)],
+        "minimum_reflux": max(traffic.reflux_ratio, 0.0),
+        "minimum_stages": fewest.stages,
+        "minimum_boilup_ratio": max(traffic.boilup_ratio, 0.0) if heated else None,
+        "minimum_reboiler_duty": traffic.reboiler_duty if heated else None,
+        "minimum_condenser_duty": traffic.condenser_duty if cooled else None,
+        "pinches": pinches,
+        **{key: tallest[key] for key in _FROM_THE_TALLEST},
+        "profile": _thinned(limit, tallest, {pinch["stage"] for pinch in pinches}),
+        "total_reflux": _at_total_reflux(case, limit, fewest),
+        "method": {
+            "minimum_reflux": "columns of doubling height"
+            + (", extrapolated" if limit.fitted else ""),
+            "minimum_stages": "total reflux" if fewest.total_reflux else "whole stages",
+            "reflux_error": limit.error.reflux_ratio,
+            "reboiler_duty_error": limit.error.reboiler_duty if heated else None,
+            "stages": tallest["stages"],
+            "approach": [
+                {"stages": stages, "reflux_ratio": step.reflux_ratio}
+                | {"reboiler_duty": step.reboiler_duty if heated else None}
+                for stages, step in limit.approach
+            ],
+        },
+        "check": tallest["check"]
+        | ({"total_reflux": fewest.residual} if fewest.total_reflux else {}),
+        "solver": {
+            "start": limit.tallest.start,
+            "route": limit.columns.route,
+            "iterations": effort.newton + effort.ipopt,
+            "designs_tried": [],
+        },
+    }
+
+
+def _message(case: Case, limit: Limit) -> str:
+    dry, cold = idle_units(limit.columns, limit.tallest)
+    if case.column.condenser == "none":
+        return "This column has no condenser and so no reflux. Its limit is the least boil-up."
+    if dry and cold:
+        return "No reflux and no boil-up are needed: the feed's own phases make this split."
+    if dry:
+        return "No reflux is needed: a stripper alone makes this split."
+    if cold and case.column.reboiler != "none":
+        return "No boil-up is needed: the feed brings all the vapour that this split takes."
+    return ""
+
+
+def _warnings(case: Case, limit: Limit, fewest: LeastStages) -> list[str]:
+    found, column = [], case.column
+    if column.pressure_drop or isinstance(column.pressure, tuple):
+        found.append(
+            "The limits are for the top pressure throughout, as an endless column can have no "
+            "pressure drop."
+        )
+    if inputs := [path for path in ranged_inputs(case) if not path.startswith("exchangers")]:
+        found.append(f"The limits are at the {', '.join(inputs)} that needs the least reflux.")
+    if any(path.startswith("exchangers") for path in ranged_inputs(case)):
+        found.append("An exchanger with no fixed duty is held at the duty nearest to zero.")
+    if not limit.converged:
+        found.append(
+            f"No column taller than {limit.tallest.layout.stages} stages was solved, so the minimum "
+            f"reflux is known only to about {limit.error.reflux_ratio:.1g}."
+        )
+    if not fewest.total_reflux and "none" not in (column.condenser, column.reboiler):
+        found.append(
+            "No way was found to make this split at total reflux, which washes out the effect of "
+            "a solvent. The minimum stages are the fewest whole ones at any finite reflux."
+        )
+    return found
+
+
+def _of_the_tallest(limit: Limit) -> list[str]:
+    """Nobody is going to build that column, so its trays and its cost are of no concern."""
+    column, values = limit.tallest.state
+    mixture, profile = column.shape.mixture, limit.tallest.state.profile
+    x, y = (np.maximum(phase, 0.0) * (values[column.fed] > 0) for phase in (profile.x, profile.y))
+    found = stage_warnings(mixture, profile.temperature, values[column.pressure], x, y)
+    return [*mixture.warnings, *(f"In the column of {len(x)} stages: {text}" for text in found)]
+
+
+def _thinned(limit: Limit, tallest: dict[str, Any], pinched: set[int]) -> list[dict[str, Any]]:
+    """The stages of the tallest column, without the long runs on which nothing happens."""
+    shape = limit.tallest.state.column.shape
+    travelled = np.cumsum(steps(limit.tallest.state.profile.x, 1.0)) // _VISIBLE
+    kept = set((np.flatnonzero(np.diff(travelled, prepend=0.0)) + 2).tolist())
+    kept |= {1, shape.layout.stages, *shape.layout.locations, *pinched}
+    return [stage for stage in tallest["profile"] if stage["stage"] in kept]
+
+
+def _at_total_reflux(case: Case, limit: Limit, fewest: LeastStages) -> dict[str, Any] | None:
+    if fewest.total_reflux is None:
+        return None
+    mixture, flows = limit.columns.task.conditions.mixture, fewest.total_reflux.products
+    fed = flows.sum(axis=0).tolist()
+
+    def product(row: Any) -> dict[str, Any]:
+        found = amounts(float(row.sum()), (row / row.sum()).tolist(), mixture.molar_mass.tolist())
+        found["recovery"] = [
+            f / whole if whole else None for f, whole in zip(row.tolist(), fed, strict=True)
+        ]
+        return {
+            key: dict(zip(mixture.names, value, strict=True)) if isinstance(value, list) else value
+            for key, value in found.items()
+        }
+
+    top, *draws, bottom = map(product, flows)
+    return {
+        "distillate": top,
+        "draws": dict(zip(case.draws, draws, strict=True)),
+        "bottoms": bottom,
+    }

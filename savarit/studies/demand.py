@@ -1,0 +1,27 @@
+"""Whether a case asks for a rating or a design, and the result paths that a study is to follow."""
+
+from collections.abc import Iterable
+
+from savarit.case import Case
+from savarit.case.column import SIDE_STREAMS
+from savarit.case.freedom import equalities, freedoms, require_design
+from savarit.errors import InvalidCaseError
+
+
+def is_rating(case: Case) -> bool:
+    """True if nothing is left to choose. Raises InvalidCaseError if it is no design either."""
+    require_design(case)
+    streams = (stream for kind in SIDE_STREAMS for stream in getattr(case, kind).values())
+    placed = all(isinstance(stream.stage, int) for stream in streams)
+    fixed = placed and isinstance(case.column.stages, int)
+    return fixed and len(equalities(case)) == len(freedoms(case))
+
+
+def path_list(given: str | Iterable[str] | None, field: str) -> list[str]:
+    """One path or several, each once."""
+    if given is None:
+        return []
+    paths = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not all(isinstance(path, str) for path in paths):
+        raise InvalidCaseError(f"{field}: give a path as text, or a list of paths.")
+    return list(dict.fromkeys(paths))

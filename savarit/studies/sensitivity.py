@@ -1,0 +1,238 @@
+"""What moves a column's results, and by how much."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from savarit.case import Case, load
+from savarit.case.numerals import split_number
+from savarit.case.paths import dimension, lookup, split
+from savarit.case.reading import FilePath
+from savarit.case.units import si_unit, to_si
+from savarit.case.words import FieldError
+from savarit.errors import InvalidCaseError, NotConvergedError
+from savarit.models.shape import Path
+from savarit.report.quantities import Units
+from savarit.report.result import Result
+from savarit.solvers.derivatives.branches import Branches
+from savarit.solvers.derivatives.inputs import Input, read_input, usual_inputs
+from savarit.solvers.derivatives.slopes import Differentiator, Slopes
+from savarit.solvers.external import require_solver
+from savarit.solvers.operating import Trial
+from savarit.solvers.task import Task, design_task, rating_task
+from savarit.studies.demand import is_rating, path_list
+from savarit.studies.design import run_design
+from savarit.studies.simulate import run_rating
+from savarit.watch import watching
+
+# A corner is warned of within this share of an input, or two standard deviations of it.
+_NEAR = 0.01
+_SIDES = {1: "increase", -1: "decrease"}
+
+
+def sensitivity(
+    case: Case | FilePath,
+    of: str | Iterable[str],
+    wrt: str | Iterable[str] | None = None,
+    *,
+    deviations: Mapping[str, float | str] | None = None,
+    solver: str = "bundled",
+    time_limit: float | None = None,
+) -> Result:
+    """Exact ``derivatives[of][wrt]`` of result paths with respect to paths in the case, in SI.
+
+    A design is differentiated through its optimum, with its stages held. With no ``wrt``, every
+    specification, stream and pressure is taken. ``deviations`` gives standard deviations of
+    independent inputs, from which those of the results follow.
+    Raises InvalidCaseError, InfeasibleError or NotConvergedError.
+    """
+    case = case if isinstance(case, Case) else load(case)
+    rating = is_rating(case)
+    require_solver(solver)
+    paths = {name: split(name, case) for name in path_list(of, "of")}
+    if not paths:
+        raise InvalidCaseError("of: name at least one result, such as reboiler.duty.")
+    if not isinstance(deviations, Mapping | None):
+        raise InvalidCaseError('deviations: give a table, as {"feeds.main.flow": "2 %"}.')
+    names = path_list([*path_list(wrt, "wrt"), *(deviations or ())], "deviations")
+    inputs = [read_input(case, name) for name in names or usual_inputs(case)]
+    spreads = {
+        w.name: _spread(w, deviations[w.name])
+        for w in inputs
+        if w.name in (deviations or ()) and deviations
+    }
+    _require_distinct([wanted for wanted in inputs if wanted.name in spreads])
+    with watching(time_limit):
+        task, solved, column = _solve(case, rating, inputs, paths, solver)
+        slopes = _differentiate(task, solved, column, inputs, paths)
+    data = _described(case, column, paths, inputs, slopes)
+    sizes = {
+        name: size * (abs(slopes[name].value) if relative else 1.0)
+        for name, (size, relative) in spreads.items()
+    }
+    data |= _uncertainty(data["derivatives"], sizes)
+    data["warnings"] += _corner_warnings(case, inputs, slopes, sizes)
+    return Result(data, case)
+
+
+def _spread(wanted: Input, given: object) -> tuple[float, bool]:
+    """A standard deviation, and whether it is relative. That of a fraction never is."""
+    field, kind = f"deviations.{wanted.name}", wanted.dimension
+    unit = ""
+    if isinstance(given, str):
+        try:
+            unit = split_number(given)[1]
+        except FieldError as error:
+            raise error.under(field).public() from None
+    relative = unit == "%" and kind != "fraction"
+    kind = f"{kind}_difference" if kind in ("temperature", "pressure") else kind
+    size = to_si(given, "fraction" if relative else kind, field)
+    if size < 0:
+        raise InvalidCaseError(f"{field}: a standard deviation cannot be negative.")
+    return size, relative
+
+
+def _require_distinct(uncertain: list[Input]) -> None:
+    seen: dict[object, str] = {}
+    for wanted in uncertain:
+        other = seen.setdefault((wanted.steps, wanted.bound, wanted.tunable), wanted.name)
+        if other != wanted.name:
+            raise InvalidCaseError(
+                f"deviations: {other} and {wanted.name} are one input. Keep one."
+            )
+
+
+def _solve(
+    case: Case, rating: bool, inputs: list[Input], paths: dict[str, Path], solver: str
+) -> tuple[Task, Trial, dict[str, Any]]:
+    tunable = tuple(dict.fromkeys(wanted.tunable for wanted in inputs if wanted.tunable))
+    if rating:
+        task = rating_task(case, tunable)
+        column, state = run_rating(task, solver)
+        return task, Trial("solved", state, ""), column
+    task = design_task(case, tunable)
+    column, solved = run_design(task, solver)
+    if column["optimality"] == "interrupted":
+        raise NotConvergedError("Interrupted before the design was ready to be differentiated.")
+    return task, solved, column
+
+
+def _differentiate(
+    task: Task, solved: Trial, column: dict[str, Any], inputs: list[Input], paths: dict[str, Path]
+) -> dict[str, Slopes]:
+    needed = paths | {wanted.name: wanted.through for wanted in inputs if wanted.through}
+    for name, path in needed.items():
+        if lookup(column, path) is None:
+            raise InvalidCaseError(f"{name}: this column has no such number. Name another.")
+    prices = tuple(dict.fromkeys(wanted.path for wanted in inputs if wanted.steps[0] == "cost"))
+    task = replace(task, quantities=(*task.quantities, *needed.values()), prices=prices)
+    differentiator = Differentiator(Branches(task, solved, column, inputs), list(paths.values()))
+    found = {wanted.name: differentiator.slopes(wanted) for wanted in inputs}
+    for wanted in inputs:
+        if wanted.through and not found[wanted.name].sides:
+            raise InvalidCaseError(
+                f"{wanted.name}: this does not change with {wanted.path}, which is what the case "
+                "gives. Name that."
+            )
+    return found
+
+
+def _described(
+    case: Case,
+    column: dict[str, Any],
+    paths: dict[str, Path],
+    inputs: list[Input],
+    slopes: dict[str, Slopes],
+) -> dict[str, Any]:
+    values = {name: lookup(column, path) for name, path in paths.items()}
+    sides = {
+        name: {
+            word: dict(zip(paths, (side.slopes + 0.0).tolist(), strict=True)) if side else None
+            for sign, word in _SIDES.items()
+            for side in [found.sides.get(sign)]
+        }
+        for name, found in slopes.items()
+    }
+    derivatives = {
+        of: {name: (s["increase"] or s["decrease"] or {}).get(of) for name, s in sides.items()}
+        for of in paths
+    }
+    one_sided = {
+        name: {"reason": "; ".join(found.reasons), **sides[name]}
+        for name, found in slopes.items()
+        if _is_one_sided(found)
+    }
+    warnings = [
+        f"The derivatives with respect to {name} are one-sided: {entry['reason']}."
+        for name, entry in one_sided.items()
+    ]
+    return {
+        "study": "sensitivity",
+        "title": case.title,
+        "warnings": column["warnings"] + warnings,
+        "derivatives": derivatives,
+        "elasticities": {of: _elasticities(derivatives[of], slopes, values[of]) for of in paths},
+        "values": values,
+        "inputs": {name: found.value for name, found in slopes.items()},
+        "dimensions": {
+            "of": {name: dimension(name, case) for name in paths},
+            "wrt": {wanted.name: wanted.dimension for wanted in inputs},
+        },
+        "one_sided": one_sided,
+        "column": column,
+        **{key: column[key] for key in ("objective", "check", "thermo", "solver")},
+    }
+
+
+def _is_one_sided(found: Slopes) -> bool:
+    if len(found.sides) < 2:
+        return True
+    up, down = found.sides[1], found.sides[-1]
+    return bool(np.any(np.abs(up.slopes - down.slopes) > up.noise + 1e-7 * np.abs(up.slopes)))
+
+
+def _elasticities(
+    derivatives: dict[str, float | None], slopes: dict[str, Slopes], value: float
+) -> dict[str, float | None]:
+    """Per cent of the result for one per cent of each input, the largest first."""
+    found = {
+        name: None if slope is None or not value else slope * slopes[name].value / value + 0.0
+        for name, slope in derivatives.items()
+    }
+    return dict(sorted(found.items(), key=lambda item: -abs(item[1] or 0.0)))
+
+
+def _uncertainty(derivatives: dict[str, dict[str, Any]], sizes: dict[str, float]) -> dict[str, Any]:
+    """σ² = Σ (σ_i ∂y/∂x_i)², and each input's share of it."""
+    deviations, shares = {}, {}
+    for of, slopes in derivatives.items() if sizes else ():
+        if any(slopes[name] is None for name in sizes):
+            deviations[of], shares[of] = None, dict.fromkeys(sizes)
+            continue
+        terms = {name: (slopes[name] * size) ** 2 for name, size in sizes.items()}
+        variance = sum(terms.values())
+        deviations[of] = math.sqrt(variance)
+        shares[of] = {name: term / variance if variance else 0.0 for name, term in terms.items()}
+    return {"input_deviations": sizes, "standard_deviations": deviations, "variance_shares": shares}
+
+
+def _corner_warnings(
+    case: Case, inputs: list[Input], slopes: dict[str, Slopes], sizes: dict[str, float]
+) -> list[str]:
+    units, warnings = Units(case), []
+    for wanted in inputs:
+        found, kind = slopes[wanted.name], wanted.dimension
+        size = min(found.value, 1 - found.value) if kind == "fraction" else abs(found.value)
+        reach = max(_NEAR * size, 2 * sizes.get(wanted.name, 0.0))
+        for side in found.sides.values():
+            if side.corner and abs(side.corner.step) < reach:
+                unit = si_unit(kind) if kind == "temperature" else units.label(kind)
+                step = side.corner.step * (1 if kind == "temperature" else units.scale(kind))
+                warnings.append(
+                    f"The derivatives with respect to {wanted.name} hold only for a change of "
+                    f"about {f'{step:+.2g} {unit}'.strip()}; then {side.corner.event}."
+                )
+    return warnings

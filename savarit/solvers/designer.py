@@ -146,13 +146,15 @@ class Designer:
         if self.relaxation is None or self.rank(found.rounded) < self.rank(self.relaxation.rounded):
             self.relaxation = found
 
-    def start(self) -> None:
+    def start(self, every_order: bool = True) -> None:
         if self.space.is_single:
             self.evaluate(next(iter(self.space)))
             return
         problem, name = self.cold_start(None)
         self._relax_from(problem, name)
         for layout in self._other_orders(problem.layout):
+            if not every_order and self.ranked()[0].status == "solved":
+                return
             self._relax_from(*self.cold_start(layout))
 
     def start_in_order(self, stages: int, order: tuple[int, ...]) -> None:

@@ -112,7 +112,8 @@ class System:
             )
             for group, values in zip(curved, _pieces(hessian, rows), strict=True)
         ]
-        return np.concatenate(rows), np.concatenate(columns), hessian, calls
+        none = np.zeros(0, dtype=np.intp)
+        return np.concatenate([none, *rows]), np.concatenate([none, *columns]), hessian, calls
 
     @property
     def hessian_pattern(self) -> tuple[Indices, Indices]:

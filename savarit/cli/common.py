@@ -160,7 +160,10 @@ def _deliver(result: "Result", outputs: dict[str, Path], as_json: bool) -> None:
     if failures and as_json:
         raise InvalidCaseError(" ".join(failures), {"result": result.to_dict()})
     if as_json:
-        terminal.print_json(result.to_dict())
+        from savarit.report.result import json_pieces
+
+        for piece in json_pieces(result):
+            terminal.print_text(piece)
     else:
         terminal.print_result(result)
     if failures:

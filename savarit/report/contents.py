@@ -1,30 +1,28 @@
 """What a result shows. The tables and figures of a study are found by its name.
 
 ``tables/<study>.py`` has ``blocks(data, units)``, whose first block is the answer, and may have
-``rows(data)`` with ``ROW_UNITS``. ``figures/<study>.py`` has ``figures(data, case, units)``.
-Warnings, data sources and the check are added here, for every study.
+``rows(data)`` with ``ROW_UNITS`` or ``row_units(data)``. ``figures/<study>.py`` has
+``figures(data, case, units)``. Warnings, data sources and the check are added here, for every study.
 """
 
 from importlib import import_module
 from importlib.util import find_spec
 from types import ModuleType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from savarit.errors import InvalidCaseError
 from savarit.report import provenance
 from savarit.report.blocks import Block, Text, Units
-
-if TYPE_CHECKING:
-    from savarit.report.result import Result
+from savarit.report.result import Result, light_data
 
 
-def title(result: "Result") -> str:
+def title(result: Result) -> str:
     return result.get("title") or (result.case and result.case.title) or "Untitled case"
 
 
-def blocks(result: "Result", brief: bool = False) -> list[Block]:
+def blocks(result: Result, brief: bool = False) -> list[Block]:
     """The answer and all that follows it. ``brief`` leaves out the values of the parameters."""
-    data = result.to_dict()
+    data = light_data(result)
     tables = _plug_in("tables", data)
     found: list[Block] = list(tables.blocks(data, Units(result.case))) if tables else []
     if data["status"] != "solved" or not found:
@@ -36,23 +34,26 @@ def blocks(result: "Result", brief: bool = False) -> list[Block]:
     return found + provenance.sources(data, brief) + provenance.check(data)
 
 
-def figures(result: "Result") -> dict[str, Any]:
-    data = result.to_dict()
+def figures(result: Result) -> dict[str, Any]:
+    data = light_data(result)
     module = _plug_in("figures", data)
     return module.figures(data, result.case, Units(result.case)) if module else {}
 
 
-def rows(result: "Result") -> list[dict[str, Any]]:
+def rows(result: Result) -> list[dict[str, Any]]:
     """The study's own rows if it has any, or else its stage profile. SI."""
-    return list(_row_source(result).rows(result.to_dict()))
+    return list(_row_source(result).rows(light_data(result)))
 
 
-def row_units(result: "Result") -> dict[str, str]:
-    return getattr(_row_source(result), "ROW_UNITS", {})
+def row_units(result: Result) -> dict[str, str]:
+    source = _row_source(result)
+    if hasattr(source, "row_units"):
+        return source.row_units(light_data(result))
+    return getattr(source, "ROW_UNITS", {})
 
 
-def _row_source(result: "Result") -> ModuleType:
-    data = result.to_dict()
+def _row_source(result: Result) -> ModuleType:
+    data = light_data(result)
     tables = _plug_in("tables", data)
     if tables and hasattr(tables, "rows"):
         return tables

@@ -2,6 +2,7 @@
 
 import os
 import stat
+from collections.abc import Iterable
 from pathlib import Path
 
 from savarit.errors import InvalidCaseError
@@ -26,23 +27,24 @@ def same_file(first: PathLike, second: PathLike) -> bool:
     return os.path.normcase(os.path.realpath(first)) == os.path.normcase(os.path.realpath(second))
 
 
-def write_atomically(path: PathLike, text: str) -> None:
+def write_atomically(path: PathLike, text: str | Iterable[str]) -> None:
     """Write UTF-8 text beside ``path`` and then move it there, keeping links and permissions."""
-    content = text.encode("utf-8", "backslashreplace")
+    pieces = [text] if isinstance(text, str) else text
+    content = (piece.encode("utf-8", "backslashreplace") for piece in pieces)
     try:
         if _is_device(Path(path)):
-            Path(path).write_bytes(content)
+            Path(path).write_bytes(b"".join(content))
         else:
             _replace(Path(os.path.realpath(path)), content)
     except (OSError, ValueError) as error:
         raise InvalidCaseError(f"Cannot write '{path}': {_reason(error)}.") from None
 
 
-def _replace(target: Path, content: bytes) -> None:
+def _replace(target: Path, content: Iterable[bytes]) -> None:
     draft = target.with_name(f".savarit-{os.urandom(6).hex()}.tmp")
     try:
         with open(draft, "xb") as file:
-            file.write(content)
+            file.writelines(content)
             file.flush()
             os.fsync(file.fileno())
         if target.exists():

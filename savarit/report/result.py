@@ -1,12 +1,13 @@
 """The answer of any study."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from savarit.errors import InvalidCaseError
 from savarit.report.files import PathLike, write_atomically
 from savarit.report.formats import RESULT_FORMAT, plain, upgraded
+from savarit.report.stored import StoredResults
 
 if TYPE_CHECKING:
     from savarit.case import Case
@@ -65,7 +66,7 @@ class Result(Mapping[str, Any]):
 
     def save(self, path: PathLike) -> None:
         """Write the JSON, which ``load_result`` opens."""
-        write_atomically(path, json.dumps(self.to_dict(), indent=2, allow_nan=False) + "\n")
+        write_atomically(path, json_pieces(self))
 
     def report(self, path: PathLike) -> None:
         """Write one HTML file that opens offline."""
@@ -104,6 +105,32 @@ class Result(Mapping[str, Any]):
         return fragment(self)
 
 
+def light_data(result: Result) -> dict[str, Any]:
+    """As ``to_dict``, but stored results stay where they are."""
+    return {
+        key: value if isinstance(value, StoredResults) else plain(value)
+        for key, value in result.items()
+    }
+
+
+def json_pieces(result: Result) -> Iterator[str]:
+    """The JSON, indented. Stored results are read one at a time, and each takes one line."""
+    for place, (key, value) in enumerate(light_data(result).items()):
+        yield f"{',' if place else '{'}\n  {json.dumps(key)}: "
+        if not isinstance(value, StoredResults):
+            yield json.dumps(value, indent=2, allow_nan=False).replace("\n", "\n  ")
+            continue
+        yield "["
+        for index, data in enumerate(value.all_data()):
+            try:
+                text = json.dumps(data, allow_nan=False)
+            except (TypeError, ValueError):
+                text = json.dumps(plain(data))
+            yield f"{',' * bool(index)}\n    {text}"
+        yield "\n  ]"
+    yield "\n}\n"
+
+
 def _values_at(node: Any, parts: list[str], first_index: int) -> Iterator[Any]:
     """Follow a path. Names may hold dots, so each way of joining the parts is tried."""
     if not parts:
@@ -114,7 +141,7 @@ def _values_at(node: Any, parts: list[str], first_index: int) -> Iterator[Any]:
             if key in node:
                 # `profile.7` is stage 7; every other list counts from 0.
                 yield from _values_at(node[key], parts[end:], int(key == "profile"))
-    elif isinstance(node, list | tuple) and parts[0].isdecimal():
+    elif isinstance(node, Sequence) and not isinstance(node, str) and parts[0].isdecimal():
         index = int(parts[0]) - first_index
         if 0 <= index < len(node):
             yield from _values_at(node[index], parts[1:], 0)

@@ -21,7 +21,7 @@ def require_mixture(task: Task) -> None:
 
 def checked(task: Task, state: Snapshot) -> dict[str, Any]:
     """The result's data. Raises NotConvergedError if it fails the check."""
-    data = {"title": task.case.title, "objective": None, **summarize(state)}
+    data = {"title": task.case.title, "objective": None, **summarize(state, task.conditions)}
     data["check"] = check = check_column(task.case, task.conditions.mixture, data)
     if not check["passed"]:
         _require_ranges(task, data)

@@ -20,7 +20,7 @@ def shape_of(task: Task, layout: Layout, relaxed: bool = False) -> Shape:
         column.efficiency if isinstance(column.efficiency, tuple) else (column.efficiency,)
     )
     return Shape(
-        mixture=given.mixture,
+        mixture=given.mixture.origin,
         layout=layout,
         condenser=column.condenser,
         reboiler=column.reboiler,
@@ -32,10 +32,10 @@ def shape_of(task: Task, layout: Layout, relaxed: bool = False) -> Shape:
         exchangers=tuple(case.exchangers),
         subcooled=bool(column.subcooling or column.reflux_temperature),
         pressure_by_stage=isinstance(column.pressure, tuple),
-        murphree=task.sensitive or any(efficiency != 1 for efficiency in efficiencies),
+        murphree=any(efficiency != 1 for efficiency in efficiencies),
         limits=tuple(task.limits),
         quantities=task.held,
-        cost=case.cost,
+        cost=task.compiled_cost or case.cost,
         prices=task.prices,
         relaxed=relaxed,
     )
@@ -113,7 +113,7 @@ def _phases(task: Task, stream: FeedStream, stage: int) -> tuple[Phase, Phase]:
             )
             entering.append(_possible(second.vapor_fraction, False))
     both: tuple[Phase, ...] = ("saturated", "liquid", "vapor")
-    return _common(own, both), _common(entering, both if task.sensitive else both[::-1])
+    return _common(own, both), _common(entering, both[::-1])
 
 
 def _possible(vapor_fraction: float, saturated: bool) -> set[str]:

@@ -9,7 +9,7 @@ from savarit.models.cost import TrayLoad, describe_cost
 from savarit.models.costing import heat_loads, heat_units, heat_variables, mass_loads, sizing_stages
 from savarit.models.feed import FeedModel, Stream
 from savarit.models.quantities import amounts
-from savarit.solvers.conditions import saturation
+from savarit.solvers.conditions import Conditions, saturation
 from savarit.solvers.profile import Array
 from savarit.solvers.transfer import Snapshot
 from savarit.thermo.diagnostics import stage_warnings
@@ -18,14 +18,17 @@ from savarit.thermo.diagnostics import stage_warnings
 _NEARLY_DRY = 1e-3
 
 
-def summarize(state: Snapshot) -> dict[str, Any]:
-    return _Summary(state).data()
+def summarize(state: Snapshot, given: Conditions | None = None) -> dict[str, Any]:
+    """``given`` has the parameters and prices, where they are not those that were compiled."""
+    return _Summary(state, given).data()
 
 
 class _Summary:
-    def __init__(self, state: Snapshot) -> None:
+    def __init__(self, state: Snapshot, given: Conditions | None) -> None:
         self.column, self.array = state
         self.shape = self.column.shape
+        if given:
+            self.shape = self.shape._replace(mixture=given.mixture, cost=given.case.cost)
         self.mixture = self.shape.mixture
         self.names = self.mixture.names
         self.molar_mass: list[float] = self.mixture.molar_mass.tolist()

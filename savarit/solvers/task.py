@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from savarit.case import Case, Range
+from savarit.case.cost import CostBasis
 from savarit.case.paths import split
 from savarit.errors import InfeasibleError, InvalidCaseError
 from savarit.models.quantities import is_product_share
 from savarit.models.shape import Limit, Path
 from savarit.solvers.conditions import Conditions, conditions
-from savarit.thermo import mixture
+from savarit.thermo import Mixture, mixture
 
 STAGE_COUNTS = (("stages",), ("equilibrium_stages",))
 
@@ -22,8 +23,8 @@ class Task:
     """``objective`` is minimised at each layout.
 
     ``stage_sign`` is 1 (or -1) where the fewest (or most) stages come first, and the objective only
-    breaks ties. A ``sensitive`` task keeps both phases of a saturated feed in the equations, so
-    that derivatives with respect to its state hold.
+    breaks ties. The equations are compiled with ``compiled_cost``, if there is one: a basis that
+    differs from the case's only in ``prices``.
     """
 
     conditions: Conditions
@@ -32,7 +33,7 @@ class Task:
     stage_sign: int = 0
     quantities: tuple[Path, ...] = ()
     prices: tuple[str, ...] = ()
-    sensitive: bool = False
+    compiled_cost: CostBasis | None = None
 
     @property
     def case(self) -> Case:
@@ -63,15 +64,15 @@ def is_whole_number(path: Path) -> bool:
     return path in STAGE_COUNTS or (len(path) == 3 and path[2] == "stage" and path[0] != "profile")
 
 
-def rating_task(case: Case, tunable: tuple[str, ...] = ()) -> Task:
+def rating_task(case: Case, tunable: tuple[str, ...] = (), thermo: Mixture | None = None) -> Task:
     """Ranges among the specifications are left to the check."""
-    given = conditions(case, mixture(case.thermo, tunable))
+    given = conditions(case, thermo or mixture(case.thermo, tunable))
     limits = _limits(given)
     return Task(given, {limit: target for limit, target in limits.items() if limit.side == "value"})
 
 
-def design_task(case: Case, tunable: tuple[str, ...] = ()) -> Task:
-    given = conditions(case, mixture(case.thermo, tunable))
+def design_task(case: Case, tunable: tuple[str, ...] = (), thermo: Mixture | None = None) -> Task:
+    given = conditions(case, thermo or mixture(case.thermo, tunable))
     sign = 1 if case.design.sense == "minimize" else -1
     weights = {split(path, case): sign * weight for path, weight in case.design.weights.items()}
     if all(path in STAGE_COUNTS for path in weights):

@@ -16,6 +16,7 @@ from savarit.solvers.external import require_solver
 from savarit.solvers.operating import Trial
 from savarit.solvers.optimality import active_limits, described
 from savarit.solvers.task import Task, design_task
+from savarit.studies.reflux_factor import FACTOR, add_reflux_factor, run_with_factor
 from savarit.watch import OutOfTime, watching
 
 _ALTERNATIVES = 8
@@ -40,14 +41,35 @@ def design(
     require_design(case)
     require_solver(solver)
     with watching(time_limit):
-        return Result(run_design(design_task(case), solver, exhaustive, start)[0], case)
+        return Result(run_design(design_task(case), solver, exhaustive, start, True)[0], case)
 
 
 def run_design(
-    task: Task, solver: str, exhaustive: bool = False, start: str = "rigorous"
+    task: Task,
+    solver: str,
+    exhaustive: bool = False,
+    start: str = "rigorous",
+    minimum_reflux: bool = False,
 ) -> tuple[dict[str, Any], Trial]:
-    """The checked data of the best design, and its trial."""
+    """The checked data of the best design, and its trial.
+
+    R/Rmin is found if ``minimum_reflux`` is set, or if the case specifies it.
+    """
     started = time.perf_counter()
+    if FACTOR in task.case.specs:
+        data, best = run_with_factor(
+            task, solver, lambda plain: _search(plain, solver, exhaustive, start), designing=True
+        )
+    else:
+        data, best = _search(task, solver, exhaustive, start)
+        data |= {"minimum_reflux": None, FACTOR: None}
+        if minimum_reflux:
+            add_reflux_factor(task, data, best.state, solver, time.perf_counter() - started)
+    data["solver"]["seconds"] = time.perf_counter() - started
+    return data, best
+
+
+def _search(task: Task, solver: str, exhaustive: bool, start: str) -> tuple[dict[str, Any], Trial]:
     require_mixture(task)
     require_possible(task)
     designer = Designer(task, solver, start)
@@ -69,7 +91,6 @@ def run_design(
             raise
     data, best = found
     data = _with_search(data, designer, best) | {"optimality": optimality}
-    data["solver"]["seconds"] = time.perf_counter() - started
     if optimality == "interrupted":
         data["message"] = "The search was interrupted. This is the best checked design so far."
         data["warnings"].append(data["message"])

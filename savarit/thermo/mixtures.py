@@ -18,7 +18,7 @@ from savarit.thermo.constant_alpha import ConstantAlpha
 from savarit.thermo.cubic import Cubic
 from savarit.thermo.equilibrium import Split, State
 from savarit.thermo.gamma_phi import GammaPhi
-from savarit.thermo.pairs import CUBIC_MODELS, binaries, pair_warnings
+from savarit.thermo.pairs import CUBIC_MODELS, binaries, given_binaries, pair_warnings
 from savarit.thermo.phases import Model
 from savarit.thermo.tunables import Tunables
 
@@ -52,6 +52,8 @@ class Mixture:
 
     def __init__(self, spec: ThermoSpec, tunable: tuple[str, ...] = ()) -> None:
         self.spec, self.tunable = spec, tunable
+        # Twins at other parameter values keep this, and so share compiled column models.
+        self.origin = self
         self.names, self.count, self.model = (
             tuple(spec.components),
             len(spec.components),
@@ -99,6 +101,13 @@ class Mixture:
         """The same compiled mixture at other values of its tunable parameters."""
         twin = copy.copy(self)
         twin.parameters = np.array(values, float).reshape(self.parameters.shape)
+        return twin
+
+    def retuned(self, spec: ThermoSpec, values: ArrayLike) -> "Mixture":
+        """``with_parameters``, for a ``spec`` that holds those values; ``sources`` shows them."""
+        twin = self.with_parameters(values)
+        given = {(pair.i, pair.j): pair for pair in given_binaries(spec)}
+        twin.binaries = [given.get((pair.i, pair.j), pair) for pair in self.binaries]
         return twin
 
     def function(self, name: str) -> ca.Function:

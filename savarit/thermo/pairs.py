@@ -55,8 +55,7 @@ def binaries(spec: ThermoSpec, components: Sequence[Component]) -> list[Binary]:
     """From the case, else from ChemSep, else from UNIFAC. None is ever silently ideal."""
     if not PAIR_KEYS[spec.model]:
         return []
-    given = [_from_case(spec, pair, number) for number, pair in enumerate(spec.pairs)]
-    listed = {frozenset((binary.i, binary.j)): binary for binary in given}
+    listed = {frozenset((binary.i, binary.j)): binary for binary in given_binaries(spec)}
     found = []
     for i, j in combinations(range(len(components)), 2):
         watch.checkpoint()
@@ -66,6 +65,10 @@ def binaries(spec: ThermoSpec, components: Sequence[Component]) -> list[Binary]:
             or _estimated(spec.model, i, j, components)
         )
     return found
+
+
+def given_binaries(spec: ThermoSpec) -> list[Binary]:
+    return [_from_case(spec, pair, number) for number, pair in enumerate(spec.pairs)]
 
 
 def pair_warnings(found: Sequence[Binary], components: Sequence[Component]) -> list[str]:

@@ -50,10 +50,12 @@ def run_design(
     exhaustive: bool = False,
     start: str = "rigorous",
     minimum_reflux: bool = False,
+    warm: Trial | None = None,
 ) -> tuple[dict[str, Any], Trial]:
     """The checked data of the best design, and its trial.
 
-    R/Rmin is found if ``minimum_reflux`` is set, or if the case specifies it.
+    R/Rmin is found if ``minimum_reflux`` is set, or if the case specifies it. ``warm`` is the best
+    trial of a similar case.
     """
     started = time.perf_counter()
     if FACTOR in task.case.specs:
@@ -61,7 +63,7 @@ def run_design(
             task, solver, lambda plain: _search(plain, solver, exhaustive, start), designing=True
         )
     else:
-        data, best = _search(task, solver, exhaustive, start)
+        data, best = _search(task, solver, exhaustive, start, warm)
         data |= {"minimum_reflux": None, FACTOR: None}
         if minimum_reflux:
             add_reflux_factor(task, data, best.state, solver, time.perf_counter() - started)
@@ -69,13 +71,17 @@ def run_design(
     return data, best
 
 
-def _search(task: Task, solver: str, exhaustive: bool, start: str) -> tuple[dict[str, Any], Trial]:
+def _search(
+    task: Task, solver: str, exhaustive: bool, start: str, warm: Trial | None = None
+) -> tuple[dict[str, Any], Trial]:
     require_mixture(task)
     require_possible(task)
     designer = Designer(task, solver, start)
     layouts = designer.all_layouts() if exhaustive else []
     try:
-        designer.start()
+        near = warm and designer.evaluate(designer.space.nearest(warm.layout), warm)
+        if not near or near.status != "solved":
+            designer.start()
         designer.search()
         designer.try_all(layouts)
         while (found := _best_checked(designer, only_first=True)) is None:

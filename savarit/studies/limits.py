@@ -132,7 +132,7 @@ def _warnings(case: Case, limit: Limit, fewest: LeastStages) -> list[str]:
 def _of_the_tallest(limit: Limit) -> list[str]:
     """Nobody is going to build that column, so its trays and its cost are of no concern."""
     column, values = limit.tallest.state
-    mixture, profile = column.shape.mixture, limit.tallest.state.profile
+    mixture, profile = limit.columns.task.conditions.mixture, limit.tallest.state.profile
     x, y = (np.maximum(phase, 0.0) * (values[column.fed] > 0) for phase in (profile.x, profile.y))
     found = stage_warnings(mixture, profile.temperature, values[column.pressure], x, y)
     return [*mixture.warnings, *(f"In the column of {len(x)} stages: {text}" for text in found)]

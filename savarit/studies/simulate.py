@@ -44,6 +44,12 @@ def run_rating(
     task: Task, solver: str, warm: Snapshot | None = None
 ) -> tuple[dict[str, Any], Snapshot]:
     """The checked data of a rating, and its state, from which a similar one can start."""
+    if "reflux_factor" in task.case.specs:
+        from savarit.studies.reflux_factor import run_with_factor
+
+        return run_with_factor(
+            task, solver, lambda plain: run_rating(plain, solver, warm), designing=False
+        )
     started, effort = time.perf_counter(), Effort()
     require_mixture(task)
     layout = fixed_layout(task.case)

@@ -67,6 +67,9 @@ def check_inputs(record: Record, findings: Findings) -> None:
 
 
 def check_specs(record: Record, feeds: Feeds, findings: Findings) -> None:
+    if least := record.data.get("minimum_reflux"):
+        factor = record.data["reflux_ratio"] / least
+        findings.compare("reflux_factor", record.data.get("reflux_factor"), factor)
     for path, wanted in record.case.specs.items():
         parts = split(path, record.case)
         if parts[0] == "profile" and int(parts[1]) > len(record.x):

@@ -3,12 +3,15 @@
 import numpy as np
 
 from savarit.models.layout import Layout
+from savarit.solvers.estimate import Estimate
 from savarit.solvers.newton import newton
 from savarit.solvers.operating import Operator, Trial, bounded_variables
+from savarit.solvers.optimum import crossed_bounds
 from savarit.solvers.posing import ColumnProblem, pose
 from savarit.solvers.problem import Effort
 from savarit.solvers.profile import Array, Profile
 from savarit.solvers.relaxed import with_sections
+from savarit.solvers.steady import SWEEPS, find_steady_state, move_to_targets, sweep
 from savarit.solvers.task import Task
 from savarit.solvers.transfer import Snapshot, set_from, set_profile
 from savarit.watch import announce
@@ -32,22 +35,41 @@ def steps(x: Array, trace: float) -> Array:
 class Columns:
     def __init__(self, task: Task, route: str) -> None:
         self.task, self.route, self.effort = task, route, Effort()
-        self.solved = 0
 
-    def pose(self, layout: Layout, source: Snapshot) -> ColumnProblem:
+    def pose(self, layout: Layout, source: Snapshot | None = None) -> ColumnProblem:
         problem = pose(self.task, layout, self.effort)
         column = problem.column
         for unit, flow in (("condenser", column.liquid[0]), ("reboiler", column.vapor[-1])):
             if (unit,) in column.duties:
                 problem.lower[flow] = NO_FLOW * self.task.conditions.flow
-        set_from(problem, source)
+        if source is not None:
+            set_from(problem, source)
         return problem
 
     def adopt(self, source: Snapshot, start: str) -> Trial:
         """The least reflux of a column that was solved for another purpose."""
-        self.solved += 1
         problem = self.pose(source.column.shape.layout, source)
-        return Operator(problem, start, self.route).run()
+        operator = Operator(problem, start, self.route)
+        return operator.from_active_limits(None) or self._by_continuation(operator)
+
+    def from_cold(self, layout: Layout, estimate: Estimate) -> Trial:
+        problem = self.pose(layout)
+        sweep(problem, estimate.overflow, estimate.operation)
+        operator = Operator(problem, SWEEPS, self.route)
+        return operator.from_active_limits(None) or self._by_continuation(operator)
+
+    def _by_continuation(self, operator: Operator) -> Trial:
+        """From a steady state, carry the separations to their limits. IPOPT comes last."""
+        problem = operator.problem
+        if find_steady_state(problem, operator.start):
+            tight = problem.copy()
+            margins = [spec.margin for spec in operator.separations]
+            tight.lower[margins] = tight.upper[margins] = 0.0
+            if tight.freedom == 0 and move_to_targets(tight) and not crossed_bounds(tight):
+                problem.values[:] = tight.values
+                if found := operator.from_active_limits(None):
+                    return found
+        return operator.from_steady_state()
 
     def resized(
         self, source: Trial, counts: list[int], halvings: int = _HALVINGS, cheaply: bool = False
@@ -58,7 +80,6 @@ class Columns:
         """
         layout = with_sections(source.state.column.shape, counts)
         announce(f"Minimum reflux: a column of {layout.stages} stages")
-        self.solved += 1
         problem = self.pose(layout, source.state)
         set_profile(problem, self._resampled(source, counts))
         operator = Operator(problem, source.start, self.route)
@@ -74,6 +95,8 @@ class Columns:
             return self.resized(nearer, counts, halvings - 1, cheaply)
         if cheaply:
             return Trial("failed", source.state, source.start)
+        if source.status != "solved":
+            return operator.from_active_limits(source) or self._by_continuation(operator)
         return operator.from_start() or operator.from_steady_state()
 
     def section_steps(self, trial: Trial) -> list[Array]:

@@ -15,8 +15,9 @@ from savarit.solvers.profile import Array
 _MOST_WORK = 600_000
 _MOST_STAGES = 8000
 _ROUNDS = 14
-# Changes below this share of the tolerance are ties.
-_TIE = 0.1
+# A section stays finite only if that saves this share of the reflux.
+_HARM = 1e-4
+_TIE = 1e-6
 # A limit that did not reach its tolerance is still usable, with its error, up to this error.
 _WORST = 0.02
 
@@ -58,6 +59,11 @@ def idle_units(columns: Columns, trial: Trial) -> tuple[bool, bool]:
     )
 
 
+def idle_sections(columns: Columns, trial: Trial) -> set[int]:
+    ends = (0, len(trial.layout.locations))
+    return {end for end, idle in zip(ends, idle_units(columns, trial), strict=True) if idle}
+
+
 def _traffic(columns: Columns, trial: Trial) -> Traffic:
     column, values = trial.state
     dry, cold = idle_units(columns, trial)
@@ -95,11 +101,11 @@ class Growth:
     def run(self, probe: bool) -> Limit:
         """With ``probe``, each section is then shortened, in case a finite one does better."""
         found, converged = self._grow()
-        while converged and probe and self._shorten_one():
+        while converged and probe and not found.fitted and self._shorten_one():
             found, converged = self._grow()
         return Limit(
             Traffic(*found.values.tolist()),
-            Traffic(*found.error.tolist()),
+            Traffic(*np.maximum(found.error, NO_FLOW * np.abs(found.values)).tolist()),
             found.fitted,
             converged,
             self._is_within(found, _WORST),
@@ -116,7 +122,7 @@ class Growth:
         for _ in range(_ROUNDS):
             before, growing = self.best, self._growing()
             if not growing:
-                return Extrapolation(terms[-1], NO_FLOW * np.abs(terms[-1]), False), True
+                return Extrapolation(terms[-1], np.zeros(len(terms[-1])), False), True
             added = sum(tray_counts(before)[k] for k in growing)
             if before.layout.stages + added > self.most_stages:
                 break
@@ -144,20 +150,19 @@ class Growth:
     def _growing(self) -> list[int]:
         """The sections that have no trays to spare. One with no traffic needs none."""
         moves = self.columns.section_steps(self.best)
-        ends = zip((0, len(moves) - 1), idle_units(self.columns, self.best), strict=True)
-        idle = {section for section, is_idle in ends if is_idle}
+        idle = idle_sections(self.columns, self.best)
         return [
             k for k, own in enumerate(moves) if k not in idle and own.min(initial=np.inf) > FLAT
         ]
 
     def _gain(self, trial: Trial) -> float:
-        """How much better than the best, in ties."""
+        """The share by which a trial is better than the best."""
         if trial.status != "solved":
             return -np.inf
         column, values = self.best.state
         distillate = values[column.vapor[0]] / self.columns.task.conditions.flow
-        tie = _TIE * self.tolerance * (abs(self.best.objective) + 0.01 * distillate)
-        return (self.best.objective - trial.objective) / tie
+        size = abs(self.best.objective) + 0.01 * distillate
+        return float((self.best.objective - trial.objective) / size)
 
     def _with(self, changes: dict[int, int], cheaply: bool = False) -> Trial:
         counts = [changes.get(k, count) for k, count in enumerate(tray_counts(self.best))]
@@ -169,7 +174,7 @@ class Growth:
         longer = {k: max(2 * counts[k], counts[k] + 3) for k in growing}
         if len(counts) == 2 and len(growing) == 2 and not self.finite:
             trial = self._with(longer)
-            if self._gain(trial) > -1:
+            if self._gain(trial) > -_HARM:
                 self.best = trial
                 return
         for k, count in longer.items():
@@ -177,7 +182,7 @@ class Growth:
                 self._tune(k, count)
                 continue
             trial = self._with({k: count})
-            if self._gain(trial) > -1:
+            if self._gain(trial) > -_HARM:
                 self.best = trial
             elif trial.status == "failed":
                 self.stuck = True
@@ -193,20 +198,21 @@ class Growth:
             while stride:
                 count = tray_counts(self.best)[section] + direction * stride
                 trial = self._with({section: count}, True) if fewest <= count <= most else None
-                if trial and self._gain(trial) > 1:
+                if trial and self._gain(trial) > _TIE:
                     self.best, stride = trial, 2 * stride
                 else:
                     stride //= 4 if stride > 2 else 2
 
     def _shorten_one(self) -> bool:
         """Halve each section until that tells. Returns whether one did better short."""
+        settled = self.finite | idle_sections(self.columns, self.best)
         for k, count in enumerate(tray_counts(self.best)):
             trial = self.best
-            while k not in self.finite and count > 3 and abs(self._gain(trial)) < 1 / _TIE:
+            while k not in settled and count > 3 and abs(self._gain(trial)) < _HARM:
                 counts = tray_counts(trial)
                 counts[k] = count = count // 2
                 trial = self.columns.resized(trial, counts, cheaply=True)
-            if self._gain(trial) >= 1 / _TIE:
+            if self._gain(trial) >= _HARM:
                 self.best = trial
                 self.finite.add(k)
                 self._tune(k, 2 * count)

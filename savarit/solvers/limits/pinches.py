@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from savarit.solvers.limits.columns import FLAT
-from savarit.solvers.limits.growth import Limit, idle_units
+from savarit.solvers.limits.growth import Limit, idle_sections
 from savarit.solvers.linear import Linearization
 from savarit.solvers.operating import bounded_variables
 from savarit.solvers.profile import Array
@@ -24,11 +24,12 @@ def find_pinches(limit: Limit) -> list[dict[str, Any]]:
     trial = limit.tallest
     column, values = trial.state
     mixture, x = column.shape.mixture, np.maximum(trial.state.profile.x, 0.0)
-    if any(idle_units(limit.columns, trial)) and _is_at_one_flow(limit):
-        return []
-    weights, found = _sensitivities(limit), []
+    unpinched = limit.finite | idle_sections(limit.columns, trial)
+    found: list[dict[str, Any]] = []
+    # Where a heat balance alone sets the limit, no K value matters.
+    weights, least = _sensitivities(limit), 1e-6 * abs(trial.objective)
     for k, moves in enumerate(limit.columns.section_steps(trial)):
-        if k in limit.finite or weights[k] < _CONTROLLING * max(weights):
+        if k in unpinched or weights[k] < max(_CONTROLLING * max(weights), least):
             continue
         first = column.shape.sections[k].start - 1
         for centre in _flat_places(moves):
@@ -46,15 +47,6 @@ def find_pinches(limit: Limit) -> list[dict[str, Any]]:
             else:
                 found.append(pinch)
     return found
-
-
-def _is_at_one_flow(limit: Limit) -> bool:
-    """Whether the heat balance alone sets the limit, so that no purity is tight."""
-    specs = limit.tallest.state.column.shape.limits
-    return not any(
-        spec.separation and (spec.side == "value" or f"margin {k}" in limit.tallest.active)
-        for k, spec in enumerate(specs)
-    )
 
 
 def _alike(one: dict[str, Any], other: dict[str, Any]) -> bool:

@@ -1,0 +1,85 @@
+"""The approach to minimum reflux, and the pinched profile."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import plotly.graph_objects as go
+
+from savarit.case import Case
+from savarit.report.blocks import Units
+from savarit.report.figures import style
+
+Data = Mapping[str, Any]
+
+_TICKS = [digit * 10.0**power for power in range(-1, 5) for digit in (1, 2, 5)]
+
+
+def figures(data: Data, case: Case | None, units: Units) -> dict[str, go.Figure]:
+    return {"approach": _approach(data), "pinches": _pinches(data)}
+
+
+def _approach(data: Data) -> go.Figure:
+    steps, least, fewest = (
+        data["method"]["approach"],
+        data["minimum_reflux"],
+        data["minimum_stages"],
+    )
+    # A total condenser is the one stage that is no equilibrium stage.
+    idle = data["distillate"]["vapor_fraction"] == 0
+    stages = [step["stages"] - idle for step in steps]
+    ratios = [step["reflux_ratio"] for step in steps]
+    top = 1.15 * max(*ratios, 0.1)
+    figure = style.new_figure(
+        "Reflux against stages",
+        "Equilibrium stages",
+        "Reflux ratio",
+        xaxis={"type": "log", "tickvals": _TICKS},
+        yaxis_range=[-0.02 * top, top],
+    )
+    figure.add_scatter(x=stages, y=ratios, mode="lines+markers", name="Rigorous columns")
+    limits = {
+        f"Minimum reflux, {least:.4g}": ([0.7 * fewest, max(stages)], [least, least], "dash"),
+        f"Minimum stages, {fewest:.4g}": ([fewest, fewest], [0, top], "dot"),
+    }
+    for name, (x, y, dash) in limits.items():
+        line = {"color": style.MUTED, "dash": dash}
+        figure.add_scatter(x=x, y=y, mode="lines", name=name, line=line)
+    return figure
+
+
+def _pinches(data: Data) -> go.Figure:
+    profile = data["profile"]
+    figure = style.new_figure(
+        "Liquid compositions near minimum reflux",
+        "Stage, from the top",
+        "Liquid mole fraction",
+        yaxis_range=[-0.02, 1.02],
+    )
+    stages = [stage["stage"] for stage in profile]
+    for index, name in enumerate(profile[0]["x"]):
+        figure.add_scatter(
+            x=stages,
+            y=[stage["x"][name] for stage in profile],
+            mode="lines",
+            name=style.label(name, 28),
+            line=style.series_line(index),
+        )
+    for kind, symbol in (("feed", "circle"), ("saddle", "x"), ("tangent", "diamond")):
+        pinches = [pinch for pinch in data["pinches"] if pinch["kind"] == kind]
+        points = [(pinch["stage"], x) for pinch in pinches for x in pinch["composition"].values()]
+        if points:
+            x, y = zip(*points, strict=True)
+            marker = {"symbol": f"{symbol}-open", "size": 10, "color": style.INK}
+            figure.add_scatter(
+                x=x, y=y, mode="markers", name=f"{kind.capitalize()} pinch", marker=marker
+            )
+    for name, feed in data["feeds"].items():
+        line = {"color": style.MUTED, "dash": "dot", "width": 1}
+        figure.add_scatter(
+            x=[feed["stage"]] * 2,
+            y=[0, 1],
+            mode="lines",
+            name=f"Feed {style.label(name, 22)}",
+            line=line,
+        )
+    return figure

@@ -1,0 +1,112 @@
+"""Some column that makes the separation, for the taller ones to start from."""
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from savarit.case import Case, Range
+from savarit.case.limits import MAX_STAGES
+from savarit.errors import InfeasibleError
+from savarit.models.inputs import bounds
+from savarit.models.layout import Layout
+from savarit.solvers.barriers import azeotrope_barrier
+from savarit.solvers.designer import Designer
+from savarit.solvers.estimate import Estimate
+from savarit.solvers.explain import explain
+from savarit.solvers.layouts import DEFAULT_MOST_STAGES, space_of
+from savarit.solvers.limits.columns import Columns, tray_counts
+from savarit.solvers.operating import Trial
+from savarit.solvers.task import Task
+
+Order = tuple[int, ...]
+
+# Twice the stages must take this share off the shortfall, or more stages are not the cure.
+_PROGRESS = 0.02
+_MOST_DOUBLINGS = 5
+
+
+def first_column(columns: Columns, order: Order | None, last_hope: bool) -> Trial:
+    """As the ``last_hope`` it searches harder, and raises InfeasibleError if it finds no way."""
+    task = columns.task
+    estimate = Estimate(task)
+    stages = min(math.ceil(2 * estimate.split.sharpness) + 6, MAX_STAGES)
+    designer = _designer(task, estimate, stages, columns.route)
+    if len(designer.space.places) == 1:
+        layout = designer.space.nearest(Layout(stages, (stages // 2 + 1,)))
+        trial = until_feasible(columns, columns.from_cold(layout, estimate))
+        if trial.status == "solved" or not last_hope:
+            return trial
+        if trial.status == "infeasible":
+            _refuse(task, trial, columns.route)
+    if order is None:
+        designer.start()
+    else:
+        designer.start_in_order(stages, order)
+    trial = designer.ranked()[0]
+    if last_hope and trial.status != "solved":
+        trial = designer.search()
+        if trial.status == "infeasible":
+            _refuse(task, trial, columns.route)
+    return columns.adopt(trial.state, trial.start) if trial.status == "solved" else trial
+
+
+def until_feasible(columns: Columns, trial: Trial) -> Trial:
+    """Double a column that falls short, for as long as that brings it nearer."""
+    for _ in range(_MOST_DOUBLINGS):
+        if trial.status != "infeasible" or trial.blocked or trial.layout.stages > MAX_STAGES:
+            break
+        longer = columns.resized(trial, [2 * count for count in tray_counts(trial)])
+        if longer.status == "failed" or longer.shortfall > (1 - _PROGRESS) * trial.shortfall:
+            break
+        trial = longer
+    return trial
+
+
+def _designer(task: Task, estimate: Estimate, stages: int, route: str) -> Designer:
+    """Its columns are well proportioned: more stages must save vapour in about the same ratio."""
+    vapor = (estimate.operation.reflux + estimate.operation.distillate) / task.conditions.flow
+    objective = {path: weight / vapor for path, weight in task.objective.items()}
+    most = min(max(DEFAULT_MOST_STAGES, 2 * stages), MAX_STAGES)
+    case = task.case.updated_si({"column.stages": Range(max=most)})
+    return Designer(
+        replace(task, objective=objective | {("stages",): 0.7 / stages}),
+        route,
+        space=space_of(replace(task.conditions, case=case)),
+    )
+
+
+def _refuse(task: Task, closest: Trial, route: str) -> None:
+    """Returns only if some other layout can make the separation after all."""
+    error = _at_barrier(task, closest) or explain(task, closest, route)
+    if error.details["reason"] not in ("too few stages", "location"):
+        raise error
+
+
+def _at_barrier(task: Task, closest: Trial) -> InfeasibleError | None:
+    """Recoveries can ask for a product past an azeotrope, though they name no purity."""
+    given, (column, values) = task.conditions, closest.state
+    if len(given.feeds) > 1 or np.count_nonzero(given.component_flow) != 2 or closest.blocked:
+        return None
+    feed, pressure = given.feeds[0].composition, float(values[column.top_pressure])
+    for stream in column.products.values():
+        product = values[stream.composition]
+        enriched = int((product - feed).argmax())
+        if barrier := azeotrope_barrier(given.mixture, pressure, feed, product, enriched):
+            return InfeasibleError(
+                f"No reflux and no number of stages can make this separation. {barrier[0]}",
+                {"reason": "azeotrope", **barrier[1]},
+            )
+    return None
+
+
+def order_of(case: Case) -> Order | None:
+    """Several side streams from the top down, if the case places them all."""
+    streams = (*case.feeds.values(), *case.draws.values(), *case.exchangers.values())
+    places = [bounds(stream.stage) for stream in streams if stream.stage is not None]
+    if len(places) < max(len(streams), 2):
+        return None
+    order = sorted(range(len(places)), key=places.__getitem__)
+    apart = all(places[upper][1] <= places[lower][0] for upper, lower in pairwise(order))
+    return tuple(order) if apart else None

@@ -1,0 +1,235 @@
+"""R/Rmin: reported for a design, and taken as a specification by designs and simulations.
+
+The column's equations know no minimum reflux, so the factor becomes a reflux ratio before they
+are solved. Where the minimum depends on the answer, the two are found in turn until they agree.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from savarit.case import Case, Range
+from savarit.case.freedom import equalities, freedoms
+from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError, SavaritError
+from savarit.models.inputs import bounds
+from savarit.solvers.check import check_column
+from savarit.solvers.conditions import conditions
+from savarit.solvers.estimate import Estimate
+from savarit.solvers.limits.least_reflux import FINE, least_reflux, least_reflux_near
+from savarit.solvers.limits.separation import inputs_of, is_stated, ranged_inputs
+from savarit.solvers.operating import Trial
+from savarit.solvers.task import Task, task_of
+from savarit.solvers.transfer import Snapshot
+from savarit.watch import OutOfTime, seconds_left, watching
+
+Data = dict[str, Any]
+Found = TypeVar("Found", Trial, Snapshot)
+
+FACTOR = "reflux_factor"
+_PASSES = 25
+# After this many passes, a design keeps its stages and ranged inputs, which could else cycle.
+_FREE_PASSES = 4
+_AGREED = 1e-4
+# R/Rmin is a courtesy: it may take this many times as long as the design, and some seconds more.
+_PATIENCE, _GRACE = 3.0, 20.0
+
+
+def add_reflux_factor(task: Task, data: Data, state: Snapshot, solver: str, spent: float) -> None:
+    """Fill in a design's ``minimum_reflux`` and ``reflux_factor``, or say why they stay null."""
+    if task.case.column.condenser == "none":
+        return
+    seconds = min(_PATIENCE * spent + _GRACE, 0.8 * seconds_left() - 0.1)
+    try:
+        if data["optimality"] == "interrupted":
+            raise NotConvergedError("The search for the design was interrupted.")
+        if seconds < 0.2:
+            raise NotConvergedError("The time limit was near.")
+        with watching(seconds):
+            least = least_reflux_near(task, state, data, solver).traffic.reflux_ratio
+    except (KeyboardInterrupt, OutOfTime):
+        data["warnings"].append("The minimum reflux was not found: the run was interrupted.")
+    except SavaritError as error:
+        data["warnings"].append(f"The minimum reflux was not found. {error.message}")
+    else:
+        _report(data, least)
+
+
+def _report(data: Data, least: float) -> None:
+    data["minimum_reflux"] = max(least, 0.0)
+    data[FACTOR] = data["reflux_ratio"] / least if least > 0 else None
+    if least <= 0:
+        data["warnings"].append(
+            "With enough stages this split needs no reflux, so it has no R/Rmin."
+        )
+
+
+def run_with_factor(
+    task: Task, solver: str, run: Callable[[Task], tuple[Data, Found]], designing: bool
+) -> tuple[Data, Found]:
+    """``run`` solves a task that has no factor among its specifications."""
+    case = task.case
+    low, high = bounds(case.specs[FACTOR])
+    if high <= 1:
+        raise InfeasibleError(
+            f"specs.reflux_factor = {high:g} asks for no more than the minimum reflux, which takes "
+            "infinitely many stages. Give a factor above 1, such as 1.2.",
+            {"reason": "minimum reflux"},
+        )
+    if not designing and low < high:
+        data, found = run(_at(task, None))
+        least = _near(task, data, found, solver)
+    elif is_stated(case) and not ranged_inputs(case):
+        least = _positive(least_reflux(case, task.conditions.mixture, solver).traffic.reflux_ratio)
+        data, found = _explained(task, run, least, {}, designing)
+    else:
+        data, found, least = _in_turn(task, solver, run, designing)
+    _report(data, least)
+    _rename_active(task, data, least)
+    _check(task, data)
+    return data, found
+
+
+def _positive(least: float) -> float:
+    if least <= 0:
+        raise InvalidCaseError(
+            "specs.reflux_factor: with enough stages this split needs no reflux, so a multiple of "
+            "the minimum is none. Give reflux_ratio."
+        )
+    return least
+
+
+def _near(task: Task, data: Data, found: Trial | Snapshot, solver: str) -> float:
+    state = found.state if isinstance(found, Trial) else found
+    return least_reflux_near(task, state, data, solver, FINE).traffic.reflux_ratio
+
+
+def _at(task: Task, least: float | None, held: Data | None = None, designing: bool = False) -> Task:
+    """The task with the factor as a reflux ratio, or without it if ``least`` is None."""
+    case = task.case
+    changes: Data = {f"specs.{FACTOR}": None, **(held or {})}
+    if least is not None:
+        own = bounds(case.specs.get("reflux_ratio", Range()))
+        wanted = [least * end for end in bounds(case.specs[FACTOR])]
+        low, high = max(own[0], wanted[0]), min(own[1], wanted[1])
+        if low > high:
+            raise InfeasibleError(
+                f"specs.reflux_ratio and specs.reflux_factor conflict: the minimum reflux ratio is "
+                f"{least:.5g}. Remove one, or widen it.",
+                {"reason": "minimum reflux", "minimum_reflux": least},
+            )
+        ends = [end if math.isfinite(end) else None for end in (low, high)]
+        changes["specs.reflux_ratio"] = low if low == high else Range(*ends)
+    inner = case.updated_si(changes)
+    given = conditions(inner, task.conditions.mixture)
+    limits = task_of(given, {}).limits
+    kept = {limit: value for limit, value in limits.items() if designing or limit.side == "value"}
+    return replace(task, conditions=given, limits=kept)
+
+
+def _explained(
+    task: Task, run: Callable[[Task], tuple[Data, Found]], least: float, held: Data, designing: bool
+) -> tuple[Data, Found]:
+    inner = _at(task, least, held, designing)
+    try:
+        return run(inner)
+    except InfeasibleError as error:
+        raise InfeasibleError(
+            f"{error.message} The reflux ratio is specs.reflux_factor times the minimum, {least:.5g}.",
+            error.details | {"minimum_reflux": least},
+        ) from error
+
+
+def _in_turn(
+    task: Task, solver: str, run: Callable[[Task], tuple[Data, Found]], designing: bool
+) -> tuple[Data, Found, float]:
+    """The secant method on the logarithm of the minimum reflux that is assumed."""
+    case, (low, high) = task.case, bounds(task.case.specs[FACTOR])
+    if designing:
+        data, found = run(_at(task, None, designing=True))
+        least = _positive(_near(task, data, found, solver))
+        if low <= data["reflux_ratio"] / least <= high:
+            return data, found, least
+    else:
+        least = _first_guess(task)
+    held: Data = {}
+    tried: list[tuple[float, float]] = []
+    for count in range(_PASSES):
+        try:
+            data, found = _explained(task, run, least, held, designing)
+        except InfeasibleError:
+            if designing or count > 5 + len(tried):
+                raise
+            # Too little reflux for the other specification: go back, or further up.
+            least = math.sqrt(least * math.exp(tried[-1][0])) if tried else 2 * least
+            continue
+        if data.get("optimality") == "interrupted":
+            raise NotConvergedError(
+                "specs.reflux_factor: the run was interrupted before the reflux and its minimum agreed."
+            )
+        miss = math.log(max(_near(task, data, found, solver) / least, 1e-3))
+        if abs(miss) < _AGREED:
+            return data, found, least
+        if designing and count + 1 == _FREE_PASSES:
+            held, tried = _kept(case, data), []
+        tried.append((math.log(least), miss))
+        least = math.exp(_next(tried))
+    raise NotConvergedError(
+        "specs.reflux_factor: no reflux was found that is this multiple of the minimum for the "
+        "split that it makes. Give reflux_ratio."
+    )
+
+
+def _first_guess(task: Task) -> float:
+    operation = Estimate(_at(task, None)).operation
+    return max(operation.reflux / operation.distillate, 1.0) / bounds(task.case.specs[FACTOR])[0]
+
+
+def _kept(case: Case, data: Data) -> Data:
+    """The ranged inputs if the specifications can spare them, and else the layout."""
+    inputs = inputs_of(case, data)
+    if is_stated(case) and len(equalities(case)) <= len(freedoms(case.updated_si(inputs))):
+        return inputs
+    kinds = ("feeds", "draws", "exchangers")
+    stages = {
+        f"{kind}.{n}.stage": item["stage"] for kind in kinds for n, item in data[kind].items()
+    }
+    return stages | {"column.stages": data["stages"]}
+
+
+def _next(tried: list[tuple[float, float]]) -> float:
+    """Each pair is the logarithm of a minimum assumed, and of the minimum found over that one."""
+    here, miss = tried[-1]
+    slope = -1.0
+    if len(tried) > 1 and tried[-2][0] != here:
+        slope = min((miss - tried[-2][1]) / (here - tried[-2][0]), -0.02)
+    guess = here - min(max(miss / slope, -1.0), 1.0)
+    below = max((assumed for assumed, missed in tried if missed > 0), default=-math.inf)
+    above = min((assumed for assumed, missed in tried if missed < 0), default=math.inf)
+    return (below + above) / 2 if below < above and not below < guess < above else guess
+
+
+def _rename_active(task: Task, data: Data, least: float) -> None:
+    low, high = bounds(task.case.specs[FACTOR])
+    for active in data.get("active_limits", ()):
+        factor = high if active["bound"] == "max" else low
+        if active["path"] == "reflux_ratio" and math.isclose(active["value"], factor * least):
+            marginal = active["marginal"] and active["marginal"] * least
+            active |= {"path": FACTOR, "value": factor, "marginal": marginal}
+
+
+def _check(task: Task, data: Data) -> None:
+    """Once more, against the case as the user wrote it."""
+    (low, high), factor = bounds(task.case.specs[FACTOR]), data[FACTOR]
+    data["check"] = check = check_column(task.case, task.conditions.mixture, data)
+    if check["passed"]:
+        return
+    _positive(data["minimum_reflux"])
+    if not low <= factor <= high and low < high:
+        wanted = f"at least {low:g}" if factor < low else f"at most {high:g}"
+        raise InfeasibleError(
+            f"This column gives reflux_factor = {factor:.4g}, where specs asks for {wanted}. "
+            "Change its stages or its fixed specifications, or let `savarit design` choose them.",
+            {"reason": "range missed", "reachable": {FACTOR: factor}},
+        )
+    raise NotConvergedError(f"The solution failed the independent check. {check['worst']}")

@@ -1,0 +1,98 @@
+"""Heat and cost against the stage count, or against the stage of a feed."""
+
+from collections.abc import Mapping
+from statistics import median
+from typing import Any
+
+import plotly.graph_objects as go
+
+from savarit.report.blocks import Units
+from savarit.report.figures import style
+from savarit.report.tables.points import Columns
+from savarit.report.tables.tradeoff import name_of, rows
+
+Data = Mapping[str, Any]
+
+_MARKS = {
+    "present": {"symbol": "circle-open", "size": 16, "color": style.INK, "line": {"width": 2}},
+    "best": {"symbol": "star", "size": 16, "color": style.VAPOR},
+}
+# Near the fewest stages the duty is many times the usual one, and would flatten the rest.
+_HEADROOM = 3.0
+
+
+def figures(data: Data, case: object, units: Units) -> dict[str, go.Figure]:
+    columns = Columns.of(data["columns"])
+    found, best = list(rows(data)), columns.row(data["best"])
+    path = data["criterion"] if data["criterion"] in columns.results else "cost.total"
+    _, *places = columns.inputs
+    if data["varied"] == "stages":
+        x = "column.stages"
+        cost = _curve(data, "Cost at each stage count", x, "cost.total", found, units)
+        operating = units.convert([row["cost.operating"] for row in found], "money_per_year")
+        line = style.series_line(2) | {"dash": "dash"}
+        counts = [row[x] for row in found]
+        cost.add_scatter(x=counts, y=operating, mode="lines", line=line, name="Operating cost")
+        return {
+            "trade-off": _curve(data, "What more stages gain", x, path, found, units),
+            "cost": cost.update_yaxes(rangemode="tozero"),
+            "feed stages": _locations(places, found),
+        }
+    drawn = {}
+    for place in places:
+        scan = [r for r in found if all(r[p] == best[p] for p in places if p != place)]
+        if len(scan) > 1:
+            drawn[place] = _curve(data, "The best feed stage", place, path, scan, units)
+    return drawn
+
+
+def _curve(
+    data: Data, title: str, x: str, path: str, found: list[dict[str, Any]], units: Units
+) -> go.Figure:
+    kind = Columns.of(data["columns"]).results[path][1]
+    name, stages = style.label(name_of(path)), [row[x] for row in found]
+    values = units.convert([row[path] for row in found], kind)
+    figure = style.new_figure(
+        title, style.label(name_of(x)), style.label(units.axis(name_of(path), kind))
+    )
+    figure.add_scatter(
+        x=stages, y=values, mode="lines+markers", line=style.series_line(0), name=name
+    )
+    for key, marker in _MARKS.items():
+        for place, row in enumerate(found):
+            if data[key] and row["point"] == data[key]["point"] and values[place] is not None:
+                cheapest = (
+                    key == "best" and x == "column.stages" and data["criterion"] != "separation"
+                )
+                word = "Cheapest" if cheapest else key.capitalize()
+                at = {"x": [stages[place]], "y": [values[place]]}
+                figure.add_scatter(**at, mode="markers", marker=marker, name=word)
+    solved = [value for value in values if value is not None]
+    notes = ["Stages with no point have no solution."] * (len(solved) < len(values))
+    reach = _HEADROOM * median(solved)
+    if max(map(abs, solved)) > abs(reach) > 0:
+        figure.update_yaxes(range=sorted([0, reach]))
+        notes.append("The poorest columns are off the scale.")
+    if notes:
+        style.add_subtitle(figure, " ".join(notes))
+    figure.update_layout(legend={"orientation": "h", "y": -0.18, "yanchor": "top"})
+    ticks = style.whole_ticks(min(stages), max(stages))
+    return figure.update_xaxes(range=[min(stages) - 0.7, max(stages) + 0.7], **ticks)
+
+
+def _locations(places: list[str], found: list[dict[str, Any]]) -> go.Figure:
+    figure = style.new_figure("The best locations", "Stages", "Stage, from the top", height=380)
+    counts = [row["column.stages"] for row in found]
+    for number, place in enumerate(places):
+        figure.add_scatter(
+            x=counts,
+            y=[row[place] if row["status"] == "solved" else None for row in found],
+            mode="lines+markers",
+            line=style.series_line(number),
+            name=style.label(name_of(place).removesuffix(", stage")),
+            showlegend=True,
+        )
+    stages = [row[place] for row in found for place in places]
+    figure.update_yaxes(autorange="reversed", **style.whole_ticks(min(stages), max(stages)))
+    figure.update_layout(legend={"orientation": "h", "y": -0.24, "yanchor": "top"})
+    return figure.update_xaxes(**style.whole_ticks(min(counts), max(counts)))

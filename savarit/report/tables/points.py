@@ -1,0 +1,125 @@
+"""Many columns, one to a row: which results a row holds, as CSV text and back."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from savarit.case import Case
+from savarit.case.paths import dimension, lookup, split
+from savarit.case.units import si_unit
+from savarit.report import spreadsheet
+from savarit.report.formats import RESULT_FORMAT
+
+Data = Mapping[str, Any]
+# A result's parts and its dimension.
+Place = tuple[tuple[str, ...], str]
+
+_STATUSES = ("solved", "invalid", "infeasible", "not_converged")
+_WHOLE = ("stages", "equilibrium_stages", "stage")
+_BETWEEN_WARNINGS = " | "
+
+
+def result_columns(case: Case, first: Iterable[str], designed: bool) -> dict[str, Place]:
+    """Those asked for, and then the numbers that sum a column up."""
+    column, warm = case.column, case.thermo.model != "constant-alpha"
+    paths = [*first, "stages"]
+    paths += [f"{k}.{n}.stage" for k in ("feeds", "draws", "exchangers") for n in getattr(case, k)]
+    for unit, returned in (("condenser", "reflux"), ("reboiler", "boilup")):
+        if getattr(column, unit) != "none":
+            paths += [f"{returned}_ratio", f"{returned}.flow", f"{unit}.duty"]
+    paths += [f"exchangers.{name}.duty" for name in case.exchangers]
+    for name in case.feeds:
+        paths += [f"feeds.{name}.{key}" for key in ("flow", "q")]
+    for product in ("distillate", *(f"draws.{name}" for name in case.draws), "bottoms"):
+        keys = ["flow", "mass_flow", "pressure", *["temperature"] * warm]
+        keys += [
+            f"{k}.{name}" for k in ("composition", "recovery") for name in case.thermo.components
+        ]
+        paths += [f"{product}.{key}" for key in keys]
+    paths += ["size.diameter", "size.height", "cost.capital", "cost.operating", "cost.total"]
+    paths += case.specs
+    found = {path: (split(path, case), dimension(path, case)) for path in paths}
+    return found | ({"objective": (("objective",), "none")} if designed else {})
+
+
+@dataclass(frozen=True)
+class Columns:
+    """``inputs`` has the dimension of each input, or "text". One that is also a result shows once."""
+
+    inputs: dict[str, str]
+    results: dict[str, Place]
+
+    @classmethod
+    def of(cls, described: Data) -> "Columns":
+        results = {r["path"]: (tuple(r["parts"]), r["dimension"]) for r in described["results"]}
+        return cls(dict(described["inputs"]), results)
+
+    def described(self) -> dict[str, Any]:
+        results = [
+            {"path": path, "parts": list(parts), "dimension": kind}
+            for path, (parts, kind) in self.results.items()
+        ]
+        return {"inputs": self.inputs, "results": results}
+
+    @cached_property
+    def _own_results(self) -> dict[str, Place]:
+        return {path: place for path, place in self.results.items() if path not in self.inputs}
+
+    @property
+    def has_text(self) -> bool:
+        return "text" in self.inputs.values()
+
+    def units(self) -> dict[str, str]:
+        kinds = self.inputs | {path: kind for path, (_, kind) in self._own_results.items()}
+        return {path: "" if kind == "text" else si_unit(kind) for path, kind in kinds.items()}
+
+    def row(self, point: Data) -> dict[str, Any]:
+        return {
+            "point": point["point"],
+            **{path: point["inputs"][path] for path in self.inputs},
+            "status": point["status"],
+            **{
+                path: lookup(point, parts) if point["status"] == "solved" else None
+                for path, (parts, _) in self._own_results.items()
+            },
+            "message": point["message"],
+            "warnings": _BETWEEN_WARNINGS.join(point["warnings"]),
+        }
+
+    @cached_property
+    def _keys(self) -> list[str]:
+        return ["point", *self.inputs, "status", *self._own_results, "message", "warnings"]
+
+    def header(self) -> str:
+        units = self.units()
+        return spreadsheet.line(f"{k} [{units[k]}]" if units.get(k) else k for k in self._keys)
+
+    def line(self, point: Data) -> str:
+        """One line, whatever its text holds."""
+        cells = self.row(point).values()
+        return spreadsheet.line(
+            " ".join(c.splitlines()) if isinstance(c, str) else c for c in cells
+        )
+
+    def restored(self, cells: Sequence[str]) -> dict[str, Any]:
+        """As much of a point as its row tells. Raises ValueError if this is no such row."""
+        row = dict(zip(self._keys, cells, strict=True))
+        if row["status"] not in _STATUSES:
+            raise ValueError(row["status"])
+        point: dict[str, Any] = {
+            "format": RESULT_FORMAT,
+            "status": row["status"],
+            "message": row["message"].removeprefix("'"),
+            "warnings": [*filter(None, row["warnings"].removeprefix("'").split(_BETWEEN_WARNINGS))],
+            "point": int(row["point"]),
+            "restored": True,
+        }
+        for path, (parts, _) in self.results.items() if row["status"] == "solved" else ():
+            table = point
+            for part in parts[:-1]:
+                table = table.setdefault(part, {})
+            number = float(row[path]) if row[path] else None
+            whole = number is not None and parts[-1] in _WHOLE and number.is_integer()
+            table[parts[-1]] = int(row[path]) if whole else number
+        return point

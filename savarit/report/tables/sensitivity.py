@@ -1,0 +1,103 @@
+"""Derivatives, ranked by elasticity, and the uncertainty that follows from them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from savarit.case.units import si_unit
+from savarit.report.blocks import Block, Cell, Digits, Table, Units, number
+from savarit.report.tables import column
+
+Data = Mapping[str, Any]
+
+_NOTE = "Elasticity: the per cent by which the result moves for one per cent of the input (in SI)."
+_HELD = "The design is optimised afresh as each input moves, with its stages held."
+
+
+def blocks(data: Data, units: Units) -> list[Block]:
+    found: list[Block] = [_ranked(data, of, units) for of in data["derivatives"]]
+    if data["standard_deviations"]:
+        found.append(_uncertainty(data, units))
+    if table := _both_sides(data, units):
+        found.append(table)
+    return [*found, column.answer(data["column"], units)]
+
+
+def rows(data: Data) -> list[dict[str, Any]]:
+    kinds = data["dimensions"]
+    return [
+        {
+            "of": of,
+            "value": data["values"][of],
+            "unit": si_unit(kinds["of"][of]),
+            "wrt": wrt,
+            "input": data["inputs"][wrt],
+            "input_unit": si_unit(kinds["wrt"][wrt]),
+            "derivative": data["derivatives"][of][wrt],
+            "elasticity": elasticity,
+            "one_sided": data["one_sided"].get(wrt, {}).get("reason"),
+        }
+        for of, ranked in data["elasticities"].items()
+        for wrt, elasticity in ranked.items()
+    ]
+
+
+def _slope(data: Data, of: str, wrt: str, slope: float | None, units: Units) -> Digits:
+    own, other = data["dimensions"]["of"][of], data["dimensions"]["wrt"][wrt]
+    if slope is None:
+        return number(None)
+    # Rounding leaves a speck where the slope is zero.
+    if abs(slope * data["inputs"][wrt]) < 1e-12 * abs(data["values"][of]) and data["inputs"][wrt]:
+        slope = 0.0
+    return number(slope * units.scale(own) / units.scale(other))
+
+
+def _ranked(data: Data, of: str, units: Units) -> Table:
+    kind, body = data["dimensions"]["of"][of], list[list[Cell]]()
+    for wrt, elasticity in data["elasticities"][of].items():
+        other, sided = data["dimensions"]["wrt"][wrt], data["one_sided"].get(wrt)
+        body.append(
+            [
+                wrt,
+                units.cell(data["inputs"][wrt], other),
+                _slope(data, of, wrt, data["derivatives"][of][wrt], units),
+                units.label(other),
+                number(elasticity and round(elasticity, 12), 4),
+                "" if not sided else "upwards" if sided["increase"] else "downwards",
+            ]
+        )
+    slope = f"Derivative\n{units.label(kind)} per unit".replace("\n ", "\n")
+    headers = ["Input", "Value", "Unit", slope, "Elasticity", "One-sided"]
+    width = 6 if data["one_sided"] else 5
+    shown = [[row[0], row[1], row[3], row[2], *row[4:]][:width] for row in body]
+    is_last = of == list(data["derivatives"])[-1]
+    note = f"{_NOTE} {_HELD * (data['column']['study'] == 'design')}".strip() * is_last
+    return Table(f"{of} = {units.text(data['values'][of], kind)}", headers[:width], shown, note)
+
+
+def _uncertainty(data: Data, units: Units) -> Table:
+    body: list[list[Cell]] = []
+    for of, deviation in data["standard_deviations"].items():
+        kind, shares = data["dimensions"]["of"][of], data["variance_shares"][of]
+        chief = max(shares, key=lambda name: shares[name] or 0.0)
+        body.append(
+            [
+                of,
+                units.cell(data["values"][of], kind),
+                number(deviation and deviation * units.scale(kind), 3),
+                units.label(kind),
+                f"{chief} ({shares[chief]:.0%})" if shares[chief] else "",
+            ]
+        )
+    headers = ["Result", "Value", "Standard\ndeviation", "Unit", "Most of the variance"]
+    return Table("Uncertainty", headers, body, "To first order, for independent inputs.")
+
+
+def _both_sides(data: Data, units: Units) -> Table | None:
+    body: list[list[Cell]] = [
+        [wrt, of, *(_slope(data, of, wrt, sided[k][of], units) for k in ("increase", "decrease"))]
+        for wrt, sided in data["one_sided"].items()
+        if sided["increase"] and sided["decrease"]
+        for of in data["derivatives"]
+    ]
+    headers = ["Input", "Result", "Upwards", "Downwards"]
+    return Table("Derivatives that differ by side", headers, body) if body else None

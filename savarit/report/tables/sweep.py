@@ -1,0 +1,112 @@
+"""A sweep: how it went, its points, and why any failed."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from savarit.report.blocks import Block, Cell, Facts, Table, Text, Units
+from savarit.report.stored import each
+from savarit.report.tables.points import Columns
+
+Data = Mapping[str, Any]
+
+_MOST_ROWS = 40
+_MOST_FAILURES = 5
+_MOST_WARNINGS = 8
+_MOST_SHOWN = 7
+_STATUSES = {"infeasible": "Infeasible", "invalid": "Invalid", "not_converged": "Not converged"}
+
+
+def rows(data: Data) -> Iterator[dict[str, Any]]:
+    return map(Columns.of(data["columns"]).row, each(data["points"]))
+
+
+def row_units(data: Data) -> dict[str, str]:
+    return Columns.of(data["columns"]).units()
+
+
+def leading_results(data: Data, sample: Sequence[Data]) -> list[str]:
+    """Those asked for, or else the ones that matter most among those that change."""
+    columns = Columns.of(data["columns"])
+    if data["of"]:
+        return list(data["of"])
+    solved = [row for row in sample if row["status"] == "solved"]
+    if not solved:
+        return []
+    wanted = ["stages", *(path for path in columns.results if path.endswith(".stage"))]
+    wanted += ["reflux_ratio", "reboiler.duty", "cost.total"]
+    for product in ("distillate", "bottoms"):
+        fractions = [path for path in columns.results if path.startswith(f"{product}.composition.")]
+        wanted.append(max(fractions, key=lambda path: solved[len(solved) // 2][path]))
+    wanted.append("distillate.flow")
+    varied = {path.removeprefix("specs.").removeprefix("column.") for path in columns.inputs}
+    wanted = [path for path in wanted if path in columns.results and path not in varied]
+
+    def changes(path: str) -> bool:
+        values = [row[path] for row in solved]
+        return max(values) - min(values) > 1e-9 * abs(values[0])
+
+    return ([*filter(changes, wanted)] or wanted)[:_MOST_SHOWN]
+
+
+def blocks(data: Data, units: Units) -> list[Block]:
+    columns, stride = Columns.of(data["columns"]), 1 + (len(data["points"]) - 1) // _MOST_ROWS
+    sample, failures, warnings = [], [], Counter[str]()
+    for place, point in enumerate(each(data["points"])):
+        if place % stride == 0 or place == len(data["points"]) - 1:
+            sample.append(columns.row(point))
+        if point["status"] != "solved" and len(failures) < _MOST_FAILURES:
+            failures.append(f"Point {point['point']}: {point['message']}")
+        warnings.update(w for w in point["warnings"] if w in warnings or len(warnings) < 1000)
+    found: list[Block] = [_summary(data, columns)]
+    if sample:
+        found.append(_points(data, columns, sample, units))
+    if failures:
+        more = len(data["points"]) - data["counts"]["solved"] - len(failures)
+        lines = failures + [f"The CSV and the JSON give the reasons for {more:,} more."] * bool(
+            more
+        )
+        found.append(Text("Failed points", "\n".join(lines), "warning"))
+    if warnings:
+        common = warnings.most_common(_MOST_WARNINGS)
+        lines = [f"At {count:,} point{'s' * (count > 1)}: {text}" for text, count in common]
+        found.append(Text("Commonest warnings", "\n".join(lines), "warning"))
+    return found
+
+
+def _summary(data: Data, columns: Columns) -> Facts:
+    counts = data["counts"]
+    shape = f" ({' × '.join(map(str, data['shape']))})" if len(data["shape"]) > 1 else ""
+    items: list[tuple[str, Cell]] = [
+        ("Varied", ", ".join(columns.inputs)),
+        ("Points", f"{counts['points']:,}{shape}"),
+        ("Solved and checked", f"{counts['solved']:,}"),
+        *((word, f"{counts[key]:,}") for key, word in _STATUSES.items() if counts.get(key)),
+        ("From the earlier run", f"{counts['restored']:,}" if counts["restored"] else None),
+    ]
+    return Facts("Sweep", items)
+
+
+def _points(data: Data, columns: Columns, sample: list[dict[str, Any]], units: Units) -> Table:
+    kinds = columns.inputs | {p: columns.results[p][1] for p in leading_results(data, sample)}
+    table: dict[str, Sequence[Cell]] = {"Point": [row["point"] for row in sample]}
+    for path, kind in kinds.items():
+        values = [row[path] for row in sample]
+        if kind == "text":
+            table[path] = values
+        else:
+            table[units.header(stacked(path), kind)] = units.cells(values, kind)
+    if any(row["status"] != "solved" for row in sample):
+        table["Status"] = [row["status"].replace("_", " ") for row in sample]
+    left_out = len(sample) < len(data["points"])
+    note = f"{len(sample)} of the points. --csv and --json hold them all." if left_out else ""
+    return Table("Points", list(table), list(zip(*table.values(), strict=True)), note)
+
+
+def stacked(path: str) -> str:
+    """A long path on two lines, so that more columns fit."""
+    dots = [place for place, letter in enumerate(path) if letter == "."]
+    if len(path) <= 14 or not dots:
+        return path
+    middle = min(dots, key=lambda place: abs(2 * place - len(path)))
+    return f"{path[: middle + 1]}\n{path[middle + 1 :]}"

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from savarit.thermo.mixtures import Mixture
 
 _ENTHALPY_TOLERANCE = 1e-8  # J/mol
-_SUBSTITUTIONS = 2000
+_SUBSTITUTIONS = 400
 
 
 def at_temperature(mixture: Mixture, P: float, z: Array, T: float) -> State:
@@ -47,6 +47,8 @@ def at_temperature(mixture: Mixture, P: float, z: Array, T: float) -> State:
             polish_below = change / 10
         share = max(share / 2, 0.05) if step @ previous < 0 else min(1.2 * share, 1.0)
         ln_k, previous = ln_k + share * step, step
+    if state := _by_vapor_fraction(mixture, P, z, T):
+        return state
     raise NotConvergedError(
         f"The flash at {T:.2f} K and {P / 1e5:.4g} bar found no liquid and vapour in equilibrium. "
         "The mixture is near its critical point there, or forms two dense phases."
@@ -126,6 +128,28 @@ def _beyond_saturation(mixture: Mixture, z: Array, enthalpy: float, end: State) 
     if T is None:
         raise _out_of_reach(mixture, enthalpy)
     return _single_phase(mixture, T, P, z, fraction)
+
+
+def _by_vapor_fraction(mixture: Mixture, P: float, z: Array, T: float) -> State | None:
+    """Substitution crawls where the liquid is close to splitting; a search on β does not."""
+
+    def gap(fraction: float) -> float:
+        return saturation.at_pressure(mixture, P, z, fraction).temperature - T
+
+    try:
+        above = (1.0, gap(1.0))
+        # From the dew point down, since a liquid that holds all the gas may not exist.
+        for fraction in (0.75, 0.5, 0.25, 0.1, 0.01, 0.0):
+            below = (fraction, gap(fraction))
+            if below[1] <= 0 < above[1]:
+                state = saturation.at_pressure(
+                    mixture, P, z, root_between(gap, below, above, 1e-10)
+                )
+                return state if abs(state.temperature - T) < 1e-8 else None
+            above = below
+    except (InfeasibleError, NotConvergedError):
+        return None
+    return None
 
 
 def _by_temperature(mixture: Mixture, P: float, z: Array, enthalpy: float) -> State | None:

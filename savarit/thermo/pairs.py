@@ -26,8 +26,8 @@ _ZERO = (0.0, 0.0)
 
 # Found by setting every shipped row beside the pair's other rows and UNIFAC. CAS numbers sorted.
 _ALONE = "disagrees with its other models of this pair and with UNIFAC"
-_SUSPECT_ROWS = {
-    ("uniquac", "67-64-1", "67-66-3"): "has two very large values that nearly cancel",
+_SUSPECT_ROWS: dict[tuple[str, ...], str] = {
+    ("uniquac", "67-64-1", "67-66-3"): "has two large values that offset each other",
     ("uniquac", "75-07-0", "7732-18-5"): _ALONE,  # acetaldehyde, water
     ("uniquac", "123-91-1", "7732-18-5"): _ALONE,  # dioxane, water
     ("uniquac", "56-23-5", "67-56-1"): _ALONE,  # carbon tetrachloride, methanol

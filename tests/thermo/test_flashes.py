@@ -110,6 +110,13 @@ def test_absorber_streams_with_no_bubble_point():
         assert again.temperature == pytest.approx(state.temperature, abs=1e-6)
 
 
+@pytest.mark.parametrize("methane", [1e-5, 1e-3])
+def test_a_liquid_close_to_splitting(methane):
+    model, z = mix(["n-decane", "H2S", "methane"], "srk"), [0.1296, 0.8704, methane]
+    state = model.flash(125818, z, vapor_fraction=0.3)
+    assert model.flash(125818, z, enthalpy=state.enthalpy).vapor_fraction == pytest.approx(0.3)
+
+
 def test_above_the_critical_pressure():
     propane = mix(["propane"], "peng-robinson")
     with pytest.raises(InfeasibleError, match=r"up to about 42\.\d bar"):

@@ -67,7 +67,7 @@ def test_a_pair_that_cannot_be_estimated_is_never_ideal():
     ("names", "name", "word"),
     [
         (["methanol", "DMF"], "nrtl", "9.16"),
-        (["acetone", "chloroform"], "uniquac", "cancel"),
+        (["acetone", "chloroform"], "uniquac", "offset"),
         (["water", "acetaldehyde"], "uniquac", "disagrees"),
         (["nitrogen", "octane"], "srk", "unusually large"),
         (["water", "hexane"], "peng-robinson", "No kij"),

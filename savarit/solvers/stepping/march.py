@@ -211,10 +211,20 @@ class Ascent:
     """Steps up from the reboiler, which is stage ``stages``, to stage 1.
 
     ``net`` is the net flow that the bottoms and the reboiler's duty make. A free stream is placed
-    on the first stage whose key ratio is above its rank, or at a pinch.
+    on the first stage whose key ratio is above its rank, or at a pinch. ``last`` is the last
+    stage's liquid, if it is not the bottoms.
     """
 
-    def __init__(self, tower: Tower, keys: Keys, net: Array, stages: int, pinch: float) -> None:
+    def __init__(
+        self,
+        tower: Tower,
+        keys: Keys,
+        net: Array,
+        stages: int,
+        pinch: float,
+        last: Array | None = None,
+    ) -> None:
+        self._last = net[:-1] / total(net) if last is None else last
         self.tower, self.keys, self.net, self.stages = tower, keys, net, stages
         self.located = {
             i: s.earliest for i, s in enumerate(tower.streams) if s.earliest == s.latest
@@ -225,8 +235,7 @@ class Ascent:
 
     def __iter__(self) -> Iterator[Stage]:
         tower, section, cut = self.tower, self.net, self.net
-        flow = -total(section)
-        x = -section[:-1] / flow
+        flow, x = -total(section), self._last
         liquid = point(x, tower.enthalpy.liquid(tower.pressure(self.stages), x))
         for number in range(self.stages, 0, -1):
             watch.checkpoint()

@@ -112,6 +112,8 @@ def _until_stuck(stages: Iterable[Stage]) -> Iterator[Stage]:
 
 def _count(tower: Tower, keys: Keys, products: Array, reflux_ratio: float, most: int) -> Layout:
     main = tower.main_feed(keys)
+    # With non-keys about, a feed's vapour alone is a poor guide to its place: take it whole.
+    tower = replace(tower, streams=tuple(replace(s, rising=None) for s in tower.streams))
     descent = Descent(tower, keys, products[0], reflux_ratio, _PINCH)
     upper = []
     for stage in islice(_until_stuck(descent), max(2, 2 * most // 3)):

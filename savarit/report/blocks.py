@@ -31,7 +31,7 @@ class Facts:
 class Table:
     """Rows under headers. A newline in a header sets its unit below it.
 
-    A table too wide for the terminal is shown in parts, each with the first column.
+    A table too wide for the terminal or the page is shown in parts, each with the first column.
     If it must be parted, a new part begins at each column whose index is in ``breaks``.
     """
 
@@ -43,6 +43,17 @@ class Table:
 
     def shown(self) -> list[list[str]]:
         return [[cell_text(cell) for cell in row] for row in self.rows]
+
+    def parts(self, widths: Sequence[int], room: int) -> list[list[int]]:
+        """The columns of each part, given how wide each column is with its padding."""
+        parts = [[0]]
+        breaks = self.breaks if sum(widths) > room else ()
+        for index in range(1, len(widths)):
+            needed = sum(widths[column] for column in (*parts[-1], index))
+            if (needed > room or index in breaks) and len(parts[-1]) > 1:
+                parts.append([0])
+            parts[-1].append(index)
+        return parts if widths else []
 
     def numeric_columns(self) -> list[bool]:
         return [

@@ -2,7 +2,8 @@
 
 ``tables/<study>.py`` has ``blocks(data, units)``, whose first block is the answer, and may have
 ``rows(data)`` with ``ROW_UNITS`` or ``row_units(data)``. ``figures/<study>.py`` has
-``figures(data, case, units)``. Warnings, data sources and the check are added here, for every study.
+``figures(data, case, units)``.
+Warnings, data sources and the check are added here, for every study.
 """
 
 from importlib import import_module

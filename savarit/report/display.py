@@ -109,21 +109,9 @@ def _table(table: Table, width: int, fit: Fit) -> Iterator[Line]:
         cells = (_padded(row[index], widths[index], numeric[index]) for index in columns)
         return (_INDENT + _GAP.join(cells)).rstrip()
 
-    for part, columns in enumerate(_parts(widths, width, table.breaks)):
+    for part, columns in enumerate(table.parts([size + len(_GAP) for size in widths], width)):
         if part:
             yield Line("")
         yield from (Line(line(row, columns), "bold") for row in head if line(row, columns))
         yield Line(line([fit("─") * size for size in widths], columns), "dim")
         yield from (Line(line(row, columns)) for row in body)
-
-
-def _parts(widths: list[int], width: int, breaks: Sequence[int]) -> list[list[int]]:
-    """Group the columns so that each group, led by the first column, fits the width."""
-    parts = [[0]]
-    breaks = breaks if sum(widths) + len(_GAP) * len(widths) > width else ()
-    for index in range(1, len(widths)):
-        needed = sum(widths[column] + len(_GAP) for column in (*parts[-1], index))
-        if (needed > width or index in breaks) and len(parts[-1]) > 1:
-            parts.append([0])
-        parts[-1].append(index)
-    return parts if widths else []

@@ -18,6 +18,8 @@ _POLICY = (
     "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; "
     "img-src data: blob:; font-src data:"
 )
+# In characters. A longer cell wraps.
+_PAGE_WIDTH, _WIDEST_CELL, _PADDING = 128, 40, 3
 
 
 def render(result: "Result") -> str:
@@ -116,16 +118,21 @@ def _facts(block: Facts) -> str:
 
 def _table(table: Table) -> str:
     styles = [' class="number"' if numeric else "" for numeric in table.numeric_columns()]
+    body = table.shown()
+    widths = [
+        min(max(map(len, [*header.split("\n"), *cells])), _WIDEST_CELL) + _PADDING
+        for header, *cells in zip(table.headers, *body, strict=True)
+    ]
 
-    def row(tag: str, cells: list[str]) -> str:
-        pairs = zip(styles, cells, strict=True)
-        return f"<tr>{''.join(f'<{tag}{style}>{cell}</{tag}>' for style, cell in pairs)}</tr>\n"
+    def row(tag: str, cells: list[str], columns: list[int]) -> str:
+        return f"<tr>{''.join(f'<{tag}{styles[k]}>{cells[k]}</{tag}>' for k in columns)}</tr>\n"
 
-    head = row("th", [_header(header) for header in table.headers])
-    body = "".join(row("td", [escape(cell) for cell in cells]) for cells in table.shown())
-    return (
-        f'<div class="scroll" style="--columns:{len(styles)}">'
-        f"<table><thead>{head}</thead><tbody>{body}</tbody></table></div>"
+    headers = [_header(header) for header in table.headers]
+    body = [[escape(cell) for cell in cells] for cells in body]
+    return "".join(
+        f'<div class="scroll"><table><thead>{row("th", headers, columns)}</thead>'
+        f"<tbody>{''.join(row('td', cells, columns) for cells in body)}</tbody></table></div>"
+        for columns in table.parts(widths, _PAGE_WIDTH)
     )
 
 

@@ -18,12 +18,12 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 def cell(value: Any) -> str:
     """A value as CSV text. An apostrophe goes before text that a spreadsheet would run."""
+    if isinstance(value, float):
+        return repr(float(value)) if math.isfinite(value) else ""
     if value is None:
         return ""
     if isinstance(value, bool):
         return "true" if value else "false"
-    if isinstance(value, float):
-        return repr(float(value)) if math.isfinite(value) else ""
     if isinstance(value, int):
         return str(value)
     text = str(value)

@@ -55,6 +55,12 @@ CASES = {
         draws={"side": {"phase": "liquid", "flow": "12 kmol/h", "stage": 4}},
         exchangers={"heater": {"duty": "200 kW", "stage": 11}},
     ),
+    "gas": {
+        "thermo": {"components": ["hydrogen", "n-butane"], "model": "peng-robinson"},
+        "column": {"stages": 6, "pressure": "25 bar", "condenser": "partial"},
+        "feeds": {"main": _feed(40, {"hydrogen": 0.12, "n-butane": 0.88}, 3, vapor_fraction=0.3)},
+        "specs": {"reflux_ratio": 1.5, "distillate.flow": "8 kmol/h"},
+    },
     "absorber": _ideal(
         ["propane", "n-pentane", "n-decane"],
         {

@@ -94,6 +94,13 @@ def test_txy_ends_at_the_normal_boiling_points():
     assert (curve.y[0], curve.y[-1]) == pytest.approx((110.6, 80.1), abs=0.3)
 
 
+def test_the_curves_of_a_gas_run_smoothly_through_its_stages():
+    figure = column("gas").figures()["txy"]
+    vapors = np.array(polylines(trace(figure, "Stages")))[:, 1]
+    curve = trace(figure, "Saturated vapour")
+    assert np.interp(vapors[:, 0], curve.x, curve.y) == pytest.approx(vapors[:, 1], abs=0.05)
+
+
 def test_the_ternary_diagrams_hold_the_balance_and_the_azeotrope():
     figures = column("design").figures()
     points = trace(figures["prism"], "Difference points")

@@ -52,6 +52,14 @@ def test_the_browser_does_notice_errors_and_requests(browser, tmp_path):
     assert len(browser.errors()) == 3
 
 
+def test_a_wide_table_is_parted_to_fit_the_printed_page(browser, tmp_path):
+    opened(browser, "twenty", tmp_path)
+    browser.evaluate("document.querySelector('main').style.width = '920px'")
+    widths = browser.evaluate("[...document.querySelectorAll('table')].map(e => e.offsetWidth)")
+    assert max(widths) <= 920
+    assert texts(browser, "th small").count("cut 19") == 2  # in the liquid and in the vapour
+
+
 def test_a_notebook_gets_tables_and_no_script():
     html = column("hostile")._repr_html_()
     assert "<table>" in html

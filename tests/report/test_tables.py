@@ -51,6 +51,15 @@ def test_a_limit_is_priced_over_a_small_step_in_its_own_unit(path, value, margin
     assert table.shown() == [[path, "at most", *shown]]
 
 
+def test_a_feeds_heater_is_listed_unless_it_is_idle():
+    def units_listed(duty):
+        feeds = {"main": {**column("design")["feeds.main"], "duty": duty}}
+        return [row[0] for row in block(changed("design", feeds=feeds), "Duties").rows]
+
+    assert units_listed(5e4) == ["Condenser", "Reboiler", "Feed main"]
+    assert units_listed(1e-9) == ["Condenser", "Reboiler"]
+
+
 def test_an_interrupted_design_and_one_at_the_end_of_its_range_say_so():
     assert "Interrupted" in block(changed("design", optimality="interrupted"), "Design").note
     assert "column.stages" in block(changed("design", stages=40), "Design").note

@@ -14,7 +14,7 @@ Array = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class BinaryCurve:
-    """Tie lines in order of rising ``x``, the fraction of ``component``. SI.
+    """Tie lines from lean to rich; ``x`` and ``y`` are fractions of ``component``. SI.
 
     Measured data may lack temperatures, enthalpies or the pressure.
     """
@@ -29,11 +29,12 @@ class BinaryCurve:
 
 
 def binary_curve(mixture: Mixture, pressure: float, index: int = 0) -> BinaryCurve:
-    """The curve against component ``index``. It ends where there is no bubble point."""
+    """The curve against component ``index``. It ends where two phases cannot coexist."""
     # Points crowd towards the pure ends, where a non-ideal curve bends most.
     fractions = (1 - np.cos(np.linspace(0, np.pi, 101))) / 2
-    liquids = np.column_stack([fractions, 1 - fractions])[:, :: 1 - 2 * index]
-    states = [state for state in saturated(mixture, pressure, liquids, "liquid") if state]
+    pairs = np.column_stack([fractions, 1 - fractions])[:, :: 1 - 2 * index]
+    given = "vapor" if has_gas(mixture, pressure) else "liquid"
+    states = [state for state in saturated(mixture, pressure, pairs, given) if state]
     return BinaryCurve(
         mixture.names[index],
         np.array([state.x[index] for state in states]),
@@ -42,6 +43,16 @@ def binary_curve(mixture: Mixture, pressure: float, index: int = 0) -> BinaryCur
         np.array([state.liquid_enthalpy for state in states]),
         np.array([state.vapor_enthalpy for state in states]),
         pressure if mixture.has_temperature else None,
+    )
+
+
+def has_gas(mixture: Mixture, pressure: float) -> bool:
+    """Whether some pure component has no boiling point.
+
+    Few liquids exist then, all close to one edge, so they are found from their vapours.
+    """
+    return not all(
+        saturated(mixture, pressure, [pure], "liquid")[0] for pure in np.eye(mixture.count)
     )
 
 
@@ -65,7 +76,8 @@ def enthalpy_surface(
     """A ternary's saturated enthalpies: compositions, enthalpies and the mesh's triangles."""
     nodes = [(i, j) for i in range(divisions + 1) for j in range(divisions + 1 - i)]
     compositions = np.array([(i, j, divisions - i - j) for i, j in nodes]) / divisions
-    states = saturated(mixture, pressure, compositions, phase)
+    given = "vapor" if has_gas(mixture, pressure) else phase
+    states = saturated(mixture, pressure, compositions, given)
     kept = [row for row, state in enumerate(states) if state]
     place = {nodes[row]: position for position, row in enumerate(kept)}
     corners = [
@@ -76,4 +88,5 @@ def enthalpy_surface(
     ]
     enthalpies = np.array([getattr(states[row], f"{phase}_enthalpy") for row in kept])
     triangles = np.array([[place[corner] for corner in triangle] for triangle in corners], int)
-    return compositions[kept], enthalpies, triangles.reshape(-1, 3)
+    fractions = np.array([getattr(states[row], "x" if phase == "liquid" else "y") for row in kept])
+    return fractions.reshape(-1, 3), enthalpies, triangles.reshape(-1, 3)

@@ -157,8 +157,8 @@ def _meeting(above: Cut, below: Cut) -> Array | None:
     if abs(np.linalg.det(matrix)) <= 1e-9 * above.vapor_flow * below.vapor_flow:
         return None
     point = np.linalg.solve(matrix, [above.net[0], below.net[0]])
-    nearest = min(np.linalg.norm(point - _corner(cut)) for cut in (above, below))
-    return point if nearest < 0.3 and np.all((point >= 0) & (point <= 1)) else None
+    middle, step = (above.liquid[0] + below.liquid[0]) / 2, abs(above.liquid[0] - below.liquid[0])
+    return point if abs(point[0] - middle) <= 1.5 * step and 0 <= point[1] <= 1 else None
 
 
 def _feed_lines(data: Data, curve: BinaryCurve) -> list[Array]:

@@ -69,7 +69,10 @@ def _scene(units: Units) -> dict[str, Any]:
         "xaxis": _HIDDEN_AXIS,
         "yaxis": _HIDDEN_AXIS,
         "zaxis": {
-            "title": {"text": units.axis("Enthalpy", "molar_enthalpy")},
+            "title": {
+                "text": " <br>" + units.axis("Enthalpy", "molar_enthalpy"),
+                "font": {"size": 13},
+            },
             "showbackground": False,
             "gridcolor": style.GRID,
             "zeroline": False,

@@ -106,7 +106,7 @@ def _add_map(
         figure.add_scatter(**placed(failed), marker=marker, name="No solution", hoverinfo="text")
     gaps = np.abs(np.array(values) - values[-1])
     gaps, unit = (100 * gaps / abs(values[-1]), " (%)") if values[-1] else (gaps, "")
-    bar = {"title": {"text": f"From the best{unit}", "side": "right"}, "thickness": 12}
+    bar = {"title": {"text": f"From the best value{unit}", "side": "right"}, "thickness": 12}
     figure.add_scatter(
         **placed(solved),
         marker={"symbol": "square", "size": size, "color": gaps.tolist(), "colorbar": bar}

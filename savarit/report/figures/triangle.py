@@ -24,8 +24,12 @@ def triangle(data: Data, mixture: Mixture, pressure: float, units: Units) -> go.
     boiling = {p["components"][0]: p["temperature"] for p in points if len(p["components"]) == 1}
     title = style.at_pressure(pressure if mixture.has_temperature else None, units)
     figure = new_triangle("Composition triangle" + title, names, boiling, units)
-    add_residue_curves(figure, [curve.x for curve in residue_curves(mixture, pressure)])
-    add_boundaries(figure, [curve.x for curve in boundaries(mixture, pressure)])
+    if len(boiling) == 3:
+        add_residue_curves(figure, [curve.x for curve in residue_curves(mixture, pressure)])
+        add_boundaries(figure, [curve.x for curve in boundaries(mixture, pressure)])
+    else:
+        style.add_subtitle(figure, "Mole fractions. A gas leaves no residue curves.")
+        figure.update_layout(margin_t=110)
     add_column(figure, data, names)
     add_azeotropes(figure, [p for p in points if len(p["components"]) > 1], names, units)
     return figure
@@ -51,7 +55,7 @@ def new_triangle(title: str, names: Sequence[str], boiling: Data, units: Units) 
 
     axes = {f"{letter}axis": axis(index, names[index]) for index, letter in enumerate("abc")}
     figure = style.new_figure(title, height=680, ternary={"sum": 1, "bgcolor": "white", **axes})
-    style.add_subtitle(figure, "Mole fractions. Arrows point to higher temperature.")
+    style.add_subtitle(figure, "Mole fractions; arrows point to hotter.")
     return figure.update_layout(
         margin={"l": 90, "r": 90, "t": 110, "b": 80}, legend={"x": 0.8, "y": 1, "xanchor": "left"}
     )

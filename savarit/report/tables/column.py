@@ -17,6 +17,7 @@ ROW_UNITS = {
     "liquid_enthalpy": "J/mol",
     "vapor_enthalpy": "J/mol",
 }
+_IDLE_HEATER = 1e-3  # J/mol; a preheater that does less is showing round-off.
 _STAGE_COLUMNS = (
     ("temperature", "T", "temperature"),
     ("pressure", "P", "pressure"),
@@ -26,7 +27,7 @@ _STAGE_COLUMNS = (
 
 
 def blocks(data: Data, units: Units) -> list[Block]:
-    found = [
+    found: list[Block | None] = [
         answer(data, units),
         streams.table(data, units),
         duties(data, units),
@@ -93,10 +94,9 @@ def duties(data: Data, units: Units) -> Table | None:
         f"exchangers.{name}": unit for name, unit in (data.get("exchangers") or {}).items()
     }
     found = {"condenser": data.get("condenser"), **exchangers, "reboiler": data.get("reboiler")}
-    feeds = (data.get("feeds") or {}).items()
-    found |= {f"feeds.{name}": feed for name, feed in feeds if feed.get("duty") is not None}
-    feeds = (data.get("feeds") or {}).items()
-    found |= {f"feeds.{name}": feed for name, feed in feeds if feed.get("duty")}  # preheaters
+    for name, feed in (data.get("feeds") or {}).items():
+        if abs(feed.get("duty") or 0) > _IDLE_HEATER * feed["flow"]:
+            found[f"feeds.{name}"] = feed
     utilities = (data.get("cost") or {}).get("utilities") or {}
     body: list[list[Cell]] = []
     for path, unit in found.items():
@@ -128,7 +128,8 @@ def size_and_cost(data: Data, units: Units) -> Facts | None:
         ("Capital", units.text(cost.get("capital"), "money")),
     ]
     for name, value in (cost.get("items") or {}).items():
-        items.append((f"  {name}", units.text(value, "money")))
+        if abs(value) >= 0.005:
+            items.append((f"  {name}", units.text(value, "money")))
     items.append(("Operating", units.text(cost.get("operating"), "money_per_year")))
     items.append(("Total annual cost", units.text(cost.get("total"), "money_per_year")))
     return Facts("Size and cost", items)

@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from savarit.solvers.ipopt import ROUTES
 from savarit.solvers.linear import Linearization, SingularError
 from savarit.solvers.newton import newton
 from savarit.solvers.problem import Problem
 from savarit.solvers.profile import Array
+from savarit.solvers.reduced import run_reduced
 from savarit.solvers.routes import run_optimizer, typical_sizes
 
 # A variable's number, and -1 or 1 for its lower or its upper bound.
@@ -95,7 +97,8 @@ def minimize(problem: Problem, route: str, limit: int = 150) -> Optimum | None:
     sizes = typical_sizes(trial)
     for smoothing in problem.smoothed:
         trial.fix(smoothing, 1e-3)
-    if trial.freedom < 0 or not run_optimizer(trial, route, limit):
+    reduced = trial.handles and route in ROUTES and run_reduced(trial, route, min(limit, 100))
+    if trial.freedom < 0 or not (reduced or run_optimizer(trial, route, limit)):
         return None
     trial.fix(list(problem.smoothed), problem.values[list(problem.smoothed)])
     optimum = finish(trial, sizes)

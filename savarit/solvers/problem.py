@@ -42,6 +42,8 @@ class Problem:
     trace: float = 1e-2
     # Fixed variables that round a corner in the equations, and may be widened for IPOPT.
     smoothed: tuple[int, ...] = ()
+    # Variables that an operator could set. With them the optimiser first keeps to the equations.
+    handles: tuple[int, ...] = ()
 
     @property
     def free(self) -> Mask:

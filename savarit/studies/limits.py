@@ -118,8 +118,20 @@ def _warnings(case: Case, limit: Limit, fewest: LeastStages) -> list[str]:
         found.append("An exchanger with no fixed duty is held at the duty nearest to zero.")
     if not limit.converged:
         found.append(
-            f"No column taller than {limit.tallest.layout.stages} stages was solved, so the minimum "
-            f"reflux is known only to about {limit.error.reflux_ratio:.1g}."
+            f"No column taller than {limit.tallest.layout.stages} stages was solved, so the "
+            f"minimum reflux is known only to about {limit.error.reflux_ratio:.1g}."
+        )
+    stages, lowest = min(limit.approach, key=lambda step: step[1].reflux_ratio)
+    if lowest.reflux_ratio < (1 - 1e-4) * limit.traffic.reflux_ratio:
+        found.append(
+            f"A column of {stages} stages makes this split at a reflux ratio of "
+            f"{lowest.reflux_ratio:.5g}, below the limit of endless ones, because it splits the "
+            "other components differently."
+        )
+    if limit.finite:
+        found.append(
+            "More trays would do harm in a section of this column, so the limit keeps that section "
+            "at its best finite length."
         )
     if not fewest.total_reflux and "none" not in (column.condenser, column.reboiler):
         found.append(

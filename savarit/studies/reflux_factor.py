@@ -135,7 +135,8 @@ def _explained(
         return run(inner)
     except InfeasibleError as error:
         raise InfeasibleError(
-            f"{error.message} The reflux ratio is specs.reflux_factor times the minimum, {least:.5g}.",
+            f"{error.message} The reflux ratio is specs.reflux_factor times the minimum, "
+            f"{least:.5g}.",
             error.details | {"minimum_reflux": least},
         ) from error
 
@@ -165,7 +166,7 @@ def _in_turn(
             continue
         if data.get("optimality") == "interrupted":
             raise NotConvergedError(
-                "specs.reflux_factor: the run was interrupted before the reflux and its minimum agreed."
+                "specs.reflux_factor: interrupted before the reflux and its minimum agreed."
             )
         miss = math.log(max(_near(task, data, found, solver) / least, 1e-3))
         if abs(miss) < _AGREED:

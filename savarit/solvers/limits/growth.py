@@ -15,8 +15,9 @@ from savarit.solvers.profile import Array
 _MOST_WORK = 600_000
 _MOST_STAGES = 8000
 _ROUNDS = 14
-# A section stays finite only if that saves this share of the reflux.
-_HARM = 1e-4
+# The limit is that of endless sections. One stays finite only if that saves this share of the
+# vapour: a sloppy split can gain a little so, and a column with side streams a great deal.
+_HARM_WITH_ONE_FEED, _HARM = 0.05, 2e-3
 _TIE = 1e-6
 # A limit that did not reach its tolerance is still usable, with its error, up to this error.
 _WORST = 0.02
@@ -97,10 +98,14 @@ class Growth:
         # Sections that stop growing because more trays there do harm.
         self.finite: set[int] = set()
         self.stuck = False
+        self.has_one_feed = len(first.layout.locations) == 1
+        self.harm = _HARM_WITH_ONE_FEED if self.has_one_feed else _HARM
+        self.is_exact = any(k.separation and k.side == "value" for k in columns.task.limits)
 
     def run(self, probe: bool) -> Limit:
         """With ``probe``, each section is then shortened, in case a finite one does better."""
         found, converged = self._grow()
+        probe &= not self.has_one_feed
         while converged and probe and not found.fitted and self._shorten_one():
             found, converged = self._grow()
         return Limit(
@@ -137,7 +142,7 @@ class Growth:
                 found.fitted or moved < 30 * self.tolerance
             ):
                 return found, True
-        return found, self._is_within(found, self.tolerance)
+        return found, not self.stuck and self._is_within(found, self.tolerance)
 
     def _is_within(self, found: Extrapolation, share: float) -> bool:
         values, error = Traffic(*np.abs(found.values)), Traffic(*found.error)
@@ -151,17 +156,16 @@ class Growth:
         """The sections that have no trays to spare. One with no traffic needs none."""
         moves = self.columns.section_steps(self.best)
         idle = idle_sections(self.columns, self.best)
-        return [
-            k for k, own in enumerate(moves) if k not in idle and own.min(initial=np.inf) > FLAT
-        ]
+        # The step across a feed can vanish by itself, so one flat step proves nothing.
+        return [k for k, own in enumerate(moves) if k not in idle and np.sum(own < FLAT) < 3]
 
     def _gain(self, trial: Trial) -> float:
-        """The share by which a trial is better than the best."""
+        """The share of the vapour that a trial saves on the best."""
         if trial.status != "solved":
             return -np.inf
         column, values = self.best.state
         distillate = values[column.vapor[0]] / self.columns.task.conditions.flow
-        size = abs(self.best.objective) + 0.01 * distillate
+        size = abs(self.best.objective) + distillate
         return float((self.best.objective - trial.objective) / size)
 
     def _with(self, changes: dict[int, int], cheaply: bool = False) -> Trial:
@@ -172,9 +176,9 @@ class Growth:
         """Between side streams one section's gain can hide another's loss, so each goes alone."""
         counts = tray_counts(self.best)
         longer = {k: max(2 * counts[k], counts[k] + 3) for k in growing}
-        if len(counts) == 2 and len(growing) == 2 and not self.finite:
+        if self.has_one_feed and len(growing) == 2 and not self.finite:
             trial = self._with(longer)
-            if self._gain(trial) > -_HARM:
+            if self._gain(trial) > -self.harm:
                 self.best = trial
                 return
         for k, count in longer.items():
@@ -182,16 +186,16 @@ class Growth:
                 self._tune(k, count)
                 continue
             trial = self._with({k: count})
-            if self._gain(trial) > -_HARM:
+            if self._gain(trial) > -self.harm:
                 self.best = trial
-            elif trial.status == "failed":
+            elif trial.status == "failed" or (trial.status == "infeasible" and self.is_exact):
                 self.stuck = True
             else:
                 self.finite.add(k)
                 self._tune(k, count)
 
     def _tune(self, section: int, most: int) -> None:
-        """Walk to the best whole length of one section, with a stride that doubles while it pays."""
+        """Walk to one section's best whole length, with a stride that doubles while it pays."""
         fewest = int(self.first_counts[section] > 0 and section < len(self.first_counts) - 1)
         for direction in (1, -1):
             stride = 1

@@ -48,11 +48,7 @@ def least_reflux_near(
 def _grown(columns: Columns, first: Trial, tolerance: float) -> Limit | None:
     if first.status != "solved":
         return None
-    mixture = columns.task.conditions.mixture
-    # More trays always help a binary, or a mixture of constant volatility, with one feed.
-    simple = mixture.count == 2 or mixture.model == "constant-alpha"
-    probe = tolerance < ROUGH and not (simple and len(first.layout.locations) == 1)
-    return Growth(columns, first, tolerance).run(probe)
+    return Growth(columns, first, tolerance).run(probe=tolerance < ROUGH)
 
 
 def _accepted(found: Limit | None) -> Limit:

@@ -84,9 +84,8 @@ class _Chain:
 
 
 class _Problem:
-    """The unknowns: ln of the bottoms' component flows; ln flow, then height, of each other product.
-
-    Flows are shares of the feed.
+    """The unknowns are the ln of each component's flow in the bottoms, then the ln flow of each
+    other product, then their heights. Flows are shares of the feed.
     """
 
     def __init__(self, mixture: Mixture, pressure: float, fed: Array, shares: list[Share]) -> None:

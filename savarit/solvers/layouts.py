@@ -152,14 +152,19 @@ def _place(name: str, ranges: Sequence[float | Range], given: Conditions) -> Pla
 def _wetting_feeds(
     given: Conditions, places: Sequence[Place], fewest: int, most: int
 ) -> tuple[tuple[int, ...], tuple[int, ...]]:
-    """The feeds that can keep each end wet, the likeliest first."""
+    """The side streams that can keep each end wet, the likeliest first."""
     column = given.case.column
     vapor = [given.entering(feed, given.top_pressure).vapor_fraction for feed in given.feeds]
     order = sorted(range(len(vapor)), key=vapor.__getitem__)
     top = tuple(k for k in order if vapor[k] < 1 and places[k].first == 1)
     bottom = tuple(k for k in reversed(order) if vapor[k] > 0 and places[k].last >= fewest)
-    # An exchanger can do a condenser's or a reboiler's work, and a single stage is a flash.
-    if given.duties or most == 1:
+    # An exchanger on an end stage can do a condenser's or a reboiler's work.
+    for k, unit in enumerate(given.case.exchangers.values(), len(places) - len(given.duties)):
+        low, high = (-1, 1) if unit.duty is None else bounds(unit.duty)
+        top += (k,) * (low < 0 and places[k].first == 1)
+        bottom += (k,) * (high > 0 and places[k].last >= fewest)
+    # A single stage is a flash.
+    if most == 1:
         return (), ()
     if column.condenser == "none" and not top:
         raise InvalidCaseError(

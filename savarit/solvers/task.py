@@ -97,7 +97,7 @@ def _limits(given: Conditions) -> dict[Limit, float]:
     case = given.case
     specs = {split(path, case): value for path, value in case.specs.items()}
     for name, draw in case.draws.items():
-        if draw.mass_flow is not None:
+        if draw.mass_flow:
             specs["draws", name, "mass_flow"] = draw.mass_flow
     limits = {}
     for path, value in specs.items():

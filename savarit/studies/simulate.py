@@ -40,6 +40,18 @@ def fixed_layout(case: Case) -> Layout:
     )
 
 
+def _efficiency_hint(case: Case) -> str:
+    given = case.column.efficiency
+    highest = max(given) if isinstance(given, tuple) else given
+    if highest <= 1:
+        return ""
+    return (
+        f" A Murphree efficiency of {highest:g} also gives negative fractions of a heavy component "
+        f"whose K V/L is below about {1 - 1 / highest:.2g} on the trays above its feed. Use 1 in that "
+        "section, with more stages, or leave that component out."
+    )
+
+
 def run_rating(
     task: Task, solver: str, warm: Snapshot | None = None
 ) -> tuple[dict[str, Any], Snapshot]:
@@ -64,7 +76,7 @@ def run_rating(
             raise explain(task, trial, solver)
         raise NotConvergedError(
             "No steady state was found from any start. The column may have none: see whether a "
-            "draw, a duty or the feed's heat would leave a stage dry."
+            "draw, a duty or the feed's heat would leave a stage dry." + _efficiency_hint(task.case)
         )
     data = checked(task, trial.state)
     data["solver"] = {

@@ -75,6 +75,11 @@ def at_enthalpy(mixture: Mixture, P: float, z: Array, enthalpy: float) -> State:
         if state := _by_temperature(mixture, P, z, enthalpy):
             return state
         raise _out_of_reach(mixture, enthalpy) from None
+    except NotConvergedError:
+        # A user's own gas has no critical temperature to give it away, and no bubble point.
+        if mixture.has_temperature and (state := _by_temperature(mixture, P, z, enthalpy)):
+            return state
+        raise
     return _from_saturation(mixture, z, enthalpy, bubble, dew)
 
 

@@ -6,6 +6,7 @@ travels to its place where Newton's method would throw it out of the column. The
 until the steps are Newton's.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -14,23 +15,23 @@ from scipy.sparse import coo_array, identity
 from savarit.solvers.linear import Linearization, SingularError, factorize
 from savarit.solvers.newton import Domain, newton
 from savarit.solvers.posing import ColumnProblem
-from savarit.solvers.problem import Mask
+from savarit.solvers.problem import Mask, Problem
 from savarit.watch import checkpoint
 
 # The change of mole fraction that a step aims at.
 _PACE = 0.15
 
 
-def _operators(problem: ColumnProblem, free: Mask) -> tuple[Any, Any]:
+def _operators(problem: Problem, columns: Sequence[Any], free: Mask) -> tuple[Any, Any]:
     """The matrix that turns cuts into stage balances, and the one that says what each stage holds."""
-    column, size = problem.column, problem.system.size
-    cuts = problem.system.rows_of[column.cuts]
-    ones = np.ones(cuts[1:].size)
-    differences = identity(size) - coo_array(
-        (ones, (cuts[1:].ravel(), cuts[:-1].ravel())), (size, size)
-    )
-    held = np.column_stack([column.x, column.liquid_enthalpy]).ravel()
-    holdup = coo_array((ones, (cuts[1:].ravel(), (np.cumsum(free) - 1)[held])), (size, size))
+    size = problem.system.size
+    cuts = [problem.system.rows_of[column.cuts] for column in columns]
+    below = np.concatenate([rows[1:] for rows in cuts]).ravel()
+    above = np.concatenate([rows[:-1] for rows in cuts]).ravel()
+    ones = np.ones(below.size)
+    differences = identity(size) - coo_array((ones, (below, above)), (size, size))
+    held = np.concatenate([np.column_stack([c.x, c.liquid_enthalpy]) for c in columns]).ravel()
+    holdup = coo_array((ones, (below, (np.cumsum(free) - 1)[held])), (size, size))
     return differences.tocsr(), holdup.tocsr()
 
 
@@ -38,13 +39,21 @@ def run_to_steady_state(
     problem: ColumnProblem, free: Mask, pace: float = _PACE, limit: int = 500
 ) -> bool:
     """Needs the reflux and the distillate held, as level controllers would hold them."""
-    column, values = problem.column, problem.values
-    differences, holdup = _operators(problem, free)
+    return run_columns(problem, [problem.column], free, pace, limit)
+
+
+def run_columns(
+    problem: Problem, columns: Sequence[Any], free: Mask, pace: float = _PACE, limit: int = 500
+) -> bool:
+    """The same for several columns that are linked in one problem."""
+    values = problem.values
+    differences, holdup = _operators(problem, columns, free)
     variables = np.flatnonzero(free)
     domain = Domain(problem, variables)
     place = np.cumsum(free) - 1
-    fractions, temperatures = place[column.x.ravel()], place[column.temperature]
-    traffic = float(np.median(values[column.liquid]))
+    fractions = place[np.concatenate([column.x.ravel() for column in columns])]
+    temperatures = place[np.concatenate([column.temperature for column in columns])]
+    traffic = float(np.median(values[np.concatenate([column.liquid for column in columns])]))
     # Hold-up over time step, as a flow.
     inertia, retry = traffic, 0
     with np.errstate(all="ignore"):

@@ -49,6 +49,15 @@ def locate(case: "Case", path: str) -> Input:
         raise error.under(path).public() from None
 
 
+def locate_on_any_basis(case: "Case", path: str) -> Input:
+    """As ``locate``, but a feed's components may be named on a basis that it does not use."""
+    feeds = {
+        name: feed.model_copy(update={key: getattr(feed, key) or {} for key in AMOUNT_KEYS})
+        for name, feed in case.feeds.items()
+    }
+    return locate(case.model_copy(update={"feeds": feeds}), path)
+
+
 def _fields(table: BaseModel) -> Mapping[str, Any]:
     return type(table).model_fields
 

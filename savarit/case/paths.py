@@ -93,7 +93,7 @@ def lookup(result: Mapping[str, Any], parts: Sequence[str]) -> Any:
     """The value at a split path, or None where the result has no such thing."""
     value: Any = result
     for part in parts:
-        if isinstance(value, list | tuple):
+        if isinstance(value, (list, tuple)):
             value = value[int(part) - 1] if int(part) <= len(value) else None
         elif value is not None:
             value = value.get(part)

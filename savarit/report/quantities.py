@@ -79,9 +79,9 @@ def _decimals(value: float, digits: int) -> int:
 class Units:
     """Converts from SI and formats. Dimensions are those of ``savarit.case.units``."""
 
-    def __init__(self, case: "Case | None" = None) -> None:
+    def __init__(self, case: "Case | None" = None, typed: dict[str, str] | None = None) -> None:
         self.case = case
-        used = dict(case.display_units) if case else {}
+        used = (dict(case.display_units) if case else {}) | (typed or {})
         flow = used.get("molar_flow") or used.get("mass_flow") or ""
         self._units = {**(_US_CUSTOMARY if "lb" in flow.lower() else _METRIC), **used}
         if "molar_flow" in used and "mass_flow" not in used and flow.endswith("/s"):

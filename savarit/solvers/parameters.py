@@ -1,7 +1,7 @@
 """Paths to the thermodynamic parameters that can stay symbolic, typed or from the databank."""
 
 from savarit.case import Case
-from savarit.case.inputs import locate
+from savarit.case.inputs import locate_on_any_basis
 from savarit.case.thermo_spec import PAIR_KEYS
 from savarit.case.words import FieldError, find_key, take_name
 
@@ -33,7 +33,7 @@ def _numbered(case: Case, path: str) -> tuple[str, str, str]:
     if not case.thermo.pairs:
         example = ".".join(case.thermo.components[:2])
         raise FieldError(f"the case lists no pairs. Name one, as thermo.pairs.{example}.b.")
-    _, _, number, key, *place = locate(case, path).steps
+    _, _, number, key, *place = locate_on_any_basis(case, path).steps
     first, second = case.thermo.pairs[int(number)].components
     return (second, first, str(key)) if place == [1] else (first, second, str(key))
 
@@ -51,7 +51,7 @@ def tunable_path(case: Case, path: str) -> str | None:
     """The one name that a mixture knows this parameter by; None if it cannot stay symbolic."""
     if pair := pair_parameter(case, path):
         return ".".join(("thermo.pairs", *pair))
-    steps = locate(case, path).steps
+    steps = locate_on_any_basis(case, path).steps
     if steps[0] == "thermo" and steps[1] in ("volatility", "latent_heat"):
         return ".".join(map(str, steps))
     return None

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from savarit.case import Case, load
+from savarit.case.freedom import require_design
 from savarit.case.numerals import split_number
 from savarit.case.paths import dimension, lookup, split
 from savarit.case.reading import FilePath
@@ -19,6 +20,13 @@ from savarit.report.quantities import Units
 from savarit.report.result import Result
 from savarit.solvers.derivatives.branches import Branches
 from savarit.solvers.derivatives.inputs import Input, read_input, usual_inputs
+from savarit.solvers.derivatives.minimum_reflux import (
+    FACTOR,
+    RATIO,
+    Minimum,
+    require_fixed_minimum,
+    with_ratio,
+)
 from savarit.solvers.derivatives.slopes import Differentiator, Slopes
 from savarit.solvers.external import require_solver
 from savarit.solvers.operating import Trial
@@ -50,24 +58,20 @@ def sensitivity(
     Raises InvalidCaseError, InfeasibleError or NotConvergedError.
     """
     case = case if isinstance(case, Case) else load(case)
-    rating = is_rating(case)
+    require_design(case)
     require_solver(solver)
     paths = {name: split(name, case) for name in path_list(of, "of")}
     if not paths:
         raise InvalidCaseError("of: name at least one result, such as reboiler.duty.")
-    if not isinstance(deviations, Mapping | None):
+    deviations = deviations or {}
+    if not isinstance(deviations, Mapping):
         raise InvalidCaseError('deviations: give a table, as {"feeds.main.flow": "2 %"}.')
-    names = path_list([*path_list(wrt, "wrt"), *(deviations or ())], "deviations")
+    names = path_list([*path_list(wrt, "wrt"), *deviations], "deviations")
     inputs = [read_input(case, name) for name in names or usual_inputs(case)]
-    spreads = {
-        w.name: _spread(w, deviations[w.name])
-        for w in inputs
-        if w.name in (deviations or ()) and deviations
-    }
+    spreads = {w.name: _spread(w, deviations[w.name]) for w in inputs if w.name in deviations}
     _require_distinct([wanted for wanted in inputs if wanted.name in spreads])
     with watching(time_limit):
-        task, solved, column = _solve(case, rating, inputs, paths, solver)
-        slopes = _differentiate(task, solved, column, inputs, paths)
+        column, slopes = _differentiate(case, inputs, paths, solver)
     data = _described(case, column, paths, inputs, slopes)
     sizes = {
         name: size * (abs(slopes[name].value) if relative else 1.0)
@@ -105,39 +109,53 @@ def _require_distinct(uncertain: list[Input]) -> None:
             )
 
 
-def _solve(
-    case: Case, rating: bool, inputs: list[Input], paths: dict[str, Path], solver: str
-) -> tuple[Task, Trial, dict[str, Any]]:
-    tunable = tuple(dict.fromkeys(wanted.tunable for wanted in inputs if wanted.tunable))
+def _solve(task: Task, rating: bool, solver: str) -> tuple[Trial, dict[str, Any]]:
     if rating:
-        task = rating_task(case, tunable)
         column, state = run_rating(task, solver)
-        return task, Trial("solved", state, ""), column
-    task = design_task(case, tunable)
+        return Trial("solved", state, ""), column
     column, solved = run_design(task, solver)
     if column["optimality"] == "interrupted":
         raise NotConvergedError("Interrupted before the design was ready to be differentiated.")
-    return task, solved, column
+    return solved, column
 
 
 def _differentiate(
-    task: Task, solved: Trial, column: dict[str, Any], inputs: list[Input], paths: dict[str, Path]
-) -> dict[str, Slopes]:
-    needed = paths | {wanted.name: wanted.through for wanted in inputs if wanted.through}
-    for name, path in needed.items():
+    case: Case, inputs: list[Input], paths: dict[str, Path], solver: str
+) -> tuple[dict[str, Any], dict[str, Slopes]]:
+    """The data of the solved column, and the slopes for each input."""
+    rating = is_rating(case)
+    tunable = tuple(dict.fromkeys(wanted.tunable for wanted in inputs if wanted.tunable))
+    task_for = rating_task if rating else design_task
+    has_factor = FACTOR in paths.values() or "reflux_factor" in case.specs
+    if has_factor:
+        require_fixed_minimum(case)
+    task = task_for(case, tunable)
+    solved, column = _solve(task, rating, solver)
+    minimum = Minimum(case, task.conditions.mixture, solver, inputs) if has_factor else None
+    if minimum:
+        ratio = column["reflux_ratio"]
+        column |= {"minimum_reflux": minimum.value, "reflux_factor": ratio / minimum.value}
+        if "reflux_factor" in case.specs:
+            task = task_for(with_ratio(case, minimum.value), tunable)
+    through = {wanted.name: wanted.through for wanted in inputs if wanted.through}
+    for name, path in (paths | through).items():
         if lookup(column, path) is None:
             raise InvalidCaseError(f"{name}: this column has no such number. Name another.")
+    held = [RATIO if path == FACTOR else path for path in paths.values()]
     prices = tuple(dict.fromkeys(wanted.path for wanted in inputs if wanted.steps[0] == "cost"))
-    task = replace(task, quantities=(*task.quantities, *needed.values()), prices=prices)
-    differentiator = Differentiator(Branches(task, solved, column, inputs), list(paths.values()))
-    found = {wanted.name: differentiator.slopes(wanted) for wanted in inputs}
+    task = replace(task, quantities=(*task.quantities, *held, *through.values()), prices=prices)
+    plain = Differentiator(Branches(task, solved, column, inputs), held).slopes
+    found = {
+        w.name: minimum.slopes(w, plain, list(paths.values()), ratio) if minimum else plain(w)
+        for w in inputs
+    }
     for wanted in inputs:
         if wanted.through and not found[wanted.name].sides:
             raise InvalidCaseError(
                 f"{wanted.name}: this does not change with {wanted.path}, which is what the case "
                 "gives. Name that."
             )
-    return found
+    return column, found
 
 
 def _described(
@@ -207,7 +225,8 @@ def _elasticities(
 
 def _uncertainty(derivatives: dict[str, dict[str, Any]], sizes: dict[str, float]) -> dict[str, Any]:
     """σ² = Σ (σ_i ∂y/∂x_i)², and each input's share of it."""
-    deviations, shares = {}, {}
+    deviations: dict[str, float | None] = {}
+    shares: dict[str, Any] = {}
     for of, slopes in derivatives.items() if sizes else ():
         if any(slopes[name] is None for name in sizes):
             deviations[of], shares[of] = None, dict.fromkeys(sizes)

@@ -46,10 +46,10 @@ def sweep(
     """``points``, each a result: a rating where the case leaves nothing free, else a design.
 
     ``vary`` maps paths to lists of values or to "FROM:TO:COUNT"; several make a grid. It may also
-    be "PATH=FROM:TO:COUNT", a CSV file, a list of those, or a list of rows. ``of`` names the results
-    to show first. ``csv`` is written as points finish, and a rerun carries on from it unless
-    ``restart`` is set. Points are shared among ``jobs`` processes, an ``executor`` or the workers of
-    a Dask ``scheduler``.
+    be "PATH=FROM:TO:COUNT", a CSV file, a list of those, or a list of rows. ``of`` names the
+    results to show first. ``csv`` is written as points finish, and a rerun carries on from it
+    unless ``restart`` is set. Points are shared among ``jobs`` processes, an ``executor`` or the
+    workers of a Dask ``scheduler``.
 
     A point that fails has its own ``status`` and ``message``. After Ctrl-C, or at ``time_limit``
     seconds, the finished points are returned with ``complete`` false. Raises InvalidCaseError.
@@ -167,6 +167,7 @@ class _Tally:
             "warnings": warnings,
             "complete": done == count,
             "counts": {"points": count, "restored": self.restored, "solved": solved, **self.counts},
+            "units": {k: unit for axis in self.grid.axes for k, unit in axis.units.items()},
             "shape": self.grid.shape,
             "columns": self.plan.columns.described(),
             "solver": {"seconds": time.perf_counter() - self._started},

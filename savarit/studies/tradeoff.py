@@ -52,7 +52,7 @@ def tradeoff(
         )
     with watching(time_limit):
         study = _Study(case, solver)
-        points, complete = [], True
+        points, complete = list[Data](), True
         try:
             points.extend(study.feed_stages() if study.standing else study.stage_counts())
         except (KeyboardInterrupt, OutOfTime):

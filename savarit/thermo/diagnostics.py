@@ -16,6 +16,7 @@ _NEAR_CRITICAL_DENSITY_RATIO = 3.0
 _NEAR_CRITICAL_TEMPERATURE = 0.95
 _IDEAL_GAS_PRESSURE = 15e5
 _STABILITY_PASSES = 12
+_HOME = 0.03
 # Propane refrigeration ends here; a colder condenser belongs to a cryogenic plant.
 _COLDEST_REFRIGERANT = 230.0
 _WIDE_BOILING = 120.0
@@ -103,17 +104,25 @@ def liquid_splits(mixture: Mixture, T: Array, P: Array, x: Array) -> Mask:
     if not mixture.has_interactions or mixture.model == "wilson":
         return splits
     x = np.maximum(x, 1e-200)
-    plane = np.log(x) + mixture.evaluate("liquid_ln_phi", T, P, x)
+    # The vapour pressures cancel, and take longer than the activity coefficients.
+    ln_phi = "liquid_ln_phi" if mixture.is_cubic else "ln_gamma"
+    plane = np.log(x) + mixture.evaluate(ln_phi, T, P, x)
     plane, T, P = (np.repeat(values, n, axis=0) for values in (plane, T, P))
     trial = np.tile(_nearly_pure(n), (stages, 1))
+    own, gaps = np.repeat(x, n, axis=0), np.ones(stages * n)
     for _ in range(_STABILITY_PASSES):
-        ln_amounts = plane - mixture.evaluate("liquid_ln_phi", T, P, trial)
+        ln_amounts = plane - mixture.evaluate(ln_phi, T, P, trial)
         below = np.einsum("ij,ij->i", trial, np.log(trial) - ln_amounts) < -1e-7
         if mixture.is_cubic and below.any():
             below &= mixture.evaluate("liquid_root_margin", T, P, trial) >= 0
-        splits |= below.reshape(stages, n).any(axis=1)
-        trial = np.exp(np.clip(ln_amounts, -300, 300))
+        if below.any():
+            splits |= below.reshape(stages, n).any(axis=1)
+        trial = np.exp(np.minimum(np.maximum(ln_amounts, -300), 300))
         trial /= trial.sum(axis=1, keepdims=True)
+        # Trials that fall quickly onto the liquid itself will find no other.
+        before, gaps = gaps, np.abs(trial - own).max(axis=1)
+        if (gaps <= np.minimum(0.5 * before, _HOME) + 1e-12).all():
+            break
     return splits
 
 

@@ -22,7 +22,7 @@ def figures(data: Data, case: object, units: Units) -> dict[str, go.Figure]:
     rows = list(sweep.rows(data))
     if len(rows) < 2 or all(row["status"] != "solved" for row in rows):
         return {}
-    drawing = _Drawing(data, rows, units)
+    drawing = _Drawing(data, rows, Units(units.case, data["units"]))
     paths = [p for p in sweep.leading_results(data, rows) if p not in drawing.inputs]
     return {f"sweep of {path}": drawing.figure(path) for path in paths}
 

@@ -45,7 +45,7 @@ def result_columns(case: Case, first: Iterable[str], designed: bool) -> dict[str
 
 @dataclass(frozen=True)
 class Columns:
-    """``inputs`` has the dimension of each input, or "text". One that is also a result shows once."""
+    """``inputs`` has each one's dimension, or "text". One that is also a result shows once."""
 
     inputs: dict[str, str]
     results: dict[str, Place]

@@ -51,7 +51,8 @@ def leading_results(data: Data, sample: Sequence[Data]) -> list[str]:
 
 def blocks(data: Data, units: Units) -> list[Block]:
     columns, stride = Columns.of(data["columns"]), 1 + (len(data["points"]) - 1) // _MOST_ROWS
-    sample, failures, warnings = [], [], Counter[str]()
+    sample, failures, warnings = [], list[str](), Counter[str]()
+    units = Units(units.case, data["units"])
     for place, point in enumerate(each(data["points"])):
         if place % stride == 0 or place == len(data["points"]) - 1:
             sample.append(columns.row(point))

@@ -117,8 +117,8 @@ class Branches:
             if case.feeds[name].pressure is None and f"feeds.{name}.pressure" in column.inputs:
                 problem.fix(feed.pressure, self.data["feeds"][name]["pressure"])
         set_from(problem, source)
-        for name, point in self.points.items():
-            if variables := flash_named(column, name):
+        for place, point in self.points.items():
+            if variables := flash_named(column, place):
                 set_flash(problem.values, self.task.conditions.mixture, variables, point.state)
         old, new = _shared_variables(source.column, column)
         problem.values[new] = source.values[old]

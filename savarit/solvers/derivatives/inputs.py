@@ -6,7 +6,7 @@ from typing import Any
 from savarit.case import Case, Range
 from savarit.case.column import AMOUNT_KEYS, STATE_KEYS
 from savarit.case.fields import Measure
-from savarit.case.inputs import Step, locate, value_at
+from savarit.case.inputs import Step, locate_on_any_basis, value_at
 from savarit.case.paths import split
 from savarit.case.specs import on_other_basis
 from savarit.errors import InvalidCaseError
@@ -45,9 +45,11 @@ class Input:
 
 def read_input(case: Case, name: str) -> Input:
     if tunable := tunable_path(case, name):
-        measure = Measure() if pair_parameter(case, name) else locate(case, name).measure
+        measure = (
+            Measure() if pair_parameter(case, name) else locate_on_any_basis(case, name).measure
+        )
         return Input(name, ("thermo",), measure, parameter_dimension(tunable), tunable=tunable)
-    steps, measure = locate(case, name)
+    steps, measure = locate_on_any_basis(case, name)
     if measure.whole:
         raise InvalidCaseError(
             f"{name}: a whole number has no derivative. Use `savarit sweep` or `savarit tradeoff`."
@@ -72,7 +74,7 @@ def _left_out(case: Case, wanted: Input) -> Input:
     if restated := _restated(case, wanted.steps):
         steps, through = restated
         if not isinstance(value_at(case, steps), Range):
-            measure = locate(case, ".".join(map(str, steps))).measure
+            measure = locate_on_any_basis(case, ".".join(map(str, steps))).measure
             return replace(wanted, steps=steps, measure=measure, through=through)
         raise InvalidCaseError(
             f"{wanted.name}: the case gives this as a range of {'.'.join(map(str, steps))}. "
@@ -134,7 +136,7 @@ def _with_bound(wanted: Input, given: Any) -> Input:
 
 def usual_inputs(case: Case) -> list[str]:
     """The specifications, and the numbers that describe the streams and the pressure."""
-    paths = [f"specs.{path}" for path in case.specs if path != "reflux_factor"]
+    paths = [f"specs.{path}" for path in case.specs]
     for name, feed in case.feeds.items():
         paths += [f"feeds.{name}.{key}" for key in (*_FLOWS, *STATE_KEYS, "pressure")]
         for key in AMOUNT_KEYS:
@@ -149,7 +151,7 @@ def usual_inputs(case: Case) -> list[str]:
     found = []
     for path in paths:
         given = case.input(path)
-        if given is None or locate(case, path).measure.whole:
+        if given is None or locate_on_any_basis(case, path).measure.whole:
             continue
         if isinstance(given, Range):
             found += [f"{path}.{key}" for key in ("min", "max") if getattr(given, key) is not None]

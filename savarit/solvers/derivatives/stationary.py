@@ -82,7 +82,8 @@ class Stationary:
         rates = np.where(self.problem.free, 0.0, lower)
         for index, side in self.active.items():
             rates[index] = (upper if side > 0 else lower)[index]
-        residuals = np.bincount(system.rows, linear.jacobian * rates[system.columns], system.size)
+        terms = linear.jacobian * rates[system.columns]
+        residuals = np.bincount(system.rows, terms, system.size).astype(float)
         if self.is_square:
             rates[self.free] = linear.solve(-residuals)
             if not self.active:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from savarit.case import Case
 from savarit.case.fields import Measure
-from savarit.case.inputs import locate
+from savarit.case.inputs import locate_on_any_basis
 from savarit.case.limits import MAX_SWEEP_POINTS
 from savarit.case.numerals import split_number
 from savarit.case.tables import read_table
@@ -33,6 +33,8 @@ class Axis(NamedTuple):
 
     measures: dict[str, Measure | None]
     columns: list[Sequence[Value]]
+    # The unit that was typed for each dimension.
+    units: dict[str, str]
     file: str | None = None
 
 
@@ -122,12 +124,12 @@ def _measure(case: Case, path: Any, sample: object) -> tuple[str, Measure | None
     if pair := pair_parameter(case, path):
         dimension = parameter_dimension(".".join(("thermo.pairs", *pair)))
         return path, Measure(dimension, bare=True)
-    steps, measure = locate(case, path)
+    steps, measure = locate_on_any_basis(case, path)
     words = ".".join(map(str, steps)).split(".")
     if measure.dimension == "molar_flow" and is_mass_flow(sample):
         last = max(k for k, word in enumerate(words) if word.endswith("flow"))
         words[last] = _BY_MASS.get(words[last], words[last])
-        measure = locate(case, ".".join(words)).measure
+        measure = locate_on_any_basis(case, ".".join(words)).measure
     return ".".join(words), measure
 
 
@@ -150,7 +152,13 @@ def _axis(case: Case, path: Any, given: Any) -> Axis:
             column = _spaced(column, count, measure, unit)
     except FieldError as error:
         raise error.under("vary", path).public() from None
-    return Axis({name: measure}, [column])
+    return Axis({name: measure}, [column], _typed(measure, unit))
+
+
+def _typed(measure: Measure | None, unit: str) -> dict[str, str]:
+    return (
+        {measure.dimension: unit} if measure and unit and is_dimensional(measure.dimension) else {}
+    )
 
 
 def _listed(path: object, text: str) -> tuple[list[Any], int | None]:
@@ -220,11 +228,11 @@ def _joined(columns: Sequence[tuple[str, Measure | None, Sequence[Value]]]) -> A
     measures = {path: measure for path, measure, _ in columns}
     if len(measures) < len(columns):
         raise InvalidCaseError("vary: two columns name the same input. Keep one.")
-    return Axis(measures, [values for _, _, values in columns])
+    return Axis(measures, [values for _, _, values in columns], {})
 
 
 def _table_axis(case: Case, file: Any) -> Axis:
-    table, columns = read_table(file), []
+    table, columns, units = read_table(file), [], dict[str, str]()
     for place, (header, unit) in enumerate(zip(table.headers, table.units, strict=True)):
         try:
             path, measure = _measure(case, header, f"1 {unit}" if unit else table.rows[0][place])
@@ -242,4 +250,5 @@ def _table_axis(case: Case, file: Any) -> Axis:
             except FieldError as error:
                 raise InvalidCaseError(f"{table.source}, {header}: {error.problem}") from None
         columns.append((path, measure, values))
-    return _joined(columns)._replace(file=os.fspath(file))
+        units |= _typed(measure, unit)
+    return _joined(columns)._replace(units=units, file=os.fspath(file))

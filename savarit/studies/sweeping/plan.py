@@ -7,7 +7,7 @@ from typing import Any
 from savarit.case import Case, Range
 from savarit.case.column import AMOUNT_KEYS
 from savarit.case.fields import Measure
-from savarit.case.inputs import locate
+from savarit.case.inputs import locate_on_any_basis
 from savarit.errors import InvalidCaseError
 from savarit.models.inputs import feed_composition, feed_flow
 from savarit.models.quantities import amounts
@@ -25,7 +25,7 @@ _POINTS_TRIED = 200
 class Plan:
     """``numbers`` maps each path that is varied to its place in ``case``; ``words`` are choices.
 
-    ``tunable`` are the places of parameters that stay symbolic, and ``prices`` those under ``cost``.
+    ``tunable`` are the places of parameters that stay symbolic, ``prices`` those under ``cost``.
     """
 
     case: Case
@@ -98,7 +98,7 @@ def _make_room(case: Case, path: str) -> tuple[Case, str]:
     """An equal case that has a number at this path, and that number's place."""
     if pair := pair_parameter(case, path):
         return _with_pair(case, *pair)
-    steps = locate(case, path).steps
+    steps = locate_on_any_basis(case, path).steps
     if steps[0] == "feeds" and steps[2] in ("flow", "mass_flow", *AMOUNT_KEYS):
         case = _with_basis(case, str(steps[1]), str(steps[2]))
     return case, path

@@ -2,7 +2,6 @@
 
 import math
 from collections import deque
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +12,7 @@ from savarit.errors import NotConvergedError, SavaritError
 from savarit.models.utilities import ladder
 from savarit.report.formats import RESULT_FORMAT
 from savarit.report.result import Result
+from savarit.solvers.explain import require_possible
 from savarit.solvers.operating import Trial
 from savarit.solvers.task import Task, design_task, rating_task
 from savarit.solvers.transfer import Snapshot
@@ -24,7 +24,7 @@ from savarit.studies.sweeping.plan import Plan
 from savarit.thermo import mixture
 from savarit.watch import checkpoint
 
-Values = Mapping[str, Value]
+Values = dict[str, Value]
 # A cubic through the last four solutions leaves Newton's method about one step to take.
 _REMEMBERED = 4
 
@@ -35,6 +35,7 @@ class PointSolver:
         self._ratings: deque[tuple[Values, Snapshot]] = deque(maxlen=_REMEMBERED)
         self._design: Trial | None = None
         self._words: list[Value] = []
+        self._doubtful = False
 
     def solve(self, number: int, values: Values) -> dict[str, Any]:
         """The data of a point, counted from 0. That of a failed one has its status and reason."""
@@ -54,10 +55,15 @@ class PointSolver:
 
     def _solve(self, values: Values) -> dict[str, Any]:
         case, solver = self.plan.case_at(values), self.plan.solver
-        rating = is_rating(case)
+        rating = is_rating(case) if self.plan.words else self.plan.rating
         task = self._task(case, rating)
         if rating:
+            # After a failure, a refusal by the mass balance saves trying every start in vain.
+            if self._doubtful and "reflux_factor" not in case.specs:
+                require_possible(task)
+            self._doubtful = True
             data, state = run_rating(task, solver, self._guess(values))
+            self._doubtful = False
             self._ratings.append((values, state))
             return data
         wanted = "reflux_factor" in self.plan.columns.results

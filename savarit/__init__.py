@@ -31,6 +31,14 @@ _HOMES = {
     "shortcut": "studies.shortcut",
     "residue_map": "studies.residue_map",
     "sequence": "studies.sequence",
+    "ColumnBlock": "flowsheet.column",
+    "optimize": "flowsheet.optimization",
+    "Mixer": "flowsheet.units",
+    "Splitter": "flowsheet.units",
+    "Heater": "flowsheet.units",
+    "Flash": "flowsheet.units",
+    "Pump": "flowsheet.units",
+    "Valve": "flowsheet.units",
 }
 
 __all__ = list(_HOMES)

@@ -1,0 +1,340 @@
+"""A distillation column as a Pyomo block."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from pyomo.core import Block
+
+from savarit.case import Range
+from savarit.case.freedom import require_design
+from savarit.case.paths import split
+from savarit.case.words import suggestion
+from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
+from savarit.flowsheet.block import UnitData, unit_block
+from savarit.flowsheet.boundary import Piece, carry, piece_of
+from savarit.flowsheet.column_case import block_limits, imposed_specs, point_task, present_case
+from savarit.flowsheet.column_model import PortedColumn
+from savarit.flowsheet.column_result import column_result
+from savarit.flowsheet.column_start import stands_alone, start_alone
+from savarit.flowsheet.phases import Interval, inlet_shape
+from savarit.flowsheet.ports import Inlet, Outlet, limits, set_limits
+from savarit.models.flash import Phase
+from savarit.models.layout import Layout
+from savarit.models.shape import Path, Shape
+from savarit.report.result import Result
+from savarit.solvers.answer import require_mixture
+from savarit.solvers.explain import explain
+from savarit.solvers.layouts import Space, space_of
+from savarit.solvers.operating import Trial
+from savarit.solvers.posing import ColumnProblem, pose, pose_column
+from savarit.solvers.problem import MOLAR_HEAT, Problem, scales
+from savarit.solvers.shaping import shape_of
+from savarit.solvers.system import System
+from savarit.solvers.task import Task, design_task
+from savarit.solvers.transfer import Snapshot, set_from
+from savarit.watch import watching
+
+ColumnBlock: Any
+# Variables that are set from an inlet's present values, and never from an earlier state.
+_OF_INLETS = ("flash_", "feed_", "supply_", "public")
+
+
+@unit_block("ColumnBlock")
+class ColumnData(UnitData):
+    """A column with its case's specifications and no objective: ``ColumnBlock(case=case)``.
+
+    ``case`` is a Case or a path, or for an indexed block a mapping from each index to one. Its
+    ports are ``distillate``, ``bottoms``, and each feed and draw by name; see docs/flowsheets.md.
+    """
+
+    has_stages = has_cost = True
+    formulation: PortedColumn
+
+    def build(self, *_: Any) -> None:
+        self.begin()
+        require_design(self.case)
+        task = design_task(self.case)
+        require_mixture(task)
+        self.limits, self.trace = block_limits(self.case), task.trace
+        self.space = space_of(task.conditions)
+        # Whether the layout was set by ``place``, and so is no start of ours to improve on.
+        self.placed = False
+        free_pressure = isinstance(self.case.column.pressure, Range)
+        feeds = self.case.feeds
+        self._tied = tuple(n for n, feed in feeds.items() if free_pressure and not feed.pressure)
+        self.add_port(Outlet, "distillate", "distillate")
+        self.add_port(Outlet, "bottoms", "bottoms")
+        for stream in task.conditions.feeds:
+            port = self.add_port(Inlet, f"feeds.{stream.name}", stream.name)
+            port.open(feeds[stream.name], stream)
+            if stream.name in self._tied:
+                port.variable("pressure").unfix()
+                self.add_variable(f"{port.path}.offset").fix(0.0)
+            if any(limit.path == ("feeds", stream.name, "q") for limit in self.limits):
+                self.add_variable(f"{port.path}.q")
+        for name in self.case.draws:
+            self.add_port(Outlet, f"draws.{name}", name)
+        self._open_inputs(task, start_alone(task, self.space, None).state)
+        self._designed = self.case, self._fed()
+
+    def _open_inputs(self, task: Task, state: Snapshot) -> None:
+        """Inputs start fixed, or free within their range, as the case has them."""
+        posed = pose(replace(task, limits=self.limits), state.column.shape.layout)
+        for path, index in posed.column.inputs.items():
+            if (
+                not path.startswith("feeds.")
+                or path.endswith(".supply")
+                and path not in self.public
+            ):
+                variable = self.add_variable(path)
+                variable.set_value(float(posed.values[index]))
+                set_limits(variable, posed.lower[index], posed.upper[index])
+        self._adopt(state)
+
+    @property
+    def feeds(self) -> Mapping[str, Inlet]:
+        return {name: self.ports[f"feeds.{name}"] for name in self.case.feeds}  # type: ignore[misc]
+
+    @property
+    def draws(self) -> Mapping[str, Outlet]:
+        return {name: self.ports[f"draws.{name}"] for name in self.case.draws}  # type: ignore[misc]
+
+    @property
+    def layout(self) -> Layout:
+        return self.formulation.shape.layout
+
+    def quantity(self, path: str) -> Any:
+        """The variable that holds a result path, in SI. Asking adds no degree of freedom.
+
+        It can be fixed or bounded like any other, and it survives ``savarit.optimize``.
+        """
+        items = {".".join(parts): parts for parts in self.formulation.item_paths()}
+        parts = (isinstance(path, str) and items.get(path)) or split(path, self.case)
+        name = ".".join(parts)
+        if not self.mixture.has_temperature and parts[-1] == "temperature":
+            raise InvalidCaseError(f"{name}: constant-alpha has no temperatures.")
+        if parts == ("reflux_factor",):
+            raise InvalidCaseError(
+                "reflux_factor: the minimum reflux is no part of a column's equations. "
+                "Find it with savarit.limits, and use reflux_ratio."
+            )
+        if name not in self.public:
+            if parts[0] == "feeds" and parts[2:] == ("q",):
+                self.add_variable(name)
+                self.refresh()
+            else:
+                self._add_quantity(parts)
+        return self.public[name]
+
+    def _add_quantity(self, path: Path) -> None:
+        before = self.present_values()
+        self.formulation.ask(path)
+        block = Block()
+        self.equations.add_component(f"quantity_{len(self.formulation.asked)}", block)
+        self.expand(self.formulation, block)
+        system, size = System(self.formulation.blueprint), len(self.expanded)
+        values = np.nan_to_num(self.present_values())
+        with np.errstate(all="ignore"):
+            system.complete(values)
+        values[: len(before)] = np.nan_to_num(before)
+        for variable, value in zip(
+            self.expanded[len(before) :], values[len(before) :], strict=True
+        ):
+            if not isinstance(variable, float):
+                variable.set_value(float(value), skip_validation=True)
+        unbounded, scale = np.full(size, np.inf), self._scale(system)
+        self.rescale(
+            Problem(system, values, -unbounded, unbounded, scale, 0 * scale, trace=self.trace)
+        )
+
+    def _scale(self, system: System) -> Any:
+        flow = sum(abs(port.variable("flow").value or 0.0) for port in self.inlet_ports) or 1.0
+        return scales(system.kinds, flow, self.public["distillate.pressure"].value or 1e5)
+
+    def input(self, path: str) -> Any:
+        """The variable that holds a number of the case, such as ``specs.reflux_ratio``."""
+        known = [name for name in self.formulation.inputs if name in self.public]
+        if path not in known:
+            raise InvalidCaseError(
+                f"{path}: {self.name} has no such input. {suggestion(str(path), known)}"
+            )
+        return self.public[path]
+
+    def initialize(self, *, time_limit: float | None = None) -> None:
+        """Solve the column alone, from its inlets' present values, at its present stages.
+
+        Every variable stays fixed or free as it was. If the specifications cannot be met, the
+        block is left at the closest state; that is an error unless a feed can still change.
+        """
+        for port in self.inlet_ports:
+            port.require_sound()
+        with watching(time_limit):
+            task, trial = self.start(self.layout)
+            if trial.status == "solved":
+                return
+            members = (v for port in self.inlet_ports for v in port.each("composition"))
+            if not all(v.fixed for v in members) or any(
+                not port.variable("flow").fixed and not port.ranged for port in self.inlet_ports
+            ):
+                logging.getLogger("savarit").warning(
+                    "%s does not meet its specifications with its present feeds.", self.name
+                )
+            elif trial.status == "infeasible":
+                raise explain(task, trial, "bundled")
+            else:
+                raise NotConvergedError(
+                    f"{self.name}: no state that meets the specifications was found. "
+                    "See whether its feeds, draws and duties are within reason."
+                )
+
+    def start(self, layout: Layout | None) -> tuple[Task, Trial]:
+        """Hold the best state of the column alone. With no layout, its best one."""
+        for port in self.inlet_ports:
+            port.settle()
+        case = present_case(self, with_ranges=True)
+        imposed = imposed_specs(self)
+        unused = [
+            path
+            for path in case.specs
+            if f"specs.{path}" in self.public and not self.public[f"specs.{path}"].fixed
+        ]
+        specs = {path: v for path, v in case.specs.items() if not (imposed and path in unused)}
+        try:
+            wanted = case.model_copy(update={"specs": specs | imposed})
+            require_design(wanted)
+            task = design_task(wanted)
+        except (InvalidCaseError, InfeasibleError):
+            if all(port.partner is None for port in self.inlet_ports) and not imposed:
+                raise
+            # The flowsheet may yet bring what these feeds lack, or free what is fixed here.
+            task = design_task(case.model_copy(update={"specs": {}}))
+        if layout is None and (self.placed or not stands_alone(task) or self._is_designed(task)):
+            layout = self.layout
+        values = self.present_values()
+        warm = Snapshot(self.formulation, values) if np.isfinite(values).all() else None
+        trial = start_alone(task, self.allowed_layouts(), layout, warm)
+        if layout is None:
+            self._designed = task.case, self._fed()
+        self._adopt(trial.state)
+        return task, trial
+
+    def _fed(self) -> Any:
+        """Each feed's component flows and its enthalpy, in latent heats, as a flow."""
+        streams = ((*port.amounts(), port.variable("enthalpy").value) for port in self.inlet_ports)
+        return np.array([[*(flow * z), flow * h / MOLAR_HEAT] for flow, z, h in streams])
+
+    def _is_designed(self, task: Task) -> bool:
+        """Whether the present layout was chosen for much the same task."""
+        (case, fed), now = self._designed, task.case
+        same = (case.specs, case.column) == (now.specs, now.column)
+        return same and bool(np.abs(self._fed() - fed).max() < 0.02 * fed[:, :-1].sum())
+
+    def place(self, layout: Layout) -> None:
+        """Move to a layout from which ``optimize`` is then to start."""
+        self.placed = True
+        self.start(self.allowed_layouts().nearest(layout))
+
+    def allowed_layouts(self) -> Space:
+        named = [int(path[1]) for path in self.formulation.asked if path[0] == "profile"]
+        return replace(self.space, fewest=max([self.space.fewest, *named]))
+
+    def _adopt(self, state: Snapshot) -> None:
+        """Take over the state of a column that was solved alone."""
+        column, values = state
+        found = {path: values[index] for path, index in column.inputs.items()}
+        found |= {f"feeds.{name}.pressure": values[f.pressure] for name, f in column.feeds.items()}
+        for path, value in found.items():
+            variable = self.public.get(path)
+            if variable is not None and not variable.fixed and not path.startswith("specs."):
+                variable.set_value(float(value), skip_validation=True)
+        self.load(self._carried(column.shape.layout, state))
+
+    def refresh(self) -> None:
+        piece = self.piece()
+        if piece.model.form != self.formulation.form:
+            self.load(piece)
+
+    def piece(self) -> Piece:
+        """The block as it stands, in the equations that suit it now."""
+        return self._carried(
+            self.layout, Snapshot(self.formulation, np.nan_to_num(self.present_values()))
+        )
+
+    def _carried(self, layout: Layout, state: Snapshot) -> Piece:
+        problem = self.pose(point_task(self), layout)
+        inputs = {path: problem.values[i] for path, i in problem.column.inputs.items()}
+        carry(problem, state.column.blueprint, state.values, skip=(*_OF_INLETS, "target"))
+        for path, index in problem.column.inputs.items():
+            if not path.startswith("column."):
+                problem.values[index] = inputs[path]
+        with np.errstate(all="ignore"):
+            problem.complete()
+        return piece_of(problem.column, problem)  # type: ignore[arg-type]
+
+    def moved(self, task: Task, layout: Layout, source: Piece) -> Piece:
+        """A start for another layout. ``task`` is the block's ``point_task``."""
+        problem = self.pose(task, layout)
+        with np.errstate(all="ignore"):
+            set_from(problem, Snapshot(source.model, source.values))  # type: ignore[arg-type]
+        return piece_of(problem.column, problem)  # type: ignore[arg-type]
+
+    def pose(self, task: Task, layout: Layout) -> ColumnProblem:
+        asked = self.formulation.asked if self.formulation else ()
+        model = PortedColumn(self._shape(task, layout), self._tied, asked)
+        problem = pose_column(task, model, System(model.blueprint))
+        for name, feed in model.feeds.items():
+            problem.values[feed.state] = self.feeds[name].states[self.feeds[name].state_key].value
+        self.impose(model, problem)
+        return problem
+
+    def _shape(self, task: Task, layout: Layout) -> Shape:
+        shape, feeds = shape_of(task, layout), []
+        drop = self._limits("column.pressure_drop")
+        for given, stage in zip(shape.feeds, layout.locations, strict=False):
+            port = self.feeds[given.name]
+            offset = port.variable("offset")
+            level = offset is not None and offset.fixed and (stage == 1 or drop == (0, 0))
+            own = inlet_shape(port, given.name, given.entry, self._pressures(stage, stage), level)
+            loose = given.supply and given.state_key == "temperature" and own.phase == "any"
+            feeds.append(own._replace(supply="any" if loose else given.supply))
+        return shape._replace(feeds=tuple(feeds), murphree=self.case.column.efficiency != 1)
+
+    def _limits(self, path: str) -> Interval:
+        return limits(self.public[path]) if path in self.public else (0.0, 0.0)
+
+    def _pressures(self, first: int, last: int) -> Interval:
+        """The least and the most that the pressure can be on these stages."""
+        if isinstance(self.case.column.pressure, tuple):
+            each = [self._limits(f"column.pressure.{j - 1}") for j in range(first, last + 1)]
+            return min(low for low, _ in each), max(high for _, high in each)
+        top, drop = self._limits("column.pressure"), self._limits("column.pressure_drop")
+        return (
+            top[0] + ((first - 1) * drop[0] if first > 1 else 0.0),
+            top[1] + ((last - 1) * drop[1] if last > 1 else 0.0),
+        )
+
+    def _outlet(self, outlet: Outlet) -> tuple[int, str]:
+        return next(
+            v for path, v in self.formulation.outlets.items() if ".".join(path) == outlet.path
+        )
+
+    def phase_leaving(self, outlet: Outlet) -> Phase | None:
+        phase = self._outlet(outlet)[1]
+        # Vapour that has not reached equilibrium on its tray may be wet.
+        real = outlet.path != "distillate" or self.case.column.condenser == "none"
+        if phase == "vapor" and real and self.formulation.shape.murphree:
+            return None
+        return phase  # type: ignore[return-value]
+
+    def pressures_leaving(self, outlet: Outlet) -> Interval:
+        stage = self._outlet(outlet)[0]
+        if outlet.path == "distillate" or self.space.is_single:
+            return self._pressures(stage, stage)
+        return self._pressures(1, self.space.most)
+
+    def result(self) -> Result:
+        """The column as it stands. Raises NotConvergedError unless it passes the check."""
+        return column_result(self)

@@ -1,0 +1,223 @@
+"""The best operation of a whole flowsheet at one set of layouts."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from savarit.flowsheet.boundary import Piece
+from savarit.flowsheet.merged import Merged, Name
+from savarit.flowsheet.stationary import try_stationary
+from savarit.solvers.newton import newton
+from savarit.solvers.optimum import Optimum, finish, minimize
+from savarit.solvers.profile import Array
+from savarit.solvers.reduced import independent
+from savarit.solvers.routes import typical_sizes
+
+_MISSED = 1e-7
+# What a miss of 1 costs, in multiples of the objective.
+_PENALTY = 30.0
+_LEAST_STRIDE = 0.01
+
+
+@dataclass
+class Outcome:
+    """An infeasible outcome holds the closest state, and ``missed`` what keeps it from feasible.
+
+    ``active`` and ``chosen`` name the bounds that hold an optimum and its independent variables.
+    """
+
+    status: Literal["solved", "infeasible", "failed"]
+    own: Array
+    pieces: list[Piece]
+    objective: float = math.inf
+    shortfall: float = 0.0
+    active: dict[Name, int] = field(default_factory=dict)
+    chosen: list[Name] | None = None
+    missed: list[Name] = field(default_factory=list)
+
+
+class Operation:
+    def __init__(self, problem: Merged, route: str) -> None:
+        self.problem, self.route, self.names = problem, route, problem.names()
+        self.separations = [
+            (offset + column.shortfall, offset, spec)
+            for _, column, offset in problem.columns()
+            for spec in column.specifications
+            if spec.limit.separation
+        ]
+        shortfalls = sorted({shortfall for shortfall, _, _ in self.separations})
+        self.misses = [*shortfalls, *problem.remainder.misses.tolist()]
+        problem.handles = (*self._handles(), *self.misses)
+
+    def from_neighbour(self, hint: Outcome) -> Outcome:
+        found = self._as_before(hint)
+        if found is None and hint.status == "solved":
+            found = self._solved(self.problem, minimize(self.problem, self.route, 60))
+        return found or self._elastic_route(self.problem.copy(), 100) or self.failed()
+
+    def from_start(self) -> Outcome:
+        """A start leaves gaps in the equations, as where a recycle was torn. They are closed first."""
+        start = self._closed()
+        found = self._elastic_route(start or self.problem.copy(), 200)
+        if found is None or (found.status != "solved" and start is None):
+            found = self._closed_by_optimiser() or found
+        return (
+            found or self._solved(self.problem, minimize(self.problem, self.route)) or self.failed()
+        )
+
+    def failed(self) -> Outcome:
+        return Outcome("failed", *self.problem.parted())
+
+    def _as_before(self, hint: Outcome) -> Outcome | None:
+        if hint.status != "solved" or hint.chosen is None:
+            return None
+        active = {self.names[name]: side for name, side in hint.active.items()}
+        if try_stationary(self.problem, active, [self.names[name] for name in hint.chosen]) is None:
+            return None
+        objective = float(self.problem.objective @ self.problem.values)
+        return Outcome("solved", *self.problem.parted(), objective, 0.0, hint.active, hint.chosen)
+
+    def _solved(self, problem: Merged, optimum: Optimum | None) -> Outcome | None:
+        if optimum is None:
+            return None
+        by_index = {index: name for name, index in self.names.items()}
+        chosen = None
+        if optimum.active.keys() <= by_index.keys():
+            chosen = independent(problem, optimum.active)
+        if chosen:
+            # IPOPT saw rounded corners and a barrier. The search compares far smaller differences.
+            try_stationary(problem, optimum.active, chosen)
+        return Outcome(
+            "solved",
+            *problem.parted(),
+            float(problem.objective @ problem.values),
+            active={by_index[k]: side for k, side in optimum.active.items() if k in by_index},
+            chosen=None if chosen is None else [by_index[index] for index in chosen],
+        )
+
+    def _handles(self) -> list[int]:
+        problem = self.problem
+        found = list(range(len(problem.remainder.own)))
+        for piece, offset in zip(problem.pieces, problem.offsets, strict=True):
+            found += [offset + index for index in piece.model.handles()]
+        return found
+
+    def _elastic(self, source: Merged) -> Merged:
+        """The problem of coming as close as possible to the separations and the inequalities."""
+        elastic, remainder = source.copy(), source.remainder
+        elastic.release(self.misses, 0.0)
+        elastic.objective[:] = 0.0
+        elastic.objective[self.misses] = 1 / elastic.scale[self.misses]
+        values = elastic.values
+        odds = {}
+        for shortfall, offset, spec in self.separations:
+            elastic.release(offset + spec.margin, 0.0)
+            value, rest, whole, target = values[
+                offset + np.array([spec.value, spec.rest, spec.whole, spec.target])
+            ]
+            wanted = max(value, 1e-30 * target) / target
+            unwanted = max(rest, 1e-30 * target) / (whole - target)
+            odds[offset + spec.margin] = (shortfall, (wanted, unwanted)[:: spec.limit.sign])
+        for shortfall, (wanted, unwanted) in odds.values():
+            values[shortfall] = max(values[shortfall], math.log(unwanted / wanted))
+        for margin, (shortfall, (wanted, unwanted)) in odds.items():
+            values[margin] = wanted - unwanted * math.exp(-values[shortfall])
+        remainder.complete(elastic, elastic.rows)
+        slacks = remainder.slacks[remainder.inequalities]
+        within = np.clip(values[slacks], elastic.lower[slacks], elastic.upper[slacks])
+        gaps = within - values[slacks]
+        values[slacks], values[remainder.misses] = within, np.maximum([*gaps, *-gaps], 0.0)
+        return elastic
+
+    def _penalised(self, elastic: Merged) -> Merged:
+        """A penalty on the misses keeps every iterate near a real flowsheet, feasible or not."""
+        penalised, objective = elastic.copy(), self.problem.objective
+        size = np.abs(objective * typical_sizes(elastic)).max()
+        penalised.objective += objective / (_PENALTY * size)
+        return penalised
+
+    def _missing(self, elastic: Merged) -> float:
+        return float((elastic.values[self.misses] / elastic.scale[self.misses]).sum())
+
+    def _elastic_route(self, start: Merged, limit: int) -> Outcome | None:
+        elastic = self._elastic(start)
+        penalised = self._penalised(elastic)
+        near = minimize(penalised, self.route, limit) is not None
+        elastic.values[:] = penalised.values
+        if not near or self._missing(elastic) > _MISSED:
+            near = False
+            if not self.misses or minimize(elastic, self.route, limit) is None:
+                return None
+            if self._missing(elastic) > _MISSED:
+                return self._short(elastic)
+        problem = self.problem.copy()
+        exact = np.abs(elastic.values - problem.lower)[~problem.free & elastic.free]
+        np.copyto(problem.values, elastic.values, where=problem.free)
+        optimum = finish(problem) if near and not (exact > _MISSED).any() else None
+        return self._solved(problem, optimum or minimize(problem, self.route, limit))
+
+    def _short(self, elastic: Merged) -> Outcome:
+        missed: list[Name] = [
+            (k, "shortfall")
+            for k, column, offset in elastic.columns()
+            if elastic.values[offset + column.shortfall] > _MISSED / 10
+        ]
+        remainder = elastic.remainder
+        shares = elastic.values[remainder.misses] / elastic.scale[remainder.misses]
+        rows = np.tile(remainder.inequalities, 2)[shares > _MISSED / 10]
+        missed += [(-1, int(row)) for row in rows]
+        return Outcome(
+            "infeasible", *elastic.parted(), shortfall=self._missing(elastic), missed=missed
+        )
+
+    def _closed(self) -> Merged | None:
+        """By Newton's method, with the columns run as they were if that settles the rest."""
+        loose = self.problem.copy()
+        margins = [o + s.margin for _, c, o in loose.columns() for s in c.specifications]
+        separations = [offset + spec.margin for _, offset, spec in self.separations]
+        loose.release([*separations, *(index for index in margins if loose.free[index])])
+        own = tuple(range(len(loose.remainder.own)))
+        columns = [offset + k for _, column, offset in loose.columns() for k in column.handles()]
+        for handles in ((*columns, *own), loose.handles, None):
+            trial, free = loose.copy(), loose.free
+            trial.handles = handles or ()
+            chosen = independent(trial) if handles else []
+            if chosen is not None and trial.freedom >= 0:
+                free[chosen] = False
+                if close_gaps(
+                    trial, lambda step, free=free: bool(newton(step, free, limit=20, patience=3))
+                ):
+                    return self._restored(trial)
+        return None
+
+    def _closed_by_optimiser(self) -> Outcome | None:
+        trial = self._penalised(self._elastic(self.problem))
+        if not close_gaps(trial, lambda step: bool(minimize(step, self.route, 60)), 0.25):
+            return None
+        return self._elastic_route(self._restored(trial), 200)
+
+    def _restored(self, trial: Merged) -> Merged:
+        start = self.problem.copy()
+        np.copyto(start.values, trial.values, where=start.free)
+        return start
+
+
+def close_gaps(problem: Merged, solve: Callable[[Merged], bool], stride: float = 1.0) -> bool:
+    """Shift the remainder's equations to where they hold now, and bring them back by steps."""
+    remainder = problem.remainder
+    equalities = np.delete(np.arange(len(remainder.slacks)), remainder.inequalities)
+    slacks = remainder.slacks[equalities]
+    targets = problem.values[slacks]
+    gaps = problem.system.residuals(problem.values)[problem.rows[equalities]]
+    done = 0.0
+    while done < 1 and stride > _LEAST_STRIDE and np.isfinite(gaps).all():
+        share = min(done + stride, 1.0)
+        problem.fix(slacks, targets + (1 - share) * gaps)
+        if solve(problem):
+            done, stride = share, 1.7 * stride
+        else:
+            stride = (share - done) / 3
+    return done == 1

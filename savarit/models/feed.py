@@ -50,9 +50,7 @@ def preheat(flow: Scalar, supplied: Scalar, enthalpy: Scalar) -> Scalar:
     return flow * (enthalpy - supplied)
 
 
-def _add_q(
-    blueprint: Blueprint, key: Key, enthalpy: Index, saturation: tuple[Flash, ...]
-) -> Index:
+def _add_q(blueprint: Blueprint, key: Key, enthalpy: Index, saturation: tuple[Flash, ...]) -> Index:
     q = blueprint.variable("feed_q", Kind.NUMBER, key=key)
     bubble, dew = (flash.enthalpy for flash in saturation)
     blueprint.require(

@@ -1,5 +1,6 @@
 """The equations linearised at a point, scaled row by row and factorised."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -131,6 +132,25 @@ class Linearization:
             return self.factors.solve(-gradient[variables], trans="T") * self.weights
         right = np.concatenate([-(gradient * self.sizes)[variables], np.zeros(self.system.size)])
         return self._saddle().solve(right)[len(variables) :] * self.weights
+
+    def responses(self, held: Sequence[int]) -> Array:
+        """The derivative of every variable (rows) with respect to each of these held ones."""
+        system, found = self.system, np.zeros((len(self.sizes), len(held)))
+        for k, index in enumerate(held):
+            own = system.columns == index
+            change = np.bincount(system.rows[own], self.jacobian[own], system.size)
+            found[self.pattern.variables, k] = self.solve(-change)
+            found[index, k] = 1.0
+        return found
+
+    def null_space(self) -> Array:
+        """A basis for the moves of the free variables that keep the equations."""
+        sizes = self.sizes[self.pattern.variables]
+        probes = np.zeros((len(sizes) + self.system.size, len(sizes) - self.system.size))
+        probes[: len(sizes)] = np.random.default_rng(0).standard_normal(
+            (len(sizes), probes.shape[1])
+        )
+        return self._saddle().solve(probes)[: len(sizes)] * sizes[:, None]
 
     def marginals(self, gradient: Array, multipliers: Array) -> Array:
         """The objective's total derivative with respect to each variable that is held."""

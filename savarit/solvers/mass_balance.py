@@ -17,11 +17,11 @@ def require_mass_balance(task: Task) -> None:
     """Raise InfeasibleError naming the fewest specifications that conflict."""
     given = task.conditions
     shares = shares_of(given, task.limits)
-    if given.has_free_feed_flow or _possible(given, shares):
+    if given.has_free_feed_flow or is_balanced(given, shares):
         return
     for share in list(shares):
         others = [other for other in shares if other is not share]
-        shares = shares if _possible(given, others) else others
+        shares = shares if is_balanced(given, others) else others
     *others, last = shares
 
     def asked(share: Share, target: float) -> str:
@@ -41,18 +41,18 @@ def require_mass_balance(task: Task) -> None:
 
 def _reach(given: Conditions, others: Sequence[Share], share: Share) -> tuple[str, float]:
     """The nearest value that the other limits allow, by bisection."""
-    too_high = not _possible(given, [*others, share._replace(side="min")])
+    too_high = not is_balanced(given, [*others, share._replace(side="min")])
     side, near, far = ("min", 0.0, share.target) if too_high else ("max", 1.0, share.target)
     for _ in range(30):
         middle = (near + far) / 2
-        if _possible(given, [*others, share._replace(side=side, target=middle)]):
+        if is_balanced(given, [*others, share._replace(side=side, target=middle)]):
             near = middle
         else:
             far = middle
     return "max" if too_high else "min", float(f"{near:.5g}") if near > 1e-8 else 0.0
 
 
-def _possible(given: Conditions, shares: Sequence[Share]) -> bool:
+def is_balanced(given: Conditions, shares: Sequence[Share]) -> bool:
     """A linear program in each component's recovery to each product."""
     from scipy.optimize import linprog
 

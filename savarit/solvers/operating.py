@@ -8,18 +8,17 @@ import numpy as np
 
 from savarit.models.layout import Layout
 from savarit.models.specifications import Specification, SpecifiedColumn
-from savarit.solvers.optimum import Active, Optimum, finish, minimize, try_vertex
+from savarit.solvers.bounds import Active, Optimum
+from savarit.solvers.optimum import improve, minimize, try_vertex
 from savarit.solvers.posing import ColumnProblem
 from savarit.solvers.profile import Array
-from savarit.solvers.routes import typical_sizes
 from savarit.solvers.steady import find_steady_state
 from savarit.solvers.transfer import Snapshot, snapshot
 
 # The shortfall of a layout that misses a limit which is no separation.
 BLOCKED = 1e3
 _MISSED = 1e-7
-# What a shortfall of 1 costs, in multiples of the objective.
-_PENALTY = 30.0
+_MET = 1e-10
 
 
 @dataclass
@@ -62,7 +61,7 @@ class Operator:
         self.separations = [spec for spec in self.column.specifications if spec.limit.separation]
 
     def run(self, hint: Trial | None = None) -> Trial:
-        return self.from_active_limits(hint) or self.from_steady_state()
+        return self.from_active_limits(hint) or self.from_steady_state(ipopt_first=hint is None)
 
     def _trial(self, solved: ColumnProblem, optimum: Optimum, **outcome: object) -> Trial:
         by_index = {index: name for name, index in self.names.items()}
@@ -137,18 +136,15 @@ class Operator:
         """IPOPT alone, for a start so near the optimum that it needs no steady state first."""
         return self._solved(self.problem, minimize(self.problem, self.route))
 
-    def from_steady_state(self) -> Trial:
-        problem = self.problem
-        start = find_steady_state(problem, self.start)
+    def from_steady_state(self, ipopt_first: bool = True) -> Trial:
+        """Meet the other limits, then the separations, and only then look at the objective."""
+        problem, specs = self.problem, self.column.specifications
+        start = find_steady_state(problem, self.start, movable=True)
         if start is not None:
             self.start = start
-            found = self._optimize(problem.copy())
-            if found:
-                return found
-            others = [spec for spec in self.column.specifications if not spec.limit.separation]
-            found = self._reach(others) or (self._optimize(problem.copy()) if others else None)
-            found = found or self._reach(self.column.specifications)
-            found = found or self._solved(problem, minimize(problem, self.route, 500))
+            found = self._reach([spec for spec in specs if not spec.limit.separation])
+            found = found or self._separate() or self._reach(specs)
+            found = found or self._solved(problem, improve(problem, self.route, ipopt_first))
             if found:
                 return found
         return Trial("failed", snapshot(problem), self.start)
@@ -156,36 +152,20 @@ class Operator:
     def _solved(self, solved: ColumnProblem, optimum: Optimum | None) -> Trial | None:
         return self._trial(solved, optimum) if optimum else None
 
-    def _optimize(self, problem: ColumnProblem) -> Trial | None:
-        """A penalty on the shortfall keeps every iterate near a real column, feasible or not."""
-        if self.separations:
-            elastic = self._elastic(problem)
-            self._start_shortfall(elastic)
-            size = np.abs(problem.objective * typical_sizes(problem)).max()
-            if size:
-                penalised = elastic.copy()
-                penalised.objective += problem.objective / (_PENALTY * size)
-                if minimize(penalised, self.route):
-                    elastic.values[:] = penalised.values
-                    if self._meets_targets(elastic):
-                        problem.values[:] = elastic.values
-                        problem.complete()
-                        return self._solved(
-                            problem, finish(problem) or minimize(problem, self.route)
-                        )
-            optimum = minimize(elastic, self.route)
-            if optimum is None or elastic.values[self.column.shortfall] > _MISSED:
-                return self._short(elastic, optimum)
-            problem.values[:] = elastic.values
-        problem.complete()
-        return self._solved(problem, minimize(problem, self.route))
-
-    def _meets_targets(self, elastic: ColumnProblem) -> bool:
-        exact = [spec.margin for spec in self.separations if spec.limit.side == "value"]
-        return bool(np.all(elastic.values[[self.column.shortfall, *exact]] < _MISSED))
+    def _separate(self) -> Trial | None:
+        """Returns an infeasible trial if the separations cannot all be met."""
+        elastic = self._elastic(self.problem)
+        self._start_shortfall(elastic)
+        if elastic.values[self.column.shortfall] == 0:
+            return None
+        short = self._short(elastic, improve(elastic, self.route))
+        if short is None:
+            self.problem.values[:] = elastic.values
+            self.problem.values[self.column.shortfall] = 0.0
+        return short
 
     def _reach(self, specs: list[Specification]) -> Trial | None:
-        """Meet these limits one by one, each time keeping the earlier ones.
+        """Meet these limits one by one, each time keeping those that are met.
 
         Returns an infeasible trial if one cannot be met. What was reached stays in the problem.
         """
@@ -193,23 +173,25 @@ class Operator:
         loose = problem.copy()
         loose.release([spec.margin for spec in self.column.specifications])
         loose.complete()
-        for spec in sorted(
-            specs, key=lambda spec: (spec.limit.separation, spec.limit.side != "value")
-        ):
+
+        def missed(spec: Specification) -> bool:
             now = loose.values[spec.margin]
-            if now < -_MISSED or (now > _MISSED and spec.limit.side == "value"):
+            return bool(now < -_MET or (now > _MET and spec.limit.side == "value"))
+
+        for spec in sorted(specs, key=lambda spec: (missed(spec), spec.limit.separation)):
+            if missed(spec):
+                now = loose.values[spec.margin]
                 loose.objective[:] = 0.0
                 loose.objective[spec.margin] = np.sign(now)
                 loose.release(spec.margin, *((0.0, np.inf) if now > 0 else (-np.inf, 0.0)))
-                optimum = minimize(loose, self.route, 300)
+                optimum = improve(loose, self.route)
                 if optimum is None:
                     return None
                 miss = abs(float(loose.values[spec.margin]))
                 if miss > _MISSED:
                     return self._trial(loose, optimum, shortfall=BLOCKED + miss, blocked=spec)
-            loose.release(spec.margin, problem.lower[spec.margin], problem.upper[spec.margin])
-            loose.values[spec.margin] = min(
-                max(loose.values[spec.margin], 0.0), problem.upper[spec.margin]
-            )
+            low, high = problem.lower[spec.margin], problem.upper[spec.margin]
+            loose.release(spec.margin, low, high)
+            loose.values[spec.margin] = min(max(loose.values[spec.margin], low), high)
         problem.values[:] = loose.values
         return None

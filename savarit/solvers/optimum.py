@@ -9,26 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from savarit.solvers.ipopt import ROUTES
+from savarit.solvers.bounds import Active, Optimum, crossed_bounds, near_bounds, solve_on
 from savarit.solvers.linear import Linearization, SingularError
-from savarit.solvers.newton import newton
-from savarit.solvers.problem import Problem
+from savarit.solvers.problem import Problem, typical_sizes
 from savarit.solvers.profile import Array
-from savarit.solvers.reduced import run_reduced
-from savarit.solvers.routes import run_optimizer, typical_sizes
-
-# A variable's number, and -1 or 1 for its lower or its upper bound.
-Active = dict[int, int]
+from savarit.solvers.routes import run_optimizer
+from savarit.solvers.walk import walk
 
 _ON_BOUND = 1e-5
-_OUTSIDE = 1e-9
-
-
-class Optimum(NamedTuple):
-    """``marginals`` is the objective's derivative with respect to each variable that is held."""
-
-    active: Active
-    marginals: Array
+_WIDE_SMOOTHING = 1e-3
+# From a good start IPOPT needs fewer iterations than this, unless it has lost its way.
+_BRIEF = 40
 
 
 class Vertex(NamedTuple):
@@ -36,29 +27,6 @@ class Vertex(NamedTuple):
 
     optimum: Optimum | None
     crossed: Active
-
-
-def _solve_on(problem: Problem, active: Active, **effort: int) -> Linearization | None:
-    free = problem.free
-    for index, side in active.items():
-        problem.values[index] = problem.upper[index] if side > 0 else problem.lower[index]
-        free[index] = False
-    return newton(problem, free, **effort)
-
-
-def _near_bounds(problem: Problem, sizes: Array, within: float) -> Active:
-    """Free variables closer than this to a bound, or past it, the furthest out first."""
-    below, above = (
-        (problem.values - problem.lower) / sizes,
-        (problem.upper - problem.values) / sizes,
-    )
-    slack = np.where(problem.free, np.minimum(below, above), np.inf)
-    found = sorted(np.flatnonzero(slack < within).tolist(), key=slack.__getitem__)
-    return {index: -1 if below[index] < above[index] else 1 for index in found}
-
-
-def crossed_bounds(problem: Problem) -> Active:
-    return _near_bounds(problem, typical_sizes(problem), -_OUTSIDE)
 
 
 def try_vertex(problem: Problem, active: Active) -> Vertex:
@@ -69,7 +37,7 @@ def try_vertex(problem: Problem, active: Active) -> Vertex:
     if len(active) != problem.freedom or not bounded or not problem.free[list(active)].all():
         return Vertex(None, {})
     trial = problem.copy()
-    linear = _solve_on(trial, active, limit=20, patience=3)
+    linear = solve_on(trial, active, limit=20, patience=3)
     if linear is None:
         return Vertex(None, {})
     crossed = crossed_bounds(trial)
@@ -95,11 +63,13 @@ def minimize(problem: Problem, route: str, limit: int = 150) -> Optimum | None:
     """IPOPT, then the exact finish. The values change only on success."""
     trial = problem.copy()
     sizes = typical_sizes(trial)
-    for smoothing in problem.smoothed:
-        trial.fix(smoothing, 1e-3)
-    reduced = trial.handles and route in ROUTES and run_reduced(trial, route, min(limit, 100))
-    if trial.freedom < 0 or not (reduced or run_optimizer(trial, route, limit)):
+    trial.fix(list(problem.smoothed), _WIDE_SMOOTHING)
+    if trial.freedom < 0 or not run_optimizer(trial, route, limit):
         return None
+    return _sharpened(problem, trial, sizes)
+
+
+def _sharpened(problem: Problem, trial: Problem, sizes: Array | None = None) -> Optimum | None:
     trial.fix(list(problem.smoothed), problem.values[list(problem.smoothed)])
     optimum = finish(trial, sizes)
     if optimum:
@@ -107,17 +77,29 @@ def minimize(problem: Problem, route: str, limit: int = 150) -> Optimum | None:
     return optimum
 
 
+def improve(problem: Problem, route: str, ipopt_first: bool = False) -> Optimum | None:
+    """The optimum, from a solution within its bounds, by IPOPT or by a walk, whichever gets there."""
+    if ipopt_first and problem.freedom and (optimum := minimize(problem, route, _BRIEF)):
+        return optimum
+    if not problem.smoothed:
+        return walk(problem) or minimize(problem, route)
+    rounded = problem.copy()
+    rounded.fix(list(problem.smoothed), _WIDE_SMOOTHING)
+    optimum = finish(rounded) and walk(rounded) and _sharpened(problem, rounded)
+    return optimum or minimize(problem, route)
+
+
 def finish(problem: Problem, sizes: Array | None = None) -> Optimum | None:
     """Make a nearly optimal point exact. The values change only on success."""
     present = typical_sizes(problem)
     sizes = present if sizes is None else np.minimum(sizes, 1e3 * present)
-    near = list(_near_bounds(problem, sizes, _ON_BOUND).items())
+    near = list(near_bounds(problem, sizes, _ON_BOUND).items())
     # Bounds that depend on one another cannot all be held, so fewer are tried in turn.
     for count in range(min(len(near), problem.freedom), -1, -1):
         active = dict(near[:count])
         while len(active) <= problem.freedom:
             trial = problem.copy()
-            linear = _solve_on(trial, active)
+            linear = solve_on(trial, active)
             crossed = crossed_bounds(trial) if linear else {}
             if linear is None or crossed.keys() & active.keys():
                 break

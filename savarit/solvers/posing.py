@@ -83,7 +83,8 @@ def pose_column(
         column=column,
         task=task,
         trace=task.trace,
-        smoothed=(column.thermo.smoothing,),
+        smoothed=(column.thermo.smoothing,)
+        * any("any" in (f.phase, f.entering) for f in shape.feeds),
     )
     problem.release(system.kinds == Kind.TEMPERATURE, *given.mixture.temperature_range)
     problem.release(system.kinds == Kind.FLOW, LEAST_FLOW * given.flow)

@@ -83,3 +83,13 @@ def scales(kinds: NDArray[np.intp], flow: float, pressure: float) -> Array:
     # An amount has no ordinary size, and is measured by its own value.
     table[Kind.AMOUNT] = min(flow, 1.0) * 1e-3
     return table[kinds]
+
+
+def typical_sizes(problem: Problem) -> Array:
+    """The unit of each variable for an optimiser: its present size, within reason."""
+    floors = np.ones(len(Kind))
+    floors[[Kind.FRACTION, Kind.NET_FLOW]] = problem.trace
+    floors[Kind.FLOW] = 1e-2
+    floors[Kind.AMOUNT] = 1e-6
+    floors[Kind.HEAT] = 0.1
+    return np.maximum(np.abs(problem.values), floors[problem.system.kinds] * problem.scale)

@@ -1,10 +1,10 @@
 """Solves a fully specified column."""
 
 from savarit.models.layout import Layout
+from savarit.solvers.bounds import crossed_bounds
 from savarit.solvers.estimate import Estimate
 from savarit.solvers.newton import newton
 from savarit.solvers.operating import Operator, Trial
-from savarit.solvers.optimum import crossed_bounds
 from savarit.solvers.posing import ColumnProblem, pose
 from savarit.solvers.problem import Effort
 from savarit.solvers.steady import SWEEPS, find_steady_state, move_to_targets, sweep

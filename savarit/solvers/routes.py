@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from savarit.models.blueprint import Kind
 from savarit.solvers.ipopt import ROUTES, Nlp, run_ipopt
 from savarit.solvers.linear import compress, pattern_of
-from savarit.solvers.problem import Problem
+from savarit.solvers.problem import Problem, typical_sizes
 from savarit.solvers.profile import Array
 
 # The start is nearly feasible, so IPOPT is told to stay close to it. Bounds are not relaxed,
@@ -23,16 +22,6 @@ _OPTIONS = {
     "bound_relax_factor": 0.0,
     "bound_mult_init_method": "mu-based",
 }
-
-
-def typical_sizes(problem: Problem) -> Array:
-    """The unit of each variable for IPOPT: its present size, within reason."""
-    floors = np.ones(len(Kind))
-    floors[[Kind.FRACTION, Kind.NET_FLOW]] = problem.trace
-    floors[Kind.FLOW] = 1e-2
-    floors[Kind.AMOUNT] = 1e-6
-    floors[Kind.HEAT] = 0.1
-    return np.maximum(np.abs(problem.values), floors[problem.system.kinds] * problem.scale)
 
 
 def run_optimizer(problem: Problem, route: str, limit: int = 150) -> bool:
@@ -107,7 +96,7 @@ def _through_pyomo(
     from pyomo.core import ConcreteModel, Objective, Suffix
 
     from savarit.models.pyomo_block import to_pyomo
-    from savarit.solvers.external import TAKE_IPOPT_OPTIONS, solve_with_pyomo
+    from savarit.solvers.external import solve_with_pyomo, takes_ipopt_options
 
     model = ConcreteModel()
     variables, constraints = to_pyomo(problem.system.blueprint, model)
@@ -127,7 +116,7 @@ def _through_pyomo(
             model.scaling_factor[constraint] = float(weights[row])
     terms = [float(objective[index]) * variables[index] for index in np.flatnonzero(objective)]
     model.objective = Objective(expr=sum(terms))
-    known = options | {"nlp_scaling_method": "user-scaling"} if name in TAKE_IPOPT_OPTIONS else None
+    known = options | {"nlp_scaling_method": "user-scaling"} if takes_ipopt_options(name) else None
     if solve_with_pyomo(model, name, known)[0] not in ("optimal", "acceptable"):
         return False
     problem.values[free] = [variables[index].value for index in np.flatnonzero(free)]

@@ -50,14 +50,18 @@ def set_draws(problem: ColumnProblem, operation: Operation) -> None:
         problem.values[index] = min(max(flow, problem.lower[index]), problem.upper[index])
 
 
-def find_steady_state(problem: ColumnProblem, start: str) -> str | None:
+def find_steady_state(problem: ColumnProblem, start: str, movable: bool = False) -> str | None:
     """Try the present values, named ``start``, and then ever sturdier starts.
 
-    Returns the name of the one that worked. Where the flows held would leave a stage dry, the reflux
-    is raised.
+    Returns the name of the one that worked. Where the flows held would leave a stage dry, the
+    reflux is raised. A ``movable`` distillate may shift, which a very sharp split needs.
     """
     free = operating_free(problem)
-    if newton(problem, free):
+    if newton(problem, free, patience=2 if movable else 5):
+        return start
+    loose = free.copy()
+    loose[problem.column.vapor[0]] = True
+    if movable and newton(problem, loose):
         return start
     overflow, operation = Overflow(problem.task.conditions), operation_of(problem)
     given = problem.values.copy()

@@ -16,6 +16,7 @@ from savarit.thermo.diagnostics import stage_warnings
 
 # A stage whose liquid or vapour is below this share of the other is called nearly dry.
 _NEARLY_DRY = 1e-3
+_IDLE_HEAT = 1e-8  # J/mol
 
 
 def summarize(state: Snapshot, given: Conditions | None = None) -> dict[str, Any]:
@@ -37,6 +38,11 @@ class _Summary:
 
     def value(self, index: Index) -> float:
         return float(self.array[index])
+
+    def duty(self, index: Index) -> float:
+        """An idle preheater's is the difference of two equal enthalpies, which is only rounding."""
+        duty = self.value(index)
+        return duty if abs(duty) > _IDLE_HEAT * self.fed.sum() else 0.0
 
     def temperature(self, index: Index) -> float | None:
         return self.value(index) if self.mixture.has_temperature else None
@@ -146,7 +152,7 @@ class _Summary:
             "pressure": pressure,
             "vapor_fraction": min(max(round(self.value(feed.own.vapor_fraction), 13), 0.0), 1.0),
             "q": q,
-            "duty": self.value(feed.preheater.duty) if feed.preheater else None,
+            "duty": self.duty(feed.preheater.duty) if feed.preheater else None,
             "stage": self.shape.layout.locations[number],
             "entry": self.shape.feeds[number].entry,
         }
@@ -234,7 +240,7 @@ class _Summary:
             for tray in zip(molar.tolist(), x.tolist(), y.tolist(), strict=True)
         ]
         units = heat_variables(column)
-        duties = [self.value(duty) for duty, _ in units]
+        duties = [self.duty(duty) for duty, _ in units]
         temperatures = [self.temperature(T) for _, T in units]
         heat = heat_loads(heat_units(shape), duties, temperatures)
         return describe_cost(shape.cost, loads, heat, len(shape.trays), float(self.P[-1]))

@@ -6,7 +6,7 @@ from typing import Any, cast
 from savarit.case import Case, load
 from savarit.case.freedom import require_rating
 from savarit.case.reading import FilePath
-from savarit.errors import NotConvergedError
+from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.models.layout import Layout
 from savarit.report.result import Result
 from savarit.solvers.answer import checked, require_mixture
@@ -38,6 +38,21 @@ def fixed_layout(case: Case) -> Layout:
     return Layout(
         cast(int, case.column.stages), tuple(cast(int, stream.stage) for stream in streams)
     )
+
+
+def _require_cold_reflux(task: Task, layout: Layout, solver: str) -> None:
+    wanted = task.case.column.reflux_temperature
+    if wanted is None:
+        return
+    saturated = rating_task(task.case.updated({"column.reflux_temperature": None}))
+    trial = rate(saturated, layout, solver)
+    bubble = float(trial.state.profile.temperature[0])
+    if trial.status == "solved" and bubble < wanted:
+        raise InfeasibleError(
+            f"column.reflux_temperature is {wanted:.2f} K, but the distillate boils at "
+            f"{bubble:.2f} K, so it would not condense. Lower it, or raise the pressure.",
+            {"reason": "range missed", "reachable": {"condenser.temperature": bubble}},
+        )
 
 
 def _efficiency_hint(case: Case) -> str:
@@ -74,6 +89,7 @@ def run_rating(
         require_possible(task)
         if trial.status == "infeasible":
             raise explain(task, trial, solver)
+        _require_cold_reflux(task, layout, solver)
         raise NotConvergedError(
             "No steady state was found from any start. The column may have none: see whether a "
             "draw, a duty or the feed's heat would leave a stage dry." + _efficiency_hint(task.case)

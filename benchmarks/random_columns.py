@@ -1,0 +1,138 @@
+"""Seeded random cases for the convergence campaigns."""
+
+import math
+import random
+from typing import Any
+
+import savarit
+
+MODELS = (
+    "ideal", "nrtl", "wilson", "uniquac", "unifac", "margules", "van-laar",
+    "peng-robinson", "srk", "constant-alpha",
+)  # fmt: skip
+# From the most volatile to the least.
+HYDROCARBONS = (
+    "methane", "ethane", "propylene", "propane", "isobutane", "n-butane", "isopentane", "n-pentane",
+    "n-hexane", "benzene", "cyclohexane", "n-heptane", "toluene", "n-octane", "o-xylene", "n-decane",
+)  # fmt: skip
+AQUEOUS = (
+    "acetone", "methanol", "tetrahydrofuran", "ethyl acetate", "ethanol", "methyl ethyl ketone",
+    "2-propanol", "1-propanol", "water", "1-butanol", "acetic acid",
+)  # fmt: skip
+ORGANIC = (
+    "acetone", "methyl acetate", "chloroform", "n-hexane", "ethyl acetate", "ethanol", "benzene",
+    "cyclohexane", "2-propanol", "n-heptane", "toluene", "1-butanol", "o-xylene",
+)  # fmt: skip
+
+
+def log_uniform(rng: random.Random, low: float, high: float) -> float:
+    return math.exp(rng.uniform(math.log(low), math.log(high)))
+
+
+def _mixture(rng: random.Random, count: int) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The thermo table, and a pressure and a condenser that suit it."""
+    model = rng.choice(MODELS)
+    if model == "constant-alpha":
+        volatility, alpha = {}, 1.0
+        for k in range(count):
+            volatility[f"c{k}"], alpha = alpha, alpha / log_uniform(rng, 1.1, 6)
+        return {"components": list(volatility), "model": model, "volatility": volatility}, {}
+    if model in ("peng-robinson", "srk"):
+        pool = HYDROCARBONS
+    else:
+        pool = HYDROCARBONS[5:] if model == "ideal" else rng.choice((AQUEOUS, ORGANIC))
+    names = sorted(rng.sample(pool, count), key=pool.index)
+    light = pool is HYDROCARBONS and pool.index(names[0]) < 4
+    column: dict[str, Any] = {"pressure": 1e5 * log_uniform(rng, *((5, 16) if light else (0.3, 4)))}
+    if names[0] == "methane" or rng.random() < 0.15:
+        column["condenser"] = "partial"
+    return {"components": names, "model": model}, column
+
+
+def random_rating(seed: int, most_components: int = 10, most_stages: int = 150) -> savarit.Case:
+    """Reflux and distillate are given, with reflux enough to keep the boil-up positive."""
+    rng = random.Random(seed)
+    thermo, column = _mixture(rng, rng.randint(2, most_components))
+    stages = round(log_uniform(rng, 5, most_stages))
+    column["stages"] = stages
+    if "pressure" in column and rng.random() < 0.3:
+        column["pressure_drop"] = column["pressure"] * rng.uniform(0.02, 0.2) / stages
+    if rng.random() < 0.15:
+        column["efficiency"] = rng.uniform(0.4, 1)
+    amounts = [rng.uniform(0.05, 1) for _ in thermo["components"]]
+    if len(amounts) > 2 and rng.random() < 0.1:
+        amounts[rng.randrange(len(amounts))] = rng.choice((0, 1e-12, 1e-6))
+    flow, share = log_uniform(rng, 1e-6, 1e6), rng.uniform(0.05, 0.95)
+    q = rng.choice((1, 1, 1, 0, rng.uniform(0, 1), rng.uniform(1, 1.1), rng.uniform(-0.1, 0)))
+    feed = {
+        "flow": flow,
+        "composition": {
+            n: a / sum(amounts) for n, a in zip(thermo["components"], amounts, strict=True)
+        },
+        "vapor_fraction" if 0 <= q <= 1 else "q": 1 - q if 0 <= q <= 1 else q,
+        "stage": rng.randint(2, stages - 1),
+        "entry": rng.choice(("above", "on")),
+    }
+    # A feed's vapour may hold several times the latent heat of a light distillate.
+    heat_ratio = (
+        8 if column.get("condenser") or thermo["components"][0] in HYDROCARBONS[:6] else 2.5
+    )
+    reflux = log_uniform(rng, 0.3, 20) + max(heat_ratio * (1 - q) / share - 1, 0)
+    specs = {"reflux_ratio": reflux, "distillate.flow": share * flow}
+    return savarit.Case(thermo=thermo, column=column, feeds={"main": feed}, specs=specs)
+
+
+def _keys(solved: savarit.Result) -> tuple[str, str] | None:
+    """The least sharply recovered component of each product, if both are really separated."""
+    fed = solved["feeds"]["main"]["composition"]
+    up = {
+        name: share for name, share in solved["distillate"]["recovery"].items() if fed[name] > 1e-3
+    }
+    light = min((name for name in up if up[name] > 0.7), key=up.__getitem__, default=None)
+    heavy = max((name for name in up if up[name] < 0.3), key=up.__getitem__, default=None)
+    return (light, heavy) if light and heavy else None
+
+
+def random_design(seed: int) -> savarit.Case:
+    """The specifications are met by a solved column inside the ranges, so the case is feasible.
+
+    Every fifth is cut between two components in a tall column, for purities of up to 1 ppm. Every
+    fifth may use no more reflux than that column, which in a pinched one is near the minimum.
+    """
+    rng = random.Random(-seed)
+    while True:
+        case = random_rating(rng.randrange(10**9), most_components=5, most_stages=60)
+        feed, stages = case.feeds["main"], case.column.stages
+        changes: dict[str, Any] = {}
+        if seed % 5 < 2:
+            stages = max(stages, 30 + stages // 2)
+            changes = {"column.stages": stages, "column.pressure_drop": 0.0}
+        changes["feeds.main.stage"] = round(stages * rng.uniform(0.35, 0.65))
+        if seed % 5 == 0:
+            cut = sum(list(feed.composition.values())[: rng.randrange(1, len(feed.composition))])
+            changes["specs.distillate.flow"] = min(max(cut, 0.01), 0.99) * feed.flow
+            changes["specs.reflux_ratio"] = 2 * case.specs["reflux_ratio"] + 2 / max(cut, 0.1)
+        try:
+            solved = savarit.simulate(case.updated_si(changes))
+        except savarit.SavaritError:
+            continue
+        if keys := _keys(solved):
+            return _design_round(solved, keys, seed, rng)
+
+
+def _design_round(
+    solved: savarit.Result, keys: tuple[str, str], seed: int, rng: random.Random
+) -> savarit.Case:
+    stages, feed = solved["stages"], solved["feeds.main.stage"]
+    specs: dict[str, Any] = {}
+    for product, name in zip(("distillate", "bottoms"), keys, strict=True):
+        purity = solved[product]["composition"][name]
+        path = f"{product}.{'composition' if purity > 0.8 and rng.random() < 0.6 else 'recovery'}.{name}"
+        specs[path] = {"min": min(solved[path] - 1e-3 * (1 - solved[path]), 1 - 1e-6)}
+    goal = rng.choice(("cost.total", "cost.total", "reboiler.duty", "stages"))
+    if goal == "stages" or seed % 5 == 1:
+        specs["reflux_ratio"] = {"max": 1.001 * solved["reflux_ratio"]}
+    tables = solved.case.to_dict() | {"specs": specs, "design": {"minimize": goal}}
+    tables["column"]["stages"] = {"min": max(stages - 6, 3), "max": stages + 3}
+    tables["feeds"]["main"]["stage"] = {"min": max(feed - 6, 2), "max": feed + 6}
+    return savarit.Case.from_dict(tables)

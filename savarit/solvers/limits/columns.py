@@ -3,17 +3,17 @@
 import numpy as np
 
 from savarit.models.layout import Layout
-from savarit.solvers.estimate import Estimate
 from savarit.solvers.newton import newton
 from savarit.solvers.operating import Operator, Trial, bounded_variables
 from savarit.solvers.optimum import crossed_bounds
+from savarit.solvers.overflow import Operation, Overflow
 from savarit.solvers.posing import ColumnProblem, pose
 from savarit.solvers.problem import Effort
 from savarit.solvers.profile import Array, Profile
 from savarit.solvers.relaxed import with_sections
 from savarit.solvers.steady import SWEEPS, find_steady_state, move_to_targets, sweep
 from savarit.solvers.task import Task
-from savarit.solvers.transfer import Snapshot, set_from, set_profile
+from savarit.solvers.transfer import Snapshot, set_from, set_profile, snapshot
 from savarit.watch import announce
 
 # A reflux or boil-up of this share of the feed stands for none, and keeps every stage wet.
@@ -52,13 +52,13 @@ class Columns:
         operator = Operator(problem, start, self.route)
         return operator.from_active_limits(None) or self._by_continuation(operator)
 
-    def from_cold(self, layout: Layout, estimate: Estimate) -> Trial:
+    def from_cold(self, layout: Layout, operation: Operation, cheaply: bool) -> Trial:
         problem = self.pose(layout)
-        sweep(problem, estimate.overflow, estimate.operation)
+        sweep(problem, Overflow(self.task.conditions), operation)
         operator = Operator(problem, SWEEPS, self.route)
-        return operator.from_active_limits(None) or self._by_continuation(operator)
+        return operator.from_active_limits(None) or self._by_continuation(operator, cheaply)
 
-    def _by_continuation(self, operator: Operator) -> Trial:
+    def _by_continuation(self, operator: Operator, cheaply: bool = False) -> Trial:
         """From a steady state, carry the separations to their limits. IPOPT comes last."""
         problem = operator.problem
         if find_steady_state(problem, operator.start):
@@ -69,6 +69,8 @@ class Columns:
                 problem.values[:] = tight.values
                 if found := operator.from_active_limits(None):
                     return found
+        if cheaply:
+            return Trial("failed", snapshot(problem), operator.start)
         return operator.from_steady_state()
 
     def resized(
@@ -93,7 +95,8 @@ class Columns:
             if nearer.status != "solved":
                 return nearer
             return self.resized(nearer, counts, halvings - 1, cheaply)
-        if cheaply:
+        # With every specification exact, IPOPT has no other limits to try.
+        if cheaply or (problem.freedom == 0 and source.status == "solved"):
             return Trial("failed", source.state, source.start)
         if source.status != "solved":
             return operator.from_active_limits(source) or self._by_continuation(operator)
@@ -118,14 +121,15 @@ class Columns:
 
 
 def _follow(problem: ColumnProblem, source: Trial) -> bool:
-    """Solve with the source's limits still active, and its ranged inputs held if any are spare."""
+    """Solve with the source's limits still active, and whatever else is free held where it is."""
     names, free = bounded_variables(problem.column), problem.free
     for name, side in source.active.items():
         if name in names:
             index = names[name]
             problem.values[index] = (problem.lower, problem.upper)[side > 0][index]
             free[index] = False
-    for index in problem.column.inputs.values():
+    margins = [spec.margin for spec in problem.column.specifications]
+    for index in (*problem.column.inputs.values(), problem.column.vapor[0], *margins):
         if np.count_nonzero(free) > problem.system.size:
             free[index] = False
     # A composition front travels only a stage or two in each step, with the residual high.

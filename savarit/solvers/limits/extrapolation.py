@@ -38,11 +38,24 @@ def _fit(terms: Sequence[Array]) -> Array:
     return terms[-1] + np.interp(_ratio(terms), _RATIOS, _REMAINDERS) * (terms[-1] - terms[-2])
 
 
-def extrapolate(terms: Sequence[Array]) -> Extrapolation:
-    """The error is the last change, or the difference between the last two fits."""
+def settles_fast(terms: Sequence[Array], tolerance: float) -> bool:
+    """Whether the terms settle exponentially, and so fast that the last is likely good enough."""
+    if len(terms) < 3:
+        return False
+    ratio, change = abs(_ratio(terms)), abs(terms[-1][0] - terms[-2][0])
+    return bool(ratio < _ALGEBRAIC[0] and change * ratio**2 < 0.1 * tolerance * abs(terms[-1][0]))
+
+
+def extrapolate(terms: Sequence[Array], factor: float = 2.0) -> Extrapolation:
+    """The error is the difference between the last two fits, or what 1/N would leave to come.
+
+    ``factor`` is how much taller the last column is than the one before.
+    """
     if len(terms) < 2:
         return Extrapolation(terms[-1], np.full(len(terms[-1]), np.inf), False)
     change = np.abs(terms[-1] - terms[-2])
+    if factor != 2:
+        return Extrapolation(terms[-1], change / (factor - 1), False)
     low, high = _ALGEBRAIC
     if len(terms) > 3 and low < _ratio(terms) < high and low < _ratio(terms[:-1]) < high:
         values = _fit(terms)

@@ -15,7 +15,7 @@ from savarit.solvers.barriers import azeotrope_barrier
 from savarit.solvers.designer import Designer
 from savarit.solvers.estimate import Estimate
 from savarit.solvers.explain import explain
-from savarit.solvers.layouts import DEFAULT_MOST_STAGES, space_of
+from savarit.solvers.layouts import DEFAULT_MOST_STAGES, Space, space_of
 from savarit.solvers.limits.columns import Columns, tray_counts
 from savarit.solvers.operating import Trial
 from savarit.solvers.task import Task
@@ -25,6 +25,8 @@ Order = tuple[int, ...]
 # Twice the stages must take this share off the shortfall, or more stages are not the cure.
 _PROGRESS = 0.02
 _MOST_DOUBLINGS = 5
+# Multiples of the likeliest height, each with the feed's depth.
+_TRIES = ((1, 0.5), (2.5, 0.5), (0.5, 0.5), (2, 0.25), (2, 0.75))
 
 
 def first_column(columns: Columns, order: Order | None, last_hope: bool) -> Trial:
@@ -34,8 +36,7 @@ def first_column(columns: Columns, order: Order | None, last_hope: bool) -> Tria
     stages = min(math.ceil(2 * estimate.split.sharpness) + 6, MAX_STAGES)
     designer = _designer(task, estimate, stages, columns.route)
     if len(designer.space.places) == 1:
-        layout = designer.space.nearest(Layout(stages, (stages // 2 + 1,)))
-        trial = until_feasible(columns, columns.from_cold(layout, estimate))
+        trial = _with_one_feed(columns, designer.space, estimate, stages, last_hope)
         if trial.status == "solved" or not last_hope:
             return trial
         if trial.status == "infeasible":
@@ -50,6 +51,24 @@ def first_column(columns: Columns, order: Order | None, last_hope: bool) -> Tria
         if trial.status == "infeasible":
             _refuse(task, trial, columns.route)
     return columns.adopt(trial.state, trial.start) if trial.status == "solved" else trial
+
+
+def _with_one_feed(
+    columns: Columns, space: Space, estimate: Estimate, stages: int, last_hope: bool
+) -> Trial:
+    """Newton's method at several heights and feed stages, and as the last hope IPOPT."""
+
+    def layout(times: float, depth: float) -> Layout:
+        count = round(times * stages)
+        return space.nearest(Layout(count, (round(depth * count) + 1,)))
+
+    for times, depth in _TRIES:
+        trial = columns.from_cold(layout(times, depth), estimate.operation, cheaply=True)
+        if trial.status == "solved":
+            return trial
+    if not last_hope:
+        return trial
+    return until_feasible(columns, columns.from_cold(layout(1, 0.5), estimate.operation, False))
 
 
 def until_feasible(columns: Columns, trial: Trial) -> Trial:
@@ -68,7 +87,7 @@ def _designer(task: Task, estimate: Estimate, stages: int, route: str) -> Design
     """Its columns are well proportioned: more stages must save vapour in about the same ratio."""
     vapor = (estimate.operation.reflux + estimate.operation.distillate) / task.conditions.flow
     objective = {path: weight / vapor for path, weight in task.objective.items()}
-    most = min(max(DEFAULT_MOST_STAGES, 2 * stages), MAX_STAGES)
+    most = min(max(DEFAULT_MOST_STAGES, 3 * stages), MAX_STAGES)
     case = task.case.updated_si({"column.stages": Range(max=most)})
     return Designer(
         replace(task, objective=objective | {("stages",): 0.7 / stages}),

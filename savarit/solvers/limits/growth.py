@@ -1,12 +1,13 @@
 """Minimum reflux as the limit of rigorous columns whose sections double in length."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from savarit.solvers.limits.columns import FLAT, NO_FLOW, Columns, tray_counts
-from savarit.solvers.limits.extrapolation import Extrapolation, extrapolate
+from savarit.solvers.limits.extrapolation import Extrapolation, extrapolate, settles_fast
 from savarit.solvers.operating import Trial
 from savarit.solvers.problem import MOLAR_HEAT
 from savarit.solvers.profile import Array
@@ -19,8 +20,9 @@ _ROUNDS = 14
 # vapour: a sloppy split can gain a little so, and a column with side streams a great deal.
 _HARM_WITH_ONE_FEED, _HARM = 0.05, 2e-3
 _TIE = 1e-6
-# A limit that did not reach its tolerance is still usable, with its error, up to this error.
-_WORST = 0.02
+# Where no taller column can be had, the first error passes and the second is still of use.
+_GOOD, _WORST = 1e-4, 0.02
+_CONFIRMING = 1.25
 
 
 class Traffic(NamedTuple):
@@ -97,7 +99,6 @@ class Growth:
         self.most_stages = max(self.most_stages, 4 * first.layout.stages)
         # Sections that stop growing because more trays there do harm.
         self.finite: set[int] = set()
-        self.stuck = False
         self.has_one_feed = len(first.layout.locations) == 1
         self.harm = _HARM_WITH_ONE_FEED if self.has_one_feed else _HARM
         self.is_exact = any(k.separation and k.side == "value" for k in columns.task.limits)
@@ -128,21 +129,26 @@ class Growth:
             before, growing = self.best, self._growing()
             if not growing:
                 return Extrapolation(terms[-1], np.zeros(len(terms[-1])), False), True
-            added = sum(tray_counts(before)[k] for k in growing)
+            # Spare trays leave the place of a front undetermined, so no more are added than needed.
+            factor = _CONFIRMING if settles_fast(terms, self.tolerance) else 2.0
+            added = (factor - 1) * sum(tray_counts(before)[k] for k in growing)
             if before.layout.stages + added > self.most_stages:
                 break
-            self._double(growing)
-            if self.stuck:
-                break
+            if not self._lengthen(growing, factor):
+                self.best, factor = before, _CONFIRMING
+                if len(terms) < 2 or not self._lengthen(growing, factor):
+                    break
             self.approach.append((self.best.layout.stages, _traffic(self.columns, self.best)))
             terms.append(np.array(self.approach[-1][1]))
-            found = extrapolate(terms)
-            moved = np.abs(_recoveries(self.best) - _recoveries(before)).max()
+            found = extrapolate(terms, factor)
+            moved = np.abs(_recoveries(self.best) - _recoveries(before)).max() / (factor - 1)
             if self._is_within(found, self.tolerance) and (
                 found.fitted or moved < 30 * self.tolerance
             ):
                 return found, True
-        return found, not self.stuck and self._is_within(found, self.tolerance)
+            if factor != 2:
+                del terms[:-1]
+        return found, self._is_within(found, max(self.tolerance, _GOOD))
 
     def _is_within(self, found: Extrapolation, share: float) -> bool:
         values, error = Traffic(*np.abs(found.values)), Traffic(*found.error)
@@ -172,15 +178,17 @@ class Growth:
         counts = [changes.get(k, count) for k, count in enumerate(tray_counts(self.best))]
         return self.columns.resized(self.best, counts, cheaply=cheaply)
 
-    def _double(self, growing: list[int]) -> None:
+    def _lengthen(self, growing: list[int], factor: float) -> bool:
         """Between side streams one section's gain can hide another's loss, so each goes alone."""
         counts = tray_counts(self.best)
-        longer = {k: max(2 * counts[k], counts[k] + 3) for k in growing}
+        longer = {k: max(math.ceil(factor * counts[k]), counts[k] + 3) for k in growing}
         if self.has_one_feed and len(growing) == 2 and not self.finite:
             trial = self._with(longer)
             if self._gain(trial) > -self.harm:
                 self.best = trial
-                return
+                return True
+            if trial.status == "failed":
+                return False
         for k, count in longer.items():
             if k in self.finite:
                 self._tune(k, count)
@@ -189,10 +197,11 @@ class Growth:
             if self._gain(trial) > -self.harm:
                 self.best = trial
             elif trial.status == "failed" or (trial.status == "infeasible" and self.is_exact):
-                self.stuck = True
+                return False
             else:
                 self.finite.add(k)
                 self._tune(k, count)
+        return True
 
     def _tune(self, section: int, most: int) -> None:
         """Walk to one section's best whole length, with a stride that doubles while it pays."""

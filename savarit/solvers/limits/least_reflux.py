@@ -1,48 +1,104 @@
 """The minimum reflux of a case: from cold, or from a column that is already solved."""
 
-from savarit.case import Case
-from savarit.errors import NotConvergedError
+from dataclasses import replace
+
+from savarit.case import Case, Range
+from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.solvers.explain import require_possible
 from savarit.solvers.limits.columns import Columns
 from savarit.solvers.limits.first_column import first_column, order_of, until_feasible
 from savarit.solvers.limits.growth import Growth, Limit
 from savarit.solvers.limits.separation import Data, bare_case, least_reflux_tasks
+from savarit.solvers.mass_balance import is_balanced
 from savarit.solvers.operating import Trial
-from savarit.solvers.task import Task
+from savarit.solvers.split import flow_share, shares_of
+from savarit.solvers.task import Task, task_of
 from savarit.solvers.transfer import Snapshot
 from savarit.thermo import Mixture
 
 FINE = 1e-5
 ROUGH = 1e-3
+# A product of this share of the feed counts as none.
+_SCANT = 1e-4
 
 
 def least_reflux(case: Case, mixture: Mixture, route: str) -> Limit:
     """Ranged inputs take the values that need the least reflux."""
-    tasks = least_reflux_tasks(bare_case(case), mixture)
-    require_possible(tasks[0])
+    bare = bare_case(case)
+    tight, loose = least_reflux_tasks(bare, mixture)
+    require_possible(task_of(replace(loose.conditions, case=bare), {}))
     found = None
-    for task in tasks:
-        columns = Columns(task, route)
-        first = first_column(columns, order_of(case), task is tasks[-1] and found is None)
-        found = _grown(columns, first, FINE) or found
-        if found and found.converged:
-            break
-    return _accepted(found)
+    if tight and _is_possible(tight):
+        columns = Columns(tight, route)
+        found = _grown(columns, first_column(columns, order_of(case), last_hope=False), FINE)
+    if found is None:
+        columns = Columns(loose, route)
+        return _accepted(
+            _grown(columns, first_column(columns, order_of(case), last_hope=True), FINE)
+        )
+    return _loosened(found, bare, loose, FINE)
 
 
 def least_reflux_near(
     task: Task, state: Snapshot, solved: Data, route: str, tolerance: float = ROUGH
 ) -> Limit:
     """For the inputs of a solved column, whose ``state`` is the start."""
-    found = None
-    for bare in least_reflux_tasks(bare_case(task.case, solved), task.conditions.mixture):
-        columns = Columns(bare, route)
-        # The column may fall just short once its pressure drop and efficiency are set aside.
-        first = until_feasible(columns, columns.adopt(state, "the solved column"))
-        found = _grown(columns, first, tolerance) or found
-        if found and found.converged:
-            break
-    return _accepted(found)
+    bare = bare_case(task.case, solved)
+    tight, loose = least_reflux_tasks(bare, task.conditions.mixture)
+    found = tight and _from(tight, state, route, tolerance)
+    if found is None:
+        return _accepted(_from(loose, state, route, tolerance))
+    return _loosened(found, bare, loose, tolerance)
+
+
+def _is_possible(task: Task) -> bool:
+    try:
+        require_possible(task)
+    except InfeasibleError:
+        return False
+    return True
+
+
+def _from(task: Task, state: Snapshot, route: str, tolerance: float) -> Limit | None:
+    columns = Columns(task, route)
+    # The column may fall just short once its pressure drop and efficiency are set aside.
+    first = until_feasible(columns, columns.adopt(state, "a solved column"))
+    return _grown(columns, first, tolerance)
+
+
+def _loosened(tight: Limit, case: Case, loose: Task, tolerance: float) -> Limit:
+    """Let the products be better than asked, if they must be or if that takes less reflux."""
+    if tight.converged and not (_is_better_exceeded(tight, case) and _keeps_products(loose)):
+        return tight
+    found = _from(loose, tight.first.state, tight.columns.route, tolerance)
+    if found is None or not found.usable:
+        return _accepted(tight)
+    is_lower = found.traffic.reflux_ratio < tight.traffic.reflux_ratio
+    return found if is_lower or not tight.converged else tight
+
+
+def _is_better_exceeded(limit: Limit, case: Case) -> bool:
+    """Whether some bound of the case, which is now held exactly, is no help to the reflux."""
+    trial = limit.tallest
+    column, values = trial.state
+    assert trial.marginals is not None
+    for name, wanted in case.specs.items():
+        target = column.inputs.get(f"specs.{name}")
+        if target is not None and isinstance(wanted, Range):
+            rate = trial.marginals[target] * values[target] * (1 if wanted.max is None else -1)
+            if rate < -1e-3 * abs(trial.objective):
+                return True
+    return False
+
+
+def _keeps_products(task: Task) -> bool:
+    """Bounds on purity alone are met most cheaply by making nothing, which is no separation."""
+    shares, given = shares_of(task.conditions, task.limits), task.conditions
+    for row, name in ((0, "distillate.flow"), (-1, "bottoms.flow")):
+        scant = flow_share(given, name, row, "max", _SCANT * given.flow)
+        if is_balanced(given, [*shares, scant]):
+            return False
+    return True
 
 
 def _grown(columns: Columns, first: Trial, tolerance: float) -> Limit | None:

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from savarit.case import Case, Range
-from savarit.case.freedom import equalities, freedoms
+from savarit.case.freedom import freedoms
 from savarit.case.paths import split
 from savarit.errors import InvalidCaseError
 from savarit.models.inputs import STATE_KEYS, nominal
@@ -22,7 +22,7 @@ Data = Mapping[str, Any]
 REFLUX = ("reflux", "flow")
 _FEED_INPUTS = ("flow", "mass_flow", "pressure", *STATE_KEYS)
 # Heat decides where no reflux is needed.
-_HEAT_WEIGHT = 1e-3
+_HEAT_WEIGHT = 0.02
 # A component below this share of the feed is not taken for a key.
 _LEAST_KEY = 1e-6
 _SHARPEST = 1e-8
@@ -133,26 +133,38 @@ def _own_split(case: Case, data: Data) -> dict[str, Any]:
     return changes
 
 
-def least_reflux_tasks(case: Case, mixture: Mixture) -> list[Task]:
-    """The tasks to try in turn for a bare case.
+class Tasks(NamedTuple):
+    """``tight`` meets every specification of the separation exactly, ``loose`` at least as well.
 
-    Exact purities and recoveries are first held exactly. Where no tall column can hold them, as
-    when it separates better even with no reflux, they are then taken as bounds.
+    There is no tight one where the specifications outnumber the column's freedoms.
     """
+
+    tight: Task | None
+    loose: Task
+
+
+def least_reflux_tasks(case: Case, mixture: Mixture) -> Tasks:
+    """For a bare case."""
     given = conditions(case, mixture)
-    weight = _HEAT_WEIGHT / (MOLAR_HEAT * given.flow)
+    weight = 1 / (MOLAR_HEAT * given.flow)
     objective: dict[Path, float] = {}
     if case.column.condenser != "none":
         objective[REFLUX] = 1 / given.flow
     if case.column.reboiler != "none":
-        objective["reboiler", "duty"] = weight if objective else weight / _HEAT_WEIGHT
-    exact = task_of(given, objective)
-    bounds = {
-        f"specs.{limit.name}": Range(min=target) if limit.sign > 0 else Range(max=target)
-        for limit, target in exact.limits.items()
-        if limit.separation and limit.side == "value"
-    }
-    if not bounds:
-        return [exact]
-    loose = task_of(replace(given, case=case.updated_si(bounds)), objective)
-    return [exact, loose] if len(equalities(case)) <= len(freedoms(case)) else [loose]
+        objective["reboiler", "duty"] = weight * (_HEAT_WEIGHT if objective else 1.0)
+    limits = task_of(given, objective).limits
+
+    def with_specs(specs: dict[str, Any]) -> Task:
+        return task_of(replace(given, case=case.updated_si(specs)), objective)
+
+    loose = with_specs(
+        {
+            f"specs.{limit.name}": Range(min=target) if limit.sign > 0 else Range(max=target)
+            for limit, target in limits.items()
+            if limit.separation and limit.side == "value"
+        }
+    )
+    held = [k for k in limits if k.side == "value" or (_is_amount(k.path) and k.name in case.specs)]
+    if len({limit.path for limit in held}) < len(held) or len(held) > len(freedoms(case)):
+        return Tasks(None, loose)
+    return Tasks(with_specs({f"specs.{k.name}": limits[k] for k in held if k.side != "value"}), loose)

@@ -2,8 +2,11 @@
 
 from savarit.case.column import SIDE_STREAMS, STATE_KEYS
 from savarit.case.fields import Range
+from savarit.case.paths import split
 from savarit.case.schema import Case
 from savarit.errors import InvalidCaseError
+
+_ENDS = ("distillate", "bottoms")
 
 
 def require_pressure(case: Case) -> None:
@@ -40,6 +43,7 @@ def _refuse_temperatures(case: Case) -> None:
         f"column.{key}" for key in ("subcooling", "reflux_temperature") if getattr(case.column, key)
     ]
     given += [f"specs.{path}" for path in case.specs if path.endswith(".temperature")]
+    given += [f"design.{path}" for path in case.design.weights if path.endswith(".temperature")]
     if given:
         mend = "Give q or vapor_fraction" if given[0].startswith("feeds") else "Remove this"
         raise InvalidCaseError(
@@ -89,6 +93,7 @@ def require_design(case: Case) -> None:
             "a limit as a range, such as { min = 0.99 }."
         )
     _refuse_dependent(case, fixed)
+    _refuse_zero_flows(case, fixed)
 
 
 def require_rating(case: Case) -> None:
@@ -107,6 +112,7 @@ def require_rating(case: Case) -> None:
         )
     require_design(case)
     free, fixed = freedoms(case), equalities(case)
+    _refuse_settled(case, fixed, free)
     if len(fixed) < len(free):
         ranges = [path for path, value in case.specs.items() if isinstance(value, Range)]
         aside = (
@@ -118,6 +124,47 @@ def require_rating(case: Case) -> None:
             f"specs: too few. {_tally(free, fixed)} Add {len(free) - len(fixed)}, such as "
             f"{' or '.join(_candidates(case))}.{aside}"
         )
+
+
+def _refuse_zero_flows(case: Case, fixed: list[str]) -> None:
+    """A stage needs both its phases, and each ratio needs its product."""
+    for path in fixed:
+        parts = split(path, case)
+        if case.specs[path] != 0 or not parts[-1].endswith(("flow", "ratio")) or parts[3:]:
+            continue
+        owner = parts[0].removeprefix("mass_").removesuffix("_ratio")
+        mend = {
+            "reflux": 'set column.condenser = "none"',
+            "boilup": 'set column.reboiler = "none"',
+            "draws": "give the zero under the draw itself",
+        }.get(owner, "specify a large reflux or boil-up ratio")
+        if owner in ("reflux", "boilup", "draws") or (owner in _ENDS and not parts[2:]):
+            raise InvalidCaseError(
+                f"specs.{path}: this flow cannot be exactly zero. Give a small one, or {mend}."
+            )
+
+
+def _refuse_settled(case: Case, fixed: list[str], free: list[str]) -> None:
+    """A specification on something that the inputs already fix would leave the column adrift."""
+    for path in fixed:
+        parts = split(path, case)
+        head, owner = parts[0], ".".join(parts[:2])
+        key = parts[2] if head in (*SIDE_STREAMS, "profile") else parts[-1 if len(parts) < 3 else 1]
+        if head == "feeds":
+            moves = any(name.startswith(f"{owner}.") or name == "column.pressure" for name in free)
+            settled = key != "duty" and not moves
+        elif key == "pressure":
+            settled = "column.pressure" not in free
+        elif (head, key) in (("draws", "flow"), ("exchangers", "duty")):
+            by_mass = head == "draws" and case.draws[parts[1]].mass_flow is not None
+            settled = path not in free and not by_mass
+        else:
+            settled = key in ("vapor_fraction", "height")
+        if settled:
+            raise InvalidCaseError(
+                f"specs.{path}: the case already fixes this, so it cannot steer the column. "
+                f"Replace it, for example by {_candidates(case)[0]}."
+            )
 
 
 def _tally(free: list[str], fixed: list[str]) -> str:

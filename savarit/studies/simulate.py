@@ -62,8 +62,8 @@ def _efficiency_hint(case: Case) -> str:
         return ""
     return (
         f" A Murphree efficiency of {highest:g} also gives negative fractions of a heavy component "
-        f"whose K V/L is below about {1 - 1 / highest:.2g} on the trays above its feed. Use 1 in that "
-        "section, with more stages, or leave that component out."
+        f"whose K V/L is below about {1 - 1 / highest:.2g} on the trays above its feed. Use 1 in "
+        "that section, with more stages, or leave that component out."
     )
 
 

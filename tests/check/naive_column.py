@@ -100,13 +100,14 @@ class NaiveColumn:
         )
         return np.concatenate([part.ravel() for part in parts])
 
-    def solve(self):
+    def solve(self, start_table=None):
+        """``start_table`` has a row by stage: T/10, then ln of the liquid, vapour and bubble."""
         z = self.fed / self.fed.sum()
         start = self.mixture.flash(self.pressure[0], z, vapor_fraction=0.5)
         ln_x, ln_y = np.log(start.x[self.present]), np.log(start.y[self.present])
         ln_flow = np.log(self.fed.sum())
         row = np.concatenate([[start.temperature / 10], ln_x + ln_flow, ln_y + ln_flow, ln_y])
-        unknowns = np.tile(row, self.count)
+        unknowns = np.tile(row, self.count) if start_table is None else start_table.ravel()
         for _ in range(100):
             residuals = self._residuals(unknowns)
             if np.abs(residuals).max() < 1e-11:

@@ -131,7 +131,7 @@ def _is_model(setting: Setting) -> bool:
 
 
 def _checked(setting: Setting, found: Procedure, column: Construction) -> dict[str, Any]:
-    check = check_construction(found.tower, found.separation, column, bool(setting.level.method))
+    check = check_construction(found.tower, found.separation, column)
     faults = [f"{k} {v:.1e}" for k, v in check.items() if k != "passed" and not check["passed"]]
     faults += stage_defects(*_stage_arrays(setting, column)) if _is_model(setting) else []
     if faults:

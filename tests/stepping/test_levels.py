@@ -80,6 +80,13 @@ def test_the_rough_methods_meet_table_2_and_tell_their_error(method: str) -> Non
     assert result["construction.model_error"] > 1e-3
 
 
+def test_interpolation_never_buys_a_short_distance_with_a_negative_flow() -> None:
+    case = CASES / "ternary" / "case-32.toml"
+    result = savarit.step(case, level="approximate", method="correlation")
+    assert result["check.passed"]
+    assert any("No distillate brings the residue nearer" in text for text in result["warnings"])
+
+
 def test_a_binarys_lattice_is_near_its_model() -> None:
     rigorous = savarit.step(methanol_water())["fractional_stages"]
     stepped = savarit.step(methanol_water(), level="approximate", lattice=5151)

@@ -68,9 +68,18 @@ def rated(case: Case, whole: dict[str, Any]) -> savarit.Result:
     return savarit.simulate(Case(**tables))
 
 
-@pytest.mark.parametrize("name", [*VARIANTS, "five components"])
+def ternary_with_a_draw() -> Case:
+    draw = {"phase": "vapor", "flow": "5 mol/h", "stage": 10}
+    recoveries = {"specs.distillate.recovery.benzene": 0.95, "specs.bottoms.recovery.toluene": 0.85}
+    return savarit.load(CASES / "ternary" / "case-02.toml", {"draws.side": draw} | recoveries)
+
+
+OTHERS = {"five components": hydrocarbons, "ternary with a draw": ternary_with_a_draw}
+
+
+@pytest.mark.parametrize("name", [*VARIANTS, *OTHERS])
 def test_whole_stages_solve_the_columns_equations(name: str) -> None:
-    case = methanol_water(VARIANTS[name]) if name in VARIANTS else hydrocarbons()
+    case = methanol_water(VARIANTS[name]) if name in VARIANTS else OTHERS[name]()
     whole = savarit.step(case)["whole_stages"]
     solved = rated(case, whole)
     for stepped, stage in zip(whole["profile"], solved["profile"], strict=True):
@@ -182,7 +191,8 @@ def test_a_bad_table_is_refused(tmp_path: Path, text: str, words: str) -> None:
 @pytest.mark.parametrize(
     ("changes", "error", "words"),
     [
-        ({"specs.reflux_ratio": 2.1}, InfeasibleError, "below the minimum"),
+        # The line y = (2.1 x + 0.95) / 3.1 meets y = 2x / (1 + x) at x = 0.418.
+        ({"specs.reflux_ratio": 2.1}, InfeasibleError, r"a 0\.418.*below the minimum"),
         ({"specs.bottoms.composition.a": 0.6}, InfeasibleError, "mass balance"),
         ({"specs.reflux_ratio": None, "column.stages": 8}, InfeasibleError, "too few"),
         ({"feeds.main.stage": 3}, NotConvergedError, "move the side streams"),
@@ -226,7 +236,7 @@ def test_the_check_sees_a_wrong_stage() -> None:
     setting = setting_of(case, choose_level(2), False, None)
     found = run_procedure(case, setting.tower, setting.conditions.mixture.molar_mass, 1.6, False)
     found.column.stages[3].liquid[:2] += [1e-4, -1e-4]
-    check = check_construction(found.tower, found.separation, found.column, False)
+    check = check_construction(found.tower, found.separation, found.column)
     assert not check["passed"]
     assert min(check["component_balance"], check["equilibrium"]) > 1e-5
 
@@ -236,3 +246,13 @@ def test_the_result_is_json_and_says_what_it_is() -> None:
     assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["study"] == "step"
     assert "not a solved column" in str(result)
     assert "Δc, feed main" in str(result)
+
+
+def test_figures_use_the_stepped_curves_against_the_light_key() -> None:
+    case = methanol_water({"thermo.components": ["water", "methanol"]})
+    figures = savarit.step(case).figures()
+    liquid = next(trace for trace in figures["txy"].data if trace.name == "Saturated liquid")
+    assert [liquid.x[0], liquid.x[-1]] == pytest.approx([0, 1])
+    assert liquid.y[0] - liquid.y[-1] == pytest.approx(100 - 64.6, abs=0.3)
+    assert "enthalpy_composition" in figures
+    assert "enthalpy_composition" not in savarit.step(case, mccabe_thiele=True).figures()

@@ -12,12 +12,10 @@ TOLERANCE = 1e-6
 
 
 def check_construction(
-    tower: Tower, separation: Separation, column: Construction, interpolated: bool
+    tower: Tower, separation: Separation, column: Construction
 ) -> dict[str, float | bool]:
     """The worst relative residuals. The last stage has no balance of its own: only a share of it
     is needed, and the residue distance tells how well it ends.
-
-    ``interpolated`` says that dew and bubble points are not each other's inverse.
     """
     balances = np.array([_balance(tower, column, index) for index in range(len(column.stages) - 1)])
     products = {"distillate": column.distillate, "bottoms": column.bottoms}
@@ -25,9 +23,7 @@ def check_construction(
     residuals = {
         "component_balance": balances[:, :-1].max(),
         "energy_balance": balances[:, -1].max(),
-        "equilibrium": max(
-            _equilibrium(tower, column, index, interpolated) for index in range(len(points))
-        ),
+        "equilibrium": max(_equilibrium(tower, column, index) for index in range(len(points))),
         "summation": max(abs(total(phase) - 1) for pair in points for phase in pair),
         "specifications": max(
             abs(demand.weights @ products[demand.product] - demand.amount)
@@ -70,14 +66,14 @@ def _balance(tower: Tower, column: Construction, index: int) -> Array:
     return np.abs(gain) / (stage.liquid_flow + stage.vapor_flow)
 
 
-def _equilibrium(tower: Tower, column: Construction, index: int, interpolated: bool) -> float:
+def _equilibrium(tower: Tower, column: Construction, index: int) -> float:
     """The tie line from its other end, Murphree's relation, and both phases on their surfaces."""
     stage, pressure = column.stages[index], tower.pressure(index + 1)
     x, y = stage.liquid[:-1], stage.vapor[:-1]
     condensed = index == 0 and tower.column.condenser == "total"
     is_tray = 0 < index < len(column.stages) - 1
     efficiency = tower.efficiency(index + 1, column.located) if is_tray else 1.0
-    if interpolated and efficiency == 1 and not condensed:
+    if tower.interpolated and efficiency == 1 and not condensed:
         error = tower.equilibrium.dew(pressure, y)[0] - x
     else:
         error = tower.equilibrium.bubble(pressure, x)[0] - y

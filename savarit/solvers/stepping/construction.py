@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -32,6 +33,7 @@ class Construction:
     residue: Array
     share: float
     stop: str = ""
+    pinch: Stage | None = None
 
     @property
     def count(self) -> float:
@@ -39,9 +41,19 @@ class Construction:
         return len(self.stages) - 1 + self.share
 
     @property
+    def overdrawn(self) -> Array:
+        """By component, the mole fraction that lines leaving the simplex had to be given back."""
+        lacking = np.zeros(len(self.distillate))
+        for above, stage in pairwise(self.stages):
+            if not stage.inside:
+                rising = (above.cut + above.liquid_flow * above.liquid)[:-1]
+                lacking += np.maximum(-rising / stage.vapor_flow, 0.0)
+        return lacking
+
+    @property
     def mismatch(self) -> Array:
         """The residue by stepping less the residue by balance."""
-        return self.residue - self.bottoms / max(self.bottoms.sum(), 1e-300)
+        return self.residue - self.bottoms / np.abs(self.bottoms).sum()
 
     @property
     def distance(self) -> float:
@@ -59,7 +71,7 @@ def construct(
     """Step until the liquid's key ratio passes the residue's, with every side stream placed."""
     descent = Descent(tower, separation.keys, distillate, reflux_ratio)
     stages: list[Stage] = []
-    share, stop = math.inf, ""
+    share, stop, pinch = math.inf, "", None
     for stage in descent:
         if stages and not (stage.vapor_flow > 0 and stages[-1].liquid_flow > 0):
             stop = f"has no vapour or no liquid left under stage {len(stages)}"
@@ -77,7 +89,8 @@ def construct(
                 break
         stages.append(stage)
         if stage.pinched or stage.number >= most:
-            stop = f"pinches by stage {stage.number}"
+            pinch = descent.first_pinch or stage
+            stop = f"pinches by stage {pinch.number}"
             break
     before, after = stages[max(len(stages) - 2, 0)].liquid[:-1], stages[-1].liquid[:-1]
     residue = before + min(share, 1.0) * (after - before)
@@ -92,6 +105,7 @@ def construct(
         residue,
         math.inf if stop else share,
         stop,
+        pinch,
     )
 
 

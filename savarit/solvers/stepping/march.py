@@ -66,6 +66,7 @@ class Descent:
         free = (i for i in range(len(tower.streams)) if i not in self.located)
         self.waiting = sorted(free, key=lambda i: -tower.streams[i].rank)
         self.condenser_duty = math.nan
+        self.first_pinch: Stage | None = None
         self._pinch = _Pinch(pinch)
         self._switch: tuple[tuple[int, bytes], float] = ((-1, b""), 0.0)
 
@@ -135,6 +136,8 @@ class Descent:
         stage = self._tray(self.ideal(number, vapor, net), net)
         pinched = self._pinch.reached(-self.keys.ratio(stage.liquid))
         pinched = pinched and all(at < number for at in self.located.values())
+        if pinched and self.first_pinch is None:
+            self.first_pinch = stage
         while self.waiting and (at := self._due(self.waiting[0], stage, pinched)):
             self.located[self.waiting.pop(0)] = at
             stage, pinched = self._tray(self.ideal(number, vapor, net), net), False

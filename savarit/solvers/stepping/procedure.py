@@ -74,11 +74,15 @@ def run_procedure(
     return Procedure(tower, separation, column, None, used)
 
 
+def _can_match(case: Case, tower: Tower, separation: Separation) -> bool:
+    return bool(separation.non_keys) and not case.draws and not tower.interpolated
+
+
 def _at_reflux(
     case: Case, tower: Tower, separation: Separation, reflux_ratio: float, start: Array
 ) -> Construction:
     """With one non-key the paper's search comes first; with more, matching at the feed does."""
-    can_match = bool(separation.non_keys) and not case.draws
+    can_match = _can_match(case, tower, separation)
     several = can_match and len(separation.non_keys) > 1
     if several and (found := matched_stages(tower, separation, reflux_ratio, start)):
         return found
@@ -97,7 +101,8 @@ def _whole(
     side streams are held, where they are on either side of the jump.
     """
     watch.announce(f"Varying the reflux for {stages} stages")
-    if len(separation.non_keys) > 1 and not case.draws and not near.stop:
+    can_match = _can_match(case, tower, separation) and not near.stop
+    if can_match and len(separation.non_keys) > 1:
         return _rematched(tower, separation, stages, near) or near
     column = whole_stages(tower, separation, stages, near.reflux_ratio, near.distillate, passes=10)
     wrong_way = (stages - near.count) * (column.reflux_ratio - near.reflux_ratio) > 0
@@ -111,7 +116,7 @@ def _whole(
                 whole_stages(held, separation, stages, other.reflux_ratio, other.distillate)
             )
     ended = [done for done in tries[1:] if ends_on(done, stages)]
-    if not ended and separation.non_keys and not case.draws and not near.stop:
+    if can_match and not ended:
         return _rematched(tower, separation, stages, near) or column
     return min(ended, key=lambda done: done.reflux_ratio, default=column)
 

@@ -34,7 +34,7 @@ class _Search:
         self._arguments = (tower, separation)
         self._separation, self._reflux_ratio, self._most = separation, reflux_ratio, most
         self._budget = (200 if most == MOST_STAGES else 40) * len(separation.free)
-        self.tried: list[tuple[tuple[bool, float], Construction]] = []
+        self.tried: list[tuple[tuple[bool, bool, float], Construction]] = []
 
     @property
     def best(self) -> Construction:
@@ -44,12 +44,16 @@ class _Search:
         """One for each free flow: the open demand's, then each non-key's at the residue."""
         separation = self._separation
         column = construct(*self._arguments, distillate, self._reflux_ratio, self._most)
-        errors = column.mismatch[separation.non_keys]
+        # A component that ran out on the way down falls short, wherever the last stage lands.
+        lacking = column.overdrawn
+        ran_out = lacking > _CLOSE
+        errors = np.where(ran_out, -np.abs(column.mismatch) - lacking, column.mismatch)
+        errors = errors[separation.non_keys]
         if (demand := separation.open) is not None:
             unmet = (demand.weights @ column.bottoms - demand.amount) / separation.feed.sum()
             errors = np.r_[10 * unmet, errors]
         size = float(np.linalg.norm(errors))
-        self.tried.append(((bool(column.stop), size), column))
+        self.tried.append(((bool(column.stop), bool(ran_out.any()), size), column))
         if (
             not errors.size
             or (size < _CLOSE and not column.stop)

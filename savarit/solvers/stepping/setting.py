@@ -1,7 +1,7 @@
 """From a case and the options of ``step`` to the tower that is stepped."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from savarit.case import Case
 from savarit.case.freedom import freedoms, require_column
@@ -58,7 +58,8 @@ def setting_of(
         )
         given = binary.on_curves(given, equilibrium, level_surfaces, binary.as_q(given, enthalpy))
         enthalpy = level_surfaces
-    return Setting(given, tower_of(given, equilibrium, enthalpy), level, mccabe_thiele, span)
+    tower = replace(tower_of(given, equilibrium, enthalpy), interpolated=level.method is not None)
+    return Setting(given, tower, level, mccabe_thiele, span)
 
 
 def _latent_heat(given: Conditions) -> float:

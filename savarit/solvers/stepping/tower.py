@@ -1,7 +1,7 @@
 """A column as the stepping sees it: sources of properties, and the streams that end sections."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -55,8 +55,10 @@ class Tower:
     enthalpy: Enthalpy
     pressure: Callable[[int], float]
     streams: tuple[SideStream, ...]
-    chill: Callable[[Array, float], tuple[float, float]] | None = field(default=None)
+    chill: Callable[[Array, float], tuple[float, float]] | None = None
     tolerance: float = 1e-10
+    # Interpolated dew and bubble points are not each other's inverse.
+    interpolated: bool = False
 
     @property
     def feed(self) -> Array:

@@ -16,7 +16,7 @@ FARTHEST = 0.05
 
 def ends_on(column: Construction, stages: int) -> bool:
     whole = len(column.stages) == stages and abs(column.share - 1) < 1e-6
-    return whole and column.distance < FARTHEST
+    return whole and column.distance < FARTHEST and column.overdrawn.max() < 1e-7
 
 
 def require_right_way(case: Case, tower: Tower, separation: Separation, distillate: Array) -> None:
@@ -49,7 +49,8 @@ def require_ends(case: Case, separation: Separation, column: Construction) -> No
     at_reflux = f"At a reflux ratio of {column.reflux_ratio:.4g} the construction"
     if column.stop:
         names = case.thermo.components
-        liquid = ", ".join(f"{n} {x:.3g}" for n, x in zip(names, column.residue, strict=True))
+        found = (column.pinch or column.stages[-1]).liquid[:-1]
+        liquid = ", ".join(f"{n} {x:.3g}" for n, x in zip(names, found, strict=True))
         reason = f"{at_reflux} {column.stop}, where the liquid is {liquid}."
         streams = (*case.feeds.values(), *case.draws.values(), *case.exchangers.values())
         free = all(stream.stage is None for stream in streams)
@@ -62,7 +63,8 @@ def require_ends(case: Case, separation: Separation, column: Construction) -> No
     if column.distance > FARTHEST:
         raise NotConvergedError(
             f"{at_reflux} comes no nearer to the residue than {column.distance:.3g} in mole "
-            "fraction. The reflux may be below the minimum, or a distillation boundary in the way."
+            "fraction. The reflux may be below the minimum, or a distillation boundary in the way. "
+            "`savarit design` does not depend on stepping from the top."
         )
 
 

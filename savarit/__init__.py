@@ -32,6 +32,7 @@ _HOMES = {
     "residue_map": "studies.residue_map",
     "sequence": "studies.sequence",
     "ColumnBlock": "flowsheet.column",
+    "ArrangementBlock": "arrangements.block",
     "optimize": "flowsheet.optimization",
     "Mixer": "flowsheet.units",
     "Splitter": "flowsheet.units",

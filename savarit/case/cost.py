@@ -107,6 +107,7 @@ class CostBasis(CaseTable):
     shell_height_exponent: Exponent = 0.802
     tray_price: Price = 575.0
     tray_exponent: Exponent = 1.55
+    wall_surcharge: Annotated[float, Measure("fraction", at_least=0)] = 0.2
     exchanger_price: Price = 7296.0
     exchanger_exponent: Exponent = 0.65
     heating_coefficient: Coefficient = 568.0

@@ -13,6 +13,7 @@ from savarit.case.cost import CostBasis
 from savarit.case.fields import CaseTable, Name, Range, Text, reading
 from savarit.case.formats import FORMAT, migrated
 from savarit.case.limits import MAX_SIDE_STREAMS, MAX_TITLE_LENGTH
+from savarit.case.products import Product, as_tables, members
 from savarit.case.specs import (
     Objective,
     check_duty_signs,
@@ -52,6 +53,7 @@ class Case(CaseTable):
     feeds: dict[Name, Feed] = Field(default_factory=dict)
     draws: dict[Name, Draw] = Field(default_factory=dict)
     exchangers: dict[Name, Exchanger] = Field(default_factory=dict)
+    products: dict[Name, Product] = Field(default_factory=dict)
     specs: dict[str, float | Range] = Field(default_factory=dict)
     design: Objective = Field(default_factory=Objective)
     cost: Annotated[CostBasis, WrapValidator(_apart)] = Field(default_factory=CostBasis)
@@ -159,6 +161,9 @@ class Case(CaseTable):
             require_distinct([str(name) for name in streams], kind)
             if any(not isinstance(stream, Mapping | CaseTable) for stream in streams.values()):
                 raise FieldError(f"each needs a table with its name, such as [{kind}.main].", kind)
+        if "products" in table:
+            table["products"] = as_tables(table["products"])
+            require_distinct([str(name) for name in table["products"]], "products")
         return table
 
     def check(self) -> None:
@@ -179,6 +184,7 @@ class Case(CaseTable):
         for path in self.specs:
             if path.startswith("profile.") and int(path.split(".")[1]) > most:
                 raise FieldError(f"the column has only {most} stages.", "specs", path)
+        members(self.products, self.thermo.components)
         self._check_sections()
         check_duty_signs(self.specs)
 

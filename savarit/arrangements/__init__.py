@@ -1,0 +1,1 @@
+"""Several columns that split one feed: simple sequences and thermally coupled arrangements."""

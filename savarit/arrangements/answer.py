@@ -1,0 +1,119 @@
+"""A solved arrangement as plain data, and the check that it must pass."""
+
+from typing import Any
+
+from savarit.arrangements.catalog import FEED, End
+from savarit.arrangements.check import check_arrangement, port
+from savarit.arrangements.posing import State
+from savarit.arrangements.shell import WALL_RESULTS
+from savarit.errors import NotConvergedError
+from savarit.solvers.summary import summarize
+
+Data = dict[str, Any]
+
+
+def checked(state: State) -> Data:
+    """Raises NotConvergedError if the arrangement fails the independent check."""
+    network = state.network
+    data = _summary(state)
+    data["check"] = check_arrangement(network.columns, data)
+    if not data["check"]["passed"]:
+        raise NotConvergedError(
+            f"The solution failed the independent check. {data['check']['worst']}"
+        )
+    return data
+
+
+def _summary(state: State) -> Data:
+    network, values = state
+    arrangement, separation = network.arrangement, network.columns.separation
+    names = [member.name for member in arrangement.members]
+    columns = {
+        name: {"study": "simulate", "title": case.title, "objective": None} | summarize(state.of(k))
+        for k, (name, case) in enumerate(zip(names, network.columns.cases, strict=True))
+    }
+    held = {path: float(values[index]) for path, index in network.held.items()}
+    wall = None
+    if arrangement.has_wall:
+        wall = dict(zip(WALL_RESULTS, values[network.wall].tolist(), strict=True))
+        wall = _in_one_shell(wall, columns, separation.case.cost.payback)
+
+    def place(end: End) -> Data:
+        return {"column": names[end.column], "port": end.name, "stage": network.stage(end)}
+
+    products = {}
+    for goal, end in zip(separation.goals, arrangement.products, strict=True):
+        stream = port(columns[names[end.column]], end.name)
+        own = [separation.given.mixture.names[i] for i in goal.components]
+        fed = columns[names[0]]["feeds"][FEED]["component_flow"]
+        products[goal.name] = {
+            **{
+                key: value for key, value in stream.items() if key not in ("recovery", "feed_ratio")
+            },
+            **place(end),
+            "purity": sum(stream["composition"][name] for name in own),
+            "mass_purity": sum(stream["mass_composition"][name] for name in own),
+            "recovery": sum(stream["component_flow"][n] for n in own) / sum(fed[n] for n in own),
+        }
+    return {
+        "objective": separation.sense * sum(w * held[p] for p, w in separation.objective.items()),
+        "cost": {key: held[f"cost.{key}"] for key in ("capital", "operating", "total")},
+        "reboiler": {"duty": held["reboiler.duty"]},
+        "condenser": {"duty": held["condenser.duty"]},
+        "boilup": {"flow": held["boilup.flow"]},
+        "liquid_split": held.get("liquid_split"),
+        "vapor_split": held.get("vapor_split"),
+        "wall": wall,
+        "products": products,
+        "links": [
+            {
+                "from": place(a),
+                "to": place(b),
+                "flow": port(columns[names[a.column]], a.name)["flow"],
+            }
+            for a, b in arrangement.links
+        ],
+        "warnings": _warnings(state, columns),
+        "columns": columns,
+    }
+
+
+def _in_one_shell(wall: Data, columns: Data, payback: float) -> Data:
+    """The main column carries the size and the cost of the shell that both share."""
+    first, main = columns.values()
+    cost, size = main["cost"], main["size"]
+    size["diameter"] = wall["diameter"]
+    items = {key: wall[key] for key in WALL_RESULTS[3:]}
+    # What the feed side has beyond a shell is its preheater.
+    spare = {key: v for key, v in first["cost"]["items"].items() if key not in items}
+    cost["items"] |= items | spare
+    cost["utilities"] |= first["cost"]["utilities"]
+    cost["capital"] = sum(cost["items"].values())
+    cost["operating"] += first["cost"]["operating"]
+    cost["total"] = cost["capital"] / payback + cost["operating"]
+    first["size"] = first["cost"] = None
+    return {
+        "first_stage": main["draws"]["liquid"]["stage"] + 1,
+        "last_stage": main["draws"]["vapor"]["stage"] - 1,
+        "feed_side_area": wall["feed_side"],
+    }
+
+
+def _warnings(state: State, columns: Data) -> list[str]:
+    network = state.network
+    separation = network.columns.separation
+    shared = separation.given.mixture.warnings
+    found = [
+        f"{name}: {text}"
+        for name, column in columns.items()
+        for text in column["warnings"]
+        if text not in shared
+    ]
+    if separation.case.column.stages is None:
+        found += [
+            f"{name} stops at {separation.most_stages} stages only because no more were tried. "
+            "Give column.stages a max."
+            for name, column in columns.items()
+            if column["stages"] == separation.most_stages
+        ]
+    return found

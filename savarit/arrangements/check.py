@@ -1,0 +1,79 @@
+"""The independent check of an arrangement. It reads only the result and the case.
+
+Each column is checked with the feeds that the others say they send, so the links are checked too.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from savarit.arrangements.catalog import FEED, End
+from savarit.arrangements.members import Columns
+from savarit.case import Case
+from savarit.case.schema import Feed
+from savarit.solvers.check import check_column
+from savarit.solvers.checking.findings import TOLERANCES
+
+Data = Mapping[str, Any]
+
+_OVERALL = 1e-8
+
+
+def port(column: Data, name: str) -> Any:
+    """The stream at an outlet."""
+    return column[name] if name in ("distillate", "bottoms") else column["draws"][name]
+
+
+def _case_of(columns: Columns, k: int, results: list[Data]) -> Case:
+    case, feeds = columns.cases[k], {}
+    for name, feed in case.feeds.items():
+        if source := columns.sources.get(End(k, name)):
+            sent = port(results[source.column], source.name)
+            state = {key: sent[key] for key in ("flow", "composition", "enthalpy", "pressure")}
+            feed = Feed.model_construct(**state, entry="on")
+        feeds[name] = feed
+    column = case.column
+    if columns.follows(k):
+        column = column.model_copy(update={"pressure": results[k]["profile"][0]["pressure"]})
+    return case.model_copy(update={"feeds": feeds, "column": column})
+
+
+def check_arrangement(columns: Columns, data: Data) -> dict[str, Any]:
+    """The worst residuals of all the columns, with the overall balance and the products."""
+    separation, results = columns.separation, list(data["columns"].values())
+    mixture = separation.given.mixture
+    for k, result in enumerate(results):
+        result["check"] = check_column(_case_of(columns, k, results), mixture, result)
+    found = {kind: max(result["check"][kind] for result in results) for kind in TOLERANCES}
+    faults = [
+        f"In {name}: {result['check']['worst']}"
+        for name, result in data["columns"].items()
+        if not result["check"]["passed"]
+    ]
+
+    leaving = [port(results[end.column], end.name) for end in columns.arrangement.products]
+    fed = results[0]["feeds"][FEED]["component_flow"]
+    found["overall_balance"] = max(
+        abs(sum(stream["component_flow"][name] for stream in leaving) / flow - 1)
+        for name, flow in fed.items()
+        if flow > 0
+    )
+    if not found["overall_balance"] <= _OVERALL:
+        faults.append(
+            f"The products miss the feed by {found['overall_balance']:.2g} of a component."
+        )
+
+    for goal, stream in zip(separation.goals, leaving, strict=True):
+        own = [mixture.names[i] for i in goal.components]
+        fractions = stream["mass_composition" if goal.by_mass else "composition"]
+        impurity = sum(value for name, value in fractions.items() if name not in own)
+        lost = sum(s["component_flow"][name] for s in leaving if s is not stream for name in own)
+        for key, rest, least in (
+            ("purity", impurity, goal.purity),
+            ("recovery", lost / sum(fed[name] for name in own), goal.recovery),
+        ):
+            miss = rest / (1 - least) - 1
+            found["specifications"] = max(found["specifications"], miss)
+            if not miss <= TOLERANCES["specifications"]:
+                faults.append(f"The {key} of {goal.name} is {1 - rest:.9g}, below {least:.9g}.")
+    worst = " ".join(faults) or "Every column, link and product is within its limit."
+    return found | {"passed": not faults, "worst": worst}

@@ -1,0 +1,327 @@
+"""The equations of a whole arrangement: its columns, their links, its products and its cost."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from savarit.arrangements.catalog import Counts, End
+from savarit.arrangements.members import Columns, outlet_path
+from savarit.arrangements.separation import TOTALS
+from savarit.arrangements.shell import WALL_RESULTS, wall_shell, with_exchangers
+from savarit.models.blueprint import Blueprint, Index, Kind, Part, repeated
+from savarit.models.costing import heat_units, heat_variables, tray_load
+from savarit.models.feed import Stream
+from savarit.models.flash import same
+from savarit.models.properties import Scalar, Vector
+from savarit.models.shape import Limit
+from savarit.models.specifications import Specification, SpecifiedColumn, separation_margin
+from savarit.solvers.operating import bounded_variables
+
+
+class Placed(NamedTuple):
+    """A column in a network. Its own variable i is variable ``at[i]`` there."""
+
+    column: SpecifiedColumn
+    at: Index
+    cuts: Part
+
+    @property
+    def x(self) -> Index:
+        return self.at[self.column.x]
+
+    @property
+    def liquid(self) -> Index:
+        return self.at[self.column.liquid]
+
+    @property
+    def liquid_enthalpy(self) -> Index:
+        return self.at[self.column.liquid_enthalpy]
+
+    @property
+    def temperature(self) -> Index:
+        return self.at[self.column.temperature]
+
+
+def total(terms: Vector) -> Scalar:
+    return sum(terms)
+
+
+def raised(base: Scalar, steps: Scalar, drop: Scalar, pressure: Scalar) -> Scalar:
+    return pressure == base + steps * drop
+
+
+def purity(z: Vector, weights: tuple[float, ...], own: tuple[int, ...]) -> Vector:
+    """The share of a product's own components, and the rest, each summed from its own terms."""
+    amounts = [weight * fraction for weight, fraction in zip(weights, z, strict=True)]
+    others = [amount for i, amount in enumerate(amounts) if i not in own]
+    return [sum(amounts[i] for i in own) / sum(amounts), sum(others) / sum(amounts)]
+
+
+def recovery(flows: Vector, compositions: list[Vector], product: int) -> Vector:
+    """``compositions`` holds only the product's own components, in every product."""
+    amounts = [flow * sum(z) for flow, z in zip(flows, compositions, strict=True)]
+    others = [amount for k, amount in enumerate(amounts) if k != product]
+    return [amounts[product] / sum(amounts), sum(others) / sum(amounts)]
+
+
+def share(drawn: Scalar, rest: Scalar) -> Scalar:
+    return drawn / (drawn + rest)
+
+
+def present_trays(presence: Scalar, stages: Scalar, single: Scalar) -> Scalar:
+    return presence * stages - single
+
+
+def level_sides(feed_side: Scalar, product_side: Vector) -> Scalar:
+    return feed_side == sum(product_side) + 1
+
+
+class Network:
+    """The first column keeps its own numbers. ``held`` has the totals and the splits by path."""
+
+    def __init__(self, columns: Columns, counts: Counts, models: Sequence[SpecifiedColumn]) -> None:
+        self.columns, self.counts, self.arrangement = columns, counts, columns.arrangement
+        self.relaxed, self.thermo = models[0].shape.relaxed, models[0].thermo
+        self.blueprint = Blueprint()
+        self.placed: list[Placed] = []
+        for member, model in zip(self.arrangement.members, models, strict=True):
+            self.placed.append(self._place(member.name, model))
+        self.shortfall = models[0].shortfall
+        self.held: dict[str, Index] = {}
+        self.wall: Index = None
+        self.targets: dict[int, float] = {}
+        self._add_links()
+        self.specifications = self._add_goals()
+        self._add_totals()
+        self.presence, self.trays = self._add_fractional_trays() if self.relaxed else ([], [])
+
+    def _place(self, name: str, column: SpecifiedColumn) -> Placed:
+        """Constants, and what the first column has once for all, are shared."""
+        mine, own = self.blueprint, column.blueprint
+        shared = {}
+        if self.placed:
+            first = self.placed[0].column
+            shared = {index: mine.constant(value) for value, index in own.constants.items()}
+            shared |= {column.shortfall: first.shortfall}
+            shared |= {column.thermo.smoothing: first.thermo.smoothing}
+        else:
+            mine.constants |= own.constants
+        fresh = [index for index in range(len(own.kinds)) if index not in shared]
+        at = np.zeros(len(own.kinds), dtype=np.intp)
+        at[fresh] = len(mine.kinds) + np.arange(len(fresh))
+        at[list(shared)] = list(shared.values())
+        mine.kinds += [own.kinds[index] for index in fresh]
+        mine.variables += [
+            variable._replace(key=(name, *variable.key), index=np.asarray(at[variable.index]))
+            for variable in own.variables
+            if variable.axes or int(variable.index) not in shared
+        ]
+        parts = {
+            part: replace(part, keys=[(name, *key) for key in part.keys], indices=at[part.indices])
+            for part in own.parts
+        }
+        mine.parts += parts.values()
+        return Placed(column, at, parts[column.cuts])
+
+    def stream(self, outlet: End) -> Stream:
+        column, at, _ = self.placed[outlet.column]
+        return Stream(*(at[index] for index in column.products[outlet_path(outlet)]))
+
+    def stage(self, end: End) -> int:
+        own = self.arrangement.parted(self.counts)[end.column]
+        return self.arrangement.members[end.column].stage_of(own)[end.name]
+
+    def pressure(self, end: End) -> Index:
+        column, at, _ = self.placed[end.column]
+        return at[column.pressure[self.stage(end) - 1]]
+
+    def link_variables(self, outlet: End, inlet: End) -> tuple[Index, Index]:
+        """Flow, composition, enthalpy and pressure, where the stream leaves and where it enters."""
+        column, at, _ = self.placed[inlet.column]
+        feed = column.feeds[inlet.name]
+        leaving = np.hstack([*self.stream(outlet), self.pressure(outlet)])
+        return leaving, at[np.hstack([*feed.stream, feed.pressure])]
+
+    def _add_links(self) -> None:
+        blueprint, arrangement = self.blueprint, self.arrangement
+        for outlet, inlet in arrangement.links:
+            left, right = self.link_variables(outlet, inlet)
+            key = (arrangement.members[inlet.column].name, inlet.name)
+            blueprint.require("link", same, key=key, over=range(len(left)), left=left, right=right)
+            if outlet.name in ("liquid", "vapor"):
+                column, at, _ = self.placed[outlet.column]
+                self.held[f"{outlet.name}_split"] = blueprint.define(
+                    f"{outlet.name}_split",
+                    Kind.NUMBER,
+                    share,
+                    drawn=left[0],
+                    rest=at[getattr(column, outlet.name)[self.stage(outlet) - 1]],
+                )
+        if arrangement.level:
+            follower, leader, steps = arrangement.level
+            blueprint.require(
+                "pressure_level",
+                raised,
+                base=self.pressure(leader),
+                steps=blueprint.constant(steps),
+                drop=self.placed[0].column.inputs["column.pressure_drop"],
+                pressure=self.pressure(follower),
+            )
+
+    def _add_goals(self) -> list[Specification]:
+        separation, found = self.columns.separation, []
+        streams = [self.stream(outlet) for outlet in self.arrangement.products]
+        masses = tuple(separation.given.mixture.molar_mass.tolist())
+        for k, goal in enumerate(separation.goals):
+            options = {"weights": masses if goal.by_mass else (1.0,) * len(masses)}
+            options |= {"own": goal.components}
+            given = {"options": options, "z": streams[k].composition}
+            found.append(self._add_share(goal.name, purity, goal.purity, given))
+            given = {
+                "options": {"product": k},
+                "flows": [stream.flow for stream in streams],
+                "compositions": [stream.composition[list(goal.components)] for stream in streams],
+            }
+            found.append(self._add_share(goal.name, recovery, goal.recovery, given))
+        return found
+
+    def _add_share(
+        self, name: str, rule: Any, least: float, given: dict[str, Any]
+    ) -> Specification:
+        blueprint, key = self.blueprint, (name, rule.__name__)
+        value, rest = blueprint.define(
+            "product_share", Kind.AMOUNT, rule, ("value", "rest"), key=key, **given
+        )
+        target, whole = (
+            blueprint.variable("least_share", Kind.AMOUNT, key=key),
+            blueprint.constant(1),
+        )
+        self.targets[target] = least
+        margin = blueprint.define(
+            "product_margin",
+            Kind.NUMBER,
+            separation_margin,
+            key=key,
+            options={"sign": 1},
+            value=value,
+            rest=rest,
+            whole=whole,
+            target=target,
+            shortfall=self.shortfall,
+        )
+        limit = Limit(("products", *key), "min", 1, True)
+        return Specification(limit, value, target, margin, rest, whole)
+
+    def _add_totals(self) -> None:
+        terms: dict[str, list[Index]] = {path: [] for path in TOTALS}
+        for column, at, _ in self.placed:
+            for path, index in column.held.items():
+                terms.get(".".join(path), []).append(at[index])
+            for (unit,), (_, duty) in column.duties.items():
+                terms[f"{unit}.duty"].append(at[duty])
+            terms["boilup.flow"] += [at[column.vapor[-1]]] * (column.shape.reboiler != "none")
+        if self.arrangement.has_wall:
+            for path, index in zip(TOTALS, self._add_wall(), strict=False):
+                terms[path].append(index)
+        for path, indices in terms.items():
+            self.held[path] = self.blueprint.define(
+                "total", Kind.AMOUNT, total, key=(path,), terms=indices
+            )
+
+    def _loads(self, label: str, k: int, stages: list[int]) -> Index:
+        (column, at, _), rows = self.placed[k], [stage - 1 for stage in stages]
+        state = {
+            "T": "temperature",
+            "P": "pressure",
+            "L": "liquid",
+            "V": "vapor",
+            "x": "x",
+            "y": "y",
+        }
+        return self.blueprint.define(
+            "wall_load",
+            Kind.AMOUNT,
+            tray_load,
+            range(4),
+            key=(label,),
+            over=range(len(rows)),
+            options={"thermo": column.shape.mixture},
+            parameters=repeated(self.thermo.parameters, len(rows)),
+            **{symbol: at[getattr(column, name)[rows]] for symbol, name in state.items()},
+        )
+
+    def _add_wall(self) -> Index:
+        own, main = self.arrangement.parted(self.counts)
+        _, upper, side, lower, last = self.arrangement.members[1].single_stages(main)
+        basis, (column, at, _) = self.columns.separation.case.cost, self.placed[1]
+        self.wall = self.blueprint.define(
+            "wall_shell",
+            Kind.AMOUNT,
+            wall_shell,
+            WALL_RESULTS,
+            options={"basis": basis},
+            whole=self._loads("whole", 1, [2, upper, lower + 1, max(last - 1, lower + 1)]),
+            feed_side=self._loads("feed", 0, self.arrangement.members[0].single_stages(own)),
+            product_side=self._loads("product", 1, [upper + 1, side, lower - 1]),
+            stages=at[column.stage_count],
+            pressure=at[column.pressure[-1]],
+        )
+        heat = np.array([p.at[[*load]] for p in self.placed for load in heat_variables(p.column)])
+        return self.blueprint.define(
+            "wall_cost",
+            Kind.AMOUNT,
+            with_exchangers,
+            TOTALS[:3],
+            options={
+                "basis": basis,
+                "units": sum((heat_units(p.column.shape) for p in self.placed), ()),
+            },
+            vessel=self.wall[3:],
+            duties=heat[:, 0],
+            temperatures=heat[:, 1] if self.thermo.mixture.has_temperature else [],
+        )
+
+    def _add_fractional_trays(self) -> tuple[list[Index], list[Index]]:
+        """Each section's presence, which its junctions share, and the trays that it stands for."""
+        constant, presence, stages = self.blueprint.constant, [], []
+        parted = zip(self.arrangement.members, self.arrangement.parted(self.counts), strict=True)
+        for (member, counts), (column, at, _) in zip(parted, self.placed, strict=True):
+            sections = column.shape.sections
+            for above in member.single_stages(counts)[:-1]:
+                k = next(k for k, trays in enumerate(sections) if above + 1 in trays)
+                presence.append(at[column.presence[k]])
+                stages.append(len(sections[k]))
+        self.spans = stages
+        trays = self.blueprint.define(
+            "section_trays",
+            Kind.NUMBER,
+            present_trays,
+            over=range(len(stages)),
+            presence=presence,
+            stages=[constant(count) for count in stages],
+            single=[constant(n - slots) for n, slots in zip(stages, self.counts, strict=True)],
+        )
+        if self.arrangement.has_wall:
+            feed_side = self.placed[0].column.stage_count
+            self.blueprint.require(
+                "wall", level_sides, feed_side=feed_side, product_side=trays[3:5]
+            )
+        return presence, list(trays)
+
+    def handles(self) -> list[int]:
+        """The variables that an optimiser may take as the independent ones."""
+        return [*self.names().values(), *map(int, self.presence), int(self.shortfall)]
+
+    def names(self) -> dict[str, int]:
+        """Names, the same at all counts, for what an operator could set or a bound could hold."""
+        found = {spec.limit.name: int(spec.margin) for spec in self.specifications}
+        for k, (column, at, _) in enumerate(self.placed):
+            linked = tuple(f"feeds.{end.name}." for end in self.columns.sources if end.column == k)
+            found |= {
+                f"{k}.{name}": int(at[index])
+                for name, index in bounded_variables(column).items()
+                if not name.startswith(linked)
+            }
+        return found

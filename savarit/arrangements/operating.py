@@ -1,0 +1,109 @@
+"""The best operation of an arrangement at one set of trays, or the closest that it can come."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from savarit.arrangements.posing import NetworkProblem, State
+from savarit.flowsheet.stationary import try_stationary
+from savarit.solvers.optimum import Optimum, finish, minimize
+from savarit.solvers.reduced import independent
+from savarit.solvers.routes import typical_sizes
+
+_MISSED = 1e-7
+# What a shortfall of 1 costs, in multiples of the objective.
+_PENALTY = 10.0
+
+
+@dataclass
+class Trial:
+    """``active`` and ``chosen`` name the bounds that hold an optimum and its independent variables."""
+
+    status: Literal["solved", "infeasible", "failed"]
+    state: State
+    objective: float = math.inf
+    shortfall: float = 0.0
+    active: dict[str, int] = field(default_factory=dict)
+    chosen: list[str] | None = None
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        if self.status == "solved":
+            return 0, self.objective
+        return (1, self.shortfall) if self.status == "infeasible" else (2, 0.0)
+
+
+def _state(problem: NetworkProblem) -> State:
+    return State(problem.network, problem.values.copy())
+
+
+def failed(problem: NetworkProblem) -> Trial:
+    return Trial("failed", _state(problem))
+
+
+def like_neighbour(problem: NetworkProblem, hint: Trial) -> Trial | None:
+    """Newton's method alone, if the same bounds are active as in a neighbouring design."""
+    if hint.status != "solved" or hint.chosen is None:
+        return None
+    names = problem.network.names()
+    active = {names[name]: side for name, side in hint.active.items()}
+    if try_stationary(problem, active, [names[name] for name in hint.chosen]) is None:
+        return None
+    objective = float(problem.objective @ problem.values)
+    return Trial("solved", _state(problem), objective, 0.0, hint.active, hint.chosen)
+
+
+def operate(problem: NetworkProblem, route: str, limit: int = 200) -> Trial | None:
+    """A penalty on the shortfall keeps every iterate near a real plant, feasible or not."""
+    network, elastic = problem.network, _elastic(problem)
+    penalised = elastic.copy()
+    size = np.abs(problem.objective * typical_sizes(problem)).max()
+    penalised.objective += problem.objective / (_PENALTY * size)
+    near = minimize(penalised, route, limit) is not None
+    elastic.values[:] = penalised.values
+    if not near or elastic.values[network.shortfall] > _MISSED:
+        near = False
+        if minimize(elastic, route, limit) is None:
+            return None
+        if (shortfall := float(elastic.values[network.shortfall])) > _MISSED:
+            return Trial("infeasible", _state(elastic), shortfall=shortfall)
+    np.copyto(problem.values, elastic.values, where=problem.free)
+    optimum = (finish(problem) if near else None) or minimize(problem, route, limit)
+    return _solved(problem, optimum) if optimum else None
+
+
+def _elastic(problem: NetworkProblem) -> NetworkProblem:
+    """The problem of coming as close to the purities and recoveries as possible."""
+    elastic, network, values = problem.copy(), problem.network, problem.values
+    elastic.objective[:] = 0.0
+    elastic.objective[network.shortfall] = 1.0
+    elastic.release(network.shortfall, 0.0)
+    misses = [
+        values[spec.target]
+        / (1 - values[spec.target])
+        * values[spec.rest]
+        / max(values[spec.value], 1e-30)
+        for spec in network.specifications
+    ]
+    elastic.values[network.shortfall] = math.log(max(1.0, *misses))
+    elastic.complete()
+    return elastic
+
+
+def _solved(problem: NetworkProblem, optimum: Optimum) -> Trial:
+    names = {index: name for name, index in problem.network.names().items()}
+    chosen = None
+    if optimum.active.keys() <= names.keys() and not problem.network.relaxed:
+        chosen = independent(problem, optimum.active)
+    if chosen:
+        # IPOPT saw a barrier. The search compares smaller differences than that leaves.
+        try_stationary(problem, optimum.active, chosen)
+    return Trial(
+        "solved",
+        _state(problem),
+        float(problem.objective @ problem.values),
+        active={names[index]: side for index, side in optimum.active.items() if index in names},
+        chosen=None if chosen is None else [names[index] for index in chosen],
+    )

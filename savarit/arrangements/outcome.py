@@ -1,0 +1,64 @@
+"""The best checked design of an arrangement, or the reason that it has none."""
+
+from typing import Any
+
+from savarit.arrangements.answer import checked
+from savarit.arrangements.designer import Designer
+from savarit.arrangements.operating import Trial
+from savarit.errors import InfeasibleError, NotConvergedError, SavaritError
+from savarit.solvers.barriers import azeotrope_barrier
+
+
+def best_checked(designer: Designer) -> tuple[dict[str, Any], Trial]:
+    """Raises InfeasibleError or NotConvergedError."""
+    fault = None
+    for trial in designer.ranked():
+        if trial.status == "solved":
+            try:
+                return _with_search(checked(trial.state), designer), trial
+            except NotConvergedError as error:
+                trial.status, fault = "failed", error
+    raise fault or _failure(designer)
+
+
+def _with_search(data: dict[str, Any], designer: Designer) -> dict[str, Any]:
+    failed = sum(trial.status == "failed" for trial in designer.trials.values())
+    if failed:
+        data["warnings"].append(
+            f"{failed} of the designs tried did not converge, so one of them may be better."
+        )
+    effort = designer.effort
+    solver = {"route": designer.route, "iterations": effort.ipopt + effort.newton}
+    return data | {"solver": solver | {"designs": len(designer.trials)}}
+
+
+def _failure(designer: Designer) -> SavaritError:
+    """Infeasibility is claimed only where its cause is found."""
+    closest = next((trial for trial in designer.ranked() if trial.status == "infeasible"), None)
+    if closest is None:
+        return NotConvergedError(
+            "No steady state that meets the products was found from any start. "
+            "Looser purities, or a max for column.stages, may help."
+        )
+    (network, values), separation = closest.state, designer.columns.separation
+    reached = "; ".join(
+        f"{spec.limit.path[2]} of {spec.limit.path[1]} {values[spec.value]:.6g}, "
+        f"where {values[spec.target]:.6g} is asked"
+        for spec in network.specifications
+        if values[spec.value] < values[spec.target]
+    )
+    given = separation.given
+    for goal, end in zip(separation.goals, network.arrangement.products, strict=True):
+        product = values[network.stream(end).composition]
+        main = max(goal.components, key=product.__getitem__)
+        short = product[list(goal.components)].sum() < goal.purity
+        if short and given.mixture.has_temperature:
+            feed, P = separation.feed.composition, given.top_pressure
+            if barrier := azeotrope_barrier(given.mixture, P, feed, product, main):
+                return InfeasibleError(f"{barrier[0]} The closest design has: {reached}.")
+    if max(network.arrangement.stages(network.counts)) >= separation.most_stages:
+        return InfeasibleError(
+            f"{separation.most_stages} stages in a column are too few, at any reflux. The closest "
+            f"design has: {reached}. Raise column.stages.max, or ask for less."
+        )
+    return NotConvergedError(f"The search stopped short of the products, at: {reached}.")

@@ -1,0 +1,27 @@
+"""``savarit sequence``."""
+
+from typing import Annotated
+
+import typer
+
+from savarit.cli.common import Shared, run
+
+
+def command(
+    shared: Shared,
+    top: Annotated[
+        int,
+        typer.Option(
+            metavar="COUNT",
+            help="Design this many of those that need least vapour. 0 only screens them.",
+        ),
+    ] = 3,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Design this one instead, as dividing-wall. Repeats."),
+    ] = None,
+) -> None:
+    """Rank the column arrangements that split a feed into its products."""
+    import savarit
+
+    run(shared, lambda case: savarit.sequence(case, top=top, only=only, solver=shared.solver))

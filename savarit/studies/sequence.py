@@ -1,0 +1,208 @@
+"""Rank the arrangements of columns that split a feed into its products."""
+
+import time
+from collections.abc import Iterable
+from typing import Any
+
+from savarit.arrangements import catalog
+from savarit.arrangements.catalog import LETTERS, Arrangement
+from savarit.arrangements.designer import Designer
+from savarit.arrangements.members import Columns
+from savarit.arrangements.outcome import best_checked
+from savarit.arrangements.screening import least_vapor
+from savarit.arrangements.separation import Separation, obstacle, separation_of
+from savarit.case import Case, load
+from savarit.case.reading import FilePath
+from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError, SavaritError
+from savarit.report.result import Result
+from savarit.solvers.external import require_solver
+from savarit.thermo.diagnostics import require_usable
+from savarit.watch import OutOfTime, watching
+
+Entry = dict[str, Any]
+
+_INTERRUPTED = "The run was interrupted. The ranking holds the checked designs that were ready."
+_DESIGN_KEYS = (
+    *("rank", "objective", "cost", "reboiler", "condenser", "boilup", "liquid_split"),
+    *("vapor_split", "wall", "products", "links", "columns", "check", "optimality", "solver"),
+)
+
+
+def sequence(
+    case: Case | FilePath,
+    *,
+    top: int = 3,
+    only: str | Iterable[str] | None = None,
+    solver: str = "bundled",
+    time_limit: float | None = None,
+) -> Result:
+    """List every arrangement, screen them by minimum vapour, design the best and rank those.
+
+    The ``top`` that need least vapour are designed, and the best simple sequence to compare them
+    with; ``top=0`` only screens. ``only`` names the arrangements to design instead. After Ctrl-C,
+    or at ``time_limit`` seconds, the checked designs so far are ranked. Raises InvalidCaseError,
+    or InfeasibleError or NotConvergedError if none could be designed.
+    """
+    case = case if isinstance(case, Case) else load(case)
+    if isinstance(top, bool) or not hasattr(top, "__index__") or top < 0:
+        raise InvalidCaseError(f"top: {top!r} is not a count. Give a whole number, 0 or more.")
+    require_solver(solver)
+    started = time.perf_counter()
+    with watching(time_limit):
+        separation = separation_of(case)
+        study = _Study(separation, solver)
+        chosen = _chosen(only, len(separation.goals))
+        interrupted = False
+        try:
+            study.run(top, chosen)
+        except (KeyboardInterrupt, OutOfTime):
+            interrupted = True
+            if not study.with_status("solved"):
+                raise
+    data = study.data(interrupted)
+    data["solver"] = {"route": solver, "seconds": time.perf_counter() - started}
+    return Result(data, case)
+
+
+def _chosen(only: str | Iterable[str] | None, products: int) -> list[Arrangement]:
+    if only is None:
+        return []
+    names = list(only) if isinstance(only, Iterable) and not isinstance(only, str) else [only]
+    return list(dict.fromkeys(catalog.named(name, products, "only") for name in names))
+
+
+class _Study:
+    """``entries`` is in the order of the screening, least vapour first."""
+
+    def __init__(self, separation: Separation, solver: str) -> None:
+        self.separation, self.solver = separation, solver
+        given = separation.given
+        condenser = separation.case.column.condenser
+        require_usable(given.mixture, separation.feed.composition, given.top_pressure, condenser)
+        self.obstacle = obstacle(separation)
+        vapors = {
+            each: None if self.obstacle else least_vapor(separation, each)
+            for each in catalog.arrangements(len(separation.goals))
+        }
+        # Of two that need the same vapour, the one in a single shell is tried first.
+        order = sorted(
+            vapors, key=lambda each: (float(f"{vapors[each] or 0:.9e}"), not each.has_wall)
+        )
+        self.entries: dict[Arrangement, Entry] = {
+            each: {
+                "name": each.name,
+                "description": each.description,
+                "minimum_vapor": vapors[each],
+                "status": "infeasible" if self.obstacle else "screened",
+                "message": self.obstacle or "",
+                "warnings": [],
+                **dict.fromkeys(_DESIGN_KEYS),
+            }
+            for each in order
+        }
+
+    def with_status(self, *statuses: str) -> list[Entry]:
+        return [entry for entry in self.entries.values() if entry["status"] in statuses]
+
+    def run(self, top: int, chosen: list[Arrangement]) -> None:
+        if self.obstacle:
+            return
+        for arrangement in chosen:
+            self._design(arrangement)
+        if chosen or not top:
+            return
+        compared = False
+        for arrangement, entry in self.entries.items():
+            if len(self.with_status("solved")) < top or (arrangement.splits and not compared):
+                self._design(arrangement)
+                compared |= bool(arrangement.splits) and entry["status"] == "solved"
+
+    def _design(self, arrangement: Arrangement) -> None:
+        entry, designer = self.entries[arrangement], None
+        entry["status"] = "interrupted"
+        try:
+            designer = Designer(Columns(self.separation, arrangement), self.solver)
+            designer.run()
+            entry |= _solved(designer, "best among its neighbours")
+        except (InfeasibleError, NotConvergedError) as error:
+            entry |= {"status": error.status, "message": error.message}
+        except (KeyboardInterrupt, OutOfTime):
+            if designer and any(trial.status == "solved" for trial in designer.trials.values()):
+                try:
+                    entry |= _solved(designer, "interrupted")
+                except NotConvergedError as error:
+                    entry["message"] = error.message
+            raise
+
+    def data(self, interrupted: bool) -> dict[str, Any]:
+        separation, mixture = self.separation, self.separation.given.mixture
+        ranked = sorted(self.with_status("solved"), key=lambda e: separation.sense * e["objective"])
+        for rank, entry in enumerate(ranked, start=1):
+            entry["rank"] = rank
+        listed = ranked + [entry for entry in self.entries.values() if entry["rank"] is None]
+        failures = self.with_status("infeasible", "not_converged")
+        if failures and not ranked:
+            raise _failure(failures, listed)
+        warnings = [*separation.warnings, *mixture.warnings]
+        warnings += [f"{e['name']}, {text}" for e in ranked for text in e["warnings"]]
+        warnings += [
+            f"{entry['name']} did not converge, so it may be better than those ranked."
+            for entry in self.with_status("not_converged")
+        ]
+        return {
+            "study": "sequence",
+            "title": separation.case.title,
+            "message": _INTERRUPTED * interrupted,
+            "warnings": warnings + [_INTERRUPTED] * interrupted,
+            "best": ranked[0]["name"] if ranked else None,
+            "objective": ranked[0]["objective"] if ranked else None,
+            "criterion": list(separation.objective),
+            "optimality": "interrupted" if interrupted else "best of those designed",
+            "products": _products(separation),
+            "volatility": {
+                mixture.names[i]: float(separation.volatility[i])
+                for goal in separation.goals
+                for i in goal.carried
+            },
+            "arrangements": listed,
+            "check": _worst([entry["check"] for entry in ranked]),
+            "thermo": mixture.sources(),
+        }
+
+
+def _solved(designer: Designer, optimality: str) -> Entry:
+    return best_checked(designer)[0] | {"status": "solved", "optimality": optimality}
+
+
+def _products(separation: Separation) -> dict[str, Any]:
+    names = separation.given.mixture.names
+    return {
+        goal.name: {
+            "letter": letter,
+            "components": [names[i] for i in goal.components],
+            "purity": None if goal.by_mass else goal.purity,
+            "mass_purity": goal.purity if goal.by_mass else None,
+            "recovery": goal.recovery,
+        }
+        for letter, goal in zip(LETTERS, separation.goals, strict=False)
+    }
+
+
+def _worst(checks: list[dict[str, Any]]) -> dict[str, Any] | None:
+    if not checks:
+        return None
+    residuals = [key for key, value in checks[0].items() if isinstance(value, float)]
+    return checks[0] | {key: max(check[key] for check in checks) for key in residuals}
+
+
+def _failure(failures: list[Entry], listed: list[Entry]) -> SavaritError:
+    """Infeasible only if all that were tried are."""
+    names: dict[str, list[str]] = {}
+    for entry in failures:
+        names.setdefault(entry["message"], []).append(entry["name"])
+    if len(names) == 1 and len(failures) == len(listed):
+        message = f"No arrangement can be designed. {failures[0]['message']}"
+    else:
+        message = " ".join(f"{'; '.join(group)}: {text}" for text, group in names.items())
+    certain = all(entry["status"] == "infeasible" for entry in failures)
+    return (InfeasibleError if certain else NotConvergedError)(message, {"arrangements": listed})

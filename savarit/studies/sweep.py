@@ -114,6 +114,7 @@ class _Tally:
         self.notes: list[str] = []
         self.restored, self.stop = 0, ""
         self._started = time.perf_counter()
+        self._first: tuple[float, int] | None = None
 
     def _keep(self, number: int, status: str, content: bytes) -> None:
         self.done[number] = True
@@ -146,16 +147,21 @@ class _Tally:
     def _progress(self) -> str:
         done, count = len(self.points), len(self.done)
         filled, failed = _BAR_WIDTH * done // count, done - self.counts["solved"]
-        left = (time.perf_counter() - self._started) * (count - done) / (done - self.restored)
         bar = f"[{'#' * filled:.<{_BAR_WIDTH}}] {done:,}/{count:,} points"
-        return bar + f", {failed:,} failed" * bool(failed) + f", {left:,.0f} s left"
+        bar += f", {failed:,} failed" * bool(failed)
+        # The pace is taken from the first point on, since that one waits for the model.
+        now = time.perf_counter()
+        then, before = self._first = self._first or (now, done)
+        if now - then < 1:
+            return bar
+        return f"{bar}, {(now - then) * (count - done) / (done - before):,.0f} s left"
 
     def data(self) -> dict[str, Any]:
         done, count, solved = len(self.points), len(self.done), self.counts["solved"]
         status, message, warnings = "solved", "", list(dict.fromkeys(self.notes))
         if done < count:
             status, message = "not_converged", f"{self.stop} after {done:,} of {count:,} points."
-            message += " Run it again to carry on." * bool(self.log)
+            message += " Run it again, without restart, to carry on." * bool(self.log)
         elif not solved:
             status = next(iter(self.counts)) if len(self.counts) == 1 else "not_converged"
             message = f"No point was solved. The first: {self.points.data(0)['message']}"

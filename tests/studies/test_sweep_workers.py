@@ -45,16 +45,27 @@ def test_two_processes_of_which_one_is_killed(serial, tmp_path):
     assert set(multiprocessing.active_children()) <= others
 
 
-def test_a_dask_cluster_that_loses_a_worker(serial, tmp_path):
-    distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
+def local_cluster(folder, **workers):
+    return pytest.importorskip("distributed").LocalCluster(
+        protocol="tcp",
         host="127.0.0.1",
         dashboard_address="127.0.0.1:0",
         scheduler_kwargs={"dashboard": False},
-        local_directory=tmp_path,
-    ) as cluster:
+        local_directory=folder,
+        threads_per_worker=1,
+        **workers,
+    )
+
+
+def test_a_dask_cluster_that_goes_down(serial, tmp_path):
+    with local_cluster(tmp_path, n_workers=1, processes=False) as cluster, midway(cluster.close):
+        text, result = rows(tmp_path, scheduler=cluster.scheduler_address)
+    assert text == serial
+    assert any("solved locally" in warning for warning in result["warnings"])
+
+
+def test_a_dask_cluster_that_loses_a_worker(serial, tmp_path):
+    with local_cluster(tmp_path, n_workers=2) as cluster:
         victim = cluster.workers[0].process.process
         with midway(victim.kill):
             text, _ = rows(tmp_path, scheduler=cluster.scheduler_address)

@@ -17,7 +17,7 @@ from concurrent.futures import (
     wait,
 )
 from contextlib import contextmanager, suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from savarit.errors import InvalidCaseError, NotConvergedError
 from savarit.report.stored import packed
@@ -90,11 +90,26 @@ class Pool:
     def __init__(self, executor: Executor) -> None:
         self.executor = executor
 
+    def is_cut_off(self) -> bool:
+        """Whether what is pending will never come back."""
+        return False
+
     def submit(self, plan: Plan, run: Run, deadline: float) -> Future:
         return self.executor.submit(solve_run, plan, run, deadline)
 
     def renew(self) -> bool:
         return False
+
+
+class DaskPool(Pool):
+    """Dask replaces a lost worker by itself, but would wait for ever on a lost scheduler."""
+
+    def __init__(self, client: Any) -> None:
+        super().__init__(client.get_executor(pure=False))
+        self._client = client
+
+    def is_cut_off(self) -> bool:
+        return self._client.status != "running"
 
 
 class LocalPool(Pool):
@@ -123,8 +138,8 @@ class LocalPool(Pool):
 @contextmanager
 def pool_of(jobs: int, executor: Executor | None, scheduler: str | None) -> Iterator[Pool | None]:
     if scheduler is not None:
-        with _dask_executor(scheduler) as remote:
-            yield Pool(remote)
+        with _dask_client(scheduler) as client:
+            yield DaskPool(client)
     elif executor is not None or jobs == 1:
         yield None if executor is None else Pool(executor)
     else:
@@ -135,22 +150,19 @@ def pool_of(jobs: int, executor: Executor | None, scheduler: str | None) -> Iter
             pool.close()
 
 
-@contextmanager
-def _dask_executor(address: str) -> Iterator[Executor]:
+def _dask_client(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
         raise InvalidCaseError("scheduler: this needs Dask: pip install 'savarit[dask]'.") from None
     try:
         timeout = max(min(_CONNECT_SECONDS, seconds_left()), 0.1)
-        client = Client(address, timeout=timeout, set_as_default=False)
+        return Client(address, timeout=timeout, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InvalidCaseError(
             f"scheduler: no Dask scheduler answers at '{address}' ({error}). "
             "Give its address as tcp://HOST:PORT."
         ) from None
-    with client:
-        yield client.get_executor(pure=False)
 
 
 class Dispatcher:
@@ -186,6 +198,10 @@ class Dispatcher:
 
     def _submit(self, runs: Iterator[Run]) -> bool:
         """False when nothing is left to wait for."""
+        if self.pool.is_cut_off():
+            self._again.extend(self._pending.values())
+            self._pending.clear()
+            self._replace_pool()
         while self._usable and len(self._pending) < self.pool.most_pending:
             run, losses = self._again.popleft() if self._again else (next(runs, []), 0)
             # A run that was lost twice goes alone, so that it takes no other down with it.

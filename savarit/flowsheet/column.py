@@ -1,7 +1,7 @@
 """A distillation column as a Pyomo block."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -31,6 +31,7 @@ from savarit.solvers.layouts import Space, space_of
 from savarit.solvers.operating import Trial
 from savarit.solvers.posing import ColumnProblem, pose, pose_column
 from savarit.solvers.problem import MOLAR_HEAT, Problem, scales
+from savarit.solvers.search import Rank, Search
 from savarit.solvers.shaping import shape_of
 from savarit.solvers.system import System
 from savarit.solvers.task import Task, design_task
@@ -334,6 +335,12 @@ class ColumnData(UnitData):
         if outlet.path == "distillate" or self.space.is_single:
             return self._pressures(stage, stage)
         return self._pressures(1, self.space.most)
+
+    def best_layout(self, space: Space, rank: Callable[[Layout], Rank], start: Layout) -> Layout:
+        return Search(space, rank).best(start)
+
+    def column_results(self) -> dict[str, Any]:
+        return {self.name: self.result().to_dict()}
 
     def result(self) -> Result:
         """The column as it stands. Raises NotConvergedError unless it passes the check."""

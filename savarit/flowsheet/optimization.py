@@ -74,7 +74,7 @@ def _best_checked(plant: Plant) -> dict[str, Any]:
 
 def _summary(plant: Plant, layouts: Layouts) -> dict[str, Any]:
     """Every unit and every constraint of the user's is checked where it stands, in the model."""
-    columns = {column.name: column.result().to_dict() for column in plant.columns}
+    columns = {name: data for unit in plant.columns for name, data in unit.column_results().items()}
     warnings = [f"{name}: {text}" for name, data in columns.items() for text in data["warnings"]]
     warnings += [text for unit in plant.units if not unit.has_stages for text in unit.check()]
     worst = max(map(_miss, plant.remainder.symbolic.constraints), default=0.0)

@@ -21,7 +21,7 @@ from savarit.solvers.layouts import distance
 from savarit.solvers.linear import Linearization
 from savarit.solvers.optimum import crossed_bounds
 from savarit.solvers.problem import Effort
-from savarit.solvers.search import Rank, Search, better
+from savarit.solvers.search import Rank, better
 from savarit.solvers.task import Task
 from savarit.watch import announce, checkpoint
 
@@ -173,8 +173,8 @@ class Plant:
         def with_own(layout: Layout) -> Layouts:
             return (*layouts[:k], layout, *layouts[k + 1 :])
 
-        search = Search(self.spaces[k], lambda layout: self.rank(with_own(layout)))
-        return with_own(search.best(layouts[k]))
+        best = self.columns[k].best_layout
+        return with_own(best(self.spaces[k], lambda own: self.rank(with_own(own)), layouts[k]))
 
     def load(self, outcome: Outcome) -> None:
         """Leave the model holding an outcome."""

@@ -45,7 +45,7 @@ def limits(
         require_mixture(task)
         limit = least_reflux(case, task.conditions.mixture, solver)
         tallest = checked(limit.columns.task, limit.tallest.state)
-        data = _data(case, limit, tallest, least_stages(limit, tallest))
+        data = _data(case, limit, tallest, least_stages(task.case, limit, tallest))
         data["solver"]["seconds"] = time.perf_counter() - started
         return Result(data, case)
 
@@ -82,7 +82,7 @@ def _data(case: Case, limit: Limit, tallest: dict[str, Any], fewest: LeastStages
             ],
         },
         "check": tallest["check"]
-        | ({"total_reflux": fewest.residual} if fewest.total_reflux else {}),
+        | ({"total_reflux": fewest.total_reflux.residual} if fewest.total_reflux else {}),
         "solver": {
             "start": limit.tallest.start,
             "route": limit.columns.route,

@@ -18,6 +18,7 @@ from savarit.solvers.explain import explain
 from savarit.solvers.layouts import DEFAULT_MOST_STAGES, Space, space_of
 from savarit.solvers.limits.columns import Columns, tray_counts
 from savarit.solvers.operating import Trial
+from savarit.solvers.overflow import Operation
 from savarit.solvers.task import Task
 
 Order = tuple[int, ...]
@@ -62,8 +63,17 @@ def _with_one_feed(
         count = round(times * stages)
         return space.nearest(Layout(count, (round(depth * count) + 1,)))
 
-    for times, depth in _TRIES:
-        trial = columns.from_cold(layout(times, depth), estimate.operation, cheaply=True)
+    usual = estimate.operation
+    tries = [(layout(times, depth), usual) for times, depth in _TRIES]
+    # A specification may turn on volatilities that are in another order than at the feed.
+    given, tall = columns.task.conditions, layout(max(2.5, 50 / stages), 0.5)
+    cuts = np.cumsum(given.component_flow[np.argsort(-estimate.overflow.ln_k)])
+    cuts = np.unique(cuts[(cuts > 1e-3 * given.flow) & (cuts < 0.999 * given.flow)])
+    nearest = sorted(cuts.tolist(), key=lambda cut: abs(cut - usual.distillate))[:4]
+    if usual.reflux:
+        tries[2:2] = [(tall, Operation(cut, 3 * given.flow, ())) for cut in nearest]
+    for start in tries:
+        trial = columns.from_cold(*start, cheaply=True)
         if trial.status == "solved":
             return trial
     if not last_hope:

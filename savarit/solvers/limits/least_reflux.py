@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from savarit.case import Case, Range
 from savarit.errors import InfeasibleError, NotConvergedError
+from savarit.models.specifications import SpecifiedColumn
 from savarit.solvers.explain import require_possible
 from savarit.solvers.limits.columns import Columns
 from savarit.solvers.limits.first_column import first_column, order_of, until_feasible
@@ -68,10 +69,10 @@ def _from(task: Task, state: Snapshot, route: str, tolerance: float) -> Limit | 
 
 def _loosened(tight: Limit, case: Case, loose: Task, tolerance: float) -> Limit:
     """Let the products be better than asked, if they must be or if that takes less reflux."""
-    if tight.converged and not (_is_better_exceeded(tight, case) and _keeps_products(loose)):
+    if tight.converged and not (_is_better_exceeded(tight, case) and _needs_distillate(loose)):
         return tight
     found = _from(loose, tight.first.state, tight.columns.route, tolerance)
-    if found is None or not found.usable:
+    if found is None or not found.usable or _least_product(found) < 0.01 * _least_product(tight):
         return _accepted(tight)
     is_lower = found.traffic.reflux_ratio < tight.traffic.reflux_ratio
     return found if is_lower or not tight.converged else tight
@@ -80,25 +81,27 @@ def _loosened(tight: Limit, case: Case, loose: Task, tolerance: float) -> Limit:
 def _is_better_exceeded(limit: Limit, case: Case) -> bool:
     """Whether some bound of the case, which is now held exactly, is no help to the reflux."""
     trial = limit.tallest
-    column, values = trial.state
-    assert trial.marginals is not None
-    for name, wanted in case.specs.items():
-        target = column.inputs.get(f"specs.{name}")
-        if target is not None and isinstance(wanted, Range):
-            rate = trial.marginals[target] * values[target] * (1 if wanted.max is None else -1)
-            if rate < -1e-3 * abs(trial.objective):
-                return True
-    return False
+    column, marginals = trial.state.column, trial.marginals
+    assert isinstance(column, SpecifiedColumn) and marginals is not None
+    return any(
+        isinstance(wanted := case.specs.get(spec.limit.name), Range)
+        and (marginals[spec.target] < 0) == (wanted.max is None)
+        and abs(marginals[spec.margin]) > 1e-4 * abs(trial.objective)
+        for spec in column.specifications
+        if spec.limit.side == "value"
+    )
 
 
-def _keeps_products(task: Task) -> bool:
-    """Bounds on purity alone are met most cheaply by making nothing, which is no separation."""
-    shares, given = shares_of(task.conditions, task.limits), task.conditions
-    for row, name in ((0, "distillate.flow"), (-1, "bottoms.flow")):
-        scant = flow_share(given, name, row, "max", _SCANT * given.flow)
-        if is_balanced(given, [*shares, scant]):
-            return False
-    return True
+def _needs_distillate(task: Task) -> bool:
+    """Some bounds are met most cheaply by distilling nothing, which is no separation."""
+    given = task.conditions
+    scant = flow_share(given, "distillate.flow", 0, "max", _SCANT * given.flow)
+    return not is_balanced(given, [*shares_of(given, task.limits), scant])
+
+
+def _least_product(limit: Limit) -> float:
+    column, values = limit.tallest.state
+    return float(min(values[column.vapor[0]], values[column.liquid[-1]]))
 
 
 def _grown(columns: Columns, first: Trial, tolerance: float) -> Limit | None:

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from savarit.case import Case
 from savarit.errors import NotConvergedError
 from savarit.solvers.conditions import conditions
 from savarit.solvers.designer import Designer
 from savarit.solvers.estimate import Estimate
 from savarit.solvers.limits.growth import Limit
-from savarit.solvers.limits.separation import Data, inputs_of
+from savarit.solvers.limits.separation import Data, inputs_of, least_reflux_tasks
 from savarit.solvers.limits.total_reflux import TotalReflux, fewest_stages
 from savarit.solvers.split import shares_of
 from savarit.solvers.task import Task, task_of
@@ -22,35 +23,32 @@ class LeastStages(NamedTuple):
 
     stages: float
     total_reflux: TotalReflux | None
-    residual: float
 
 
-def least_stages(limit: Limit, tallest: Data) -> LeastStages:
+def least_stages(bare: Case, limit: Limit, tallest: Data) -> LeastStages:
     """Ranged inputs stay where the ``tallest`` column has them."""
     announce("Minimum stages")
     task = limit.columns.task
-    held = task.case.updated_si(inputs_of(task.case, tallest))
-    given = conditions(held, task.conditions.mixture)
-    task = task_of(given, {})
+    case, mixture = task.case, task.conditions.mixture
+    loose = least_reflux_tasks(bare, mixture).loose
     # Total reflux needs both a condenser and a reboiler.
-    if "none" not in (held.column.condenser, held.column.reboiler):
-        split = Estimate(task).split
-        column, values = limit.tallest.state
-        pinched = np.array(
-            [values[p.flow] * values[p.composition] for p in column.products.values()]
-        )
-        pinched = np.maximum(pinched, 0.0) * (given.component_flow > 0)
-        most = 2.0 * limit.approach[0][0]
-        starts = [
-            (split.products, split.sharpness),
-            (split.products, most / 4),
-            (pinched, most / 4),
-        ]
-        shares = shares_of(given, task.limits)
-        found = fewest_stages(given.mixture, given.top_pressure, shares, starts, most)
-        if found is not None:
-            return LeastStages(found.stages, found, found.residual)
-    return LeastStages(_whole_stages(limit, limit.columns.task), None, 0.0)
+    if "none" not in (case.column.condenser, case.column.reboiler):
+        for each in (case,) if case.specs == loose.case.specs else (case, loose.case):
+            held = each.updated_si(inputs_of(each, tallest))
+            if found := _at_total_reflux(limit, task_of(conditions(held, mixture), {})):
+                return LeastStages(found.stages, found)
+    return LeastStages(_whole_stages(limit, loose), None)
+
+
+def _at_total_reflux(limit: Limit, task: Task) -> TotalReflux | None:
+    given, split = task.conditions, Estimate(task).split
+    column, values = limit.tallest.state
+    pinched = np.array([values[p.flow] * values[p.composition] for p in column.products.values()])
+    pinched = np.maximum(pinched, 0.0) * (given.component_flow > 0)
+    most = 2.0 * limit.first.layout.stages
+    starts = [(split.products, split.sharpness), (split.products, most / 4), (pinched, most / 4)]
+    shares = shares_of(given, task.limits)
+    return fewest_stages(given.mixture, given.top_pressure, shares, starts, most)
 
 
 def _whole_stages(limit: Limit, task: Task) -> float:

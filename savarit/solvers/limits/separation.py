@@ -167,4 +167,6 @@ def least_reflux_tasks(case: Case, mixture: Mixture) -> Tasks:
     held = [k for k in limits if k.side == "value" or (_is_amount(k.path) and k.name in case.specs)]
     if len({limit.path for limit in held}) < len(held) or len(held) > len(freedoms(case)):
         return Tasks(None, loose)
-    return Tasks(with_specs({f"specs.{k.name}": limits[k] for k in held if k.side != "value"}), loose)
+    return Tasks(
+        with_specs({f"specs.{k.name}": limits[k] for k in held if k.side != "value"}), loose
+    )

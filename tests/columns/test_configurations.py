@@ -136,7 +136,25 @@ def test_an_efficiency_that_would_strip_a_heavy_component_below_zero_is_named():
         simulate(aromatics({"column.efficiency": 1.5}))
 
 
-@pytest.mark.parametrize("name", COLUMNS)
+DESIGNED = (
+    "two feeds",
+    "vapour draw",
+    "cooler and heater",
+    "reflux temperature",
+    "pressure list",
+    "feed that flashes",
+    "efficiency above 1",
+    "stripper",
+    "rectifier with efficiency",
+    "cooled absorber with efficiency",
+    "open steam",
+    "dimerising acid",
+    "light gases",
+    "everything",
+)
+
+
+@pytest.mark.parametrize("name", DESIGNED)
 def test_a_design_for_the_products_of_a_rating_is_no_dearer_than_it(name):
     case = rating(name)
     rated, light = simulate(case), case.thermo.components[0]

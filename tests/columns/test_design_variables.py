@@ -121,3 +121,24 @@ def test_every_route_and_start_finds_the_same_design(option, value, package):
     assert value in found["solver"]["route" if option == "solver" else "start"]
     for path in ("stages", "feeds.main.stage", "objective"):
         assert found[path] == pytest.approx(usual[path], rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("owner", "stream"),
+    [
+        ("feeds.side", feed(2.0, (0.8, 0.2, 0), q=0.5)),
+        ("draws.side", {"phase": "liquid", "flow": 0.1}),
+        ("exchangers.side", {"duty": 6e4}),
+    ],
+)
+def test_a_side_stream_goes_to_its_best_stage(owner, stream):
+    changes = {"column.stages": 12, "feeds.main.stage": 6, "design.minimize": "reboiler.duty"}
+    specs = {"distillate.composition.benzene": 0.93, "bottoms.composition.benzene": 0.04}
+    duties = {
+        stage: simulate(aromatics(changes | {owner: stream | {"stage": stage}}, specs))[
+            "reboiler.duty"
+        ]
+        for stage in range(2, 12)
+    }
+    found = design(aromatics(changes | {owner: stream}, specs))
+    assert found[f"{owner}.stage"] == min(duties, key=duties.get)

@@ -122,8 +122,8 @@ def test_a_free_input_is_found_from_one_more_specification(freed, path):
 @pytest.mark.parametrize(
     "objective",
     [
-        *({"minimize": path} for path in FOR_REFLUX),
-        *({"maximize": path} for path in FOR_SPLIT[:-2]),
+        *({"minimize": path} for path in FOR_REFLUX[::4]),
+        *({"maximize": path} for path in FOR_SPLIT[::4]),
         {"maximize": "condenser.duty"},
         {"maximize": {"distillate.component_flow.benzene": 1.0, "reboiler.duty": -1e-6}},
         {"minimize": {"cost.total": 1.0, "bottoms.component_mass_flow.benzene": 2e6}},

@@ -94,7 +94,7 @@ class Designer:
                 profile, stepped = start_by_stepping(
                     task.conditions,
                     estimate.split.products,
-                    operation.reflux / operation.distillate,
+                    operation.reflux / estimate.split.products[0].sum(),
                     layout,
                     max_stages=max(space.most, 3),
                     level=self.level,

@@ -1,15 +1,15 @@
 """The equations linearised at a point, scaled row by row and factorised."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.sparse import bmat, csc_array, identity
-from scipy.sparse.linalg import splu
 
 from savarit.models.blueprint import Kind
 from savarit.solvers.problem import Mask, Problem
 from savarit.solvers.profile import Array
+from savarit.solvers.scipy_parts import csc_array, splu
 from savarit.solvers.system import Indices, System
 
 _PATTERNS_KEPT = 8
@@ -28,28 +28,44 @@ def compress(rows: Indices, columns: Indices, height: int) -> tuple[Indices, Ind
     return keys % height, keys // height, places
 
 
-class Pattern:
-    """The Jacobian's columns for the free variables, in compressed form."""
+class Assembly:
+    """A sparse matrix of fixed pattern, filled from a list of entries in which repeats add up."""
+
+    def __init__(self, rows: Indices, columns: Indices, shape: tuple[int, int]) -> None:
+        self.rows, self.columns, self._places = compress(rows, columns, shape[0])
+        starts = np.searchsorted(self.columns, np.arange(shape[1] + 1)).astype(np.intc)
+        self._matrix = csc_array(
+            (np.zeros(len(self.rows)), self.rows.astype(np.intc), starts), shape
+        )
+
+    def summed(self, entries: Array) -> Array:
+        return np.bincount(self._places, entries, len(self.rows))
+
+    def matrix(self, entries: Array) -> Any:
+        """From entries that are already summed. The next call overwrites it."""
+        self._matrix.data = entries
+        return self._matrix
+
+
+class Pattern(Assembly):
+    """The Jacobian's columns for the free variables."""
 
     def __init__(self, system: System, free: Mask) -> None:
         self.variables = np.flatnonzero(free)
         self.kept = np.flatnonzero(free[system.columns])
         columns = (np.cumsum(free) - 1)[system.columns[self.kept]]
-        self.rows, self.columns, self._places = compress(
-            system.rows[self.kept], columns, system.size
-        )
-        starts = np.searchsorted(self.columns, np.arange(len(self.variables) + 1))
-        self._matrix = csc_array(
-            (np.zeros(len(self.rows)), self.rows.astype(np.intc), starts.astype(np.intc)),
-            shape=(system.size, len(self.variables)),
-        )
+        super().__init__(system.rows[self.kept], columns, (system.size, len(self.variables)))
 
     def entries(self, jacobian: Array) -> Array:
-        return np.bincount(self._places, jacobian[self.kept], len(self.rows))
+        return self.summed(jacobian[self.kept])
 
-    def matrix(self, entries: Array) -> Any:
-        self._matrix.data = entries
-        return self._matrix
+    @cached_property
+    def saddle(self) -> Assembly:
+        """[[I, Jᵀ], [J, 0]], with its entries in that order."""
+        width, size = len(self.variables), sum(self._matrix.shape)
+        rows = np.concatenate([np.arange(width), self.columns, self.rows + width])
+        columns = np.concatenate([np.arange(width), self.rows + width, self.columns])
+        return Assembly(rows, columns, (size, size))
 
 
 def pattern_of(system: System, free: Mask) -> Pattern:
@@ -64,7 +80,7 @@ def pattern_of(system: System, free: Mask) -> Pattern:
 def factorize(matrix: Any) -> Any:
     try:
         # Stage equations give tiny supernodes, which SuperLU's default padding only slows.
-        return splu(matrix, relax=1, panel_size=2)
+        return splu(matrix, relax=1, panel_size=1)
     except RuntimeError as error:
         raise SingularError(str(error)) from error
 
@@ -120,10 +136,10 @@ class Linearization:
 
     def _saddle(self) -> Any:
         """Factors of the least-squares system. The small diagonal keeps its condition in hand."""
-        scaled = self.matrix() * self.sizes[self.pattern.variables]
-        return factorize(
-            bmat([[1e-4 * identity(scaled.shape[1]), scaled.T], [scaled, None]], format="csc")
-        )
+        pattern = self.pattern
+        scaled = self.matrix().data * self.sizes[pattern.variables][pattern.columns]
+        entries = np.concatenate([np.full(len(pattern.variables), 1e-4), scaled, scaled])
+        return factorize(pattern.saddle.matrix(pattern.saddle.summed(entries)))
 
     def multipliers(self, gradient: Array) -> Array:
         """λ with gradient + Jᵀ λ = 0 on the free variables, or as near as can be."""

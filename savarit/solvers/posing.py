@@ -89,6 +89,10 @@ def pose_column(
     problem.release(system.kinds == Kind.TEMPERATURE, *given.mixture.temperature_range)
     problem.release(system.kinds == Kind.FLOW, LEAST_FLOW * given.flow)
     problem.release(system.kinds == Kind.PRESSURE, 1.0)
+    # Given a purity and no recovery, the cheapest product is none at all.
+    fed = given.component_flow
+    least_product = max(min(1e-5 * given.flow, 1e-2 * fed[fed > 0].min()), LEAST_FLOW * given.flow)
+    problem.lower[[column.vapor[0], column.liquid[-1]]] = least_product
     problem.upper[column.vapor[-1]] = MOST_FLOW * given.flow
     constants = column.blueprint.constants
     problem.fix(list(constants.values()), np.array(list(constants)))

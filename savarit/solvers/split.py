@@ -140,6 +140,7 @@ class _Fit:
         self.low = np.array([0.0 if share.side == "max" else -np.inf for share in shares])
         self.high = np.array([0.0 if share.side == "min" else np.inf for share in shares])
         self.usual = math.log(sharpness)
+        self.least = 0.5 * self.fed[self.fed > 0].min()
 
     def products(self, unknowns: Array) -> Array:
         """For each row of ``unknowns``."""
@@ -149,10 +150,13 @@ class _Fit:
         return self.fed * weights / weights.sum(axis=1, keepdims=True)
 
     def residuals(self, unknowns: Array) -> Array:
-        flows = self.products(unknowns).reshape(len(unknowns), -1)
+        products = self.products(unknowns)
+        flows = products.reshape(len(unknowns), -1)
         odds = np.log((flows @ self.part.T + 1e-300) / (flows @ self.rest.T + 1e-300))
         misses = np.minimum(np.maximum(odds - self.odds, self.low), self.high)
-        return np.append(misses, 0.01 * (unknowns[:, -1:] - self.usual), axis=1)
+        # A purity alone is most easily met by a vanishing product, which is a poor place to start.
+        vanishing = np.minimum(np.log(products.sum(axis=2) / self.least + 1e-300), 0.0)
+        return np.hstack([misses, 0.01 * (unknowns[:, -1:] - self.usual), 0.02 * vanishing])
 
     def descend(self, unknowns: Array) -> Split:
         probes = np.vstack([np.zeros(len(unknowns)), 1e-6 * np.eye(len(unknowns))])
@@ -174,7 +178,7 @@ class _Fit:
             if costs.min() > 0.999 * residuals[0] @ residuals[0]:
                 break
             unknowns = trials[costs.argmin()]
-        misses = self.residuals(unknowns[None])[0, :-1]
+        misses = self.residuals(unknowns[None])[0, : len(self.odds)]
         return Split(
             self.products(unknowns[None])[0],
             math.exp(unknowns[-1]),

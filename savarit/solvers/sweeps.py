@@ -6,11 +6,11 @@ temperatures and takes new flows from the sums instead.
 """
 
 import numpy as np
-from scipy.linalg.lapack import dgtsv
 
 from savarit.models.layout import Layout
 from savarit.solvers.overflow import Operation, Overflow, Traffic
 from savarit.solvers.profile import Array, Profile
+from savarit.solvers.scipy_parts import dgtsv
 
 _TINY = 1e-200
 

@@ -10,29 +10,48 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array, identity
 
-from savarit.solvers.linear import Linearization, SingularError, factorize
+from savarit.models.blueprint import Kind
+from savarit.solvers.linear import Assembly, Linearization, SingularError, factorize, pattern_of
 from savarit.solvers.newton import Domain, newton
 from savarit.solvers.posing import ColumnProblem
 from savarit.solvers.problem import Mask, Problem
+from savarit.solvers.profile import Array
 from savarit.watch import checkpoint
 
 # The change of mole fraction that a step aims at.
 _PACE = 0.15
+_DRY_STEPS = 30
 
 
-def _operators(problem: Problem, columns: Sequence[Any], free: Mask) -> tuple[Any, Any]:
-    """The matrix that turns cuts into stage balances, and the one that says what each stage holds."""
-    size = problem.system.size
-    cuts = [problem.system.rows_of[column.cuts] for column in columns]
-    below = np.concatenate([rows[1:] for rows in cuts]).ravel()
-    above = np.concatenate([rows[:-1] for rows in cuts]).ravel()
-    ones = np.ones(below.size)
-    differences = identity(size) - coo_array((ones, (below, above)), (size, size))
-    held = np.concatenate([np.column_stack([c.x, c.liquid_enthalpy]) for c in columns]).ravel()
-    holdup = coo_array((ones, (below, (np.cumsum(free) - 1)[held])), (size, size))
-    return differences.tocsr(), holdup.tocsr()
+class _EulerStep:
+    """Solves (D J - inertia M) step = -D r. D takes differences of cuts; M is what a stage holds."""
+
+    def __init__(self, problem: Problem, columns: Sequence[Any], free: Mask) -> None:
+        size, pattern = problem.system.size, pattern_of(problem.system, free)
+        cuts = [problem.system.rows_of[column.cuts] for column in columns]
+        self.below = np.concatenate([rows[1:] for rows in cuts]).ravel()
+        self.above = np.concatenate([rows[:-1] for rows in cuts]).ravel()
+        next_cut = np.full(size, -1)
+        next_cut[self.above] = self.below
+        self.shifted = np.flatnonzero(next_cut[pattern.rows] >= 0)
+        held = np.concatenate([np.column_stack([c.x, c.liquid_enthalpy]) for c in columns]).ravel()
+        self.assembly = Assembly(
+            np.concatenate([pattern.rows, next_cut[pattern.rows[self.shifted]], self.below]),
+            np.concatenate(
+                [pattern.columns, pattern.columns[self.shifted], (np.cumsum(free) - 1)[held]]
+            ),
+            (size, size),
+        )
+
+    def __call__(self, linear: Linearization, inertia: float) -> Array:
+        entries, assembly = linear.pattern.entries(linear.jacobian), self.assembly
+        holdup = np.full(len(self.below), -inertia)
+        summed = assembly.summed(np.concatenate([entries, -entries[self.shifted], holdup]))
+        balances = linear.residuals.copy()
+        balances[self.below] -= linear.residuals[self.above]
+        factors = factorize(assembly.matrix(summed * linear.weights[assembly.rows]))
+        return factors.solve(-balances * linear.weights)
 
 
 def run_to_steady_state(
@@ -47,7 +66,7 @@ def run_columns(
 ) -> bool:
     """The same for several columns that are linked in one problem."""
     values = problem.values
-    differences, holdup = _operators(problem, columns, free)
+    euler_step = _EulerStep(problem, columns, free)
     variables = np.flatnonzero(free)
     domain = Domain(problem, variables)
     place = np.cumsum(free) - 1
@@ -55,7 +74,9 @@ def run_columns(
     temperatures = place[np.concatenate([column.temperature for column in columns])]
     traffic = float(np.median(values[np.concatenate([column.liquid for column in columns])]))
     # Hold-up over time step, as a flow.
-    inertia, retry = traffic, 0
+    inertia, retry, dry = traffic, 0, 0
+    flows = np.flatnonzero(free & (problem.system.kinds == Kind.FLOW))
+    least = 1e-4 * values[flows].min()
     with np.errstate(all="ignore"):
         for count in range(limit):
             checkpoint()
@@ -67,15 +88,12 @@ def run_columns(
                     return True
                 retry = count + 15
             linear.weigh(1e-6)
-            pattern, weights = linear.pattern, linear.weights[:, None]
-            balances = differences @ pattern.matrix(pattern.entries(linear.jacobian))
             for _ in range(8):
                 problem.effort.newton += 1
                 try:
-                    factors = factorize(((balances - inertia * holdup).multiply(weights)).tocsc())
+                    step = euler_step(linear, inertia)
                 except SingularError:
                     return False
-                step = factors.solve(-(differences @ linear.residuals) * linear.weights)
                 size = max(
                     np.abs(step[fractions]).max() / pace,
                     np.abs(step[temperatures]).max() / (200 * pace),
@@ -84,5 +102,10 @@ def run_columns(
                     break
                 inertia *= min(2 * size, 10)
             domain.move(values, step)
+            # A stage may run dry on the way, but not for good.
+            dry = dry + 1 if values[flows].min() < least else 0
+            values[flows] = np.maximum(values[flows], least)
+            if dry > _DRY_STEPS:
+                return False
             inertia = max(inertia * min(max(size, 0.25), 2.0), 1e-13 * traffic)
     return False

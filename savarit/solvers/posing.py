@@ -105,14 +105,6 @@ def pose_column(
     _set_limits(problem)
     for path, weight in task.objective.items():
         problem.objective[column.held[path]] += weight
-    if task.feasible_path:
-        ends = (column.liquid[0], column.liquid[-1], column.vapor[0], column.vapor[-1])
-        problem.handles = (
-            *ends,
-            *column.inputs.values(),
-            *column.presence.values(),
-            column.shortfall,
-        )
     return problem
 
 

@@ -42,7 +42,7 @@ class Problem:
     trace: float = 1e-2
     # Fixed variables that round a corner in the equations, and may be widened for IPOPT.
     smoothed: tuple[int, ...] = ()
-    # Variables that an operator could set. With them the optimiser first keeps to the equations.
+    # Variables that an operator could set. The reduced optimiser moves some of them.
     handles: tuple[int, ...] = ()
 
     @property

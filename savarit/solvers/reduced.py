@@ -15,12 +15,14 @@ from savarit.models.blueprint import Kind
 from savarit.solvers.ipopt import Nlp, run_ipopt
 from savarit.solvers.linear import Linearization, SingularError
 from savarit.solvers.newton import Domain, newton
+from savarit.solvers.optimum import Optimum, finish
 from savarit.solvers.problem import Problem
 from savarit.solvers.profile import Array
 from savarit.solvers.routes import typical_sizes
 
 # The most that an independent variable moves in one iteration, as a share of its size.
 _REACH = 0.6
+_WIDE_SMOOTHING = 1e-3
 _OPTIONS = {
     "tol": 1e-8,
     "acceptable_tol": 1e-6,
@@ -135,17 +137,34 @@ class _Path:
         return curvature(self.linear, values, self.basis, self.linear.multipliers(gradient))
 
 
-def run_reduced(problem: Problem, route: str, limit: int) -> bool:
+def minimize_reduced(problem: Problem, route: str, limit: int = 80) -> Optimum | None:
+    """As ``minimize``, in the problem's handles. The values change only on success."""
+    trial, smoothed = problem.copy(), list(problem.smoothed)
+    sizes = typical_sizes(trial)
+    trial.fix(smoothed, _WIDE_SMOOTHING)
+    if not _run(trial, route, limit):
+        return None
+    trial.fix(smoothed, problem.values[smoothed])
+    optimum = finish(trial, sizes)
+    if optimum:
+        problem.values[:] = trial.values
+    return optimum
+
+
+def _run(problem: Problem, route: str, limit: int) -> bool:
     """Leave the optimum in ``problem.values``. On failure the values stay as they were."""
     trial = problem.copy()
     chosen = independent(trial)
-    if not chosen:
+    if chosen is None:
         return False
     free = trial.free
     free[chosen] = False
     linear = newton(trial, free)
     if linear is None:
         return False
+    if not chosen:
+        problem.values[:] = trial.values
+        return True
     try:
         path = _Path(trial, chosen, linear)
     except SingularError:

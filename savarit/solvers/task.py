@@ -34,8 +34,6 @@ class Task:
     quantities: tuple[Path, ...] = ()
     prices: tuple[str, ...] = ()
     compiled_cost: CostBasis | None = None
-    # Whether the optimiser keeps to the equations: slower on an easy column, sturdier on a hard one.
-    feasible_path: bool = False
 
     @property
     def case(self) -> Case:

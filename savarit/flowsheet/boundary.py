@@ -54,7 +54,8 @@ class Boundary:
         return [
             index
             for path, index in self.bounded().items()
-            if path in self.adjustable or path.endswith((".flow", "duty"))
+            if (path in self.adjustable and ".composition." not in path)
+            or path.endswith((".flow", "duty"))
         ]
 
     def expose(self, path: str, index: Index, copy: bool = False) -> None:

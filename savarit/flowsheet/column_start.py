@@ -1,7 +1,6 @@
 """A sound state for one column alone, however much or little its case specifies."""
 
 import math
-from dataclasses import replace
 
 from savarit.case import Case
 from savarit.case.freedom import equalities, freedoms
@@ -48,7 +47,6 @@ def start_alone(
     Only a first start, with nothing ``warm``, of a column with one side stream goes on from the
     rounded relaxed optimum to search its neighbours. For the others ``optimize`` does that.
     """
-    task = replace(task, feasible_path=True)
     if layout is None and not space.is_single and stands_alone(task):
         designer = Designer(task, space=space)
         designer.start(every_order=False)

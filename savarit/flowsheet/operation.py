@@ -9,17 +9,18 @@ import numpy as np
 
 from savarit.flowsheet.boundary import Piece
 from savarit.flowsheet.merged import Merged, Name
-from savarit.flowsheet.stationary import try_stationary
+from savarit.flowsheet.stationary import EXACT, ROUGH, try_stationary
 from savarit.solvers.newton import newton
 from savarit.solvers.optimum import Optimum, finish, minimize
 from savarit.solvers.profile import Array
-from savarit.solvers.reduced import independent
+from savarit.solvers.reduced import independent, minimize_reduced
 from savarit.solvers.routes import typical_sizes
 
 _MISSED = 1e-7
 # What a miss of 1 costs, in multiples of the objective.
 _PENALTY = 30.0
 _LEAST_STRIDE = 0.01
+_PATIENCE = 50
 
 
 @dataclass
@@ -40,8 +41,9 @@ class Outcome:
 
 
 class Operation:
-    def __init__(self, problem: Merged, route: str) -> None:
+    def __init__(self, problem: Merged, route: str, patience: int = _PATIENCE) -> None:
         self.problem, self.route, self.names = problem, route, problem.names()
+        self.patience = patience
         self.separations = [
             (offset + column.shortfall, offset, spec)
             for _, column, offset in problem.columns()
@@ -55,30 +57,44 @@ class Operation:
     def from_neighbour(self, hint: Outcome) -> Outcome:
         found = self._as_before(hint)
         if found is None and hint.status == "solved":
-            found = self._solved(self.problem, minimize(self.problem, self.route, 60))
-        return found or self._elastic_route(self.problem.copy(), 100) or self.failed()
+            found = self._solved(self.problem, self._minimize(self.problem))
+        return found or self._elastic_route(self.problem.copy()) or self.failed()
 
     def from_start(self) -> Outcome:
         """A start leaves gaps in the equations, as where a recycle was torn. They are closed first."""
+        patience, self.patience = self.patience, 0
         start = self._closed()
-        found = self._elastic_route(start or self.problem.copy(), 200)
-        if found is None or (found.status != "solved" and start is None):
-            found = self._closed_by_optimiser() or found
-        return (
-            found or self._solved(self.problem, minimize(self.problem, self.route)) or self.failed()
-        )
+        found = start and self._elastic_route(start)
+        if found is None:
+            found = self._closed_by_optimiser()
+        self.patience = patience
+        found = found or self._elastic_route(start or self.problem.copy())
+        last = found or self._solved(self.problem, minimize(self.problem, self.route, 3 * patience))
+        return last or self.failed()
+
+    def _minimize(self, problem: Merged) -> Optimum | None:
+        """IPOPT on all the variables is slow to fail, so it comes second and briefly."""
+        optimum = minimize_reduced(problem, self.route)
+        if optimum or not (self.patience or independent(problem) is None):
+            return optimum
+        return minimize(problem, self.route, self.patience or _PATIENCE)
 
     def failed(self) -> Outcome:
         return Outcome("failed", *self.problem.parted())
 
-    def _as_before(self, hint: Outcome) -> Outcome | None:
+    def _as_before(self, hint: Outcome, within: float = ROUGH) -> Outcome | None:
         if hint.status != "solved" or hint.chosen is None:
             return None
         active = {self.names[name]: side for name, side in hint.active.items()}
-        if try_stationary(self.problem, active, [self.names[name] for name in hint.chosen]) is None:
+        chosen = [self.names[name] for name in hint.chosen]
+        objective = try_stationary(self.problem, active, chosen, within)
+        if objective is None:
             return None
-        objective = float(self.problem.objective @ self.problem.values)
         return Outcome("solved", *self.problem.parted(), objective, 0.0, hint.active, hint.chosen)
+
+    def refined(self, found: Outcome) -> Outcome:
+        """An outcome at this problem's own layouts, to the last digit."""
+        return self._as_before(found, EXACT) or found
 
     def _solved(self, problem: Merged, optimum: Optimum | None) -> Outcome | None:
         if optimum is None:
@@ -142,14 +158,14 @@ class Operation:
     def _missing(self, elastic: Merged) -> float:
         return float((elastic.values[self.misses] / elastic.scale[self.misses]).sum())
 
-    def _elastic_route(self, start: Merged, limit: int) -> Outcome | None:
+    def _elastic_route(self, start: Merged) -> Outcome | None:
         elastic = self._elastic(start)
         penalised = self._penalised(elastic)
-        near = minimize(penalised, self.route, limit) is not None
+        near = self._minimize(penalised) is not None
         elastic.values[:] = penalised.values
         if not near or self._missing(elastic) > _MISSED:
             near = False
-            if not self.misses or minimize(elastic, self.route, limit) is None:
+            if not self.misses or self._minimize(elastic) is None:
                 return None
             if self._missing(elastic) > _MISSED:
                 return self._short(elastic)
@@ -157,7 +173,7 @@ class Operation:
         exact = np.abs(elastic.values - problem.lower)[~problem.free & elastic.free]
         np.copyto(problem.values, elastic.values, where=problem.free)
         optimum = finish(problem) if near and not (exact > _MISSED).any() else None
-        return self._solved(problem, optimum or minimize(problem, self.route, limit))
+        return self._solved(problem, optimum or self._minimize(problem))
 
     def _short(self, elastic: Merged) -> Outcome:
         missed: list[Name] = [
@@ -195,9 +211,9 @@ class Operation:
 
     def _closed_by_optimiser(self) -> Outcome | None:
         trial = self._penalised(self._elastic(self.problem))
-        if not close_gaps(trial, lambda step: bool(minimize(step, self.route, 60)), 0.25):
+        if not close_gaps(trial, lambda step: bool(self._minimize(step)), 0.25):
             return None
-        return self._elastic_route(self._restored(trial), 200)
+        return self._elastic_route(self._restored(trial))
 
     def _restored(self, trial: Merged) -> Merged:
         start = self.problem.copy()
@@ -211,11 +227,13 @@ def close_gaps(problem: Merged, solve: Callable[[Merged], bool], stride: float =
     equalities = np.delete(np.arange(len(remainder.slacks)), remainder.inequalities)
     slacks = remainder.slacks[equalities]
     targets = problem.values[slacks]
+    problem.fix(remainder.blend, 1.0)
     gaps = problem.system.residuals(problem.values)[problem.rows[equalities]]
     done = 0.0
     while done < 1 and stride > _LEAST_STRIDE and np.isfinite(gaps).all():
         share = min(done + stride, 1.0)
         problem.fix(slacks, targets + (1 - share) * gaps)
+        problem.fix(remainder.blend, 1 - share)
         if solve(problem):
             done, stride = share, 1.7 * stride
         else:

@@ -63,7 +63,7 @@ def _best_checked(plant: Plant) -> dict[str, Any]:
         raise _failure(plant, ranked[0])
     faults = []
     for layouts in solved[:_CHECKED]:
-        plant.load(plant.outcomes[layouts])
+        plant.load(layouts)
         try:
             return _summary(plant, layouts)
         except NotConvergedError as error:
@@ -138,7 +138,7 @@ def _failure(plant: Plant, closest: Layouts) -> Exception:
             "No steady state of the flowsheet was found. See that every component which enters or "
             "forms can leave, that each recycle has a free flow, and that the specifications agree."
         )
-    plant.load(outcome)
+    plant.load(closest)
     misses = [text for name in outcome.missed for text in _missed(plant, outcome, *name)]
     stages = " and ".join(
         f"{k.stages} stages in {c.name}" for c, k in zip(plant.columns, closest, strict=True)

@@ -117,7 +117,7 @@ class Plant:
 
     def _first(self, problem: Merged) -> Outcome:
         announce("Solving the whole flowsheet")
-        found = self.outcomes[self.layouts] = Operation(problem, self.route).from_start()
+        found = self.outcomes[self.layouts] = Operation(problem, self.route, 120).from_start()
         return found
 
     def broken_rules(self, layouts: Layouts) -> dict[str, float]:
@@ -176,8 +176,11 @@ class Plant:
         best = self.columns[k].best_layout
         return with_own(best(self.spaces[k], lambda own: self.rank(with_own(own)), layouts[k]))
 
-    def load(self, outcome: Outcome) -> None:
+    def load(self, layouts: Layouts) -> None:
         """Leave the model holding an outcome."""
+        outcome = self.outcomes[layouts]
+        problem = merge(self.remainder, outcome.own, outcome.pieces, self.effort)
+        outcome = self.outcomes[layouts] = Operation(problem, self.route).refined(outcome)
         for variable, value in zip(self.remainder.variables, outcome.own.tolist(), strict=False):
             variable.set_value(value, skip_validation=True)
         for unit, piece in zip(self.units, outcome.pieces, strict=True):

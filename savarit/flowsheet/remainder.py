@@ -51,7 +51,7 @@ class Remainder:
     """Each constraint is body + up - down = slack, the slack carrying its bounds.
 
     Only an inequality has ``up`` and ``down``, which are zero in every answer. The variables of a
-    merged problem begin with the user's own, the slacks, those two, and the objective.
+    merged problem begin with the user's own, the slacks, those two, ``blend`` and the objective.
     """
 
     def __init__(self, model: Any, units: Sequence[UnitData], aside: Sequence[Any] = ()) -> None:
@@ -66,11 +66,16 @@ class Remainder:
                 )
         self.owners = _owners(found.variables, units)
         self.own = [k for k, owner in enumerate(self.owners) if owner is None]
+        inlets = {id(v) for u in units for port in u.inlet_ports for v in port.each("composition")}
+        self._fractions = [
+            k for k, variable in enumerate(found.variables) if id(variable) in inlets
+        ]
         self.inequalities = np.flatnonzero(found.g_lower < found.g_upper)
         rows, loose = len(found.constraints), len(self.inequalities)
         self.slacks = len(self.own) + np.arange(rows)
         self.misses = len(self.own) + rows + np.arange(2 * loose)
-        self.objective = len(self.own) + rows + 2 * loose
+        self.blend = len(self.own) + rows + 2 * loose
+        self.objective = self.blend + 1
         self.kinds = [Kind.NUMBER] * (self.objective + 1)
         for index in np.delete(self.slacks, self.inequalities):
             # An Arc must carry a trace in relative terms, so its zero has no size.
@@ -83,12 +88,31 @@ class Remainder:
     def _kernel(self, rows: int, loose: int) -> Kernel:
         found = self.symbolic
         slack, miss, value = ca.SX.sym("s", rows), ca.SX.sym("m", 2 * loose), ca.SX.sym("f")
-        residuals = found.g - slack
+        blend = ca.SX.sym("b")
+        residuals = found.g - slack - blend * self._sources()
         for k, row in enumerate(self.inequalities.tolist()):
             residuals[row] += miss[k] - miss[loose + k]
-        return Kernel(
-            ca.vertcat(found.x, slack, miss, value), ca.vertcat(residuals, found.f - value)
-        )
+        inputs = ca.vertcat(found.x, slack, miss, blend, value)
+        return Kernel(inputs, ca.vertcat(residuals, found.f - value))
+
+    def _sources(self) -> Any:
+        """In each equation that sets one fraction of an inlet, all but that fraction's term.
+
+        ``blend`` fades this out while a recycle is closed, so the inlet is a mixture of its start
+        and its source. Shifting the equation instead could make a trace negative.
+        """
+        found = self.symbolic
+        sources = ca.SX.zeros(found.g.numel())
+        if not self._fractions:
+            return sources
+        fractions = found.x[self._fractions]
+        slopes = ca.jacobian(found.g, fractions)
+        rows, columns = slopes.sparsity().get_triplet()
+        for row, column in zip(rows, columns, strict=True):
+            alone = rows.count(row) == 1 and found.g_lower[row] == found.g_upper[row]
+            if alone and slopes[row, column].is_constant():
+                sources[row] = found.g[row] - slopes[row, column] * fractions[column]
+        return sources
 
     @property
     def variables(self) -> list[Any]:

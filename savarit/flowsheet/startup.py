@@ -151,7 +151,8 @@ class Startup:
             problem.fix(place, variable.value or 0.0)
             if id(variable) in inlets | settings:
                 problem.release(place, *limits(variable))
-                costs[place] = 1 if id(variable) in inlets else 5
+                ranged = np.isfinite(problem.upper[place] - problem.lower[place])
+                costs[place] = 1 if id(variable) in inlets else 3 + 4 * ranged
         remainder.complete(problem, np.arange(self.system.size))
         return problem, costs
 

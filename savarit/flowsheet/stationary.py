@@ -9,7 +9,7 @@ import numpy as np
 
 from savarit.solvers.linear import Linearization, SingularError
 from savarit.solvers.newton import Domain, newton
-from savarit.solvers.optimum import Active, Optimum, crossed_bounds
+from savarit.solvers.optimum import Active, crossed_bounds
 from savarit.solvers.problem import Problem
 from savarit.solvers.profile import Array
 from savarit.solvers.reduced import curvature, tangents
@@ -18,12 +18,19 @@ from savarit.solvers.routes import typical_sizes
 _STEPS = 10
 # The most that an independent variable moves at once, as a share of its size.
 _REACH = 0.25
-# The objective is settled when a step would gain less than this share of it.
-_GAIN = 1e-11
+EXACT = 1e-13
+# The gain that Newton's step predicts from here is right to about 1e-8, which ranks layouts.
+ROUGH = 5e-6
 
 
-def try_stationary(problem: Problem, active: Active, chosen: list[int]) -> Optimum | None:
-    """The values change only if the optimum has these bounds active."""
+def try_stationary(
+    problem: Problem, active: Active, chosen: list[int], within: float = EXACT
+) -> float | None:
+    """The least objective, if the optimum has these bounds active. Only then do the values change.
+
+    They stop where a further step would gain less than the share ``within`` of the objective, and
+    that gain is counted in what is returned.
+    """
     trial, free = problem.copy(), problem.free
     if len({*active, *chosen}) != problem.freedom or not free[[*active, *chosen]].all():
         return None
@@ -46,12 +53,12 @@ def try_stationary(problem: Problem, active: Active, chosen: list[int]) -> Optim
         size = np.abs(trial.objective * linear.sizes).max()
         if found is None:
             return None
-        if found[1] <= _GAIN * size:
+        if found[1] <= within * size:
             signs = (side * marginals[k] * linear.sizes[k] for k, side in active.items())
             if crossed_bounds(trial) or any(sign > 1e-10 * size for sign in signs):
                 return None
             problem.values[:] = trial.values
-            return Optimum(active, marginals)
+            return float(trial.objective @ trial.values) - found[1]
         domain.move(trial.values, found[0][domain.variables])
     return None
 

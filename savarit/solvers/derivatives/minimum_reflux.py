@@ -71,8 +71,12 @@ class Minimum:
         if wanted.path == "column.pressure.0":
             wanted = replace(wanted, steps=wanted.steps[:2])
         elif wanted.steps[0] == "specs" and not wanted.through:
-            # An exact purity may have become a bound.
-            wanted = read_input(self._bare, wanted.name)
+            # For the limit, an exact purity may have become a bound, and a bound exact.
+            own, bare = (case.specs[str(wanted.steps[1])] for case in (self.case, self._bare))
+            if isinstance(own, Range) != isinstance(bare, Range):
+                if wanted.bound and getattr(own, wanted.bound) != bare:
+                    return {1: 0.0, -1: 0.0}
+                wanted = read_input(self._bare, wanted.path)
         return {sign: float(s.slopes[0]) for sign, s in self._tall.slopes(wanted).sides.items()}
 
     def slopes(

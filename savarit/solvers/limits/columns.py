@@ -46,10 +46,15 @@ class Columns:
             set_from(problem, source)
         return problem
 
-    def adopt(self, source: Snapshot, start: str) -> Trial:
-        """The least reflux of a column that was solved for another purpose."""
+    def adopt(self, source: Snapshot, start: str, is_near: bool = False) -> Trial:
+        """The least reflux of a column that was solved for another purpose.
+
+        One that ``is_near`` already meets the specifications, and gets one run of IPOPT.
+        """
         problem = self.pose(source.column.shape.layout, source)
         operator = Operator(problem, start, self.route)
+        if is_near:
+            return operator.from_start() or Trial("failed", source, start)
         return operator.from_active_limits(None) or self._by_continuation(operator)
 
     def from_cold(self, layout: Layout, operation: Operation, cheaply: bool) -> Trial:

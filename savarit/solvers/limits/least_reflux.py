@@ -71,8 +71,11 @@ def _loosened(tight: Limit, case: Case, loose: Task, tolerance: float) -> Limit:
     """Let the products be better than asked, if they must be or if that takes less reflux."""
     if tight.converged and not (_is_better_exceeded(tight, case) and _needs_distillate(loose)):
         return tight
-    found = _from(loose, tight.first.state, tight.columns.route, tolerance)
-    if found is None or not found.usable or _least_product(found) < 0.01 * _least_product(tight):
+    columns = Columns(loose, tight.columns.route)
+    first = columns.adopt(tight.first.state, tight.first.start, is_near=tight.converged)
+    least = 0.01 * _least_product(tight.first)
+    found = _grown(columns, first, tolerance) if _least_product(first) > least else None
+    if found is None or not found.usable or _least_product(found.tallest) < least:
         return _accepted(tight)
     is_lower = found.traffic.reflux_ratio < tight.traffic.reflux_ratio
     return found if is_lower or not tight.converged else tight
@@ -86,7 +89,7 @@ def _is_better_exceeded(limit: Limit, case: Case) -> bool:
     return any(
         isinstance(wanted := case.specs.get(spec.limit.name), Range)
         and (marginals[spec.target] < 0) == (wanted.max is None)
-        and abs(marginals[spec.margin]) > 1e-4 * abs(trial.objective)
+        and abs(marginals[spec.margin]) > ROUGH * abs(trial.objective)
         for spec in column.specifications
         if spec.limit.side == "value"
     )
@@ -99,8 +102,8 @@ def _needs_distillate(task: Task) -> bool:
     return not is_balanced(given, [*shares_of(given, task.limits), scant])
 
 
-def _least_product(limit: Limit) -> float:
-    column, values = limit.tallest.state
+def _least_product(trial: Trial) -> float:
+    column, values = trial.state
     return float(min(values[column.vapor[0]], values[column.liquid[-1]]))
 
 

@@ -46,7 +46,7 @@ def _at_total_reflux(limit: Limit, task: Task) -> TotalReflux | None:
     pinched = np.array([values[p.flow] * values[p.composition] for p in column.products.values()])
     pinched = np.maximum(pinched, 0.0) * (given.component_flow > 0)
     most = 2.0 * limit.first.layout.stages
-    starts = [(split.products, split.sharpness), (split.products, most / 4), (pinched, most / 4)]
+    starts = [(split.products, split.sharpness), (pinched, most / 4)]
     shares = shares_of(given, task.limits)
     return fewest_stages(given.mixture, given.top_pressure, shares, starts, most)
 

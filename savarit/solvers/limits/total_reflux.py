@@ -7,6 +7,7 @@ the chain is minimised, with every component balanced and the specifications met
 """
 
 import math
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from savarit.watch import checkpoint
 _LEAST_LOG = -600.0
 _STEP = 1e-6
 _ACCEPTABLE = 1e-8
+_CHAINS_PER_PRODUCT = 25
 
 
 class TotalReflux(NamedTuple):
@@ -36,29 +38,36 @@ def _normalised(logs: Array) -> Array:
 
 
 class _Chain:
-    """Works in the logarithms of the fractions of the components that are ``present``."""
+    """Works in the logarithms of the fractions of the components that are ``present``.
 
-    def __init__(self, mixture: Mixture, pressure: float, present: Array) -> None:
+    One that is not ``upward`` is the mirror image: dew points, from the distillate down.
+    """
+
+    def __init__(self, mixture: Mixture, pressure: float, present: Array, upward: bool) -> None:
         self.mixture, self.pressure, self.present = mixture, pressure, present
+        self.upward = upward
 
     def whole(self, logs: Array) -> Array:
         x = np.zeros((*logs.shape[:-1], self.mixture.count))
         x[..., self.present] = np.exp(np.maximum(logs, _LEAST_LOG))
         return x
 
-    def _ln_k(self, T: Array, ln_x: Array, ln_y: Array) -> Array:
-        ln_k = self.mixture.evaluate("ln_k", T, self.pressure, self.whole(ln_x), self.whole(ln_y))
-        return ln_k[..., self.present]
+    def _gain(self, T: Array | float, here: Array, beyond: Array) -> Array:
+        """What one stage adds to each logarithm."""
+        x, y = (here, beyond) if self.upward else (beyond, here)
+        ln_k = self.mixture.evaluate("ln_k", T, self.pressure, x, y)[..., self.present]
+        return ln_k if self.upward else -ln_k
 
     def climb(self, ln_x: Array, stages: int) -> tuple[Array, Array]:
         """The liquid after 0 to ``stages`` stages, and the temperature of each but the last."""
         liquids, temperatures = [_normalised(ln_x)], []
         state: State | None = None
+        saturate = self.mixture.bubble_point if self.upward else self.mixture.dew_point
         for _ in range(stages):
-            x = self.whole(liquids[-1])
-            state = self.mixture.bubble_point(self.pressure, x, state)
-            ln_k = self.mixture.evaluate("ln_k", state.temperature, self.pressure, x, state.y)
-            liquids.append(_normalised(liquids[-1] + ln_k[self.present]))
+            here = self.whole(liquids[-1])
+            state = saturate(self.pressure, here, state)
+            gain = self._gain(state.temperature, here, state.y if self.upward else state.x)
+            liquids.append(_normalised(liquids[-1] + gain))
             temperatures.append(state.temperature)
         return np.array(liquids), np.array(temperatures)
 
@@ -69,8 +78,8 @@ class _Chain:
 
         def residuals(points: Array) -> Array:
             ln_x, ln_y = _normalised(points[:, :count]), points[:, count:-1]
-            ln_k = self._ln_k(points[:, -1], ln_x, _normalised(ln_y))
-            return np.column_stack([ln_y - ln_x - ln_k, np.exp(ln_y).sum(axis=1)])
+            gain = self._gain(points[:, -1], self.whole(ln_x), self.whole(_normalised(ln_y)))
+            return np.column_stack([ln_y - ln_x - gain, np.exp(ln_y).sum(axis=1)])
 
         width = points.shape[1]
         nudged = points[:, None] + _STEP * np.vstack([np.zeros(width), np.eye(width)])
@@ -88,9 +97,9 @@ class _Problem:
     other product, then their heights. Flows are shares of the feed.
     """
 
-    def __init__(self, mixture: Mixture, pressure: float, fed: Array, shares: list[Share]) -> None:
-        present = np.flatnonzero(fed > 0)
-        self.chain, self.count = _Chain(mixture, pressure, present), len(present)
+    def __init__(self, chain: _Chain, fed: Array, shares: list[Share]) -> None:
+        mixture, present = chain.mixture, chain.present
+        self.chain, self.count, self.chains = chain, len(present), 0
         self.ln_fed = np.log(fed[present] / fed.sum())
         self.others = len(shares[0].part) - 1
         sums = [np.eye(mixture.count)[i] * np.ones((self.others + 1, 1)) for i in present]
@@ -126,6 +135,9 @@ class _Problem:
         """The balances and the margins in log odds, their derivatives, and the products."""
         if self._last is None or self._last[0] != unknowns.tobytes():
             checkpoint()
+            self.chains += 1
+            if self.chains > _CHAINS_PER_PRODUCT * self.others:
+                raise NotConvergedError("The column at total reflux did not converge.")
             logs, rates = self._products(unknowns)
             terms = self.ln_weights + logs.ravel()
             sums = np.logaddexp.reduce(terms, axis=1)
@@ -187,19 +199,21 @@ def fewest_stages(
 ) -> TotalReflux | None:
     """From the first of the ``starts`` that works, each some products and a stage count.
 
-    None if no chain of up to ``most`` stages was found to meet the ``shares``.
+    A chain that runs into a distillation boundary forgets where it came from, so each start is
+    tried from both ends. None if no chain of up to ``most`` stages was found to meet the ``shares``.
     """
     fed = starts[0][0].sum(axis=0)
-    problem = _Problem(mixture, pressure, fed, [s for s in shares if 0 < s.target < 1])
-    for products, height in starts:
+    for (products, height), way in product(starts, (1, -1)):
+        turned = [s._replace(part=s.part[::way], rest=s.rest[::way]) for s in shares]
+        chain = _Chain(mixture, pressure, np.flatnonzero(fed > 0), upward=way > 0)
+        problem = _Problem(chain, fed, [share for share in turned if 0 < share.target < 1])
+        start = problem.start_from(products[::way], min(height, most))
         try:
-            unknowns, residual = problem.solve(
-                problem.start_from(products, min(height, most)), most
-            )
+            unknowns, residual = problem.solve(start, most)
         except (InfeasibleError, NotConvergedError, np.linalg.LinAlgError):
-            # A liquid on the way had no bubble point. Another start may keep clear of it.
+            # It went astray, or met a mixture with no bubble point. Another start may not.
             continue
         if residual < _ACCEPTABLE:
-            flows = problem.chain.whole(problem.evaluate(unknowns)[2]) * fed.sum()
+            flows = chain.whole(problem.evaluate(unknowns)[2])[::way] * fed.sum()
             return TotalReflux(float(unknowns[-problem.others]), flows, residual)
     return None

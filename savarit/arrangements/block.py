@@ -211,6 +211,8 @@ class ArrangementData(UnitData):
 
     def _refined(self, problem: NetworkProblem) -> State:
         """An NLP solver stops before the traces balance, so Newton's method finishes on a copy."""
+        if problem.network.form == self.formulation.form:  # type: ignore[attr-defined]
+            np.copyto(problem.values, self.present_values(), where=problem.free)
         margins = [spec.margin for spec in problem.network.specifications]
         with np.errstate(all="ignore"):
             error = Linearization(problem, problem.free).error

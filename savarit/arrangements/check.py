@@ -6,10 +6,8 @@ Each column is checked with the feeds that the others say they send, so the link
 from collections.abc import Mapping
 from typing import Any
 
-from savarit.arrangements.catalog import FEED, End
+from savarit.arrangements.catalog import FEED
 from savarit.arrangements.members import Columns
-from savarit.case import Case
-from savarit.case.schema import Feed
 from savarit.solvers.check import check_column
 from savarit.solvers.checking.findings import TOLERANCES
 
@@ -23,18 +21,25 @@ def port(column: Data, name: str) -> Any:
     return column[name] if name in ("distillate", "bottoms") else column["draws"][name]
 
 
-def _case_of(columns: Columns, k: int, results: list[Data]) -> Case:
-    case, feeds = columns.cases[k], {}
-    for name, feed in case.feeds.items():
-        if source := columns.sources.get(End(k, name)):
-            sent = port(results[source.column], source.name)
-            state = {key: sent[key] for key in ("flow", "composition", "enthalpy", "pressure")}
-            feed = Feed.model_construct(**state, entry="on")
-        feeds[name] = feed
-    column = case.column
+def _check_member(columns: Columns, k: int, results: list[Data]) -> dict[str, Any]:
+    case, mixture = columns.cases[k], columns.separation.given.mixture
+    links = {
+        inlet.name: port(results[outlet.column], outlet.name)
+        for outlet, inlet in columns.arrangement.links
+        if inlet.column == k
+    }
     if columns.follows(k):
-        column = column.model_copy(update={"pressure": results[k]["profile"][0]["pressure"]})
-    return case.model_copy(update={"feeds": feeds, "column": column})
+        follower, leader, steps = columns.arrangement.level  # type: ignore[misc]
+        own, other = (_stage(results[end.column], end.name) for end in (follower, leader))
+        top = results[leader.column]["profile"][other - 1]["pressure"]
+        top += (steps - own + 1) * case.column.pressure_drop
+        case = case.model_copy(update={"column": case.column.model_copy(update={"pressure": top})})
+    return check_column(case, mixture, results[k], links=links)
+
+
+def _stage(column: Data, name: str) -> int:
+    ends = {"distillate": 1, "bottoms": column["stages"]}
+    return ends.get(name) or (column["feeds"] | column["draws"])[name]["stage"]
 
 
 def check_arrangement(columns: Columns, data: Data) -> dict[str, Any]:
@@ -42,7 +47,7 @@ def check_arrangement(columns: Columns, data: Data) -> dict[str, Any]:
     separation, results = columns.separation, list(data["columns"].values())
     mixture = separation.given.mixture
     for k, result in enumerate(results):
-        result["check"] = check_column(_case_of(columns, k, results), mixture, result)
+        result["check"] = _check_member(columns, k, results)
     found = {kind: max(result["check"][kind] for result in results) for kind in TOLERANCES}
     faults = [
         f"In {name}: {result['check']['worst']}"

@@ -5,10 +5,10 @@ import math
 from savarit.arrangements import screening
 from savarit.arrangements.catalog import Counts
 from savarit.arrangements.members import Columns
-from savarit.arrangements.operating import Trial, failed, like_neighbour, operate
-from savarit.arrangements.posing import NetworkProblem, State, moved
+from savarit.arrangements.operating import Trial, like_neighbour, operate
+from savarit.arrangements.posing import State, moved
 from savarit.arrangements.search import TraySpace
-from savarit.arrangements.start import cold_start, settle
+from savarit.arrangements.start import cold_start
 from savarit.solvers.problem import Effort
 from savarit.solvers.search import Rank
 from savarit.watch import announce, checkpoint
@@ -40,7 +40,7 @@ class Designer:
             return
         for margin, _ in _STARTS:
             if problem := cold_start(self.columns, counts, margin, self.effort):
-                self.trials[counts] = self._operate(problem)
+                self.trials[counts] = operate(problem, self.route)
                 if self.trials[counts].status != "failed":
                     return
 
@@ -71,7 +71,7 @@ class Designer:
         slots = tuple(math.ceil(1.15 * count + 1) for count in trays)
         for _ in range(_ROUNDS):
             announce(f"{self.arrangement.name}: optimising with fractional stages")
-            trial = self._operate(moved(self.columns, slots, state, self.effort, trays))
+            trial = operate(moved(self.columns, slots, state, self.effort, trays), self.route)
             if trial.status == "failed":
                 break
             state = found = trial.state
@@ -87,18 +87,14 @@ class Designer:
             return max(slots, min(math.ceil(1.6 * slots + 1), self.columns.separation.most_stages))
         return min(slots, math.ceil(1.1 * trays + 1)) if trays < 0.7 * slots else slots
 
-    def _operate(self, problem: NetworkProblem) -> Trial:
-        found = operate(problem.copy(), self.route)
-        if found is None and settle(problem):
-            found = operate(problem, self.route)
-        return found or failed(problem)
-
     def evaluate(self, counts: Counts, source: Trial) -> Trial:
         checkpoint()
         stages = " + ".join(map(str, self.arrangement.stages(counts)))
         announce(f"{self.arrangement.name}: design {len(self.trials) + 1}, {stages} stages")
         problem = moved(self.columns, counts, source.state, self.effort)
-        trial = self.trials[counts] = like_neighbour(problem, source) or self._operate(problem)
+        trial = self.trials[counts] = like_neighbour(problem, source) or operate(
+            problem, self.route
+        )
         return trial
 
     def search(self) -> None:

@@ -83,16 +83,9 @@ class Columns:
                 return self.inlet._replace(supply="any" if loose else given.supply)
             moved = self.follows(k) and column.pressure_drop and given.entering != "liquid"
             return given._replace(entering="any") if moved else given
-        own = entering = self.phase(source)
-        if column.efficiency != 1:
-            # Only a real tray needs to know a feed's phases, and its own vapour is a little wet.
-            from_tray = (
-                self.cases[source.column].column.condenser == "none" or source.name == "vapor"
-            )
-            own = "any" if own == "vapor" and from_tray else own
-            free = isinstance(column.pressure, Range) and not self.arrangement.level
-            entering = "any" if column.pressure_drop or free else own
-        return FeedShape(given.name, "enthalpy", own, entering, "on", True, False)
+        # Like the streams between two trays, a link enters whole, in the phase that it left.
+        phase = self.phase(source)
+        return FeedShape(given.name, "enthalpy", phase, phase, "on", True, False)
 
     def pose(self, k: int, counts: Counts, relaxed: bool = False) -> ColumnProblem:
         member, task = self.arrangement.members[k], self.tasks[k]

@@ -1,20 +1,24 @@
 """The best operation of an arrangement at one set of trays, or the closest that it can come."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
 from savarit.arrangements.posing import NetworkProblem, State
+from savarit.arrangements.start import settle
 from savarit.flowsheet.stationary import try_stationary
-from savarit.solvers.optimum import Optimum, finish, minimize
+from savarit.solvers.optimum import Optimum, finish, improve, minimize
+from savarit.solvers.problem import typical_sizes
 from savarit.solvers.reduced import independent
-from savarit.solvers.routes import typical_sizes
 
 _MISSED = 1e-7
 # What a shortfall of 1 costs, in multiples of the objective.
 _PENALTY = 10.0
+# From a good start IPOPT needs fewer iterations than this.
+_BRIEF = 50
 
 
 @dataclass
@@ -39,10 +43,6 @@ def _state(problem: NetworkProblem) -> State:
     return State(problem.network, problem.values.copy())
 
 
-def failed(problem: NetworkProblem) -> Trial:
-    return Trial("failed", _state(problem))
-
-
 def like_neighbour(problem: NetworkProblem, hint: Trial) -> Trial | None:
     """Newton's method alone, if the same bounds are active as in a neighbouring design."""
     if hint.status != "solved" or hint.chosen is None:
@@ -55,22 +55,33 @@ def like_neighbour(problem: NetworkProblem, hint: Trial) -> Trial | None:
     return Trial("solved", _state(problem), objective, 0.0, hint.active, hint.chosen)
 
 
-def operate(problem: NetworkProblem, route: str, limit: int = 200) -> Trial | None:
+def operate(problem: NetworkProblem, route: str) -> Trial:
+    """IPOPT is quickest from a good start. If it strays, a walk through steady states takes over."""
+    found = _optimized(problem.copy(), lambda each: minimize(each, route, _BRIEF))
+    if found is None and settle(problem):
+        found = _optimized(problem.copy(), lambda each: improve(each, route))
+    return found or Trial("failed", _state(problem))
+
+
+def _optimized(
+    problem: NetworkProblem, optimum_of: Callable[[NetworkProblem], Optimum | None]
+) -> Trial | None:
     """A penalty on the shortfall keeps every iterate near a real plant, feasible or not."""
-    network, elastic = problem.network, _elastic(problem)
+    shortfall, elastic = problem.network.shortfall, _elastic(problem)
     penalised = elastic.copy()
     size = np.abs(problem.objective * typical_sizes(problem)).max()
     penalised.objective += problem.objective / (_PENALTY * size)
-    near = minimize(penalised, route, limit) is not None
+    if optimum_of(penalised) is None:
+        return None
     elastic.values[:] = penalised.values
-    if not near or elastic.values[network.shortfall] > _MISSED:
-        near = False
-        if minimize(elastic, route, limit) is None:
+    met = elastic.values[shortfall] <= _MISSED
+    if not met:
+        if optimum_of(elastic) is None:
             return None
-        if (shortfall := float(elastic.values[network.shortfall])) > _MISSED:
-            return Trial("infeasible", _state(elastic), shortfall=shortfall)
+        if elastic.values[shortfall] > _MISSED:
+            return Trial("infeasible", _state(elastic), shortfall=float(elastic.values[shortfall]))
     np.copyto(problem.values, elastic.values, where=problem.free)
-    optimum = (finish(problem) if near else None) or minimize(problem, route, limit)
+    optimum = (finish(problem) if met else None) or optimum_of(problem)
     return _solved(problem, optimum) if optimum else None
 
 

@@ -16,7 +16,7 @@ from savarit.arrangements.posing import NetworkProblem, joined, pose_members
 from savarit.arrangements.screening import flows
 from savarit.solvers.conditions import flash
 from savarit.solvers.newton import newton
-from savarit.solvers.posing import ColumnProblem, set_flash
+from savarit.solvers.posing import ColumnProblem
 from savarit.solvers.problem import Effort, Mask
 from savarit.solvers.profile import Array, Profile
 from savarit.solvers.transfer import set_profile
@@ -127,10 +127,6 @@ def _set_inlets(
         enthalpy = float(given.mixture.evaluate(f"{phase}_enthalpy", T[row], P, z))
         values[np.hstack([*feed.stream, feed.pressure])] = traffic.outflow[outlet], *z, enthalpy, P
         values[feed.own.temperature] = T[row]
-        for variables in (feed.own, feed.entering):
-            if variables and variables.phase == "any":
-                state = flash(given.mixture, P, z, "enthalpy", enthalpy)
-                set_flash(values, given.mixture, variables, state)
 
 
 def cold_start(

@@ -19,18 +19,24 @@ from savarit.thermo.diagnostics import stage_defects
 
 
 def check_column(
-    case: Case, mixture: Mixture, data: Mapping[str, Any], *, feeds_from_result: bool = False
+    case: Case,
+    mixture: Mixture,
+    data: Mapping[str, Any],
+    *,
+    feeds_from_result: bool = False,
+    links: Mapping[str, Mapping[str, Any]] | None = None,
 ) -> dict[str, Any]:
     """The result's ``check``: the worst relative residual of each kind, ``passed`` and ``worst``.
 
-    With ``feeds_from_result`` the feeds are whatever the result says, as in a flowsheet.
+    With ``feeds_from_result`` the feeds are whatever the result says, as in a flowsheet. ``links``
+    gives feeds by name as the products of other columns, which enter in the phase that they left.
     """
     findings = Findings()
     # A wrong answer may overflow or divide by zero. Findings count what comes of it as failure.
     with np.errstate(all="ignore"):
         if specifications.check_layout(case, data, findings):
             try:
-                _check_numbers(case, mixture, data, feeds_from_result, findings)
+                _check_numbers(case, mixture, data, feeds_from_result, links or {}, findings)
             except (InfeasibleError, NotConvergedError) as error:
                 findings.defects.append(f"A flash of the check failed: {error.message}")
     return findings.summary()
@@ -41,12 +47,13 @@ def _check_numbers(
     mixture: Mixture,
     data: Mapping[str, Any],
     feeds_from_result: bool,
+    links: Mapping[str, Mapping[str, Any]],
     findings: Findings,
 ) -> None:
     record = read_record(case, mixture, data, findings)
     if record is None:
         return
-    feeds = read_feeds(record, feeds_from_result, findings)
+    feeds = read_feeds(record, feeds_from_result, links, findings)
     balances.check_fractions(record, findings)
     balances.check_components(record, feeds, findings)
     balances.check_energy(record, feeds, findings)

@@ -41,14 +41,18 @@ class Feeds:
     total: float
 
 
-def read_feeds(record: Record, from_result: bool, findings: Findings) -> Feeds:
+def read_feeds(
+    record: Record, from_result: bool, links: Mapping[str, Mapping[str, Any]], findings: Findings
+) -> Feeds:
     case = record.case
     components, vapor = np.zeros(record.x.shape), np.zeros(record.x.shape)
     heat = np.zeros(len(record.x))
     inlets = []
     for name, feed in case.feeds.items():
         path, shown = f"feeds.{name}", record.data["feeds"][name]
-        if from_result:
+        if name in links:
+            inlet = _as_sent(record, path, shown, links[name])
+        elif from_result:
             inlet = _as_reported(record, path, shown)
         else:
             inlet = _as_specified(record, path, shown, feed, findings)
@@ -61,7 +65,8 @@ def read_feeds(record: Record, from_result: bool, findings: Findings) -> Feeds:
             heat[row] += inlet.flow * inlet.enthalpy
             if case.column.efficiency == 1:
                 continue
-        rising, falling, rising_heat = _parted(record.mixture, inlet, float(record.pressure[row]))
+        pressure = inlet.state.pressure if name in links else float(record.pressure[row])
+        rising, falling, rising_heat = _parted(record.mixture, inlet, pressure)
         vapor[vapor_row] += rising
         if vapor_row != row:
             components[vapor_row] += rising
@@ -81,6 +86,13 @@ def _parted(mixture: Mixture, inlet: Inlet, pressure: float) -> tuple[Array, Arr
         return share * whole, (1 - share) * whole, share * inlet.flow * inlet.enthalpy
     vapor, liquid = share * inlet.flow, (1 - share) * inlet.flow
     return vapor * state.y, liquid * state.x, vapor * state.vapor_enthalpy
+
+
+def _as_sent(record: Record, path: str, shown: Mapping[str, Any], sent: Mapping[str, Any]) -> Inlet:
+    z = np.array([sent["composition"][name] for name in record.mixture.names], float)
+    h = sent["enthalpy"]
+    state = State(sent["temperature"], sent["pressure"], sent["vapor_fraction"], z, z, h, h, h)
+    return Inlet(path, shown, sent["flow"], z, h, state)
 
 
 def _as_reported(record: Record, path: str, shown: Mapping[str, Any]) -> Inlet:

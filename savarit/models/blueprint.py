@@ -97,7 +97,8 @@ def bind(
 
     With ``count``, the first axis of every argument runs over the instances.
     """
-    arrays = {name: np.asarray(index, dtype=np.intp) for name, index in arguments.items()}
+    # Sorted, so that parts that differ only in the order of their arguments compile once.
+    arrays = {name: np.asarray(arguments[name], dtype=np.intp) for name in sorted(arguments)}
     skip, rows = (0, 1) if count is None else (1, count)
     shapes = tuple((name, array.shape[skip:]) for name, array in arrays.items())
     columns = [array.reshape(rows, array.size // rows) for array in arrays.values()]

@@ -1,23 +1,28 @@
 """From a task to its best layout: the start, the relaxed optimum, and the search round it."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice, permutations
 
 import numpy as np
 
-from savarit.errors import InvalidCaseError, NotConvergedError
+from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
+from savarit.models.inputs import bounds
 from savarit.models.layout import Layout
+from savarit.solvers.conditions import Conditions, conditions
 from savarit.solvers.estimate import Estimate
 from savarit.solvers.layouts import Space, distance, space_of
 from savarit.solvers.operating import Operator, Trial
 from savarit.solvers.posing import ColumnProblem, pose
 from savarit.solvers.problem import Effort
 from savarit.solvers.relaxed import Relaxation, relax
-from savarit.solvers.search import Rank, Search
+from savarit.solvers.search import Rank, Search, better
 from savarit.solvers.steady import SWEEPS, set_draws, sweep
 from savarit.solvers.stepping import start_by_stepping
 from savarit.solvers.task import Task
 from savarit.solvers.transfer import set_from, set_profile, snapshot, stretch
+from savarit.thermo.diagnostics import require_usable
 from savarit.watch import announce, checkpoint
 
 STEPPING = "Ponchon-Savarit stepping"
@@ -58,9 +63,8 @@ class Designer:
     def evaluate(self, layout: Layout, source: Trial | None = None) -> Trial:
         """Optimise one layout from the nearest one tried, and from cold if that fails."""
         checkpoint()
-        announce(
-            f"Design {len(self.trials) + 1}: {layout.stages} stages, side streams on {', '.join(map(str, layout.locations))}"
-        )
+        places = ", ".join(map(str, layout.locations))
+        announce(f"Design {len(self.trials) + 1}: {layout.stages} stages, side streams on {places}")
         source = source or self._nearest(layout)
         trial = None
         if source:
@@ -116,7 +120,7 @@ class Designer:
         sweep(problem, estimate.overflow, operation)
         return problem, SWEEPS
 
-    def _spread(self, stages: int, order: "range | tuple[int, ...]") -> Layout:
+    def _spread(self, stages: int, order: Sequence[int]) -> Layout:
         """Side streams evenly spaced in this order from the top."""
         count = len(self.space.places)
         stages = max(stages, 3 * count + 3)
@@ -147,6 +151,33 @@ class Designer:
             self.relaxation = found
 
     def start(self, every_order: bool = True) -> None:
+        self._start_at_nominal(every_order)
+        for pressure in self._other_pressures() if every_order else ():
+            given = self.task.conditions
+            moved = conditions(given.case.updated_si({"column.pressure": pressure}), given.mixture)
+            task = replace(self.task, conditions=replace(moved, case=given.case))
+            rival = Designer(task, self.route, self.level, self.space)
+            rival.effort = self.effort
+            rival._start_at_nominal(every_order=False)
+            mine, theirs = (each.rank(each.ranked()[0].layout) for each in (self, rival))
+            if better(theirs, mine):
+                # Trials from the other valley would lead the search back into it.
+                self.trials, self.relaxation = rival.trials, rival.relaxation
+
+    def _other_pressures(self) -> list[float]:
+        """Each change of utility is a step in the cost, with a local optimum beside it."""
+        given = self.task.conditions
+        pressure = given.case.column.pressure
+        low, high = (0.0, 0.0) if isinstance(pressure, tuple) else bounds(pressure)
+        if (
+            not any(path[0] == "cost" for path in self.task.objective)
+            or not 0 < low < high < np.inf
+        ):
+            return []
+        count = min(2 + int(math.log2(high / low)), 6)
+        return [p for p in np.geomspace(low, high, count).tolist() if _is_usable(given, p)]
+
+    def _start_at_nominal(self, every_order: bool) -> None:
         if self.space.is_single:
             self.evaluate(next(iter(self.space)))
             return
@@ -160,6 +191,13 @@ class Designer:
     def start_in_order(self, stages: int, order: tuple[int, ...]) -> None:
         """Start with the side streams in this order from the top, and in no other."""
         self._relax_from(*self.cold_start(self._spread(stages, order)))
+
+    def confirm_infeasible(self, trial: Trial) -> bool:
+        """Whether a cold start agrees. A warm one may have led into a dead end."""
+        fresh = Operator(*self.cold_start(trial.layout), self.route).run()
+        if fresh.status == "solved":
+            self.trials[trial.layout] = fresh
+        return fresh.status != "solved"
 
     def search(self) -> Trial:
         Search(self.space, self.rank).best(self.ranked()[0].layout)
@@ -180,3 +218,13 @@ class Designer:
         for layout in np.argsort([distance(centre, layout) for layout in layouts], kind="stable"):
             self.rank(layouts[layout])
         return self.ranked()[0]
+
+
+def _is_usable(given: Conditions, pressure: float) -> bool:
+    z = given.component_flow / given.flow
+    try:
+        require_usable(given.mixture, z, pressure, given.case.column.condenser)
+        conditions(given.case.updated_si({"column.pressure": pressure}), given.mixture)
+    except (InfeasibleError, InvalidCaseError, NotConvergedError):
+        return False
+    return True

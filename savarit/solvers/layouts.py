@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import pairwise, product
 
 from savarit.case import Range
 from savarit.case.paths import split
@@ -189,7 +189,7 @@ def shifts(layout: Layout) -> list[tuple[int, ...]]:
         for start in range(count - length + 1)
     ]
     moves = [tuple(int(k in run) for k in range(count)) for run in runs]
-    for upper, lower in zip(order, order[1:], strict=False):
+    for upper, lower in pairwise(order):
         moves.append(tuple((k == lower) - (k == upper) for k in range(count)))
     return [tuple(sign * step for step in move) for move in moves for sign in (1, -1)]
 
@@ -220,4 +220,4 @@ def distance(one: Layout, other: Layout) -> int:
         *(a - b for a, b in sorted(zip(one.locations, other.locations, strict=True))),
         one.stages - other.stages,
     ]
-    return sum(abs(after - before) for before, after in zip(offsets, offsets[1:], strict=False))
+    return sum(abs(after - before) for before, after in pairwise(offsets))

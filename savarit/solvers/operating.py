@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from savarit.models.blueprint import Kind
 from savarit.models.layout import Layout
 from savarit.models.specifications import Specification, SpecifiedColumn
 from savarit.solvers.bounds import Active, Optimum
@@ -51,6 +52,13 @@ def bounded_variables(column: SpecifiedColumn) -> dict[str, int]:
     return {name: int(index) for name, index in (named | column.inputs).items()}
 
 
+def _objective(solved: ColumnProblem, weights: Array) -> float:
+    """A duty or flow that only its lower bound keeps from zero counts as zero."""
+    specks = np.isin(solved.system.kinds, (Kind.FLOW, Kind.HEAT))
+    specks &= np.abs(solved.values) < 1e-8 * solved.scale
+    return float(weights @ np.where(specks, 0.0, solved.values))
+
+
 class Operator:
     """Optimises a problem that already holds a start, whose name is ``start``."""
 
@@ -72,7 +80,7 @@ class Operator:
             "solved", snapshot(solved), self.start, active=active, marginals=optimum.marginals
         )
         if not outcome:
-            found.objective = float(self.problem.objective @ solved.values)
+            found.objective = _objective(solved, self.problem.objective)
             return found
         return Trial(**{**vars(found), "status": "infeasible", **outcome})
 
@@ -144,6 +152,7 @@ class Operator:
             self.start = start
             found = self._reach([spec for spec in specs if not spec.limit.separation])
             found = found or self._separate() or self._reach(specs)
+            problem.complete()
             found = found or self._solved(problem, improve(problem, self.route, ipopt_first))
             if found:
                 return found

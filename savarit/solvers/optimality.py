@@ -70,3 +70,24 @@ def described(task: Task, space: Space, trial: Trial) -> dict[str, Any]:
     if column.shape.reboiler != "none":
         found["reboiler_duty"] = float(values[column.duties["reboiler",][1]])
     return found
+
+
+def unintended_limits(space: Space, trial: Trial) -> list[str]:
+    """Warnings for a design that only Savarit's own bounds keep from running away."""
+    warnings = []
+    if space.open_ended and trial.layout.stages == space.most:
+        warnings.append(
+            f"The design stops at {space.most} stages only because no more were tried. "
+            "Give column.stages a max."
+        )
+    if trial.active.get("boilup.flow") == 1:
+        warnings.append(
+            "The design is at practically total reflux. Limit reflux_ratio, or minimise a cost."
+        )
+    for product in ("distillate", "bottoms"):
+        if trial.active.get(f"{product}.flow") == -1:
+            warnings.append(
+                f"There is practically no {product}, since the specifications ask for none. "
+                f"Add a recovery or a flow for the {product}."
+            )
+    return warnings

@@ -14,7 +14,7 @@ from savarit.solvers.designer import Designer
 from savarit.solvers.explain import explain, require_possible
 from savarit.solvers.external import require_solver
 from savarit.solvers.operating import Trial
-from savarit.solvers.optimality import active_limits, described
+from savarit.solvers.optimality import active_limits, described, unintended_limits
 from savarit.solvers.task import Task, design_task
 from savarit.studies.reflux_factor import FACTOR, add_reflux_factor, run_with_factor
 from savarit.watch import OutOfTime, watching
@@ -86,7 +86,9 @@ def _search(
         designer.try_all(layouts)
         while (found := _best_checked(designer, only_first=True)) is None:
             best = designer.search()
-            if best.status != "solved":
+            if best.status == "failed" or (
+                best.status == "infeasible" and designer.confirm_infeasible(best)
+            ):
                 raise _failure(designer, best)
         unsettled = any(trial.status == "failed" for trial in designer.trials.values())
         whole = (exhaustive or designer.space.is_single) and not unsettled
@@ -145,14 +147,7 @@ def _with_search(data: dict[str, Any], designer: Designer, best: Trial) -> dict[
         data["warnings"].append(
             f"{failed} of the designs tried did not converge, so one of them may be better."
         )
-    if space.open_ended and best.layout.stages == space.most:
-        data["warnings"].append(
-            f"The design stops at {space.most} stages only because no more were tried. Give column.stages a max."
-        )
-    if best.active.get("boilup.flow") == 1:
-        data["warnings"].append(
-            "The design is at practically total reflux. Limit reflux_ratio, or minimise a cost."
-        )
+    data["warnings"] += unintended_limits(space, best)
     relaxed = relaxation and {
         "stages": relaxation.stages,
         "locations": {

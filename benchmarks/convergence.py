@@ -1,0 +1,68 @@
+"""The seeded campaigns of random ratings and random designs.
+
+python benchmarks/convergence.py ratings --count 2000
+python benchmarks/convergence.py designs --count 200
+"""
+
+import argparse
+import time
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+
+import machine
+
+machine.use_one_thread()
+
+from random_columns import random_design, random_rating  # noqa: E402
+
+import savarit  # noqa: E402
+
+
+def rate(seed):
+    """An outcome, and a note on anything but success."""
+    try:
+        result = savarit.simulate(random_rating(seed), time_limit=120)
+    except savarit.SavaritError as error:
+        return error.status, error.message
+    return f"solved by {result['solver']['start']}", ""
+
+
+def design(seed):
+    case = random_design(seed)
+    try:
+        found = savarit.design(case, time_limit=120)
+        best = savarit.design(case, exhaustive=True, time_limit=600)
+    except savarit.SavaritError as error:
+        return error.status, error.message
+    gap = (found["objective"] - best["objective"]) / max(
+        abs(best["objective"]), 1e-6 * case.feeds["main"].flow * 3e4
+    )
+    if best["optimality"] == "interrupted":
+        return "solved, but not compared in time", f"gap so far {gap:.2g}"
+    if gap < 1e-6:
+        return "solved, and equal to the exhaustive optimum", ""
+    return f"solved, {'within' if gap < 0.005 else 'NOT within'} 0.5 %", f"gap {gap:.2g}"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("campaign", choices=("ratings", "designs"))
+    parser.add_argument("--count", type=int, default=100)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--jobs", type=int, default=1)
+    asked = parser.parse_args()
+    seeds = range(asked.first, asked.first + asked.count)
+    outcomes, started = Counter(), time.perf_counter()
+    with ProcessPoolExecutor(asked.jobs) as pool:
+        found = pool.map(rate if asked.campaign == "ratings" else design, seeds)
+        for seed, (outcome, note) in zip(seeds, found, strict=True):
+            outcomes[outcome] += 1
+            if note:
+                print(f"seed {seed}: {outcome}: {note}", flush=True)
+    print(f"{machine.described()}; {time.perf_counter() - started:.0f} s")
+    for outcome, count in outcomes.most_common():
+        print(f"{count:6} {outcome}")
+
+
+if __name__ == "__main__":
+    main()

@@ -136,7 +136,8 @@ def _warnings(case: Case, limit: Limit, fewest: LeastStages) -> list[str]:
     if not fewest.total_reflux and "none" not in (column.condenser, column.reboiler):
         found.append(
             "No way was found to make this split at total reflux, which washes out a solvent and "
-            "crosses no distillation boundary. The minimum stages are the fewest whole ones at any finite reflux."
+            "crosses no distillation boundary. The minimum stages are the fewest whole ones at "
+            "any finite reflux."
         )
     return found
 

@@ -1,5 +1,7 @@
 """Columns of any height at their least reflux, each started from one that is already solved."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from savarit.models.layout import Layout
@@ -21,6 +23,7 @@ NO_FLOW = 1e-6
 # Where a stage changes the liquid by less than this, more stages can change nothing.
 FLAT = 1e-9
 _HALVINGS = 3
+_NEAR = 0.05
 
 
 def tray_counts(trial: Trial) -> list[int]:
@@ -90,6 +93,7 @@ class Columns:
         problem = self.pose(layout, source.state)
         set_profile(problem, self._resampled(source, counts))
         operator = Operator(problem, source.start, self.route)
+        source = _with_nearest_limit(source, problem.freedom)
         if source.status == "solved" and _follow(problem, source):
             found = operator.from_active_limits(source) or operator.from_start()
             return found or Trial("failed", source.state, source.start)
@@ -123,6 +127,19 @@ class Columns:
             rows.append(trays.start - 1 + _positions(moves[:-1], len(trays), count))
         rows.append(np.arange(shape.trays.stop - 1.0, shape.layout.stages))
         return _at(source.state.profile, np.concatenate(rows))
+
+
+def _with_nearest_limit(trial: Trial, freedom: int) -> Trial:
+    """IPOPT stops a little short of an active limit that costs next to nothing."""
+    column, values = trial.state
+    margins = {
+        name: values[index]
+        for name, index in bounded_variables(column).items()  # type: ignore[arg-type]
+        if name.startswith("margin") and name not in trial.active and 0 < values[index] < _NEAR
+    }
+    if not margins or len(trial.active) >= freedom:
+        return trial
+    return replace(trial, active=trial.active | {min(margins, key=margins.__getitem__): -1})
 
 
 def _follow(problem: ColumnProblem, source: Trial) -> bool:

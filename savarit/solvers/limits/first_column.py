@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from savarit.case import Case, Range
+from savarit.case.column import SIDE_STREAMS
 from savarit.case.limits import MAX_STAGES
 from savarit.errors import InfeasibleError
 from savarit.models.inputs import bounds
@@ -71,7 +72,8 @@ def _with_one_feed(
     cuts = np.unique(cuts[(cuts > 1e-3 * given.flow) & (cuts < 0.999 * given.flow)])
     nearest = sorted(cuts.tolist(), key=lambda cut: abs(cut - usual.distillate))[:4]
     if usual.reflux:
-        tries[2:2] = [(tall, Operation(cut, 3 * given.flow, ())) for cut in nearest]
+        # Right on a cut, the place of the composition front is all but undetermined.
+        tries[2:2] = [(tall, Operation(0.97 * cut, 3 * given.flow, ())) for cut in nearest]
     for start in tries:
         trial = columns.from_cold(*start, cheaply=True)
         if trial.status == "solved":
@@ -132,7 +134,7 @@ def _at_barrier(task: Task, closest: Trial) -> InfeasibleError | None:
 
 def order_of(case: Case) -> Order | None:
     """Several side streams from the top down, if the case places them all."""
-    streams = (*case.feeds.values(), *case.draws.values(), *case.exchangers.values())
+    streams = [stream for kind in SIDE_STREAMS for stream in getattr(case, kind).values()]
     places = [bounds(stream.stage) for stream in streams if stream.stage is not None]
     if len(places) < max(len(streams), 2):
         return None

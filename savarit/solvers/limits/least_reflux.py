@@ -32,12 +32,12 @@ def least_reflux(case: Case, mixture: Mixture, route: str) -> Limit:
     if tight and _is_possible(tight):
         columns = Columns(tight, route)
         found = _grown(columns, first_column(columns, order_of(case), last_hope=False), FINE)
-    if found is None:
+    found = found and _loosened(found, bare, loose, FINE)
+    if found is None or not found.usable:
         columns = Columns(loose, route)
-        return _accepted(
-            _grown(columns, first_column(columns, order_of(case), last_hope=True), FINE)
-        )
-    return _loosened(found, bare, loose, FINE)
+        first = first_column(columns, order_of(case), last_hope=True)
+        found = _grown(columns, first, FINE) or found
+    return _accepted(found)
 
 
 def least_reflux_near(
@@ -46,10 +46,11 @@ def least_reflux_near(
     """For the inputs of a solved column, whose ``state`` is the start."""
     bare = bare_case(task.case, solved)
     tight, loose = least_reflux_tasks(bare, task.conditions.mixture)
-    found = tight and _from(tight, state, route, tolerance)
-    if found is None:
-        return _accepted(_from(loose, state, route, tolerance))
-    return _loosened(found, bare, loose, tolerance)
+    found = _from(tight, state, route, tolerance) if tight else None
+    found = found and _loosened(found, bare, loose, tolerance)
+    if found is None or not found.usable:
+        found = _from(loose, state, route, tolerance) or found
+    return _accepted(found)
 
 
 def _is_possible(task: Task) -> bool:
@@ -76,7 +77,7 @@ def _loosened(tight: Limit, case: Case, loose: Task, tolerance: float) -> Limit:
     least = 0.01 * _least_product(tight.first)
     found = _grown(columns, first, tolerance) if _least_product(first) > least else None
     if found is None or not found.usable or _least_product(found.tallest) < least:
-        return _accepted(tight)
+        return tight
     is_lower = found.traffic.reflux_ratio < tight.traffic.reflux_ratio
     return found if is_lower or not tight.converged else tight
 
@@ -117,6 +118,11 @@ def _accepted(found: Limit | None) -> Limit:
     if found is None:
         raise NotConvergedError(
             "No column that makes this separation was solved, for taller ones to start from."
+        )
+    if _least_product(found.tallest) < 1e-8 * found.columns.task.conditions.flow:
+        raise NotConvergedError(
+            "specs: these bounds take the least reflux when a product vanishes, and no limit was "
+            "found with them met exactly. Add a recovery or a flow for that product."
         )
     if not found.usable:
         ratio = found.approach[-1][1].reflux_ratio

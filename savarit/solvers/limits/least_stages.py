@@ -30,12 +30,17 @@ def least_stages(bare: Case, limit: Limit, tallest: Data) -> LeastStages:
     announce("Minimum stages")
     task = limit.columns.task
     case, mixture = task.case, task.conditions.mixture
-    loose = least_reflux_tasks(bare, mixture).loose
+    tight, loose = least_reflux_tasks(bare, mixture)
+    cases = [case, loose.case, *([tight.case] if tight else [])]
+    cases = [each for k, each in enumerate(cases) if all(each.specs != c.specs for c in cases[:k])]
+    least = 0.01 * min(tallest["distillate"]["flow"], tallest["bottoms"]["flow"])
     # Total reflux needs both a condenser and a reboiler.
     if "none" not in (case.column.condenser, case.column.reboiler):
-        for each in (case,) if case.specs == loose.case.specs else (case, loose.case):
+        for each in cases:
             held = each.updated_si(inputs_of(each, tallest))
-            if found := _at_total_reflux(limit, task_of(conditions(held, mixture), {})):
+            found = _at_total_reflux(limit, task_of(conditions(held, mixture), {}))
+            # A bound on purity can be met by making next to nothing, which is no separation.
+            if found and found.products[[0, -1]].sum(axis=1).min() > least:
                 return LeastStages(found.stages, found)
     return LeastStages(_whole_stages(limit, loose), None)
 

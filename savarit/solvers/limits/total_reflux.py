@@ -15,6 +15,7 @@ import numpy as np
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.solvers.profile import Array
 from savarit.solvers.split import Share
+from savarit.solvers.system import Indices
 from savarit.thermo import Mixture, State
 from savarit.watch import checkpoint
 
@@ -43,7 +44,7 @@ class _Chain:
     One that is not ``upward`` is the mirror image: dew points, from the distillate down.
     """
 
-    def __init__(self, mixture: Mixture, pressure: float, present: Array, upward: bool) -> None:
+    def __init__(self, mixture: Mixture, pressure: float, present: Indices, upward: bool) -> None:
         self.mixture, self.pressure, self.present = mixture, pressure, present
         self.upward = upward
 
@@ -200,7 +201,7 @@ def fewest_stages(
     """From the first of the ``starts`` that works, each some products and a stage count.
 
     A chain that runs into a distillation boundary forgets where it came from, so each start is
-    tried from both ends. None if no chain of up to ``most`` stages was found to meet the ``shares``.
+    tried from both ends. None if no chain of up to ``most`` stages is found for the ``shares``.
     """
     fed = starts[0][0].sum(axis=0)
     for (products, height), way in product(starts, (1, -1)):

@@ -25,12 +25,12 @@ from savarit.models.flash import Phase
 from savarit.models.layout import Layout
 from savarit.models.shape import Path, Shape
 from savarit.report.result import Result
-from savarit.solvers.answer import require_mixture
 from savarit.solvers.explain import explain
 from savarit.solvers.layouts import Space, space_of
 from savarit.solvers.operating import Trial
 from savarit.solvers.posing import ColumnProblem, pose, pose_column
 from savarit.solvers.problem import MOLAR_HEAT, Problem, scales
+from savarit.solvers.refusals import require_mixture
 from savarit.solvers.search import Rank, Search
 from savarit.solvers.shaping import shape_of
 from savarit.solvers.system import System
@@ -288,6 +288,8 @@ class ColumnData(UnitData):
         problem = pose_column(task, model, System(model.blueprint))
         for name, feed in model.feeds.items():
             problem.values[feed.state] = self.feeds[name].states[self.feeds[name].state_key].value
+            if feed.q is not None:
+                problem.values[feed.q] = self.feeds[name].states["q"].value
         self.impose(model, problem)
         return problem
 

@@ -10,13 +10,6 @@ from savarit.solvers.phrases import shown
 from savarit.solvers.summary import summarize
 from savarit.solvers.task import Task
 from savarit.solvers.transfer import Snapshot
-from savarit.thermo.diagnostics import require_usable
-
-
-def require_mixture(task: Task) -> None:
-    given = task.conditions
-    z = given.component_flow / given.flow
-    require_usable(given.mixture, z, given.top_pressure, task.case.column.condenser)
 
 
 def checked(task: Task, state: Snapshot) -> dict[str, Any]:

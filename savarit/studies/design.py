@@ -9,12 +9,13 @@ from savarit.case.paths import lookup, split
 from savarit.case.reading import FilePath
 from savarit.errors import NotConvergedError
 from savarit.report.result import Result
-from savarit.solvers.answer import checked, require_mixture
+from savarit.solvers.answer import checked
 from savarit.solvers.designer import Designer
-from savarit.solvers.explain import explain, require_possible
+from savarit.solvers.explain import explain
 from savarit.solvers.external import require_solver
 from savarit.solvers.operating import Trial
 from savarit.solvers.optimality import active_limits, described, unintended_limits
+from savarit.solvers.refusals import require_mixture, require_possible
 from savarit.solvers.task import Task, design_task
 from savarit.studies.reflux_factor import FACTOR, add_reflux_factor, run_with_factor
 from savarit.watch import OutOfTime, watching

@@ -9,11 +9,12 @@ from savarit.case.reading import FilePath
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.models.layout import Layout
 from savarit.report.result import Result
-from savarit.solvers.answer import checked, require_mixture
+from savarit.solvers.answer import checked
 from savarit.solvers.external import require_solver
 from savarit.solvers.layouts import space_of
 from savarit.solvers.problem import Effort
 from savarit.solvers.rating import rate
+from savarit.solvers.refusals import require_mixture, require_possible, require_room
 from savarit.solvers.task import Task, rating_task
 from savarit.solvers.transfer import Snapshot
 from savarit.watch import watching
@@ -78,13 +79,14 @@ def run_rating(
             task, solver, lambda plain: run_rating(plain, solver, warm), designing=False
         )
     started, effort = time.perf_counter(), Effort()
+    require_room(task)
     require_mixture(task)
     layout = fixed_layout(task.case)
     if "none" in (task.case.column.condenser, task.case.column.reboiler):
         space_of(task.conditions).nearest(layout)
     trial = rate(task, layout, solver, effort, warm)
     if trial.status != "solved":
-        from savarit.solvers.explain import explain, require_possible
+        from savarit.solvers.explain import explain
 
         require_possible(task)
         if trial.status == "infeasible":

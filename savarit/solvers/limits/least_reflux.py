@@ -5,13 +5,13 @@ from dataclasses import replace
 from savarit.case import Case, Range
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.models.specifications import SpecifiedColumn
-from savarit.solvers.explain import require_possible
 from savarit.solvers.limits.columns import Columns
 from savarit.solvers.limits.first_column import first_column, order_of, until_feasible
 from savarit.solvers.limits.growth import Growth, Limit
 from savarit.solvers.limits.separation import Data, bare_case, least_reflux_tasks
 from savarit.solvers.mass_balance import is_balanced
 from savarit.solvers.operating import Trial
+from savarit.solvers.refusals import require_possible
 from savarit.solvers.split import flow_share, shares_of
 from savarit.solvers.task import Task, task_of
 from savarit.solvers.transfer import Snapshot

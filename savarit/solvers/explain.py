@@ -130,7 +130,9 @@ def _cause(task: Task, trial: Trial, route: str) -> Cause:
         return Cause("location", sentence, {})
     if shortest.status == "solved":
         sentence = f"Too few stages: {stages} cannot give {missed} {held}."
-        return Cause("too few stages", f"{sentence} It takes {needed} stages.", {"stages_needed": needed})
+        return Cause(
+            "too few stages", f"{sentence} It takes {needed} stages.", {"stages_needed": needed}
+        )
     if shortest.status == "failed":
         return Cause("too few stages", f"{stages} stages cannot give {missed} {held}.", {})
     sentence = (
@@ -181,5 +183,7 @@ def _barrier(task: Task, trial: Trial) -> Cause | None:
                 task.limits[limit] if is_purity else None,
             )
             if barrier:
-                return Cause("azeotrope", f"{wording(task, missed)} cannot be met. {barrier[0]}", barrier[1])
+                return Cause(
+                    "azeotrope", f"{wording(task, missed)} cannot be met. {barrier[0]}", barrier[1]
+                )
     return None

@@ -6,11 +6,11 @@ import numpy as np
 
 from savarit.errors import InfeasibleError
 from savarit.solvers.conditions import Conditions
-from savarit.solvers.phrases import listed, shown
+from savarit.solvers.phrases import asked, listed, shown
 from savarit.solvers.split import Share, shares_of
 from savarit.solvers.task import Task
 
-_WORDS = {"min": "at least ", "max": "at most ", "value": ""}
+_WORDS = {"min": "at least ", "max": "at most "}
 
 
 def require_mass_balance(task: Task) -> None:
@@ -24,17 +24,14 @@ def require_mass_balance(task: Task) -> None:
         shares = shares if is_balanced(given, others) else others
     *others, last = shares
 
-    def asked(share: Share, target: float) -> str:
-        return shown(task.case, share.name, target * share.whole)
-
     def wording(share: Share) -> str:
-        return f"{share.name} = {_WORDS[share.side]}{asked(share, share.target)}"
+        return asked(task.case, share.name, share.side, share.target * share.whole)
 
     side, reach = _reach(given, others, last)
     together = f" together with {listed([wording(share) for share in others])}" if others else ""
     raise InfeasibleError(
         f"The mass balance forbids {wording(last)}{together}. "
-        f"Whatever the column, the feed allows {_WORDS[side]}{asked(last, reach)}.",
+        f"Whatever the column, the feed allows {_WORDS[side]}{shown(task.case, last.name, reach * last.whole)}.",
         {"reason": "mass balance", "reachable": {last.name: reach * last.whole}},
     )
 

@@ -6,6 +6,10 @@ from collections.abc import Sequence
 from savarit.case import Case
 from savarit.case.paths import dimension
 from savarit.case.units import from_si, is_dimensional, si_unit
+from savarit.models.shape import Limit
+from savarit.solvers.task import Task
+
+_RELATIONS = {"min": "≥", "max": "≤", "value": "="}
 
 
 def shown(case: Case, path: str, value: float) -> str:
@@ -17,6 +21,14 @@ def shown(case: Case, path: str, value: float) -> str:
     # A purity needs its nines, and then the digits of the impurity.
     nines = int(-math.log10(1 - value)) if kind == "fraction" and 0.9 < value < 1 else 1
     return f"{value:.{3 + nines}g}"
+
+
+def asked(case: Case, path: str, side: str, value: float) -> str:
+    return f"{path} {_RELATIONS[side]} {shown(case, path, value)}"
+
+
+def wording(task: Task, limits: Sequence[Limit]) -> str:
+    return listed([asked(task.case, k.name, k.side, task.limits[k]) for k in limits])
 
 
 def listed(items: Sequence[str]) -> str:

@@ -1,0 +1,32 @@
+"""A slice of each campaign in benchmarks/convergence.py, and the seeds that are hard."""
+
+import pytest
+from random_columns import random_design, random_rating
+
+import savarit
+
+HARD_DESIGNS = {
+    "1 ppm in both products": 13,
+    "a purity with no recovery": 15,
+    "a strongly non-ideal ternary": 14,
+}
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_random_rating_solves(seed):
+    case = random_rating(seed, most_components=5, most_stages=100)
+    result = savarit.simulate(case)
+    assert result["reflux_ratio"] == pytest.approx(case.specs["reflux_ratio"])
+    for name, fed in result["feeds"]["main"]["component_flow"].items():
+        left = sum(result[product]["component_flow"][name] for product in ("distillate", "bottoms"))
+        assert left == pytest.approx(fed, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("seed", [0, 3, 4, 5, 7, 8, 10, 11, *HARD_DESIGNS.values()])
+def test_a_feasible_design_solves(seed):
+    case = random_design(seed)
+    result = savarit.design(case)
+    assert all(design["status"] != "failed" for design in result["solver"]["designs_tried"])
+    for path, wanted in case.specs.items():
+        if wanted.min is not None:
+            assert 1 - result[path] <= (1 - wanted.min) * (1 + 1e-6)

@@ -2,7 +2,7 @@
 
 import sys
 
-from savarit.cli import main
+from savarit.cli import program
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(program())

@@ -1,5 +1,6 @@
 """The ``savarit`` command: finds the subcommands, and turns each failure into one message."""
 
+import gc
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -19,6 +20,14 @@ _UsageError: Any = typer.BadParameter.__base__
 
 # The help lists these first, in the order of a design job. Any other follows by its name.
 _LEADING_COMMANDS = ("new", "design", "simulate", "limits", "sensitivity", "sweep", "tradeoff")
+
+
+def program() -> int:
+    """The whole process. Collecting garbage during imports and at exit would add a fifth to it."""
+    gc.set_threshold(200_000)
+    code = main()
+    gc.freeze()
+    return code
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

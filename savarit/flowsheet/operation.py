@@ -9,7 +9,8 @@ import numpy as np
 
 from savarit.flowsheet.boundary import Piece
 from savarit.flowsheet.merged import Merged, Name
-from savarit.flowsheet.stationary import EXACT, ROUGH, try_stationary
+from savarit.flowsheet.stationary import EXACT, ROUGH, descend
+from savarit.solvers.bounds import Active
 from savarit.solvers.newton import newton
 from savarit.solvers.optimum import Optimum, finish, minimize
 from savarit.solvers.profile import Array
@@ -21,6 +22,7 @@ _MISSED = 1e-7
 _PENALTY = 30.0
 _LEAST_STRIDE = 0.01
 _PATIENCE = 50
+_TIGHT = 0.05
 
 
 @dataclass
@@ -74,10 +76,18 @@ class Operation:
 
     def _minimize(self, problem: Merged) -> Optimum | None:
         """IPOPT on all the variables is slow to fail, so it comes second and briefly."""
-        optimum = minimize_reduced(problem, self.route)
+        pinned = self._tight(problem)
+        optimum = minimize_reduced(problem, self.route, 30, pinned) if pinned else None
+        optimum = optimum or minimize_reduced(problem, self.route)
         if optimum or not (self.patience or independent(problem) is None):
             return optimum
         return minimize(problem, self.route, self.patience or _PATIENCE)
+
+    def _tight(self, problem: Merged) -> list[int]:
+        """Separations that are just met are smooth coordinates, where a product flow is an edge."""
+        margins = [offset + spec.margin for _, offset, spec in self.separations]
+        tight = [k for k in margins if problem.free[k] and abs(problem.values[k]) < _TIGHT]
+        return tight and tight + [k for k in self.misses if problem.free[k]]
 
     def failed(self) -> Outcome:
         return Outcome("failed", *self.problem.parted())
@@ -87,10 +97,18 @@ class Operation:
             return None
         active = {self.names[name]: side for name, side in hint.active.items()}
         chosen = [self.names[name] for name in hint.chosen]
-        objective = try_stationary(self.problem, active, chosen, within)
-        if objective is None:
-            return None
-        return Outcome("solved", *self.problem.parted(), objective, 0.0, hint.active, hint.chosen)
+        found = descend(self.problem, active, chosen, within)
+        return found and self._outcome(self.problem, *found)
+
+    def _outcome(
+        self, problem: Merged, objective: float, active: Active, chosen: list[int] | None
+    ) -> Outcome:
+        name = {index: name for name, index in self.names.items()}
+        found = Outcome("solved", *problem.parted(), objective)
+        if chosen is not None and name.keys() >= {*active, *chosen}:
+            found.active = {name[index]: side for index, side in active.items()}
+            found.chosen = [name[index] for index in chosen]
+        return found
 
     def refined(self, found: Outcome) -> Outcome:
         """An outcome at this problem's own layouts, to the last digit."""
@@ -99,20 +117,14 @@ class Operation:
     def _solved(self, problem: Merged, optimum: Optimum | None) -> Outcome | None:
         if optimum is None:
             return None
-        by_index = {index: name for name, index in self.names.items()}
-        chosen = None
-        if optimum.active.keys() <= by_index.keys():
-            chosen = independent(problem, optimum.active)
-        if chosen:
-            # IPOPT saw rounded corners and a barrier. The search compares far smaller differences.
-            try_stationary(problem, optimum.active, chosen)
-        return Outcome(
-            "solved",
-            *problem.parted(),
-            float(problem.objective @ problem.values),
-            active={by_index[k]: side for k, side in optimum.active.items() if k in by_index},
-            chosen=None if chosen is None else [by_index[index] for index in chosen],
-        )
+        spanning = problem.copy()
+        margins = [offset + spec.margin for _, offset, spec in self.separations]
+        spanning.handles = (*problem.handles, *margins)
+        chosen = independent(spanning, optimum.active, [*self._decisions(), *margins])
+        # IPOPT saw rounded corners and a barrier. The search compares far smaller differences.
+        exact = None if chosen is None else descend(problem, optimum.active, chosen)
+        rough = float(problem.objective @ problem.values), optimum.active, chosen
+        return self._outcome(problem, *(exact or rough))
 
     def _handles(self) -> list[int]:
         problem = self.problem
@@ -120,6 +132,15 @@ class Operation:
         for piece, offset in zip(problem.pieces, problem.offsets, strict=True):
             found += [offset + index for index in piece.model.handles()]
         return found
+
+    def _decisions(self) -> list[int]:
+        """What keeps much the same value from one layout to the next, as a reflux does not."""
+        pieces, own = self.problem.pieces, len(self.problem.remainder.own)
+        return [
+            index
+            for (unit, name), index in self.names.items()
+            if (name < own if unit < 0 else name in pieces[unit].model.adjustable)
+        ]
 
     def _elastic(self, source: Merged) -> Merged:
         """The problem of coming as close as possible to the separations and the inequalities."""
@@ -197,12 +218,14 @@ class Operation:
         loose.release([*separations, *(index for index in margins if loose.free[index])])
         own = tuple(range(len(loose.remainder.own)))
         columns = [offset + k for _, column, offset in loose.columns() for k in column.handles()]
-        for handles in ((*columns, *own), loose.handles, None):
+        tight, operated = self._tight(loose), (*columns, *own)
+        ways = [(tight, operated)] * bool(tight) + [([], operated), ([], loose.handles), ([], ())]
+        for pinned, handles in ways:
             trial, free = loose.copy(), loose.free
-            trial.handles = handles or ()
-            chosen = independent(trial) if handles else []
+            trial.handles = handles
+            chosen = independent(trial, pinned) if handles else []
             if chosen is not None and trial.freedom >= 0:
-                free[chosen] = False
+                free[[*pinned, *chosen]] = False
                 if close_gaps(
                     trial, lambda step, free=free: bool(newton(step, free, limit=20, patience=3))
                 ):

@@ -171,6 +171,12 @@ class Inlet(StreamPort):
         pairs = [(self.variable(key), value) for key, value in values.items()]
         pairs += zip(self.each("composition"), z, strict=True)
         pairs += zip(self.each("component_flow"), flow * z, strict=True)
+        if self.variable("q") is not None:
+            ends = [
+                flash(self.unit.mixture, state.pressure, z, "vapor_fraction", b) for b in (0, 1)
+            ]
+            bubble, dew = (end.enthalpy for end in ends)
+            pairs.append((self.variable("q"), (dew - state.enthalpy) / (dew - bubble)))
         for variable, value in pairs:
             if not variable.fixed:
                 variable.set_value(float(value), skip_validation=True)

@@ -5,17 +5,18 @@ for the others, and takes exact steps on the reduced gradient. The signs of the 
 of the reduced Hessian then prove the optimum.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
+from savarit.solvers.bounds import Active, crossed_bounds
 from savarit.solvers.linear import Linearization, SingularError
 from savarit.solvers.newton import Domain, newton
-from savarit.solvers.optimum import Active, crossed_bounds
-from savarit.solvers.problem import Problem
+from savarit.solvers.problem import Problem, typical_sizes
 from savarit.solvers.profile import Array
 from savarit.solvers.reduced import curvature, tangents
-from savarit.solvers.routes import typical_sizes
 
-_STEPS = 10
+_STEPS = 12
 # The most that an independent variable moves at once, as a share of its size.
 _REACH = 0.25
 EXACT = 1e-13
@@ -23,56 +24,92 @@ EXACT = 1e-13
 ROUGH = 5e-6
 
 
-def try_stationary(
-    problem: Problem, active: Active, chosen: list[int], within: float = EXACT
-) -> float | None:
-    """The least objective, if the optimum has these bounds active. Only then do the values change.
+class Stationary(NamedTuple):
+    objective: float
+    active: Active
+    chosen: list[int]
 
-    They stop where a further step would gain less than the share ``within`` of the objective, and
-    that gain is counted in what is returned.
-    """
-    trial, free = problem.copy(), problem.free
-    if len({*active, *chosen}) != problem.freedom or not free[[*active, *chosen]].all():
+
+def try_stationary(problem: Problem, active: Active, chosen: list[int]) -> float | None:
+    """The least objective, if the optimum has these bounds active. Only then do values change."""
+    trial = problem.copy()
+    found = descend(trial, active, chosen)
+    if found is None or found.active != active:
         return None
-    for index, side in active.items():
-        trial.values[index] = trial.upper[index] if side > 0 else trial.lower[index]
-    free[[*active, *chosen]] = False
-    domain = Domain(trial, np.flatnonzero(problem.free))
+    problem.values[:] = trial.values
+    return found.objective
+
+
+def descend(
+    problem: Problem, active: Active, chosen: list[int], within: float = EXACT
+) -> Stationary | None:
+    """An independent variable may reach its bound on the way, and an active bound may be left.
+
+    The values change only on success. They stop where a further step would gain less than the
+    share ``within`` of the objective, and that gain is counted in the objective returned.
+    """
+    trial, free, pins = problem.copy(), problem.free, [*active, *chosen]
+    if len(set(pins)) != problem.freedom or not free[pins].all():
+        return None
+    free[pins] = False
+    active, domain = dict(active), Domain(trial, np.flatnonzero(problem.free))
     for _ in range(_STEPS):
+        for index, side in active.items():
+            trial.values[index] = trial.upper[index] if side > 0 else trial.lower[index]
         linear = newton(trial, free, limit=20, patience=3)
-        if linear is None:
+        planned = linear and _plan(linear, pins, active)
+        if not linear or not planned:
             return None
-        try:
-            multipliers = linear.multipliers(trial.objective)
-            marginals = linear.marginals(trial.objective, multipliers)
-            found = (
-                _step(linear, chosen, multipliers, marginals) if chosen else (0 * marginals, 0.0)
-            )
-        except SingularError:
-            return None
-        size = np.abs(trial.objective * linear.sizes).max()
-        if found is None:
-            return None
-        if found[1] <= within * size:
-            signs = (side * marginals[k] * linear.sizes[k] for k, side in active.items())
-            if crossed_bounds(trial) or any(sign > 1e-10 * size for sign in signs):
+        step, gain, active = planned
+        if gain <= within * np.abs(trial.objective * linear.sizes).max():
+            if crossed_bounds(trial):
                 return None
             problem.values[:] = trial.values
-            return float(trial.objective @ trial.values) - found[1]
-        domain.move(trial.values, found[0][domain.variables])
+            objective = float(trial.objective @ trial.values) - gain
+            return Stationary(objective, active, [k for k in pins if k not in active])
+        share, met = _room(trial, step, [k for k in pins if k not in active])
+        active |= met
+        domain.move(trial.values, share * step[domain.variables])
     return None
 
 
-def _step(
-    linear: Linearization, chosen: list[int], multipliers: Array, marginals: Array
-) -> tuple[Array, float] | None:
-    """The move of every variable, and what it should gain. None unless the curvature is upward."""
+def _room(problem: Problem, step: Array, moving: list[int]) -> tuple[float, Active]:
+    """How much of a step can be taken, and the bound that stops it."""
+    share, met = 1.0, {}
+    for index in (k for k in moving if step[k]):
+        side = 1 if step[index] > 0 else -1
+        bound = (problem.upper if side > 0 else problem.lower)[index]
+        if (reach := (bound - problem.values[index]) / step[index]) < share:
+            share, met = max(float(reach), 0.0), {index: side}
+    return share, met
+
+
+def _plan(
+    linear: Linearization, pins: list[int], active: Active
+) -> tuple[Array, float, Active] | None:
+    """The move of every variable, what it should gain, and the bounds that stay active.
+
+    None unless the curvature is upward.
+    """
     problem = linear.problem
-    sizes = typical_sizes(problem)[chosen]
-    basis = tangents(linear, chosen, sizes)
+    try:
+        multipliers = linear.multipliers(problem.objective)
+        marginals = linear.marginals(problem.objective, multipliers)
+        noise = 1e-10 * np.abs(problem.objective * linear.sizes).max()
+        active = {
+            k: side for k, side in active.items() if side * marginals[k] * linear.sizes[k] <= noise
+        }
+        moving = [index for index in pins if index not in active]
+        if not moving:
+            return 0 * marginals, 0.0, active
+        sizes = typical_sizes(problem)[moving]
+        basis = tangents(linear, moving, sizes)
+    except SingularError:
+        return None
     bends = curvature(linear, problem.values, basis, multipliers)
     if not np.isfinite(bends).all() or np.linalg.eigvalsh(bends)[0] <= 0:
         return None
-    slope = marginals[chosen] * sizes
+    slope = marginals[moving] * sizes
     step = -np.linalg.solve(bends, slope)
-    return basis @ step * min(1.0, _REACH / (np.abs(step).max() or 1.0)), -float(slope @ step) / 2
+    move = basis @ step * min(1.0, _REACH / (np.abs(step).max() or 1.0))
+    return move, -float(slope @ step) / 2, active

@@ -22,6 +22,7 @@ from savarit.solvers.routes import typical_sizes
 
 # The most that an independent variable moves in one iteration, as a share of its size.
 _REACH = 0.6
+_FAVOUR = 30.0
 _WIDE_SMOOTHING = 1e-3
 _OPTIONS = {
     "tol": 1e-8,
@@ -39,7 +40,9 @@ _OPTIONS = {
 }
 
 
-def independent(problem: Problem, held: Collection[int] = ()) -> list[int] | None:
+def independent(
+    problem: Problem, held: Collection[int] = (), favoured: Collection[int] = ()
+) -> list[int] | None:
     """The handles that best span the moves which keep the equations and leave ``held`` alone."""
     free = problem.free
     free[list(held)] = False
@@ -60,6 +63,7 @@ def independent(problem: Problem, held: Collection[int] = ()) -> list[int] | Non
             )
     except SingularError:
         return None
+    moves[:, list(favoured)] *= _FAVOUR
     basis, spans, _ = np.linalg.svd((moves / typical_sizes(problem))[:, candidates].T, False)
     if not spans[-1] > 1e-10 * spans[0]:
         return None
@@ -137,12 +141,14 @@ class _Path:
         return curvature(self.linear, values, self.basis, self.linear.multipliers(gradient))
 
 
-def minimize_reduced(problem: Problem, route: str, limit: int = 80) -> Optimum | None:
-    """As ``minimize``, in the problem's handles. The values change only on success."""
+def minimize_reduced(
+    problem: Problem, route: str, limit: int = 60, pinned: Collection[int] = ()
+) -> Optimum | None:
+    """As ``minimize``, in the variables ``pinned`` and as many handles as it takes besides."""
     trial, smoothed = problem.copy(), list(problem.smoothed)
     sizes = typical_sizes(trial)
     trial.fix(smoothed, _WIDE_SMOOTHING)
-    if not _run(trial, route, limit):
+    if not _run(trial, route, limit, pinned):
         return None
     trial.fix(smoothed, problem.values[smoothed])
     optimum = finish(trial, sizes)
@@ -151,12 +157,13 @@ def minimize_reduced(problem: Problem, route: str, limit: int = 80) -> Optimum |
     return optimum
 
 
-def _run(problem: Problem, route: str, limit: int) -> bool:
+def _run(problem: Problem, route: str, limit: int, pinned: Collection[int]) -> bool:
     """Leave the optimum in ``problem.values``. On failure the values stay as they were."""
     trial = problem.copy()
-    chosen = independent(trial)
+    chosen = independent(trial, pinned)
     if chosen is None:
         return False
+    chosen += pinned
     free = trial.free
     free[chosen] = False
     linear = newton(trial, free)

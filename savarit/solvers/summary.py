@@ -215,7 +215,7 @@ class _Summary:
     def _changeovers(self) -> dict[str, Any]:
         """Δc: the net flow above a feed, less the feed's vapour."""
         found = {}
-        for k, (name, feed) in enumerate(self.column.feeds.items()):
+        for k, name in enumerate(self.column.feeds):
             stage = self.shape.layout.locations[k]
             if self.shape.vapor_stage(k) != stage:
                 found[name] = self._point(*self._net(stage - 1))

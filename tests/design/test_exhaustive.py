@@ -71,5 +71,5 @@ def test_exhaustive_tries_each_feed_stage_of_each_column():
 
 def test_exhaustive_refuses_ranges_that_it_could_never_finish():
     wide = {"column.stages": {"max": 300}, "feeds.main.stage": None, "feeds.solvent.stage": None}
-    with pytest.raises(savarit.InvalidCaseError, match="Narrow column.stages"):
+    with pytest.raises(savarit.InvalidCaseError, match=r"Narrow column\.stages"):
         savarit.design(PROBLEMS["extractive"].updated(wide), exhaustive=True)

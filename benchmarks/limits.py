@@ -37,6 +37,7 @@ NON_IDEAL = (
         {},
         ("methanol", 0.98, "ethanol", 0.97),
     ),
+    ("nrtl", {"2-propanol": 0.1, "water": 0.9}, 1, {}, ("2-propanol", 0.99, "water", 0.94)),
     (
         "peng-robinson",
         {"methane": 0.05, "ethane": 0.35, "propane": 0.35, "n-butane": 0.25},

@@ -5,7 +5,7 @@ import random
 
 import numpy as np
 import pytest
-from limits.limit_cases import constant_alpha, recoveries
+from limit_cases import constant_alpha, recoveries
 from scipy.optimize import brentq, linprog
 
 import savarit

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from limits.limit_cases import CASES, real, recoveries
+from limit_cases import CASES, real, recoveries
 
 import savarit
 from savarit.models.layout import Layout

@@ -1,7 +1,7 @@
 """R/Rmin in a design's result, and as a specification."""
 
 import pytest
-from limits.limit_cases import constant_alpha, real
+from limit_cases import constant_alpha, real
 
 import savarit
 from savarit.solvers.check import check_column

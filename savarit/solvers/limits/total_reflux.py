@@ -151,7 +151,28 @@ class _Problem:
         return self._last[1:]
 
     def solve(self, start: Array, most: float) -> tuple[Array, float]:
-        """The unknowns that SLSQP ends at, and their worst residual if it found an optimum."""
+        """The unknowns, and their worst residual if they are an optimum."""
+        if self.others == 1 and self.exact.all() and len(self.exact) == len(start):
+            unknowns, residual = self._by_newton(start, most)
+            if residual < _ACCEPTABLE:
+                return unknowns, residual
+            self.chains = 0
+        return self._by_slsqp(start, most)
+
+    def _by_newton(self, unknowns: Array, most: float) -> tuple[Array, float]:
+        """Two exact specifications leave nothing to minimise, and SLSQP is slow to import."""
+        for _ in range(15):
+            residuals, jacobian, _ = self.evaluate(unknowns)
+            if (worst := float(np.abs(residuals).max())) < 1e-3 * _ACCEPTABLE:
+                return unknowns, worst
+            step = np.linalg.lstsq(jacobian, -residuals, rcond=None)[0]
+            reach = max(abs(step[-2]), abs(step[-1]) / (0.6 * unknowns[-1] + 1), 1.0)
+            unknowns = unknowns + step / reach
+            if not 0 < unknowns[-1] < most:
+                break
+        return unknowns, math.inf
+
+    def _by_slsqp(self, start: Array, most: float) -> tuple[Array, float]:
         from scipy.optimize import minimize
 
         top = self.count + self.others

@@ -5,7 +5,7 @@ from typing import Any
 
 import savarit
 
-CASES = Path(__file__).parents[2] / "cases"
+CASES = Path(__file__).parents[1] / "cases"
 
 
 def constant_alpha(

@@ -98,13 +98,13 @@ class ArrangementData(UnitData):
             self._design(self.formulation.counts)
 
     def start(self, layout: Layout | None) -> None:
-        """As a flowsheet starts it. With no layout, the best for the present feed."""
+        """As a flowsheet starts it. With no layout, stages that suit the present feed."""
         self.inlet_ports[0].settle()
         counts = None if layout is None else counts_of(layout)
         if np.abs(self._fed() - self._designed).max() < _SAME_FEED * self._designed[:-1].sum():
             counts = counts or self.formulation.counts
         try:
-            self._design(counts)
+            self._design(counts, search=False)
         except (InfeasibleError, NotConvergedError) as error:
             # A recycle may yet bring what this feed lacks.
             announce(f"{self.name} keeps its last state for now. {error.message}")
@@ -115,16 +115,16 @@ class ArrangementData(UnitData):
         flow, z = port.amounts()
         return flow * np.append(z, port.variable("enthalpy").value / MOLAR_HEAT)
 
-    def _design(self, counts: Counts | None) -> None:
+    def _design(self, counts: Counts | None, search: bool = True) -> None:
         port = self.inlet_ports[0]
         port.settle()
         separation = self.separation.with_feed(present_case(self, with_ranges=True))
         require_possible(separation)
         designer = Designer(Columns(separation, self.arrangement))
-        if counts is None:
-            designer.run()
-        else:
+        if counts is not None:
             designer.run_at(counts, self._state())
+        elif designer.start() and search:
+            designer.search()
         state = best_checked(designer)[1].state
         if counts is None:
             self._designed = self._fed()

@@ -9,6 +9,7 @@ from savarit.arrangements.operating import Trial, like_neighbour, operate
 from savarit.arrangements.posing import State, moved
 from savarit.arrangements.search import TraySpace
 from savarit.arrangements.start import cold_start
+from savarit.flowsheet.stationary import EXACT
 from savarit.solvers.problem import Effort
 from savarit.solvers.search import Rank
 from savarit.watch import announce, checkpoint
@@ -102,3 +103,7 @@ class Designer:
             return (self.trials.get(counts) or self.evaluate(counts, self.trials[best])).rank
 
         self.space.best(self.ranked()[0].state.network.counts, rank)
+        best = self.ranked()[0]
+        counts = best.state.network.counts
+        problem = moved(self.columns, counts, best.state, self.effort)
+        self.trials[counts] = like_neighbour(problem, best, EXACT) or best

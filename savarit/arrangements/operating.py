@@ -9,10 +9,12 @@ import numpy as np
 
 from savarit.arrangements.posing import NetworkProblem, State
 from savarit.arrangements.start import settle
-from savarit.flowsheet.stationary import try_stationary
-from savarit.solvers.optimum import Optimum, finish, improve, minimize
+from savarit.flowsheet.stationary import ROUGH, descend
+from savarit.solvers.bounds import Active, Optimum, solve_on
+from savarit.solvers.optimum import finish, improve, minimize
 from savarit.solvers.problem import typical_sizes
 from savarit.solvers.reduced import independent
+from savarit.solvers.walk import walk
 
 _MISSED = 1e-7
 # What a shortfall of 1 costs, in multiples of the objective.
@@ -43,16 +45,19 @@ def _state(problem: NetworkProblem) -> State:
     return State(problem.network, problem.values.copy())
 
 
-def like_neighbour(problem: NetworkProblem, hint: Trial) -> Trial | None:
-    """Newton's method alone, if the same bounds are active as in a neighbouring design."""
+def like_neighbour(problem: NetworkProblem, hint: Trial, within: float = ROUGH) -> Trial | None:
+    """Without IPOPT, from the bounds and the independent variables of a neighbouring design."""
     if hint.status != "solved" or hint.chosen is None:
         return None
     names = problem.network.names()
     active = {names[name]: side for name, side in hint.active.items()}
-    if try_stationary(problem, active, [names[name] for name in hint.chosen]) is None:
-        return None
-    objective = float(problem.objective @ problem.values)
-    return Trial("solved", _state(problem), objective, 0.0, hint.active, hint.chosen)
+    chosen = [names[name] for name in hint.chosen]
+    if found := descend(problem, active, chosen, within):
+        return _trial(problem, *found)
+    near = problem.copy()
+    if solve_on(near, active, chosen, limit=20, patience=3) and (optimum := walk(near, 25)):
+        return _solved(near, optimum)
+    return None
 
 
 def operate(problem: NetworkProblem, route: str) -> Trial:
@@ -104,17 +109,19 @@ def _elastic(problem: NetworkProblem) -> NetworkProblem:
 
 
 def _solved(problem: NetworkProblem, optimum: Optimum) -> Trial:
+    objective = float(problem.objective @ problem.values)
+    chosen = None if problem.network.relaxed else independent(problem, optimum.active)
+    # IPOPT saw a barrier. The search compares smaller differences than that leaves.
+    found = descend(problem, optimum.active, chosen) if chosen else None
+    return _trial(problem, *(found or (objective, optimum.active, chosen)))
+
+
+def _trial(
+    problem: NetworkProblem, objective: float, active: Active, chosen: list[int] | None
+) -> Trial:
+    trial = Trial("solved", _state(problem), objective)
     names = {index: name for name, index in problem.network.names().items()}
-    chosen = None
-    if optimum.active.keys() <= names.keys() and not problem.network.relaxed:
-        chosen = independent(problem, optimum.active)
-    if chosen:
-        # IPOPT saw a barrier. The search compares smaller differences than that leaves.
-        try_stationary(problem, optimum.active, chosen)
-    return Trial(
-        "solved",
-        _state(problem),
-        float(problem.objective @ problem.values),
-        active={names[index]: side for index, side in optimum.active.items() if index in names},
-        chosen=None if chosen is None else [names[index] for index in chosen],
-    )
+    if chosen is not None and names.keys() >= {*active, *chosen}:
+        trial.active = {names[index]: side for index, side in active.items()}
+        trial.chosen = [names[index] for index in chosen]
+    return trial

@@ -1,0 +1,74 @@
+import runpy
+from pathlib import Path
+
+import pyomo.environ as pyo
+import pytest
+from pyomo.network import Arc
+
+import savarit
+
+EXAMPLE = Path(__file__).parents[2] / "examples" / "coupled_columns.py"
+
+
+@pytest.fixture(scope="module")
+def petlyuk(alpha_case):
+    m = pyo.ConcreteModel()
+    case = alpha_case(products=dict.fromkeys("abc", 0.95))
+    m.unit = savarit.ArrangementBlock(case=case, arrangement="petlyuk")
+    m.cost = pyo.Objective(expr=m.unit.quantity("cost.total"))
+    return m
+
+
+def test_the_example_optimises_a_preheater_with_a_dividing_wall():
+    m = runpy.run_path(str(EXAMPLE))["build"]()
+    cold = m.columns.result()
+    summary = savarit.optimize(m)
+    result = m.columns.result()
+    assert summary["objective"] == pytest.approx(pyo.value(m.cost), rel=1e-6)
+    assert summary["objective"] < cold["cost.total"]
+    assert list(summary["columns"]) == ["columns.prefractionator", "columns.main"]
+    assert result["columns.prefractionator.feeds.feed.vapor_fraction"] > 0
+    for name, share in {"pentane": 0.4, "hexane": 0.2, "heptane": 0.4}.items():
+        leaving = sum(stream["component_flow"][name] for stream in result["products"].values())
+        assert leaving == pytest.approx(160 / 3.6 * share, rel=1e-8)
+    assert "Vapour split" in str(result)
+
+
+@pytest.mark.parametrize("path", ["liquid_split", "vapor_split"])
+def test_each_split_is_at_its_optimum(petlyuk, path):
+    best = pyo.value(petlyuk.cost)
+    for step in (-0.02, 0.02):
+        m = petlyuk.clone()
+        split = m.unit.quantity(path)
+        split.fix(split.value + step)
+        assert pyo.check_optimal_termination(pyo.SolverFactory("savarit").solve(m))
+        result = m.unit.result()
+        assert result[path] == pytest.approx(split.value)
+        assert best < result["cost.total"] < 1.1 * best
+
+
+def test_a_changed_feed_is_unsolved_until_it_is_initialized(petlyuk):
+    m = petlyuk.clone()
+    m.unit.main.flow_mol[0].fix(150)
+    with pytest.raises(savarit.NotConvergedError, match="not solved"):
+        m.unit.result()
+    fixed = [v.fixed for v in m.component_data_objects(pyo.Var)]
+    m.unit.initialize()
+    assert [v.fixed for v in m.component_data_objects(pyo.Var)] == fixed
+    assert sum(port.flow_mol[0].value for port in m.unit.products.values()) == pytest.approx(150)
+    assert m.unit.result()["check.passed"]
+
+
+def test_a_product_feeds_another_unit(petlyuk):
+    m = petlyuk.clone()
+    m.boiler = savarit.Heater(case=m.unit.case, vapor_fraction=1)
+    m.arc = Arc(source=m.unit.b, destination=m.boiler.inlet)
+    savarit.optimize(m)
+    assert m.boiler.quantity("duty").value == pytest.approx(30e3 * m.unit.b.flow_mol[0].value)
+
+
+def test_mistakes_are_named(petlyuk):
+    with pytest.raises(savarit.InvalidCaseError, match="liquid_split"):
+        petlyuk.unit.quantity("liquid split")
+    with pytest.raises(savarit.InvalidCaseError, match=r"arrangement= is missing.*dividing-wall"):
+        pyo.ConcreteModel().unit = savarit.ArrangementBlock(case=petlyuk.unit.case)

@@ -19,7 +19,8 @@ from savarit.case import Case, load
 from savarit.errors import InvalidCaseError
 from savarit.flowsheet.boundary import Boundary, Piece
 from savarit.flowsheet.phases import Interval
-from savarit.flowsheet.ports import Inlet, Outlet, StreamPort, add_stream, limits, set_limits
+from savarit.flowsheet.ports import Inlet, Outlet, StreamPort, add_stream
+from savarit.flowsheet.variables import limits, set_limits
 from savarit.models.flash import Phase
 from savarit.models.pyomo_block import to_pyomo
 from savarit.solvers.problem import Problem
@@ -55,7 +56,7 @@ def unit_block(name: str, *keys: str) -> Callable[[type], type]:
 
 
 class UnitData(BlockData):
-    """``public`` maps paths to variables. ``formulation`` holds the equations that are expanded now."""
+    """``public`` maps paths to variables. ``formulation`` is the equations now expanded."""
 
     has_stages = False
     has_cost = False
@@ -122,7 +123,7 @@ class UnitData(BlockData):
         raise NotImplementedError
 
     def phase_leaving(self, outlet: Outlet) -> Phase | None:
-        """ "liquid" or "vapor" if an outlet can be nothing else."""
+        """The one phase, if an outlet can be nothing else."""
         raise NotImplementedError
 
     def pressures_leaving(self, outlet: Outlet) -> Interval:
@@ -144,7 +145,7 @@ class UnitData(BlockData):
                 problem.release(index)
 
     def load(self, piece: Piece) -> None:
-        """Hold these equations and values. No variable that the user can reach is fixed or freed."""
+        """Hold these equations and values. No public variable is fixed or freed."""
         if self.formulation is None or piece.model.form != self.formulation.form:
             self.del_component("equations")
             self.equations = Block()
@@ -217,6 +218,6 @@ class UnitData(BlockData):
         ]
         if changed:
             raise InvalidCaseError(
-                f"{changed[0].name} has been fixed, freed or deactivated, and optimize builds these "
-                "equations anew. Undo that, and use the ports, quantity() or input()."
+                f"{changed[0].name} has been fixed, freed or deactivated, and optimize builds "
+                "these equations anew. Undo that, and use the ports, quantity() or input()."
             )

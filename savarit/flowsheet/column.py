@@ -12,18 +12,19 @@ from savarit.case import Range
 from savarit.case.freedom import require_design
 from savarit.case.paths import split
 from savarit.case.words import suggestion
-from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
+from savarit.errors import InvalidCaseError, NotConvergedError
 from savarit.flowsheet.block import UnitData, unit_block
 from savarit.flowsheet.boundary import Piece, carry, piece_of
-from savarit.flowsheet.column_case import block_limits, imposed_specs, point_task, present_case
+from savarit.flowsheet.column_case import block_limits, is_driven, point_task, starting_task
 from savarit.flowsheet.column_model import PortedColumn
 from savarit.flowsheet.column_result import column_result
 from savarit.flowsheet.column_start import stands_alone, start_alone
-from savarit.flowsheet.phases import Interval, inlet_shape
-from savarit.flowsheet.ports import Inlet, Outlet, limits, set_limits
+from savarit.flowsheet.phases import Interval, column_shape, stage_pressures
+from savarit.flowsheet.ports import Inlet, Outlet
+from savarit.flowsheet.variables import set_limits
 from savarit.models.flash import Phase
 from savarit.models.layout import Layout
-from savarit.models.shape import Path, Shape
+from savarit.models.shape import Path
 from savarit.report.result import Result
 from savarit.solvers.explain import explain
 from savarit.solvers.layouts import Space, space_of
@@ -32,7 +33,6 @@ from savarit.solvers.posing import ColumnProblem, pose, pose_column
 from savarit.solvers.problem import MOLAR_HEAT, Problem, scales
 from savarit.solvers.refusals import require_mixture
 from savarit.solvers.search import Rank, Search
-from savarit.solvers.shaping import shape_of
 from savarit.solvers.system import System
 from savarit.solvers.task import Task, design_task
 from savarit.solvers.transfer import Snapshot, set_from
@@ -61,8 +61,6 @@ class ColumnData(UnitData):
         require_mixture(task)
         self.limits, self.trace = block_limits(self.case), task.trace
         self.space = space_of(task.conditions)
-        # Whether the layout was set by ``place``, and so is no start of ours to improve on.
-        self.placed = False
         free_pressure = isinstance(self.case.column.pressure, Range)
         feeds = self.case.feeds
         self._tied = tuple(n for n, feed in feeds.items() if free_pressure and not feed.pressure)
@@ -85,11 +83,7 @@ class ColumnData(UnitData):
         """Inputs start fixed, or free within their range, as the case has them."""
         posed = pose(replace(task, limits=self.limits), state.column.shape.layout)
         for path, index in posed.column.inputs.items():
-            if (
-                not path.startswith("feeds.")
-                or path.endswith(".supply")
-                and path not in self.public
-            ):
+            if path not in self.public or path.startswith("draws."):
                 variable = self.add_variable(path)
                 variable.set_value(float(posed.values[index]))
                 set_limits(variable, posed.lower[index], posed.upper[index])
@@ -97,11 +91,11 @@ class ColumnData(UnitData):
 
     @property
     def feeds(self) -> Mapping[str, Inlet]:
-        return {name: self.ports[f"feeds.{name}"] for name in self.case.feeds}  # type: ignore[misc]
+        return {name: self.ports[f"feeds.{name}"] for name in self.case.feeds}
 
     @property
     def draws(self) -> Mapping[str, Outlet]:
-        return {name: self.ports[f"draws.{name}"] for name in self.case.draws}  # type: ignore[misc]
+        return {name: self.ports[f"draws.{name}"] for name in self.case.draws}
 
     @property
     def layout(self) -> Layout:
@@ -176,10 +170,7 @@ class ColumnData(UnitData):
             task, trial = self.start(self.layout)
             if trial.status == "solved":
                 return
-            members = (v for port in self.inlet_ports for v in port.each("composition"))
-            if not all(v.fixed for v in members) or any(
-                not port.variable("flow").fixed and not port.ranged for port in self.inlet_ports
-            ):
+            if is_driven(self):
                 logging.getLogger("savarit").warning(
                     "%s does not meet its specifications with its present feeds.", self.name
                 )
@@ -195,24 +186,8 @@ class ColumnData(UnitData):
         """Hold the best state of the column alone. With no layout, its best one."""
         for port in self.inlet_ports:
             port.settle()
-        case = present_case(self, with_ranges=True)
-        imposed = imposed_specs(self)
-        unused = [
-            path
-            for path in case.specs
-            if f"specs.{path}" in self.public and not self.public[f"specs.{path}"].fixed
-        ]
-        specs = {path: v for path, v in case.specs.items() if not (imposed and path in unused)}
-        try:
-            wanted = case.model_copy(update={"specs": specs | imposed})
-            require_design(wanted)
-            task = design_task(wanted)
-        except (InvalidCaseError, InfeasibleError):
-            if all(port.partner is None for port in self.inlet_ports) and not imposed:
-                raise
-            # The flowsheet may yet bring what these feeds lack, or free what is fixed here.
-            task = design_task(case.model_copy(update={"specs": {}}))
-        if layout is None and (self.placed or not stands_alone(task) or self._is_designed(task)):
+        task, whole = starting_task(self)
+        if layout is None and (not stands_alone(task) or self._is_designed(task)):
             layout = self.layout
         values = self.present_values()
         warm = Snapshot(self.formulation, values) if np.isfinite(values).all() else None
@@ -220,6 +195,7 @@ class ColumnData(UnitData):
         if layout is None:
             self._designed = task.case, self._fed()
         self._adopt(trial.state)
+        trial.status = trial.status if whole else "failed"
         return task, trial
 
     def _fed(self) -> Any:
@@ -233,13 +209,9 @@ class ColumnData(UnitData):
         same = (case.specs, case.column) == (now.specs, now.column)
         return same and bool(np.abs(self._fed() - fed).max() < 0.02 * fed[:, :-1].sum())
 
-    def place(self, layout: Layout) -> None:
-        """Move to a layout from which ``optimize`` is then to start."""
-        self.placed = True
-        self.start(self.allowed_layouts().nearest(layout))
-
     def allowed_layouts(self) -> Space:
-        named = [int(path[1]) for path in self.formulation.asked if path[0] == "profile"]
+        asked: tuple[Path, ...] = self.formulation.asked
+        named = [int(path[1]) for path in asked if path[0] == "profile"]
         return replace(self.space, fewest=max([self.space.fewest, *named]))
 
     def _adopt(self, state: Snapshot) -> None:
@@ -284,7 +256,7 @@ class ColumnData(UnitData):
 
     def pose(self, task: Task, layout: Layout) -> ColumnProblem:
         asked = self.formulation.asked if self.formulation else ()
-        model = PortedColumn(self._shape(task, layout), self._tied, asked)
+        model = PortedColumn(column_shape(self, task, layout), self._tied, asked)
         problem = pose_column(task, model, System(model.blueprint))
         for name, feed in model.feeds.items():
             problem.values[feed.state] = self.feeds[name].states[self.feeds[name].state_key].value
@@ -292,32 +264,6 @@ class ColumnData(UnitData):
                 problem.values[feed.q] = self.feeds[name].states["q"].value
         self.impose(model, problem)
         return problem
-
-    def _shape(self, task: Task, layout: Layout) -> Shape:
-        shape, feeds = shape_of(task, layout), []
-        drop = self._limits("column.pressure_drop")
-        for given, stage in zip(shape.feeds, layout.locations, strict=False):
-            port = self.feeds[given.name]
-            offset = port.variable("offset")
-            level = offset is not None and offset.fixed and (stage == 1 or drop == (0, 0))
-            own = inlet_shape(port, given.name, given.entry, self._pressures(stage, stage), level)
-            loose = given.supply and given.state_key == "temperature" and own.phase == "any"
-            feeds.append(own._replace(supply="any" if loose else given.supply))
-        return shape._replace(feeds=tuple(feeds), murphree=self.case.column.efficiency != 1)
-
-    def _limits(self, path: str) -> Interval:
-        return limits(self.public[path]) if path in self.public else (0.0, 0.0)
-
-    def _pressures(self, first: int, last: int) -> Interval:
-        """The least and the most that the pressure can be on these stages."""
-        if isinstance(self.case.column.pressure, tuple):
-            each = [self._limits(f"column.pressure.{j - 1}") for j in range(first, last + 1)]
-            return min(low for low, _ in each), max(high for _, high in each)
-        top, drop = self._limits("column.pressure"), self._limits("column.pressure_drop")
-        return (
-            top[0] + ((first - 1) * drop[0] if first > 1 else 0.0),
-            top[1] + ((last - 1) * drop[1] if last > 1 else 0.0),
-        )
 
     def _outlet(self, outlet: Outlet) -> tuple[int, str]:
         return next(
@@ -335,8 +281,8 @@ class ColumnData(UnitData):
     def pressures_leaving(self, outlet: Outlet) -> Interval:
         stage = self._outlet(outlet)[0]
         if outlet.path == "distillate" or self.space.is_single:
-            return self._pressures(stage, stage)
-        return self._pressures(1, self.space.most)
+            return stage_pressures(self, stage, stage)
+        return stage_pressures(self, 1, self.space.most)
 
     def best_layout(self, space: Space, rank: Callable[[Layout], Rank], start: Layout) -> Layout:
         return Search(space, rank).best(start)

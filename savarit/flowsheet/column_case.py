@@ -4,8 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 from savarit.case import Case, Range
+from savarit.case.freedom import require_design
 from savarit.case.paths import split
-from savarit.flowsheet.ports import as_given, present
+from savarit.errors import InfeasibleError, InvalidCaseError
+from savarit.flowsheet.variables import as_given, present
 from savarit.models.inputs import bounds, cold_end, feed_state
 from savarit.models.quantities import is_product_share
 from savarit.models.shape import Limit
@@ -14,7 +16,18 @@ from savarit.solvers.task import Task, design_task, is_whole_number
 
 # A connected feed may be dry for now, but the column's equations are scaled by its flow.
 _LEAST_FEED = 1e-12
-_OUTCOMES = ("distillate", "bottoms", "draws", "reflux", "boilup", "condenser", "reboiler")
+_OUTCOMES = (
+    "distillate",
+    "bottoms",
+    "draws",
+    "reflux",
+    "boilup",
+    "condenser",
+    "reboiler",
+    "mass_",
+    "profile",
+)
+_INPUT_TABLES = ("column.pressure", "draws.", "exchangers.")
 
 
 def block_limits(case: Case) -> dict[Limit, float]:
@@ -135,16 +148,49 @@ def point_task(block: Any) -> Task:
     return task
 
 
-def imposed_specs(block: Any) -> dict[str, float | Range]:
+def is_driven(block: Any) -> bool:
+    """Whether something outside the block can still change a feed, or an input that was fixed."""
+    for port in block.inlet_ports:
+        if not all(variable.fixed for variable in port.each("composition")):
+            return True
+        if not port.variable("flow").fixed and "flow" not in port.ranged:
+            return True
+    inputs = (path for path in block.formulation.inputs if path.startswith(_INPUT_TABLES))
+    return any(
+        not block.public[path].fixed and isinstance(block.case.input(path), float)
+        for path in inputs
+    )
+
+
+def starting_task(block: Any) -> tuple[Task, bool]:
+    """The column alone, and whether it holds all that is asked of it.
+
+    A driven column may be asked for more than it can do alone, since the flowsheet may yet bring
+    what its feeds lack. It then starts with fewer specifications.
+    """
+    case, imposed = present_case(block, with_ranges=True), _imposed_specs(block)
+    freed = {
+        path[6:] for path, v in block.public.items() if path.startswith("specs.") and not v.fixed
+    }
+    kept = {path: wanted for path, wanted in case.specs.items() if not (imposed and path in freed)}
+    for specs in (kept | imposed, case.specs):
+        wanted = case.model_copy(update={"specs": specs})
+        try:
+            require_design(wanted)
+            return design_task(wanted), specs == kept | imposed
+        except (InvalidCaseError, InfeasibleError):
+            if not is_driven(block):
+                raise
+    return design_task(case.model_copy(update={"specs": {}})), False
+
+
+def _imposed_specs(block: Any) -> dict[str, float | Range]:
     """What the user has asked of the column by fixing or bounding its outlets and quantities."""
-    found = {}
-    for path, variable in block.public.items():
-        outcome = path.startswith((*_OUTCOMES, "mass_", "profile"))
-        if (
-            outcome
-            and path not in block.formulation.inputs
-            and (variable.fixed or any(variable.bounds))
-        ):
-            if not is_whole_number(split(path, block.case)):
-                found[path] = as_given(variable)
-    return found
+    return {
+        path: as_given(variable)
+        for path, variable in block.public.items()
+        if path.startswith(_OUTCOMES)
+        and path not in block.formulation.inputs
+        and (variable.fixed or any(variable.bounds))
+        and not is_whole_number(split(path, block.case))
+    }

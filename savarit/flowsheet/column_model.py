@@ -39,12 +39,13 @@ class PortedColumn(SpecifiedColumn, Boundary):
     def __init__(self, shape: Shape, tied: tuple[str, ...], asked: tuple[Path, ...]) -> None:
         super().__init__(shape)
         self.open_boundary()
-        self.tied, self.asked = tied, ()
+        self.tied = tied
+        self.asked: tuple[Path, ...] = ()
         self._itemised: dict[str, Any] = {}
         for name, feed in self.feeds.items():
             self.expose_inlet(f"feeds.{name}", feed, self.top_pressure if name in tied else None)
-        for path, index in self.inputs.items():
-            self.expose(path, index)
+        for name, index in self.inputs.items():
+            self.expose(name, index)
         self.adjustable = set(self.inputs)
         for path, (stage, phase) in self.outlets.items():
             T = (self.liquid_temperature if phase == "liquid" else self.temperature)[stage - 1]
@@ -66,7 +67,7 @@ class PortedColumn(SpecifiedColumn, Boundary):
         """Give a result path a public variable."""
         index = self._item(path) if path in self.item_paths() else self.hold(path)
         self.expose(".".join(path), index, copy=True)
-        self.asked = (*self.asked, path)  # type: ignore[assignment]
+        self.asked = (*self.asked, path)
 
     def item_paths(self) -> dict[Path, tuple[str, int]]:
         """The parts of the cost: for each path its owner, and its place among the owner's costs."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from savarit.errors import NotConvergedError
 from savarit.flowsheet.column_case import point_task
-from savarit.flowsheet.ports import present
+from savarit.flowsheet.variables import present
 from savarit.report.result import Result
 from savarit.solvers.check import check_column
 from savarit.solvers.linear import Linearization

@@ -3,15 +3,16 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
 from savarit.flowsheet.boundary import Piece
+from savarit.flowsheet.gaps import close_gaps, closed_by_newton
 from savarit.flowsheet.merged import Merged, Name
 from savarit.flowsheet.stationary import EXACT, ROUGH, descend
 from savarit.solvers.bounds import Active
-from savarit.solvers.newton import newton
 from savarit.solvers.optimum import Optimum, finish, minimize
 from savarit.solvers.profile import Array
 from savarit.solvers.reduced import independent, minimize_reduced
@@ -20,8 +21,6 @@ from savarit.solvers.routes import typical_sizes
 _MISSED = 1e-7
 # What a miss of 1 costs, in multiples of the objective.
 _PENALTY = 30.0
-_LEAST_STRIDE = 0.01
-_PATIENCE = 50
 _TIGHT = 0.05
 
 
@@ -43,9 +42,8 @@ class Outcome:
 
 
 class Operation:
-    def __init__(self, problem: Merged, route: str, patience: int = _PATIENCE) -> None:
+    def __init__(self, problem: Merged, route: str) -> None:
         self.problem, self.route, self.names = problem, route, problem.names()
-        self.patience = patience
         self.separations = [
             (offset + column.shortfall, offset, spec)
             for _, column, offset in problem.columns()
@@ -57,31 +55,34 @@ class Operation:
         problem.handles = (*self._handles(), *self.misses)
 
     def from_neighbour(self, hint: Outcome) -> Outcome:
-        found = self._as_before(hint)
+        """IPOPT on all the variables is slow to fail, so it comes last."""
+        found, problem = self._as_before(hint), self.problem
         if found is None and hint.status == "solved":
-            found = self._solved(self.problem, self._minimize(self.problem))
-        return found or self._elastic_route(self.problem.copy()) or self.failed()
+            optimum = minimize_reduced(problem, self.route, 25, self._tight(problem))
+            found = self._solved(problem, optimum)
+        found = found or self._elastic_route(problem, self._reduced)
+        return found or self._elastic_route(problem, self._whole) or self.failed()
 
     def from_start(self) -> Outcome:
-        """A start leaves gaps in the equations, as where a recycle was torn. They are closed first."""
-        patience, self.patience = self.patience, 0
-        start = self._closed()
-        found = start and self._elastic_route(start)
+        """A start leaves gaps in the equations, as where a recycle was torn. They close first."""
+        start = closed_by_newton(self._loose(), self._tight)
+        found = start and self._elastic_route(self._restored(start), self._reduced)
         if found is None:
-            found = self._closed_by_optimiser()
-        self.patience = patience
-        found = found or self._elastic_route(start or self.problem.copy())
-        last = found or self._solved(self.problem, minimize(self.problem, self.route, 3 * patience))
-        return last or self.failed()
+            trial = self._penalised(self._elastic(self.problem))
+            if close_gaps(trial, lambda step: bool(self._reduced(step)), 0.25):
+                start = trial
+                found = self._elastic_route(self._restored(trial), self._reduced)
+        problem = self._restored(start) if start else self.problem
+        found = found or self._elastic_route(problem, partial(self._whole, limit=150))
+        return found or self._solved(problem, self._whole(problem, 400)) or self.failed()
 
-    def _minimize(self, problem: Merged) -> Optimum | None:
-        """IPOPT on all the variables is slow to fail, so it comes second and briefly."""
+    def _reduced(self, problem: Merged) -> Optimum | None:
         pinned = self._tight(problem)
         optimum = minimize_reduced(problem, self.route, 30, pinned) if pinned else None
-        optimum = optimum or minimize_reduced(problem, self.route)
-        if optimum or not (self.patience or independent(problem) is None):
-            return optimum
-        return minimize(problem, self.route, self.patience or _PATIENCE)
+        return optimum or minimize_reduced(problem, self.route)
+
+    def _whole(self, problem: Merged, limit: int = 60) -> Optimum | None:
+        return minimize(problem, self.route, limit)
 
     def _tight(self, problem: Merged) -> list[int]:
         """Separations that are just met are smooth coordinates, where a product flow is an edge."""
@@ -179,14 +180,16 @@ class Operation:
     def _missing(self, elastic: Merged) -> float:
         return float((elastic.values[self.misses] / elastic.scale[self.misses]).sum())
 
-    def _elastic_route(self, start: Merged) -> Outcome | None:
+    def _elastic_route(
+        self, start: Merged, solve: Callable[[Merged], Optimum | None]
+    ) -> Outcome | None:
         elastic = self._elastic(start)
         penalised = self._penalised(elastic)
-        near = self._minimize(penalised) is not None
+        near = solve(penalised) is not None
         elastic.values[:] = penalised.values
         if not near or self._missing(elastic) > _MISSED:
             near = False
-            if not self.misses or self._minimize(elastic) is None:
+            if not self.misses or solve(elastic) is None:
                 return None
             if self._missing(elastic) > _MISSED:
                 return self._short(elastic)
@@ -194,7 +197,7 @@ class Operation:
         exact = np.abs(elastic.values - problem.lower)[~problem.free & elastic.free]
         np.copyto(problem.values, elastic.values, where=problem.free)
         optimum = finish(problem) if near and not (exact > _MISSED).any() else None
-        return self._solved(problem, optimum or self._minimize(problem))
+        return self._solved(problem, optimum or solve(problem))
 
     def _short(self, elastic: Merged) -> Outcome:
         missed: list[Name] = [
@@ -210,55 +213,13 @@ class Operation:
             "infeasible", *elastic.parted(), shortfall=self._missing(elastic), missed=missed
         )
 
-    def _closed(self) -> Merged | None:
-        """By Newton's method, with the columns run as they were if that settles the rest."""
+    def _loose(self) -> Merged:
+        """With no limit on any separation."""
         loose = self.problem.copy()
-        margins = [o + s.margin for _, c, o in loose.columns() for s in c.specifications]
-        separations = [offset + spec.margin for _, offset, spec in self.separations]
-        loose.release([*separations, *(index for index in margins if loose.free[index])])
-        own = tuple(range(len(loose.remainder.own)))
-        columns = [offset + k for _, column, offset in loose.columns() for k in column.handles()]
-        tight, operated = self._tight(loose), (*columns, *own)
-        ways = [(tight, operated)] * bool(tight) + [([], operated), ([], loose.handles), ([], ())]
-        for pinned, handles in ways:
-            trial, free = loose.copy(), loose.free
-            trial.handles = handles
-            chosen = independent(trial, pinned) if handles else []
-            if chosen is not None and trial.freedom >= 0:
-                free[[*pinned, *chosen]] = False
-                if close_gaps(
-                    trial, lambda step, free=free: bool(newton(step, free, limit=20, patience=3))
-                ):
-                    return self._restored(trial)
-        return None
-
-    def _closed_by_optimiser(self) -> Outcome | None:
-        trial = self._penalised(self._elastic(self.problem))
-        if not close_gaps(trial, lambda step: bool(self._minimize(step)), 0.25):
-            return None
-        return self._elastic_route(self._restored(trial))
+        loose.release([offset + spec.margin for _, offset, spec in self.separations])
+        return loose
 
     def _restored(self, trial: Merged) -> Merged:
         start = self.problem.copy()
         np.copyto(start.values, trial.values, where=start.free)
         return start
-
-
-def close_gaps(problem: Merged, solve: Callable[[Merged], bool], stride: float = 1.0) -> bool:
-    """Shift the remainder's equations to where they hold now, and bring them back by steps."""
-    remainder = problem.remainder
-    equalities = np.delete(np.arange(len(remainder.slacks)), remainder.inequalities)
-    slacks = remainder.slacks[equalities]
-    targets = problem.values[slacks]
-    problem.fix(remainder.blend, 1.0)
-    gaps = problem.system.residuals(problem.values)[problem.rows[equalities]]
-    done = 0.0
-    while done < 1 and stride > _LEAST_STRIDE and np.isfinite(gaps).all():
-        share = min(done + stride, 1.0)
-        problem.fix(slacks, targets + (1 - share) * gaps)
-        problem.fix(remainder.blend, 1 - share)
-        if solve(problem):
-            done, stride = share, 1.7 * stride
-        else:
-            stride = (share - done) / 3
-    return done == 1

@@ -91,7 +91,7 @@ def _summary(plant: Plant, layouts: Layouts) -> dict[str, Any]:
         "study": "flowsheet",
         "title": plant.units[0].model().name,
         "warnings": warnings,
-        "objective": plant.remainder.symbolic.sense * plant.outcomes[layouts].objective,
+        "objective": plant.objective(layouts),
         "columns": columns,
         "constraint_residual": worst,
         "solver": {
@@ -125,7 +125,7 @@ def _described(plant: Plant, layouts: Layouts, outcome: Outcome) -> dict[str, An
         for column, space, layout in zip(plant.columns, plant.spaces, layouts, strict=True)
     }
     solved = outcome.status == "solved"
-    objective = plant.remainder.symbolic.sense * outcome.objective if solved else None
+    objective = plant.objective(layouts) if solved else None
     return {"columns": columns, "status": outcome.status, "objective": objective}
 
 
@@ -140,12 +140,11 @@ def _failure(plant: Plant, closest: Layouts) -> Exception:
         )
     plant.load(closest)
     misses = [text for name in outcome.missed for text in _missed(plant, outcome, *name)]
-    stages = " and ".join(
-        f"{k.stages} stages in {c.name}" for c, k in zip(plant.columns, closest, strict=True)
-    )
+    columns = zip(plant.columns, closest, strict=True)
+    stages = "".join(f", {layout.stages} stages in {column.name}" for column, layout in columns)
     return InfeasibleError(
-        f"The flowsheet cannot meet its limits. The closest design{f', with {stages},' if stages else ''} "
-        f"has {'; '.join(misses)}. The model now holds it. Loosen a limit, or widen a range."
+        f"The flowsheet cannot meet its limits. The closest design has {'; '.join(misses)}"
+        f"{stages}. The model now holds it. Loosen a limit, or widen a range."
     )
 
 

@@ -6,11 +6,15 @@ sits right on it. So wherever the phase is certain, the equations say so.
 
 from typing import Any
 
-from savarit.flowsheet.ports import Inlet, Outlet, limits
+from savarit.flowsheet.ports import Inlet, Outlet
+from savarit.flowsheet.variables import limits
 from savarit.models.flash import Phase
-from savarit.models.shape import FeedShape
+from savarit.models.layout import Layout
+from savarit.models.shape import FeedShape, Shape
 from savarit.solvers.conditions import flash, saturation
 from savarit.solvers.profile import Array
+from savarit.solvers.shaping import shape_of
+from savarit.solvers.task import Task
 from savarit.thermo import Mixture, State
 
 Interval = tuple[float, float]
@@ -24,7 +28,7 @@ def source_of(port: Inlet) -> Any:
 
 
 def certain_phase(port: Inlet) -> Phase | None:
-    """ "liquid" or "vapor" where the unit upstream can deliver nothing else."""
+    """The one phase, where the unit upstream can deliver nothing else."""
     source = source_of(port)
     return None if source is None else source.unit.phase_leaving(source)
 
@@ -63,9 +67,40 @@ def inlet_shape(
     phase = phase or open_phase(mixture, z, state, held)
 
     entering = phase
-    if stage is not None and not at_own_pressure and not own[0] == own[1] == stage[0] == stage[1]:
-        if phase != "liquid" or own[1] > stage[0]:
-            pressure = stage[0] if stage[0] == stage[1] else state.pressure
-            after = flash(mixture, pressure, z, "enthalpy", state.enthalpy)
-            entering = open_phase(mixture, z, after, held and stage[0] == stage[1])
+    level = at_own_pressure or stage is None or own[0] == own[1] == stage[0] == stage[1]
+    if stage and not level and (phase != "liquid" or own[1] > stage[0]):
+        pressure = stage[0] if stage[0] == stage[1] else state.pressure
+        after = flash(mixture, pressure, z, "enthalpy", state.enthalpy)
+        entering = open_phase(mixture, z, after, held and stage[0] == stage[1])
     return FeedShape(name, key, phase, entering, entry, True, port.variable("q") is not None)
+
+
+def column_shape(block: Any, task: Task, layout: Layout) -> Shape:
+    shape, feeds = shape_of(task, layout), []
+    drop = _limits(block, "column.pressure_drop")
+    for given, stage in zip(shape.feeds, layout.locations, strict=False):
+        port = block.feeds[given.name]
+        offset = port.variable("offset")
+        level = offset is not None and offset.fixed and (stage == 1 or drop == (0, 0))
+        own = inlet_shape(
+            port, given.name, given.entry, stage_pressures(block, stage, stage), level
+        )
+        loose = given.supply and given.state_key == "temperature" and own.phase == "any"
+        feeds.append(own._replace(supply="any" if loose else given.supply))
+    return shape._replace(feeds=tuple(feeds), murphree=block.case.column.efficiency != 1)
+
+
+def _limits(block: Any, path: str) -> Interval:
+    return limits(block.public[path]) if path in block.public else (0.0, 0.0)
+
+
+def stage_pressures(block: Any, first: int, last: int) -> Interval:
+    """The least and the most that the pressure can be on these stages."""
+    if isinstance(block.case.column.pressure, tuple):
+        each = [_limits(block, f"column.pressure.{j - 1}") for j in range(first, last + 1)]
+        return min(low for low, _ in each), max(high for _, high in each)
+    top, drop = _limits(block, "column.pressure"), _limits(block, "column.pressure_drop")
+    return (
+        top[0] + ((first - 1) * drop[0] if first > 1 else 0.0),
+        top[1] + ((last - 1) * drop[1] if last > 1 else 0.0),
+    )

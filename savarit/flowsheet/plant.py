@@ -8,11 +8,11 @@ from pyomo.core import Block, TransformationFactory
 from pyomo.network import Arc
 
 from savarit.errors import InvalidCaseError
+from savarit.flowsheet.arcs import connect, is_in_force
 from savarit.flowsheet.block import UnitData
 from savarit.flowsheet.column_case import point_task
 from savarit.flowsheet.merged import Merged, merge
 from savarit.flowsheet.operation import Operation, Outcome
-from savarit.flowsheet.ports import connect, is_in_force
 from savarit.flowsheet.remainder import Remainder
 from savarit.flowsheet.startup import Startup
 from savarit.flowsheet.whole_numbers import WholeNumbers
@@ -63,7 +63,7 @@ class Plant:
         self.numbers = [k for k, unit in enumerate(self.units) if unit.has_stages]
         self.columns: list[Any] = [self.units[k] for k in self.numbers]
         self.whole = WholeNumbers(model, self.units)
-        self.remainder = Remainder(model, self.units, self.whole.constraints)
+        self.remainder = Remainder(model, self.units, self.whole.components)
         self.spaces = [column.allowed_layouts() for column in self.columns]
         self.effort = Effort()
         self.outcomes: dict[Layouts, Outcome] = {}
@@ -113,15 +113,24 @@ class Plant:
         stages, locations = self.layouts[k]
         count = math.ceil(factor * stages)
         scaled = (round(1 + (s - 1) * (count - 1) / max(stages - 1, 1)) for s in locations)
-        return self.spaces[k].nearest(Layout(count, tuple(scaled)))  # type: ignore[no-any-return]
+        return self.spaces[k].nearest(Layout(count, tuple(scaled)))
 
     def _first(self, problem: Merged) -> Outcome:
         announce("Solving the whole flowsheet")
-        found = self.outcomes[self.layouts] = Operation(problem, self.route, 120).from_start()
+        found = self.outcomes[self.layouts] = Operation(problem, self.route).from_start()
         return found
 
     def broken_rules(self, layouts: Layouts) -> dict[str, float]:
         return self.whole.misses(dict(zip(self.numbers, layouts, strict=True)))
+
+    def _score(self, layouts: Layouts) -> float:
+        return self.whole.score(dict(zip(self.numbers, layouts, strict=True)))
+
+    def objective(self, layouts: Layouts) -> float:
+        """The user's own. Where that only counts stages, the cost has broken the ties."""
+        if self.whole.objective is not None:
+            return int(self.whole.objective.sense) * self._score(layouts)
+        return self.remainder.symbolic.sense * self.outcomes[layouts].objective
 
     def rank(self, layouts: Layouts) -> Rank:
         """Lower is better."""
@@ -129,7 +138,7 @@ class Plant:
             return 3, sum(broken.values())
         found = self.outcomes.get(layouts) or self.evaluate(layouts)
         if found.status == "solved":
-            return 0, found.objective
+            return 0, self._score(layouts), found.objective
         return (1, found.shortfall) if found.status == "infeasible" else (2, 0.0)
 
     def ranked(self) -> list[Layouts]:

@@ -1,6 +1,5 @@
-"""The ports of a unit, and what connecting them does."""
+"""The ports of a unit."""
 
-import weakref
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,9 @@ from pyomo.network.port import ScalarPort
 from savarit.case import Range
 from savarit.case.schema import Feed
 from savarit.errors import InvalidCaseError
-from savarit.flowsheet.matching import OWN, TIME, members_to_match, require_same_mixture
+from savarit.flowsheet.arcs import WatchedArcs, is_in_force
+from savarit.flowsheet.matching import OWN, TIME
+from savarit.flowsheet.variables import as_given, present, set_limits
 from savarit.models.inputs import STATE_KEYS, bounds, feed_flow, feed_state
 from savarit.solvers.conditions import FeedStream, flash
 from savarit.solvers.profile import Array
@@ -38,53 +39,15 @@ def add_stream(block: Any, path: str, names: tuple[str, ...]) -> dict[str, Any]:
     return found
 
 
-def set_limits(variable: Any, low: float, high: float) -> None:
-    """Fix a variable where its limits are equal, and else free it between them."""
-    if low == high:
-        variable.fix(float(low), skip_validation=True)
-        return
-    variable.unfix()
-    variable.bounds = tuple(float(end) if np.isfinite(end) else None for end in (low, high))
-
-
-def limits(variable: Any) -> tuple[float, float]:
-    if variable.fixed:
-        return present(variable), present(variable)
-    low, high = variable.bounds
-    return -np.inf if low is None else low, np.inf if high is None else high
-
-
-def present(variable: Any) -> float:
-    if variable.value is None or not np.isfinite(variable.value):
-        raise InvalidCaseError(f"{variable.name} has no value. Give it one.")
-    return float(variable.value)
-
-
-def as_given(variable: Any) -> float | Range:
-    """A variable as a case would give it: its bounds where it is free, or else its value."""
-    low, high = variable.bounds
-    if variable.fixed or (low is None and high is None):
-        return present(variable)
-    return Range(min=low, max=high)
-
-
-class _Arcs(list):
-    """Pyomo tells a port of a new Arc only by adding it to this list."""
-
-    def append(self, reference: Any) -> None:
-        super().append(reference)
-        # A copy or a pickle being restored passes the Arcs themselves.
-        if isinstance(reference, weakref.ref):
-            connect(reference())
-
-
 class StreamPort(ScalarPort):
     """Every variable of the stream is an attribute. Those that an Arc equates are its members."""
+
+    role = "outlet"
 
     def __init__(self, path: str = "") -> None:
         super().__init__()
         self.path, self.connected = path, False
-        self._arcs = _Arcs()
+        self._arcs = WatchedArcs()
 
     def __getattr__(self, name: str) -> Any:
         if name in _VARIABLES:
@@ -98,6 +61,10 @@ class StreamPort(ScalarPort):
     def variable(self, key: str) -> Any:
         """By its key in a result, such as ``flow``. None if the stream has no such variable."""
         return self.unit.public.get(f"{self.path}.{key}")
+
+    @property
+    def variables(self) -> list[Any]:
+        return [v for path, v in self.unit.public.items() if path.startswith(f"{self.path}.")]
 
     def each(self, key: str) -> list[Any]:
         return [self.variable(f"{key}.{name}") for name in self.unit.mixture.names]
@@ -133,6 +100,7 @@ class Inlet(StreamPort):
     case left to the optimiser.
     """
 
+    role = "inlet"
     key = "enthalpy"
     ranged: tuple[str, ...] = ()
 
@@ -292,64 +260,3 @@ class Inlet(StreamPort):
         self.release()
         super().fix()
         self.unit.refresh()
-
-
-def is_in_force(arc: Any) -> bool:
-    """Whether an Arc is waiting to be expanded, or its equations are active."""
-    if arc.expanded_block is not None:
-        return bool(arc.expanded_block.active and arc.expanded_block.parent_block() is not None)
-    return bool(arc.active and arc.parent_block() is not None)
-
-
-def connect(arc: Any) -> None:
-    """Check that an Arc's ports fit, give ours the other's members, and free the inlet."""
-    ours = [port for port in arc.ports if isinstance(port, StreamPort)]
-    for port in ours:
-        _require_place(port, arc)
-    if len(ours) == 2:
-        if type(ours[0]) is type(ours[1]):
-            raise InvalidCaseError(
-                f"{ours[0].name} and {ours[1].name} cannot be joined. "
-                "An Arc runs from an outlet to an inlet."
-            )
-        require_same_mixture(*ours)
-    for port in ours:
-        other = next(each for each in arc.ports if each is not port)
-        members = OWN if len(ours) == 2 else members_to_match(port, other)
-        if port.connected and tuple(port.vars) == members and not port.is_fixed():
-            continue
-        port.show(members)
-        port.connected = True
-        if isinstance(port, Inlet):
-            _free_for_arc(port)
-
-
-def _require_place(port: StreamPort, arc: Any) -> None:
-    inlet = isinstance(port, Inlet)
-    if port is (arc.source if inlet else arc.destination):
-        role = (
-            "an inlet, so make it the destination" if inlet else "an outlet, so make it the source"
-        )
-        raise InvalidCaseError(f"Arc {arc.name}: {port.name} is {role}.")
-    others = [each for each in port.arcs() if each not in (None, arc) and is_in_force(each)]
-    if others:
-        mend = "Join the streams in a Mixer" if inlet else "Divide the stream in a Splitter"
-        raise InvalidCaseError(f"Arc {arc.name}: {port.name} already has {others[0].name}. {mend}.")
-
-
-def _free_for_arc(port: Inlet) -> None:
-    port.release()
-    if "flow" not in port.ranged:
-        # The source has its own bound, and two on one flow would be degenerate.
-        port.variable("flow").setlb(None)
-    # Component flows say nothing of the total unless the fractions sum to one.
-    summed = (0.0, 0.0) if "flow_mol_comp" in port.vars else (-np.inf, np.inf)
-    set_limits(port.variable("excess"), *summed)
-    waiting, seen = [port.unit], set()
-    while waiting:
-        unit = waiting.pop()
-        if id(unit) not in seen:
-            seen.add(id(unit))
-            unit.refresh()
-            ends = (outlet.partner for outlet in unit.outlet_ports)
-            waiting += [end.unit for end in ends if isinstance(end, Inlet) and not unit.has_stages]

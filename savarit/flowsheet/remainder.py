@@ -6,7 +6,7 @@ from typing import Any
 
 import casadi as ca
 import numpy as np
-from pyomo.core import Constraint, Objective, minimize
+from pyomo.core import Objective, minimize
 from pyomo.core.base.suffix import SuffixFinder
 
 from savarit.errors import InfeasibleError, InvalidCaseError
@@ -55,7 +55,11 @@ class Remainder:
     """
 
     def __init__(self, model: Any, units: Sequence[UnitData], aside: Sequence[Any] = ()) -> None:
-        with _with_objective(model, units), _set_aside([*(u.equations for u in units), *aside]):
+        with (
+            _set_aside(aside),
+            _with_objective(model, units),
+            _set_aside([u.equations for u in units]),
+        ):
             self.symbolic = found = translate_block(model)
             if found.has_branches:
                 self.symbolic = found = translate_block(model, seal_branches=True)

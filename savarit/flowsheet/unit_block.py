@@ -13,8 +13,9 @@ from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.flowsheet.block import UnitData
 from savarit.flowsheet.boundary import Piece, piece_of
 from savarit.flowsheet.phases import Interval, inlet_shape, open_phase, pressures
-from savarit.flowsheet.ports import Inlet, Outlet, limits, present, set_limits
+from savarit.flowsheet.ports import Inlet, Outlet
 from savarit.flowsheet.unit_model import UnitKind, UnitModel, UnitShape
+from savarit.flowsheet.variables import limits, present, set_limits
 from savarit.models.feed import FeedModel
 from savarit.models.flash import Phase
 from savarit.models.inputs import bounds, nominal
@@ -45,7 +46,7 @@ class SmallUnitData(UnitData):
         if key == "temperature" and not self.mixture.has_temperature:
             raise InvalidCaseError(f"{self.name}.temperature: constant-alpha has no temperatures.")
         try:
-            return _MEASURES[key].parse(value)  # type: ignore[no-any-return]
+            return _MEASURES[key].parse(value)
         except FieldError as error:
             raise error.under(self.name, field or key).public() from None
 
@@ -259,5 +260,6 @@ class SmallUnitData(UnitData):
             if warm or abs(state.vapor_fraction - beta) > _CHECKED_TO:
                 raise NotConvergedError(
                     f"{port.name} failed the independent check: it flashes to a vapour fraction of "
-                    f"{state.vapor_fraction:.6g} at {state.temperature:.2f} K, not {beta:.6g} at {T:.2f} K."
+                    f"{state.vapor_fraction:.6g} at {state.temperature:.2f} K, "
+                    f"not {beta:.6g} at {T:.2f} K."
                 )

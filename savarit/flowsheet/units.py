@@ -78,9 +78,10 @@ class SplitterData(SmallUnitData):
             value = (
                 Range() if wanted is None else self.parsed("fraction", wanted, f"outlets.{name}")
             )
-            # The upper bound of 1 follows from the others' lower ones.
-            ranged = isinstance(value, Range)
-            fractions[name] = Range(min=value.min or 0.0, max=value.max) if ranged else value
+            if isinstance(value, Range):
+                # An upper bound of 1 follows from the others' lower ones.
+                value = Range(min=value.min or 0.0, max=value.max)
+            fractions[name] = value
         lows, highs = zip(*map(bounds, fractions.values()), strict=True)
         if sum(lows) > 1 + 1e-9 or sum(highs) < 1 - 1e-9:
             raise InvalidCaseError(

@@ -59,7 +59,7 @@ def independent(
     try:
         for move in moves:
             move[free] -= linear.solve(
-                np.bincount(system.rows, linear.jacobian * move[system.columns])
+                np.bincount(system.rows, linear.jacobian * move[system.columns]).astype(float)
             )
     except SingularError:
         return None

@@ -9,6 +9,7 @@ import pytest
 from pyomo.network import Arc
 
 import savarit
+from savarit.watch import watching
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 FREE = {"column__stages": {"min": 6, "max": 30}, "feeds__main__stage": None}
@@ -65,6 +66,39 @@ def test_constraints_on_stage_numbers_rule_layouts_out(make_case, purities):
     m.low = pyo.Constraint(expr=m.column.quantity("feeds.main.stage") == 9)
     narrow = make_case(**purities, column__stages={"max": 13}, feeds__main__stage=9)
     assert savarit.optimize(m)["objective"] == pytest.approx(savarit.design(narrow)["cost.total"])
+
+
+def test_stage_counts_alone_may_be_the_objective(make_case, purities):
+    case = make_case(**purities | {"specs__reflux_ratio": {"max": 3}}, **FREE)
+    m = alone(case)
+    m.objective = pyo.Objective(expr=m.column.quantity("stages"))
+    wanted = savarit.design(case.updated({"design.minimize": "stages"}))
+    assert savarit.optimize(m)["objective"] == wanted["stages"]
+
+
+def test_an_interrupt_leaves_the_best_checked_design_so_far(make_case, purities):
+    def interrupt(text):
+        if text.startswith("Design 3"):
+            raise KeyboardInterrupt
+
+    m = alone(make_case(**purities, **FREE))
+    with watching(progress=interrupt):
+        result = savarit.optimize(m)
+    assert result["optimality"] == "interrupted"
+    assert m.column.result()["cost.total"] == pytest.approx(result["objective"])
+
+
+@pytest.mark.parametrize(
+    "free",
+    [
+        {"column__pressure": {"min": "0.3 bar", "max": "3 bar"}},
+        {"feeds__main__temperature": {"min": "300 K", "max": "400 K"}},
+    ],
+)
+def test_ranged_inputs_are_chosen_as_design_chooses_them(make_case, purities, free):
+    case = make_case(**purities, **free)
+    wanted = savarit.design(case)["cost.total"]
+    assert savarit.optimize(alone(case))["objective"] == pytest.approx(wanted, rel=1e-6)
 
 
 def test_two_columns_match_a_trial_of_every_layout():

@@ -42,8 +42,10 @@ def rows(data: Data) -> list[dict[str, Any]]:
 
 def _lines(columns: list[Data], units: Units) -> list[list[Cell]]:
     lines: list[list[Cell]] = [
-        [units.axis(label, dimension)]
-        + [units.cell(lookup(each, path.split(".")), dimension) for each in columns]
+        [
+            units.axis(label, dimension),
+            *(units.cell(lookup(each, path.split(".")), dimension) for each in columns),
+        ]
         for label, path, dimension in _LINES
     ]
     stages = [column.side_stages(each) for each in columns]

@@ -177,12 +177,12 @@ class ArrangementData(UnitData):
     def best_layout(self, space: Any, rank: Callable[[Layout], Rank], start: Layout) -> Layout:
         return layout_of(space.best(counts_of(start), lambda counts, _: rank(layout_of(counts))))
 
-    def _pressures(self) -> Interval:
+    def _pressures(self, at_top: bool = False) -> Interval:
+        """The least and the most that the pressure can be."""
         column = self.case.column
-        (low, high), rise = (
-            bounds(column.pressure),
-            self.separation.most_stages * column.pressure_drop,
-        )
+        assert not isinstance(column.pressure, tuple)
+        low, high = bounds(column.pressure)
+        rise = 0.0 if at_top else self.separation.most_stages * column.pressure_drop
         return low - rise * (self.arrangement.kind == "side-rectifier"), high + rise
 
     def phase_leaving(self, outlet: Outlet) -> Phase | None:
@@ -192,8 +192,7 @@ class ArrangementData(UnitData):
         return self.formulation.columns.phase(end)
 
     def pressures_leaving(self, outlet: Outlet) -> Interval:
-        is_top = outlet is self.outlet_ports[0]
-        return bounds(self.case.column.pressure) if is_top else self._pressures()
+        return self._pressures(at_top=outlet is self.outlet_ports[0])
 
     def result(self) -> Result:
         """The arrangement as it stands. Raises NotConvergedError unless it passes the check."""

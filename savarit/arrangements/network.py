@@ -217,8 +217,8 @@ class Network:
     def _add_totals(self) -> None:
         terms: dict[str, list[Index]] = {path: [] for path in TOTALS}
         for column, at, _ in self.placed:
-            for path, index in column.held.items():
-                terms.get(".".join(path), []).append(at[index])
+            for parts, index in column.held.items():
+                terms.get(".".join(parts), []).append(at[index])
             for (unit,), (_, duty) in column.duties.items():
                 terms[f"{unit}.duty"].append(at[duty])
             terms["boilup.flow"] += [at[column.vapor[-1]]] * (column.shape.reboiler != "none")

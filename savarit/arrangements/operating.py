@@ -25,7 +25,7 @@ _BRIEF = 50
 
 @dataclass
 class Trial:
-    """``active`` and ``chosen`` name the bounds that hold an optimum and its independent variables."""
+    """``active`` names the bounds that hold an optimum, ``chosen`` its independent variables."""
 
     status: Literal["solved", "infeasible", "failed"]
     state: State
@@ -61,7 +61,7 @@ def like_neighbour(problem: NetworkProblem, hint: Trial, within: float = ROUGH) 
 
 
 def operate(problem: NetworkProblem, route: str) -> Trial:
-    """IPOPT is quickest from a good start. If it strays, a walk through steady states takes over."""
+    """IPOPT is quickest from a good start. If it strays, a walk through steady states follows."""
     found = _optimized(problem.copy(), lambda each: minimize(each, route, _BRIEF))
     if found is None and settle(problem):
         found = _optimized(problem.copy(), lambda each: improve(each, route))
@@ -100,7 +100,7 @@ def _elastic(problem: NetworkProblem) -> NetworkProblem:
         values[spec.target]
         / (1 - values[spec.target])
         * values[spec.rest]
-        / max(values[spec.value], 1e-30)
+        / max(float(values[spec.value]), 1e-30)
         for spec in network.specifications
     ]
     elastic.values[network.shortfall] = math.log(max(1.0, *misses))

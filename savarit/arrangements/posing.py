@@ -1,4 +1,4 @@
-"""An arrangement's equations with numbers in them, and the move from one set of trays to another."""
+"""An arrangement's equations with numbers in them, and the move to another set of trays."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -63,7 +63,7 @@ def joined(
         scale=scales(system.kinds, given.flow, given.top_pressure),
         objective=np.zeros(size),
         effort=effort,
-        trace=min(least, 1e-2),
+        trace=min(max(least, 1e-12), 1e-2),
         smoothed=(network.thermo.smoothing,),
         handles=tuple(network.handles()),
         network=network,

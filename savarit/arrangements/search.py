@@ -43,7 +43,7 @@ class TraySpace:
             edges = np.cumsum([0.0, *own]) * min(1.0, room / max(sum(own), 1e-9))
             counts += np.diff(np.round(edges)).astype(int).tolist()
         if arrangement.has_wall:
-            # The feed side has two more single stages than the product side, and follows its height.
+            # The feed side follows the product side's height, and has two more single stages.
             while counts[3] + counts[4] < 2:
                 counts[3] += 1
                 if arrangement.stages(tuple(counts))[1] > self.most:
@@ -71,7 +71,7 @@ class TraySpace:
         """
 
         def gains(other: Counts) -> bool:
-            (kind, value), (own_kind, own) = rank(other, counts), rank(counts, counts)
+            (*kind, value), (*own_kind, own) = rank(other, counts), rank(counts, counts)
             return kind < own_kind or (kind == own_kind and value < own - _GAIN * abs(own))
 
         moves = list(self._moves(len(counts)))

@@ -256,9 +256,10 @@ def _strays(separation: Separation) -> str | None:
     room = sum(amounts[list(goal.components)].sum() * (1 / goal.purity - 1) for goal in goals)
     if amounts[strays].sum() <= room:
         return None
+    names = ", ".join(given.mixture.names[i] for i in strays)
     return (
-        f"The mass balance forbids these purities: {', '.join(given.mixture.names[i] for i in strays)} "
-        "must leave too, and is in no product. Add it to the components of one."
+        f"The mass balance forbids these purities: {names} must leave too, and is in no product. "
+        "Add it to the components of one."
     )
 
 

@@ -32,6 +32,7 @@ def test_the_example_optimises_a_preheater_with_a_dividing_wall():
         leaving = sum(stream["component_flow"][name] for stream in result["products"].values())
         assert leaving == pytest.approx(160 / 3.6 * share, rel=1e-8)
     assert "Vapour split" in str(result)
+    assert "columns.prefractionator" in str(summary)
 
 
 @pytest.mark.parametrize("path", ["liquid_split", "vapor_split"])

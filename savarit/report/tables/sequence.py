@@ -137,8 +137,9 @@ def columns(title: str, entry: Data, units: Units) -> Table:
     headers = ["Column", "Stages", "Feeds\non", "Draws\nfrom", "Reflux\nratio"]
     headers += [units.header("Reboiler", "power"), units.header("Diameter", "length")]
     notes = [f"{entry['description']}."]
+    other = "the feed side" if entry["wall"] else "the coupled column"
     notes += [
-        f"{_percent(entry[f'{key}_split'])} of the {phase} goes to the other {'side' if entry['wall'] else 'column'}."
+        f"{_percent(entry[f'{key}_split'])} of the {phase} goes to {other}."
         for key, phase in (("liquid", "liquid"), ("vapor", "vapour"))
         if entry[f"{key}_split"] is not None
     ]

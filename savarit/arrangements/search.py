@@ -13,6 +13,8 @@ from savarit.solvers.search import Rank
 
 # A neighbour that gains less than this share of the objective does not move the search.
 _GAIN = 1e-6
+# A long stride can land on a design with far too few trays, which is slow to solve.
+_STEPS_AT_A_STRIDE = 3
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,7 @@ class TraySpace:
             yield from (unit[i] - unit[j] for i, j in permutations(own, 2))
 
     def best(self, counts: Counts, rank: Callable[[Counts, Counts], Rank]) -> Counts:
-        """Until no move gains. One that does is followed, with a stride that doubles.
+        """Until no move gains. One that does is followed, with a stride that grows.
 
         ``rank`` takes the counts to judge and the best so far, and should remember.
         """
@@ -77,9 +79,10 @@ class TraySpace:
         moves = list(self._moves(len(counts)))
         idle = turn = 0
         while idle < len(moves):
-            move = moves[turn % len(moves)]
+            move, steps = moves[turn % len(moves)], 0
             while self.admits(other := tuple((counts + move).tolist())) and gains(other):
-                counts, move, idle = other, 2 * move, -1
+                counts, steps, idle = other, steps + 1, -1
+                move = 2 * move if steps % _STEPS_AT_A_STRIDE == 0 else move
             idle, turn = idle + 1, turn + 1
         return counts
 

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NoReturn, TypeVar
 
 from savarit.case.thermo_spec import CompoundData, ThermoSpec
@@ -164,6 +164,7 @@ def components(spec: ThermoSpec) -> list[Component]:
     return found
 
 
+@lru_cache(maxsize=256)
 def _component(name: str, data: CompoundData, any_name: bool) -> Component:
     record = databank.find(data.cas or name)
     if record or any_name or data.cas or _stands_alone(data):

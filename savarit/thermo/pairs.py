@@ -13,7 +13,7 @@ from savarit.errors import InvalidCaseError
 from savarit.thermo import groups
 from savarit.thermo.components import Component
 from savarit.thermo.records import package_file
-from savarit.thermo.regression import DEFAULT_ALPHA, Prediction
+from savarit.thermo.regression import DEFAULT_ALPHA, regressed
 
 CUBIC_MODELS = ("peng-robinson", "srk")
 FROM_CASE, FROM_TABLE, FROM_UNIFAC = "the case", "ChemSep", "regressed from Dortmund UNIFAC"
@@ -138,7 +138,7 @@ def _estimated(model: str, i: int, j: int, components: Sequence[Component]) -> B
             f"none can be estimated: {gap}. Give them under [[thermo.pairs]] (b = [0, 0] for no "
             "interaction)" + (', or use model = "peng-robinson" for light gases.' if gas else ".")
         )
-    a, b, deviation = Prediction(pair).regress(model)
+    a, b, deviation = regressed(model, *pair)
     doubt = None
     if deviation > _POOR_REGRESSION:
         doubt = f"{model} follows UNIFAC poorly here (ln γ is off by {deviation:.2f} on average)"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from importlib import import_module
 
 import casadi as ca
@@ -76,3 +77,11 @@ class Prediction:
         best = best_of(residuals, starts, enough=0.01**2 * self.ln_gamma.size)
         b_ij, b_ji = (scale * best.parameters).tolist()
         return a, (b_ij, b_ji), math.sqrt(best.cost / self.ln_gamma.size)
+
+
+@lru_cache(maxsize=2048)
+def regressed(
+    model: str, first: Component, second: Component
+) -> tuple[tuple[float, float], tuple[float, float], float]:
+    """Remembered, since a sequence or a sweep meets the same pairs in many mixtures."""
+    return Prediction((first, second)).regress(model)

@@ -63,6 +63,10 @@ def random_rating(seed: int, most_components: int = 10, most_stages: int = 150) 
     if len(amounts) > 2 and rng.random() < 0.1:
         amounts[rng.randrange(len(amounts))] = rng.choice((0, 1e-12, 1e-6))
     flow, share = log_uniform(rng, 1e-6, 1e6), rng.uniform(0.05, 0.95)
+    if thermo["components"][0] == "methane":
+        # The gas must all leave at the top, or the reboiler would have to chill it.
+        gas = amounts[0] / sum(amounts)
+        share = gas + share * (1 - gas)
     q = rng.choice((1, 1, 1, 0, rng.uniform(0, 1), rng.uniform(1, 1.1), rng.uniform(-0.1, 0)))
     feed = {
         "flow": flow,
@@ -136,3 +140,30 @@ def _design_round(
     tables["column"]["stages"] = {"min": max(stages - 6, 3), "max": stages + 3}
     tables["feeds"]["main"]["stage"] = {"min": max(feed - 6, 2), "max": feed + 6}
     return savarit.Case.from_dict(tables)
+
+
+def random_round_trip(seed: int) -> savarit.Case:
+    """A rating specified by two other results of a solved column, so it too has a solution."""
+    rng = random.Random(seed + 0.5)
+    while True:
+        try:
+            solved = savarit.simulate(random_rating(rng.randrange(10**9), 5, 50))
+        except savarit.SavaritError:
+            continue
+        keys = _keys(solved)
+        if (
+            keys
+            and solved["bottoms"]["recovery"][keys[0]] > 1e-7
+            and solved["distillate"]["recovery"][keys[1]] > 1e-7
+        ):
+            break
+    light, heavy = keys
+    top = [f"distillate.{key}.{heavy}" for key in ("composition", "mass_composition", "recovery")]
+    bottom = [f"bottoms.{key}.{light}" for key in ("composition", "component_flow", "recovery")]
+    energy = ["reflux_ratio", "reflux.mass_flow", "boilup_ratio", "reboiler.duty", "condenser.duty"]
+    flows = ["distillate.mass_flow", "bottoms.flow"]
+    pairs = [(top, bottom), (top, bottom), (top, energy), (bottom, energy), (flows, energy)]
+    if solved["reboiler.temperature"]:
+        pairs.append(([f"profile.{solved['stages'] // 2}.temperature"], energy))
+    specs = {path: solved[path] for path in map(rng.choice, rng.choice(pairs))}
+    return savarit.Case.from_dict(solved.case.to_dict() | {"specs": specs})

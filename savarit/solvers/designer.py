@@ -17,6 +17,7 @@ from savarit.solvers.operating import Operator, Trial
 from savarit.solvers.posing import ColumnProblem, pose
 from savarit.solvers.problem import Effort
 from savarit.solvers.relaxed import Relaxation, relax
+from savarit.solvers.restarts import best_of_restarts
 from savarit.solvers.search import Rank, Search, better
 from savarit.solvers.steady import SWEEPS, set_draws, sweep
 from savarit.solvers.stepping import start_by_stepping
@@ -193,8 +194,10 @@ class Designer:
         self._relax_from(*self.cold_start(self._spread(stages, order)))
 
     def confirm_infeasible(self, trial: Trial) -> bool:
-        """Whether a cold start agrees. A warm one may have led into a dead end."""
+        """Whether cold starts agree. A warm one may have led into a dead end."""
         fresh = Operator(*self.cold_start(trial.layout), self.route).run()
+        if fresh.status != "solved":
+            fresh = best_of_restarts(self.task, fresh, self.route, self.effort)
         if fresh.status == "solved":
             self.trials[trial.layout] = fresh
         return fresh.status != "solved"

@@ -68,7 +68,7 @@ class Estimate:
         return [line for line in lines if line]
 
     @cached_property
-    def _fixed_distillate(self) -> float | None:
+    def fixed_distillate(self) -> float | None:
         draws = tuple(draw.flow for draw in self.given.draws)
         lines = self._exact_lines(draws)
         distillate = next((c / a for a, b, c in lines if b == 0), None)
@@ -88,8 +88,8 @@ class Estimate:
     def split(self) -> Split:
         given, layout = self.given, self.layout
         shares = shares_of(given, self.task.limits)
-        if self._fixed_distillate and not self._has_free_draw and not given.has_free_feed_flow:
-            shares.append(flow_share(given, "distillate.flow", 0, "value", self._fixed_distillate))
+        if self.fixed_distillate and not self._has_free_draw and not given.has_free_feed_flow:
+            shares.append(flow_share(given, "distillate.flow", 0, "value", self.fixed_distillate))
         count = len(given.draws)
         between = [1 - (k + 1) / (count + 1) for k in range(count)]
         if layout:
@@ -119,7 +119,7 @@ class Estimate:
     @cached_property
     def operation(self) -> Operation:
         given = self.given
-        distillate, draws = self._fixed_distillate, tuple(draw.flow for draw in given.draws)
+        distillate, draws = self.fixed_distillate, tuple(draw.flow for draw in given.draws)
         if distillate is None or self._has_free_draw:
             flows = np.maximum(self.split.products.sum(axis=1), 1e-7 * given.flow)
             flows *= given.flow / flows.sum()

@@ -7,6 +7,7 @@ from savarit.solvers.newton import newton
 from savarit.solvers.operating import Operator, Trial
 from savarit.solvers.posing import ColumnProblem, pose
 from savarit.solvers.problem import Effort
+from savarit.solvers.restarts import best_of_restarts
 from savarit.solvers.steady import SWEEPS, find_steady_state, move_to_targets, sweep
 from savarit.solvers.task import Task
 from savarit.solvers.transfer import Snapshot, set_from, snapshot
@@ -34,12 +35,13 @@ def rate(
         return _solved(problem, SWEEPS)
     start = find_steady_state(problem, SWEEPS)
     if start is None:
-        return Trial("failed", snapshot(problem), SWEEPS)
+        return best_of_restarts(task, Trial("failed", snapshot(problem), SWEEPS), route, effort)
     steady = problem.values.copy()
     if move_to_targets(problem) and _within_bounds(problem):
         return _solved(problem, start)
     problem.values[:] = steady
-    return Operator(problem, start, route).from_steady_state()
+    trial = Operator(problem, start, route).from_steady_state()
+    return trial if trial.status == "solved" else best_of_restarts(task, trial, route, effort)
 
 
 def _within_bounds(problem: ColumnProblem) -> bool:

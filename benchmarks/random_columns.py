@@ -13,7 +13,8 @@ MODELS = (
 # From the most volatile to the least.
 HYDROCARBONS = (
     "methane", "ethane", "propylene", "propane", "isobutane", "n-butane", "isopentane", "n-pentane",
-    "n-hexane", "benzene", "cyclohexane", "n-heptane", "toluene", "n-octane", "o-xylene", "n-decane",
+    "n-hexane", "benzene", "cyclohexane", "n-heptane", "toluene", "n-octane", "o-xylene",
+    "n-decane",
 )  # fmt: skip
 AQUEOUS = (
     "acetone", "methanol", "tetrahydrofuran", "ethyl acetate", "ethanol", "methyl ethyl ketone",
@@ -131,7 +132,8 @@ def _design_round(
     specs: dict[str, Any] = {}
     for product, name in zip(("distillate", "bottoms"), keys, strict=True):
         purity = solved[product]["composition"][name]
-        path = f"{product}.{'composition' if purity > 0.8 and rng.random() < 0.6 else 'recovery'}.{name}"
+        key = "composition" if purity > 0.8 and rng.random() < 0.6 else "recovery"
+        path = f"{product}.{key}.{name}"
         specs[path] = {"min": min(solved[path] - 1e-3 * (1 - solved[path]), 1 - 1e-6)}
     goal = rng.choice(("cost.total", "cost.total", "reboiler.duty", "stages"))
     if goal == "stages" or seed % 5 == 1:

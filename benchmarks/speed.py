@@ -143,9 +143,7 @@ def main():
     ):
         found = apart(call)
         ours, peer = found["ours"], found["peer"]
-        print(
-            f"{title}: {1e3 * ours:.1f} ms, peer {1e3 * peer:.1f} ms, {peer / ours:.1f} times faster"
-        )
+        print(f"{title}: {1e3 * ours:.1f} ms, peer {1e3 * peer:.1f} ms, ratio {peer / ours:.1f}")
     for title, runs, arguments in (
         ("savarit --help", 5, ("-m", "savarit", "--help")),
         (
@@ -164,9 +162,7 @@ def main():
         print(f"{title}: {wall:.2f} s, {memory:.0f} MB")
     for stages in (20, 50, 100, 200):
         found = apart(f"growth {stages}")
-        print(
-            f"A new column of {stages} stages: {1e3 * found['seconds']:.1f} ms, {found['megabytes']:.2f} MB"
-        )
+        print(f"{stages} stages: {1e3 * found['seconds']:.1f} ms, {found['megabytes']:.2f} MB")
 
 
 if __name__ == "__main__":

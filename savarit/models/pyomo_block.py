@@ -19,7 +19,7 @@ class Expansion(NamedTuple):
 
 
 def to_pyomo(blueprint: Blueprint, block: Any, known: dict[int, Any] | None = None) -> Expansion:
-    """New variables come without values or bounds, and unfixed. The ``known`` ones already exist."""
+    """New variables are free, with no values or bounds. The ``known`` ones already exist."""
     variables: list[Any] = [(known or {}).get(index) for index in range(len(blueprint.kinds))]
     for value, index in blueprint.constants.items():
         variables[index] = float(value)

@@ -48,7 +48,8 @@ def _require_ranges(task: Task, data: dict[str, Any]) -> None:
                 else f"at most {shown(case, path, high)}"
             )
             raise InfeasibleError(
-                f"This column gives {path} = {shown(case, path, value)}, where specs asks for {wanted}. "
-                "Change its stages or its fixed specifications, or let `savarit design` choose them.",
+                f"This column gives {path} = {shown(case, path, value)}, where specs asks for "
+                f"{wanted}. Change its stages or its fixed specifications, or let "
+                "`savarit design` choose them.",
                 {"reason": "range missed", "reachable": {path: value}},
             )

@@ -37,7 +37,7 @@ class Kernel:
 
     @cached_property
     def hessian(self) -> Derivative:
-        """Of the weighted sum of the residuals. Both triangles, since two inputs may be one variable."""
+        """Of the residuals' weighted sum. Both triangles, as two inputs may be one variable."""
         weights = casadi.SX.sym("weights", self.size)
         matrix = casadi.hessian(casadi.dot(weights, self._residuals), self.inputs)[0]
         return _derivative("hessian", [self.inputs, weights], [], matrix)

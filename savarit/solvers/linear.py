@@ -9,7 +9,7 @@ import numpy as np
 from savarit.models.blueprint import Kind
 from savarit.solvers.problem import Mask, Problem
 from savarit.solvers.profile import Array
-from savarit.solvers.scipy_parts import csc_array, splu
+from savarit.solvers.scipy_parts import csc_array, splu, structural_rank
 from savarit.solvers.system import Indices, System
 
 _PATTERNS_KEPT = 8
@@ -58,6 +58,11 @@ class Pattern(Assembly):
 
     def entries(self, jacobian: Array) -> Array:
         return self.summed(jacobian[self.kept])
+
+    @cached_property
+    def is_deficient(self) -> bool:
+        """Whether some equations have too few free variables between them."""
+        return bool(structural_rank(self._matrix.T) < self._matrix.shape[0])
 
     @cached_property
     def saddle(self) -> Assembly:
@@ -117,8 +122,14 @@ class Linearization:
     @property
     def factors(self) -> Any:
         if self._factors is None:
-            self._factors = factorize(self.matrix())
+            self._factors = self._factorize(self.matrix())
         return self._factors
+
+    def _factorize(self, matrix: Any) -> Any:
+        # SuperLU can crash the process on a matrix that is singular by its pattern alone.
+        if self.pattern.is_deficient:
+            raise SingularError("The variables that are held leave an equation undecided.")
+        return factorize(matrix)
 
     def solve(self, change: Array) -> Array:
         """The move of the free variables that changes the residuals by ``change``.
@@ -139,7 +150,7 @@ class Linearization:
         pattern = self.pattern
         scaled = self.matrix().data * self.sizes[pattern.variables][pattern.columns]
         entries = np.concatenate([np.full(len(pattern.variables), 1e-4), scaled, scaled])
-        return factorize(pattern.saddle.matrix(pattern.saddle.summed(entries)))
+        return self._factorize(pattern.saddle.matrix(pattern.saddle.summed(entries)))
 
     def multipliers(self, gradient: Array) -> Array:
         """λ with gradient + Jᵀ λ = 0 on the free variables, or as near as can be."""

@@ -31,7 +31,8 @@ def require_mass_balance(task: Task) -> None:
     together = f" together with {listed([wording(share) for share in others])}" if others else ""
     raise InfeasibleError(
         f"The mass balance forbids {wording(last)}{together}. "
-        f"Whatever the column, the feed allows {_WORDS[side]}{shown(task.case, last.name, reach * last.whole)}.",
+        f"Whatever the column, the feed allows {_WORDS[side]}"
+        f"{shown(task.case, last.name, reach * last.whole)}.",
         {"reason": "mass balance", "reachable": {last.name: reach * last.whole}},
     )
 

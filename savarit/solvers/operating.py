@@ -129,15 +129,14 @@ class Operator:
         return self._short(elastic, try_vertex(elastic, active).optimum)
 
     def _start_shortfall(self, elastic: ColumnProblem) -> None:
-        values, misses = elastic.values, [0.0]
+        misses = [0.0]
         for spec in self.separations:
-            target = values[spec.target]
-            odds = max(values[spec.value], 1e-30 * target) / max(values[spec.rest], 1e-30 * target)
-            misses.append(
-                spec.limit.sign
-                * math.log(max(target / max(values[spec.whole] - target, 1e-300), 1e-300) / odds)
+            target, value, rest, whole = map(
+                elastic.value, (spec.target, spec.value, spec.rest, spec.whole)
             )
-        values[self.column.shortfall] = max(misses)
+            odds = max(value, 1e-30 * target) / max(rest, 1e-30 * target)
+            misses.append(spec.limit.sign * math.log(target / max(whole - target, 1e-200) / odds))
+        elastic.values[self.column.shortfall] = max(misses)
         elastic.complete()
 
     def from_start(self) -> Trial | None:
@@ -199,8 +198,8 @@ class Operator:
                 miss = abs(float(loose.values[spec.margin]))
                 if miss > _MISSED:
                     return self._trial(loose, optimum, shortfall=BLOCKED + miss, blocked=spec)
-            low, high = problem.lower[spec.margin], problem.upper[spec.margin]
+            low, high = problem.limits(spec.margin)
             loose.release(spec.margin, low, high)
-            loose.values[spec.margin] = min(max(loose.values[spec.margin], low), high)
+            loose.values[spec.margin] = min(max(loose.value(spec.margin), low), high)
         problem.values[:] = loose.values
         return None

@@ -32,7 +32,7 @@ def active_limits(task: Task, trial: Trial) -> list[dict[str, Any]]:
     def marginal(path: str, side: str, index: int) -> float:
         """The cold end of a feed's range is also the state in which the feed arrives."""
         owner, _, key = path.rpartition(".")
-        moved = [index]
+        moved: list[int | None] = [index]
         if key in STATE_KEYS and side == cold_end(key) and index == column.inputs.get(path):
             moved.append(column.inputs.get(f"{owner}.supply"))
         return sum(float(marginals[k]) for k in moved if k is not None)

@@ -78,7 +78,7 @@ def _sharpened(problem: Problem, trial: Problem, sizes: Array | None = None) -> 
 
 
 def improve(problem: Problem, route: str, ipopt_first: bool = False) -> Optimum | None:
-    """The optimum, from a solution within its bounds, by IPOPT or by a walk, whichever gets there."""
+    """The optimum, from a solution within its bounds, by IPOPT or by a walk."""
     if ipopt_first and problem.freedom and (optimum := minimize(problem, route, _BRIEF)):
         return optimum
     if not problem.smoothed:

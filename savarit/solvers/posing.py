@@ -113,7 +113,8 @@ def _set(problem: Problem, index: Index, given: float | Range | None, start: flo
     problem.values[index] = start
     if isinstance(given, Range):
         low, high = bounds(given)
-        problem.release(index, max(low, problem.lower[index]), min(high, problem.upper[index]))
+        least, most = problem.limits(index)
+        problem.release(index, max(low, least), min(high, most))
     elif given is not None:
         problem.fix(index, given)
 

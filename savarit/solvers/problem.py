@@ -53,6 +53,12 @@ class Problem:
     def freedom(self) -> int:
         return int(np.count_nonzero(self.free)) - self.system.size
 
+    def value(self, index: Index) -> float:
+        return float(self.values[index])
+
+    def limits(self, index: Index) -> tuple[float, float]:
+        return float(self.lower[index]), float(self.upper[index])
+
     def fix(self, index: Index, value: float | Array | None = None) -> None:
         if value is not None:
             self.values[index] = value

@@ -1,6 +1,6 @@
 """One optimisation in which reflux, distillate, stage count and locations are all free.
 
-Each section has M trays that are all present to the same degree θ, a Murphree efficiency, and counts
+Each section's M trays are all present to the same degree θ, a Murphree efficiency, and count
 as θ M stages. That is true only near θ = 1, so the sections are resized until every θ is.
 """
 
@@ -76,7 +76,7 @@ def relax(
             break
         source, start, column = trial.state, trial.start, problem.column
         presence = [
-            source.values[column.presence[k]] if slots[k] else 0.0 for k in range(len(slots))
+            float(source.values[column.presence[k]]) if slots[k] else 0.0 for k in range(len(slots))
         ]
         counts = [share * count for share, count in zip(presence, slots, strict=True)]
         whole = np.diff(np.round(np.cumsum([0.0, *counts]))).astype(int).tolist()

@@ -17,6 +17,7 @@ finally:
 
 from scipy.linalg.lapack import dgtsv  # noqa: E402
 from scipy.sparse import csc_array  # noqa: E402
+from scipy.sparse.csgraph import structural_rank  # noqa: E402
 from scipy.sparse.linalg import splu  # noqa: E402
 
-__all__ = ["csc_array", "dgtsv", "splu"]
+__all__ = ["csc_array", "dgtsv", "splu", "structural_rank"]

@@ -14,6 +14,8 @@ from savarit.solvers.sweeps import flat_profile, swept_profile
 from savarit.solvers.transfer import set_profile
 from savarit.solvers.transient import run_to_steady_state
 
+SWEEPS = "tridiagonal sweeps"
+
 
 def operating_free(problem: ColumnProblem) -> Mask:
     """The unknowns when the specifications are set aside and the flows are held in their place."""
@@ -31,9 +33,11 @@ def operating_free(problem: ColumnProblem) -> Mask:
 
 
 def operation_of(problem: ColumnProblem) -> Operation:
-    column, values = problem.column, problem.values
-    draws = tuple(values[column.products["draws", name].flow] for name, _ in column.shape.draws)
-    return Operation(values[column.vapor[0]], values[column.liquid[0]], draws)
+    column = problem.column
+    draws = tuple(
+        problem.value(column.products["draws", name].flow) for name, _ in column.shape.draws
+    )
+    return Operation(problem.value(column.vapor[0]), problem.value(column.liquid[0]), draws)
 
 
 def sweep(
@@ -47,7 +51,7 @@ def sweep(
 def set_draws(problem: ColumnProblem, operation: Operation) -> None:
     for (name, _), flow in zip(problem.column.shape.draws, operation.draws, strict=True):
         index = problem.column.products["draws", name].flow
-        problem.values[index] = min(max(flow, problem.lower[index]), problem.upper[index])
+        problem.values[index] = np.clip(flow, *problem.limits(index))
 
 
 def find_steady_state(problem: ColumnProblem, start: str, movable: bool = False) -> str | None:
@@ -93,9 +97,6 @@ def _starts(
         yield "pseudo-transient continuation"
 
 
-SWEEPS = "tridiagonal sweeps"
-
-
 def _wetter(problem: ColumnProblem, operation: Operation) -> Iterator[Operation]:
     yield operation
     shape, feed = problem.column.shape, problem.task.conditions.flow
@@ -113,14 +114,14 @@ def move_to_targets(problem: ColumnProblem) -> bool:
     specs = [spec for spec in problem.column.specifications if not problem.free[spec.margin]]
     trial = problem.copy()
     values = trial.values
-    ends = [(values[spec.value], values[spec.target]) for spec in specs]
-    rests = [values[spec.rest] if spec.limit.separation else None for spec in specs]
+    ends = [(trial.value(spec.value), trial.value(spec.target)) for spec in specs]
+    rests = [trial.value(spec.rest) if spec.limit.separation else None for spec in specs]
     values[[spec.margin for spec in specs]] = 0.0
     done, stride = 0.0, 1.0
     for _ in range(60):
         share = min(done + stride, 1.0)
         for spec, (now, target), rest in zip(specs, ends, rests, strict=True):
-            whole = None if rest is None else values[spec.whole]
+            whole = None if rest is None else trial.value(spec.whole)
             values[spec.target] = (
                 target if share == 1 else _between(now, target, share, rest, whole)
             )

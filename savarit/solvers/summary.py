@@ -262,6 +262,6 @@ class _Summary:
                     else f"{len(dry)} stages, from {dry[0]} to {dry[-1]}"
                 )
                 warnings.append(
-                    f"Nearly dry: almost no {phase} leaves {where}. A real tray would not work there."
+                    f"Nearly dry: almost no {phase} leaves {where}. No real tray would work."
                 )
         return warnings

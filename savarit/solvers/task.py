@@ -132,7 +132,8 @@ def _limit(given: Conditions, path: Path, side: str, target: float) -> Limit | N
     if fed[component] == 0 or (target > whole and not math.isclose(target, whole)):
         raise InfeasibleError(
             f"The mass balance forbids specs.{name} = {target:.6g}: "
-            f"the feeds bring only {fed[component]:.6g} {'kg' if 'mass' in key else 'mol'}/s of {path[-1]}."
+            f"the feeds bring only {fed[component]:.6g} {'kg' if 'mass' in key else 'mol'}/s "
+            f"of {path[-1]}."
         )
     if not 0 < target < whole:
         raise InfeasibleError(

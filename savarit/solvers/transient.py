@@ -25,7 +25,7 @@ _DRY_STEPS = 30
 
 
 class _EulerStep:
-    """Solves (D J - inertia M) step = -D r. D takes differences of cuts; M is what a stage holds."""
+    """Solves (D J - inertia M) step = -D r. D takes differences of cuts; M is the hold-up."""
 
     def __init__(self, problem: Problem, columns: Sequence[Any], free: Mask) -> None:
         size, pattern = problem.system.size, pattern_of(problem.system, free)

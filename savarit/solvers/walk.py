@@ -85,7 +85,7 @@ def _restore(problem: Problem, directions: Array, active: Active) -> _Point | No
         linear = solve_on(problem, held, pins, limit=12, patience=2)
         crossed = crossed_bounds(problem) if linear else {}
         if linear is None or not crossed:
-            return linear and _Point(problem, pins, linear)
+            return _Point(problem, pins, linear) if linear else None
         active = dict([next(iter(crossed.items()))]) | held
         problem.values[:] = predicted
     return None
@@ -132,7 +132,7 @@ class _Model:
         self.room = np.maximum(self.sides * (limits - problem.values[self.bounded]), 0.0)
 
     def step(self, radius: float) -> tuple[Array, Active, float, float]:
-        """The best step within the radius, the bounds it meets, the gain expected and its length."""
+        """The best step within the radius, the bounds it meets, its expected gain and length."""
         rows = self.basis[self.bounded] * self.sides[:, None]
         steepness = float(np.linalg.norm(self.slope)) + 1e-300
         floor = np.maximum(np.abs(self.curvature), 1e-4 * steepness / radius)

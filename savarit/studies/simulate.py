@@ -35,10 +35,12 @@ def simulate(
 
 
 def fixed_layout(case: Case) -> Layout:
-    streams = (*case.feeds.values(), *case.draws.values(), *case.exchangers.values())
-    return Layout(
-        cast(int, case.column.stages), tuple(cast(int, stream.stage) for stream in streams)
+    streams: tuple[Any, ...] = (
+        *case.feeds.values(),
+        *case.draws.values(),
+        *case.exchangers.values(),
     )
+    return Layout(cast(int, case.column.stages), tuple(stream.stage for stream in streams))
 
 
 def _require_cold_reflux(task: Task, layout: Layout, solver: str) -> None:

@@ -32,20 +32,84 @@ COLD, HOT = {"q": 1.15}, {"q": -0.1}
 FEWEST = {"goal": "stages", "specs": {"reflux_ratio": {"max": 2.5}}}
 PARAFFINS = {"propane": 1, "isobutane": 3, "n-butane": 5, "isopentane": 4, "n-pentane": 7}
 PROBLEMS = {
-    "ideal binary": problem("ideal", {"benzene": 2, "toluene": 3}, LIQUID, {"benzene": 0.9, "toluene": 0.9}, (12, 21)),
-    "tangent pinch": problem("nrtl", {"ethanol": 3, "water": 17}, COLD, {"ethanol": 0.97, "water": 0.93}, (8, 17)),
-    "vapour feed": problem("wilson", {"methanol": 5, "water": 5}, VAPOR, {"methanol": 0.99, "water": 0.99}, (8, 17)),
-    "superheated": problem("uniquac", {"acetone": 4, "methanol": 3, "water": 5}, HOT, {"methanol": 0.96, "water": 0.95}, (5, 13), **FEWEST),
-    "two-phase": problem("nrtl", {"methanol": 4, "ethyl acetate": 2, "water": 4}, MIXED, {"methanol": 0.95, "water": 0.95}, (7, 15), entry="on"),
-    "groups": problem("unifac", {"n-hexane": 3, "benzene": 3, "toluene": 4}, LIQUID, {"benzene": 0.95, "toluene": 0.95}, (8, 15), **FEWEST),
-    "five paraffins": problem("peng-robinson", PARAFFINS, MIXED, {"n-butane": 0.95, "isopentane": 0.9}, (18, 24), pressure="8 bar"),
-    "partial condenser": problem("srk", {"ethane": 1, "propane": 4, "n-butane": 4, "n-hexane": 2}, COLD, {"propane": 0.95, "n-butane": 0.95}, (12, 19), pressure="16 bar", condenser="partial"),
-    "weighted sum": problem("constant-alpha", dict.fromkeys("abcd", 1), VAPOR, {"b": 0.95, "c": 0.95}, (10, 20), goal={"stages": 1, "reflux_ratio": 8}),
-    "real trays": problem("van-laar", {"acetone": 2, "water": 8}, MIXED, {"acetone": 0.98, "water": 0.98}, (6, 15), efficiency=0.7, pressure_drop="0.7 kPa"),
-    "least duty": problem("margules", {"methanol": 3, "ethanol": 3, "1-propanol": 3}, COLD, {"ethanol": 0.9, "1-propanol": 0.9}, (9, 14), goal="reboiler.duty"),
+    "ideal binary": problem(
+        "ideal", {"benzene": 2, "toluene": 3}, LIQUID, {"benzene": 0.9, "toluene": 0.9}, (12, 21)
+    ),
+    "tangent pinch": problem(
+        "nrtl", {"ethanol": 3, "water": 17}, COLD, {"ethanol": 0.97, "water": 0.93}, (8, 17)
+    ),
+    "vapour feed": problem(
+        "wilson", {"methanol": 5, "water": 5}, VAPOR, {"methanol": 0.99, "water": 0.99}, (8, 17)
+    ),
+    "superheated": problem(
+        "uniquac",
+        {"acetone": 4, "methanol": 3, "water": 5},
+        HOT,
+        {"methanol": 0.96, "water": 0.95},
+        (5, 13),
+        **FEWEST,
+    ),
+    "two-phase": problem(
+        "nrtl",
+        {"methanol": 4, "ethyl acetate": 2, "water": 4},
+        MIXED,
+        {"methanol": 0.95, "water": 0.95},
+        (7, 15),
+        entry="on",
+    ),
+    "groups": problem(
+        "unifac",
+        {"n-hexane": 3, "benzene": 3, "toluene": 4},
+        LIQUID,
+        {"benzene": 0.95, "toluene": 0.95},
+        (8, 15),
+        **FEWEST,
+    ),
+    "five paraffins": problem(
+        "peng-robinson",
+        PARAFFINS,
+        MIXED,
+        {"n-butane": 0.95, "isopentane": 0.9},
+        (18, 24),
+        pressure="8 bar",
+    ),
+    "partial condenser": problem(
+        "srk",
+        {"ethane": 1, "propane": 4, "n-butane": 4, "n-hexane": 2},
+        COLD,
+        {"propane": 0.95, "n-butane": 0.95},
+        (12, 19),
+        pressure="16 bar",
+        condenser="partial",
+    ),
+    "weighted sum": problem(
+        "constant-alpha",
+        dict.fromkeys("abcd", 1),
+        VAPOR,
+        {"b": 0.95, "c": 0.95},
+        (10, 20),
+        goal={"stages": 1, "reflux_ratio": 8},
+    ),
+    "real trays": problem(
+        "van-laar",
+        {"acetone": 2, "water": 8},
+        MIXED,
+        {"acetone": 0.98, "water": 0.98},
+        (6, 15),
+        efficiency=0.7,
+        pressure_drop="0.7 kPa",
+    ),
+    "least duty": problem(
+        "margules",
+        {"methanol": 3, "ethanol": 3, "1-propanol": 3},
+        COLD,
+        {"ethanol": 0.9, "1-propanol": 0.9},
+        (9, 14),
+        goal="reboiler.duty",
+    ),
     "extractive": savarit.load(CASES / "extractive-acetone-methanol.toml"),
     "side draw": savarit.load(CASES / "side-draw.toml"),
-}  # fmt: skip
+}
 
 
 def layout(result):

@@ -16,6 +16,8 @@ from savarit.solvers.system import System
 from savarit.solvers.transfer import Snapshot, set_from
 
 _LEAST_PRESENCE = 0.02
+# Bounds that the others could imply are this much looser, so that none depends on the rest.
+_SLACK = 0.01
 
 
 @dataclass(kw_only=True)
@@ -110,5 +112,9 @@ def _relax(problem: NetworkProblem, trays: Sequence[float]) -> None:
         problem.values[index] = min(max((count + span - slots) / span, least), 1.0)
         problem.release(index, least, 1.0)
     for column, at, _ in network.placed:
-        problem.release(at[column.stage_count], upper=network.columns.separation.most_stages)
+        problem.release(
+            at[column.stage_count], upper=network.columns.separation.most_stages + _SLACK
+        )
+    if network.arrangement.has_wall:
+        problem.upper[network.presence[4]] += _SLACK / network.spans[4]
     problem.complete()

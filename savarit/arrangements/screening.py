@@ -14,6 +14,7 @@ from savarit.solvers.profile import Array
 from savarit.solvers.underwood import minimum_reflux, minimum_vapor
 
 _MOST_TRAYS = 80
+_FEED_SIDE_MARGIN = 1.3
 
 
 class Flows(NamedTuple):
@@ -84,7 +85,11 @@ def _petlyuk(separation: Separation, margin: float) -> Flows:
     top = margin * max(_sharp(separation, 0, cut, 2, q) for cut in (0, 1))
     light, heavy = separation.keys(0)[0], separation.keys(1)[1]
     preferred = minimum_reflux(separation.volatility, fed, q, light, heavy, 1.0, 1.0)
-    rising, net = margin * preferred.vapor, float(preferred.distillate.sum())
+    # Further vapour goes past the side draw, where unequal latent heats could leave a stage dry.
+    rising, net = (
+        min(margin, _FEED_SIDE_MARGIN) * preferred.vapor,
+        float(preferred.distillate.sum()),
+    )
     returned = rising - _fed_vapor(separation)
     links = {
         End(0, "distillate"): rising,

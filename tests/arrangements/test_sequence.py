@@ -10,8 +10,13 @@ from savarit.arrangements import catalog
 from savarit.arrangements.check import check_arrangement
 from savarit.arrangements.designer import Designer
 from savarit.arrangements.members import Columns
+from savarit.arrangements.outcome import best_checked
+from savarit.arrangements.posing import State, moved
 from savarit.arrangements.separation import separation_of
+from savarit.arrangements.start import cold_start
 from savarit.cli import main
+from savarit.solvers.linear import Linearization, SingularError
+from savarit.solvers.problem import Effort
 from savarit.watch import OutOfTime, watching
 
 ROOT = Path(__file__).parents[2]
@@ -183,3 +188,27 @@ def test_the_command(capfd, tmp_path):
     assert main([*words, "--csv", str(tmp_path / "rows.csv")]) == 0
     assert len(json.loads(capfd.readouterr().out)["arrangements"]) == 14
     assert len((tmp_path / "rows.csv").read_text(encoding="utf-8").splitlines()) == 15
+
+
+def test_a_wide_boiling_vapour_feed_starts_a_dividing_wall():
+    names = ["pentane", "heptane", "decane"]
+    feed = {"flow": 3, "composition": dict(zip(names, (0.38, 0.32, 0.3), strict=True)), "q": 0}
+    case = savarit.Case(
+        thermo={"components": names, "model": "ideal"},
+        column={"pressure": "2 bar", "pressure_drop": "300 Pa", "efficiency": 0.75},
+        feeds={"main": feed},
+        products=dict(zip(names, (0.96, 0.997, 0.999), strict=True)),
+    )
+    designer = Designer(Columns(separation_of(case), catalog.named("dividing-wall", 3, "only")))
+    assert designer.start()
+    assert best_checked(designer)[0]["products"]["decane"]["purity"] > 0.999 - 1e-9
+
+
+def test_holding_every_section_beside_a_wall_is_singular_and_no_crash(alpha_case):
+    columns = Columns(separation_of(alpha_case()), catalog.named("dividing-wall", 3, "only"))
+    counts, effort = (5, 4, 6, 5, 6, 5), Effort()
+    start = cold_start(columns, counts, 1.3, effort)
+    problem = moved(columns, counts, State(start.network, start.values), effort, counts)
+    problem.fix(problem.network.presence)
+    with pytest.raises(SingularError, match="undecided"):
+        Linearization(problem, problem.free).solve(problem.system.residuals(problem.values))

@@ -18,7 +18,7 @@ from savarit.flowsheet.boundary import Piece, carry, piece_of
 from savarit.flowsheet.column_case import block_limits, is_driven, point_task, starting_task
 from savarit.flowsheet.column_model import PortedColumn
 from savarit.flowsheet.column_result import column_result
-from savarit.flowsheet.column_start import stands_alone, start_alone
+from savarit.flowsheet.column_start import stands_alone, start_alone, steady_trial
 from savarit.flowsheet.phases import Interval, column_shape, stage_pressures
 from savarit.flowsheet.ports import Inlet, Outlet
 from savarit.flowsheet.variables import set_limits
@@ -161,8 +161,8 @@ class ColumnData(UnitData):
     def initialize(self, *, time_limit: float | None = None) -> None:
         """Solve the column alone, from its inlets' present values, at its present stages.
 
-        Every variable stays fixed or free as it was. If the specifications cannot be met, the
-        block is left at the closest state; that is an error unless a feed can still change.
+        Every variable stays fixed or free as it was. If the specifications cannot be met, that
+        is an error, or only a warning if a feed can still change.
         """
         for port in self.inlet_ports:
             port.require_sound()
@@ -194,7 +194,9 @@ class ColumnData(UnitData):
         trial = start_alone(task, self.allowed_layouts(), layout, warm)
         if layout is None:
             self._designed = task.case, self._fed()
-        self._adopt(trial.state)
+        # The closest state is often total reflux, which is no start for a flowsheet.
+        extreme = trial.status == "infeasible" and is_driven(self)
+        self._adopt((steady_trial(task, trial.layout) if extreme else trial).state)
         trial.status = trial.status if whole else "failed"
         return task, trial
 

@@ -57,7 +57,7 @@ def start_alone(
         trial = _operate(task, space, layout or usual_layout(space), warm)
     if trial.status != "failed":
         return trial
-    steady = _steady(task, trial.layout)
+    steady = steady_trial(task, trial.layout)
     steady.status = "failed"
     return steady
 
@@ -72,10 +72,10 @@ def _operate(task: Task, space: Space, layout: Layout, warm: Snapshot | None) ->
         return rate(Task(task.conditions, exact), layout, warm=warm)
     if stands_alone(task):
         return Designer(task, space=space).evaluate(layout, warm and Trial("failed", warm, WARM))
-    return _steady(Task(task.conditions, task.limits), layout)
+    return steady_trial(Task(task.conditions, task.limits), layout)
 
 
-def _steady(task: Task, layout: Layout) -> Trial:
+def steady_trial(task: Task, layout: Layout) -> Trial:
     """The column at the estimated flows, moved on to its fixed specifications if it can be."""
     problem, estimate = pose(task, layout), Estimate(task, layout)
     sweep(problem, estimate.overflow, estimate.operation)

@@ -103,7 +103,7 @@ def _elastic(problem: NetworkProblem) -> NetworkProblem:
         / max(float(values[spec.value]), 1e-30)
         for spec in network.specifications
     ]
-    elastic.values[network.shortfall] = math.log(max(1.0, *misses))
+    elastic.values[network.shortfall] = math.log(np.max([1.0, *misses]))
     elastic.complete()
     return elastic
 

@@ -34,6 +34,10 @@ _SUSPECT_ROWS: dict[tuple[str, ...], str] = {
     ("uniquac", "544-76-3", "64-17-5"): _ALONE,  # hexadecane, ethanol
     ("wilson", "108-90-7", "71-23-8"): _ALONE,  # chlorobenzene, 1-propanol
     ("nrtl", "108-20-3", "7732-18-5"): _ALONE,  # diisopropyl ether, water
+    ("nrtl", "67-64-1", "7732-18-5"): (
+        "gives a false azeotrope near 98.5 mol % acetone at 1 atm, which its Wilson and UNIQUAC "
+        "rows and UNIFAC do not"
+    ),
 }
 
 

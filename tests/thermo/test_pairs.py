@@ -69,6 +69,7 @@ def test_a_pair_that_cannot_be_estimated_is_never_ideal():
         (["methanol", "DMF"], "nrtl", "9.16"),
         (["acetone", "chloroform"], "uniquac", "offset"),
         (["water", "acetaldehyde"], "uniquac", "disagrees"),
+        (["water", "acetone"], "nrtl", "false azeotrope"),
         (["nitrogen", "octane"], "srk", "unusually large"),
         (["water", "hexane"], "peng-robinson", "No kij"),
     ],

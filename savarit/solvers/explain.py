@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from savarit.errors import InfeasibleError
+from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.models.shape import Limit
 from savarit.models.specifications import SpecifiedColumn
 from savarit.solvers.barriers import azeotrope_barrier
@@ -44,7 +44,9 @@ def explain(task: Task, trial: Trial, route: str) -> InfeasibleError:
     closest = listed([f"{name} = {shown(task.case, name, v)}" for name, v in reached.items()])
     reason, sentence, details = _barrier(task, trial) or _cause(task, trial, route)
     if reached:
-        sentence += f" The closest that {trial.layout.stages} stages come is {closest}."
+        stages = trial.layout.stages
+        column = "1 stage comes" if stages == 1 else f"{stages} stages come"
+        sentence += f" The closest that {column} is {closest}."
     return InfeasibleError(sentence, {"reason": reason, "reachable": reached, **details})
 
 
@@ -149,6 +151,8 @@ def _too_little_reflux(
     if not energy:
         return None
     limit = energy[0]
+    if cause := _below_minimum_ratio(task, limit, missed, route):
+        return cause
     sign = -1.0 if limit.path[0] == "condenser" else 1.0
     limits = {other: target for other, target in task.limits.items() if other not in energy}
     eased = replace(task, limits=limits, objective={limit.path: sign}, stage_sign=0)
@@ -159,6 +163,27 @@ def _too_little_reflux(
     sentence = (
         f"The reflux is below the minimum: {wording(task, [limit])} cannot give {missed}. "
         f"Even {stages} stages need {limit.name} = {shown(task.case, limit.name, least)}."
+    )
+    return Cause("minimum reflux", sentence, {"needed": {limit.name: least}})
+
+
+def _below_minimum_ratio(task: Task, limit: Limit, missed: str, route: str) -> Cause | None:
+    """The rigorous minimum, where it applies, is found far sooner than a tall column from cold."""
+    # The search for the minimum explains its own failures with this module.
+    from savarit.solvers.limits.least_reflux import least_reflux
+    from savarit.solvers.limits.separation import is_stated
+
+    if limit.path != ("reflux_ratio",) or not is_stated(task.case):
+        return None
+    try:
+        least = least_reflux(task.case, task.conditions.mixture, route).traffic.reflux_ratio
+    except (InfeasibleError, NotConvergedError):
+        return None
+    if least <= task.limits[limit]:
+        return None
+    sentence = (
+        f"The reflux is below the minimum: {wording(task, [limit])} cannot give {missed}. "
+        f"Even endless stages need reflux_ratio = {shown(task.case, limit.name, least)}."
     )
     return Cause("minimum reflux", sentence, {"needed": {limit.name: least}})
 

@@ -1,7 +1,11 @@
 """Requests that can be refused before any column is solved."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
+from savarit.case import Case
 from savarit.errors import InfeasibleError
 from savarit.solvers.barriers import beyond_azeotrope
 from savarit.solvers.estimate import Estimate
@@ -9,7 +13,19 @@ from savarit.solvers.mass_balance import require_mass_balance
 from savarit.solvers.phrases import wording
 from savarit.solvers.split import shares_of
 from savarit.solvers.task import Task
+from savarit.thermo import mixture as mixture_of
 from savarit.thermo.diagnostics import require_usable
+
+
+@contextmanager
+def with_data_warnings(case: Case) -> Iterator[None]:
+    """A refusal is only as sound as the mixture's data, so it carries their warnings."""
+    try:
+        yield
+    except InfeasibleError as error:
+        own = error.details.get("warnings", [])
+        error.details["warnings"] = list(dict.fromkeys([*own, *mixture_of(case.thermo).warnings]))
+        raise
 
 
 def require_mixture(task: Task) -> None:

@@ -15,7 +15,7 @@ from savarit.solvers.explain import explain
 from savarit.solvers.external import require_solver
 from savarit.solvers.operating import Trial
 from savarit.solvers.optimality import active_limits, described, unintended_limits
-from savarit.solvers.refusals import require_mixture, require_possible
+from savarit.solvers.refusals import require_mixture, require_possible, with_data_warnings
 from savarit.solvers.task import Task, design_task
 from savarit.studies.reflux_factor import FACTOR, add_reflux_factor, run_with_factor
 from savarit.watch import OutOfTime, watching
@@ -41,7 +41,7 @@ def design(
     case = case if isinstance(case, Case) else load(case)
     require_design(case)
     require_solver(solver)
-    with watching(time_limit):
+    with watching(time_limit), with_data_warnings(case):
         return Result(run_design(design_task(case), solver, exhaustive, start, True)[0], case)
 
 

@@ -18,7 +18,7 @@ from savarit.solvers.limits.least_reflux import least_reflux
 from savarit.solvers.limits.least_stages import LeastStages, least_stages
 from savarit.solvers.limits.pinches import find_pinches
 from savarit.solvers.limits.separation import bare_case, ranged_inputs, require_separation
-from savarit.solvers.refusals import require_mixture
+from savarit.solvers.refusals import require_mixture, with_data_warnings
 from savarit.solvers.task import rating_task
 from savarit.thermo.diagnostics import stage_warnings
 from savarit.watch import watching
@@ -40,7 +40,7 @@ def limits(
     require_column(case)
     require_separation(case)
     require_solver(solver)
-    with watching(time_limit):
+    with watching(time_limit), with_data_warnings(case):
         started = time.perf_counter()
         task = rating_task(bare_case(case))
         require_mixture(task)

@@ -14,7 +14,12 @@ from savarit.solvers.external import require_solver
 from savarit.solvers.layouts import space_of
 from savarit.solvers.problem import Effort
 from savarit.solvers.rating import rate
-from savarit.solvers.refusals import require_mixture, require_possible, require_room
+from savarit.solvers.refusals import (
+    require_mixture,
+    require_possible,
+    require_room,
+    with_data_warnings,
+)
 from savarit.solvers.task import Task, rating_task
 from savarit.solvers.transfer import Snapshot
 from savarit.watch import watching
@@ -30,7 +35,7 @@ def simulate(
     case = case if isinstance(case, Case) else load(case)
     require_rating(case)
     require_solver(solver)
-    with watching(time_limit):
+    with watching(time_limit), with_data_warnings(case):
         return Result(run_rating(rating_task(case), solver)[0], case)
 
 

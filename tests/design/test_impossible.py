@@ -49,6 +49,17 @@ def test_too_little_reflux_names_underwoods_minimum():
     assert error.details["needed"]["reflux_ratio"] == pytest.approx(minimum, rel=1e-3)
 
 
+@pytest.mark.parametrize("study", [savarit.design, savarit.limits, savarit.step])
+def test_a_refusal_carries_the_doubts_about_its_data(study):
+    case = savarit.Case(
+        thermo={"components": ["acetone", "water"], "model": "nrtl"},
+        column={"pressure": "1 atm"},
+        feeds={"main": {"flow": 1.0, "composition": {"acetone": 0.3, "water": 0.7}, "q": 1}},
+        specs={"distillate.composition.acetone": 0.995, "bottoms.composition.acetone": 0.001},
+    )
+    assert "false azeotrope" in " ".join(refusal(study, case).details["warnings"])
+
+
 def test_the_mass_balance_names_the_conflict_and_the_reach():
     specs = {"distillate.flow": 8.0, "distillate.composition.a": {"min": 0.9}}
     error = refusal(savarit.design, binary({"max": 40}, specs))

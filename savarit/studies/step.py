@@ -7,8 +7,12 @@ import numpy as np
 
 from savarit import watch
 from savarit.case import Case, Range, load
-from savarit.errors import InvalidCaseError, NotConvergedError
+from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.report.result import Result
+from savarit.solvers.limits.least_reflux import least_reflux
+from savarit.solvers.limits.separation import is_stated, require_separation
+from savarit.solvers.refusals import with_data_warnings
+from savarit.solvers.shortcuts_fug import DEFAULT_FACTOR
 from savarit.solvers.stepping.check import check_construction
 from savarit.solvers.stepping.construction import Construction
 from savarit.solvers.stepping.levels import choose_level
@@ -16,10 +20,13 @@ from savarit.solvers.stepping.procedure import Procedure, run_procedure
 from savarit.solvers.stepping.separation import distillate_range, limit_of
 from savarit.solvers.stepping.setting import Setting, setting_of
 from savarit.solvers.stepping.summary import Summary
+from savarit.thermo import mixture
 from savarit.thermo.diagnostics import stage_defects, stage_warnings
 
 # A residue further off than this earns a warning.
 _NEAR = 0.005
+# In place of the path of the specification that sets the reflux, when there is none.
+_ASSUMED = "assumed"
 
 
 def step(
@@ -45,11 +52,16 @@ def step(
     """
     case = case if isinstance(case, Case) else load(case)
     chosen = choose_level(len(case.thermo.components), level, lattice, method, surface)
-    with watch.watching(time_limit):
+    with watch.watching(time_limit), with_data_warnings(case):
         setting = setting_of(case, chosen, mccabe_thiele, table)
         reflux_path, reflux_ratio, capped = _reflux(case, table is not None)
         molar_mass = setting.conditions.mixture.molar_mass
-        found = run_procedure(case, setting.tower, molar_mass, reflux_ratio, capped)
+        try:
+            found = run_procedure(case, setting.tower, molar_mass, reflux_ratio, capped)
+        except NotConvergedError:
+            if reflux_ratio is not None and table is None:
+                _require_above_minimum(case, reflux_ratio)
+            raise
         return Result(_data(case, setting, found, reflux_path), case)
 
 
@@ -57,8 +69,11 @@ def _reflux(case: Case, measured: bool) -> tuple[str, float | None, bool]:
     """The specification that sets the reflux, its ratio, and whether that is an upper bound."""
     path = "reflux_ratio" if "reflux_ratio" in case.specs else "reflux_factor"
     given = case.specs.get(path)
-    if given is None or (isinstance(given, Range) and isinstance(case.column.stages, int)):
+    if isinstance(case.column.stages, int) and (given is None or isinstance(given, Range)):
         return "", None, False
+    if given is None:
+        least = 0.0 if measured or not is_stated(case) else _minimum_reflux(case)
+        return (_ASSUMED, DEFAULT_FACTOR * least, False) if least > 0 else ("", None, False)
     value, capped = limit_of(given, False), isinstance(given, Range) and given.max is not None
     if not value > 0:
         raise InvalidCaseError(f"specs.{path}: stepping needs a reflux above zero.")
@@ -69,15 +84,32 @@ def _reflux(case: Case, measured: bool) -> tuple[str, float | None, bool]:
             "specs.reflux_factor: the minimum reflux comes from the model, not from the table. "
             "Give reflux_ratio."
         )
-    from savarit.studies.limits import limits
-
-    least = limits(case)["minimum_reflux"]
+    require_separation(case)
+    least = _minimum_reflux(case)
     if not least > 0:
         raise InvalidCaseError(
             "specs.reflux_factor: this split needs no reflux, so a multiple of the minimum is "
             "none. Give reflux_ratio."
         )
     return path, value * least, capped
+
+
+def _minimum_reflux(case: Case) -> float:
+    return least_reflux(case, mixture(case.thermo), "bundled").traffic.reflux_ratio
+
+
+def _require_above_minimum(case: Case, reflux_ratio: float) -> None:
+    """A pinch with non-keys proves nothing by itself, but the rigorous minimum does."""
+    try:
+        least = _minimum_reflux(case)
+    except NotConvergedError:
+        return  # The construction's own failure is the better message.
+    if reflux_ratio < least:
+        raise InfeasibleError(
+            f"The reflux is below the minimum: this separation needs a reflux ratio above "
+            f"{least:.5g}, and the case has {reflux_ratio:.5g}. Raise it.",
+            {"reason": "minimum reflux", "minimum_reflux": least},
+        ) from None
 
 
 def _data(case: Case, setting: Setting, found: Procedure, reflux_path: str) -> dict[str, Any]:
@@ -158,6 +190,11 @@ def _warnings(case: Case, setting: Setting, found: Procedure, reflux_path: str) 
     warnings = list(given.mixture.warnings) if setting.span is None else []
     if _is_model(setting):
         warnings += stage_warnings(*_stage_arrays(setting, column))
+    if reflux_path == _ASSUMED:
+        warnings.append(
+            f"The case gives no reflux, so {DEFAULT_FACTOR:g} times the minimum is used. "
+            "specs.reflux_ratio or specs.reflux_factor would set it."
+        )
     if column.distance > _NEAR:
         warnings.append(
             f"No distillate brings the residue nearer than {column.distance:.3g}, so the split "

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 from stepping.binaries import CASES, constant_alpha, fractions, methanol_water
 
 import savarit
@@ -196,7 +197,6 @@ def test_a_bad_table_is_refused(tmp_path: Path, text: str, words: str) -> None:
         ({"specs.bottoms.composition.a": 0.6}, InfeasibleError, "mass balance"),
         ({"specs.reflux_ratio": None, "column.stages": 8}, InfeasibleError, "too few"),
         ({"feeds.main.stage": 3}, NotConvergedError, "move the side streams"),
-        ({"specs.reflux_ratio": None}, InvalidCaseError, "specs.reflux_ratio"),
         ({"specs.bottoms.composition.a": None}, InvalidCaseError, "two recoveries or purities"),
         ({"column.reboiler": "none"}, InvalidCaseError, "column.reboiler"),
         (SIDE_DRAW, InvalidCaseError, "draws.side.stage"),
@@ -227,8 +227,41 @@ def test_purity_past_an_azeotrope_is_refused() -> None:
 
 def test_a_ternary_below_minimum_reflux_is_not_solved() -> None:
     case = savarit.load(CASES / "ternary" / "case-01.toml", {"specs.reflux_ratio": 0.6})
-    with pytest.raises(NotConvergedError, match="reflux"):
+    with pytest.raises(InfeasibleError, match="below the minimum") as refusal:
         savarit.step(case)
+    assert refusal.value.details["minimum_reflux"] > 0.6
+
+
+def heavy_non_key(specs: dict[str, Any]) -> Case:
+    volatility = {"a": 4, "b": 2, "c": 1}
+    return Case(
+        thermo={"components": [*volatility], "model": "constant-alpha", "volatility": volatility},
+        feeds={"main": {"flow": 1.0, "composition": {"a": 0.3, "b": 0.3, "c": 0.4}, "q": 1}},
+        specs=specs,
+    )
+
+
+def test_with_no_reflux_given_a_multiple_of_underwoods_minimum_is_used() -> None:
+    result = savarit.step(
+        heavy_non_key({"distillate.recovery.a": {"min": 0.98}, "bottoms.recovery.b": {"min": 0.96}})
+    )
+    theta = brentq(lambda t: 1.2 / (4 - t) + 0.6 / (2 - t) + 0.4 / (1 - t), 2.01, 3.99)
+    least = (4 * 0.294 / (4 - theta) + 2 * 0.012 / (2 - theta)) / 0.306 - 1
+    assert result["reflux_ratio"] == pytest.approx(1.2 * least, rel=1e-4)
+    assert "1.2 times the minimum" in " ".join(result["warnings"])
+    assert result["whole_stages"]["check"]["passed"]
+
+
+@pytest.mark.parametrize(
+    ("named", "top", "bottom", "keys"), [("a", 0.97, 0.01, "ab"), ("c", 0.01, 0.97, "bc")]
+)
+def test_the_key_left_unnamed_is_the_neighbour(
+    named: str, top: float, bottom: float, keys: str
+) -> None:
+    specs = {f"distillate.composition.{named}": top, f"bottoms.composition.{named}": bottom}
+    result = savarit.step(heavy_non_key(specs | {"reflux_ratio": 5}))
+    assert result["keys"] == {"light": keys[0], "heavy": keys[1]}
+    assert result[f"distillate.composition.{named}"] == pytest.approx(top)
 
 
 def test_the_check_sees_a_wrong_stage() -> None:

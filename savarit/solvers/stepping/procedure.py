@@ -78,16 +78,22 @@ def _can_match(case: Case, tower: Tower, separation: Separation) -> bool:
     return bool(separation.non_keys) and not case.draws and not tower.interpolated
 
 
+def _matches_first(separation: Separation) -> bool:
+    """The paper's search suits one non-key that is lighter than the heavy key."""
+    volatility = separation.volatility
+    heavy = volatility[separation.non_keys] < volatility[separation.keys.heavy]
+    return len(heavy) > 1 or bool(heavy.any())
+
+
 def _at_reflux(
     case: Case, tower: Tower, separation: Separation, reflux_ratio: float, start: Array
 ) -> Construction:
-    """With one non-key the paper's search comes first; with more, matching at the feed does."""
     can_match = _can_match(case, tower, separation)
-    several = can_match and len(separation.non_keys) > 1
-    if several and (found := matched_stages(tower, separation, reflux_ratio, start)):
+    at_once = can_match and _matches_first(separation)
+    if at_once and (found := matched_stages(tower, separation, reflux_ratio, start)):
         return found
     column = best_distillate(tower, separation, reflux_ratio, start)
-    if can_match and not several and (column.stop or column.distance > FARTHEST):
+    if can_match and not at_once and (column.stop or column.distance > FARTHEST):
         return matched_stages(tower, separation, reflux_ratio, start) or column
     return column
 
@@ -102,8 +108,10 @@ def _whole(
     """
     watch.announce(f"Varying the reflux for {stages} stages")
     can_match = _can_match(case, tower, separation) and not near.stop
-    if can_match and len(separation.non_keys) > 1:
-        return _rematched(tower, separation, stages, near) or near
+    if can_match and _matches_first(separation):
+        found = _rematched(tower, separation, stages, near)
+        if found or len(separation.non_keys) > 1:
+            return found or near
     column = whole_stages(tower, separation, stages, near.reflux_ratio, near.distillate, passes=10)
     wrong_way = (stages - near.count) * (column.reflux_ratio - near.reflux_ratio) > 0
     if ends_on(column, stages) and column.distance < 1e-7 and not (case.draws or wrong_way):

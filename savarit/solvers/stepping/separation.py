@@ -157,7 +157,7 @@ def separation_of(case: Case, feed: Array, molar_mass: Array, volatility: Array)
             "one for the light key in the distillate and one for the heavy key in the bottoms."
         )
     present = np.flatnonzero(feed > 0).tolist()
-    named = present if len(present) == 2 else list({d.component for d in demands} - {None})
+    named = present if len(present) == 2 else _named(demands, feed, volatility)
     if len(named) != 2 or any(d.component not in (None, *present) for d in demands):
         raise InvalidCaseError(
             f"specs: {listed} do not name two key components that are in the feed. Give one "
@@ -179,6 +179,18 @@ def separation_of(case: Case, feed: Array, molar_mass: Array, volatility: Array)
             f"specs: {listed} do not fix the split of both key components. Replace one of them."
         )
     return separation
+
+
+def _named(demands: list[Demand], feed: Array, volatility: Array) -> list[int]:
+    """If the demands name only one key, the other is its neighbour across the cut."""
+    named = {d.component: d for d in demands if d.component is not None}
+    if len(named) != 1:
+        return list(named)
+    ((key, demand),) = named.items()
+    gathers = demand.amount > 0.5 * demand.weights @ feed
+    side = 1 if gathers == (demand.product == "distillate") else -1
+    gaps = {int(k): side * (volatility[key] - volatility[k]) for k in np.flatnonzero(feed > 0)}
+    return [key, *sorted((k for k in gaps if gaps[k] > 0), key=gaps.__getitem__)[:1]]
 
 
 def limit_of(value: float | Range, purity: bool) -> float:

@@ -39,7 +39,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _application()(words, prog_name="savarit", standalone_mode=False) or 0
     except _UsageError as error:
         command = error.ctx.command_path if error.ctx else "savarit"
-        message = f"{error.format_message().rstrip()} See '{command} --help'."
+        fault = error.format_message().rstrip()
+        stop = "" if fault.endswith((".", "?", "?)")) else "."
+        message = f"{fault}{stop} See '{command} --help'."
         return print_failure(InvalidCaseError(message), as_json)
     except SavaritError as error:
         return print_failure(error, as_json)

@@ -1,5 +1,6 @@
 """From a task to its best layout: the start, the relaxed optimum, and the search round it."""
 
+import heapq
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -19,14 +20,13 @@ from savarit.solvers.problem import Effort
 from savarit.solvers.relaxed import Relaxation, relax
 from savarit.solvers.restarts import best_of_restarts
 from savarit.solvers.search import Rank, Search, better
-from savarit.solvers.steady import SWEEPS, set_draws, sweep
+from savarit.solvers.steady import STEPPING, SWEEPS, set_draws, sweep
 from savarit.solvers.stepping import start_by_stepping
 from savarit.solvers.task import Task
 from savarit.solvers.transfer import set_from, set_profile, snapshot, stretch
 from savarit.thermo.diagnostics import require_usable
 from savarit.watch import announce, checkpoint
 
-STEPPING = "Ponchon-Savarit stepping"
 MOST_LAYOUTS = 100_000
 # With more side streams than this, only two of their orders are started from.
 _FULLY_ORDERED = 3
@@ -66,25 +66,34 @@ class Designer:
         checkpoint()
         places = ", ".join(map(str, layout.locations))
         announce(f"Design {len(self.trials) + 1}: {layout.stages} stages, side streams on {places}")
-        source = source or self._nearest(layout)
-        trial = None
-        if source:
-            problem = pose(self.task, layout, self.effort)
-            set_from(problem, source.state)
-            trial = Operator(problem, source.start, self.route).run(source)
+        sources = [source] if source else self._nearest(layout)
+        trial = self._from_neighbours(layout, sources) if sources else None
         if trial is None or trial.status == "failed":
             trial = Operator(*self.cold_start(layout), self.route).run()
         self.trials[layout] = trial
         return trial
 
-    def _nearest(self, layout: Layout) -> Trial | None:
+    def _from_neighbours(self, layout: Layout, sources: list[Trial]) -> Trial:
+        """One stage can move a pinch, so a second neighbour may succeed where the nearest fails."""
+        operators = []
+        for source in sources:
+            problem = pose(self.task, layout, self.effort)
+            set_from(problem, source.state)
+            operators.append(Operator(problem, source.start, self.route))
+            if trial := operators[-1].from_active_limits(source):
+                return trial
+            if len(source.active) < problem.freedom:
+                break
+        return operators[0].from_steady_state(ipopt_first=False)
+
+    def _nearest(self, layout: Layout) -> list[Trial]:
+        def remoteness(trial: Trial) -> tuple[float, float]:
+            return distance(layout, trial.layout) + 1.5 * (
+                trial.status != "solved"
+            ), trial.objective
+
         recent = islice(reversed(self.trials.values()), 3000)
-        usable = [trial for trial in recent if trial.status != "failed"]
-        return min(
-            usable,
-            key=lambda t: distance(layout, t.layout) + 1.5 * (t.status != "solved"),
-            default=None,
-        )
+        return heapq.nsmallest(3, (t for t in recent if t.status != "failed"), key=remoteness)
 
     def cold_start(self, layout: Layout | None) -> tuple[ColumnProblem, str]:
         """A problem with a first profile, and the name of the method that gave it.

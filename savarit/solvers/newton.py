@@ -27,6 +27,7 @@ class Domain:
         self.variables = variables
         self.fractions = np.flatnonzero(kinds == Kind.FRACTION)
         self.positive = np.flatnonzero((kinds == Kind.FLOW) | (kinds == Kind.PRESSURE))
+        self.ample = 20 * problem.scale[variables[self.positive]]
         self.temperatures = np.flatnonzero(kinds == Kind.TEMPERATURE)
 
     def move(self, values: Array, step: Array) -> None:
@@ -36,7 +37,10 @@ class Domain:
         # Reflection lets a trace that overshoots zero by a hair fall many decades at once.
         reflected = np.minimum(-after, 0.2 * np.abs(before))
         new[self.fractions] = np.where(after < 0, reflected, np.minimum(after, 1.0))
-        new[self.positive] = np.maximum(new[self.positive], 0.2 * old[self.positive])
+        before = old[self.positive]
+        new[self.positive] = np.minimum(
+            np.maximum(new[self.positive], 0.2 * before), 20 * before + self.ample
+        )
         change = np.minimum(
             np.maximum(step[self.temperatures], -_TEMPERATURE_STEP), _TEMPERATURE_STEP
         )

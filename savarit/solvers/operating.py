@@ -13,7 +13,7 @@ from savarit.solvers.bounds import Active, Optimum
 from savarit.solvers.optimum import improve, minimize, try_vertex
 from savarit.solvers.posing import ColumnProblem
 from savarit.solvers.profile import Array
-from savarit.solvers.steady import find_steady_state
+from savarit.solvers.steady import find_steady_state, move_to_targets
 from savarit.solvers.transfer import Snapshot, snapshot
 
 # The shortfall of a layout that misses a limit which is no separation.
@@ -152,13 +152,31 @@ class Operator:
             found = self._reach([spec for spec in specs if not spec.limit.separation])
             found = found or self._separate() or self._reach(specs)
             problem.complete()
-            found = found or self._solved(problem, improve(problem, self.route, ipopt_first))
+            if not found and not ipopt_first:
+                found = self._on_all_separations()
+            # A warm start that goes badly is better given up for a cold one.
+            limit = 150 if ipopt_first else 25
+            found = found or self._solved(problem, improve(problem, self.route, ipopt_first, limit))
             if found:
                 return found
         return Trial("failed", snapshot(problem), self.start)
 
     def _solved(self, solved: ColumnProblem, optimum: Optimum | None) -> Trial | None:
         return self._trial(solved, optimum) if optimum else None
+
+    def _on_all_separations(self) -> Trial | None:
+        """The usual optimum, by continuation. A walk may have to move a front tray by tray."""
+        problem = self.problem
+        usual = {spec.margin: -1 for spec in self.separations if problem.free[spec.margin]}
+        if len(usual) != problem.freedom:
+            return None
+        held = problem.copy()
+        held.fix(list(usual), 0.0)
+        if not move_to_targets(held, limit=8):
+            return None
+        moved = problem.copy()
+        moved.values[:] = held.values
+        return self._solved(moved, try_vertex(moved, usual).optimum)
 
     def _separate(self) -> Trial | None:
         """Returns an infeasible trial if the separations cannot all be met."""

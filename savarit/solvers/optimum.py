@@ -77,16 +77,18 @@ def _sharpened(problem: Problem, trial: Problem, sizes: Array | None = None) -> 
     return optimum
 
 
-def improve(problem: Problem, route: str, ipopt_first: bool = False) -> Optimum | None:
+def improve(
+    problem: Problem, route: str, ipopt_first: bool = False, limit: int = 150
+) -> Optimum | None:
     """The optimum, from a solution within its bounds, by IPOPT or by a walk."""
     if ipopt_first and problem.freedom and (optimum := minimize(problem, route, _BRIEF)):
         return optimum
     if not problem.smoothed:
-        return walk(problem) or minimize(problem, route)
+        return walk(problem) or minimize(problem, route, limit)
     rounded = problem.copy()
     rounded.fix(list(problem.smoothed), _WIDE_SMOOTHING)
     optimum = finish(rounded) and walk(rounded) and _sharpened(problem, rounded)
-    return optimum or minimize(problem, route)
+    return optimum or minimize(problem, route, limit)
 
 
 def finish(problem: Problem, sizes: Array | None = None) -> Optimum | None:

@@ -5,16 +5,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from savarit.errors import NotConvergedError
 from savarit.solvers.newton import newton
 from savarit.solvers.overflow import Operation, Overflow
 from savarit.solvers.posing import ColumnProblem
 from savarit.solvers.problem import Mask
 from savarit.solvers.profile import Array
+from savarit.solvers.split import fit_split, flow_share
+from savarit.solvers.stepping import start_by_stepping
 from savarit.solvers.sweeps import flat_profile, swept_profile
 from savarit.solvers.transfer import set_profile
 from savarit.solvers.transient import run_to_steady_state
 
 SWEEPS = "tridiagonal sweeps"
+STEPPING = "Ponchon-Savarit stepping"
 
 
 def operating_free(problem: ColumnProblem) -> Mask:
@@ -89,12 +93,37 @@ def _starts(
         sweep(problem, overflow, operation)
         if newton(problem, free):
             yield SWEEPS
+    swept = problem.values.copy()
+    stepped = start != STEPPING and _step(problem, overflow, operation)
+    if stepped and newton(problem, free):
+        yield STEPPING
+    from_stepping = problem.values.copy()
+    problem.values[:] = swept
     if run_to_steady_state(problem, free, limit=100 + 3 * problem.layout.stages):
         yield f"{SWEEPS}, then pseudo-transient continuation"
+    problem.values[:] = from_stepping
+    if stepped and run_to_steady_state(problem, free, limit=100 + 3 * problem.layout.stages):
+        yield f"{STEPPING}, then pseudo-transient continuation"
     problem.values[:] = given
     set_profile(problem, flat_profile(overflow, problem.layout, operation))
     if run_to_steady_state(problem, free, pace=0.06, limit=200 + 5 * problem.layout.stages):
         yield "pseudo-transient continuation"
+
+
+def _step(problem: ColumnProblem, overflow: Overflow, operation: Operation) -> bool:
+    """Stepping follows the energy balance, which sweeps neglect and a wide-boiling feed needs."""
+    given, layout = problem.task.conditions, problem.layout
+    flows = (operation.distillate, *operation.draws)
+    shares = [flow_share(given, "", row, "value", flow) for row, flow in enumerate(flows)]
+    heights = np.linspace(1, 0, len(flows) + 1).tolist()
+    products = fit_split(given, overflow.ln_k, shares, heights, 0.3 * layout.stages).products
+    try:
+        profile, _ = start_by_stepping(given, products, operation.reflux / flows[0], layout)
+    except NotConvergedError:
+        return False
+    profile.liquid[0], profile.vapor[0] = operation.reflux, operation.distillate
+    set_profile(problem, profile)
+    return True
 
 
 def _wetter(problem: ColumnProblem, operation: Operation) -> Iterator[Operation]:
@@ -109,7 +138,7 @@ def _wetter(problem: ColumnProblem, operation: Operation) -> Iterator[Operation]
         yield Operation(distillate + reflux / 2, reflux / 2, draws)
 
 
-def move_to_targets(problem: ColumnProblem) -> bool:
+def move_to_targets(problem: ColumnProblem, limit: int = 60) -> bool:
     """From a steady state, carry every specification from its present value to its target."""
     specs = [spec for spec in problem.column.specifications if not problem.free[spec.margin]]
     trial = problem.copy()
@@ -118,7 +147,7 @@ def move_to_targets(problem: ColumnProblem) -> bool:
     rests = [trial.value(spec.rest) if spec.limit.separation else None for spec in specs]
     values[[spec.margin for spec in specs]] = 0.0
     done, stride = 0.0, 1.0
-    for _ in range(60):
+    for _ in range(limit):
         share = min(done + stride, 1.0)
         for spec, (now, target), rest in zip(specs, ends, rests, strict=True):
             whole = None if rest is None else trial.value(spec.whole)

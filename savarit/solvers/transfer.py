@@ -1,5 +1,6 @@
 """Moves a state into a problem: from a start's profile, or from a column of another layout."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -78,13 +79,36 @@ def set_from(problem: ColumnProblem, source: Snapshot) -> None:
     set_profile(problem, stretch(source.profile, source.column.shape.layout, problem.layout))
 
 
+def _positions(x: Array, anchors: dict[int, int]) -> Array:
+    """The old row, fractional, that each new stage is taken from.
+
+    ``anchors`` maps new stages to old ones. Between them, stages come and go where the composition
+    changes least, since that is where a pinch grows or shrinks.
+    """
+    odds = np.log(np.abs(x) + 1e-7)
+    stillness = 1 / (np.abs(np.diff(odds, axis=0)).max(axis=1, initial=0.0) + 1e-5)
+    positions = [np.zeros(1)]
+    for (new_top, top), (new_bottom, bottom) in pairwise(anchors.items()):
+        count, rows = new_bottom - new_top, np.arange(top - 1, max(bottom, top))
+        if bottom <= top:
+            positions.append(np.full(count, bottom - 1.0))
+            continue
+        lengths, weights = np.ones(bottom - top), stillness[top - 1 : bottom - 1]
+        for _ in range(4):
+            room = weights * (lengths > 0.01)
+            lengths = np.maximum(lengths + (count - lengths.sum()) * room / (room.sum() or 1), 0.01)
+        edges = np.append(0.0, np.cumsum(lengths)) * count / lengths.sum()
+        positions.append(np.interp(np.arange(1, count + 1), edges, rows))
+    return np.concatenate(positions)
+
+
 def stretch(profile: Profile, old: Layout, new: Layout) -> Profile:
     """Resample a profile so that its ends and side streams fall on those of another layout."""
     if old == new:
         return profile
     anchors = zip(sorted(new.locations), sorted(old.locations), strict=True)
     pairs = {1: 1, **dict(anchors), new.stages: old.stages} | {1: 1}
-    position = np.interp(np.arange(1, new.stages + 1), list(pairs), list(pairs.values())) - 1
+    position = _positions(profile.x, pairs)
     # Only the end stages may take the end stages' flows, which are products.
     last = old.stages - 1
     above = np.floor(position + 1e-9).astype(int)

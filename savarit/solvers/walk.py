@@ -35,7 +35,7 @@ class _Point(NamedTuple):
         return float(self.problem.objective @ self.problem.values)
 
 
-def walk(problem: Problem, limit: int = 80) -> Optimum | None:
+def walk(problem: Problem, limit: int = 50) -> Optimum | None:
     """From a solution within its bounds. The values move to the best point, optimal or not."""
     try:
         with np.errstate(all="ignore"):

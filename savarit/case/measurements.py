@@ -38,6 +38,7 @@ def read_measurements(
     table = read_table(path)
     if len(table.rows) > MOST_POINTS:
         raise InvalidCaseError(f"{table.source}: a fit takes at most {MOST_POINTS} rows.")
+    _require_known_units(table)
     found = {key: _headers(table, pattern) for key, pattern in _HEADERS.items()}
     if not found["x"]:
         raise InvalidCaseError(
@@ -58,6 +59,17 @@ def read_measurements(
     return Measurements(
         chosen, columns["temperature"], columns["pressure"], columns["x"] or [], columns["y"]
     )
+
+
+def _require_known_units(table: Table) -> None:
+    """A header keeps a unit that is not known, and its column would be passed over unread."""
+    for key, example in (("temperature", "T (degC)"), ("pressure", "P (kPa)")):
+        unread = _headers(table, _HEADERS[key] + r"\s*[(\[/,].*")
+        if unread and not _headers(table, _HEADERS[key]):
+            raise InvalidCaseError(
+                f"{table.source}: the unit in the header {quoted(unread[0][0])} is not known. "
+                f'Write it as "{example}".'
+            )
 
 
 def _headers(table: Table, pattern: str) -> list[tuple[str, str]]:

@@ -98,7 +98,8 @@ def _held_pair(spec: ThermoSpec) -> Pair:
         pair = spec.pairs[0]
     else:
         both = components(spec)
-        if (known := from_table(spec.model, 0, 1, both)) and not known.doubt:
+        known = from_table(spec.model, 0, 1, both)
+        if known and ALPHA_RANGE[0] <= known.alpha <= ALPHA_RANGE[1]:
             alpha = known.alpha
         a = volume_ratio_terms(spec.model, both)
         rounded = (round(a[0], _DIGITS), round(a[1], _DIGITS))

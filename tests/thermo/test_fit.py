@@ -89,6 +89,7 @@ def test_swapped_components_are_suspected(tmp_path):
         ("T (K),P (bar),x\n340,1,50", {}, "line 2.*percent"),
         ("T (K),P (bar),x ethanol\n340,1,0.5", {}, "names neither"),
         ("T,P (bar),x\n340,1,0.5", {}, "no unit"),
+        ("T (K),P (barometer),x\n340,1,0.5", {}, "barometer.*not known"),
         ("P (bar),x\n1,0.5", {}, "--temperature"),
         ("T (K),x\n340,0.5", {}, r"column\.pressure"),
         ("T (K),P (bar),x\n340,1,0.5", {}, "cannot fix 2"),

@@ -41,6 +41,8 @@ _HINTS = (
 
 def load(path: FilePath, overrides: Mapping[str, object] | None = None) -> Case:
     """Read a case file. ``overrides`` sets values by path first, as ``--set`` does."""
+    if isinstance(path, Mapping):
+        raise InvalidCaseError("case: give a file's path, or make a case with Case(**tables).")
     text = read_text(path, MAX_CASE_BYTES)
     try:
         tables = _parsed(text, os.fspath(path))
@@ -64,6 +66,8 @@ def _parsed(text: str, name: str) -> dict[str, Any]:
         raise too_deep from None
     if not isinstance(tables, dict) or not tables:
         raise FieldError("this holds no case. `savarit new` prints one to start from.")
+    if {"status", "study"} <= tables.keys():
+        raise FieldError("this is a saved result, not a case. Give the case file that made it.")
     level: list[Any] = [tables]
     for _ in range(MAX_NESTING):
         children = (item.values() if isinstance(item, dict) else item for item in level)

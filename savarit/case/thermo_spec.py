@@ -38,6 +38,8 @@ _MODEL = Choice(*PAIR_KEYS, pr="peng-robinson", raoult="ideal", soave_redlich_kw
 Formula = Annotated[str, Text(MAX_FORMULA_LENGTH, numeric=True)]
 Kelvins = Annotated[float, Measure("K", bare=True)]
 Value = TypeVar("Value")
+# In kg/mol. A bare number above this was meant in g/mol.
+_HEAVIEST = 10.0
 
 
 def by_component(
@@ -91,7 +93,7 @@ class CompoundData(CaseTable):
     liquid_density: Formula | None = None
     dimerization_constant: Formula | None = None
     cas: Name | None = None
-    molar_mass: Annotated[float, Measure("molar_mass", above=0)] | None = None
+    molar_mass: Annotated[float, Measure("molar_mass", above=0, at_most=_HEAVIEST)] | None = None
     critical_temperature: Temperature | None = None
     critical_pressure: Pressure | None = None
     acentric_factor: Number | None = None

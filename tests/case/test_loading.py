@@ -178,3 +178,18 @@ def test_loading_imports_nothing_heavy(text, save):
     code = "import sys, savarit.case as c; c.load(sys.argv[1]); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code, save(text)], text=True).split()
     assert not {"pint", "numpy", "sympy"} & set(modules)
+
+
+def test_what_is_not_a_case_file_is_named(case, tmp_path):
+    path = tmp_path / "result.json"
+    path.write_text(json.dumps({"status": "solved", "study": "design", "case": case.to_dict()}))
+    with pytest.raises(InvalidCaseError, match="saved result"):
+        load(path)
+    with pytest.raises(InvalidCaseError, match=r"Case\(\*\*tables\)"):
+        load(case.to_dict())
+
+
+def test_a_bare_molar_mass_in_grams_is_refused(case):
+    thermo = case.to_dict()["thermo"] | {"data": {"benzene": {"molar_mass": 78.1}}}
+    with pytest.raises(InvalidCaseError, match="molar_mass"):
+        Case(thermo=thermo)

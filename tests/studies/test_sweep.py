@@ -190,6 +190,13 @@ def test_rows_of_a_spreadsheet_whose_text_stays_text(tmp_path):
         savarit.sweep(COLUMN_A, table, csv=table, restart=True)
 
 
+def test_a_column_of_remarks_is_carried_along(tmp_path):
+    table, out = tmp_path / "rows.csv", tmp_path / "out.csv"
+    table.write_text(f"{REFLUX} (kmol/h),Remarks\n9.36,as built\n9.72,winter\n")
+    savarit.sweep(COLUMN_A, table, csv=out)
+    assert [row["remarks"] for row in read(out)] == ["as built", "winter"]
+
+
 def test_an_interrupt_loses_nothing_and_a_rerun_carries_on(tmp_path):
     whole, file = tmp_path / "whole.csv", tmp_path / "parts.csv"
     expected = savarit.sweep(COLUMN_A, LINE, csv=whole)

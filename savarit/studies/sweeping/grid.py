@@ -21,7 +21,7 @@ from savarit.solvers.parameters import pair_parameter, parameter_dimension
 
 Value = float | int | str
 # A column of a table by one of these names is carried along as text.
-LABELS = ("name", "label", "note", "scenario")
+LABELS = ("name", "label", "scenario", "note", "notes", "remark", "remarks", "comment", "comments")
 # The keys whose values are words.
 CHOICES = r"thermo\.model|column\.(condenser|reboiler)|feeds\..+\.entry|draws\..+\.phase"
 _EXAMPLE = "specs.reflux_ratio=1.5:3:7 or 'column.pressure=1 bar,2 bar,5 bar'"

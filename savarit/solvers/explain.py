@@ -18,6 +18,7 @@ from savarit.watch import announce
 
 # A column this tall stands for an endless one.
 _TALL = 150
+_AT_MINIMUM_REFLUX = ("reflux_ratio", "boilup_ratio", "reboiler.duty")
 _AT_BOUND = {
     ("reflux.flow", -1): "there no reflux is left",
     ("boilup.flow", -1): "there no vapour leaves the reboiler, as the feed brings all of it",
@@ -141,6 +142,8 @@ def _cause(task: Task, trial: Trial, route: str) -> Cause:
         f"{missed} cannot be met {held}, not even with {tall} stages: the volatilities and the "
         "mass balance do not allow this split."
     )
+    if any(limit.path[-1] == "temperature" for limit in others):
+        sentence += " A product's purity and the pressure fix its temperature: change the pressure."
     return _barrier(task, shortest) or Cause("no such split", sentence, {})
 
 
@@ -151,7 +154,7 @@ def _too_little_reflux(
     if not energy:
         return None
     limit = energy[0]
-    if cause := _below_minimum_ratio(task, limit, missed, route):
+    if cause := _below_minimum(task, limit, missed, route):
         return cause
     sign = -1.0 if limit.path[0] == "condenser" else 1.0
     limits = {other: target for other, target in task.limits.items() if other not in energy}
@@ -167,23 +170,28 @@ def _too_little_reflux(
     return Cause("minimum reflux", sentence, {"needed": {limit.name: least}})
 
 
-def _below_minimum_ratio(task: Task, limit: Limit, missed: str, route: str) -> Cause | None:
+def _below_minimum(task: Task, limit: Limit, missed: str, route: str) -> Cause | None:
     """The rigorous minimum, where it applies, is found far sooner than a tall column from cold."""
     # The search for the minimum explains its own failures with this module.
     from savarit.solvers.limits.least_reflux import least_reflux
-    from savarit.solvers.limits.separation import is_stated
+    from savarit.solvers.limits.separation import is_stated, ranged_inputs
 
-    if limit.path != ("reflux_ratio",) or not is_stated(task.case):
+    case = task.case
+    if limit.name not in _AT_MINIMUM_REFLUX or not is_stated(case):
+        return None
+    # The inputs that take the least reflux need not take the least heat.
+    if limit.name != "reflux_ratio" and ranged_inputs(case):
         return None
     try:
-        least = least_reflux(task.case, task.conditions.mixture, route).traffic.reflux_ratio
+        traffic = least_reflux(case, task.conditions.mixture, route).traffic
     except (InfeasibleError, NotConvergedError):
         return None
+    least = getattr(traffic, limit.name.replace(".", "_"))
     if least <= task.limits[limit]:
         return None
     sentence = (
         f"The reflux is below the minimum: {wording(task, [limit])} cannot give {missed}. "
-        f"Even endless stages need reflux_ratio = {shown(task.case, limit.name, least)}."
+        f"Even endless stages need {limit.name} = {shown(case, limit.name, least)}."
     )
     return Cause("minimum reflux", sentence, {"needed": {limit.name: least}})
 

@@ -49,6 +49,13 @@ def test_too_little_reflux_names_underwoods_minimum():
     assert error.details["needed"]["reflux_ratio"] == pytest.approx(minimum, rel=1e-3)
 
 
+def test_too_little_boilup_names_underwoods_minimum():
+    error = refusal(savarit.design, binary({"max": 40}, PURITIES | {"boilup_ratio": {"max": 2.0}}))
+    # The feed is a saturated liquid and the products are equal, so V/B = R + 1.
+    minimum = (0.99 / 0.5 - ALPHA * 0.01 / 0.5) / (ALPHA - 1) + 1
+    assert error.details["needed"]["boilup_ratio"] == pytest.approx(minimum, rel=1e-3)
+
+
 @pytest.mark.parametrize("study", [savarit.design, savarit.limits, savarit.step])
 def test_a_refusal_carries_the_doubts_about_its_data(study):
     case = savarit.Case(

@@ -10,6 +10,7 @@ from savarit.solvers.phrases import shown
 from savarit.solvers.summary import summarize
 from savarit.solvers.task import Task
 from savarit.solvers.transfer import Snapshot
+from savarit.thermo.components import ASSUMED_MOLAR_MASS
 
 
 def checked(task: Task, state: Snapshot) -> dict[str, Any]:
@@ -19,7 +20,27 @@ def checked(task: Task, state: Snapshot) -> dict[str, Any]:
     if not check["passed"]:
         _require_ranges(task, data)
         raise NotConvergedError(f"The solution failed the independent check. {check['worst']}")
+    data["warnings"] += _assumed_masses(task)
     return data
+
+
+def _assumed_masses(task: Task) -> list[str]:
+    """Constant-alpha names need no data, until a mass or a cost steers the answer."""
+    case, mixture = task.case, task.conditions.mixture
+    if mixture.has_temperature or mixture.has_molar_mass:
+        return []
+    steering = [*task.objective, *(limit.path for limit in task.limits)]
+    streams = (*case.feeds.values(), *case.draws.values())
+    if (
+        any(path[0] in ("cost", "size") or "mass_" in "".join(path) for path in steering)
+        or any(stream.mass_flow is not None for stream in streams)
+        or any(feed.mass_composition or feed.component_mass_flow for feed in case.feeds.values())
+    ):
+        return [
+            f"Masses, sizes and costs assume {1e3 * ASSUMED_MOLAR_MASS:g} g/mol where "
+            "thermo.data gives no molar_mass, and this answer depends on them."
+        ]
+    return []
 
 
 def _require_ranges(task: Task, data: dict[str, Any]) -> None:

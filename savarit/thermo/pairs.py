@@ -23,6 +23,10 @@ _TABLES = {"nrtl": "nrtl", "wilson": "wilson", "uniquac": "uniquac", "peng-robin
 _POOR_REGRESSION = 0.15
 _LARGEST_USUAL_KIJ = 0.3
 _ZERO = (0.0, 0.0)
+_FOR_GASES = (
+    ", which suits an inert gas over water or a polar solvent. For gases in hydrocarbons, use "
+    'model = "peng-robinson".'
+)
 
 # Found by setting every shipped row beside the pair's other rows and UNIFAC. CAS numbers sorted.
 _ALONE = "disagrees with its other models of this pair and with UNIFAC"
@@ -140,7 +144,7 @@ def _estimated(model: str, i: int, j: int, components: Sequence[Component]) -> B
         raise InvalidCaseError(
             f"thermo.pairs: there are no {model} parameters for {pair[0].name}/{pair[1].name}, and "
             f"none can be estimated: {gap}. Give them under [[thermo.pairs]] (b = [0, 0] for no "
-            "interaction)" + (', or use model = "peng-robinson" for light gases.' if gas else ".")
+            "interaction)" + (_FOR_GASES if gas else ".")
         )
     a, b, deviation = regressed(model, *pair)
     doubt = None

@@ -22,6 +22,12 @@ def test_the_starter_case_runs_as_printed(savarit_command):
     assert result["distillate"]["recovery"]["benzene"] >= 0.974 - 1e-7
 
 
+def test_the_starter_case_is_the_same_as_json(savarit_command):
+    Path("case.toml").write_text(savarit_command("new").out)
+    Path("case.json").write_text(savarit_command("new", "--json").out)
+    assert savarit.load("case.json") == savarit.load("case.toml")
+
+
 def test_the_starters_commented_settings_are_valid(savarit_command):
     lines = savarit_command("new").out.splitlines()
     optional = [line for line in lines if line.startswith("# ") and line.split()[2] == "="]

@@ -1,6 +1,10 @@
 """``savarit new``."""
 
-from savarit.cli.terminal import print_text
+from typing import Annotated
+
+import typer
+
+from savarit.cli.terminal import print_json, print_text
 
 # ASCII only, so that it survives redirection by any shell in any code page.
 STARTER_CASE = """\
@@ -39,6 +43,13 @@ minimize = "cost.total"  # or "stages", "reboiler.duty" or any other result
 """
 
 
-def command() -> None:
+def command(
+    as_json: Annotated[bool, typer.Option("--json", help="Print the case as JSON.")] = False,
+) -> None:
     """Print a commented starter case."""
-    print_text(STARTER_CASE)
+    if as_json:
+        import tomllib
+
+        print_json(tomllib.loads(STARTER_CASE))
+    else:
+        print_text(STARTER_CASE)

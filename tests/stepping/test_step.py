@@ -232,6 +232,21 @@ def test_a_ternary_below_minimum_reflux_is_not_solved() -> None:
     assert refusal.value.details["minimum_reflux"] > 0.6
 
 
+def test_a_non_key_that_hardly_boils_does_not_pinch_the_top() -> None:
+    names = ["methanol", "water", "ethylene glycol"]
+    composition = dict(zip(names, [0.3, 0.6, 0.1], strict=True))
+    case = Case(
+        thermo={"components": names, "model": "nrtl"},
+        column={"pressure": "1 atm"},
+        feeds={"main": {"flow": 1.0, "composition": composition, "q": 1}},
+        specs={"distillate.composition.methanol": 0.99, "bottoms.composition.methanol": 0.001},
+    )
+    whole = savarit.step(case)["whole_stages"]
+    layout = {"column.stages": whole["stages"], "feeds.main.stage": whole["feeds"]["main"]["stage"]}
+    solved = savarit.simulate(case.updated(layout))
+    assert whole["reflux_ratio"] == pytest.approx(solved["reflux_ratio"], rel=1e-4)
+
+
 def heavy_non_key(specs: dict[str, Any]) -> Case:
     volatility = {"a": 4, "b": 2, "c": 1}
     return Case(

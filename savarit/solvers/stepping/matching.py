@@ -24,6 +24,11 @@ from savarit.solvers.stepping.tower import Tower
 
 _RELOCATIONS = 5
 _CLOSED = 1e-7
+_FIRST_BELOW = 6.0
+# A share of its feed so small that a component stays a trace all the way down to the feed.
+_TRACE = 1e-80
+_TRACE_SPLIT = math.log(1e-12)
+_FAR = 1e3
 
 
 def matched_reflux(
@@ -42,7 +47,7 @@ def matched_stages(
 ) -> Construction | None:
     """The column at this reflux, its feeds moved until eq. 6 has no new place for them."""
     column, tried = None, []
-    distillate, below = start, 6.0
+    distillate, below = _heavies_matched(tower, separation, reflux_ratio, start), _FIRST_BELOW
     for _ in range(_RELOCATIONS):
         descent = Descent(tower, separation.keys, distillate, reflux_ratio, pinch=0.01)
         ended = any(map(descent.passed_all, islice(descent, MOST_STAGES)))
@@ -55,6 +60,35 @@ def matched_stages(
         if found := _solve(held, separation, distillate, operation):
             column, distillate, below = found, found.distillate, max(found.count - lowest, 1.0)
     return column
+
+
+def _heavies_matched(
+    tower: Tower, separation: Separation, reflux_ratio: float, start: Array
+) -> Array:
+    """Too much of a heavy non-key at the top pinches the column far above its feed. A trace does
+    not, and its gap at the feed is the very factor by which it falls short."""
+    free, keys = np.array(separation.non_keys), separation.keys
+    is_heavy = separation.volatility[free] < separation.volatility[keys.heavy]
+    heavy, flows = free[is_heavy], start.copy()
+    flows[heavy] = _TRACE * separation.feed[heavy]
+    flows = separation.completed(flows)
+    if not heavy.size or not separation.allows(flows):
+        return start
+    descent = Descent(tower, keys, flows, reflux_ratio, pinch=0.01)
+    if not any(map(descent.passed_all, islice(descent, MOST_STAGES))):
+        return start
+    held = tower.placed([at for _, at in sorted(descent.located.items())])
+    products = np.array([flows, separation.feed - flows])
+    count = max(descent.located.values()) + _FIRST_BELOW
+    try:
+        gaps = _joined(held, separation, products, reflux_ratio, count)[0][:-1]
+    except (NotConvergedError, InfeasibleError):
+        return start
+    if gaps[is_heavy].max() > 0.1 * math.log(_TRACE):
+        return start  # A Murphree tray is settled too roughly to carry such a trace.
+    flows[heavy] = np.minimum(flows[heavy] * np.exp(-gaps[is_heavy]), start[heavy])
+    flows = separation.completed(flows)
+    return flows if separation.allows(flows) else start
 
 
 def _lengthened(reflux_ratio: float, lowest: int, below: float, move: float) -> tuple[float, float]:
@@ -79,7 +113,7 @@ def _solve(
         distillate = separation.completed(flows)
         bottoms = feed - distillate
         bottoms[free] = feed[free] * expit(-splits)
-        products, far = np.array([distillate, bottoms]), np.full(len(unknowns), 1e3)
+        products, far = np.array([distillate, bottoms]), np.full(len(unknowns), _FAR)
         if not separation.allows(distillate):
             return far
         try:
@@ -91,6 +125,11 @@ def _solve(
         return found
 
     ones = np.ones(len(free) + 1)
+    # A heavy trace's gap follows its own split one for one. Left open, it misleads the count.
+    is_heavy = separation.volatility[free] < separation.volatility[separation.keys.heavy]
+    is_trace = is_heavy & (first < _TRACE_SPLIT)
+    if is_trace.any() and (found := gaps(ones)).max() < _FAR:
+        first -= is_trace * found[:-1]
     options = {"maxfev": 50 + 10 * len(ones), "eps": 1e-10, "factor": 0.5, "xtol": 1e-10}
     root(gaps, ones, options=options | {"diag": ones})
     return min(closed, key=lambda entry: entry[0])[1] if closed else None

@@ -4,10 +4,10 @@ import time
 from typing import Any
 
 from savarit.case import Case, load
-from savarit.case.freedom import require_design
+from savarit.case.freedom import freedoms, require_design
 from savarit.case.paths import lookup, split
 from savarit.case.reading import FilePath
-from savarit.errors import NotConvergedError
+from savarit.errors import InvalidCaseError, NotConvergedError
 from savarit.report.result import Result
 from savarit.solvers.answer import checked
 from savarit.solvers.designer import Designer
@@ -40,9 +40,22 @@ def design(
     """
     case = case if isinstance(case, Case) else load(case)
     require_design(case)
+    _require_a_purpose(case)
     require_solver(solver)
     with watching(time_limit), with_data_warnings(case):
         return Result(run_design(design_task(case), solver, exhaustive, start, True)[0], case)
+
+
+def _require_a_purpose(case: Case) -> None:
+    """With nothing asked of the products, the best column is none at all."""
+    aims = {split(path, case)[0] for path in case.design.weights}
+    if freedoms(case) and not case.specs and not aims & {"distillate", "bottoms", "draws"}:
+        first, last = case.thermo.components[0], case.thermo.components[-1]
+        raise InvalidCaseError(
+            "specs: too few. The case asks nothing of the products. Add what they must meet, such "
+            f"as distillate.recovery.{first} = {{ min = 0.99 }} and bottoms.recovery.{last} = "
+            "{ min = 0.99 }."
+        )
 
 
 def run_design(

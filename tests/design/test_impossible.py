@@ -49,6 +49,11 @@ def test_too_little_reflux_names_underwoods_minimum():
     assert error.details["needed"]["reflux_ratio"] == pytest.approx(minimum, rel=1e-3)
 
 
+def test_a_design_that_asks_nothing_has_too_few_specifications():
+    with pytest.raises(savarit.InvalidCaseError, match="specs: too few"):
+        savarit.design(binary({"max": 40}, {}))
+
+
 def test_too_little_boilup_names_underwoods_minimum():
     error = refusal(savarit.design, binary({"max": 40}, PURITIES | {"boilup_ratio": {"max": 2.0}}))
     # The feed is a saturated liquid and the products are equal, so V/B = R + 1.

@@ -30,10 +30,11 @@ def _assumed_masses(task: Task) -> list[str]:
     if mixture.has_temperature or mixture.has_molar_mass:
         return []
     steering = [*task.objective, *(limit.path for limit in task.limits)]
-    streams = (*case.feeds.values(), *case.draws.values())
+    flows = [feed.mass_flow for feed in case.feeds.values()]
+    flows += [draw.mass_flow for draw in case.draws.values()]
     if (
         any(path[0] in ("cost", "size") or "mass_" in "".join(path) for path in steering)
-        or any(stream.mass_flow is not None for stream in streams)
+        or any(flow is not None for flow in flows)
         or any(feed.mass_composition or feed.component_mass_flow for feed in case.feeds.values())
     ):
         return [

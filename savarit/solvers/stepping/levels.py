@@ -48,7 +48,8 @@ def choose_level(
 ) -> Level:
     _require_one_of("level", level, LEVELS)
     options = {"lattice": lattice, "method": method, "surface": surface}
-    for (name, value), known in zip(options.items(), (DIVISIONS, METHODS, SURFACES), strict=True):
+    choices: list[Collection[object]] = [DIVISIONS, METHODS, SURFACES]
+    for (name, value), known in zip(options.items(), choices, strict=True):
         if value is None:
             continue
         _require_one_of(name, value, known)

@@ -188,6 +188,7 @@ def _profile(stages: list[Stage], feed_flow: float) -> Profile:
     x = np.array([stage.liquid[:-1] for stage in stages])
     y = np.array([stage.vapor[:-1] for stage in stages])
     temperature = np.array([stage.temperature for stage in stages])
+    liquid, vapor = flows.T.copy()
     return Profile(
-        temperature, *flows.T.copy(), x / x.sum(1, keepdims=True), y / y.sum(1, keepdims=True)
+        temperature, liquid, vapor, x / x.sum(1, keepdims=True), y / y.sum(1, keepdims=True)
     )

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from savarit.case import Case
+from savarit.case.column import SIDE_STREAMS
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.solvers.profile import Array
 from savarit.solvers.stepping.construction import MOST_STAGES, Construction
@@ -52,8 +53,7 @@ def require_ends(case: Case, separation: Separation, column: Construction) -> No
         found = (column.pinch or column.stages[-1]).liquid[:-1]
         liquid = ", ".join(f"{n} {x:.3g}" for n, x in zip(names, found, strict=True))
         reason = f"{at_reflux} {column.stop}, where the liquid is {liquid}."
-        streams = (*case.feeds.values(), *case.draws.values(), *case.exchangers.values())
-        free = all(stream.stage is None for stream in streams)
+        free = all(s.stage is None for kind in SIDE_STREAMS for s in getattr(case, kind).values())
         if not separation.free and free and len(column.stages) < MOST_STAGES:
             raise InfeasibleError(f"{reason} The reflux is below the minimum: raise it.")
         raise NotConvergedError(

@@ -167,7 +167,8 @@ def test_no_duty_costs_nothing():
 def test_every_constant_can_be_replaced_and_matters():
     heat = [*HEAT, HeatLoad("other", 1e5, None, True), HeatLoad("hot", 1e5, 900.0, True)]
     before = column_cost(BASIS, [TRAY], heat, 20, 1e5).total
-    for key in CostBasis.model_fields.keys() - {"utilities"}:
+    # The surcharge is for a dividing wall, which a plain column lacks.
+    for key in CostBasis.model_fields.keys() - {"utilities", "wall_surcharge"}:
         value = 0.9 * getattr(BASIS, key) or 1.0
         typed = column_cost(CostBasis(**{key: value}), [TRAY], heat, 20, 1e5).total
         assert typed == column_cost(BASIS, [TRAY], heat, 20, 1e5, {f"cost.{key}": value}).total

@@ -104,10 +104,12 @@ def fit_split(
 
     ``heights`` run from 1 for the distillate to 0 for the bottoms.
     """
+    present = np.unique(ln_k[given.component_flow > 0])
+    # A sharp split is flat between components. So it is first tried no sharper than the digits can
+    # follow, and each gap in volatility is a start of its own.
+    sharpness = min(sharpness, 20 / np.diff(present).max(initial=1e-3))
     fit = _Fit(given, ln_k, [share for share in shares if 0 < share.target < 1], heights, sharpness)
     best = None
-    # A sharp split is flat between components, so each gap in volatility is a start of its own.
-    present = np.unique(ln_k[given.component_flow > 0])
     gaps = sorted((present[1:] + present[:-1]) / 2, key=abs) or [0.0]
     for cut in gaps:
         found = fit.descend(

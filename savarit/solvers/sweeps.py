@@ -86,8 +86,8 @@ def _theta_correction(traffic: Traffic, x: Array, k: Array, total_condenser: boo
     )
     odds = np.log(rest / top)
     # The distillate falls as ln θ rises, so a bracketed Newton step cannot fail.
-    low, high, ln_theta = -40.0, 40.0, 0.0
-    for _ in range(30):
+    low, high, ln_theta = -float(odds.max()) - 40, 40 - float(odds.min()), 0.0
+    for _ in range(60):
         shares = 1 / (1 + np.exp(np.minimum(odds + ln_theta, 300)))
         excess = fed @ shares - wanted
         if abs(excess) < 1e-4 * min(wanted, traffic.liquid[-1]):
@@ -95,7 +95,7 @@ def _theta_correction(traffic: Traffic, x: Array, k: Array, total_condenser: boo
         low, high = (ln_theta, high) if excess > 0 else (low, ln_theta)
         ln_theta += excess / (fed @ (shares * (1 - shares)) + _TINY)
         ln_theta = ln_theta if low < ln_theta < high else (low + high) / 2
-    return fed / (top + np.exp(ln_theta) * rest)
+    return fed / (top + np.exp(min(ln_theta, 600)) * rest)
 
 
 def _sum_rates(traffic: Traffic, x: Array, k: Array) -> tuple[Array, Traffic]:

@@ -6,7 +6,7 @@ The names in ``__all__`` are the public API. Every submodule is private and may 
 from importlib import import_module
 from typing import Any
 
-from savarit.solvers import pyomo_hook as _pyomo_hook
+from savarit.solvers.bridge import pyomo_hook as _pyomo_hook
 
 __version__ = "0.1.0"
 

@@ -27,10 +27,10 @@ from savarit.models.flash import Phase
 from savarit.models.inputs import bounds
 from savarit.models.layout import Layout
 from savarit.report.result import Result
-from savarit.solvers.linear import Linearization
-from savarit.solvers.newton import newton
-from savarit.solvers.problem import MOLAR_HEAT, Effort
-from savarit.solvers.reduced import independent
+from savarit.solvers.numerics.linear import Linearization
+from savarit.solvers.numerics.newton import newton
+from savarit.solvers.numerics.problem import MOLAR_HEAT, Effort
+from savarit.solvers.numerics.reduced import independent
 from savarit.solvers.search import Rank
 from savarit.solvers.task import Task
 from savarit.watch import announce, watching

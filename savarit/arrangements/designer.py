@@ -10,7 +10,7 @@ from savarit.arrangements.posing import State, moved
 from savarit.arrangements.search import TraySpace
 from savarit.arrangements.start import cold_start
 from savarit.flowsheet.stationary import EXACT
-from savarit.solvers.problem import Effort
+from savarit.solvers.numerics.problem import Effort
 from savarit.solvers.search import Rank
 from savarit.watch import announce, checkpoint
 

@@ -6,7 +6,7 @@ from savarit.arrangements.answer import checked
 from savarit.arrangements.designer import Designer
 from savarit.arrangements.operating import Trial
 from savarit.errors import InfeasibleError, NotConvergedError, SavaritError
-from savarit.solvers.barriers import azeotrope_barrier
+from savarit.solvers.reasons.barriers import azeotrope_barrier
 
 
 def best_checked(designer: Designer) -> tuple[dict[str, Any], Trial]:

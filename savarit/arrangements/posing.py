@@ -9,10 +9,10 @@ import numpy as np
 from savarit.arrangements.catalog import Counts
 from savarit.arrangements.members import Columns
 from savarit.arrangements.network import Network
+from savarit.solvers.numerics.problem import Effort, Problem, scales
+from savarit.solvers.numerics.system import System
 from savarit.solvers.posing import ColumnProblem
-from savarit.solvers.problem import Effort, Problem, scales
 from savarit.solvers.profile import Array
-from savarit.solvers.system import System
 from savarit.solvers.transfer import Snapshot, set_from
 
 _LEAST_PRESENCE = 0.02

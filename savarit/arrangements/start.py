@@ -15,12 +15,12 @@ from savarit.arrangements.members import Columns
 from savarit.arrangements.posing import NetworkProblem, joined, pose_members
 from savarit.arrangements.screening import flows
 from savarit.solvers.conditions import flash
-from savarit.solvers.newton import newton
+from savarit.solvers.numerics.newton import newton
+from savarit.solvers.numerics.problem import Effort, Mask
 from savarit.solvers.posing import ColumnProblem
-from savarit.solvers.problem import Effort, Mask
 from savarit.solvers.profile import Array, Profile
+from savarit.solvers.starts.transient import run_columns
 from savarit.solvers.transfer import set_profile
-from savarit.solvers.transient import run_columns
 
 _SWEEPS = 12
 

@@ -23,9 +23,9 @@ from savarit.flowsheet.ports import Inlet, Outlet, StreamPort, add_stream
 from savarit.flowsheet.variables import limits, set_limits
 from savarit.models.flash import Phase
 from savarit.models.pyomo_block import to_pyomo
-from savarit.solvers.problem import Problem
-from savarit.solvers.routes import typical_sizes
-from savarit.solvers.system import System
+from savarit.solvers.numerics.problem import Problem
+from savarit.solvers.numerics.routes import typical_sizes
+from savarit.solvers.numerics.system import System
 from savarit.thermo import Mixture, mixture
 
 # Arguments that belong to Pyomo's Block.

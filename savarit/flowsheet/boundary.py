@@ -9,9 +9,9 @@ from savarit.models.blueprint import Blueprint, Index, Kind
 from savarit.models.feed import FeedModel, Stream
 from savarit.models.flash import Thermo
 from savarit.models.properties import Scalar, Vector
-from savarit.solvers.problem import Problem
+from savarit.solvers.numerics.problem import Problem
+from savarit.solvers.numerics.system import System
 from savarit.solvers.profile import Array
-from savarit.solvers.system import System
 
 
 def identity(value: Scalar) -> Scalar:

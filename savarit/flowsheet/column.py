@@ -26,14 +26,14 @@ from savarit.models.flash import Phase
 from savarit.models.layout import Layout
 from savarit.models.shape import Path
 from savarit.report.result import Result
-from savarit.solvers.explain import explain
 from savarit.solvers.layouts import Space, space_of
+from savarit.solvers.numerics.problem import MOLAR_HEAT, Problem, scales
+from savarit.solvers.numerics.system import System
 from savarit.solvers.operating import Trial
 from savarit.solvers.posing import ColumnProblem, pose, pose_column
-from savarit.solvers.problem import MOLAR_HEAT, Problem, scales
-from savarit.solvers.refusals import require_mixture
+from savarit.solvers.reasons.explain import explain
+from savarit.solvers.reasons.refusals import require_mixture
 from savarit.solvers.search import Rank, Search
-from savarit.solvers.system import System
 from savarit.solvers.task import Task, design_task
 from savarit.solvers.transfer import Snapshot, set_from
 from savarit.watch import watching

@@ -9,11 +9,11 @@ from savarit.flowsheet.column_case import point_task
 from savarit.flowsheet.variables import present
 from savarit.report.result import Result
 from savarit.solvers.check import check_column
-from savarit.solvers.linear import Linearization
-from savarit.solvers.newton import newton
+from savarit.solvers.numerics.linear import Linearization
+from savarit.solvers.numerics.newton import newton
+from savarit.solvers.numerics.system import System
 from savarit.solvers.posing import pose_column
 from savarit.solvers.summary import summarize
-from savarit.solvers.system import System
 from savarit.solvers.task import Task
 from savarit.solvers.transfer import Snapshot
 

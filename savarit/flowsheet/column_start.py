@@ -7,13 +7,13 @@ from savarit.case.freedom import equalities, freedoms
 from savarit.case.specs import Objective
 from savarit.models.layout import Layout
 from savarit.solvers.designer import Designer
-from savarit.solvers.estimate import Estimate
 from savarit.solvers.layouts import Space
+from savarit.solvers.numerics.optimum import crossed_bounds
 from savarit.solvers.operating import Trial
-from savarit.solvers.optimum import crossed_bounds
 from savarit.solvers.posing import pose
 from savarit.solvers.rating import WARM, rate
-from savarit.solvers.steady import SWEEPS, find_steady_state, move_to_targets, sweep
+from savarit.solvers.starts.estimate import Estimate
+from savarit.solvers.starts.steady import SWEEPS, find_steady_state, move_to_targets, sweep
 from savarit.solvers.task import Task
 from savarit.solvers.transfer import Snapshot, snapshot
 

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from savarit.flowsheet.merged import Merged
-from savarit.solvers.newton import newton
-from savarit.solvers.problem import Mask
-from savarit.solvers.reduced import independent
+from savarit.solvers.numerics.newton import newton
+from savarit.solvers.numerics.problem import Mask
+from savarit.solvers.numerics.reduced import independent
 
 _LEAST_STRIDE = 0.01
 

@@ -8,9 +8,9 @@ import numpy as np
 from savarit.flowsheet.boundary import Piece
 from savarit.flowsheet.remainder import Remainder
 from savarit.models.blueprint import Blueprint
-from savarit.solvers.problem import Effort, Problem
+from savarit.solvers.numerics.problem import Effort, Problem
+from savarit.solvers.numerics.system import Indices, System
 from savarit.solvers.profile import Array
-from savarit.solvers.system import Indices, System
 
 # A unit's number, or -1 for the remainder, and a name for one of its variables.
 Name = tuple[int, Any]

@@ -12,11 +12,11 @@ from savarit.flowsheet.boundary import Piece
 from savarit.flowsheet.gaps import close_gaps, closed_by_newton
 from savarit.flowsheet.merged import Merged, Name
 from savarit.flowsheet.stationary import EXACT, ROUGH, descend
-from savarit.solvers.bounds import Active
-from savarit.solvers.optimum import Optimum, finish, minimize
+from savarit.solvers.numerics.bounds import Active
+from savarit.solvers.numerics.optimum import Optimum, finish, minimize
+from savarit.solvers.numerics.reduced import independent, minimize_reduced
+from savarit.solvers.numerics.routes import typical_sizes
 from savarit.solvers.profile import Array
-from savarit.solvers.reduced import independent, minimize_reduced
-from savarit.solvers.routes import typical_sizes
 
 _MISSED = 1e-7
 # What a miss of 1 costs, in multiples of the objective.

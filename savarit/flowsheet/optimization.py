@@ -12,8 +12,8 @@ from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.flowsheet.operation import Outcome
 from savarit.flowsheet.plant import Layouts, Plant
 from savarit.report.result import Result
-from savarit.solvers.external import require_solver
-from savarit.solvers.ipopt import ROUTES
+from savarit.solvers.bridge.external import require_solver
+from savarit.solvers.bridge.ipopt import ROUTES
 from savarit.watch import OutOfTime, watching
 
 # So many of the best designs are put to the check before the search is called a failure.

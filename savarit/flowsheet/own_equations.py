@@ -12,13 +12,13 @@ from savarit.flowsheet.block import UnitData
 from savarit.flowsheet.remainder import Remainder
 from savarit.flowsheet.variables import limits
 from savarit.models.blueprint import Blueprint, Kind, Part
-from savarit.solvers.bounds import crossed_bounds
-from savarit.solvers.kernel import Kernel
-from savarit.solvers.newton import newton
-from savarit.solvers.problem import Problem
+from savarit.solvers.numerics.bounds import crossed_bounds
+from savarit.solvers.numerics.kernel import Kernel
+from savarit.solvers.numerics.newton import newton
+from savarit.solvers.numerics.problem import Problem
+from savarit.solvers.numerics.routes import run_optimizer
+from savarit.solvers.numerics.system import System
 from savarit.solvers.profile import Array
-from savarit.solvers.routes import run_optimizer
-from savarit.solvers.system import System
 from savarit.watch import announce
 
 

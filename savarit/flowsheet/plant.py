@@ -18,9 +18,9 @@ from savarit.flowsheet.startup import Startup
 from savarit.flowsheet.whole_numbers import WholeNumbers
 from savarit.models.layout import Layout
 from savarit.solvers.layouts import distance
-from savarit.solvers.linear import Linearization
-from savarit.solvers.optimum import crossed_bounds
-from savarit.solvers.problem import Effort
+from savarit.solvers.numerics.linear import Linearization
+from savarit.solvers.numerics.optimum import crossed_bounds
+from savarit.solvers.numerics.problem import Effort
 from savarit.solvers.search import Rank, better
 from savarit.solvers.task import Task
 from savarit.watch import announce, checkpoint

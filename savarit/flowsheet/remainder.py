@@ -12,11 +12,11 @@ from pyomo.core.base.suffix import SuffixFinder
 from savarit.errors import InfeasibleError, InvalidCaseError
 from savarit.flowsheet.block import UnitData
 from savarit.models.blueprint import Kind, Part
-from savarit.solvers.kernel import Kernel
-from savarit.solvers.problem import Problem
-from savarit.solvers.routes import typical_sizes
-from savarit.solvers.symbolic_model import translate_block
-from savarit.solvers.system import Indices
+from savarit.solvers.bridge.symbolic_model import translate_block
+from savarit.solvers.numerics.kernel import Kernel
+from savarit.solvers.numerics.problem import Problem
+from savarit.solvers.numerics.routes import typical_sizes
+from savarit.solvers.numerics.system import Indices
 
 _SETTLED = 1e-8
 

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from savarit.solvers.bounds import Active, crossed_bounds
-from savarit.solvers.linear import Linearization, SingularError
-from savarit.solvers.newton import Domain, newton
-from savarit.solvers.problem import Problem, typical_sizes
+from savarit.solvers.numerics.bounds import Active, crossed_bounds
+from savarit.solvers.numerics.linear import Linearization, SingularError
+from savarit.solvers.numerics.newton import Domain, newton
+from savarit.solvers.numerics.problem import Problem, typical_sizes
+from savarit.solvers.numerics.reduced import curvature, tangents
 from savarit.solvers.profile import Array
-from savarit.solvers.reduced import curvature, tangents
 
 _STEPS = 12
 # The most that an independent variable moves at once, as a share of its size.

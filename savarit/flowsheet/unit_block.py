@@ -20,10 +20,10 @@ from savarit.models.feed import FeedModel
 from savarit.models.flash import Phase
 from savarit.models.inputs import bounds, nominal
 from savarit.solvers.conditions import conditions, flash
+from savarit.solvers.numerics.problem import MOLAR_HEAT, Problem, scales
+from savarit.solvers.numerics.system import System
 from savarit.solvers.posing import EXACT_SMOOTHING, set_flash
-from savarit.solvers.problem import MOLAR_HEAT, Problem, scales
 from savarit.solvers.profile import Array
-from savarit.solvers.system import System
 from savarit.thermo import State
 
 _MEASURES = {

@@ -6,7 +6,7 @@ from savarit.case.paths import lookup, split
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.models.inputs import bounds
 from savarit.solvers.check import check_column
-from savarit.solvers.phrases import shown
+from savarit.solvers.reasons.phrases import shown
 from savarit.solvers.summary import summarize
 from savarit.solvers.task import Task
 from savarit.solvers.transfer import Snapshot

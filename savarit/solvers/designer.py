@@ -12,15 +12,15 @@ from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.models.inputs import bounds
 from savarit.models.layout import Layout
 from savarit.solvers.conditions import Conditions, conditions
-from savarit.solvers.estimate import Estimate
 from savarit.solvers.layouts import Space, distance, space_of
+from savarit.solvers.numerics.problem import Effort
 from savarit.solvers.operating import Operator, Trial
 from savarit.solvers.posing import ColumnProblem, pose
-from savarit.solvers.problem import Effort
 from savarit.solvers.relaxed import Relaxation, relax
 from savarit.solvers.restarts import best_of_restarts
 from savarit.solvers.search import Rank, Search, better
-from savarit.solvers.steady import STEPPING, SWEEPS, set_draws, sweep
+from savarit.solvers.starts.estimate import Estimate
+from savarit.solvers.starts.steady import STEPPING, SWEEPS, set_draws, sweep
 from savarit.solvers.stepping import start_by_stepping
 from savarit.solvers.task import Task
 from savarit.solvers.transfer import set_from, set_profile, snapshot, stretch

@@ -9,11 +9,11 @@ import numpy as np
 from savarit.models.blueprint import Kind
 from savarit.models.layout import Layout
 from savarit.models.specifications import Specification, SpecifiedColumn
-from savarit.solvers.bounds import Active, Optimum
-from savarit.solvers.optimum import improve, minimize, try_vertex
+from savarit.solvers.numerics.bounds import Active, Optimum
+from savarit.solvers.numerics.optimum import improve, minimize, try_vertex
 from savarit.solvers.posing import ColumnProblem
 from savarit.solvers.profile import Array
-from savarit.solvers.steady import find_steady_state, move_to_targets
+from savarit.solvers.starts.steady import find_steady_state, move_to_targets
 from savarit.solvers.transfer import Snapshot, snapshot
 
 # The shortfall of a layout that misses a limit which is no separation.

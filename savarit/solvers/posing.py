@@ -14,10 +14,10 @@ from savarit.models.layout import Layout
 from savarit.models.shape import Shape
 from savarit.models.specifications import SpecifiedColumn
 from savarit.solvers.conditions import FeedStream, flash
-from savarit.solvers.problem import MOLAR_HEAT, Effort, Problem, scales
+from savarit.solvers.numerics.problem import MOLAR_HEAT, Effort, Problem, scales
+from savarit.solvers.numerics.system import System
 from savarit.solvers.profile import Array
 from savarit.solvers.shaping import shape_of
-from savarit.solvers.system import System
 from savarit.solvers.task import Task
 from savarit.thermo import Mixture, State
 

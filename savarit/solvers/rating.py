@@ -1,14 +1,14 @@
 """Solves a fully specified column."""
 
 from savarit.models.layout import Layout
-from savarit.solvers.bounds import crossed_bounds
-from savarit.solvers.estimate import Estimate
-from savarit.solvers.newton import newton
+from savarit.solvers.numerics.bounds import crossed_bounds
+from savarit.solvers.numerics.newton import newton
+from savarit.solvers.numerics.problem import Effort
 from savarit.solvers.operating import Operator, Trial
 from savarit.solvers.posing import ColumnProblem, pose
-from savarit.solvers.problem import Effort
 from savarit.solvers.restarts import best_of_restarts
-from savarit.solvers.steady import SWEEPS, find_steady_state, move_to_targets, sweep
+from savarit.solvers.starts.estimate import Estimate
+from savarit.solvers.starts.steady import SWEEPS, find_steady_state, move_to_targets, sweep
 from savarit.solvers.task import Task
 from savarit.solvers.transfer import Snapshot, set_from, snapshot
 

@@ -13,9 +13,9 @@ import numpy as np
 from savarit.models.layout import Layout
 from savarit.models.shape import Shape
 from savarit.solvers.layouts import Space
+from savarit.solvers.numerics.problem import Effort
 from savarit.solvers.operating import Operator, Trial
 from savarit.solvers.posing import ColumnProblem, pose_shape
-from savarit.solvers.problem import Effort
 from savarit.solvers.shaping import shape_of
 from savarit.solvers.task import Task
 from savarit.solvers.transfer import Snapshot, set_from

@@ -4,12 +4,12 @@ In a non-ideal mixture the first estimate can cut between the wrong components, 
 then has a local minimum that a better cut does not share.
 """
 
-from savarit.solvers.estimate import Estimate
+from savarit.solvers.numerics.problem import Effort
 from savarit.solvers.operating import Operator, Trial
-from savarit.solvers.overflow import Operation
 from savarit.solvers.posing import pose
-from savarit.solvers.problem import Effort
-from savarit.solvers.steady import SWEEPS, sweep
+from savarit.solvers.starts.estimate import Estimate
+from savarit.solvers.starts.overflow import Operation
+from savarit.solvers.starts.steady import SWEEPS, sweep
 from savarit.solvers.task import Task
 
 _SHARES = (0.5, 0.25, 0.75, 0.1, 0.9)

@@ -10,12 +10,12 @@ from savarit.case.reading import FilePath
 from savarit.errors import InvalidCaseError, NotConvergedError
 from savarit.report.result import Result
 from savarit.solvers.answer import checked
+from savarit.solvers.bridge.external import require_solver
 from savarit.solvers.designer import Designer
-from savarit.solvers.explain import explain
-from savarit.solvers.external import require_solver
 from savarit.solvers.operating import Trial
 from savarit.solvers.optimality import active_limits, described, unintended_limits
-from savarit.solvers.refusals import require_mixture, require_possible, with_data_warnings
+from savarit.solvers.reasons.explain import explain
+from savarit.solvers.reasons.refusals import require_mixture, require_possible, with_data_warnings
 from savarit.solvers.task import Task, design_task
 from savarit.studies.reflux_factor import FACTOR, add_reflux_factor, run_with_factor
 from savarit.watch import OutOfTime, watching

@@ -11,14 +11,14 @@ from savarit.case.reading import FilePath
 from savarit.models.quantities import amounts
 from savarit.report.result import Result
 from savarit.solvers.answer import checked
-from savarit.solvers.external import require_solver
+from savarit.solvers.bridge.external import require_solver
 from savarit.solvers.limits.columns import steps
 from savarit.solvers.limits.growth import Limit, idle_units
 from savarit.solvers.limits.least_reflux import least_reflux
 from savarit.solvers.limits.least_stages import LeastStages, least_stages
 from savarit.solvers.limits.pinches import find_pinches
 from savarit.solvers.limits.separation import bare_case, ranged_inputs, require_separation
-from savarit.solvers.refusals import require_mixture, with_data_warnings
+from savarit.solvers.reasons.refusals import require_mixture, with_data_warnings
 from savarit.solvers.task import rating_task
 from savarit.thermo.diagnostics import stage_warnings
 from savarit.watch import watching

@@ -15,10 +15,10 @@ from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError,
 from savarit.models.inputs import bounds
 from savarit.solvers.check import check_column
 from savarit.solvers.conditions import conditions
-from savarit.solvers.estimate import Estimate
 from savarit.solvers.limits.least_reflux import FINE, least_reflux, least_reflux_near
 from savarit.solvers.limits.separation import inputs_of, is_stated, ranged_inputs
 from savarit.solvers.operating import Trial
+from savarit.solvers.starts.estimate import Estimate
 from savarit.solvers.task import Task, task_of
 from savarit.solvers.transfer import Snapshot
 from savarit.watch import OutOfTime, seconds_left, watching

@@ -18,6 +18,7 @@ from savarit.errors import InvalidCaseError, NotConvergedError
 from savarit.models.shape import Path
 from savarit.report.quantities import Units
 from savarit.report.result import Result
+from savarit.solvers.bridge.external import require_solver
 from savarit.solvers.derivatives.branches import Branches
 from savarit.solvers.derivatives.inputs import Input, read_input, usual_inputs
 from savarit.solvers.derivatives.minimum_reflux import (
@@ -28,7 +29,6 @@ from savarit.solvers.derivatives.minimum_reflux import (
     with_ratio,
 )
 from savarit.solvers.derivatives.slopes import Differentiator, Slopes
-from savarit.solvers.external import require_solver
 from savarit.solvers.operating import Trial
 from savarit.solvers.task import Task, design_task, rating_task
 from savarit.studies.demand import is_rating, path_list

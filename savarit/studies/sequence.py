@@ -15,7 +15,7 @@ from savarit.case import Case, load
 from savarit.case.reading import FilePath
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError, SavaritError
 from savarit.report.result import Result
-from savarit.solvers.external import require_solver
+from savarit.solvers.bridge.external import require_solver
 from savarit.thermo.diagnostics import require_usable
 from savarit.watch import OutOfTime, watching
 

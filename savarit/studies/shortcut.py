@@ -11,16 +11,16 @@ from savarit.case import Case, Range, freedom, load
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.models.inputs import feed_flow, feed_state
 from savarit.report.result import Result
-from savarit.solvers import shortcuts_review as review
-from savarit.solvers.barriers import beyond_azeotrope
 from savarit.solvers.conditions import Conditions, FeedStream, conditions
 from savarit.solvers.profile import Array
-from savarit.solvers.shortcuts_column import TRAFFIC, Problem, problem_of, stage_bounds
-from savarit.solvers.shortcuts_correlations import kirkbride
-from savarit.solvers.shortcuts_fenske import easiest_split
-from savarit.solvers.shortcuts_fug import Estimate, estimate
-from savarit.solvers.shortcuts_kremser import size_cascade
-from savarit.solvers.shortcuts_specs import split_specs
+from savarit.solvers.reasons.barriers import beyond_azeotrope
+from savarit.solvers.shortcuts import review as review
+from savarit.solvers.shortcuts.column import TRAFFIC, Problem, problem_of, stage_bounds
+from savarit.solvers.shortcuts.correlations import kirkbride
+from savarit.solvers.shortcuts.fenske import easiest_split
+from savarit.solvers.shortcuts.fug import Estimate, estimate
+from savarit.solvers.shortcuts.kremser import size_cascade
+from savarit.solvers.shortcuts.specs import split_specs
 from savarit.solvers.underwood import underwood_roots
 from savarit.thermo import Mixture, State, mixture
 from savarit.thermo.diagnostics import require_usable

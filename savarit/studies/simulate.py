@@ -10,11 +10,11 @@ from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.models.layout import Layout
 from savarit.report.result import Result
 from savarit.solvers.answer import checked
-from savarit.solvers.external import require_solver
+from savarit.solvers.bridge.external import require_solver
 from savarit.solvers.layouts import space_of
-from savarit.solvers.problem import Effort
+from savarit.solvers.numerics.problem import Effort
 from savarit.solvers.rating import rate
-from savarit.solvers.refusals import (
+from savarit.solvers.reasons.refusals import (
     require_mixture,
     require_possible,
     require_room,
@@ -93,7 +93,7 @@ def run_rating(
         space_of(task.conditions).nearest(layout)
     trial = rate(task, layout, solver, effort, warm)
     if trial.status != "solved":
-        from savarit.solvers.explain import explain
+        from savarit.solvers.reasons.explain import explain
 
         require_possible(task)
         if trial.status == "infeasible":

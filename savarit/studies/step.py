@@ -11,8 +11,8 @@ from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.report.result import Result
 from savarit.solvers.limits.least_reflux import least_reflux
 from savarit.solvers.limits.separation import is_stated, require_separation
-from savarit.solvers.refusals import with_data_warnings
-from savarit.solvers.shortcuts_fug import DEFAULT_FACTOR
+from savarit.solvers.reasons.refusals import with_data_warnings
+from savarit.solvers.shortcuts.fug import DEFAULT_FACTOR
 from savarit.solvers.stepping.check import check_construction
 from savarit.solvers.stepping.construction import Construction
 from savarit.solvers.stepping.levels import choose_level

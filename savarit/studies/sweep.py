@@ -14,7 +14,7 @@ from savarit.errors import InvalidCaseError
 from savarit.report.files import same_file
 from savarit.report.result import Result
 from savarit.report.stored import StoredResults, packed
-from savarit.solvers.external import require_solver
+from savarit.solvers.bridge.external import require_solver
 from savarit.studies.demand import path_list
 from savarit.studies.sweeping.grid import Grid, read_grid
 from savarit.studies.sweeping.log import Log, fingerprint

@@ -17,12 +17,12 @@ from savarit.report.result import Result
 from savarit.report.stored import StoredResults, packed
 from savarit.report.tables.points import Columns, result_columns
 from savarit.solvers.answer import checked
+from savarit.solvers.bridge.external import require_solver
 from savarit.solvers.designer import Designer
-from savarit.solvers.explain import explain
-from savarit.solvers.external import require_solver
 from savarit.solvers.layouts import Space, resized, shifted, space_of
 from savarit.solvers.operating import Trial
-from savarit.solvers.refusals import require_mixture, require_possible
+from savarit.solvers.reasons.explain import explain
+from savarit.solvers.reasons.refusals import require_mixture, require_possible
 from savarit.solvers.search import Rank, Search
 from savarit.solvers.task import Task, design_task
 from savarit.watch import OutOfTime, watching

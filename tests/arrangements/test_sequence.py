@@ -15,8 +15,8 @@ from savarit.arrangements.posing import State, moved
 from savarit.arrangements.separation import separation_of
 from savarit.arrangements.start import cold_start
 from savarit.cli import main
-from savarit.solvers.linear import Linearization, SingularError
-from savarit.solvers.problem import Effort
+from savarit.solvers.numerics.linear import Linearization, SingularError
+from savarit.solvers.numerics.problem import Effort
 from savarit.watch import OutOfTime, watching
 
 ROOT = Path(__file__).parents[2]

@@ -10,7 +10,7 @@ from pyomo.common.collections import ComponentMap
 from pyomo.repn.plugins.nl_writer import NLWriter
 
 from savarit.models.expressions import express
-from savarit.solvers.translate import Translator
+from savarit.solvers.bridge.translate import Translator
 
 FORMULAS = {
     "arithmetic": lambda a, b: -(a + b) * (a - b) / (2 * b) + 1 / a - 3,

@@ -9,7 +9,7 @@ import pytest
 
 from savarit import watch
 from savarit.errors import InvalidCaseError, NotConvergedError
-from savarit.solvers.ipopt import Nlp, run_ipopt
+from savarit.solvers.bridge.ipopt import Nlp, run_ipopt
 
 NONE = np.zeros(0, dtype=int)
 CALLBACKS = ["objective", "gradient", "constraints", "jacobian", "hessian"]

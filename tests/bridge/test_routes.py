@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 import pytest
 
 from savarit.errors import InvalidCaseError
-from savarit.solvers.external import require_solver, solve_with_pyomo
+from savarit.solvers.bridge.external import require_solver, solve_with_pyomo
 
 
 @pytest.fixture(params=["bundled", "cyipopt", "pounce", "ipopt"])

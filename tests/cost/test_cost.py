@@ -19,7 +19,7 @@ from savarit.models.cost import (
     exchanger_cost,
     pressure_factor,
 )
-from savarit.solvers.translate import Translator
+from savarit.solvers.bridge.translate import Translator
 
 BASIS = CostBasis()
 TRAY = TrayLoad(liquid_mass_flow=8.0, vapor_mass_flow=4.0, liquid_density=800.0, vapor_density=2.0)

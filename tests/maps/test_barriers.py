@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import brentq
 
 from savarit import Case
-from savarit.solvers.barriers import azeotrope_barrier, beyond_azeotrope
+from savarit.solvers.reasons.barriers import azeotrope_barrier, beyond_azeotrope
 from savarit.thermo import mixture
 from savarit.thermo.azeotropes import find_azeotropes
 from savarit.thermo.residue_curves import boundaries

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from savarit.case import Case
 from savarit.report.blocks import Units
 from savarit.report.figures import style
-from savarit.solvers.shortcuts_correlations import gilliland_reflux
+from savarit.solvers.shortcuts.correlations import gilliland_reflux
 
 Data = Mapping[str, Any]
 

@@ -17,8 +17,8 @@ from savarit.models.shape import FeedShape, Shape
 from savarit.solvers.conditions import flash
 from savarit.solvers.derivatives.inputs import Input
 from savarit.solvers.derivatives.stationary import Stationary, settle
+from savarit.solvers.numerics.optimum import Active
 from savarit.solvers.operating import Trial, bounded_variables
-from savarit.solvers.optimum import Active
 from savarit.solvers.posing import ColumnProblem, pose_shape, set_flash
 from savarit.solvers.shaping import shape_of
 from savarit.solvers.task import Task

@@ -13,9 +13,9 @@ from savarit.solvers.derivatives.branches import Branches, FlashName, flash_name
 from savarit.solvers.derivatives.inputs import Input
 from savarit.solvers.derivatives.moves import Move, move_of
 from savarit.solvers.derivatives.stationary import NEGLIGIBLE, Stationary
-from savarit.solvers.linear import SingularError
+from savarit.solvers.numerics.linear import SingularError
+from savarit.solvers.numerics.optimum import Active
 from savarit.solvers.operating import bounded_variables
-from savarit.solvers.optimum import Active
 from savarit.solvers.posing import ColumnProblem
 from savarit.solvers.profile import Array
 from savarit.watch import checkpoint

@@ -16,12 +16,12 @@ from typing import Any
 import numpy as np
 from scipy.sparse import bmat, csc_array, diags_array
 
-from savarit.solvers.linear import Linearization, SingularError, factorize
-from savarit.solvers.newton import Domain, newton
-from savarit.solvers.optimum import Active, crossed_bounds
-from savarit.solvers.problem import TRACE, Mask, Problem
+from savarit.solvers.numerics.linear import Linearization, SingularError, factorize
+from savarit.solvers.numerics.newton import Domain, newton
+from savarit.solvers.numerics.optimum import Active, crossed_bounds
+from savarit.solvers.numerics.problem import TRACE, Mask, Problem
+from savarit.solvers.numerics.routes import typical_sizes
 from savarit.solvers.profile import Array
-from savarit.solvers.routes import typical_sizes
 
 # A multiplier or a slack below this share of its ordinary size counts as zero.
 NEGLIGIBLE = 1e-7

@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from savarit.models.layout import Layout
-from savarit.solvers.newton import newton
+from savarit.solvers.numerics.newton import newton
+from savarit.solvers.numerics.optimum import crossed_bounds
+from savarit.solvers.numerics.problem import Effort
 from savarit.solvers.operating import Operator, Trial, bounded_variables
-from savarit.solvers.optimum import crossed_bounds
-from savarit.solvers.overflow import Operation, Overflow
 from savarit.solvers.posing import ColumnProblem, pose
-from savarit.solvers.problem import Effort
 from savarit.solvers.profile import Array, Profile
 from savarit.solvers.relaxed import with_sections
-from savarit.solvers.steady import SWEEPS, find_steady_state, move_to_targets, sweep
+from savarit.solvers.starts.overflow import Operation, Overflow
+from savarit.solvers.starts.steady import SWEEPS, find_steady_state, move_to_targets, sweep
 from savarit.solvers.task import Task
 from savarit.solvers.transfer import Snapshot, set_from, set_profile, snapshot
 from savarit.watch import announce

@@ -12,14 +12,14 @@ from savarit.case.limits import MAX_STAGES
 from savarit.errors import InfeasibleError
 from savarit.models.inputs import bounds
 from savarit.models.layout import Layout
-from savarit.solvers.barriers import azeotrope_barrier
 from savarit.solvers.designer import Designer
-from savarit.solvers.estimate import Estimate
-from savarit.solvers.explain import explain
 from savarit.solvers.layouts import DEFAULT_MOST_STAGES, Space, space_of
 from savarit.solvers.limits.columns import Columns, tray_counts
 from savarit.solvers.operating import Trial
-from savarit.solvers.overflow import Operation
+from savarit.solvers.reasons.barriers import azeotrope_barrier
+from savarit.solvers.reasons.explain import explain
+from savarit.solvers.starts.estimate import Estimate
+from savarit.solvers.starts.overflow import Operation
 from savarit.solvers.task import Task
 
 Order = tuple[int, ...]

@@ -8,8 +8,8 @@ import numpy as np
 
 from savarit.solvers.limits.columns import FLAT, NO_FLOW, Columns, tray_counts
 from savarit.solvers.limits.extrapolation import Extrapolation, extrapolate, settles_fast
+from savarit.solvers.numerics.problem import MOLAR_HEAT
 from savarit.solvers.operating import Trial
-from savarit.solvers.problem import MOLAR_HEAT
 from savarit.solvers.profile import Array
 
 # The work of a Newton step goes with the stages times the square of the unknowns on each.

@@ -9,10 +9,10 @@ from savarit.solvers.limits.columns import Columns
 from savarit.solvers.limits.first_column import first_column, order_of, until_feasible
 from savarit.solvers.limits.growth import Growth, Limit
 from savarit.solvers.limits.separation import Data, bare_case, least_reflux_tasks
-from savarit.solvers.mass_balance import is_balanced
 from savarit.solvers.operating import Trial
-from savarit.solvers.refusals import require_possible
-from savarit.solvers.split import flow_share, shares_of
+from savarit.solvers.reasons.mass_balance import is_balanced
+from savarit.solvers.reasons.refusals import require_possible
+from savarit.solvers.starts.split import flow_share, shares_of
 from savarit.solvers.task import Task, task_of
 from savarit.solvers.transfer import Snapshot
 from savarit.thermo import Mixture

@@ -9,11 +9,11 @@ from savarit.case import Case
 from savarit.errors import NotConvergedError
 from savarit.solvers.conditions import conditions
 from savarit.solvers.designer import Designer
-from savarit.solvers.estimate import Estimate
 from savarit.solvers.limits.growth import Limit
 from savarit.solvers.limits.separation import Data, inputs_of, least_reflux_tasks
 from savarit.solvers.limits.total_reflux import TotalReflux, fewest_stages
-from savarit.solvers.split import shares_of
+from savarit.solvers.starts.estimate import Estimate
+from savarit.solvers.starts.split import shares_of
 from savarit.solvers.task import Task, task_of
 from savarit.watch import announce
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from savarit.solvers.limits.columns import FLAT
 from savarit.solvers.limits.growth import Limit, idle_sections
-from savarit.solvers.linear import Linearization
+from savarit.solvers.numerics.linear import Linearization
 from savarit.solvers.operating import bounded_variables
 from savarit.solvers.profile import Array
 

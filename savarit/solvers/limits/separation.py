@@ -12,7 +12,7 @@ from savarit.models.inputs import STATE_KEYS, nominal
 from savarit.models.quantities import is_product_share
 from savarit.models.shape import Path
 from savarit.solvers.conditions import conditions
-from savarit.solvers.problem import MOLAR_HEAT
+from savarit.solvers.numerics.problem import MOLAR_HEAT
 from savarit.solvers.task import Task, is_whole_number, task_of
 from savarit.thermo import Mixture
 

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from savarit.errors import InfeasibleError, NotConvergedError
+from savarit.solvers.numerics.system import Indices
 from savarit.solvers.profile import Array
-from savarit.solvers.split import Share
-from savarit.solvers.system import Indices
+from savarit.solvers.starts.split import Share
 from savarit.thermo import Mixture, State
 from savarit.watch import checkpoint
 

@@ -13,7 +13,7 @@ from savarit.models.utilities import ladder
 from savarit.report.formats import RESULT_FORMAT
 from savarit.report.result import Result
 from savarit.solvers.operating import Trial
-from savarit.solvers.refusals import require_possible
+from savarit.solvers.reasons.refusals import require_possible
 from savarit.solvers.task import Task, design_task, rating_task
 from savarit.solvers.transfer import Snapshot
 from savarit.studies.demand import is_rating

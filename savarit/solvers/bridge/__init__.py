@@ -1,0 +1,1 @@
+"""Between Pyomo, CasADi and IPOPT."""

@@ -1,0 +1,188 @@
+"""A whole Pyomo block as SX vectors."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import casadi as ca
+import numpy as np
+from pyomo.core import Block, Constraint, Objective, Suffix
+from pyomo.core.base.component import ActiveComponent
+from pyomo.core.expr.numeric_expr import Expr_ifExpression
+
+from savarit import watch
+from savarit.solvers.bridge.translate import Translator, UnsupportedExpressionError
+
+
+@dataclass(frozen=True)
+class SymbolicModel:
+    """Minimise f(x, p) with g_lower <= g(x, p) <= g_upper, x being ``variables`` in order.
+
+    ``f`` is ``sense`` (-1 to maximise) times the objective, or zero if there is none. ``settled``
+    holds the constraints in which nothing is left to vary, each with the amount it is missed by.
+    """
+
+    variables: list[Any]
+    constraints: list[Any]
+    objective: Any
+    sense: int
+    x: ca.SX
+    p: ca.SX
+    f: ca.SX
+    g: ca.SX
+    x0: np.ndarray
+    x_lower: np.ndarray
+    x_upper: np.ndarray
+    g_lower: np.ndarray
+    g_upper: np.ndarray
+    settled: list[tuple[Any, float]]
+    has_branches: bool
+
+
+class _Collector(Translator):
+    """Gives each free variable a symbol when it is first met."""
+
+    def __init__(self, parameters: Sequence[Any], seal_branches: bool) -> None:
+        self.seal_branches, self.has_branches = seal_branches, False
+        self.parameters = {id(item): ca.SX.sym("p") for item in parameters}
+        self.free: list[tuple[Any, ca.SX]] = []
+        super().__init__({})
+
+    def apply(self, node: Any, values: list[ca.SX]) -> ca.SX:
+        if isinstance(node, Expr_ifExpression):
+            self.has_branches = True
+            if self.seal_branches:
+                test, then, otherwise = values
+                return ca.if_else(test, _sealed(then, test), _sealed(otherwise, ca.logic_not(test)))
+        return super().apply(node, values)
+
+    def leaf(self, node: Any) -> ca.SX:
+        if id(node) in self.parameters:
+            return self.parameters[id(node)]
+        if node.is_indexed() or not node.is_variable_type() or node.fixed:
+            return super().leaf(node)
+        if not node.is_numeric_type() or not node.is_continuous():
+            raise UnsupportedExpressionError(
+                f"the variable {node.name} is not continuous; fix it or relax its domain"
+            )
+        if node.ctype.__name__ == "DerivativeVar":
+            raise UnsupportedExpressionError(f"the derivative {node.name} is not discretised")
+        self.free.append((node, ca.SX.sym("x")))
+        return self.free[-1][1]
+
+
+def _sealed(branch: ca.SX, taken: ca.SX) -> ca.SX:
+    """A branch that sees its variables only when taken, so that no NaN gets back to them."""
+    if branch.is_constant():
+        return branch
+    symbols = ca.vcat(ca.symvar(branch))
+    return ca.substitute(branch, symbols, ca.if_else(taken, symbols, 1))
+
+
+def translate_block(
+    block: Any, parameters: Sequence[Any] = (), seal_branches: bool = False
+) -> SymbolicModel:
+    """The active constraints and objective of a block, in the free variables that they use.
+
+    ``parameters`` are Vars or mutable Params that stay symbolic, as ``p``. Reverse
+    differentiation lets NaN out of an Expr_if's idle branch; ``seal_branches`` prevents that, at
+    the price of a copy of each branch's graph.
+    """
+    _refuse_other_components(block)
+    translate = _Collector(parameters, seal_branches)
+    rows, settled = [], []
+    for constraint in block.component_data_objects(Constraint, active=True):
+        watch.checkpoint()
+        with _naming("Constraint", constraint):
+            body, lower, upper = _row(constraint, translate)
+        if body.is_constant():
+            settled.append((constraint, float(np.max([lower - float(body), float(body) - upper]))))
+        elif lower != -np.inf or upper != np.inf:
+            rows.append((constraint, body, lower, upper))
+    objective = _objective(block)
+    sense, f = 1, ca.SX(0.0)
+    if objective is not None:
+        sense = int(objective.sense)
+        with _naming("Objective", objective):
+            f = sense * translate(objective.expr)
+    g = _column([row[1] for row in rows])
+    # A variable may have dropped out, as from a product with a Param that is zero.
+    used = {symbol.element_hash() for symbol in ca.symvar(ca.vertcat(f, g))}
+    free = [pair for pair in translate.free if pair[1].element_hash() in used]
+    variables = [variable for variable, _ in free]
+    bounds = [variable.bounds for variable in variables]
+    return SymbolicModel(
+        variables=variables,
+        constraints=[row[0] for row in rows],
+        objective=objective,
+        sense=sense,
+        x=_column([symbol for _, symbol in free]),
+        p=_column([translate.parameters[id(item)] for item in parameters]),
+        f=f,
+        g=g,
+        x0=_numbers([variable.value for variable in variables], 0.0),
+        x_lower=_numbers([lower for lower, _ in bounds], -np.inf),
+        x_upper=_numbers([upper for _, upper in bounds], np.inf),
+        g_lower=np.array([row[2] for row in rows]),
+        g_upper=np.array([row[3] for row in rows]),
+        settled=settled,
+        has_branches=translate.has_branches,
+    )
+
+
+def _row(constraint: Any, translate: Translator) -> tuple[ca.SX, float, float]:
+    """A constraint's body and its two numeric bounds. A bound that varies joins the body."""
+    low, expression, high = constraint.to_bounded_expression()
+    body = translate(expression)
+    lower = translate(-np.inf if low is None else low)
+    upper = translate(np.inf if high is None else high)
+    if lower.is_constant() and upper.is_constant():
+        return body, float(lower), float(upper)
+    if low is None:
+        return body - upper, -np.inf, 0.0
+    if high is None or high is low:
+        return body - lower, 0.0, np.inf if high is None else 0.0
+    raise UnsupportedExpressionError("a bound of its range varies; write it as two inequalities")
+
+
+def _objective(block: Any) -> Any:
+    objectives = list(block.component_data_objects(Objective, active=True))
+    if len(objectives) > 1:
+        names = ", ".join(objective.name for objective in objectives)
+        raise UnsupportedExpressionError(
+            f"The model has {len(objectives)} active objectives ({names}). Deactivate all but one."
+        )
+    return objectives[0] if objectives else None
+
+
+def _refuse_other_components(block: Any) -> None:
+    """Ignoring an Arc or a Disjunction would solve another problem than the user's."""
+    for kind in block.collect_ctypes(active=True) - {Block, Constraint, Objective, Suffix}:
+        if not issubclass(kind, ActiveComponent):
+            continue
+        for component in block.component_data_objects(kind, active=True):
+            mend = (
+                "Apply TransformationFactory('network.expand_arcs') first."
+                if kind.__name__ == "Arc"
+                else "Transform it into algebraic constraints, or deactivate it."
+            )
+            raise UnsupportedExpressionError(
+                f"{kind.__name__} {component.name} is no part of a smooth problem. {mend}"
+            )
+
+
+@contextmanager
+def _naming(kind: str, component: Any) -> Iterator[None]:
+    try:
+        yield
+    except UnsupportedExpressionError as error:
+        raise UnsupportedExpressionError(f"{kind} {component.name}: {error}.") from None
+
+
+def _column(entries: list[ca.SX]) -> ca.SX:
+    return ca.vcat(entries) if entries else ca.SX(0, 1)
+
+
+def _numbers(values: list[float | None], default: float) -> np.ndarray:
+    return np.array([default if value is None else value for value in values], dtype=float)

@@ -1,0 +1,1 @@
+"""The compiled equations and the methods that solve them. Nothing here knows of columns."""

@@ -1,0 +1,49 @@
+"""Which bounds a point lies on, and solving the equations with some of them held."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from savarit.solvers.numerics.linear import Linearization
+from savarit.solvers.numerics.newton import newton
+from savarit.solvers.numerics.problem import Problem, typical_sizes
+from savarit.solvers.profile import Array
+
+# A variable's number, and -1 or 1 for its lower or its upper bound.
+Active = dict[int, int]
+
+_OUTSIDE = 1e-9
+
+
+class Optimum(NamedTuple):
+    """``marginals`` is the objective's derivative with respect to each variable that is held."""
+
+    active: Active
+    marginals: Array
+
+
+def solve_on(
+    problem: Problem, active: Active, pins: Sequence[int] = (), **effort: int
+) -> Linearization | None:
+    """Newton's method with these bounds active, and the ``pins`` held where they are."""
+    free = problem.free
+    for index, side in active.items():
+        problem.values[index] = problem.upper[index] if side > 0 else problem.lower[index]
+    free[[*active, *pins]] = False
+    return newton(problem, free, **effort)
+
+
+def near_bounds(problem: Problem, sizes: Array, within: float) -> Active:
+    """Free variables closer than this to a bound, or past it, the furthest out first."""
+    below, above = (
+        (problem.values - problem.lower) / sizes,
+        (problem.upper - problem.values) / sizes,
+    )
+    slack = np.where(problem.free, np.minimum(below, above), np.inf)
+    found = sorted(np.flatnonzero(slack < within).tolist(), key=slack.__getitem__)
+    return {index: -1 if below[index] < above[index] else 1 for index in found}
+
+
+def crossed_bounds(problem: Problem) -> Active:
+    return near_bounds(problem, typical_sizes(problem), -_OUTSIDE)

@@ -1,0 +1,186 @@
+"""The equations linearised at a point, scaled row by row and factorised."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from savarit.models.blueprint import Kind
+from savarit.solvers.numerics.problem import Mask, Problem
+from savarit.solvers.numerics.scipy_parts import csc_array, splu, structural_rank
+from savarit.solvers.numerics.system import Indices, System
+from savarit.solvers.profile import Array
+
+_PATTERNS_KEPT = 8
+_MAY_BE_TRACE = np.isin(
+    np.arange(len(Kind)), [Kind.FRACTION, Kind.FLOW, Kind.NET_FLOW, Kind.AMOUNT]
+)
+
+
+class SingularError(ArithmeticError):
+    """The linearised equations have no unique solution."""
+
+
+def compress(rows: Indices, columns: Indices, height: int) -> tuple[Indices, Indices, Indices]:
+    """The distinct entries in column order, and the place of each given entry among them."""
+    keys, places = np.unique(columns * height + rows, return_inverse=True)
+    return keys % height, keys // height, places
+
+
+class Assembly:
+    """A sparse matrix of fixed pattern, filled from a list of entries in which repeats add up."""
+
+    def __init__(self, rows: Indices, columns: Indices, shape: tuple[int, int]) -> None:
+        self.rows, self.columns, self._places = compress(rows, columns, shape[0])
+        starts = np.searchsorted(self.columns, np.arange(shape[1] + 1)).astype(np.intc)
+        self._matrix = csc_array(
+            (np.zeros(len(self.rows)), self.rows.astype(np.intc), starts), shape
+        )
+
+    def summed(self, entries: Array) -> Array:
+        return np.bincount(self._places, entries, len(self.rows))
+
+    def matrix(self, entries: Array) -> Any:
+        """From entries that are already summed. The next call overwrites it."""
+        self._matrix.data = entries
+        return self._matrix
+
+
+class Pattern(Assembly):
+    """The Jacobian's columns for the free variables."""
+
+    def __init__(self, system: System, free: Mask) -> None:
+        self.variables = np.flatnonzero(free)
+        self.kept = np.flatnonzero(free[system.columns])
+        columns = (np.cumsum(free) - 1)[system.columns[self.kept]]
+        super().__init__(system.rows[self.kept], columns, (system.size, len(self.variables)))
+
+    def entries(self, jacobian: Array) -> Array:
+        return self.summed(jacobian[self.kept])
+
+    @cached_property
+    def is_deficient(self) -> bool:
+        """Whether some equations have too few free variables between them."""
+        return bool(structural_rank(self._matrix.T) < self._matrix.shape[0])
+
+    @cached_property
+    def saddle(self) -> Assembly:
+        """[[I, Jᵀ], [J, 0]], with its entries in that order."""
+        width, size = len(self.variables), sum(self._matrix.shape)
+        rows = np.concatenate([np.arange(width), self.columns, self.rows + width])
+        columns = np.concatenate([np.arange(width), self.rows + width, self.columns])
+        return Assembly(rows, columns, (size, size))
+
+
+def pattern_of(system: System, free: Mask) -> Pattern:
+    key = free.tobytes()
+    if key not in system.patterns:
+        if len(system.patterns) >= _PATTERNS_KEPT:
+            system.patterns.clear()
+        system.patterns[key] = Pattern(system, free)
+    return system.patterns[key]
+
+
+def factorize(matrix: Any) -> Any:
+    try:
+        # Stage equations give tiny supernodes, which SuperLU's default padding only slows.
+        return splu(matrix, relax=1, panel_size=1)
+    except RuntimeError as error:
+        raise SingularError(str(error)) from error
+
+
+class Linearization:
+    """Each row is measured by the sum of its terms, so a residual is a relative error."""
+
+    def __init__(self, problem: Problem, free: Mask) -> None:
+        self.problem, self.system = problem, problem.system
+        self.pattern = pattern_of(self.system, free)
+        residuals, jacobian = self.system.linearize(problem.values)
+        self.residuals, self.jacobian = residuals.copy(), jacobian.copy()
+        self._factors: Any = None
+        self.weigh(1.0)
+
+    def weigh(self, trace: float) -> float:
+        """Follow traces down to this share of their scale. Returns the worst relative residual."""
+        problem, system = self.problem, self.system
+        floor = problem.scale
+        if trace < 1:
+            floor = np.where(_MAY_BE_TRACE[system.kinds], trace * floor, floor)
+        self.sizes = np.maximum(np.abs(problem.values), floor)
+        terms = np.abs(self.jacobian) * self.sizes[system.columns]
+        self.weights = 1 / (np.bincount(system.rows, terms, system.size) + 1e-300)
+        self.errors = np.abs(self.residuals) * self.weights
+        self.error = float(self.errors.max())
+        return self.error
+
+    def matrix(self) -> Any:
+        """The weighted Jacobian. It is overwritten by the next one of the same pattern."""
+        pattern = self.pattern
+        return pattern.matrix(pattern.entries(self.jacobian) * self.weights[pattern.rows])
+
+    @property
+    def factors(self) -> Any:
+        if self._factors is None:
+            self._factors = self._factorize(self.matrix())
+        return self._factors
+
+    def _factorize(self, matrix: Any) -> Any:
+        # SuperLU can crash the process on a matrix that is singular by its pattern alone.
+        if self.pattern.is_deficient:
+            raise SingularError("The variables that are held leave an equation undecided.")
+        return factorize(matrix)
+
+    def solve(self, change: Array) -> Array:
+        """The move of the free variables that changes the residuals by ``change``.
+
+        With more variables than equations it is the shortest such move.
+        """
+        spare = len(self.pattern.variables) - self.system.size
+        if spare == 0:
+            return self.factors.solve(change * self.weights)
+        if spare < 0:
+            raise SingularError("There are more equations than free variables.")
+        sizes = self.sizes[self.pattern.variables]
+        right = np.concatenate([np.zeros(len(sizes)), change * self.weights])
+        return self._saddle().solve(right)[: len(sizes)] * sizes
+
+    def _saddle(self) -> Any:
+        """Factors of the least-squares system. The small diagonal keeps its condition in hand."""
+        pattern = self.pattern
+        scaled = self.matrix().data * self.sizes[pattern.variables][pattern.columns]
+        entries = np.concatenate([np.full(len(pattern.variables), 1e-4), scaled, scaled])
+        return self._factorize(pattern.saddle.matrix(pattern.saddle.summed(entries)))
+
+    def multipliers(self, gradient: Array) -> Array:
+        """λ with gradient + Jᵀ λ = 0 on the free variables, or as near as can be."""
+        variables = self.pattern.variables
+        if len(variables) == self.system.size:
+            return self.factors.solve(-gradient[variables], trans="T") * self.weights
+        right = np.concatenate([-(gradient * self.sizes)[variables], np.zeros(self.system.size)])
+        return self._saddle().solve(right)[len(variables) :] * self.weights
+
+    def responses(self, held: Sequence[int]) -> Array:
+        """The derivative of every variable (rows) with respect to each of these held ones."""
+        system, found = self.system, np.zeros((len(self.sizes), len(held)))
+        for k, index in enumerate(held):
+            own = system.columns == index
+            change = np.bincount(system.rows[own], self.jacobian[own], system.size)
+            found[self.pattern.variables, k] = self.solve(-change)
+            found[index, k] = 1.0
+        return found
+
+    def null_space(self) -> Array:
+        """A basis for the moves of the free variables that keep the equations."""
+        sizes = self.sizes[self.pattern.variables]
+        probes = np.zeros((len(sizes) + self.system.size, len(sizes) - self.system.size))
+        probes[: len(sizes)] = np.random.default_rng(0).standard_normal(
+            (len(sizes), probes.shape[1])
+        )
+        return self._saddle().solve(probes)[: len(sizes)] * sizes[:, None]
+
+    def marginals(self, gradient: Array, multipliers: Array) -> Array:
+        """The objective's total derivative with respect to each variable that is held."""
+        system = self.system
+        terms = self.jacobian * multipliers[system.rows]
+        return gradient + np.bincount(system.columns, terms, len(gradient))

@@ -1,0 +1,101 @@
+"""A system of equations with values, bounds and a linear objective."""
+
+import copy
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from savarit.models.blueprint import Index, Kind
+from savarit.solvers.numerics.system import System
+from savarit.solvers.profile import Array
+
+Mask = NDArray[np.bool_]
+
+MOLAR_HEAT = 3e4
+# Below this share of its scale a trace is no longer followed in relative terms.
+TRACE = 1e-33
+
+
+@dataclass
+class Effort:
+    newton: int = 0
+    ipopt: int = 0
+
+
+@dataclass
+class Problem:
+    """Minimise ``objective · values``. A variable whose bounds are equal is fixed.
+
+    ``scale`` is each variable's ordinary size. Copies share their ``effort``.
+    """
+
+    system: System
+    values: Array
+    lower: Array
+    upper: Array
+    scale: Array
+    objective: Array
+    effort: Effort = field(default_factory=Effort)
+    # The least mole fraction that matters to the specifications.
+    trace: float = 1e-2
+    # Fixed variables that round a corner in the equations, and may be widened for IPOPT.
+    smoothed: tuple[int, ...] = ()
+    # Variables that an operator could set. The reduced optimiser moves some of them.
+    handles: tuple[int, ...] = ()
+
+    @property
+    def free(self) -> Mask:
+        return self.lower < self.upper
+
+    @property
+    def freedom(self) -> int:
+        return int(np.count_nonzero(self.free)) - self.system.size
+
+    def value(self, index: Index) -> float:
+        return float(self.values[index])
+
+    def limits(self, index: Index) -> tuple[float, float]:
+        return float(self.lower[index]), float(self.upper[index])
+
+    def fix(self, index: Index, value: float | Array | None = None) -> None:
+        if value is not None:
+            self.values[index] = value
+        self.lower[index] = self.upper[index] = self.values[index]
+
+    def release(self, index: Index, lower: float = -np.inf, upper: float = np.inf) -> None:
+        self.lower[index], self.upper[index] = lower, upper
+
+    def copy(self) -> Self:
+        twin = copy.copy(self)
+        for name in ("values", "lower", "upper", "objective"):
+            setattr(twin, name, getattr(self, name).copy())
+        return twin
+
+    def complete(self) -> None:
+        """Bring the defined variables in line with the others. Fixed ones keep their values."""
+        self.system.complete(self.values)
+        np.copyto(self.values, self.lower, where=~self.free)
+
+
+def scales(kinds: NDArray[np.intp], flow: float, pressure: float) -> Array:
+    table = np.ones(len(Kind))
+    table[[Kind.FLOW, Kind.NET_FLOW]] = flow
+    table[Kind.TEMPERATURE] = 100.0
+    table[Kind.PRESSURE] = pressure
+    table[Kind.ENTHALPY] = MOLAR_HEAT
+    table[Kind.HEAT] = MOLAR_HEAT * flow
+    # An amount has no ordinary size, and is measured by its own value.
+    table[Kind.AMOUNT] = min(flow, 1.0) * 1e-3
+    return table[kinds]
+
+
+def typical_sizes(problem: Problem) -> Array:
+    """The unit of each variable for an optimiser: its present size, within reason."""
+    floors = np.ones(len(Kind))
+    floors[[Kind.FRACTION, Kind.NET_FLOW]] = problem.trace
+    floors[Kind.FLOW] = 1e-2
+    floors[Kind.AMOUNT] = 1e-6
+    floors[Kind.HEAT] = 0.1
+    return np.maximum(np.abs(problem.values), floors[problem.system.kinds] * problem.scale)

@@ -1,0 +1,123 @@
+"""Hands a problem to IPOPT, scaled, by any of the routes."""
+
+from typing import Any
+
+import numpy as np
+
+from savarit.solvers.bridge.ipopt import ROUTES, Nlp, run_ipopt
+from savarit.solvers.numerics.linear import compress, pattern_of
+from savarit.solvers.numerics.problem import Problem, typical_sizes
+from savarit.solvers.profile import Array
+
+# The start is nearly feasible, so IPOPT is told to stay close to it. Bounds are not relaxed,
+# because a margin of -1e-8 is a specification missed.
+_OPTIONS = {
+    "tol": 1e-9,
+    "acceptable_tol": 1e-6,
+    "acceptable_constr_viol_tol": 1e-7,
+    "acceptable_iter": 5,
+    "mu_init": 1e-3,
+    "bound_push": 1e-4,
+    "bound_frac": 1e-4,
+    "bound_relax_factor": 0.0,
+    "bound_mult_init_method": "mu-based",
+}
+
+
+def run_optimizer(problem: Problem, route: str, limit: int = 150) -> bool:
+    """Leave the optimum in ``problem.values``. On failure the values stay as they were."""
+    system, sizes = problem.system, typical_sizes(problem)
+    _, jacobian = system.linearize(problem.values)
+    if not np.isfinite(jacobian).all():
+        return False
+    largest = np.zeros(system.size)
+    np.maximum.at(largest, system.rows, np.abs(jacobian) * sizes[system.columns])
+    weights = 1 / np.where(largest > 0, largest, 1.0)
+    objective = problem.objective / (np.abs(problem.objective * sizes).max() or 1.0)
+    options = _OPTIONS | {"max_iter": limit}
+    if route not in ROUTES:
+        return _through_pyomo(problem, route, sizes, weights, objective, options)
+    free = problem.free
+    nlp = _scaled_nlp(problem, sizes, weights, objective)
+    solution = run_ipopt(nlp, route, options | {"nlp_scaling_method": "none"})
+    problem.effort.ipopt += solution.iterations
+    if solution.status not in ("optimal", "acceptable"):
+        return False
+    problem.values[free] = solution.x * sizes[free]
+    return True
+
+
+def _scaled_nlp(problem: Problem, sizes: Array, weights: Array, objective: Array) -> Nlp:
+    system, free = problem.system, problem.free
+    pattern = pattern_of(system, free)
+    values, units = problem.values.copy(), sizes[free]
+    gradient = objective[free] * units
+    jacobian_scale = weights[pattern.rows] * units[pattern.columns]
+
+    place = np.cumsum(free) - 1
+    rows, columns = system.hessian_pattern
+    kept = np.flatnonzero(free[rows] & free[columns] & (rows >= columns))
+    rows, columns, places = compress(place[rows[kept]], place[columns[kept]], len(units))
+    hessian_scale = units[rows] * units[columns]
+
+    def at(x: Array) -> Array:
+        values[pattern.variables] = x * units
+        return values
+
+    def hessian(x: Array, _: float, multipliers: Array) -> Array:
+        entries = system.hessian(at(x), multipliers * weights)[kept]
+        return np.bincount(places, entries, len(rows)) * hessian_scale
+
+    return Nlp(
+        x0=values[free] / units,
+        x_lower=problem.lower[free] / units,
+        x_upper=problem.upper[free] / units,
+        g_lower=np.zeros(system.size),
+        g_upper=np.zeros(system.size),
+        objective=lambda x: float(gradient @ x),
+        gradient=lambda x: gradient,
+        constraints=lambda x: system.residuals(at(x)) * weights,
+        jacobian=lambda x: pattern.entries(system.linearize(at(x))[1]) * jacobian_scale,
+        jacobian_pattern=(pattern.rows, pattern.columns),
+        hessian=hessian,
+        hessian_pattern=(rows, columns),
+    )
+
+
+def _through_pyomo(
+    problem: Problem,
+    name: str,
+    sizes: Array,
+    weights: Array,
+    objective: Array,
+    options: dict[str, Any],
+) -> bool:
+    """The whole Pyomo block, for a solver that Pyomo drives."""
+    from pyomo.core import ConcreteModel, Objective, Suffix
+
+    from savarit.models.pyomo_block import to_pyomo
+    from savarit.solvers.bridge.external import solve_with_pyomo, takes_ipopt_options
+
+    model = ConcreteModel()
+    variables, constraints = to_pyomo(problem.system.blueprint, model)
+    model.scaling_factor = Suffix(direction=Suffix.EXPORT)
+    free = problem.free
+    for index, variable in enumerate(variables):
+        if isinstance(variable, float):
+            continue
+        variable.set_value(float(problem.values[index]), skip_validation=True)
+        if free[index]:
+            variable.bounds = float(problem.lower[index]), float(problem.upper[index])
+            model.scaling_factor[variable] = float(1 / sizes[index])
+        else:
+            variable.fix()
+    for part, members in constraints.items():
+        for constraint, row in zip(members, problem.system.rows_of[part].flat, strict=True):
+            model.scaling_factor[constraint] = float(weights[row])
+    terms = [float(objective[index]) * variables[index] for index in np.flatnonzero(objective)]
+    model.objective = Objective(expr=sum(terms))
+    known = options | {"nlp_scaling_method": "user-scaling"} if takes_ipopt_options(name) else None
+    if solve_with_pyomo(model, name, known)[0] not in ("optimal", "acceptable"):
+        return False
+    problem.values[free] = [variables[index].value for index in np.flatnonzero(free)]
+    return True

@@ -1,0 +1,165 @@
+"""A blueprint's equations as fast numeric functions: each kernel mapped over its instances."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from savarit.models.blueprint import Blueprint, Part
+from savarit.solvers.numerics.kernel import Kernel, compile_formula
+from savarit.solvers.profile import Array
+
+Indices = NDArray[np.intp]
+
+
+class _Group(NamedTuple):
+    """All the instances that share a kernel."""
+
+    kernel: Kernel
+    indices: Indices
+    inputs: Array
+    rows: slice
+
+
+class System:
+    """Residuals and sparse derivatives. An entry of a derivative may repeat; repeats add up.
+
+    The arrays that the methods return are overwritten by the next call, so a system serves one
+    thread.
+    """
+
+    def __init__(self, blueprint: Blueprint) -> None:
+        self.blueprint = blueprint
+        self.kinds = np.array(blueprint.kinds, dtype=np.intp)
+        by_kernel: dict[Kernel, list[Part]] = {}
+        for part in blueprint.parts:
+            by_kernel.setdefault(compile_formula(part.formula, part.indices.shape[1]), []).append(
+                part
+            )
+        self._gather = np.concatenate(
+            [p.indices.ravel() for parts in by_kernel.values() for p in parts]
+        )
+        self._inputs = np.zeros(len(self._gather))
+        self._groups: list[_Group] = []
+        self.rows_of: dict[Part, Indices] = {}
+        start = self.size = 0
+        for kernel, parts in by_kernel.items():
+            first = self.size
+            for part in parts:
+                count = len(part.indices) * kernel.size
+                self.rows_of[part] = np.arange(self.size, self.size + count).reshape(
+                    -1, kernel.size
+                )
+                self.size += count
+            indices = np.vstack([part.indices for part in parts])
+            inputs = self._inputs[start : start + indices.size]
+            self._groups.append(_Group(kernel, indices, inputs, slice(first, self.size)))
+            start += indices.size
+        self._residuals = np.zeros(self.size)
+        self._weights = np.zeros(self.size)
+        self._buffers: list[Any] = []
+        self._residual_calls = [
+            self._call(group, group.kernel.residuals, [group.inputs], [self._residuals[group.rows]])
+            for group in self._groups
+        ]
+        self._prepare_jacobian()
+        # What the solvers derive from the pattern, such as its square parts.
+        self.patterns: dict[bytes, Any] = {}
+
+    def _call(
+        self, group: _Group, function: Any, inputs: Sequence[Array], outputs: Sequence[Array]
+    ) -> Any:
+        buffer, call = group.kernel.mapped(function, len(group.indices)).buffer()
+        for k, array in enumerate(inputs):
+            buffer.set_arg(k, memoryview(array))  # type: ignore[arg-type]
+        for k, array in enumerate(outputs):
+            buffer.set_res(k, memoryview(array))  # type: ignore[arg-type]
+        self._buffers.append(buffer)
+        return call
+
+    def _prepare_jacobian(self) -> None:
+        rows, columns = [], []
+        for group in self._groups:
+            firsts = np.arange(group.rows.start, group.rows.stop, group.kernel.size)
+            rows.append((firsts[:, None] + group.kernel.jacobian.rows).ravel())
+            columns.append(group.indices[:, group.kernel.jacobian.columns].ravel())
+        self.rows, self.columns = np.concatenate(rows), np.concatenate(columns)
+        self._jacobian = np.zeros(len(self.rows))
+        self._jacobian_calls = [
+            self._call(
+                group,
+                group.kernel.jacobian.function,
+                [group.inputs],
+                [self._residuals[group.rows], values],
+            )
+            for group, values in zip(self._groups, _pieces(self._jacobian, rows), strict=True)
+        ]
+
+    @cached_property
+    def _second(self) -> tuple[Indices, Indices, Array, list[Any]]:
+        curved = [group for group in self._groups if len(group.kernel.hessian.rows)]
+        rows = [group.indices[:, group.kernel.hessian.rows].ravel() for group in curved]
+        columns = [group.indices[:, group.kernel.hessian.columns].ravel() for group in curved]
+        hessian = np.zeros(sum(map(len, rows)))
+        calls = [
+            self._call(
+                group,
+                group.kernel.hessian.function,
+                [group.inputs, self._weights[group.rows]],
+                [values],
+            )
+            for group, values in zip(curved, _pieces(hessian, rows), strict=True)
+        ]
+        none = np.zeros(0, dtype=np.intp)
+        return np.concatenate([none, *rows]), np.concatenate([none, *columns]), hessian, calls
+
+    @property
+    def hessian_pattern(self) -> tuple[Indices, Indices]:
+        """Both triangles."""
+        return self._second[:2]
+
+    def _run(self, values: Array, calls: list[Any]) -> None:
+        values.take(self._gather, out=self._inputs, mode="clip")
+        for call in calls:
+            call()
+
+    def residuals(self, values: Array) -> Array:
+        self._run(values, self._residual_calls)
+        return self._residuals
+
+    def linearize(self, values: Array) -> tuple[Array, Array]:
+        """The residuals, and the Jacobian's entries at ``rows`` and ``columns``."""
+        self._run(values, self._jacobian_calls)
+        return self._residuals, self._jacobian
+
+    def hessian(self, values: Array, weights: Array) -> Array:
+        self._weights[:] = weights
+        self._run(values, self._second[3])
+        return self._second[2]
+
+    @cached_property
+    def _definitions(self) -> list[tuple[Indices, Indices]]:
+        """Defined variables and their rows, in rounds that each need only the earlier ones."""
+        depth = np.zeros(len(self.kinds), dtype=np.intp)
+        row = np.zeros(len(self.kinds), dtype=np.intp)
+        for part in self.blueprint.parts:
+            count = getattr(part.formula, "outputs", 0)
+            if count:
+                defined = part.indices[:, :count]
+                depth[defined] = depth[part.indices[:, count:]].max() + 1
+                row[defined] = self.rows_of[part]
+        rounds = [np.flatnonzero(depth == level) for level in range(1, depth.max() + 1)]
+        return [(defined, row[defined]) for defined in rounds]
+
+    def complete(self, values: Array) -> None:
+        """Set every defined variable from its definition."""
+        for defined, rows in self._definitions:
+            values[defined] = 0.0
+            values[defined] = -self.residuals(values)[rows]
+
+
+def _pieces(whole: Array, like: list[Indices]) -> list[Array]:
+    ends = np.cumsum([len(piece) for piece in like])
+    return [whole[end - len(piece) : end] for piece, end in zip(like, ends, strict=True)]

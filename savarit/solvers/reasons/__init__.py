@@ -1,0 +1,1 @@
+"""Why a request cannot be met."""

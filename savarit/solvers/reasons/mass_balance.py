@@ -1,0 +1,73 @@
+"""Whether the overall mass balance leaves room for the specifications, whatever the column."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from savarit.errors import InfeasibleError
+from savarit.solvers.conditions import Conditions
+from savarit.solvers.reasons.phrases import asked, listed, shown
+from savarit.solvers.starts.split import Share, shares_of
+from savarit.solvers.task import Task
+
+_WORDS = {"min": "at least ", "max": "at most "}
+
+
+def require_mass_balance(task: Task) -> None:
+    """Raise InfeasibleError naming the fewest specifications that conflict."""
+    given = task.conditions
+    shares = shares_of(given, task.limits)
+    if given.has_free_feed_flow or is_balanced(given, shares):
+        return
+    for share in list(shares):
+        others = [other for other in shares if other is not share]
+        shares = shares if is_balanced(given, others) else others
+    *others, last = shares
+
+    def wording(share: Share) -> str:
+        return asked(task.case, share.name, share.side, share.target * share.whole)
+
+    side, reach = _reach(given, others, last)
+    together = f" together with {listed([wording(share) for share in others])}" if others else ""
+    raise InfeasibleError(
+        f"The mass balance forbids {wording(last)}{together}. "
+        f"Whatever the column, the feed allows {_WORDS[side]}"
+        f"{shown(task.case, last.name, reach * last.whole)}.",
+        {"reason": "mass balance", "reachable": {last.name: reach * last.whole}},
+    )
+
+
+def _reach(given: Conditions, others: Sequence[Share], share: Share) -> tuple[str, float]:
+    """The nearest value that the other limits allow, by bisection."""
+    too_high = not is_balanced(given, [*others, share._replace(side="min")])
+    side, near, far = ("min", 0.0, share.target) if too_high else ("max", 1.0, share.target)
+    for _ in range(30):
+        middle = (near + far) / 2
+        if is_balanced(given, [*others, share._replace(side=side, target=middle)]):
+            near = middle
+        else:
+            far = middle
+    return "max" if too_high else "min", float(f"{near:.5g}") if near > 1e-8 else 0.0
+
+
+def is_balanced(given: Conditions, shares: Sequence[Share]) -> bool:
+    """A linear program in each component's recovery to each product."""
+    from scipy.optimize import linprog
+
+    fed, products = given.component_flow, len(given.draws) + 2
+    rows = []
+    for share in shares:
+        excess = ((share.part * (1 - share.target) - share.rest * share.target) * fed).ravel()
+        excess /= np.abs(excess).max() or 1.0
+        rows += [-excess] * (share.side != "max") + [excess] * (share.side != "min")
+    # Any purity is met by a product of no flow, so each must have some.
+    some = -np.kron(np.eye(products), np.minimum(fed / fed[fed > 0].min(), 1e6))
+    outcome = linprog(
+        np.zeros(products * len(fed)),
+        A_ub=np.vstack([*rows, some]),
+        b_ub=np.append(np.zeros(len(rows)), np.full(products, -1e-5)),
+        A_eq=np.tile(np.eye(len(fed)), products),
+        b_eq=np.ones(len(fed)),
+        options={"primal_feasibility_tolerance": 1e-9},
+    )
+    return bool(outcome.status != 2)

@@ -1,0 +1,1 @@
+"""Fenske-Underwood-Gilliland and Kremser."""

@@ -1,0 +1,1 @@
+"""From no guess to a steady state."""

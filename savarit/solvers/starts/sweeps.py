@@ -1,0 +1,104 @@
+"""A start by tridiagonal sweeps, for columns whose layout and flows are known.
+
+Each sweep solves the component balances with the K values held (Wang and Henke), makes the
+products add up by Holland's θ, and moves each stage towards its bubble point. An absorber keeps its
+temperatures and takes new flows from the sums instead.
+"""
+
+import numpy as np
+
+from savarit.models.layout import Layout
+from savarit.solvers.numerics.scipy_parts import dgtsv
+from savarit.solvers.profile import Array, Profile
+from savarit.solvers.starts.overflow import Operation, Overflow, Traffic
+
+_TINY = 1e-200
+
+
+def flat_profile(overflow: Overflow, layout: Layout, operation: Operation) -> Profile:
+    """Every stage holds the flashed feed, as at start-up."""
+    state, traffic = overflow.reference, overflow.traffic(layout, operation)
+    x, y = (np.tile(phase, (layout.stages, 1)) for phase in (state.x, state.y))
+    return Profile(np.full(layout.stages, state.temperature), traffic.liquid, traffic.vapor, x, y)
+
+
+def swept_profile(
+    overflow: Overflow, layout: Layout, operation: Operation, sweeps: int = 12
+) -> Profile:
+    given, state = overflow.conditions, overflow.reference
+    mixture, P = given.mixture, given.pressures(layout.stages)
+    traffic = overflow.traffic(layout, operation)
+    total = given.case.column.condenser == "total"
+    T = np.full(layout.stages, state.temperature)
+    ln_k = overflow.ln_k + np.log(state.pressure / P)[:, None]
+    warmer = mixture.evaluate("ln_k", state.temperature + 1, state.pressure, state.x, state.y)
+    slope = np.maximum(warmer - overflow.ln_k, 1e-4)
+    for sweep in range(sweeps):
+        k = np.exp(ln_k)
+        x = _liquid_fractions(traffic, k, total)
+        if overflow.is_absorber:
+            x, traffic = _sum_rates(traffic, x, k)
+        else:
+            x *= _theta_correction(traffic, x, k, total)
+            x /= x.sum(axis=1, keepdims=True)
+        y = k * x
+        sums = y.sum(axis=1)
+        y /= sums[:, None]
+        if overflow.is_absorber:
+            continue
+        cooling = (state.temperature / T) ** 2 if mixture.has_temperature else 1.0
+        change = np.minimum(np.maximum(-np.log(sums) / (y @ slope * cooling), -0.1 * T), 0.1 * T)
+        T = T + change
+        fresh = mixture.evaluate("ln_k", T, P, x, y)
+        moved = np.abs((fresh - ln_k) * y).max()
+        # Damping stills the swings of a non-ideal mixture.
+        ln_k = fresh if sweep < 3 else 0.6 * fresh + 0.4 * ln_k
+        if moved < 0.03:
+            break
+    y = np.exp(fresh if not overflow.is_absorber else ln_k) * x
+    return Profile(T, traffic.liquid, traffic.vapor, x, y / y.sum(axis=1, keepdims=True))
+
+
+def _liquid_fractions(traffic: Traffic, k: Array, total_condenser: bool) -> Array:
+    """All the components' tridiagonal systems, end to end as one."""
+    rising = traffic.vapor[:, None] * k
+    if total_condenser:
+        rising[0] = traffic.vapor[0]
+    diagonal = (
+        rising + traffic.vapor_drawn[:, None] * k + (traffic.liquid + traffic.liquid_drawn)[:, None]
+    )
+    rising[0] = 0.0
+    falling = np.tile(np.append(traffic.liquid[:-1], 0.0), k.shape[1])
+    solution = dgtsv(
+        -falling[:-1], diagonal.T.ravel(), -rising.T.ravel()[1:], traffic.fed.T.ravel()
+    )[3]
+    return np.abs(solution).reshape(k.shape[::-1]).T
+
+
+def _theta_correction(traffic: Traffic, x: Array, k: Array, total_condenser: bool) -> Array:
+    fed, wanted = traffic.fed.sum(axis=0), traffic.vapor[0]
+    top = wanted * x[0] * (1.0 if total_condenser else k[0]) + _TINY
+    rest = (
+        traffic.liquid[-1] * x[-1]
+        + traffic.liquid_drawn @ x
+        + traffic.vapor_drawn @ (k * x)
+        + _TINY
+    )
+    odds = np.log(rest / top)
+    # The distillate falls as ln θ rises, so a bracketed Newton step cannot fail.
+    low, high, ln_theta = -float(odds.max()) - 40, 40 - float(odds.min()), 0.0
+    for _ in range(60):
+        shares = 1 / (1 + np.exp(np.minimum(odds + ln_theta, 300)))
+        excess = fed @ shares - wanted
+        if abs(excess) < 1e-4 * min(wanted, traffic.liquid[-1]):
+            break
+        low, high = (ln_theta, high) if excess > 0 else (low, ln_theta)
+        ln_theta += excess / (fed @ (shares * (1 - shares)) + _TINY)
+        ln_theta = ln_theta if low < ln_theta < high else (low + high) / 2
+    return fed / (top + np.exp(min(ln_theta, 600)) * rest)
+
+
+def _sum_rates(traffic: Traffic, x: Array, k: Array) -> tuple[Array, Traffic]:
+    liquid_sums, vapor_sums = x.sum(axis=1), (k * x).sum(axis=1)
+    flows = traffic._replace(liquid=traffic.liquid * liquid_sums, vapor=traffic.vapor * vapor_sums)
+    return x / liquid_sums[:, None], flows

@@ -114,9 +114,9 @@ class Network:
         at[list(shared)] = list(shared.values())
         mine.kinds += [own.kinds[index] for index in fresh]
         mine.variables += [
-            variable._replace(key=(name, *variable.key), index=np.asarray(at[variable.index]))
+            variable._replace(key=(name, *variable.key), numbers=np.asarray(at[variable.numbers]))
             for variable in own.variables
-            if variable.axes or int(variable.index) not in shared
+            if variable.axes or int(variable.numbers) not in shared
         ]
         parts = {
             part: replace(part, keys=[(name, *key) for key in part.keys], indices=at[part.indices])

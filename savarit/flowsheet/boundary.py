@@ -128,9 +128,9 @@ def piece_of(model: Boundary, problem: Problem) -> Piece:
 
 def carry(problem: Problem, source: Blueprint, values: Array, skip: tuple[str, ...] = ()) -> None:
     """Copy the free variables that have a namesake, but for names that start as in ``skip``."""
-    known = {(variable.name, variable.key): variable.index for variable in source.variables}
+    known = {(variable.name, variable.key): variable.numbers for variable in source.variables}
     free = problem.free
     for variable in problem.system.blueprint.variables:
-        index, own = known.get((variable.name, variable.key)), variable.index
+        index, own = known.get((variable.name, variable.key)), variable.numbers
         if index is not None and index.shape == own.shape and not variable.name.startswith(skip):
             problem.values[own] = np.where(free[own], values[index], problem.values[own])

@@ -41,7 +41,7 @@ class Variable(NamedTuple):
     name: str
     key: Key
     axes: tuple[Sequence[Hashable], ...]
-    index: NDArray[np.intp]
+    numbers: NDArray[np.intp]
 
 
 class Formula(NamedTuple):

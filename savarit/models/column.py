@@ -227,11 +227,11 @@ class Column:
         for component, index in zip(shape.mixture.names, feed.stream.composition, strict=True):
             self.inputs[f"{path}.composition.{component}"] = index
 
-        portions = [(number, path, feed.stream)]
+        portions: list[tuple[int, str, Stream | None]] = [(number, path, feed.stream)]
         if parted:
             # Between the two portions the net flow is the changeover point Δc.
             portions = [(number - 1, f"{path}.vapor", feed.vapor), (number, path, feed.liquid)]
-        self.side_streams += [SideStream(*portion, 1) for portion in portions if portion[2]]
+        self.side_streams += [SideStream(j, label, part, 1) for j, label, part in portions if part]
         return feed
 
     def _add_efficiency(self) -> None:

@@ -93,8 +93,8 @@ def add_flash(
         if mixture.has_temperature:
             left, right = enthalpy, enthalpy_of(phase, z)
         blueprint.require("single_phase", same, key=key, left=left, right=right)
-        beta = blueprint.constant(float(phase == "vapor"))
-        return Flash(phase, T, beta, enthalpy, z, z, enthalpy, enthalpy, zero)
+        share = blueprint.constant(float(phase == "vapor"))
+        return Flash(phase, T, share, enthalpy, z, z, enthalpy, enthalpy, zero)
 
     beta = vapor_fraction
     if beta is None:

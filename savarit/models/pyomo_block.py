@@ -6,9 +6,10 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from pyomo.core import Any as AnyIndex
-from pyomo.core import Constraint, Expression, Set, Var
+from pyomo.core import Constraint, Set, Var
 
 from savarit.models.blueprint import Blueprint, Key, Part
+from savarit.models.residuals import Residuals
 
 
 class Expansion(NamedTuple):
@@ -25,7 +26,9 @@ def to_pyomo(blueprint: Blueprint, block: Any, known: dict[int, Any] | None = No
         variables[index] = float(value)
     members: dict[str, dict[Key, int]] = defaultdict(dict)
     for variable in blueprint.variables:
-        for labels, index in zip(product(*variable.axes), variable.index.flat, strict=True):
+        for labels, index in zip(
+            product(*variable.axes), variable.numbers.ravel().tolist(), strict=True
+        ):
             if variables[index] is None:
                 members[variable.name][*variable.key, *labels] = index
     for name, indices in members.items():
@@ -34,17 +37,22 @@ def to_pyomo(blueprint: Blueprint, block: Any, known: dict[int, Any] | None = No
             variables[index] = component[_label(key)]
 
     # Named subexpressions keep NL files and expression walkers linear in size.
-    block.shared = Expression(AnyIndex)
+    block.shared = Residuals(AnyIndex)
 
     def share(expression: Any) -> Any:
-        return block.shared.add(len(block.shared), expression)
+        number = len(block.shared)
+        block.shared[number] = expression
+        return block.shared[number]
 
     equations: dict[str, dict[Key, tuple[Part, Any]]] = defaultdict(dict)
     for part in blueprint.parts:
         for key, indices in zip(part.keys, part.indices, strict=True):
+            before = len(block.shared)
             sides = part.formula.equations([variables[index] for index in indices], share)
+            is_deep = len(block.shared) > before
             for number, (left, right) in enumerate(sides):
-                equations[part.name][(*key, number) if len(sides) > 1 else key] = part, left - right
+                residual = share(left - right) if is_deep else left - right
+                equations[part.name][(*key, number) if len(sides) > 1 else key] = part, residual
     constraints: dict[Part, list[Any]] = defaultdict(list)
     for name, named in equations.items():
         component = _add(block, name, Constraint, list(named))

@@ -14,7 +14,7 @@ from savarit.models.layout import Layout
 from savarit.solvers.conditions import Conditions, conditions
 from savarit.solvers.layouts import Space, distance, space_of
 from savarit.solvers.numerics.problem import Effort
-from savarit.solvers.operating import Operator, Trial
+from savarit.solvers.operating import BLOCKED, Operator, Trial
 from savarit.solvers.posing import ColumnProblem, pose
 from savarit.solvers.relaxed import Relaxation, relax
 from savarit.solvers.restarts import best_of_restarts
@@ -54,7 +54,9 @@ class Designer:
         trial = self.trials.get(layout) or self.evaluate(layout)
         if trial.status == "solved":
             return 0, self.task.stage_sign * layout.stages, trial.objective
-        return (1, trial.shortfall) if trial.status == "infeasible" else (2, 0.0)
+        if trial.status == "failed":
+            return 2, 0.0
+        return (1, 1, trial.shortfall - BLOCKED) if trial.blocked else (1, 0, trial.shortfall)
 
     def ranked(self) -> list[Trial]:
         return [

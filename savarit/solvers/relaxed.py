@@ -72,7 +72,8 @@ def relax(
         _bound(problem, space, [n / max(m, 1) for n, m in zip(counts, slots, strict=True)], frozen)
         set_from(problem, source)
         trial = Operator(problem, start, route).from_steady_state()
-        if trial.status == "failed":
+        stalled = found and trial.shortfall > 0.95 * found.trial.shortfall > 0
+        if trial.status == "failed" or stalled:
             break
         source, start, column = trial.state, trial.start, problem.column
         presence = [

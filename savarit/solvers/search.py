@@ -9,6 +9,8 @@ from savarit.solvers.layouts import Space, resized, shifted, shifts
 Rank = tuple[float, ...]
 # Changes in the objective below this share are rounding.
 _NOISE = 1e-9
+# A shortfall that a move cuts by less than this share would not vanish in any real column.
+_STALLED = 1e-5
 # Whole feed stages make the objective zigzag with the stage count. A neighbour that is worse by
 # less than this share does not end the search.
 _RIPPLE = 0.01
@@ -17,7 +19,8 @@ _RIPPLE = 0.01
 def better(one: Rank, other: Rank) -> bool:
     if one[:-1] != other[:-1]:
         return one[:-1] < other[:-1]
-    return one[-1] < other[-1] - _NOISE * abs(other[-1])
+    least = _STALLED if one[0] else _NOISE
+    return one[-1] < other[-1] - least * abs(other[-1])
 
 
 class Search:

@@ -67,12 +67,12 @@ def set_from(problem: ColumnProblem, source: Snapshot) -> None:
     if source.column is problem.column:
         np.copyto(problem.values, source.values, where=free)
         return
-    known = {(v.name, v.key): v.index for v in source.column.blueprint.variables}
+    known = {(v.name, v.key): v.numbers for v in source.column.blueprint.variables}
     for variable in problem.column.blueprint.variables:
         index = known.get((variable.name, variable.key))
-        same = index is not None and index.shape == variable.index.shape
+        same = index is not None and index.shape == variable.numbers.shape
         if same and variable.name != "section_presence":
-            target = variable.index
+            target = variable.numbers
             problem.values[target] = np.where(
                 free[target], source.values[index], problem.values[target]
             )

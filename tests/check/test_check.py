@@ -231,13 +231,15 @@ def test_inputs_within_their_ranges_pass():
         "column.stages": {"min": 6, "max": 9},
         "column.pressure": {"min": "0.5 bar", "max": "2 bar"},
         "feeds.main.flow": {"min": "100 kg/h", "max": "1e5 kg/h"},
-        "feeds.main.vapor_fraction": {"min": 0, "max": 1},
+        "feeds.main.vapor_fraction": {"min": case.feeds["main"].vapor_fraction, "max": 1},
         "feeds.main.stage": None,
         "draws.side.flow": None,
         "exchangers.boiler.duty": {"min": "0 W"},
         "specs.distillate.composition.benzene": {"min": 0.5, "max": 1},
     }
-    found = check(case.updated(ranges), data)
+    # At the cold end of its range a feed needs no preheat.
+    feeds = data["feeds"] | {"main": data["feeds"]["main"] | {"duty": 0.0}}
+    found = check(case.updated(ranges), data | {"feeds": feeds})
     assert found["passed"], found["worst"]
 
 

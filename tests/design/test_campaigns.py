@@ -1,10 +1,15 @@
 """A slice of each campaign in benchmarks/convergence.py, and the seeds that are hard."""
 
+import runpy
+from pathlib import Path
+
 import pytest
-from random_columns import random_design, random_rating
 
 import savarit
 
+GENERATORS = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "random_columns.py"))
+random_rating, random_design = GENERATORS["random_rating"], GENERATORS["random_design"]
+HARD_RATINGS = {"methane from xylene": 560}
 HARD_DESIGNS = {
     "1 ppm in both products": 13,
     "a purity with no recovery": 15,
@@ -30,3 +35,18 @@ def test_a_feasible_design_solves(seed):
     for path, wanted in case.specs.items():
         if wanted.min is not None:
             assert 1 - result[path] <= (1 - wanted.min) * (1 + 1e-6)
+
+
+@pytest.mark.parametrize("seed", HARD_RATINGS.values(), ids=HARD_RATINGS)
+def test_a_hard_rating_solves(seed):
+    case = random_rating(seed)
+    flow = savarit.simulate(case)["distillate.flow"]
+    assert flow == pytest.approx(case.specs["distillate.flow"])
+
+
+# In the last, the first estimate cuts between the wrong components.
+@pytest.mark.parametrize("seed", [*range(12), 90])
+def test_any_two_results_of_a_column_specify_one(seed):
+    case = GENERATORS["random_round_trip"](seed)
+    result = savarit.simulate(case)
+    assert {path: result[path] for path in case.specs} == pytest.approx(case.specs, rel=1e-6)

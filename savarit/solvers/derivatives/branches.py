@@ -134,12 +134,12 @@ def flash_named(column: Column, name: FlashName) -> Flash | None:
 
 def _shared_variables(old: Column, new: Column) -> tuple[Index, Index]:
     """The numbers that the same variables have in two models of one column, but for flashes."""
-    known = {(v.name, v.key): v.index for v in old.blueprint.variables}
+    known = {(v.name, v.key): v.numbers for v in old.blueprint.variables}
     pairs = [
-        (index.ravel(), variable.index.ravel())
+        (index.ravel(), variable.numbers.ravel())
         for variable in new.blueprint.variables
         if (index := known.get((variable.name, variable.key))) is not None
-        and index.shape == variable.index.shape
+        and index.shape == variable.numbers.shape
         and not variable.name.startswith("flash_")
     ]
     before, after = zip(*pairs, strict=True)

@@ -39,7 +39,7 @@ class Assembly:
         )
 
     def summed(self, entries: Array) -> Array:
-        return np.bincount(self._places, entries, len(self.rows))
+        return np.bincount(self._places, entries, len(self.rows)).astype(float, copy=False)
 
     def matrix(self, entries: Array) -> Any:
         """From entries that are already summed. The next call overwrites it."""
@@ -166,7 +166,7 @@ class Linearization:
         for k, index in enumerate(held):
             own = system.columns == index
             change = np.bincount(system.rows[own], self.jacobian[own], system.size)
-            found[self.pattern.variables, k] = self.solve(-change)
+            found[self.pattern.variables, k] = self.solve(-1.0 * change)
             found[index, k] = 1.0
         return found
 

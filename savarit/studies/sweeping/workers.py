@@ -154,7 +154,9 @@ def _dask_client(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InvalidCaseError("scheduler: this needs Dask: pip install 'savarit[dask]'.") from None
+        raise InvalidCaseError(
+            "scheduler: this needs Dask: pip install 'dask[distributed]'."
+        ) from None
     try:
         timeout = max(min(_CONNECT_SECONDS, seconds_left()), 0.1)
         return Client(address, timeout=timeout, set_as_default=False)

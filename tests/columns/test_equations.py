@@ -43,6 +43,7 @@ def problem(request):
         posed.values[list(posed.column.presence.values())] = 0.8
     set_from(posed, rate(rating_task(case), layout).state)
     posed.values[posed.column.thermo.smoothing] = 1e-2
+    posed.values[posed.free & (posed.values == 0)] = 0.05
     posed.values[posed.free] *= np.random.default_rng(1).uniform(0.99, 1.01, posed.free.sum())
     return posed
 

@@ -9,7 +9,7 @@ import savarit
 
 GENERATORS = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "random_columns.py"))
 random_rating, random_design = GENERATORS["random_rating"], GENERATORS["random_design"]
-HARD_RATINGS = {"methane from xylene": 560}
+HARD_RATINGS = {"methane from xylene": 560, "another wide-boiling binary": 922}
 HARD_DESIGNS = {
     "1 ppm in both products": 13,
     "a purity with no recovery": 15,

@@ -154,24 +154,24 @@ def _too_little_reflux(
     if not energy:
         return None
     limit = energy[0]
-    if cause := _below_minimum(task, limit, missed, route):
-        return cause
     sign = -1.0 if limit.path[0] == "condenser" else 1.0
-    limits = {other: target for other, target in task.limits.items() if other not in energy}
-    eased = replace(task, limits=limits, objective={limit.path: sign}, stage_sign=0)
-    best = _best(eased, stages, stages, route)
-    if best.status != "solved" or best.objective <= sign * task.limits[limit]:
+    least, height = _rigorous_minimum(task, limit, route), "endless"
+    if least is None:
+        limits = {other: target for other, target in task.limits.items() if other not in energy}
+        eased = replace(task, limits=limits, objective={limit.path: sign}, stage_sign=0)
+        best = _best(eased, stages, stages, route)
+        least, height = _value(best, limit) if best.status == "solved" else None, str(stages)
+    if least is None or sign * least <= sign * task.limits[limit]:
         return None
-    least = _value(best, limit)
     sentence = (
         f"The reflux is below the minimum: {wording(task, [limit])} cannot give {missed}. "
-        f"Even {stages} stages need {limit.name} = {shown(task.case, limit.name, least)}."
+        f"Even {height} stages need {limit.name} = {shown(task.case, limit.name, least)}."
     )
     return Cause("minimum reflux", sentence, {"needed": {limit.name: least}})
 
 
-def _below_minimum(task: Task, limit: Limit, missed: str, route: str) -> Cause | None:
-    """The rigorous minimum, where it applies, is found far sooner than a tall column from cold."""
+def _rigorous_minimum(task: Task, limit: Limit, route: str) -> float | None:
+    """Where it applies, it is found far sooner than a tall column from cold."""
     # The search for the minimum explains its own failures with this module.
     from savarit.solvers.limits.least_reflux import least_reflux
     from savarit.solvers.limits.separation import is_stated, ranged_inputs
@@ -186,14 +186,7 @@ def _below_minimum(task: Task, limit: Limit, missed: str, route: str) -> Cause |
         traffic = least_reflux(case, task.conditions.mixture, route).traffic
     except (InfeasibleError, NotConvergedError):
         return None
-    least = getattr(traffic, limit.name.replace(".", "_"))
-    if least <= task.limits[limit]:
-        return None
-    sentence = (
-        f"The reflux is below the minimum: {wording(task, [limit])} cannot give {missed}. "
-        f"Even endless stages need {limit.name} = {shown(case, limit.name, least)}."
-    )
-    return Cause("minimum reflux", sentence, {"needed": {limit.name: least}})
+    return float(getattr(traffic, limit.name.replace(".", "_")))
 
 
 def _barrier(task: Task, trial: Trial) -> Cause | None:

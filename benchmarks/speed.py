@@ -57,7 +57,7 @@ def peer_solve(system, count, feed, reflux, specs):
 
 
 def rating():
-    """In turn with the peer, at a new reflux each time and from no earlier solution."""
+    """In turns of twenty with the peer, at a new reflux each time and from no earlier solution."""
     import stages
 
     import savarit
@@ -66,11 +66,13 @@ def rating():
     case = column(13, 8, {"reflux_ratio": 2, "distillate.flow": 69.0})
     savarit.simulate(case)
     ours, theirs = [], []
-    for reflux in (1.5 + k / 100 for k in range(100)):
-        specs = [stages.Spec.reflux_ratio(reflux), stages.Spec.product_rate("distillate", 69.0)]
-        theirs.append(seconds(lambda r=reflux, s=specs: peer_solve(system, 13, 8, r, s)))
-        change = {"specs.reflux_ratio": reflux}
-        ours.append(seconds(lambda c=change: savarit.simulate(case.updated_si(c))))
+    for turn in range(5):
+        refluxes = [1.5 + (5 * k + turn) / 100 for k in range(20)]
+        for reflux in refluxes:
+            specs = [stages.Spec.reflux_ratio(reflux), stages.Spec.product_rate("distillate", 69.0)]
+            theirs.append(seconds(lambda r=reflux, s=specs: peer_solve(system, 13, 8, r, s)))
+        for change in ({"specs.reflux_ratio": reflux} for reflux in refluxes):
+            ours.append(seconds(lambda c=change: savarit.simulate(case.updated_si(c))))
     return {"ours": statistics.median(ours), "peer": statistics.median(theirs)}
 
 

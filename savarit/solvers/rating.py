@@ -2,7 +2,7 @@
 
 from savarit.models.layout import Layout
 from savarit.solvers.numerics.bounds import crossed_bounds
-from savarit.solvers.numerics.newton import newton
+from savarit.solvers.numerics.newton import converge
 from savarit.solvers.numerics.problem import Effort
 from savarit.solvers.operating import Operator, Trial
 from savarit.solvers.posing import ColumnProblem, pose
@@ -52,7 +52,7 @@ def _within_bounds(problem: ColumnProblem) -> bool:
 
 def _solves(problem: ColumnProblem) -> bool:
     start = problem.values.copy()
-    if newton(problem) and _within_bounds(problem):
+    if converge(problem) and _within_bounds(problem):
         return True
     problem.values[:] = start
     return False

@@ -62,7 +62,8 @@ def relax(
     if not any(count and k not in frozen for k, count in enumerate(counts)):
         return None
     slots = [
-        int(n) if k in frozen or not n else math.ceil(1.15 * n + 1) for k, n in enumerate(counts)
+        int(n) if k in frozen or not n else math.ceil(min(1.5 * n, n + 20) + 1)
+        for k, n in enumerate(counts)
     ]
     found = None
     for _ in range(_ROUNDS):
@@ -97,7 +98,7 @@ def relax(
 def _resized(slots: int, presence: float, space: Space) -> int:
     if presence > 0.999:
         return max(slots, min(math.ceil(1.6 * slots + 1), space.most))
-    if slots and presence < 0.7:
+    if slots and presence < 0.5:
         return min(slots, math.ceil(1.1 * presence * slots + 1))
     return slots
 

@@ -120,6 +120,10 @@ class Linearization:
         return pattern.matrix(pattern.entries(self.jacobian) * self.weights[pattern.rows])
 
     @property
+    def is_square(self) -> bool:
+        return len(self.pattern.variables) == self.system.size
+
+    @property
     def factors(self) -> Any:
         if self._factors is None:
             self._factors = self._factorize(self.matrix())
@@ -155,7 +159,7 @@ class Linearization:
     def multipliers(self, gradient: Array) -> Array:
         """λ with gradient + Jᵀ λ = 0 on the free variables, or as near as can be."""
         variables = self.pattern.variables
-        if len(variables) == self.system.size:
+        if self.is_square:
             return self.factors.solve(-gradient[variables], trans="T") * self.weights
         right = np.concatenate([-(gradient * self.sizes)[variables], np.zeros(self.system.size)])
         return self._saddle().solve(right)[len(variables) :] * self.weights

@@ -15,7 +15,8 @@ TOLERANCE = 1e-13
 # Enough where rounding stops the progress before TOLERANCE.
 ACCEPTABLE = 1e-10
 # Below this error, traces are weighed by their own size.
-_NEAR = 1e-4
+_NEAR = 3e-4
+_SMALL_STEP = 1e-2
 _TEMPERATURE_STEP = 20.0
 
 
@@ -51,10 +52,22 @@ class Domain:
 def newton(
     problem: Problem, free: Mask | None = None, *, limit: int = 40, patience: int = 5
 ) -> Linearization | None:
+    """As ``converge``, but returns the equations linearised at the solution."""
+    free = problem.free if free is None else free
+    if not converge(problem, free, limit=limit, patience=patience):
+        return None
+    with np.errstate(all="ignore"):
+        linear = Linearization(problem, free)
+        linear.weigh(TRACE)
+    return linear
+
+
+def converge(
+    problem: Problem, free: Mask | None = None, *, limit: int = 40, patience: int = 5
+) -> bool:
     """Solve for the free variables, ignoring their bounds.
 
-    Returns the equations linearised at the solution. On failure the values are left as they were.
-    It gives up after ``patience`` steps without a new best.
+    It gives up after ``patience`` steps without a new best, and leaves the values as they were.
     """
     free = problem.free if free is None else free
     start = problem.values.copy()
@@ -69,14 +82,13 @@ def newton(
                 break
             waited = 0 if merit < 0.9 * best else waited + 1
             best = min(best, merit)
-            if linear.error < _NEAR:
-                error = linear.weigh(TRACE)
+            is_near = linear.error < _NEAR
+            error = linear.weigh(TRACE if is_near else 1e-8)
+            if is_near:
                 if error < TOLERANCE or ACCEPTABLE > error > 0.1 * best_trace:
-                    return linear
+                    return True
                 waited = 0 if error < 0.5 * best_trace else waited
                 best_trace = min(best_trace, error)
-            else:
-                linear.weigh(1e-8)
             if waited > patience:
                 break
             problem.effort.newton += 1
@@ -85,5 +97,21 @@ def newton(
             except SingularError:
                 break
             domain.move(problem.values, step)
+            if is_near and _finished_by_chords(linear, domain, step):
+                return True
     problem.values[:] = start
-    return None
+    return False
+
+
+def _finished_by_chords(linear: Linearization, domain: Domain, step: Array) -> bool:
+    """After a small step the same factors serve again, at a quarter of the cost of new ones."""
+    problem, error = linear.problem, linear.error
+    if not linear.is_square or np.abs(step / linear.sizes[domain.variables]).max() > _SMALL_STEP:
+        return False
+    for _ in range(4):
+        residuals = problem.system.residuals(problem.values)
+        before, error = error, float(np.abs(residuals * linear.weights).max())
+        if error < TOLERANCE or not error < 0.02 * before:
+            break
+        domain.move(problem.values, linear.solve(-residuals))
+    return error < TOLERANCE

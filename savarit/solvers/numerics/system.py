@@ -140,8 +140,8 @@ class System:
         return self._second[2]
 
     @cached_property
-    def _definitions(self) -> list[tuple[Indices, Indices]]:
-        """Defined variables and their rows, in rounds that each need only the earlier ones."""
+    def _definitions(self) -> list[tuple[Indices, Indices, list[Any]]]:
+        """Defined variables, their rows and the kernels of those, in rounds of dependence."""
         depth = np.zeros(len(self.kinds), dtype=np.intp)
         row = np.zeros(len(self.kinds), dtype=np.intp)
         for part in self.blueprint.parts:
@@ -151,13 +151,21 @@ class System:
                 depth[defined] = depth[part.indices[:, count:]].max() + 1
                 row[defined] = self.rows_of[part]
         rounds = [np.flatnonzero(depth == level) for level in range(1, depth.max() + 1)]
-        return [(defined, row[defined]) for defined in rounds]
+        ends = [group.rows.stop for group in self._groups]
+        groups = [
+            np.unique(np.searchsorted(ends, row[defined], side="right")) for defined in rounds
+        ]
+        return [
+            (defined, row[defined], [self._residual_calls[k] for k in needed])
+            for defined, needed in zip(rounds, groups, strict=True)
+        ]
 
     def complete(self, values: Array) -> None:
         """Set every defined variable from its definition."""
-        for defined, rows in self._definitions:
+        for defined, rows, calls in self._definitions:
             values[defined] = 0.0
-            values[defined] = -self.residuals(values)[rows]
+            self._run(values, calls)
+            values[defined] = -self._residuals[rows]
 
 
 def _pieces(whole: Array, like: list[Indices]) -> list[Array]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from savarit.errors import NotConvergedError
-from savarit.solvers.numerics.newton import newton
+from savarit.solvers.numerics.newton import converge
 from savarit.solvers.numerics.problem import Mask
 from savarit.solvers.posing import ColumnProblem
 from savarit.solvers.profile import Array
@@ -65,11 +65,11 @@ def find_steady_state(problem: ColumnProblem, start: str, movable: bool = False)
     reflux is raised. A ``movable`` distillate may shift, which a very sharp split needs.
     """
     free = operating_free(problem)
-    if newton(problem, free, patience=2 if movable else 5):
+    if converge(problem, free, patience=2 if movable else 5):
         return start
     loose = free.copy()
     loose[problem.column.vapor[0]] = True
-    if movable and newton(problem, loose):
+    if movable and converge(problem, loose):
         return start
     overflow, operation = Overflow(problem.task.conditions), operation_of(problem)
     given = problem.values.copy()
@@ -91,11 +91,11 @@ def _starts(
     problem.values[:] = given
     if start != SWEEPS:
         sweep(problem, overflow, operation)
-        if newton(problem, free):
+        if converge(problem, free):
             yield SWEEPS
     swept = problem.values.copy()
     stepped = start != STEPPING and _step(problem, overflow, operation)
-    if stepped and newton(problem, free):
+    if stepped and converge(problem, free):
         yield STEPPING
     from_stepping = problem.values.copy()
     problem.values[:] = swept
@@ -154,7 +154,7 @@ def move_to_targets(problem: ColumnProblem, limit: int = 60) -> bool:
             values[spec.target] = (
                 target if share == 1 else _between(now, target, share, rest, whole)
             )
-        if newton(trial, limit=15, patience=2):
+        if converge(trial, limit=15, patience=2):
             if share == 1:
                 problem.values[:] = values
                 return True

@@ -19,7 +19,7 @@ from savarit.solvers.numerics.linear import (
     factorize,
     pattern_of,
 )
-from savarit.solvers.numerics.newton import Domain, newton
+from savarit.solvers.numerics.newton import Domain, converge
 from savarit.solvers.numerics.problem import Mask, Problem
 from savarit.solvers.posing import ColumnProblem
 from savarit.solvers.profile import Array
@@ -90,7 +90,7 @@ def run_columns(
             if not np.isfinite(linear.error):
                 return False
             if count >= retry and (linear.error < 1e-6 or inertia < 1e-7 * traffic):
-                if newton(problem, free, patience=3):
+                if converge(problem, free, patience=3):
                     return True
                 retry = count + 15
             linear.weigh(1e-6)

@@ -1,7 +1,7 @@
 """One optimisation in which reflux, distillate, stage count and locations are all free.
 
 Each section's M trays are all present to the same degree θ, a Murphree efficiency, and count
-as θ M stages. That is true only near θ = 1, so the sections are resized until every θ is.
+as θ M stages. That is true only near θ = 1, so a section is resized if its θ ends far from it.
 """
 
 import math

@@ -49,6 +49,8 @@ class Designer:
         self.relaxation: Relaxation | None = None
         # Why the independent check last turned a solution down.
         self.last_fault = ""
+        # Layouts that did not start from a whole column that meets the specifications.
+        self._poorly_started: list[Layout] = []
 
     def rank(self, layout: Layout) -> Rank:
         trial = self.trials.get(layout) or self.evaluate(layout)
@@ -72,6 +74,8 @@ class Designer:
         trial = self._from_neighbours(layout, sources) if sources else None
         if trial is None or trial.status == "failed":
             trial = Operator(*self.cold_start(layout), self.route).run()
+        if source or not sources or sources[0].status != "solved":
+            self._poorly_started.append(layout)
         self.trials[layout] = trial
         return trial
 
@@ -175,6 +179,7 @@ class Designer:
             if better(theirs, mine):
                 # Trials from the other valley would lead the search back into it.
                 self.trials, self.relaxation = rival.trials, rival.relaxation
+                self._poorly_started = rival._poorly_started
 
     def _other_pressures(self) -> list[float]:
         """Each change of utility is a step in the cost, with a local optimum beside it."""
@@ -214,8 +219,22 @@ class Designer:
         return fresh.status != "solved"
 
     def search(self) -> Trial:
-        Search(self.space, self.rank).best(self.ranked()[0].layout)
-        return self.ranked()[0]
+        while True:
+            Search(self.space, self.rank).best(self.ranked()[0].layout)
+            best = self.ranked()[0]
+            if best.status != "solved" or not self._acquit_neighbours(best):
+                return best
+
+    def _acquit_neighbours(self, best: Trial) -> bool:
+        """Try again, from the best design, its neighbours that fell short from a poorer start."""
+        acquitted = False
+        for layout in [k for k in self._poorly_started if distance(k, best.layout) <= 2]:
+            self._poorly_started.remove(layout)
+            if self.trials[layout].status != "solved":
+                trial = self._from_neighbours(layout, [best])
+                if trial.status == "solved":
+                    self.trials[layout], acquitted = trial, True
+        return acquitted
 
     def all_layouts(self) -> list[Layout]:
         layouts = list(islice(self.space, MOST_LAYOUTS + 1))
@@ -231,7 +250,7 @@ class Designer:
         centre = self.ranked()[0].layout
         for layout in np.argsort([distance(centre, layout) for layout in layouts], kind="stable"):
             self.rank(layouts[layout])
-        return self.ranked()[0]
+        return self.search() if layouts else self.ranked()[0]
 
 
 def _is_usable(given: Conditions, pressure: float) -> bool:

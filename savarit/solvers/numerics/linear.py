@@ -170,7 +170,7 @@ class Linearization:
         for k, index in enumerate(held):
             own = system.columns == index
             change = np.bincount(system.rows[own], self.jacobian[own], system.size)
-            found[self.pattern.variables, k] = self.solve(-1.0 * change)
+            found[self.pattern.variables, k] = self.solve(-change.astype(float))
             found[index, k] = 1.0
         return found
 

@@ -14,6 +14,7 @@ _STALLED = 1e-5
 # Whole feed stages make the objective zigzag with the stage count. A neighbour that is worse by
 # less than this share does not end the search.
 _RIPPLE = 0.01
+_NEAR_THE_END = 5
 
 
 def better(one: Rank, other: Rank) -> bool:
@@ -78,9 +79,21 @@ class Search:
             if found is None:
                 direction = -direction
                 found = self._look(layout, direction)
-            if found is None:
+            if found is not None:
+                layout = self._run_on(found, direction)
+            elif (found := self._onto_last_stage(layout)) is not None:
+                layout = self.best_locations(found)
+            else:
                 return layout
-            layout = self._run_on(found, direction)
+
+    def _onto_last_stage(self, layout: Layout) -> Layout | None:
+        """A feed to the reboiler loads no tray, so it can win although the trays above it lose."""
+        for k, stage in enumerate(layout.locations):
+            move = [int(other == k) for other in range(len(layout.locations))]
+            moved = shifted(layout, move, layout.stages - stage)
+            if layout.stages - stage <= _NEAR_THE_END and self._improves(moved, layout):
+                return moved
+        return None
 
     def _run_on(self, layout: Layout, direction: int) -> Layout:
         """Keep going, with a stride that doubles, for as long as it pays."""

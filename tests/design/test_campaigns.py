@@ -56,3 +56,8 @@ def test_a_false_shortfall_beside_the_optimum_does_not_end_the_search():
     """From the relaxed start the purity is out of reach, as the ketone gathers at the top."""
     case = random_design(25)
     assert savarit.design(case)["stages"] == case.column.stages.min
+
+
+def test_a_feed_is_tried_on_the_reboiler_beyond_worse_trays():
+    result = savarit.design(random_design(152))
+    assert result["feeds.main.stage"] == result["stages"]

@@ -2,6 +2,7 @@
 
 python benchmarks/convergence.py ratings --count 2000
 python benchmarks/convergence.py designs --count 200
+python benchmarks/convergence.py pinched --count 10
 """
 
 import argparse
@@ -13,7 +14,7 @@ import machine
 
 machine.use_one_thread()
 
-from random_columns import random_design, random_rating  # noqa: E402
+from random_columns import random_design, random_pinched_design, random_rating  # noqa: E402
 
 import savarit  # noqa: E402
 
@@ -44,9 +45,26 @@ def design(seed):
     return f"solved, {'within' if gap < 0.005 else 'NOT within'} 0.5 %", f"gap {gap:.2g}"
 
 
+def design_near_minimum_reflux(seed):
+    """Every feed stage is then tried with one stage fewer, and with as many."""
+    case = random_pinched_design(seed)
+    try:
+        stages = savarit.design(case, time_limit=120)["stages"]
+        narrow = case.updated({"column.stages": {"min": stages - 1, "max": stages}})
+        best = savarit.design(narrow, exhaustive=True, time_limit=600)
+    except savarit.SavaritError as error:
+        return error.status, error.message
+    if best["stages"] == stages and best["optimality"] == "best of all":
+        return "solved, and no feed stage lets one stage fewer do", ""
+    return "solved, but NOT shown to be the fewest", best["optimality"]
+
+
+CAMPAIGNS = {"ratings": rate, "designs": design, "pinched": design_near_minimum_reflux}
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("campaign", choices=("ratings", "designs"))
+    parser.add_argument("campaign", choices=CAMPAIGNS)
     parser.add_argument("--count", type=int, default=100)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--jobs", type=int, default=1)
@@ -54,7 +72,7 @@ def main():
     seeds = range(asked.first, asked.first + asked.count)
     outcomes, started = Counter(), time.perf_counter()
     with ProcessPoolExecutor(asked.jobs) as pool:
-        found = pool.map(rate if asked.campaign == "ratings" else design, seeds)
+        found = pool.map(CAMPAIGNS[asked.campaign], seeds)
         for seed, (outcome, note) in zip(seeds, found, strict=True):
             outcomes[outcome] += 1
             if note:

@@ -102,7 +102,7 @@ def random_design(seed: int) -> savarit.Case:
     """The specifications are met by a solved column inside the ranges, so the case is feasible.
 
     Every fifth is cut between two components in a tall column, for purities of up to 1 ppm. Every
-    fifth may use no more reflux than that column, which in a pinched one is near the minimum.
+    fifth may use no more reflux than that column.
     """
     rng = random.Random(-seed)
     while True:
@@ -169,3 +169,27 @@ def random_round_trip(seed: int) -> savarit.Case:
         pairs.append(([f"profile.{solved['stages'] // 2}.temperature"], energy))
     specs = {path: solved[path] for path in map(rng.choice, rng.choice(pairs))}
     return savarit.Case.from_dict(solved.case.to_dict() | {"specs": specs})
+
+
+def random_pinched_design(seed: int) -> savarit.Case:
+    """The fewest stages with reflux within 2 % of the minimum, which a solved column meets."""
+    rng = random.Random(seed + 0.25)
+    ideal_trays = {"column.pressure_drop": 0.0, "column.efficiency": 1.0}
+    while True:
+        case = random_rating(rng.randrange(10**9), 3, 20).updated_si(ideal_trays)
+        light, heavy = case.thermo.components[0], case.thermo.components[-1]
+        specs = {
+            f"distillate.recovery.{light}": {"min": rng.uniform(0.9, 0.999)},
+            f"bottoms.recovery.{heavy}": {"min": rng.uniform(0.9, 0.999)},
+        }
+        tables = case.to_dict() | {"specs": specs, "design": {"minimize": "reflux_ratio"}}
+        tables["column"]["stages"] = 50
+        del tables["feeds"]["main"]["stage"]
+        try:
+            tall = savarit.design(savarit.Case.from_dict(tables), time_limit=10)
+        except savarit.SavaritError:
+            continue
+        if tall["reflux_factor"] and tall["reflux_factor"] < 1.015 and tall["reflux_ratio"] > 0.05:
+            limit = {"max": 1.02 * tall["minimum_reflux"]}
+            changes = {"column.stages": {"min": 3, "max": 50}, "specs.reflux_ratio": limit}
+            return tall.case.updated(changes | {"design.minimize": "stages"})

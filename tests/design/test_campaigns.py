@@ -61,3 +61,8 @@ def test_a_false_shortfall_beside_the_optimum_does_not_end_the_search():
 def test_a_feed_is_tried_on_the_reboiler_beyond_worse_trays():
     result = savarit.design(random_design(152))
     assert result["feeds.main.stage"] == result["stages"]
+
+
+def test_a_design_within_two_per_cent_of_minimum_reflux():
+    result = savarit.design(GENERATORS["random_pinched_design"](0))
+    assert 1 < result["reflux_factor"] < 1.021

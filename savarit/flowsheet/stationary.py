@@ -30,16 +30,6 @@ class Stationary(NamedTuple):
     chosen: list[int]
 
 
-def try_stationary(problem: Problem, active: Active, chosen: list[int]) -> float | None:
-    """The least objective, if the optimum has these bounds active. Only then do values change."""
-    trial = problem.copy()
-    found = descend(trial, active, chosen)
-    if found is None or found.active != active:
-        return None
-    problem.values[:] = trial.values
-    return found.objective
-
-
 def descend(
     problem: Problem, active: Active, chosen: list[int], within: float = EXACT
 ) -> Stationary | None:

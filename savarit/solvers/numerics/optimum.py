@@ -5,6 +5,7 @@ active bounds are known from a neighbouring design and use up all the freedom, N
 does it, and the signs of the multipliers prove the optimum.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -61,10 +62,15 @@ def _marginals(linear: Linearization) -> Array | None:
 
 def minimize(problem: Problem, route: str, limit: int = 150) -> Optimum | None:
     """IPOPT, then the exact finish. The values change only on success."""
+    return minimize_with(problem, lambda trial: run_optimizer(trial, route, limit))
+
+
+def minimize_with(problem: Problem, run: Callable[[Problem], bool]) -> Optimum | None:
+    """``run`` optimises a copy whose corners are rounded, and says whether it succeeded."""
     trial = problem.copy()
     sizes = typical_sizes(trial)
     trial.fix(list(problem.smoothed), _WIDE_SMOOTHING)
-    if trial.freedom < 0 or not run_optimizer(trial, route, limit):
+    if trial.freedom < 0 or not run(trial):
         return None
     return _sharpened(problem, trial, sizes)
 

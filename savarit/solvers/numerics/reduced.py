@@ -15,15 +15,13 @@ from savarit.models.blueprint import Kind
 from savarit.solvers.bridge.ipopt import Nlp, run_ipopt
 from savarit.solvers.numerics.linear import Linearization, SingularError
 from savarit.solvers.numerics.newton import Domain, newton
-from savarit.solvers.numerics.optimum import Optimum, finish
-from savarit.solvers.numerics.problem import Problem
-from savarit.solvers.numerics.routes import typical_sizes
+from savarit.solvers.numerics.optimum import Optimum, minimize_with
+from savarit.solvers.numerics.problem import Problem, typical_sizes
 from savarit.solvers.profile import Array
 
 # The most that an independent variable moves in one iteration, as a share of its size.
 _REACH = 0.6
 _FAVOUR = 30.0
-_WIDE_SMOOTHING = 1e-3
 _OPTIONS = {
     "tol": 1e-8,
     "acceptable_tol": 1e-6,
@@ -72,14 +70,7 @@ def independent(
 
 def tangents(linear: Linearization, chosen: list[int], sizes: Array) -> Array:
     """How every variable moves as each of the chosen moves by its size."""
-    system = linear.system
-    basis = np.zeros((len(system.kinds), len(chosen)))
-    for k, index in enumerate(chosen):
-        entries = system.columns == index
-        column = np.bincount(system.rows[entries], linear.jacobian[entries], system.size)
-        basis[linear.pattern.variables, k] = linear.solve(-column * sizes[k])
-        basis[index, k] = sizes[k]
-    return basis
+    return linear.responses(chosen) * sizes
 
 
 def curvature(linear: Linearization, values: Array, basis: Array, multipliers: Array) -> Array:
@@ -145,16 +136,7 @@ def minimize_reduced(
     problem: Problem, route: str, limit: int = 60, pinned: Collection[int] = ()
 ) -> Optimum | None:
     """As ``minimize``, in the variables ``pinned`` and as many handles as it takes besides."""
-    trial, smoothed = problem.copy(), list(problem.smoothed)
-    sizes = typical_sizes(trial)
-    trial.fix(smoothed, _WIDE_SMOOTHING)
-    if not _run(trial, route, limit, pinned):
-        return None
-    trial.fix(smoothed, problem.values[smoothed])
-    optimum = finish(trial, sizes)
-    if optimum:
-        problem.values[:] = trial.values
-    return optimum
+    return minimize_with(problem, lambda trial: _run(trial, route, limit, pinned))
 
 
 def _run(problem: Problem, route: str, limit: int, pinned: Collection[int]) -> bool:

@@ -1,6 +1,7 @@
 """A mixture: its properties as CasADi functions, as numbers, and its flashes."""
 
 import copy
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -161,7 +162,7 @@ class Mixture:
     ) -> State:
         """The equilibrium at P and one more condition; q = (h_dew - h)/(h_dew - h_bubble)."""
         conditions = (temperature, vapor_fraction, q, enthalpy)
-        solvers = (
+        solvers: tuple[Callable[[Mixture, float, Array, float], State], ...] = (
             flashes.at_temperature,
             saturation.at_pressure,
             flashes.at_q,

@@ -2,18 +2,15 @@
 
 import math
 import re
-from collections.abc import Callable
 from functools import cached_property, lru_cache
-from typing import NoReturn, TypeVar
+from typing import Any, NoReturn
 
 from savarit.case.thermo_spec import CompoundData, ThermoSpec
 from savarit.errors import InvalidCaseError
-from savarit.thermo import correlations, databank, user_curves
+from savarit.thermo import correlations, databank
 from savarit.thermo.correlations import PER_KMOL
 from savarit.thermo.curves import Curve
 from savarit.thermo.records import Correlation, Record
-
-Built = TypeVar("Built")
 
 ASSUMED_MOLAR_MASS = 0.1
 ASSUMED_MASS_DENSITY = 800.0
@@ -71,14 +68,14 @@ class Component:
 
     @cached_property
     def _vapor_pressure(self) -> tuple[Curve, float, float]:
-        if given := self._formula("vapor_pressure", user_curves.ln_vapor_pressure):
+        if given := self.formula("vapor_pressure", "ln_vapor_pressure"):
             return given
         fit = correlations.while_rising(self._correlation("VaporPressure", "vapor_pressure"))
         return correlations.ln_vapor_pressure(fit, self._databank_tc), fit.low, fit.high
 
     @cached_property
     def heat_of_vaporization(self) -> Curve:
-        if given := self._formula("heat_of_vaporization", user_curves.heat_of_vaporization):
+        if given := self.formula("heat_of_vaporization", "heat_of_vaporization"):
             return given
         fit = self._correlation("HeatOfVaporization", "heat_of_vaporization")
         return correlations.heat_of_vaporization(fit, self._databank_tc)
@@ -88,8 +85,8 @@ class Component:
         """The user's vapour enthalpy, or else that of the ideal gas from 298.15 K."""
         key = "ideal_gas_heat_capacity"
         return (
-            self._formula("vapor_enthalpy", user_curves.enthalpy)
-            or self._formula(key, user_curves.ideal_gas_enthalpy)
+            self.formula("vapor_enthalpy", "enthalpy")
+            or self.formula(key, "ideal_gas_enthalpy")
             or correlations.ideal_gas_enthalpy(self._correlation("IdealGasHeatCapacityCp", key))
         )
 
@@ -101,11 +98,11 @@ class Component:
 
     @cached_property
     def given_liquid_enthalpy(self) -> Curve | None:
-        return self._formula("liquid_enthalpy", user_curves.enthalpy)
+        return self.formula("liquid_enthalpy", "enthalpy")
 
     @cached_property
     def known_liquid_density(self) -> Curve | None:
-        if given := self._formula("liquid_density", user_curves.liquid_density):
+        if given := self.formula("liquid_density", "liquid_density"):
             return given
         fit = self.record.correlations.get("LiquidDensity") if self.record else None
         if fit is not None:
@@ -132,9 +129,15 @@ class Component:
         value = self.record.constants.get("CriticalTemperature") if self.record else None
         return value or self.required("critical_temperature")
 
-    def _formula(self, key: str, build: Callable[[str, str], Built]) -> Built | None:
+    def formula(self, key: str, kind: str) -> Any:
+        """What the function ``kind`` of ``user_curves`` makes of the user's formula, or None."""
         text = getattr(self.data, key)
-        return None if text is None else build(text, f"thermo.data.{self.name}.{key}")
+        if text is None:
+            return None
+        # SymPy takes as long to import as a design takes, so only a formula pays for it.
+        from savarit.thermo import user_curves
+
+        return getattr(user_curves, kind)(text, f"thermo.data.{self.name}.{key}")
 
     def _correlation(self, tag: str, key: str) -> Correlation:
         return (self.record.correlations.get(tag) if self.record else None) or self._missing(key)

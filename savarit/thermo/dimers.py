@@ -9,7 +9,6 @@ import math
 
 import casadi as ca
 
-from savarit.thermo import user_curves
 from savarit.thermo.compiled import Symbolic
 from savarit.thermo.components import Component
 from savarit.thermo.curves import GAS_CONSTANT, Curve, value_and_slope
@@ -29,8 +28,8 @@ _NEWTON_STEPS = 4
 
 def ln_constant(component: Component) -> Curve | None:
     """ln K, with K in 1/Pa."""
-    if text := component.data.dimerization_constant:
-        return user_curves.ln_constant(text, f"thermo.data.{component.name}.dimerization_constant")
+    if given := component.formula("dimerization_constant", "ln_constant"):
+        return given
     if component.cas not in _CONSTANTS:
         return None
     A, B = _CONSTANTS[component.cas]

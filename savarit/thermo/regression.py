@@ -20,7 +20,6 @@ STARTS = ((0.3, 0.3), (-0.3, -0.3), (2.0, -0.5), (-0.5, 2.0), (-2.0, 0.5), (0.5,
 
 
 def model_terms(model: str) -> Callable[..., list[Term]]:
-    """A model's file is imported only when it is used, as stating its form takes SymPy time."""
     return import_module(f"savarit.thermo.activity.{model.replace('-', '_')}").terms
 
 

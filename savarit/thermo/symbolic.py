@@ -26,9 +26,6 @@ class Translation:
             self._known[expression] = self._translate(expression)
         return self._known[expression]
 
-    def logarithm(self, argument: Symbolic) -> Symbolic:
-        return ca.log(argument)
-
     def _translate(self, expression: Expression) -> Symbolic:
         if expression.is_Atom:
             return float(expression)
@@ -39,7 +36,7 @@ class Translation:
         if expression.is_Pow:
             return self._power(self(expression.base), expression.exp)
         (argument,) = expression.args
-        return {sp.exp: ca.exp, sp.log: self.logarithm}[expression.func](self(argument))
+        return {sp.exp: ca.exp, sp.log: ca.log}[expression.func](self(argument))
 
     def _product(self, factors: tuple[Expression, ...]) -> Symbolic:
         # SymPy keeps a quotient as a power of -1, which would cost one more operation.

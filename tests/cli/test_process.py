@@ -28,7 +28,7 @@ def test_help_imports_no_numerical_library():
 def test_printing_a_result_imports_no_plotting_or_unit_library():
     modules = imported("simulate", "rating.toml")
     assert "casadi" in modules
-    assert not modules & {"plotly", "pandas", "pint", "rich.console"}
+    assert not modules & {"plotly", "pandas", "pint", "rich.console", "sympy"}
 
 
 @pytest.mark.parametrize("words", [["new"], ["simulate", "rating.toml", "--output", "r.json"]])

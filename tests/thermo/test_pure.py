@@ -119,7 +119,7 @@ def test_the_plain_path_imports_no_slow_package():
         "import sys, savarit; from savarit.thermo import mixture;"
         "tables = {'components': ['benzene', 'cyclohexane', '2-propanol'], 'model': 'nrtl'};"
         "mixture(savarit.Case(thermo=tables).thermo).flash(1e5, [1, 1, 1], q=0.5);"
-        "print({'thermo', 'chemicals', 'scipy.optimize', 'pandas'} & set(sys.modules))"
+        "print({'thermo', 'chemicals', 'scipy.optimize', 'pandas', 'sympy'} & set(sys.modules))"
     )
     output = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert output.stdout.strip() == "set()", output.stderr

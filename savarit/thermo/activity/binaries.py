@@ -4,23 +4,22 @@ Each pair adds x_i x_j times its binary function, taken where the other componen
 equally between the two: at X_i = (1 + x_i - x_j)/2 and X_j = 1 - X_i.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from types import ModuleType
+from typing import Any
 
 import casadi as ca
-import sympy as sp
 
-from savarit.thermo.activity.gibbs import Form, Interactions, Term
-from savarit.thermo.symbolic import Expression, T
-
-a_ij, a_ji, b_ij, b_ji = sp.symbols("a_ij a_ji b_ij b_ji")
-first, second, every, x_i, x_j, total = sp.symbols("first second every x_i x_j total")
-A_ij, A_ji = a_ij + b_ij / T, a_ji + b_ji / T
-X_i, X_j = (1 + (x_i - x_j) / total) / 2, (1 - (x_i - x_j) / total) / 2
+from savarit.thermo.activity.gibbs import Form, Interactions, Statement, Term
 
 
-def form(binary: Expression) -> Form:
-    """``binary`` is gE/(RT X_i X_j) for one pair."""
-    return Form(x_i * x_j / total * binary, {x_i: first, x_j: second, total: every})
+def muggianu(sp: ModuleType, binary: Callable[[Any, Any, Any, Any], Any]) -> Statement:
+    """``binary`` is gE/(RT X_i X_j) for one pair, from A_ij, A_ji, X_i and X_j."""
+    T, a_ij, a_ji, b_ij, b_ji = sp.symbols("T a_ij a_ji b_ij b_ji")
+    first, second, every, x_i, x_j, total = sp.symbols("first second every x_i x_j total")
+    X_i, X_j = (1 + (x_i - x_j) / total) / 2, (1 - (x_i - x_j) / total) / 2
+    summand = x_i * x_j / total * binary(a_ij + b_ij / T, a_ji + b_ji / T, X_i, X_j)
+    return summand, {x_i: first, x_j: second, total: every}
 
 
 def pair_terms(pair_form: Form, count: int, pairs: Interactions) -> list[Term]:
@@ -37,12 +36,12 @@ def pair_terms(pair_form: Form, count: int, pairs: Interactions) -> list[Term]:
 
     identity = ca.DM.eye(count)
     constants = {
-        a_ij: column(pairs.a, chosen),
-        a_ji: column(pairs.a, reverse),
-        b_ij: column(pairs.b, chosen),
-        b_ji: column(pairs.b, reverse),
-        first: identity[[i for i, _ in chosen], :],
-        second: identity[[j for _, j in chosen], :],
-        every: ca.DM.ones(1, count),
+        "a_ij": column(pairs.a, chosen),
+        "a_ji": column(pairs.a, reverse),
+        "b_ij": column(pairs.b, chosen),
+        "b_ji": column(pairs.b, reverse),
+        "first": identity[[i for i, _ in chosen], :],
+        "second": identity[[j for _, j in chosen], :],
+        "every": ca.DM.ones(1, count),
     }
     return [Term(pair_form, constants)]

@@ -1,21 +1,29 @@
-"""ln γ and the excess enthalpy from an excess Gibbs energy, through SymPy.
+"""ln γ and the excess enthalpy from an excess Gibbs energy.
 
 Every model has the form  n gE/RT = Σ_rows f(s, s', ...),  where each s is a mixing sum
 Σ_j w_j(T) n_j. SymPy differentiates the one summand f and the weights w, whatever the number of
-components, and the chain rule through the sums is a matrix product.
+components, and the chain rule through the sums is a matrix product. Importing SymPy takes as long
+as a design, so ``derive.py`` does this beforehand and prints the outcome as ``derived.py``.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from types import ModuleType, SimpleNamespace
+from typing import Any
 
 import casadi as ca
-import sympy as sp
 
-from savarit.thermo import symbolic
+from savarit.thermo.activity import derived
 from savarit.thermo.compiled import Symbolic
 from savarit.thermo.curves import GAS_CONSTANT
-from savarit.thermo.symbolic import Expression, Translation
+
+# A summand, homogeneous of degree one in its sums, and the weight of n_j in each sum.
+Statement = tuple[Any, dict[Any, Any]]
+# Is handed SymPy, and states one form in its symbols.
+Form = Callable[[ModuleType], Statement]
+
+# A solver's slightly negative fraction can turn a small sum negative.
+_CASADI = SimpleNamespace(exp=ca.exp, log=lambda value: ca.log(ca.fabs(value)))
 
 
 @dataclass(frozen=True)
@@ -27,23 +35,6 @@ class Interactions:
     alpha: Symbolic
 
 
-class Form:
-    """A summand, homogeneous of degree one in its sums, and the weight of n_j in each sum."""
-
-    def __init__(self, summand: Expression, sums: Mapping[Expression, Expression]) -> None:
-        self.summand = summand
-        self.sums = dict(sums)
-
-    @cached_property
-    def partials(self) -> dict[Expression, Expression]:
-        return {s: sp.diff(self.summand, s) for s in (*self.sums, symbolic.T)}
-
-    @cached_property
-    def weight_slopes(self) -> dict[Expression, Expression]:
-        varying = {s: w for s, w in self.sums.items() if w.has(symbolic.T)}
-        return {s: sp.diff(w, symbolic.T) for s, w in varying.items()}
-
-
 @dataclass(frozen=True)
 class Term:
     """A form with its constants: matrices (row, j) in weights, and columns in the summand.
@@ -53,21 +44,17 @@ class Term:
     """
 
     form: Form
-    constants: Mapping[Expression, Symbolic]
+    constants: Mapping[str, Symbolic]
     species: Symbolic | None = None
-
-
-class _Magnitudes(Translation):
-    def logarithm(self, argument: Symbolic) -> Symbolic:
-        # A solver's slightly negative fraction can turn a small sum negative.
-        return ca.log(ca.fabs(argument))
 
 
 def excess(terms: Sequence[Term], T: Symbolic, x: Symbolic) -> tuple[Symbolic, Symbolic]:
     """ln γ, and the excess enthalpy in J for the amounts x."""
     ln_gamma, slope = ca.SX.zeros(x.numel()), ca.SX(0)
     for term in terms:
-        weights = _Magnitudes({symbolic.T: T, **term.constants})
+        weights = getattr(derived, f"{term.form.__name__}_weights")(
+            _CASADI, {"T": T, **term.constants}
+        )
         if term.species is None:
             gradient, own_slope = _derivatives(term, weights, T, x)
         else:
@@ -83,20 +70,20 @@ def excess(terms: Sequence[Term], T: Symbolic, x: Symbolic) -> tuple[Symbolic, S
 
 
 def _derivatives(
-    term: Term, weights: Translation, T: Symbolic, amounts: Symbolic
+    term: Term, weights: Mapping[str, tuple[Symbolic, Symbolic]], T: Symbolic, amounts: Symbolic
 ) -> tuple[Symbolic, Symbolic]:
     """The term's derivatives to the amounts and to temperature."""
-    form = term.form
-    matrices = {s: weights(weight) for s, weight in form.sums.items()}
-    sums = {s: matrix @ amounts for s, matrix in matrices.items()}
+    sums = {s: matrix @ amounts for s, (matrix, _) in weights.items()}
     rows = ca.DM.ones(max(value.numel() for value in sums.values()))
-    summand = _Magnitudes({symbolic.T: T, **term.constants, **sums})
-    gradient, slope = 0, ca.sum1(rows * summand(form.partials[symbolic.T]))
-    for s, matrix in matrices.items():
-        partial = rows * summand(form.partials[s])
+    partials = getattr(derived, f"{term.form.__name__}_partials")(
+        _CASADI, {"T": T, **term.constants, **sums}
+    )
+    gradient, slope = 0, ca.sum1(rows * partials["T"])
+    for s, (matrix, matrix_slope) in weights.items():
+        partial = rows * partials[s]
         if matrix.size1() == 1:
             partial = ca.sum1(partial)
         gradient += matrix.T @ partial
-        if s in form.weight_slopes:
-            slope += ca.dot(partial, weights(form.weight_slopes[s]) @ amounts)
+        if not isinstance(matrix_slope, int):
+            slope += ca.dot(partial, matrix_slope @ amounts)
     return ca.SX(gradient), slope

@@ -106,11 +106,7 @@ class Operator:
         problem = self.problem
         margins: Active = {spec.margin: -1 for spec in self.separations}
         usual = {index: side for index, side in margins.items() if problem.free[index]}
-        hinted = (
-            {self.names[name]: side for name, side in hint.active.items() if name in self.names}
-            if hint
-            else {}
-        )
+        hinted = self._carried(hint) if hint else {}
         short = bool(hint and hint.status == "infeasible" and not hint.blocked)
         if short and (found := self._short_at(hinted)):
             return found
@@ -122,6 +118,19 @@ class Operator:
             held = {index: -1 for index in margins if not problem.free[index]}
             return self._short_at(guess | held | dict([next(iter(crossed.items()))]))
         return None
+
+    def _carried(self, hint: Trial) -> Active:
+        """A neighbour's active bounds in this layout. A dry stage moves with what is nearest it."""
+        old, new = hint.state.column, self.column
+        names = dict(self.names)
+        if any(name not in names for name in hint.active):
+            ends = [(1, *k.locations, k.stages) for k in (hint.layout, self.problem.layout)]
+            for stage in range(1, hint.layout.stages + 1):
+                before, after = min(zip(*ends, strict=True), key=lambda pair: abs(pair[0] - stage))
+                row = min(max(stage + after - before, 1), len(new.liquid)) - 1
+                names[f"variable {old.liquid[stage - 1]}"] = int(new.liquid[row])
+                names[f"variable {old.vapor[stage - 1]}"] = int(new.vapor[row])
+        return {names[name]: side for name, side in hint.active.items() if name in names}
 
     def _short_at(self, active: Active) -> Trial | None:
         elastic = self._elastic(self.problem)

@@ -10,6 +10,7 @@ from csv import DictReader
 from pathlib import Path
 from typing import Any
 
+import machine
 import numpy as np
 
 import savarit
@@ -51,7 +52,7 @@ def liquid_error(cases: list[savarit.Case], divisions: int, method: str) -> floa
 
 
 def methods(sizes: list[int]) -> None:
-    cases = [case(number) for number in NUMBERS]
+    cases = [case(number) for number in machine.some(NUMBERS)]
     stepped(cases)  # Compiles the three mixtures.
     rigorous, seconds = stepped(cases)
     choices = {f"semi-rigorous, `{s}`": {"level": "semi-rigorous", "surface": s} for s in SURFACES}
@@ -81,7 +82,7 @@ def table_2() -> None:
     print("| Case | D | Paper's | Stages | Paper's | Feed | Paper's | Whole stages | At reflux |")
     print("|---" * 9 + "|")
     with open(ROOT / "tests" / "data" / "ternary-36.csv", encoding="utf-8") as file:
-        for paper in DictReader(file):
+        for paper in machine.some(DictReader(file)):
             ours = savarit.step(case(int(paper["case"])))
             cells = [
                 paper["case"],
@@ -105,4 +106,4 @@ if __name__ == "__main__":
     if arguments.table_2:
         table_2()
     else:
-        methods(arguments.lattice or list(DIVISIONS))
+        methods(arguments.lattice or machine.some(DIVISIONS))

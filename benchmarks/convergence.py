@@ -69,7 +69,7 @@ def main():
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--jobs", type=int, default=1)
     asked = parser.parse_args()
-    seeds = range(asked.first, asked.first + asked.count)
+    seeds = machine.some(range(asked.first, asked.first + asked.count))
     outcomes, started = Counter(), time.perf_counter()
     with ProcessPoolExecutor(asked.jobs) as pool:
         found = pool.map(CAMPAIGNS[asked.campaign], seeds)

@@ -10,6 +10,7 @@ import time
 from collections import Counter
 from pathlib import Path
 
+import machine
 from random_columns import random_design
 
 import savarit
@@ -50,14 +51,16 @@ NON_IDEAL = (
 
 def timings() -> None:
     """CPU seconds."""
-    for name in ("ternary/case-02", "ethanol-water", "side-draw", "propylene-splitter"):
+    for name in machine.some(
+        ("ternary/case-02", "ethanol-water", "side-draw", "propylene-splitter")
+    ):
         path = CASES / f"{name}.toml"
         before = os.times()
         command = [sys.executable, "-m", "savarit", "limits", str(path), "--json"]
         subprocess.run(command, check=True, capture_output=True)
         whole = sum(os.times()[2:4]) - sum(before[2:4])
         print(f"{name}: savarit limits {whole:.2f} s as a whole process", flush=True)
-    for name in ("benzene-cyclohexane-toluene", "propylene-splitter"):
+    for name in machine.some(("benzene-cyclohexane-toluene", "propylene-splitter")):
         task = design_task(savarit.load(CASES / f"{name}.toml"))
         data, best = run_design(task, "bundled")
         started = time.process_time()
@@ -67,7 +70,7 @@ def timings() -> None:
 
 
 def tall_columns() -> None:
-    for model, feed, q, column, (light, top, heavy, bottom) in NON_IDEAL:
+    for model, feed, q, column, (light, top, heavy, bottom) in machine.some(NON_IDEAL):
         case = savarit.Case(
             thermo={"components": list(feed), "model": model},
             column={"pressure": "1 atm", "stages": TALL} | column,
@@ -90,7 +93,7 @@ def tall_columns() -> None:
 def campaign(count: int) -> None:
     """Every one of these separations is feasible."""
     outcomes: Counter[str] = Counter()
-    for seed in range(count):
+    for seed in machine.some(range(count)):
         try:
             outcomes[savarit.limits(random_design(seed), time_limit=60)["status"]] += 1
         except savarit.SavaritError as error:

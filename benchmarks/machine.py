@@ -1,8 +1,16 @@
-"""What every benchmark shares: one thread, and a line that names the hardware."""
+"""What every benchmark shares: one thread, a line that names the hardware, and the quick mode."""
 
 import os
 import platform
+from itertools import islice
 from pathlib import Path
+
+QUICK = bool(os.environ.get("QUICK_BENCHMARKS"))
+
+
+def some(items, count=1):
+    """All the items or, in the quick mode that the tests run, the first few."""
+    return list(islice(items, count if QUICK else None))
 
 
 def use_one_thread() -> None:

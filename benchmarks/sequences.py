@@ -40,7 +40,7 @@ def timed(run: Any, *arguments: Any, **options: Any) -> tuple[Any, float]:
 def aromatics() -> None:
     print("| Arrangement | Minimum vapour, kmol/h | Stages | Reboilers, kW | Cost, $/yr | CPU, s |")
     print("|---|---|---|---|---|---|")
-    for name in NAMES:
+    for name in machine.some(NAMES):
         result, seconds = timed(savarit.sequence, CASES / "benzene-toluene-xylene.toml", only=name)
         entry = result["arrangements"][0]
         stages = " + ".join(str(column["stages"]) for column in entry["columns"].values())
@@ -53,13 +53,13 @@ def aromatics() -> None:
 def whole_runs() -> None:
     example = runpy.run_path(str(ROOT / "examples" / "coupled_columns.py"))
     runs = {
+        "tall Petlyuk": lambda: savarit.sequence(CASES / "tall-petlyuk.toml", only="petlyuk"),
         "three products": lambda: savarit.sequence(CASES / "benzene-toluene-xylene.toml"),
         "five products": lambda: savarit.sequence(CASES / "five-alkanes.toml"),
-        "tall Petlyuk": lambda: savarit.sequence(CASES / "tall-petlyuk.toml", only="petlyuk"),
         "coupled_columns.py": lambda: savarit.optimize(example["build"]()),
     }
     print("\n| Run | Objective | CPU, s |\n|---|---|---|")
-    for name, run in runs.items():
+    for name, run in machine.some(runs.items()):
         result, seconds = timed(run)
         print(f"| {name} | {result['objective']:.7g} | {seconds:.1f} |", flush=True)
 

@@ -1,6 +1,6 @@
 """Speed beside stages-thermo 1.0.0, whole processes, and growth with size.
 
-pip install stages-thermo==1.0.0; python benchmarks/speed.py
+pip install ".[benchmarks]"; python benchmarks/speed.py
 """
 
 import json
@@ -66,7 +66,7 @@ def rating():
     case = column(13, 8, {"reflux_ratio": 2, "distillate.flow": 69.0})
     savarit.simulate(case)
     ours, theirs = [], []
-    for turn in range(5):
+    for turn in machine.some(range(5)):
         refluxes = [1.5 + (5 * k + turn) / 100 for k in range(20)]
         for reflux in refluxes:
             specs = [stages.Spec.reflux_ratio(reflux), stages.Spec.product_rate("distillate", 69.0)]
@@ -91,7 +91,7 @@ def designing():
         stages.Spec.recovery("distillate", 0, 0.974),
         stages.Spec.recovery("bottoms", 2, 0.982),
     ]
-    layouts = [(count, feed) for count in range(9, 32) for feed in range(2, count + 1)]
+    layouts = machine.some((count, feed) for count in range(9, 32) for feed in range(2, count + 1))
     peer = seconds(lambda: [peer_solve(system, *layout, 2.0, wanted) for layout in layouts])
     return {"ours": ours, "peer": peer, "solves": len(layouts)}
 
@@ -150,7 +150,7 @@ def main():
         ("savarit --help", 5, ("-m", "savarit", "--help")),
         (
             "The README's design",
-            5,
+            11,
             ("-m", "savarit", "design", CASES / "benzene-cyclohexane-toluene.toml"),
         ),
         (
@@ -160,9 +160,10 @@ def main():
         ),
         ("100 stages by 20 components", 1, (__file__, "twenty_components")),
     ):
-        wall, memory, _ = sorted(process(*arguments) for _ in range(runs))[runs // 2]
+        measured = sorted(process(*arguments) for _ in machine.some(range(runs)))
+        wall, memory, _ = measured[len(measured) // 2]
         print(f"{title}: {wall:.2f} s, {memory:.0f} MB")
-    for stages in (20, 50, 100, 200):
+    for stages in machine.some((20, 50, 100, 200)):
         found = apart(f"growth {stages}")
         print(f"{stages} stages: {1e3 * found['seconds']:.1f} ms, {found['megabytes']:.2f} MB")
 

@@ -3,7 +3,6 @@
 Each size runs in a process of its own, on one core, and writes a CSV. Every point is checked.
 """
 
-import os
 import resource
 import sys
 import tempfile
@@ -11,6 +10,8 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
+
+import machine
 
 CASE = Path(__file__).parents[1] / "cases" / "ternary-rating.toml"
 
@@ -30,9 +31,9 @@ def measure(points: int) -> str:
 
 
 def main() -> None:
-    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    machine.use_one_thread()
     print(" points  solved   wall s   CPU s   peak MB")
-    for points in map(int, sys.argv[1:] or (1000, 10000)):
+    for points in [10] if machine.QUICK else map(int, sys.argv[1:] or (1000, 10000)):
         with ProcessPoolExecutor(1, get_context("spawn")) as process:
             print(process.submit(measure, points).result(), flush=True)
 

@@ -1,8 +1,10 @@
-"""Prints the tables of docs/validation.md. The last one needs `pip install stages-thermo`."""
+"""Prints the tables of docs/validation.md. The last one needs `pip install ".[benchmarks]"`."""
 
 import sys
 from importlib.util import find_spec
 from pathlib import Path
+
+import machine
 
 from savarit import Case, design, simulate
 
@@ -12,7 +14,7 @@ import references as known
 
 def table(title, headers, rows):
     print(f"\n{title}\n")
-    for row in (headers.split(" | "), ["---"] * len(headers.split(" | ")), *rows):
+    for row in (headers.split(" | "), ["---"] * len(headers.split(" | ")), *machine.some(rows)):
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
 
 

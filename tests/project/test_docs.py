@@ -1,4 +1,4 @@
-"""Every console and Python block of the docs runs, and every link leads somewhere."""
+"""Every console block, Python block and benchmark command of the docs runs, and every link leads somewhere."""
 
 import os
 import re
@@ -22,17 +22,18 @@ def commands(page):
     return [line[2:] for line in lines if line.startswith("$ ")]
 
 
-def run(arguments, folder, **options):
+def run(arguments, folder, environment=(), **options):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     done = subprocess.run(
         arguments,
         cwd=folder,
-        env=os.environ | {"PATH": path},
+        env=os.environ | {"PATH": path} | dict(environment),
         capture_output=True,
         text=True,
         **options,
     )
     assert done.returncode == 0, f"{arguments}\n{done.stdout[-2000:]}\n{done.stderr[-2000:]}"
+    return done.stdout
 
 
 @pytest.mark.parametrize(
@@ -61,6 +62,22 @@ def test_the_readme_links_every_page():
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "benchmarks").glob("*.py")), ids=lambda p: p.name)
-def test_the_benchmark_imports(path):
-    run([sys.executable, "-c", f"import {path.stem}"], path.parent)
+BENCHMARKS = sorted(
+    {
+        command
+        for page in PAGES
+        for command in re.findall(r"`(python benchmarks/[^`]+)`", page.read_text("utf-8"))
+    }
+)
+
+
+@pytest.mark.parametrize("command", BENCHMARKS)
+def test_the_benchmark_runs(command):
+    if "speed.py" in command:
+        pytest.importorskip("stages")
+    assert re.search(r"\d", run(command, ROOT, {"QUICK_BENCHMARKS": "1"}, shell=True))
+
+
+def test_every_benchmark_has_its_command_in_the_docs():
+    scripts = [p for p in (ROOT / "benchmarks").glob("*.py") if "__main__" in p.read_text("utf-8")]
+    assert {p.name for p in scripts} == {Path(command.split()[1]).name for command in BENCHMARKS}

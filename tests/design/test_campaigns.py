@@ -66,3 +66,11 @@ def test_a_feed_is_tried_on_the_reboiler_beyond_worse_trays():
 def test_a_design_within_two_per_cent_of_minimum_reflux():
     result = savarit.design(GENERATORS["random_pinched_design"](0))
     assert 1 < result["reflux_factor"] < 1.021
+
+
+def test_a_dry_stage_is_carried_from_layout_to_layout():
+    """Each of these optima lies where the liquid above the feed runs out. None needs IPOPT."""
+    case = random_design(177).updated({"column.stages": {"min": 20, "max": 22}})
+    first, every = savarit.design(case), savarit.design(case, exhaustive=True)
+    assert every["optimality"] == "best of all"
+    assert every["solver.ipopt_iterations"] == first["solver.ipopt_iterations"]

@@ -1,4 +1,4 @@
-"""Every console block, Python block and benchmark command of the docs runs, and every link leads somewhere."""
+"""Every command and Python block of the docs runs, and every link leads somewhere."""
 
 import os
 import re

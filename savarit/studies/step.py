@@ -1,6 +1,7 @@
 """The stage-by-stage construction alone."""
 
 import os
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from savarit.solvers.stepping.procedure import Procedure, run_procedure
 from savarit.solvers.stepping.separation import distillate_range, limit_of
 from savarit.solvers.stepping.setting import Setting, setting_of
 from savarit.solvers.stepping.summary import Summary
+from savarit.studies.step_guide import shortest_column
 from savarit.thermo import mixture
 from savarit.thermo.diagnostics import stage_defects, stage_warnings
 
@@ -56,8 +58,9 @@ def step(
         setting = setting_of(case, chosen, mccabe_thiele, table)
         reflux_path, reflux_ratio, capped = _reflux(case, table is not None)
         molar_mass = setting.conditions.mixture.molar_mass
+        guide = partial(shortest_column, case, reflux_ratio)
         try:
-            found = run_procedure(case, setting.tower, molar_mass, reflux_ratio, capped)
+            found = run_procedure(case, setting.tower, molar_mass, reflux_ratio, capped, guide)
         except NotConvergedError:
             if reflux_ratio is not None and table is None:
                 _require_above_minimum(case, reflux_ratio)
@@ -199,6 +202,11 @@ def _warnings(case: Case, setting: Setting, found: Procedure, reflux_path: str) 
         warnings.append(
             f"No distillate brings the residue nearer than {column.distance:.3g}, so the split "
             "of the non-keys is rough. `savarit design` closes the balances exactly."
+        )
+    for name, stage in found.off_the_rule.items():
+        warnings.append(
+            f"Eq. 6 points to stage {stage} for feeds.{name}, but no construction was found that "
+            "keeps to the rule, so the feed is not there."
         )
     if found.whole is None:
         warnings.append("No reflux was found that ends the construction exactly on a stage.")

@@ -304,7 +304,7 @@ def changeover(tower: Tower, located: dict[int, int], number: int, section: Arra
 
 
 def _own_phase(stream: SideStream, stage: Stage) -> Array:
-    return stage.liquid if stream.phase == "liquid" else stage.vapor
+    return stream.drawn_from(stage.liquid, stage.vapor)
 
 
 def _tolerance(tower: Tower, stage: Stage) -> float:

@@ -59,8 +59,32 @@ def draws_settled(case: Case, tower: Tower, column: Construction) -> Tower:
             continue
         path, component, fraction = target
         stage, bound = column.stages[int(at) - 1], case.specs[path]
-        found = (stage.liquid if stream.phase == "liquid" else stage.vapor)[component]
+        found = stream.drawn_from(stage.liquid, stage.vapor)[component]
         broken = isinstance(bound, Range) and (found < fraction) == (bound.min is not None)
         streams[index] = stream.at(max(stream.earliest, int(at) - bool(broken)))
     changed = any(new is not old for new, old in zip(streams, tower.streams, strict=True))
     return replace(tower, streams=tuple(streams)) if changed else tower
+
+
+def better_draw_stages(case: Case, tower: Tower, column: Construction) -> dict[int, int]:
+    """For each draw that a composition places, its stage or the neighbour nearer to that."""
+    located = {}
+    for index, stream in enumerate(tower.streams):
+        if stream.earliest == stream.latest or (target := _target(case, stream)) is None:
+            continue
+        path, component, _ = target
+        at, misses = column.located[index], {}
+        for number in (at, at - 1, at + 1):
+            if stream.earliest <= number <= min(stream.latest or math.inf, len(column.stages) - 1):
+                stage = column.stages[number - 1]
+                misses[number] = _miss(
+                    case.specs[path], stream.drawn_from(stage.liquid, stage.vapor)[component]
+                )
+        located[index] = min(misses, key=misses.__getitem__, default=at)
+    return located
+
+
+def _miss(wanted: float | Range, found: float) -> float:
+    if not isinstance(wanted, Range):
+        return abs(found - wanted)
+    return max((wanted.min or 0.0) - found, found - (wanted.max or 1.0), 0.0)

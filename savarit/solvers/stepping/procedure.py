@@ -1,13 +1,20 @@
 """The whole design procedure for a case."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 from savarit import watch
 from savarit.case import Case
 from savarit.errors import InvalidCaseError
 from savarit.solvers.profile import Array
 from savarit.solvers.stepping.construction import Construction
+from savarit.solvers.stepping.drawing import (
+    Guide,
+    drawing_reflux,
+    drawing_stages,
+    feeds_off_the_rule,
+)
 from savarit.solvers.stepping.matching import matched_reflux, matched_stages
 from savarit.solvers.stepping.placing import draws_settled, with_rules
 from savarit.solvers.stepping.search import best_distillate, whole_stages
@@ -31,12 +38,22 @@ class Procedure:
     column: Construction
     whole: Construction | None
     used: tuple[str, ...]
+    # By name, where eq. 6 would put a feed that could not be left there.
+    off_the_rule: dict[str, int] = field(default_factory=dict)
 
 
 def run_procedure(
-    case: Case, tower: Tower, molar_mass: Array, reflux_ratio: float | None, capped: bool
+    case: Case,
+    tower: Tower,
+    molar_mass: Array,
+    reflux_ratio: float | None,
+    capped: bool,
+    guide: Callable[[tuple[str, ...]], Guide | None] | None = None,
 ) -> Procedure:
-    """Without ``reflux_ratio``, the case's stage count sets it. ``capped`` forbids raising it."""
+    """Without ``reflux_ratio``, the case's stage count sets it. ``capped`` forbids raising it.
+
+    ``guide`` is asked, with the specifications used, where side draws need a start.
+    """
     feed = tower.feed
     z = feed / feed.sum()
     volatility = (tower.equilibrium.bubble(tower.pressure(1), z)[0] + 1e-300) / (z + 1e-300)
@@ -46,36 +63,39 @@ def run_procedure(
     start = separation.first_distillate()
     require_right_way(case, tower, separation, start)
     stages = case.column.stages if isinstance(case.column.stages, int) else None
-    if reflux_ratio is None:
-        if stages is None:
-            raise InvalidCaseError(
-                "specs.reflux_ratio: stepping needs a reflux. Give reflux_ratio or reflux_factor, "
-                "or a fixed column.stages for which to find it."
-            )
-        column = _whole(
-            case, tower, separation, stages, _any_column(case, tower, separation, start)
+    if reflux_ratio is None and stages is None:
+        raise InvalidCaseError(
+            "specs.reflux_ratio: stepping needs a reflux. Give reflux_ratio or reflux_factor, "
+            "or a fixed column.stages for which to find it."
         )
+    near = guide(used) if guide and case.draws and _can_match(tower, separation) else None
+    guided = near and drawing_stages(case, tower, separation, near)
+    if reflux_ratio is None:
+        assert stages is not None
+        column = guided or _any_column(case, tower, separation, start)
+        column = _whole(case, tower, separation, stages, column)
         require_ends_on(column, stages, separation)
         return Procedure(tower, separation, column, column, used)
     watch.announce("Searching for the distillate")
-    column = _at_reflux(case, tower, separation, reflux_ratio, start)
-    if (settled := draws_settled(case, tower, column)) is not tower:
+    column = guided or _at_reflux(case, tower, separation, reflux_ratio, start)
+    if not guided and (settled := draws_settled(case, tower, column)) is not tower:
         tower, column = (
             settled,
             best_distillate(settled, separation, reflux_ratio, column.distillate),
         )
     require_ends(case, separation, column)
+    off_the_rule = feeds_off_the_rule(tower, separation, column) if guided else {}
     above = len(column.stages)
     nearest = above if capped else max(2, math.floor(column.count + 0.5))
     for count in [stages] if stages else sorted({nearest, above}):
         whole = _whole(case, tower, separation, count, column)
         if ends_on(whole, count):
-            return Procedure(tower, separation, column, whole, used)
-    return Procedure(tower, separation, column, None, used)
+            return Procedure(tower, separation, column, whole, used, off_the_rule)
+    return Procedure(tower, separation, column, None, used, off_the_rule)
 
 
-def _can_match(case: Case, tower: Tower, separation: Separation) -> bool:
-    return bool(separation.non_keys) and not case.draws and not tower.interpolated
+def _can_match(tower: Tower, separation: Separation) -> bool:
+    return bool(separation.non_keys) and not tower.interpolated
 
 
 def _matches_first(separation: Separation) -> bool:
@@ -88,7 +108,7 @@ def _matches_first(separation: Separation) -> bool:
 def _at_reflux(
     case: Case, tower: Tower, separation: Separation, reflux_ratio: float, start: Array
 ) -> Construction:
-    can_match = _can_match(case, tower, separation)
+    can_match = _can_match(tower, separation) and not case.draws
     at_once = can_match and _matches_first(separation)
     if at_once and (found := matched_stages(tower, separation, reflux_ratio, start)):
         return found
@@ -107,9 +127,9 @@ def _whole(
     side streams are held, where they are on either side of the jump.
     """
     watch.announce(f"Varying the reflux for {stages} stages")
-    can_match = _can_match(case, tower, separation) and not near.stop
-    if can_match and _matches_first(separation):
-        found = _rematched(tower, separation, stages, near)
+    can_match = _can_match(tower, separation) and not near.stop
+    if can_match and (case.draws or _matches_first(separation)):
+        found = _rematched(case, tower, separation, stages, near)
         if found or len(separation.non_keys) > 1:
             return found or near
     column = whole_stages(tower, separation, stages, near.reflux_ratio, near.distillate, passes=10)
@@ -125,15 +145,16 @@ def _whole(
             )
     ended = [done for done in tries[1:] if ends_on(done, stages)]
     if can_match and not ended:
-        return _rematched(tower, separation, stages, near) or column
+        return _rematched(case, tower, separation, stages, near) or column
     return min(ended, key=lambda done: done.reflux_ratio, default=column)
 
 
 def _rematched(
-    tower: Tower, separation: Separation, stages: int, near: Construction
+    case: Case, tower: Tower, separation: Separation, stages: int, near: Construction
 ) -> Construction | None:
     stretch = 1 if abs(stages - near.count) < 1 else stages / near.count
-    return matched_reflux(_held(tower, near, stages, stretch), separation, stages, near)
+    match = drawing_reflux if case.draws else matched_reflux
+    return match(_held(tower, near, stages, stretch), separation, stages, near)
 
 
 def _held(tower: Tower, column: Construction, stages: int, stretch: float) -> Tower:

@@ -1,0 +1,43 @@
+"""Where the search of a construction with side draws begins."""
+
+from typing import Any
+
+import numpy as np
+
+from savarit.case import Case, Range
+from savarit.case.column import SIDE_STREAMS
+from savarit.errors import InfeasibleError, NotConvergedError
+from savarit.solvers.stepping.drawing import Guide
+from savarit.solvers.stepping.separation import limit_of
+from savarit.solvers.task import design_task
+from savarit.studies.design import run_design
+
+
+def shortest_column(case: Case, reflux_ratio: float | None, used: tuple[str, ...]) -> Guide | None:
+    """The fewest stages that meet the specifications ``used`` at this reflux; without one, the
+    least reflux for the case's stages. None if the optimiser finds no such column."""
+    tables = case.to_dict()
+    tables["specs"] = {path: _asked(path, case.specs[path]) for path in used}
+    tables["design"] = {"minimize": "reflux_ratio" if reflux_ratio is None else "stages"}
+    if reflux_ratio is not None:
+        tables["specs"]["reflux_ratio"] = reflux_ratio
+        tables.get("column", {}).pop("stages", None)
+    try:
+        data = run_design(design_task(Case.from_dict(tables)), "bundled")[0]
+    except (InfeasibleError, NotConvergedError):
+        return None
+    streams = [data["distillate"], *data["draws"].values(), data["bottoms"]]
+    products = np.array([list(stream["component_flow"].values()) for stream in streams])
+    locations = tuple(stream["stage"] for kind in SIDE_STREAMS for stream in data[kind].values())
+    return Guide(products, data["reflux_ratio"], data["stages"], locations)
+
+
+def _asked(path: str, given: float | Range) -> Any:
+    """The distillate is met exactly. Whole stages cannot meet the other products exactly too."""
+    is_purity = limit_of(given, True) >= 0.5
+    value = limit_of(given, is_purity)
+    if path.startswith("distillate") or not ("composition" in path or "recovery" in path):
+        return value
+    if isinstance(given, Range) and (given.min is None or given.max is None):
+        is_purity = given.max is None
+    return {"min" if is_purity else "max": value}

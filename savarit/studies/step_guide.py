@@ -1,4 +1,4 @@
-"""Where the search of a construction with side draws begins."""
+"""A solved column from which a hard construction is searched."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ import numpy as np
 from savarit.case import Case, Range
 from savarit.case.column import SIDE_STREAMS
 from savarit.errors import InfeasibleError, NotConvergedError
-from savarit.solvers.stepping.drawing import Guide
+from savarit.solvers.stepping.guided import Guide
 from savarit.solvers.stepping.separation import limit_of
 from savarit.solvers.task import design_task
 from savarit.studies.design import run_design

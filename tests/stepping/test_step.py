@@ -75,7 +75,29 @@ def ternary_with_a_draw() -> Case:
     return savarit.load(CASES / "ternary" / "case-02.toml", {"draws.side": draw} | recoveries)
 
 
-OTHERS = {"five components": hydrocarbons, "ternary with a draw": ternary_with_a_draw}
+def unlike_feeds() -> Case:
+    """Neither the search from the top nor the matching of non-keys finds this one."""
+    volatility = {"a": 1.0, "b": 0.62, "c": 0.277, "d": 0.133}
+    feeds = {"main": (0.2, 0.39, 0.35, 0.06), "other": (0.002, 0.763, 0.009, 0.226)}
+    return Case(
+        thermo={
+            "components": list(volatility),
+            "model": "constant-alpha",
+            "volatility": volatility,
+        },
+        feeds={
+            name: {"flow": 1.0, "composition": dict(zip(volatility, z, strict=True)), "q": 1}
+            for name, z in feeds.items()
+        },
+        specs={"distillate.recovery.a": 0.846, "bottoms.recovery.c": 0.855, "reflux_ratio": 0.54},
+    )
+
+
+OTHERS = {
+    "five components": hydrocarbons,
+    "ternary with a draw": ternary_with_a_draw,
+    "unlike feeds": unlike_feeds,
+}
 
 
 @pytest.mark.parametrize("name", [*VARIANTS, *OTHERS])

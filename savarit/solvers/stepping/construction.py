@@ -21,7 +21,7 @@ class Construction:
 
     ``bottoms`` holds the flows by the overall balance. A construction that stopped at a pinch, or
     where a flow dried up, has a ``stop`` that says so. One cut short at a given count of stages
-    has a ``share`` above 1.
+    has a ``share`` above 1. One that is ``guided`` was searched from a solved column.
     """
 
     distillate: Array
@@ -34,6 +34,7 @@ class Construction:
     share: float
     stop: str = ""
     pinch: Stage | None = None
+    guided: bool = False
 
     @property
     def count(self) -> float:

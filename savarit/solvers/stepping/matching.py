@@ -2,7 +2,7 @@
 
 Stepping down magnifies any error in a heavy non-key, so with several non-keys a search at the
 residue has little room. At the feed, each component is met from the side where it is well behaved.
-Columns with side draws have more unknowns, and are in ``drawing.py``.
+Columns with side draws have more unknowns, and are in ``guided.py``.
 """
 
 import math

@@ -3,17 +3,18 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 
 from savarit import watch
 from savarit.case import Case
 from savarit.errors import InvalidCaseError
 from savarit.solvers.profile import Array
 from savarit.solvers.stepping.construction import Construction
-from savarit.solvers.stepping.drawing import (
+from savarit.solvers.stepping.guided import (
     Guide,
-    drawing_reflux,
-    drawing_stages,
     feeds_off_the_rule,
+    guided_reflux,
+    guided_stages,
 )
 from savarit.solvers.stepping.matching import matched_reflux, matched_stages
 from savarit.solvers.stepping.placing import draws_settled, with_rules
@@ -52,7 +53,7 @@ def run_procedure(
 ) -> Procedure:
     """Without ``reflux_ratio``, the case's stage count sets it. ``capped`` forbids raising it.
 
-    ``guide`` is asked, with the specifications used, where side draws need a start.
+    ``guide`` is asked, with the specifications used, for a start where the searches have none.
     """
     feed = tower.feed
     z = feed / feed.sum()
@@ -68,23 +69,27 @@ def run_procedure(
             "specs.reflux_ratio: stepping needs a reflux. Give reflux_ratio or reflux_factor, "
             "or a fixed column.stages for which to find it."
         )
-    near = guide(used) if guide and case.draws and _can_match(tower, separation) else None
-    guided = near and drawing_stages(case, tower, separation, near)
+
+    @cache
+    def guided() -> Construction | None:
+        near = guide(used) if guide and _can_match(tower, separation) else None
+        return None if near is None else guided_stages(case, tower, separation, near)
+
     if reflux_ratio is None:
         assert stages is not None
-        column = guided or _any_column(case, tower, separation, start)
+        column = _any_column(case, tower, separation, start, guided)
         column = _whole(case, tower, separation, stages, column)
         require_ends_on(column, stages, separation)
         return Procedure(tower, separation, column, column, used)
     watch.announce("Searching for the distillate")
-    column = guided or _at_reflux(case, tower, separation, reflux_ratio, start)
-    if not guided and (settled := draws_settled(case, tower, column)) is not tower:
+    column = _at_reflux(case, tower, separation, reflux_ratio, start, guided)
+    off_the_rule = feeds_off_the_rule(tower, separation, column) if column.guided else {}
+    if not column.guided and (settled := draws_settled(case, tower, column)) is not tower:
         tower, column = (
             settled,
             best_distillate(settled, separation, reflux_ratio, column.distillate),
         )
     require_ends(case, separation, column)
-    off_the_rule = feeds_off_the_rule(tower, separation, column) if guided else {}
     above = len(column.stages)
     nearest = above if capped else max(2, math.floor(column.count + 0.5))
     for count in [stages] if stages else sorted({nearest, above}):
@@ -106,15 +111,25 @@ def _matches_first(separation: Separation) -> bool:
 
 
 def _at_reflux(
-    case: Case, tower: Tower, separation: Separation, reflux_ratio: float, start: Array
+    case: Case,
+    tower: Tower,
+    separation: Separation,
+    reflux_ratio: float,
+    start: Array,
+    guided: Callable[[], Construction | None],
 ) -> Construction:
-    can_match = _can_match(tower, separation) and not case.draws
-    at_once = can_match and _matches_first(separation)
-    if at_once and (found := matched_stages(tower, separation, reflux_ratio, start)):
+    def from_both_ends() -> Construction | None:
+        if not _can_match(tower, separation):
+            return None
+        matched = None if case.draws else matched_stages(tower, separation, reflux_ratio, start)
+        return matched or guided()
+
+    at_once = bool(case.draws) or _matches_first(separation)
+    if at_once and (found := from_both_ends()):
         return found
     column = best_distillate(tower, separation, reflux_ratio, start)
-    if can_match and not at_once and (column.stop or column.distance > FARTHEST):
-        return matched_stages(tower, separation, reflux_ratio, start) or column
+    if not at_once and (column.stop or column.distance > FARTHEST or column.overdrawn.max() > 1e-7):
+        return from_both_ends() or column
     return column
 
 
@@ -128,7 +143,7 @@ def _whole(
     """
     watch.announce(f"Varying the reflux for {stages} stages")
     can_match = _can_match(tower, separation) and not near.stop
-    if can_match and (case.draws or _matches_first(separation)):
+    if can_match and (near.guided or _matches_first(separation)):
         found = _rematched(case, tower, separation, stages, near)
         if found or len(separation.non_keys) > 1:
             return found or near
@@ -153,7 +168,7 @@ def _rematched(
     case: Case, tower: Tower, separation: Separation, stages: int, near: Construction
 ) -> Construction | None:
     stretch = 1 if abs(stages - near.count) < 1 else stages / near.count
-    match = drawing_reflux if case.draws else matched_reflux
+    match = guided_reflux if case.draws or near.guided else matched_reflux
     return match(_held(tower, near, stages, stretch), separation, stages, near)
 
 
@@ -165,10 +180,16 @@ def _held(tower: Tower, column: Construction, stages: int, stretch: float) -> To
     return tower.placed(locations)
 
 
-def _any_column(case: Case, tower: Tower, separation: Separation, start: Array) -> Construction:
+def _any_column(
+    case: Case,
+    tower: Tower,
+    separation: Separation,
+    start: Array,
+    guided: Callable[[], Construction | None],
+) -> Construction:
     """A column that ends, at whatever reflux, to vary from."""
     for reflux_ratio in (3.0, 30.0, 1000.0):
-        column = _at_reflux(case, tower, separation, reflux_ratio, start)
+        column = _at_reflux(case, tower, separation, reflux_ratio, start, guided)
         if not column.stop and column.distance < FARTHEST:
             break
     return column

@@ -1,6 +1,6 @@
-"""The products at which the two ends of a column with side draws agree on its main feed's stage.
+"""Both products at which the two ends of a column agree, searched from a solved column near it.
 
-What a draw takes is known only once its stage is stepped, so the bottoms do not follow from the
+What a draw takes is known only once its stage is stepped, so the bottoms need not follow from the
 distillate. Both are searched, as logarithms, together with the reboiler's duty.
 """
 
@@ -41,7 +41,7 @@ class Guide:
     locations: tuple[int, ...]
 
 
-def drawing_reflux(
+def guided_reflux(
     tower: Tower, separation: Separation, stages: int, near: Construction
 ) -> Construction | None:
     """The column of exactly ``stages``, in a tower whose side streams are all placed."""
@@ -49,7 +49,7 @@ def drawing_reflux(
     return _solve(tower, separation, products, with_more_reflux(near.reflux_ratio, stages))
 
 
-def drawing_stages(
+def guided_stages(
     case: Case, tower: Tower, separation: Separation, guide: Guide
 ) -> Construction | None:
     """The column at the guide's reflux, its side streams moved until their rules leave them be.
@@ -126,7 +126,7 @@ def _solve(
             _unmet(d, flows[0 if d.product == "distillate" else -1]) for d in separation.demands
         ]
         balance = np.log(leaving[present] / feed[present])
-        return np.r_[joint.gaps, joint.heat_gap, balance, unmet], joint.column
+        return np.r_[joint.gaps, joint.heat_gap, balance, unmet], replace(joint.column, guided=True)
 
     return closed(attempt, first.size + 2)
 

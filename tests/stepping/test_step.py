@@ -108,7 +108,7 @@ def test_whole_stages_solve_the_columns_equations(name: str) -> None:
     for stepped, stage in zip(whole["profile"], solved["profile"], strict=True):
         assert stepped["x"] == pytest.approx(stage["x"], abs=2e-6)
         for key in ("liquid_flow", "vapor_flow", "temperature"):
-            assert stepped[key] == pytest.approx(stage[key], rel=1e-5)
+            assert stepped[key] == (stage[key] and pytest.approx(stage[key], rel=1e-5))
     for unit in ("condenser", "reboiler"):
         assert whole[unit]["duty"] == pytest.approx(solved[unit]["duty"], rel=1e-5)
 

@@ -17,7 +17,7 @@ from savarit.solvers.numerics.problem import Effort
 from savarit.solvers.operating import BLOCKED, Operator, Trial
 from savarit.solvers.posing import ColumnProblem, pose
 from savarit.solvers.relaxed import Relaxation, relax
-from savarit.solvers.restarts import best_of_restarts
+from savarit.solvers.restarts import best_of_restarts, from_sharp_cuts
 from savarit.solvers.search import Rank, Search, better
 from savarit.solvers.starts.estimate import Estimate
 from savarit.solvers.starts.steady import STEPPING, SWEEPS, set_draws, sweep
@@ -225,6 +225,19 @@ class Designer:
             if best.status != "solved" or not self._acquit_neighbours(best):
                 return best
 
+    def search_other_valley(self) -> None:
+        """Search again if a second start finds a better operation of the best layout."""
+        best = self.ranked()[0]
+        if best.status != "solved":
+            return
+        others = from_sharp_cuts(self.task, best, self.route, self.effort)
+        solved = (trial for trial in others if trial.status == "solved")
+        other = min(solved, key=lambda trial: trial.objective, default=best)
+        if _is_gain(other.objective, best.objective):
+            # Trials from the first valley would lead the search back into it.
+            self.trials, self._poorly_started = {best.layout: other}, []
+            self.search()
+
     def _acquit_neighbours(self, best: Trial) -> bool:
         """Try again, from the best design, its neighbours that fell short from a poorer start."""
         acquitted = False
@@ -251,6 +264,11 @@ class Designer:
         for layout in np.argsort([distance(centre, layout) for layout in layouts], kind="stable"):
             self.rank(layouts[layout])
         return self.search() if layouts else self.ranked()[0]
+
+
+def _is_gain(objective: float, on: float) -> bool:
+    """Beyond what two solves of one flat optimum differ by."""
+    return objective < on - 1e-5 * abs(on)
 
 
 def _is_usable(given: Conditions, pressure: float) -> bool:

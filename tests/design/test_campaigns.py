@@ -74,3 +74,16 @@ def test_a_dry_stage_is_carried_from_layout_to_layout():
     first, every = savarit.design(case), savarit.design(case, exhaustive=True)
     assert every["optimality"] == "best of all"
     assert every["solver.ipopt_iterations"] == first["solver.ipopt_iterations"]
+
+
+def test_a_second_valley_in_the_distillate_is_found():
+    """The cost rises with the pentane sent overhead, then falls again where nearly all of it is."""
+    case = random_design(87).updated({"column.stages": 45, "feeds.main.stage": 23})
+    free = savarit.design(case)
+    held = savarit.simulate(
+        savarit.Case.from_dict(
+            case.to_dict() | {"specs": {"distillate.feed_ratio": 0.655, "reflux_ratio": 0.7}}
+        )
+    )
+    assert all(held[path] >= wanted.min for path, wanted in case.specs.items())
+    assert free["objective"] < held["cost.total"] < 11_600

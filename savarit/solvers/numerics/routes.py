@@ -21,7 +21,28 @@ _OPTIONS = {
     "bound_frac": 1e-4,
     "bound_relax_factor": 0.0,
     "bound_mult_init_method": "mu-based",
+    # The watchdog takes steps unchecked. At residuals of 1e75 a factorisation takes seconds.
+    "watchdog_shortened_iter_trigger": 0,
 }
+_PATIENCE = 25
+
+
+class _Lost(Exception):
+    """Ends IPOPT from inside a callback."""
+
+
+class _Straying:
+    """IPOPT seldom comes back once an equation has been out by the size of its own terms for many
+    iterations, and out there each one takes many times as long."""
+
+    def __init__(self, patience: int) -> None:
+        self.patience, self.iterations, self._astray = patience, 0, 0
+
+    def note(self, residuals: Array) -> None:
+        self.iterations += 1
+        self._astray = self._astray + 1 if np.abs(residuals).max() > 1 else 0
+        if self._astray > self.patience:
+            raise _Lost
 
 
 def run_optimizer(problem: Problem, route: str, limit: int = 150) -> bool:
@@ -38,8 +59,13 @@ def run_optimizer(problem: Problem, route: str, limit: int = 150) -> bool:
     if route not in ROUTES:
         return _through_pyomo(problem, route, sizes, weights, objective, options)
     free = problem.free
-    nlp = _scaled_nlp(problem, sizes, weights, objective)
-    solution = run_ipopt(nlp, route, options | {"nlp_scaling_method": "none"})
+    straying = _Straying(max(_PATIENCE, limit // 5))
+    nlp = _scaled_nlp(problem, sizes, weights, objective, straying)
+    try:
+        solution = run_ipopt(nlp, route, options | {"nlp_scaling_method": "none"})
+    except _Lost:
+        problem.effort.ipopt += straying.iterations
+        return False
     problem.effort.ipopt += solution.iterations
     if solution.status not in ("optimal", "acceptable"):
         return False
@@ -47,7 +73,9 @@ def run_optimizer(problem: Problem, route: str, limit: int = 150) -> bool:
     return True
 
 
-def _scaled_nlp(problem: Problem, sizes: Array, weights: Array, objective: Array) -> Nlp:
+def _scaled_nlp(
+    problem: Problem, sizes: Array, weights: Array, objective: Array, straying: _Straying
+) -> Nlp:
     system, free = problem.system, problem.free
     pattern = pattern_of(system, free)
     values, units = problem.values.copy(), sizes[free]
@@ -64,6 +92,11 @@ def _scaled_nlp(problem: Problem, sizes: Array, weights: Array, objective: Array
         values[pattern.variables] = x * units
         return values
 
+    def jacobian(x: Array) -> Array:
+        residuals, entries = system.linearize(at(x))
+        straying.note(residuals * weights)
+        return pattern.entries(entries) * jacobian_scale
+
     def hessian(x: Array, _: float, multipliers: Array) -> Array:
         entries = system.hessian(at(x), multipliers * weights)[kept]
         return np.bincount(places, entries, len(rows)) * hessian_scale
@@ -77,7 +110,7 @@ def _scaled_nlp(problem: Problem, sizes: Array, weights: Array, objective: Array
         objective=lambda x: float(gradient @ x),
         gradient=lambda x: gradient,
         constraints=lambda x: system.residuals(at(x)) * weights,
-        jacobian=lambda x: pattern.entries(system.linearize(at(x))[1]) * jacobian_scale,
+        jacobian=jacobian,
         jacobian_pattern=(pattern.rows, pattern.columns),
         hessian=hessian,
         hessian_pattern=(rows, columns),

@@ -1,11 +1,13 @@
 """One column stepped from a given distillate down to the residue, and how near it lands."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
+from savarit.errors import NotConvergedError
 from savarit.solvers.profile import Array
 from savarit.solvers.stepping.geometry import Keys
 from savarit.solvers.stepping.march import Descent, Stage
@@ -73,7 +75,10 @@ def construct(
     descent = Descent(tower, separation.keys, distillate, reflux_ratio)
     stages: list[Stage] = []
     share, stop, pinch = math.inf, "", None
-    for stage in descent:
+    for stage in _to_a_dead_end(descent):
+        if stage is None:
+            stop = f"finds no next stage under stage {len(stages)}"
+            break
         if stages and not (stage.vapor_flow > 0 and stages[-1].liquid_flow > 0):
             stop = f"has no vapour or no liquid left under stage {len(stages)}"
             break
@@ -108,6 +113,16 @@ def construct(
         stop,
         pinch,
     )
+
+
+def _to_a_dead_end(descent: Descent) -> Iterator[Stage | None]:
+    """None stands for a stage that cannot be stepped, which must not end the search for others."""
+    stages = iter(descent)
+    yield next(stages)
+    try:
+        yield from stages
+    except NotConvergedError:
+        yield None
 
 
 def drawn(tower: Tower, located: dict[int, int], stages: list[Stage]) -> Array:

@@ -17,7 +17,7 @@ from savarit.solvers.numerics.problem import Effort
 from savarit.solvers.operating import BLOCKED, Operator, Trial
 from savarit.solvers.posing import ColumnProblem, pose
 from savarit.solvers.relaxed import Relaxation, relax
-from savarit.solvers.restarts import best_of_restarts, from_sharp_cuts
+from savarit.solvers.restarts import best_of_restarts, other_valleys, with_distillate_of
 from savarit.solvers.search import Rank, Search, better
 from savarit.solvers.starts.estimate import Estimate
 from savarit.solvers.starts.steady import STEPPING, SWEEPS, set_draws, sweep
@@ -172,8 +172,7 @@ class Designer:
             given = self.task.conditions
             moved = conditions(given.case.updated_si({"column.pressure": pressure}), given.mixture)
             task = replace(self.task, conditions=replace(moved, case=given.case))
-            rival = Designer(task, self.route, self.level, self.space)
-            rival.effort = self.effort
+            rival = self._rival(task)
             rival._start_at_nominal(every_order=False)
             mine, theirs = (each.rank(each.ranked()[0].layout) for each in (self, rival))
             if better(theirs, mine):
@@ -225,18 +224,30 @@ class Designer:
             if best.status != "solved" or not self._acquit_neighbours(best):
                 return best
 
-    def search_other_valley(self) -> None:
-        """Search again if a second start finds a better operation of the best layout."""
+    def search_other_valleys(self) -> None:
+        """Search from each other optimum of the best layout, and keep the better of each layout."""
         best = self.ranked()[0]
         if best.status != "solved":
             return
-        others = from_sharp_cuts(self.task, best, self.route, self.effort)
-        solved = (trial for trial in others if trial.status == "solved")
-        other = min(solved, key=lambda trial: trial.objective, default=best)
-        if _is_gain(other.objective, best.objective):
-            # Trials from the first valley would lead the search back into it.
-            self.trials, self._poorly_started = {best.layout: other}, []
-            self.search()
+        for other in other_valleys(self.task, best, self.route, self.effort):
+            # At other layouts the valley may open into the first, so its distillate is held while
+            # the layout that suits it is found.
+            held = self._rival(with_distillate_of(self.task, other))
+            held.evaluate(other.layout, replace(other, active={}))
+            suited, rival = held.search(), self._rival(self.task)
+            rival.trials[other.layout] = other
+            if suited.status == "solved" and suited.layout != other.layout:
+                rival.evaluate(suited.layout, replace(suited, active={}))
+            if better(rival.rank(rival.search().layout), self.rank(self.ranked()[0].layout)):
+                for layout, trial in rival.trials.items():
+                    if layout not in self.trials or rival.rank(layout) < self.rank(layout):
+                        self.trials[layout] = trial
+
+    def _rival(self, task: Task) -> "Designer":
+        """One with none of these trials, which would lead its search back to this valley."""
+        rival = Designer(task, self.route, self.level, self.space)
+        rival.effort = self.effort
+        return rival
 
     def _acquit_neighbours(self, best: Trial) -> bool:
         """Try again, from the best design, its neighbours that fell short from a poorer start."""
@@ -264,11 +275,6 @@ class Designer:
         for layout in np.argsort([distance(centre, layout) for layout in layouts], kind="stable"):
             self.rank(layouts[layout])
         return self.search() if layouts else self.ranked()[0]
-
-
-def _is_gain(objective: float, on: float) -> bool:
-    """Beyond what two solves of one flat optimum differ by."""
-    return objective < on - 1e-5 * abs(on)
 
 
 def _is_usable(given: Conditions, pressure: float) -> bool:

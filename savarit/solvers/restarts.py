@@ -1,9 +1,11 @@
 """Fresh starts at other distillate rates, where one layout may have several local optima."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from savarit.models.shape import Limit
 from savarit.solvers.numerics.problem import Effort
 from savarit.solvers.operating import Operator, Trial
 from savarit.solvers.posing import pose
@@ -14,8 +16,9 @@ from savarit.solvers.task import Task
 
 _SHARES = (0.5, 0.25, 0.75, 0.1, 0.9)
 _REFLUX_RATIOS = (3.0, 8.0, 1.5, 20.0, 0.7)
-# A cut nearer than this share of the feed lies in the same valley.
-_APART = 0.005
+# As shares of the feed: distillates nearer than the first lie in one valley, and within the second
+# of a cut no component goes both ways.
+_APART, _SHARP = 0.002, 0.02
 
 
 def best_of_restarts(task: Task, trial: Trial, route: str, effort: Effort | None) -> Trial:
@@ -45,26 +48,36 @@ def best_of_restarts(task: Task, trial: Trial, route: str, effort: Effort | None
     return trial
 
 
-def from_sharp_cuts(task: Task, trial: Trial, route: str, effort: Effort) -> Iterator[Trial]:
-    """The optimum again, from the sharp cut on each side, if no limits hold the distillate.
+def other_valleys(task: Task, trial: Trial, route: str, effort: Effort) -> Iterator[Trial]:
+    """Optima of this layout at other distillates, reached from the sharp cut on each side.
 
-    A middle component that may go either way changes both ends' temperatures, and with them the
+    A middle component that may go either way changes the pinches, both ends' temperatures and the
     utilities. The cost can then have a second valley where nearly all of it goes one way.
     """
-    case, given, state = task.case, task.conditions, trial.state
+    case, given = task.case, task.conditions
     has_ends = "none" not in (case.column.condenser, case.column.reboiler)
-    if len(trial.active) >= 2 or case.draws or not has_ends:
+    if case.draws or not has_ends or np.count_nonzero(given.component_flow) < 3:
         return
-    if pose(task, trial.layout, effort).freedom != 2:
-        return
-    overflow = Overflow(given)
-    distillate, reflux = state.values[[state.column.vapor[0], state.column.liquid[0]]]
+    overflow, distillate = Overflow(given), _distillate(trial)
     cuts = np.cumsum(given.component_flow[np.argsort(-overflow.ln_k)])[:-1]
+    is_sharp = np.abs(cuts - distillate).min() < _SHARP * given.flow
+    if (is_sharp and len(trial.active) >= 2) or pose(task, trial.layout, effort).freedom != 2:
+        return
+    reflux = float(trial.state.values[trial.state.column.liquid[0]])
     for cut in (*cuts[cuts < distillate][-1:], *cuts[cuts > distillate][:1]):
-        if abs(cut - distillate) > _APART * given.flow:
-            problem = pose(task, trial.layout, effort)
-            start = cut + 0.1 * (distillate - cut)
-            sweep(
-                problem, overflow, Operation(start, 1.2 * reflux + max(distillate - start, 0), ())
-            )
-            yield Operator(problem, SWEEPS, route).from_steady_state(ipopt_first=False)
+        if abs(cut - distillate) < _APART * given.flow:
+            continue
+        problem, start = pose(task, trial.layout, effort), cut + 0.1 * (distillate - cut)
+        sweep(problem, overflow, Operation(start, 1.2 * reflux + max(distillate - start, 0), ()))
+        other = Operator(problem, SWEEPS, route).from_steady_state(ipopt_first=False)
+        if other.status == "solved" and abs(_distillate(other) - distillate) > _APART * given.flow:
+            yield other
+
+
+def with_distillate_of(task: Task, trial: Trial) -> Task:
+    held = Limit(("distillate", "flow"), "value", 1, False)
+    return replace(task, limits=task.limits | {held: _distillate(trial)})
+
+
+def _distillate(trial: Trial) -> float:
+    return float(trial.state.values[trial.state.column.vapor[0]])

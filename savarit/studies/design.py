@@ -97,7 +97,7 @@ def _search(
         if not near or near.status != "solved":
             designer.start()
         designer.search()
-        designer.search_other_valley()
+        designer.search_other_valleys()
         designer.try_all(layouts)
         while (found := _best_checked(designer, only_first=True)) is None:
             best = designer.search()

@@ -87,3 +87,10 @@ def test_a_second_valley_in_the_distillate_is_found():
     )
     assert all(held[path] >= wanted.min for path, wanted in case.specs.items())
     assert free["objective"] < held["cost.total"] < 11_600
+
+
+def test_a_second_valley_that_is_better_only_at_other_layouts_is_found():
+    """With most of the 2-propanol overhead, a lower feed and fewer stages are 3 % cheaper."""
+    case = random_design(241)
+    there = savarit.design(case.updated({"column.stages": 34, "feeds.main.stage": 21}))
+    assert savarit.design(case)["objective"] <= there["objective"] * (1 + 1e-9) < 130

@@ -1,5 +1,7 @@
 """Solves a fully specified column."""
 
+from dataclasses import replace
+
 from savarit.models.layout import Layout
 from savarit.solvers.numerics.bounds import crossed_bounds
 from savarit.solvers.numerics.newton import converge
@@ -13,6 +15,14 @@ from savarit.solvers.task import Task
 from savarit.solvers.transfer import Snapshot, set_from, snapshot
 
 WARM = "the previous solution"
+_FLOWS = (
+    "reflux_ratio",
+    "reflux.flow",
+    "distillate.flow",
+    "distillate.feed_ratio",
+    "bottoms.flow",
+    "bottoms.feed_ratio",
+)
 
 
 def rate(
@@ -41,7 +51,16 @@ def rate(
         return _solved(problem, start)
     problem.values[:] = steady
     trial = Operator(problem, start, route).from_steady_state()
-    return trial if trial.status == "solved" else best_of_restarts(task, trial, route, effort)
+    if trial.status != "solved":
+        trial = best_of_restarts(task, trial, route, effort)
+    return replace(trial, status="failed") if _is_stuck(task, trial) else trial
+
+
+def _is_stuck(task: Task, trial: Trial) -> bool:
+    """Flows alone are out of reach only where a stage runs dry. Else the path has folded back."""
+    only_flows = all(limit.name in _FLOWS for limit in task.limits)
+    runs_out = any(not name.startswith("margin") for name in trial.active)
+    return trial.status == "infeasible" and only_flows and not runs_out
 
 
 def _within_bounds(problem: ColumnProblem) -> bool:

@@ -94,3 +94,9 @@ def test_a_second_valley_that_is_better_only_at_other_layouts_is_found():
     case = random_design(241)
     there = savarit.design(case.updated({"column.stages": 34, "feeds.main.stage": 21}))
     assert savarit.design(case)["objective"] <= there["objective"] * (1 + 1e-9) < 130
+
+
+def test_a_rating_whose_path_folds_back_is_not_called_infeasible():
+    """The bottoms pass an azeotrope as the reflux falls. Every stage is far from dry."""
+    with pytest.raises(savarit.NotConvergedError, match="No steady state"):
+        savarit.simulate(random_rating(3012))

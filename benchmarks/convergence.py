@@ -14,7 +14,7 @@ import machine
 
 machine.use_one_thread()
 
-from random_columns import random_design, random_pinched_design, random_rating  # noqa: E402
+from random_columns import random_design_with_source, random_pinched_design, random_rating  # noqa: E402
 
 import savarit  # noqa: E402
 
@@ -29,7 +29,7 @@ def rate(seed):
 
 
 def design(seed):
-    case = random_design(seed)
+    case, source = random_design_with_source(seed)
     try:
         found = savarit.design(case, time_limit=120)
         best = savarit.design(case, exhaustive=True, time_limit=600)
@@ -38,6 +38,10 @@ def design(seed):
     gap = (found["objective"] - best["objective"]) / max(
         abs(best["objective"]), 1e-6 * case.feeds["main"].flow * 3e4
     )
+    # The search and the exhaustive run could share a fault, which the source column would show.
+    (goal,) = case.design.weights
+    if found[goal] > source[goal] * (1 + 1e-6):
+        return "solved, but WORSE than the source column", f"{found[goal]} > {source[goal]}"
     if best["optimality"] == "interrupted":
         return "solved, but not compared in time", f"gap so far {gap:.2g}"
     if gap < 1e-6:

@@ -99,6 +99,10 @@ def _keys(solved: savarit.Result) -> tuple[str, str] | None:
 
 
 def random_design(seed: int) -> savarit.Case:
+    return random_design_with_source(seed)[0]
+
+
+def random_design_with_source(seed: int) -> tuple[savarit.Case, savarit.Result]:
     """The specifications are met by a solved column inside the ranges, so the case is feasible.
 
     Every fifth is cut between two components in a tall column, for purities of up to 1 ppm. Every
@@ -122,7 +126,7 @@ def random_design(seed: int) -> savarit.Case:
         except savarit.SavaritError:
             continue
         if keys := _keys(solved):
-            return _design_round(solved, keys, seed, rng)
+            return _design_round(solved, keys, seed, rng), solved
 
 
 def _design_round(

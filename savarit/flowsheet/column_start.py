@@ -52,7 +52,7 @@ def start_alone(
         designer.start(every_order=False)
         trial = designer.ranked()[0]
         if trial.status != "solved" or (warm is None and len(space.places) == 1):
-            trial = designer.search()
+            trial = designer.search_or_confirm()
     else:
         trial = _operate(task, space, layout or usual_layout(space), warm)
     if trial.status != "failed":

@@ -214,7 +214,9 @@ class Designer:
         if fresh.status != "solved":
             fresh = best_of_restarts(self.task, fresh, self.route, self.effort)
         if fresh.status == "solved":
-            self.trials[trial.layout] = fresh
+            # The other shortfalls were met in the same dead end.
+            kept = {k: old for k, old in self.trials.items() if old.status != "infeasible"}
+            self.trials, self._poorly_started = kept | {trial.layout: fresh}, []
         return fresh.status != "solved"
 
     def search(self) -> Trial:
@@ -223,6 +225,13 @@ class Designer:
             best = self.ranked()[0]
             if best.status != "solved" or not self._acquit_neighbours(best):
                 return best
+
+    def search_or_confirm(self) -> Trial:
+        """As ``search``, but a shortfall stands only if cold starts confirm it."""
+        best = self.search()
+        if best.status == "infeasible" and not self.confirm_infeasible(best):
+            return self.search()
+        return best
 
     def search_other_valleys(self) -> None:
         """Search from each other optimum of the best layout, and keep the better of each layout."""

@@ -8,6 +8,7 @@ from savarit.case.freedom import freedoms, require_design
 from savarit.case.paths import lookup, split
 from savarit.case.reading import FilePath
 from savarit.errors import InvalidCaseError, NotConvergedError
+from savarit.models.layout import Layout
 from savarit.report.result import Result
 from savarit.solvers.answer import checked
 from savarit.solvers.bridge.external import require_solver
@@ -96,15 +97,15 @@ def _search(
         near = warm and designer.evaluate(designer.space.nearest(warm.layout), warm)
         if not near or near.status != "solved":
             designer.start()
-        designer.search()
-        designer.search_other_valleys()
-        designer.try_all(layouts)
+        _explore(designer, layouts)
         while (found := _best_checked(designer, only_first=True)) is None:
             best = designer.search()
             if best.status == "failed" or (
                 best.status == "infeasible" and designer.confirm_infeasible(best)
             ):
                 raise _failure(designer, best)
+            if best.status == "infeasible":
+                _explore(designer, layouts)
         unsettled = any(trial.status == "failed" for trial in designer.trials.values())
         whole = (exhaustive or designer.space.is_single) and not unsettled
         optimality = "best of all" if whole else "best among its neighbours"
@@ -118,6 +119,12 @@ def _search(
         data["message"] = "The search was interrupted. This is the best checked design so far."
         data["warnings"].append(data["message"])
     return data, best
+
+
+def _explore(designer: Designer, layouts: list[Layout]) -> None:
+    designer.search()
+    designer.search_other_valleys()
+    designer.try_all(layouts)
 
 
 def _best_checked(designer: Designer, only_first: bool) -> tuple[dict[str, Any], Trial] | None:

@@ -115,7 +115,7 @@ class _Study:
             designer.evaluate(self.present)
         else:
             designer.start()
-        closest = designer.search()
+        closest = designer.search_or_confirm()
         if closest.status == "infeasible":
             raise explain(self.task, closest, designer.route)
         if closest.status != "solved":

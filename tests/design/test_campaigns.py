@@ -29,8 +29,10 @@ def test_a_random_rating_solves(seed):
 
 @pytest.mark.parametrize("seed", [0, 3, 4, 5, 7, 8, 10, 11, *HARD_DESIGNS.values()])
 def test_a_feasible_design_solves(seed):
-    case = random_design(seed)
+    case, source = GENERATORS["random_design_with_source"](seed)
     result = savarit.design(case)
+    (goal,) = case.design.weights
+    assert result[goal] <= source[goal] * (1 + 1e-6)
     assert all(design["status"] != "failed" for design in result["solver"]["designs_tried"])
     for path, wanted in case.specs.items():
         if wanted.min is not None:
@@ -56,6 +58,8 @@ def test_a_false_shortfall_beside_the_optimum_does_not_end_the_search():
     """From the relaxed start the purity is out of reach, as the ketone gathers at the top."""
     case = random_design(25)
     assert savarit.design(case)["stages"] == case.column.stages.min
+    assert savarit.design(case, exhaustive=True)["stages"] == case.column.stages.min
+    assert savarit.tradeoff(case)["points"][0]["stages"] == case.column.stages.min
 
 
 def test_a_feed_is_tried_on_the_reboiler_beyond_worse_trays():

@@ -49,7 +49,7 @@ def first_column(columns: Columns, order: Order | None, last_hope: bool) -> Tria
         designer.start_in_order(stages, order)
     trial = designer.ranked()[0]
     if last_hope and trial.status != "solved":
-        trial = designer.search()
+        trial = designer.search_or_confirm()
         if trial.status == "infeasible":
             _refuse(task, trial, columns.route)
     return columns.adopt(trial.state, trial.start) if trial.status == "solved" else trial

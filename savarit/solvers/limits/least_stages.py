@@ -60,7 +60,7 @@ def _whole_stages(limit: Limit, task: Task) -> float:
     """Total reflux washes out a solvent, so such a column needs its fewest stages at less."""
     designer = Designer(replace(task, stage_sign=1), limit.columns.route)
     designer.evaluate(designer.space.nearest(limit.first.layout), limit.first)
-    best = designer.search()
+    best = designer.search_or_confirm()
     if best.status != "solved":
         raise NotConvergedError("The minimum stages were not found, at total reflux or below it.")
     return float(best.layout.stages - (task.case.column.condenser == "total"))

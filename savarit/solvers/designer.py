@@ -208,16 +208,20 @@ class Designer:
         """Start with the side streams in this order from the top, and in no other."""
         self._relax_from(*self.cold_start(self._spread(stages, order)))
 
-    def confirm_infeasible(self, trial: Trial) -> bool:
-        """Whether cold starts agree. A warm one may have led into a dead end."""
+    def rescue(self, trial: Trial) -> bool:
+        """Whether cold starts solve this layout. The first start may have led into a dead end."""
+        if trial.status == "failed" and self.last_fault:
+            return False  # They would only find again what the check turned down.
         fresh = Operator(*self.cold_start(trial.layout), self.route).run()
         if fresh.status != "solved":
             fresh = best_of_restarts(self.task, fresh, self.route, self.effort)
         if fresh.status == "solved":
-            # The other shortfalls were met in the same dead end.
-            kept = {k: old for k, old in self.trials.items() if old.status != "infeasible"}
+            # The other trials ended in the same dead end, save those that the check turned down.
+            kept = {
+                k: t for k, t in self.trials.items() if self.last_fault and t.status == "failed"
+            }
             self.trials, self._poorly_started = kept | {trial.layout: fresh}, []
-        return fresh.status != "solved"
+        return fresh.status == "solved"
 
     def search(self) -> Trial:
         while True:
@@ -227,11 +231,9 @@ class Designer:
                 return best
 
     def search_or_confirm(self) -> Trial:
-        """As ``search``, but a shortfall stands only if cold starts confirm it."""
+        """As ``search``, but no solution is the answer only if cold starts confirm it."""
         best = self.search()
-        if best.status == "infeasible" and not self.confirm_infeasible(best):
-            return self.search()
-        return best
+        return self.search() if best.status != "solved" and self.rescue(best) else best
 
     def search_other_valleys(self) -> None:
         """Search from each other optimum of the best layout, and keep the better of each layout."""

@@ -100,11 +100,9 @@ def _search(
         _explore(designer, layouts)
         while (found := _best_checked(designer, only_first=True)) is None:
             best = designer.search()
-            if best.status == "failed" or (
-                best.status == "infeasible" and designer.confirm_infeasible(best)
-            ):
-                raise _failure(designer, best)
-            if best.status == "infeasible":
+            if best.status != "solved":
+                if not designer.rescue(best):
+                    raise _failure(designer, best)
                 _explore(designer, layouts)
         unsettled = any(trial.status == "failed" for trial in designer.trials.values())
         whole = (exhaustive or designer.space.is_single) and not unsettled

@@ -14,6 +14,7 @@ HARD_DESIGNS = {
     "1 ppm in both products": 13,
     "a purity with no recovery": 15,
     "a strongly non-ideal ternary": 14,
+    "a first start from which no layout converges": 516,
 }
 
 

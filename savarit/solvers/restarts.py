@@ -8,7 +8,7 @@ import numpy as np
 from savarit.models.shape import Limit
 from savarit.solvers.numerics.problem import Effort
 from savarit.solvers.operating import Operator, Trial
-from savarit.solvers.posing import pose
+from savarit.solvers.posing import ColumnProblem, pose
 from savarit.solvers.starts.estimate import Estimate
 from savarit.solvers.starts.overflow import Operation, Overflow
 from savarit.solvers.starts.steady import SWEEPS, sweep
@@ -35,10 +35,10 @@ def best_of_restarts(task: Task, trial: Trial, route: str, effort: Effort | None
     products = task.conditions.flow - sum(draws)
     gain = estimate.overflow.vapor_gain(draws)
     for share, ratio in zip(_SHARES, _REFLUX_RATIOS, strict=True):
-        problem, distillate = pose(task, trial.layout, effort), share * products
+        distillate = share * products
         reflux = ratio * distillate + max(1.2 * gain, 0.0) + sum(draws)
-        sweep(problem, estimate.overflow, Operation(distillate, reflux, draws))
-        other = Operator(problem, SWEEPS, route).from_steady_state(ipopt_first=False)
+        operation = Operation(distillate, reflux, draws)
+        other = _restarted(pose(task, trial.layout, effort), estimate.overflow, operation, route)
         if other.status == "solved":
             return other
         if other.status == "infeasible" and (
@@ -59,7 +59,7 @@ def other_valleys(task: Task, trial: Trial, route: str, effort: Effort) -> Itera
     if case.draws or not has_ends or np.count_nonzero(given.component_flow) < 3:
         return
     overflow, distillate = Overflow(given), _distillate(trial)
-    cuts = np.cumsum(given.component_flow[np.argsort(-overflow.ln_k)])[:-1]
+    cuts = overflow.sharp_cuts()
     is_sharp = np.abs(cuts - distillate).min() < _SHARP * given.flow
     if (is_sharp and len(trial.active) >= 2) or pose(task, trial.layout, effort).freedom != 2:
         return
@@ -67,9 +67,9 @@ def other_valleys(task: Task, trial: Trial, route: str, effort: Effort) -> Itera
     for cut in (*cuts[cuts < distillate][-1:], *cuts[cuts > distillate][:1]):
         if abs(cut - distillate) < _APART * given.flow:
             continue
-        problem, start = pose(task, trial.layout, effort), cut + 0.1 * (distillate - cut)
-        sweep(problem, overflow, Operation(start, 1.2 * reflux + max(distillate - start, 0), ()))
-        other = Operator(problem, SWEEPS, route).from_steady_state(ipopt_first=False)
+        start = cut + 0.1 * (distillate - cut)
+        operation = Operation(start, 1.2 * reflux + max(distillate - start, 0), ())
+        other = _restarted(pose(task, trial.layout, effort), overflow, operation, route)
         if other.status == "solved" and abs(_distillate(other) - distillate) > _APART * given.flow:
             yield other
 
@@ -77,6 +77,13 @@ def other_valleys(task: Task, trial: Trial, route: str, effort: Effort) -> Itera
 def with_distillate_of(task: Task, trial: Trial) -> Task:
     held = Limit(("distillate", "flow"), "value", 1, False)
     return replace(task, limits=task.limits | {held: _distillate(trial)})
+
+
+def _restarted(
+    problem: ColumnProblem, overflow: Overflow, operation: Operation, route: str
+) -> Trial:
+    sweep(problem, overflow, operation)
+    return Operator(problem, SWEEPS, route).from_steady_state(ipopt_first=False)
 
 
 def _distillate(trial: Trial) -> float:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+import savarit
 from savarit import Case
 
 CASES = Path(__file__).parents[2] / "cases"
@@ -41,3 +42,15 @@ def methanol_water(changes: dict[str, Any] | None = None) -> Case:
 
 def fractions(result: Any, phase: str, name: str) -> np.ndarray:
     return np.array([stage[phase][name] for stage in result["profile"]])
+
+
+def rated(case: Case, whole: dict[str, Any]) -> savarit.Result:
+    """Simulate the whole-stage construction at its reflux and distillate."""
+    tables = case.to_dict()
+    tables.setdefault("column", {})["stages"] = whole["stages"]
+    for kind in ("feeds", "draws", "exchangers"):
+        for name, stream in whole[kind].items():
+            tables[kind][name]["stage"] = stream["stage"]
+    flow = whole["distillate"]["flow"]
+    tables["specs"] = {"reflux_ratio": whole["reflux_ratio"], "distillate.flow": flow}
+    return savarit.simulate(Case(**tables))

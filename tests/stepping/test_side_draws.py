@@ -1,7 +1,7 @@
 """Constructions that draw a middle component, against columns solved by their equations."""
 
 import pytest
-from stepping.binaries import CASES
+from stepping.binaries import CASES, rated
 
 import savarit
 
@@ -50,14 +50,7 @@ def test_a_free_draw_keeps_its_purity_and_the_whole_column_solves():
     case = savarit.load(CASES / "side-draw.toml", changes)
     stepped = savarit.step(case)
     assert stepped["draws.toluene.composition.toluene"] >= 0.93
-    whole = stepped["whole_stages"]
-    tables = case.to_dict()
-    tables["column"]["stages"] = whole["stages"]
-    tables["feeds"]["main"]["stage"] = whole["feeds"]["main"]["stage"]
-    tables["draws"]["toluene"]["stage"] = whole["draws"]["toluene"]["stage"]
-    flow = whole["distillate"]["flow"]
-    tables["specs"] = {"reflux_ratio": whole["reflux_ratio"], "distillate.flow": flow}
-    solved = savarit.simulate(savarit.Case.from_dict(tables))
+    solved = rated(case, stepped["whole_stages"])
     assert solved["distillate.composition.benzene"] == pytest.approx(0.90, abs=1e-6)
     assert solved["bottoms.composition.o-xylene"] == pytest.approx(0.95, abs=1e-6)
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pytest
 from scipy.optimize import brentq
-from stepping.binaries import CASES, constant_alpha, fractions, methanol_water
+from stepping.binaries import CASES, constant_alpha, fractions, methanol_water, rated
 
 import savarit
 from savarit import Case, InfeasibleError, InvalidCaseError, NotConvergedError
@@ -55,18 +55,6 @@ def hydrocarbons() -> Case:
             "reflux_ratio": 2.5,
         },
     )
-
-
-def rated(case: Case, whole: dict[str, Any]) -> savarit.Result:
-    """Simulate the whole-stage construction at its reflux and distillate."""
-    tables = case.to_dict()
-    tables.setdefault("column", {})["stages"] = whole["stages"]
-    for kind in ("feeds", "draws", "exchangers"):
-        for name, stream in whole[kind].items():
-            tables[kind][name]["stage"] = stream["stage"]
-    flow = whole["distillate"]["flow"]
-    tables["specs"] = {"reflux_ratio": whole["reflux_ratio"], "distillate.flow": flow}
-    return savarit.simulate(Case(**tables))
 
 
 def ternary_with_a_draw() -> Case:

@@ -68,7 +68,7 @@ def _with_one_feed(
     tries = [(layout(times, depth), usual) for times, depth in _TRIES]
     # A specification may turn on volatilities that are in another order than at the feed.
     given, tall = columns.task.conditions, layout(max(2.5, 50 / stages), 0.5)
-    cuts = np.cumsum(given.component_flow[np.argsort(-estimate.overflow.ln_k)])
+    cuts = estimate.overflow.sharp_cuts()
     cuts = np.unique(cuts[(cuts > 1e-3 * given.flow) & (cuts < 0.999 * given.flow)])
     nearest = sorted(cuts.tolist(), key=lambda cut: abs(cut - usual.distillate))[:4]
     if usual.reflux:

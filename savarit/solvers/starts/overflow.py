@@ -86,6 +86,10 @@ class Overflow:
         excess = (feed.enthalpy - ends[int(state.vapor_fraction)].enthalpy) / self.latent_heat
         return share - min(max(excess, -1.0), 1.0)
 
+    def sharp_cuts(self) -> Array:
+        """The distillates that would take the lightest component whole, then the next too."""
+        return np.cumsum(self.conditions.component_flow[np.argsort(-self.ln_k)])[:-1]
+
     def vapor_gain(self, draws: tuple[float, ...]) -> float:
         """The vapour at the top less the boil-up."""
         given = self.conditions

@@ -1,7 +1,6 @@
 """One column stepped from a given distillate down to the residue, and how near it lands."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -10,7 +9,7 @@ import numpy as np
 from savarit.errors import NotConvergedError
 from savarit.solvers.profile import Array
 from savarit.solvers.stepping.geometry import Keys
-from savarit.solvers.stepping.march import Descent, Stage
+from savarit.solvers.stepping.march import Descent, Stage, until_stuck
 from savarit.solvers.stepping.separation import Separation
 from savarit.solvers.stepping.tower import Tower
 
@@ -75,10 +74,7 @@ def construct(
     descent = Descent(tower, separation.keys, distillate, reflux_ratio)
     stages: list[Stage] = []
     share, stop, pinch = math.inf, "", None
-    for stage in _to_a_dead_end(descent):
-        if stage is None:
-            stop = f"finds no next stage under stage {len(stages)}"
-            break
+    for stage in until_stuck(descent, by=(NotConvergedError,)):
         if stages and not (stage.vapor_flow > 0 and stages[-1].liquid_flow > 0):
             stop = f"has no vapour or no liquid left under stage {len(stages)}"
             break
@@ -98,9 +94,11 @@ def construct(
             pinch = descent.first_pinch or stage
             stop = f"pinches by stage {pinch.number}"
             break
+    else:
+        stop = f"finds no next stage under stage {len(stages)}"
     before, after = stages[max(len(stages) - 2, 0)].liquid[:-1], stages[-1].liquid[:-1]
     residue = before + min(share, 1.0) * (after - before)
-    bottoms = separation.feed - distillate - drawn(tower, descent.located, stages)
+    bottoms = separation.feed - distillate - sum(each_drawn(tower, descent.located, stages))
     return Construction(
         distillate,
         reflux_ratio,
@@ -115,24 +113,14 @@ def construct(
     )
 
 
-def _to_a_dead_end(descent: Descent) -> Iterator[Stage | None]:
-    """None stands for a stage that cannot be stepped, which must not end the search for others."""
-    stages = iter(descent)
-    yield next(stages)
-    try:
-        yield from stages
-    except NotConvergedError:
-        yield None
-
-
-def drawn(tower: Tower, located: dict[int, int], stages: list[Stage]) -> Array:
-    """What the side draws take. One that was not reached is taken from the last stage."""
-    flows = np.zeros(len(stages[0].liquid))
+def each_drawn(tower: Tower, located: dict[int, int], stages: list[Stage]) -> list[Array]:
+    """What each side draw takes. One that was not reached is taken from the last stage."""
+    flows = []
     for index, stream in enumerate(tower.streams):
         if stream.kind == "draws":
             stage = stages[min(located.get(index, len(stages)), len(stages)) - 1]
-            flows += stream.change(stage.liquid, stage.vapor)
-    return flows[:-1]
+            flows.append(stream.change(stage.liquid, stage.vapor)[:-1])
+    return flows
 
 
 def _as_reboiler(descent: Descent, tray: Stage, above: Stage) -> Stage:

@@ -13,7 +13,7 @@ import numpy as np
 from savarit.case import Case
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.solvers.profile import Array
-from savarit.solvers.stepping.construction import MOST_STAGES, Construction, drawn
+from savarit.solvers.stepping.construction import MOST_STAGES, Construction, each_drawn
 from savarit.solvers.stepping.joint import (
     Operation,
     closed,
@@ -79,12 +79,7 @@ def guided_stages(
 
 def _guide_of(tower: Tower, column: Construction) -> Guide:
     locations = tuple(column.located[index] for index in range(len(tower.streams)))
-    stages = (column.stages[min(at, len(column.stages)) - 1] for at in locations)
-    draws = [
-        stream.change(stage.liquid, stage.vapor)[:-1]
-        for stream, stage in zip(tower.streams, stages, strict=True)
-        if stream.kind == "draws"
-    ]
+    draws = each_drawn(tower, column.located, column.stages)
     products = np.array([column.distillate, *draws, column.bottoms])
     return Guide(products, column.reflux_ratio, column.count, locations)
 
@@ -106,7 +101,9 @@ def _by_rule(tower: Tower, separation: Separation, guide: Guide) -> dict[int, in
     free = replace(tower, streams=streams)
     descent = Descent(free, separation.keys, guide.products[0], guide.reflux_ratio, pinch=0.01)
     with suppress(NotConvergedError, InfeasibleError):
-        any(not descent.waiting for _ in islice(descent, MOST_STAGES))
+        for _ in islice(descent, MOST_STAGES):
+            if not descent.waiting:
+                break
     return dict(enumerate(guide.locations)) | descent.located
 
 
@@ -121,7 +118,8 @@ def _solve(
         flows = products.copy()
         flows[ends] = feed[present] * np.exp(np.minimum(first + moves[:-2].reshape(2, -1), 1))
         joint = joined(tower, separation, flows, *operation(moves[-1]), heat=moves[-2])
-        leaving = flows[0] + flows[-1] + drawn(tower, joint.column.located, joint.column.stages)
+        drawn = sum(each_drawn(tower, joint.column.located, joint.column.stages))
+        leaving = flows[0] + flows[-1] + drawn
         unmet = [
             _unmet(d, flows[0 if d.product == "distillate" else -1]) for d in separation.demands
         ]

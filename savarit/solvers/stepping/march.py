@@ -1,13 +1,15 @@
 """The one stepping algorithm: a tie line, then an operating line, from either end of a column."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from savarit import watch
+from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.solvers.profile import Array
 from savarit.solvers.stepping.geometry import Keys, meet, point, settle, total, within_simplex
 from savarit.solvers.stepping.tower import SideStream, Tower
@@ -159,9 +161,9 @@ class Descent:
         elif stream.target is not None:
             component, fraction = stream.target
             at_top = self.distillate[component] / self.distillate.sum()
-            passed = (_own_phase(stream, stage)[component] - fraction) * (at_top - fraction) <= 0
+            passed = (own_phase(stream, stage)[component] - fraction) * (at_top - fraction) <= 0
         else:
-            passed = self.keys.ratio(_own_phase(stream, stage)) <= stream.rank
+            passed = self.keys.ratio(own_phase(stream, stage)) <= stream.rank
         return at if passed else None
 
     def _switch_ratio(self, index: int, entering: Array, stage: Stage) -> float:
@@ -267,10 +269,20 @@ class Ascent:
         stage.pinched = self._pinch.reached(self.keys.ratio(liquid))
         while self.waiting and number < self.stages:
             stream = tower.streams[self.waiting[0]]
-            if not stage.pinched and self.keys.ratio(_own_phase(stream, stage)) < stream.rank:
+            if not stage.pinched and self.keys.ratio(own_phase(stream, stage)) < stream.rank:
                 break
             self.located[self.waiting.pop(0)], stage.pinched = number, False
         return stage
+
+
+def until_stuck(
+    stages: Iterable[Stage], by: tuple[type[Exception], ...] = (NotConvergedError, InfeasibleError)
+) -> Iterator[Stage]:
+    """Stop where a line misses its surface or a phase has no equilibrium, if past the first."""
+    iterator = iter(stages)
+    yield next(iterator)
+    with suppress(*by):
+        yield from iterator
 
 
 def bottom_net(descent: Descent, top: Stage, products: Array, stages: int) -> Array:
@@ -303,7 +315,7 @@ def changeover(tower: Tower, located: dict[int, int], number: int, section: Arra
     return section
 
 
-def _own_phase(stream: SideStream, stage: Stage) -> Array:
+def own_phase(stream: SideStream, stage: Stage) -> Array:
     return stream.drawn_from(stage.liquid, stage.vapor)
 
 

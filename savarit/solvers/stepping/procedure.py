@@ -23,6 +23,7 @@ from savarit.solvers.stepping.separation import Separation, separation_of
 from savarit.solvers.stepping.tower import Tower
 from savarit.solvers.stepping.verdicts import (
     FARTHEST,
+    OVERDRAWN,
     ends_on,
     require_ends,
     require_ends_on,
@@ -64,19 +65,18 @@ def run_procedure(
     start = separation.first_distillate()
     require_right_way(case, tower, separation, start)
     stages = case.column.stages if isinstance(case.column.stages, int) else None
-    if reflux_ratio is None and stages is None:
-        raise InvalidCaseError(
-            "specs.reflux_ratio: stepping needs a reflux. Give reflux_ratio or reflux_factor, "
-            "or a fixed column.stages for which to find it."
-        )
 
     @cache
     def guided() -> Construction | None:
-        near = guide(used) if guide and _can_match(tower, separation) else None
+        near = guide(used) if guide else None
         return None if near is None else guided_stages(case, tower, separation, near)
 
     if reflux_ratio is None:
-        assert stages is not None
+        if stages is None:
+            raise InvalidCaseError(
+                "specs.reflux_ratio: stepping needs a reflux. Give reflux_ratio or reflux_factor, "
+                "or a fixed column.stages for which to find it."
+            )
         column = _any_column(case, tower, separation, start, guided)
         column = _whole(case, tower, separation, stages, column)
         require_ends_on(column, stages, separation)
@@ -128,7 +128,9 @@ def _at_reflux(
     if at_once and (found := from_both_ends()):
         return found
     column = best_distillate(tower, separation, reflux_ratio, start)
-    if not at_once and (column.stop or column.distance > FARTHEST or column.overdrawn.max() > 1e-7):
+    if not at_once and (
+        column.stop or column.distance > FARTHEST or column.overdrawn.max() > OVERDRAWN
+    ):
         return from_both_ends() or column
     return column
 
@@ -143,7 +145,8 @@ def _whole(
     """
     watch.announce(f"Varying the reflux for {stages} stages")
     can_match = _can_match(tower, separation) and not near.stop
-    if can_match and (near.guided or _matches_first(separation)):
+    at_once = near.guided or _matches_first(separation)
+    if can_match and at_once:
         found = _rematched(case, tower, separation, stages, near)
         if found or len(separation.non_keys) > 1:
             return found or near
@@ -159,7 +162,7 @@ def _whole(
                 whole_stages(held, separation, stages, other.reflux_ratio, other.distillate)
             )
     ended = [done for done in tries[1:] if ends_on(done, stages)]
-    if can_match and not ended:
+    if can_match and not at_once and not ended:
         return _rematched(case, tower, separation, stages, near) or column
     return min(ended, key=lambda done: done.reflux_ratio, default=column)
 

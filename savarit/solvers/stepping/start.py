@@ -1,7 +1,7 @@
 """A starting profile for the column's equations, stepped from both ends to the main feed."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
 
@@ -13,7 +13,7 @@ from savarit.solvers.conditions import Conditions
 from savarit.solvers.profile import Array, Profile
 from savarit.solvers.stepping.geometry import Keys, total
 from savarit.solvers.stepping.levels import choose_level
-from savarit.solvers.stepping.march import Ascent, Descent, Stage, bottom_net
+from savarit.solvers.stepping.march import Ascent, Descent, Stage, bottom_net, until_stuck
 from savarit.solvers.stepping.quick import Quick
 from savarit.solvers.stepping.tower import Tower, tower_of
 
@@ -100,23 +100,13 @@ def _ranked(tower: Tower, keys: Keys, products: Array) -> Tower:
     return replace(tower, streams=tuple(streams), tolerance=_TOLERANCE)
 
 
-def _until_stuck(stages: Iterable[Stage]) -> Iterator[Stage]:
-    """Stop where a line misses its surface or a phase has no equilibrium, if past the first."""
-    iterator = iter(stages)
-    yield next(iterator)
-    try:
-        yield from iterator
-    except (NotConvergedError, InfeasibleError):
-        return
-
-
 def _count(tower: Tower, keys: Keys, products: Array, reflux_ratio: float, most: int) -> Layout:
     main = tower.main_feed(keys)
     # With non-keys about, a feed's vapour alone is a poor guide to its place: take it whole.
     tower = replace(tower, streams=tuple(replace(s, rising=None) for s in tower.streams))
     descent = Descent(tower, keys, products[0], reflux_ratio, _PINCH)
     upper = []
-    for stage in islice(_until_stuck(descent), max(2, 2 * most // 3)):
+    for stage in islice(until_stuck(descent), max(2, 2 * most // 3)):
         upper.append(stage)
         if descent.located.get(main, most) <= stage.number:
             break
@@ -130,7 +120,7 @@ def _count(tower: Tower, keys: Keys, products: Array, reflux_ratio: float, most:
     rest = replace(tower, streams=streams, pressure=lambda _: pressure)
     ascent = Ascent(rest, keys, net, most, _PINCH)
     goal, below = keys.ratio(upper[-1].liquid), 0
-    for stage in islice(_until_stuck(ascent), max(1, most - joint + 1)):
+    for stage in islice(until_stuck(ascent), max(1, most - joint + 1)):
         below = most - stage.number
         if stage.pinched or (not ascent.waiting and keys.ratio(stage.liquid) >= goal):
             break
@@ -163,7 +153,7 @@ def _join(
 
 
 def _padded(stages: Iterable[Stage], count: int) -> list[Stage]:
-    stepped = list(islice(_until_stuck(stages), count))
+    stepped = list(islice(until_stuck(stages), count))
     return stepped + stepped[-1:] * (count - len(stepped))
 
 

@@ -13,11 +13,13 @@ from savarit.solvers.stepping.tower import Tower
 
 # Twice the largest distance in Reyes-Labarta's Table 2.
 FARTHEST = 0.05
+# A component that is overdrawn by less than this mole fraction is so only by rounding.
+OVERDRAWN = 1e-7
 
 
 def ends_on(column: Construction, stages: int) -> bool:
     whole = len(column.stages) == stages and abs(column.share - 1) < 1e-6
-    return whole and column.distance < FARTHEST and column.overdrawn.max() < 1e-7
+    return whole and column.distance < FARTHEST and column.overdrawn.max() < OVERDRAWN
 
 
 def require_right_way(case: Case, tower: Tower, separation: Separation, distillate: Array) -> None:

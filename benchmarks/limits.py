@@ -14,8 +14,8 @@ import machine
 from random_columns import random_design
 
 import savarit
-from savarit.solvers.limits.least_reflux import least_reflux_near
-from savarit.solvers.task import design_task
+from savarit.methods.limits.least_reflux import least_reflux_near
+from savarit.solvers.column.task import design_task
 from savarit.studies.design import run_design
 
 CASES = Path(__file__).parents[1] / "cases"

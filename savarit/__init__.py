@@ -6,7 +6,7 @@ The names in ``__all__`` are the public API. Every submodule is private and may 
 from importlib import import_module
 from typing import Any
 
-from savarit.solvers.bridge import pyomo_hook as _pyomo_hook
+from savarit import pyomo_hook as _pyomo_hook
 
 __version__ = "0.1.0"
 
@@ -31,15 +31,15 @@ _HOMES = {
     "shortcut": "studies.shortcut",
     "residue_map": "studies.residue_map",
     "sequence": "studies.sequence",
-    "ColumnBlock": "flowsheet.column",
-    "ArrangementBlock": "arrangements.block",
-    "optimize": "flowsheet.optimization",
-    "Mixer": "flowsheet.units",
-    "Splitter": "flowsheet.units",
-    "Heater": "flowsheet.units",
-    "Flash": "flowsheet.units",
-    "Pump": "flowsheet.units",
-    "Valve": "flowsheet.units",
+    "ColumnBlock": "blocks.column",
+    "ArrangementBlock": "blocks.arrangement",
+    "optimize": "blocks.flowsheet.optimization",
+    "Mixer": "blocks.units",
+    "Splitter": "blocks.units",
+    "Heater": "blocks.units",
+    "Flash": "blocks.units",
+    "Pump": "blocks.units",
+    "Valve": "blocks.units",
 }
 
 __all__ = list(_HOMES)

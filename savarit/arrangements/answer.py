@@ -7,7 +7,7 @@ from savarit.arrangements.check import check_arrangement, port
 from savarit.arrangements.posing import State
 from savarit.arrangements.shell import WALL_RESULTS
 from savarit.errors import NotConvergedError
-from savarit.solvers.summary import summarize
+from savarit.solvers.column.summary import summarize
 
 Data = dict[str, Any]
 

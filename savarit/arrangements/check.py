@@ -8,8 +8,8 @@ from typing import Any
 
 from savarit.arrangements.catalog import FEED
 from savarit.arrangements.members import Columns
-from savarit.solvers.check import check_column
-from savarit.solvers.checking.findings import TOLERANCES
+from savarit.check.column import check_column
+from savarit.check.findings import TOLERANCES
 
 Data = Mapping[str, Any]
 

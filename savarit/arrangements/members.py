@@ -8,13 +8,13 @@ from savarit.case import Case, Range
 from savarit.case.schema import Draw
 from savarit.case.specs import Objective
 from savarit.models.costing import COST_PATHS
-from savarit.models.flash import Phase
 from savarit.models.layout import Layout
 from savarit.models.shape import FeedShape, Path
-from savarit.solvers.conditions import conditions
-from savarit.solvers.posing import ColumnProblem, pose_shape
-from savarit.solvers.shaping import shape_of
-from savarit.solvers.task import Task
+from savarit.models.stages.flash import Phase
+from savarit.solvers.column.conditions import conditions
+from savarit.solvers.column.posing import ColumnProblem, pose_shape
+from savarit.solvers.column.shaping import shape_of
+from savarit.solvers.column.task import Task
 
 # A draw smaller than this share of the feed would leave its side column dry.
 _LEAST_DRAW = 1e-7

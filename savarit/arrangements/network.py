@@ -10,14 +10,14 @@ from savarit.arrangements.catalog import Counts, End
 from savarit.arrangements.members import Columns, outlet_path
 from savarit.arrangements.separation import TOTALS
 from savarit.arrangements.shell import WALL_RESULTS, wall_shell, with_exchangers
-from savarit.models.blueprint import Blueprint, Index, Kind, Part, repeated
+from savarit.models.blueprint.parts import Blueprint, Index, Kind, Part, repeated
+from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.costing import heat_units, heat_variables, tray_load
-from savarit.models.feed import Stream
-from savarit.models.flash import same
-from savarit.models.properties import Scalar, Vector
 from savarit.models.shape import Limit
 from savarit.models.specifications import Specification, SpecifiedColumn, separation_margin
-from savarit.solvers.operating import bounded_variables
+from savarit.models.stages.flash import same
+from savarit.models.units.feed import Stream
+from savarit.solvers.design.operating import bounded_variables
 
 
 class Placed(NamedTuple):

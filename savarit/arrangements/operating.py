@@ -9,11 +9,11 @@ import numpy as np
 
 from savarit.arrangements.posing import NetworkProblem, State
 from savarit.arrangements.start import settle
-from savarit.flowsheet.stationary import ROUGH, descend
 from savarit.solvers.numerics.bounds import Active, Optimum, solve_on
 from savarit.solvers.numerics.optimum import finish, improve, minimize
 from savarit.solvers.numerics.problem import typical_sizes
 from savarit.solvers.numerics.reduced import independent
+from savarit.solvers.numerics.stationary import ROUGH, descend
 from savarit.solvers.numerics.walk import walk
 
 _MISSED = 1e-7

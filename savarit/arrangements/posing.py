@@ -9,11 +9,11 @@ import numpy as np
 from savarit.arrangements.catalog import Counts
 from savarit.arrangements.members import Columns
 from savarit.arrangements.network import Network
+from savarit.models.profile import Array
+from savarit.solvers.column.posing import ColumnProblem
+from savarit.solvers.column.transfer import Snapshot, set_from
 from savarit.solvers.numerics.problem import Effort, Problem, scales
 from savarit.solvers.numerics.system import System
-from savarit.solvers.posing import ColumnProblem
-from savarit.solvers.profile import Array
-from savarit.solvers.transfer import Snapshot, set_from
 
 _LEAST_PRESENCE = 0.02
 # Bounds that the others could imply are this much looser, so that none depends on the rest.

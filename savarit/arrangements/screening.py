@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from savarit.arrangements.catalog import Arrangement, Counts, End
 from savarit.arrangements.separation import Separation
-from savarit.solvers.profile import Array
-from savarit.solvers.underwood import minimum_reflux, minimum_vapor
+from savarit.models.profile import Array
+from savarit.solvers.starts.underwood import minimum_reflux, minimum_vapor
 
 _MOST_TRAYS = 80
 _FEED_SIDE_MARGIN = 1.3

@@ -9,7 +9,7 @@ import numpy as np
 from savarit.arrangements.catalog import Arrangement, Counts
 from savarit.errors import InfeasibleError
 from savarit.models.layout import Layout
-from savarit.solvers.search import Rank
+from savarit.solvers.design.search import Rank
 
 # A neighbour that gains less than this share of the objective does not move the search.
 _GAIN = 1e-6

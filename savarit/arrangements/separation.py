@@ -11,9 +11,9 @@ from savarit.case.paths import split
 from savarit.case.products import MAX_PRODUCTS, members
 from savarit.errors import InfeasibleError, InvalidCaseError
 from savarit.models.inputs import bounds
-from savarit.solvers.conditions import Conditions, FeedStream, conditions, flash, saturation
-from savarit.solvers.layouts import DEFAULT_MOST_STAGES
-from savarit.solvers.profile import Array
+from savarit.models.profile import Array
+from savarit.solvers.column.conditions import Conditions, FeedStream, conditions, flash, saturation
+from savarit.solvers.design.layouts import DEFAULT_MOST_STAGES
 from savarit.thermo import mixture
 from savarit.thermo.azeotropes import find_azeotropes
 

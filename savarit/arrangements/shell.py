@@ -3,11 +3,11 @@
 import math
 
 from savarit.case.cost import CostBasis
-from savarit.models import sizing
-from savarit.models.cost import TrayLoad, column_cost, shell_cost, tray_cost
+from savarit.models.blueprint.properties import Scalar, Vector
+from savarit.models.cost import sizing
+from savarit.models.cost.correlations import TrayLoad, column_cost, shell_cost, tray_cost
+from savarit.models.cost.prices import Prices
 from savarit.models.costing import heat_loads
-from savarit.models.prices import Prices
-from savarit.models.properties import Scalar, Vector
 from savarit.models.smooth import largest
 
 WALL_RESULTS = ("diameter", "height", "feed_side", "shell", "trays", "wall")

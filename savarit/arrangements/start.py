@@ -14,13 +14,13 @@ from savarit.arrangements.catalog import FEED, Counts, End
 from savarit.arrangements.members import Columns
 from savarit.arrangements.posing import NetworkProblem, joined, pose_members
 from savarit.arrangements.screening import flows
-from savarit.solvers.conditions import flash
+from savarit.models.profile import Array, Profile
+from savarit.solvers.column.conditions import flash
+from savarit.solvers.column.posing import ColumnProblem
+from savarit.solvers.column.transfer import set_profile
 from savarit.solvers.numerics.newton import newton
 from savarit.solvers.numerics.problem import Effort, Mask
-from savarit.solvers.posing import ColumnProblem
-from savarit.solvers.profile import Array, Profile
 from savarit.solvers.starts.transient import run_columns
-from savarit.solvers.transfer import set_profile
 
 _SWEEPS = 12
 

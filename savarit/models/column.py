@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from savarit.models import section, stage
-from savarit.models.blueprint import Blueprint, Index, Kind, repeated
-from savarit.models.feed import FeedModel, Stream, add_feed
-from savarit.models.flash import Thermo
+from savarit.models.blueprint.parts import Blueprint, Index, Kind, repeated
 from savarit.models.shape import Shape
+from savarit.models.stages import equilibrium as stage
+from savarit.models.stages import section
+from savarit.models.stages.flash import Thermo
+from savarit.models.units.feed import FeedModel, Stream, add_feed
 
 
 class SideStream(NamedTuple):

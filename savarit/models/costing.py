@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from savarit.case.cost import CostBasis
-from savarit.models.blueprint import Index, Kind, repeated
+from savarit.models.blueprint.parts import Index, Kind, repeated
+from savarit.models.blueprint.properties import Properties, Scalar, Vector
 from savarit.models.column import Column
-from savarit.models.cost import HeatLoad, TrayLoad, column_cost
-from savarit.models.properties import Properties, Scalar, Vector
+from savarit.models.cost.correlations import HeatLoad, TrayLoad, column_cost
 from savarit.models.quantities import amounts
 from savarit.models.shape import Path, Shape
 

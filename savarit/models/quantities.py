@@ -4,11 +4,11 @@ from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 from savarit.errors import InvalidCaseError
-from savarit.models.blueprint import Index, Rule
+from savarit.models.blueprint.parts import Index, Rule
+from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.column import Column
-from savarit.models.feed import Stream
-from savarit.models.properties import Scalar, Vector
 from savarit.models.shape import Path
+from savarit.models.units.feed import Stream
 
 SHARES = ("composition", "mass_composition", "component_flow", "component_mass_flow", "recovery")
 

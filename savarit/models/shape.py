@@ -6,8 +6,8 @@ Columns of one shape share one compiled model.
 from typing import Literal, NamedTuple
 
 from savarit.case.cost import CostBasis
-from savarit.models.flash import Phase
 from savarit.models.layout import Layout
+from savarit.models.stages.flash import Phase
 from savarit.thermo import Mixture
 
 Path = tuple[str, ...]

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 from pyomo.core import exp
 
-from savarit.models.blueprint import Index, Kind
+from savarit.models.blueprint.parts import Index, Kind
+from savarit.models.blueprint.properties import Scalar
 from savarit.models.column import Column
 from savarit.models.costing import COST_PATHS, add_cost
-from savarit.models.properties import Scalar
 from savarit.models.quantities import is_product_share, quantity
 from savarit.models.shape import Limit, Path, Shape
 

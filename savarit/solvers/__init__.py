@@ -1,1 +1,1 @@
-"""Starts, Newton, IPOPT, the search over whole stages and the independent check."""
+"""Starts, Newton, IPOPT and the search over whole stages."""

@@ -3,13 +3,13 @@
 from typing import Any
 
 from savarit.case.paths import lookup, split
+from savarit.check.column import check_column
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.models.inputs import bounds
-from savarit.solvers.check import check_column
+from savarit.solvers.column.summary import summarize
+from savarit.solvers.column.task import Task
+from savarit.solvers.column.transfer import Snapshot
 from savarit.solvers.reasons.phrases import shown
-from savarit.solvers.summary import summarize
-from savarit.solvers.task import Task
-from savarit.solvers.transfer import Snapshot
 from savarit.thermo.components import ASSUMED_MOLAR_MASS
 
 

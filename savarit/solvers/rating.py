@@ -3,16 +3,16 @@
 from dataclasses import replace
 
 from savarit.models.layout import Layout
+from savarit.solvers.column.posing import ColumnProblem, pose
+from savarit.solvers.column.task import Task
+from savarit.solvers.column.transfer import Snapshot, set_from, snapshot
+from savarit.solvers.design.operating import Operator, Trial
+from savarit.solvers.design.restarts import best_of_restarts
 from savarit.solvers.numerics.bounds import crossed_bounds
 from savarit.solvers.numerics.newton import converge
 from savarit.solvers.numerics.problem import Effort
-from savarit.solvers.operating import Operator, Trial
-from savarit.solvers.posing import ColumnProblem, pose
-from savarit.solvers.restarts import best_of_restarts
 from savarit.solvers.starts.estimate import Estimate
 from savarit.solvers.starts.steady import SWEEPS, find_steady_state, move_to_targets, sweep
-from savarit.solvers.task import Task
-from savarit.solvers.transfer import Snapshot, set_from, snapshot
 
 WARM = "the previous solution"
 _FLOWS = (

@@ -8,16 +8,16 @@ from savarit.case.freedom import freedoms, require_design
 from savarit.case.paths import lookup, split
 from savarit.case.reading import FilePath
 from savarit.errors import InvalidCaseError, NotConvergedError
+from savarit.methods.explain import explain
 from savarit.models.layout import Layout
 from savarit.report.result import Result
 from savarit.solvers.answer import checked
 from savarit.solvers.bridge.external import require_solver
-from savarit.solvers.designer import Designer
-from savarit.solvers.operating import Trial
-from savarit.solvers.optimality import active_limits, described, unintended_limits
-from savarit.solvers.reasons.explain import explain
+from savarit.solvers.column.task import Task, design_task
+from savarit.solvers.design.designer import Designer
+from savarit.solvers.design.operating import Trial
+from savarit.solvers.design.optimality import active_limits, described, unintended_limits
 from savarit.solvers.reasons.refusals import require_mixture, require_possible, with_data_warnings
-from savarit.solvers.task import Task, design_task
 from savarit.studies.reflux_factor import FACTOR, add_reflux_factor, run_with_factor
 from savarit.watch import OutOfTime, watching
 

@@ -8,18 +8,18 @@ import numpy as np
 from savarit.case import Case, load
 from savarit.case.freedom import require_column
 from savarit.case.reading import FilePath
+from savarit.methods.limits.columns import steps
+from savarit.methods.limits.growth import Limit, idle_units
+from savarit.methods.limits.least_reflux import least_reflux
+from savarit.methods.limits.least_stages import LeastStages, least_stages
+from savarit.methods.limits.pinches import find_pinches
+from savarit.methods.limits.separation import bare_case, ranged_inputs, require_separation
 from savarit.models.quantities import amounts
 from savarit.report.result import Result
 from savarit.solvers.answer import checked
 from savarit.solvers.bridge.external import require_solver
-from savarit.solvers.limits.columns import steps
-from savarit.solvers.limits.growth import Limit, idle_units
-from savarit.solvers.limits.least_reflux import least_reflux
-from savarit.solvers.limits.least_stages import LeastStages, least_stages
-from savarit.solvers.limits.pinches import find_pinches
-from savarit.solvers.limits.separation import bare_case, ranged_inputs, require_separation
+from savarit.solvers.column.task import rating_task
 from savarit.solvers.reasons.refusals import require_mixture, with_data_warnings
-from savarit.solvers.task import rating_task
 from savarit.thermo.diagnostics import stage_warnings
 from savarit.watch import watching
 

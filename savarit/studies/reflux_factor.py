@@ -11,16 +11,16 @@ from typing import Any, TypeVar
 
 from savarit.case import Case, Range
 from savarit.case.freedom import equalities, freedoms
+from savarit.check.column import check_column
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError, SavaritError
+from savarit.methods.limits.least_reflux import FINE, least_reflux, least_reflux_near
+from savarit.methods.limits.separation import inputs_of, is_stated, ranged_inputs
 from savarit.models.inputs import bounds
-from savarit.solvers.check import check_column
-from savarit.solvers.conditions import conditions
-from savarit.solvers.limits.least_reflux import FINE, least_reflux, least_reflux_near
-from savarit.solvers.limits.separation import inputs_of, is_stated, ranged_inputs
-from savarit.solvers.operating import Trial
+from savarit.solvers.column.conditions import conditions
+from savarit.solvers.column.task import Task, task_of
+from savarit.solvers.column.transfer import Snapshot
+from savarit.solvers.design.operating import Trial
 from savarit.solvers.starts.estimate import Estimate
-from savarit.solvers.task import Task, task_of
-from savarit.solvers.transfer import Snapshot
 from savarit.watch import OutOfTime, seconds_left, watching
 
 Data = dict[str, Any]

@@ -15,22 +15,22 @@ from savarit.case.reading import FilePath
 from savarit.case.units import si_unit, to_si
 from savarit.case.words import FieldError
 from savarit.errors import InvalidCaseError, NotConvergedError
-from savarit.models.shape import Path
-from savarit.report.quantities import Units
-from savarit.report.result import Result
-from savarit.solvers.bridge.external import require_solver
-from savarit.solvers.derivatives.branches import Branches
-from savarit.solvers.derivatives.inputs import Input, read_input, usual_inputs
-from savarit.solvers.derivatives.minimum_reflux import (
+from savarit.methods.derivatives.branches import Branches
+from savarit.methods.derivatives.inputs import Input, read_input, usual_inputs
+from savarit.methods.derivatives.minimum_reflux import (
     FACTOR,
     RATIO,
     Minimum,
     require_fixed_minimum,
     with_ratio,
 )
-from savarit.solvers.derivatives.slopes import Differentiator, Slopes
-from savarit.solvers.operating import Trial
-from savarit.solvers.task import Task, design_task, rating_task
+from savarit.methods.derivatives.slopes import Differentiator, Slopes
+from savarit.models.shape import Path
+from savarit.report.quantities import Units
+from savarit.report.result import Result
+from savarit.solvers.bridge.external import require_solver
+from savarit.solvers.column.task import Task, design_task, rating_task
+from savarit.solvers.design.operating import Trial
 from savarit.studies.demand import is_rating, path_list
 from savarit.studies.design import run_design
 from savarit.studies.simulate import run_rating

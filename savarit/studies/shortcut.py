@@ -9,19 +9,19 @@ import numpy as np
 from savarit import watch
 from savarit.case import Case, Range, freedom, load
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
+from savarit.methods.shortcuts import review
+from savarit.methods.shortcuts.column import TRAFFIC, Problem, problem_of, stage_bounds
+from savarit.methods.shortcuts.correlations import kirkbride
+from savarit.methods.shortcuts.fenske import easiest_split
+from savarit.methods.shortcuts.fug import Estimate, estimate
+from savarit.methods.shortcuts.kremser import size_cascade
+from savarit.methods.shortcuts.specs import split_specs
 from savarit.models.inputs import feed_flow, feed_state
+from savarit.models.profile import Array
 from savarit.report.result import Result
-from savarit.solvers.conditions import Conditions, FeedStream, conditions
-from savarit.solvers.profile import Array
+from savarit.solvers.column.conditions import Conditions, FeedStream, conditions
 from savarit.solvers.reasons.barriers import beyond_azeotrope
-from savarit.solvers.shortcuts import review as review
-from savarit.solvers.shortcuts.column import TRAFFIC, Problem, problem_of, stage_bounds
-from savarit.solvers.shortcuts.correlations import kirkbride
-from savarit.solvers.shortcuts.fenske import easiest_split
-from savarit.solvers.shortcuts.fug import Estimate, estimate
-from savarit.solvers.shortcuts.kremser import size_cascade
-from savarit.solvers.shortcuts.specs import split_specs
-from savarit.solvers.underwood import underwood_roots
+from savarit.solvers.starts.underwood import underwood_roots
 from savarit.thermo import Mixture, State, mixture
 from savarit.thermo.diagnostics import require_usable
 

@@ -11,7 +11,9 @@ from savarit.models.layout import Layout
 from savarit.report.result import Result
 from savarit.solvers.answer import checked
 from savarit.solvers.bridge.external import require_solver
-from savarit.solvers.layouts import space_of
+from savarit.solvers.column.task import Task, rating_task
+from savarit.solvers.column.transfer import Snapshot
+from savarit.solvers.design.layouts import space_of
 from savarit.solvers.numerics.problem import Effort
 from savarit.solvers.rating import rate
 from savarit.solvers.reasons.refusals import (
@@ -20,8 +22,6 @@ from savarit.solvers.reasons.refusals import (
     require_room,
     with_data_warnings,
 )
-from savarit.solvers.task import Task, rating_task
-from savarit.solvers.transfer import Snapshot
 from savarit.watch import watching
 
 
@@ -93,7 +93,7 @@ def run_rating(
         space_of(task.conditions).nearest(layout)
     trial = rate(task, layout, solver, effort, warm)
     if trial.status != "solved":
-        from savarit.solvers.reasons.explain import explain
+        from savarit.methods.explain import explain
 
         require_possible(task)
         if trial.status == "infeasible":

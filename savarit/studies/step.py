@@ -9,18 +9,18 @@ import numpy as np
 from savarit import watch
 from savarit.case import Case, Range, load
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
+from savarit.methods.limits.least_reflux import least_reflux
+from savarit.methods.limits.separation import is_stated, require_separation
+from savarit.methods.ponchon_savarit.check import check_construction
+from savarit.methods.ponchon_savarit.construction import Construction
+from savarit.methods.ponchon_savarit.procedure import Procedure, run_procedure
+from savarit.methods.ponchon_savarit.setting import Setting, setting_of
+from savarit.methods.ponchon_savarit.summary import Summary
+from savarit.methods.shortcuts.fug import DEFAULT_FACTOR
 from savarit.report.result import Result
-from savarit.solvers.limits.least_reflux import least_reflux
-from savarit.solvers.limits.separation import is_stated, require_separation
 from savarit.solvers.reasons.refusals import with_data_warnings
-from savarit.solvers.shortcuts.fug import DEFAULT_FACTOR
-from savarit.solvers.stepping.check import check_construction
-from savarit.solvers.stepping.construction import Construction
 from savarit.solvers.stepping.levels import choose_level
-from savarit.solvers.stepping.procedure import Procedure, run_procedure
 from savarit.solvers.stepping.separation import distillate_range, limit_of
-from savarit.solvers.stepping.setting import Setting, setting_of
-from savarit.solvers.stepping.summary import Summary
 from savarit.studies.step_guide import shortest_column
 from savarit.thermo import mixture
 from savarit.thermo.diagnostics import stage_defects, stage_warnings

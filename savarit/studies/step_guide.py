@@ -7,9 +7,9 @@ import numpy as np
 from savarit.case import Case, Range
 from savarit.case.column import SIDE_STREAMS
 from savarit.errors import InfeasibleError, NotConvergedError
-from savarit.solvers.stepping.guided import Guide
+from savarit.methods.ponchon_savarit.guided import Guide
+from savarit.solvers.column.task import design_task
 from savarit.solvers.stepping.separation import limit_of
-from savarit.solvers.task import design_task
 from savarit.studies.design import run_design
 
 

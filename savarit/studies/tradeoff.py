@@ -11,6 +11,7 @@ from savarit.case import Case, load
 from savarit.case.freedom import equalities, freedoms, require_design
 from savarit.case.reading import FilePath
 from savarit.errors import InvalidCaseError, NotConvergedError
+from savarit.methods.explain import explain
 from savarit.models.layout import Layout
 from savarit.report.formats import RESULT_FORMAT
 from savarit.report.result import Result
@@ -18,13 +19,12 @@ from savarit.report.stored import StoredResults, packed
 from savarit.report.tables.points import Columns, result_columns
 from savarit.solvers.answer import checked
 from savarit.solvers.bridge.external import require_solver
-from savarit.solvers.designer import Designer
-from savarit.solvers.layouts import Space, resized, shifted, space_of
-from savarit.solvers.operating import Trial
-from savarit.solvers.reasons.explain import explain
+from savarit.solvers.column.task import Task, design_task
+from savarit.solvers.design.designer import Designer
+from savarit.solvers.design.layouts import Space, resized, shifted, space_of
+from savarit.solvers.design.operating import Trial
+from savarit.solvers.design.search import Rank, Search
 from savarit.solvers.reasons.refusals import require_mixture, require_possible
-from savarit.solvers.search import Rank, Search
-from savarit.solvers.task import Task, design_task
 from savarit.watch import OutOfTime, watching
 
 Data = dict[str, Any]

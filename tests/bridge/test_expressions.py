@@ -9,7 +9,7 @@ import pytest
 from pyomo.common.collections import ComponentMap
 from pyomo.repn.plugins.nl_writer import NLWriter
 
-from savarit.models.expressions import express
+from savarit.models.blueprint.expressions import express
 from savarit.solvers.bridge.translate import Translator
 
 FORMULAS = {

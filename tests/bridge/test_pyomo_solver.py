@@ -16,7 +16,7 @@ from pyomo.gdp import Disjunction
 from pyomo.network import Arc, Port
 
 from savarit import InvalidCaseError
-from savarit.solvers.bridge.symbolic_model import translate_block
+from savarit.blocks.plugin.symbolic_model import translate_block
 
 Condition = pyo.TerminationCondition
 
@@ -42,7 +42,7 @@ def m():
     [
         "import savarit; assert not {'pyomo', 'numpy'} & set(sys.modules); import pyomo.environ",
         "import pyomo.environ, savarit",
-        "import savarit.solvers.bridge.pyomo_solver, pyomo.environ",
+        "import savarit.blocks.plugin.pyomo_solver, pyomo.environ",
     ],
 )
 def test_both_factories_know_it_in_any_import_order(imports):

@@ -9,7 +9,7 @@ import pytest
 from check.naive_column import NaiveColumn
 
 from savarit.case import Case, Range
-from savarit.solvers.check import check_column
+from savarit.check.column import check_column
 from savarit.thermo import mixture
 
 AROMATICS = {"components": ["benzene", "toluene", "o-xylene"], "model": "ideal"}
@@ -275,6 +275,6 @@ def test_a_flowsheet_may_set_the_feeds():
 
 
 def test_a_defect_of_the_thermodynamics_fails_a_column_that_balances(monkeypatch):
-    monkeypatch.setattr("savarit.solvers.check.stage_defects", lambda *_: ["Stage 3 is trivial."])
+    monkeypatch.setattr("savarit.check.column.stage_defects", lambda *_: ["Stage 3 is trivial."])
     found = check(*solved("plain"))
     assert (found["passed"], found["worst"]) == (False, "Stage 3 is trivial.")

@@ -5,13 +5,13 @@ import pytest
 from columns.support import aromatics, binary, feed
 from pyomo.core import ConcreteModel, value
 
+from savarit.models.blueprint.pyomo_block import to_pyomo
 from savarit.models.layout import Layout
-from savarit.models.pyomo_block import to_pyomo
-from savarit.solvers.posing import pose, pose_shape
+from savarit.solvers.column.posing import pose, pose_shape
+from savarit.solvers.column.shaping import shape_of
+from savarit.solvers.column.task import design_task, rating_task
+from savarit.solvers.column.transfer import set_from
 from savarit.solvers.rating import rate
-from savarit.solvers.shaping import shape_of
-from savarit.solvers.task import design_task, rating_task
-from savarit.solvers.transfer import set_from
 
 EVERYTHING = {
     "column": {"stages": 6, "pressure": 1e5, "pressure_drop": 700.0, "efficiency": 0.8},

@@ -11,7 +11,7 @@ import pytest
 from savarit.case import Case
 from savarit.case.cost import CostBasis
 from savarit.errors import InvalidCaseError
-from savarit.models.cost import (
+from savarit.models.cost.correlations import (
     HeatLoad,
     TrayLoad,
     column_cost,

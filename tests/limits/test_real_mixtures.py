@@ -7,8 +7,8 @@ from limit_cases import CASES, real, recoveries
 
 import savarit
 from savarit.models.layout import Layout
-from savarit.solvers.designer import Designer
-from savarit.solvers.task import design_task
+from savarit.solvers.column.task import design_task
+from savarit.solvers.design.designer import Designer
 from savarit.thermo import mixture
 
 

@@ -4,8 +4,8 @@ import pytest
 from limit_cases import constant_alpha, real
 
 import savarit
-from savarit.solvers.check import check_column
-from savarit.solvers.task import design_task
+from savarit.check.column import check_column
+from savarit.solvers.column.task import design_task
 from savarit.studies import reflux_factor
 from savarit.studies.design import run_design
 from savarit.thermo import mixture

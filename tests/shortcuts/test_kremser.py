@@ -6,7 +6,7 @@ import pytest
 
 import savarit
 from savarit import Case, InfeasibleError, InvalidCaseError
-from savarit.solvers.shortcuts.correlations import kremser
+from savarit.methods.shortcuts.correlations import kremser
 
 CASES = Path(__file__).parents[2] / "cases"
 RECOVERY = {"bottoms.recovery.solute": 0.99}

@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import brentq
 
 from savarit.errors import InfeasibleError
-from savarit.solvers.underwood import minimum_reflux, minimum_vapor, underwood_roots
+from savarit.solvers.starts.underwood import minimum_reflux, minimum_vapor, underwood_roots
 
 # Perry's Handbook, 8th edition, Table 13-6.
 ALPHA = np.array([4.99, 2.62, 2.02, 1.0, 0.864])

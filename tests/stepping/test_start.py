@@ -8,8 +8,8 @@ from stepping.binaries import CASES, constant_alpha, fractions, methanol_water
 
 import savarit
 from savarit.models.layout import Layout
-from savarit.solvers.conditions import conditions
-from savarit.solvers.profile import Profile
+from savarit.models.profile import Profile
+from savarit.solvers.column.conditions import conditions
 from savarit.solvers.stepping import start_by_stepping
 from savarit.thermo import mixture
 

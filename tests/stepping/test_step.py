@@ -11,10 +11,10 @@ from stepping.binaries import CASES, constant_alpha, fractions, methanol_water, 
 
 import savarit
 from savarit import Case, InfeasibleError, InvalidCaseError, NotConvergedError
-from savarit.solvers.stepping.check import check_construction
+from savarit.methods.ponchon_savarit.check import check_construction
+from savarit.methods.ponchon_savarit.procedure import run_procedure
+from savarit.methods.ponchon_savarit.setting import setting_of
 from savarit.solvers.stepping.levels import choose_level
-from savarit.solvers.stepping.procedure import run_procedure
-from savarit.solvers.stepping.setting import setting_of
 from savarit.thermo import mixture
 
 SIDE_DRAW = {"draws.side.phase": "liquid", "draws.side.flow": "0.08 mol/s"}

@@ -12,7 +12,7 @@ import pytest
 import savarit
 from savarit import InvalidCaseError
 from savarit.cli import main
-from savarit.solvers import posing
+from savarit.solvers.column import posing
 from savarit.watch import watching
 
 CASES = Path(__file__).parents[2] / "cases"

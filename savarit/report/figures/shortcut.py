@@ -7,9 +7,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from savarit.case import Case
+from savarit.methods.shortcuts.correlations import gilliland_reflux
 from savarit.report.blocks import Units
 from savarit.report.figures import style
-from savarit.solvers.shortcuts.correlations import gilliland_reflux
 
 Data = Mapping[str, Any]
 

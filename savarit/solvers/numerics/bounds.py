@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from savarit.models.profile import Array
 from savarit.solvers.numerics.linear import Linearization
 from savarit.solvers.numerics.newton import newton
 from savarit.solvers.numerics.problem import Problem, typical_sizes
-from savarit.solvers.profile import Array
 
 # A variable's number, and -1 or 1 for its lower or its upper bound.
 Active = dict[int, int]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pyomo.common.collections import ComponentMap
 from pyomo.core import Var
 
-from savarit.models.blueprint import Formula
+from savarit.models.blueprint.parts import Formula
 from savarit.solvers.bridge.translate import Translator
 
 

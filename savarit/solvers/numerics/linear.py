@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from savarit.models.blueprint import Kind
+from savarit.models.blueprint.parts import Kind
+from savarit.models.profile import Array
 from savarit.solvers.numerics.problem import Mask, Problem
 from savarit.solvers.numerics.scipy_parts import csc_array, splu, structural_rank
 from savarit.solvers.numerics.system import Indices, System
-from savarit.solvers.profile import Array
 
 _PATTERNS_KEPT = 8
 _MAY_BE_TRACE = np.isin(

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from savarit.models.blueprint import Kind
+from savarit.models.blueprint.parts import Kind
+from savarit.models.profile import Array
 from savarit.solvers.numerics.linear import Linearization, SingularError
 from savarit.solvers.numerics.problem import TRACE, Mask, Problem
 from savarit.solvers.numerics.system import Indices
-from savarit.solvers.profile import Array
 from savarit.watch import checkpoint
 
 TOLERANCE = 1e-13

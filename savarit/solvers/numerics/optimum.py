@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from savarit.models.profile import Array
 from savarit.solvers.numerics.bounds import Active, Optimum, crossed_bounds, near_bounds, solve_on
 from savarit.solvers.numerics.linear import Linearization, SingularError
 from savarit.solvers.numerics.problem import Problem, typical_sizes
 from savarit.solvers.numerics.routes import run_optimizer
 from savarit.solvers.numerics.walk import walk
-from savarit.solvers.profile import Array
 
 _ON_BOUND = 1e-5
 _WIDE_SMOOTHING = 1e-3

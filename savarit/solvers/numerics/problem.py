@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from savarit.models.blueprint import Index, Kind
+from savarit.models.blueprint.parts import Index, Kind
+from savarit.models.profile import Array
 from savarit.solvers.numerics.system import System
-from savarit.solvers.profile import Array
 
 Mask = NDArray[np.bool_]
 

@@ -5,7 +5,7 @@ The libraries at hand cost more to set up than these few variables cost to solve
 
 import numpy as np
 
-from savarit.solvers.profile import Array
+from savarit.models.profile import Array
 
 
 def solve_quadratic(

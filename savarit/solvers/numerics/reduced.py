@@ -11,13 +11,13 @@ import numpy as np
 from scipy.linalg import qr
 from scipy.sparse import coo_array
 
-from savarit.models.blueprint import Kind
+from savarit.models.blueprint.parts import Kind
+from savarit.models.profile import Array
 from savarit.solvers.bridge.ipopt import Nlp, run_ipopt
 from savarit.solvers.numerics.linear import Linearization, SingularError
 from savarit.solvers.numerics.newton import Domain, newton
 from savarit.solvers.numerics.optimum import Optimum, minimize_with
 from savarit.solvers.numerics.problem import Problem, typical_sizes
-from savarit.solvers.profile import Array
 
 # The most that an independent variable moves in one iteration, as a share of its size.
 _REACH = 0.6

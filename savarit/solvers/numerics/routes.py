@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from savarit.models.profile import Array
 from savarit.solvers.bridge.ipopt import ROUTES, Nlp, run_ipopt
 from savarit.solvers.numerics.linear import compress, pattern_of
 from savarit.solvers.numerics.problem import Problem, typical_sizes
-from savarit.solvers.profile import Array
 
 # The start is nearly feasible, so IPOPT is told to stay close to it. Bounds are not relaxed,
 # because a margin of -1e-8 is a specification missed.
@@ -128,7 +128,7 @@ def _through_pyomo(
     """The whole Pyomo block, for a solver that Pyomo drives."""
     from pyomo.core import ConcreteModel, Objective, Suffix
 
-    from savarit.models.pyomo_block import to_pyomo
+    from savarit.models.blueprint.pyomo_block import to_pyomo
     from savarit.solvers.bridge.external import solve_with_pyomo, takes_ipopt_options
 
     model = ConcreteModel()

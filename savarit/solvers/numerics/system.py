@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from savarit.models.blueprint import Blueprint, Part
+from savarit.models.blueprint.parts import Blueprint, Part
+from savarit.models.profile import Array
 from savarit.solvers.numerics.kernel import Kernel, compile_formula
-from savarit.solvers.profile import Array
 
 Indices = NDArray[np.intp]
 

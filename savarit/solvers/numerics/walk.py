@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from savarit.models.blueprint import Kind
+from savarit.models.blueprint.parts import Kind
+from savarit.models.profile import Array
 from savarit.solvers.numerics.bounds import Active, Optimum, crossed_bounds, near_bounds, solve_on
 from savarit.solvers.numerics.linear import Linearization, SingularError
 from savarit.solvers.numerics.problem import Problem, typical_sizes
 from savarit.solvers.numerics.quadratic import solve_quadratic
-from savarit.solvers.profile import Array
 
 # The change, as a share of a variable's size, over which the equations are roughly linear.
 _STRIDES = np.full(len(Kind), np.inf)

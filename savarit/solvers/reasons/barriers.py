@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from savarit.solvers.profile import Array
+from savarit.models.profile import Array
 from savarit.thermo import Mixture
 from savarit.thermo.azeotropes import SingularPoint, find_azeotropes
 from savarit.thermo.residue_curves import Curve, residue_curves

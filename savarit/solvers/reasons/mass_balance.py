@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from savarit.errors import InfeasibleError
-from savarit.solvers.conditions import Conditions
+from savarit.solvers.column.conditions import Conditions
+from savarit.solvers.column.task import Task
 from savarit.solvers.reasons.phrases import asked, listed, shown
 from savarit.solvers.starts.split import Share, shares_of
-from savarit.solvers.task import Task
 
 _WORDS = {"min": "at least ", "max": "at most "}
 

@@ -7,7 +7,7 @@ from savarit.case import Case
 from savarit.case.paths import dimension
 from savarit.case.units import from_si, is_dimensional, si_unit
 from savarit.models.shape import Limit
-from savarit.solvers.task import Task
+from savarit.solvers.column.task import Task
 
 _RELATIONS = {"min": "≥", "max": "≤", "value": "="}
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from savarit.case import Case
 from savarit.errors import InfeasibleError
+from savarit.solvers.column.task import Task
 from savarit.solvers.reasons.barriers import beyond_azeotrope
 from savarit.solvers.reasons.mass_balance import require_mass_balance
 from savarit.solvers.reasons.phrases import wording
 from savarit.solvers.starts.estimate import Estimate
 from savarit.solvers.starts.split import shares_of
-from savarit.solvers.task import Task
 from savarit.thermo import mixture as mixture_of
 from savarit.thermo.diagnostics import require_usable
 

@@ -5,12 +5,12 @@ from functools import cached_property
 import numpy as np
 
 from savarit.models.layout import Layout
+from savarit.models.profile import Array
 from savarit.models.shape import Limit
-from savarit.solvers.profile import Array
+from savarit.solvers.column.task import Task
 from savarit.solvers.starts.overflow import Operation, Overflow
 from savarit.solvers.starts.split import Split, fit_split, flow_share, shares_of
-from savarit.solvers.task import Task
-from savarit.solvers.underwood import minimum_vapor
+from savarit.solvers.starts.underwood import minimum_vapor
 
 _USUAL_REFLUX_FACTOR = 1.3
 # a D + b L = c, in the distillate D and the reflux L.

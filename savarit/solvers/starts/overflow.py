@@ -8,8 +8,8 @@ import numpy as np
 
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.models.layout import Layout
-from savarit.solvers.conditions import Conditions, FeedStream, flash, saturation
-from savarit.solvers.profile import Array
+from savarit.models.profile import Array
+from savarit.solvers.column.conditions import Conditions, FeedStream, flash, saturation
 from savarit.thermo import State
 
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from savarit.models.profile import Array
 from savarit.models.shape import Limit
-from savarit.solvers.conditions import Conditions
-from savarit.solvers.profile import Array
+from savarit.solvers.column.conditions import Conditions
 
 
 class Share(NamedTuple):

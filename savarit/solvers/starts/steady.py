@@ -6,16 +6,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from savarit.errors import NotConvergedError
+from savarit.models.profile import Array
+from savarit.solvers.column.posing import ColumnProblem
+from savarit.solvers.column.transfer import set_profile
 from savarit.solvers.numerics.newton import converge
 from savarit.solvers.numerics.problem import Mask
-from savarit.solvers.posing import ColumnProblem
-from savarit.solvers.profile import Array
 from savarit.solvers.starts.overflow import Operation, Overflow
 from savarit.solvers.starts.split import fit_split, flow_share
 from savarit.solvers.starts.sweeps import flat_profile, swept_profile
 from savarit.solvers.starts.transient import run_to_steady_state
 from savarit.solvers.stepping import start_by_stepping
-from savarit.solvers.transfer import set_profile
 
 SWEEPS = "tridiagonal sweeps"
 STEPPING = "Ponchon-Savarit stepping"

@@ -8,8 +8,8 @@ temperatures and takes new flows from the sums instead.
 import numpy as np
 
 from savarit.models.layout import Layout
+from savarit.models.profile import Array, Profile
 from savarit.solvers.numerics.scipy_parts import dgtsv
-from savarit.solvers.profile import Array, Profile
 from savarit.solvers.starts.overflow import Operation, Overflow, Traffic
 
 _TINY = 1e-200

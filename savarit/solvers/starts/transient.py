@@ -11,7 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from savarit.models.blueprint import Kind
+from savarit.models.blueprint.parts import Kind
+from savarit.models.profile import Array
+from savarit.solvers.column.posing import ColumnProblem
 from savarit.solvers.numerics.linear import (
     Assembly,
     Linearization,
@@ -21,8 +23,6 @@ from savarit.solvers.numerics.linear import (
 )
 from savarit.solvers.numerics.newton import Domain, converge
 from savarit.solvers.numerics.problem import Mask, Problem
-from savarit.solvers.posing import ColumnProblem
-from savarit.solvers.profile import Array
 from savarit.watch import checkpoint
 
 # The change of mole fraction that a step aims at.

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from savarit.errors import NotConvergedError
-from savarit.solvers.profile import Array
+from savarit.models.profile import Array
 
 # Where a line leaves the simplex, a fraction keeps this share of its value at the line's origin.
 _KEPT = 1e-3

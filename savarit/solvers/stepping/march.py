@@ -10,7 +10,7 @@ import numpy as np
 
 from savarit import watch
 from savarit.errors import InfeasibleError, NotConvergedError
-from savarit.solvers.profile import Array
+from savarit.models.profile import Array
 from savarit.solvers.stepping.geometry import Keys, meet, point, settle, total, within_simplex
 from savarit.solvers.stepping.tower import SideStream, Tower
 

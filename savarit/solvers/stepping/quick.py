@@ -6,7 +6,7 @@ import casadi as ca
 import numpy as np
 
 from savarit.case.schema import ThermoSpec
-from savarit.solvers.profile import Array
+from savarit.models.profile import Array
 from savarit.solvers.stepping.sources import Rigorous
 from savarit.thermo import Mixture, State
 from savarit.thermo import mixture as mixture_of

@@ -7,7 +7,7 @@ import numpy as np
 
 from savarit.case import Case, Range, paths
 from savarit.errors import InfeasibleError, InvalidCaseError
-from savarit.solvers.profile import Array
+from savarit.models.profile import Array
 from savarit.solvers.stepping.geometry import Keys
 
 _OF_A_COMPONENT = (

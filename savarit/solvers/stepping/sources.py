@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from savarit.solvers.profile import Array
+from savarit.models.profile import Array
 from savarit.thermo import Mixture, State
 
 

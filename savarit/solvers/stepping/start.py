@@ -9,8 +9,8 @@ import numpy as np
 
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.models.layout import Layout
-from savarit.solvers.conditions import Conditions
-from savarit.solvers.profile import Array, Profile
+from savarit.models.profile import Array, Profile
+from savarit.solvers.column.conditions import Conditions
 from savarit.solvers.stepping.geometry import Keys, total
 from savarit.solvers.stepping.levels import choose_level
 from savarit.solvers.stepping.march import Ascent, Descent, Stage, bottom_net, until_stuck

@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 
 from savarit.case.schema import Column
-from savarit.solvers.conditions import Conditions, FeedStream
-from savarit.solvers.profile import Array
+from savarit.models.profile import Array
+from savarit.solvers.column.conditions import Conditions, FeedStream
 from savarit.solvers.stepping.geometry import Keys, point, total
 from savarit.solvers.stepping.sources import Enthalpy, Equilibrium
 

@@ -17,7 +17,7 @@ from savarit.case.tables import read_table
 from savarit.case.units import finite, is_dimensional, is_mass_flow, read_value, si_unit, unit_for
 from savarit.case.words import FieldError, find_key, quoted
 from savarit.errors import InvalidCaseError
-from savarit.solvers.parameters import pair_parameter, parameter_dimension
+from savarit.solvers.column.parameters import pair_parameter, parameter_dimension
 
 Value = float | int | str
 # A column of a table by one of these names is carried along as text.

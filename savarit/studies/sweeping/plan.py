@@ -12,7 +12,7 @@ from savarit.errors import InvalidCaseError
 from savarit.models.inputs import feed_composition, feed_flow
 from savarit.models.quantities import amounts
 from savarit.report.tables.points import Columns, result_columns
-from savarit.solvers.parameters import pair_parameter, tunable_path
+from savarit.solvers.column.parameters import pair_parameter, tunable_path
 from savarit.studies.demand import is_rating
 from savarit.studies.sweeping.grid import LABELS, Grid, Value
 from savarit.thermo import mixture

@@ -9,13 +9,13 @@ import numpy as np
 
 from savarit.case import Case
 from savarit.errors import NotConvergedError, SavaritError
-from savarit.models.utilities import ladder
+from savarit.models.cost.utilities import ladder
 from savarit.report.formats import RESULT_FORMAT
 from savarit.report.result import Result
-from savarit.solvers.operating import Trial
+from savarit.solvers.column.task import Task, design_task, rating_task
+from savarit.solvers.column.transfer import Snapshot
+from savarit.solvers.design.operating import Trial
 from savarit.solvers.reasons.refusals import require_possible
-from savarit.solvers.task import Task, design_task, rating_task
-from savarit.solvers.transfer import Snapshot
 from savarit.studies.demand import is_rating
 from savarit.studies.design import run_design
 from savarit.studies.simulate import run_rating

@@ -1,0 +1,230 @@
+"""An arrangement of columns as a Pyomo block."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from savarit.arrangements import catalog
+from savarit.arrangements.answer import checked
+from savarit.arrangements.catalog import FEED, Counts
+from savarit.arrangements.designer import Designer
+from savarit.arrangements.members import Columns
+from savarit.arrangements.outcome import best_checked
+from savarit.arrangements.posing import NetworkProblem, State, moved
+from savarit.arrangements.search import TraySpace, counts_of, layout_of
+from savarit.arrangements.separation import require_possible, separation_of
+from savarit.blocks.arrangement_model import PortedNetwork
+from savarit.blocks.block import UnitData, unit_block
+from savarit.blocks.boundary import Piece, piece_of
+from savarit.blocks.column_case import point_task, present_case
+from savarit.blocks.phases import Interval, inlet_shape
+from savarit.blocks.ports import Inlet, Outlet
+from savarit.case import Case
+from savarit.case.words import suggestion
+from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
+from savarit.models.inputs import bounds
+from savarit.models.layout import Layout
+from savarit.models.stages.flash import Phase
+from savarit.report.result import Result
+from savarit.solvers.column.task import Task
+from savarit.solvers.design.search import Rank
+from savarit.solvers.numerics.linear import Linearization
+from savarit.solvers.numerics.newton import newton
+from savarit.solvers.numerics.problem import MOLAR_HEAT, Effort
+from savarit.solvers.numerics.reduced import independent
+from savarit.watch import announce, watching
+
+ArrangementBlock: Any
+# A solver's own tolerance leaves relative residuals below this. Larger ones mean no solution.
+_SOLVER_TOLERANCE = 1e-5
+# The stages are kept for a feed that differs by less than this share from the one designed for.
+_SAME_FEED = 0.02
+
+
+@unit_block("ArrangementBlock", "arrangement")
+class ArrangementData(UnitData):
+    """Linked columns that make a case's products: ``ArrangementBlock(case=, arrangement=)``.
+
+    ``arrangement`` is a name that ``savarit.sequence`` lists, such as "dividing-wall". The block
+    starts at its own best design. Its ports are the feed and each product, by name; see
+    docs/sequences.md.
+    """
+
+    has_stages = has_cost = True
+    formulation: PortedNetwork
+
+    def build(self, *_: Any) -> None:
+        name = self.begin().get("arrangement")
+        self.separation = separation = separation_of(self.case)
+        if name is None:
+            known = ", ".join(each.name for each in catalog.arrangements(len(separation.goals)))
+            raise InvalidCaseError(f"{self.name}: arrangement= is missing. Choose from {known}.")
+        self.arrangement = catalog.named(name, len(separation.goals), "arrangement")
+        require_possible(separation)
+        # The products' limits are in the network, so a column's point task has none to add.
+        self.limits: dict[Any, float] = {}
+        self.trace = 1e-2
+        feed = separation.feed
+        self.add_port(Inlet, f"feeds.{feed.name}", feed.name).open(self.case.feeds[feed.name], feed)
+        for goal in separation.goals:
+            self.add_port(Outlet, f"products.{goal.name}", goal.name)
+        self._design(None)
+
+    @property
+    def feeds(self) -> Mapping[str, Inlet]:
+        return {self.separation.feed.name: self.inlet_ports[0]}
+
+    @property
+    def products(self) -> Mapping[str, Outlet]:
+        names = (goal.name for goal in self.separation.goals)
+        return dict(zip(names, self.outlet_ports, strict=True))
+
+    def quantity(self, path: str) -> Any:
+        """The variable at a path such as ``cost.total`` or ``liquid_split``, in SI."""
+        known = [name for name in self.public if not name.endswith(".excess")]
+        if not self.mixture.has_temperature:
+            known = [name for name in known if not name.endswith(".temperature")]
+        if path not in known:
+            raise InvalidCaseError(
+                f"{path}: {self.name} has no such quantity. {suggestion(str(path), known)}"
+            )
+        return self.public[path]
+
+    def initialize(self, *, time_limit: float | None = None) -> None:
+        """Solve the arrangement alone, from its inlet's present values, at its present stages."""
+        self.inlet_ports[0].require_sound()
+        with watching(time_limit):
+            self._design(self.formulation.counts)
+
+    def start(self, layout: Layout | None) -> None:
+        """As a flowsheet starts it. With no layout, stages that suit the present feed."""
+        self.inlet_ports[0].settle()
+        counts = None if layout is None else counts_of(layout)
+        if np.abs(self._fed() - self._designed).max() < _SAME_FEED * self._designed[:-1].sum():
+            counts = counts or self.formulation.counts
+        try:
+            self._design(counts, search=False)
+        except (InfeasibleError, NotConvergedError) as error:
+            # A recycle may yet bring what this feed lacks.
+            announce(f"{self.name} keeps its last state for now. {error.message}")
+
+    def _fed(self) -> Any:
+        """The feed's component flows and its enthalpy, in latent heats, as a flow."""
+        port = self.inlet_ports[0]
+        flow, z = port.amounts()
+        return flow * np.append(z, port.variable("enthalpy").value / MOLAR_HEAT)
+
+    def _design(self, counts: Counts | None, search: bool = True) -> None:
+        port = self.inlet_ports[0]
+        port.settle()
+        separation = self.separation.with_feed(present_case(self, with_ranges=True))
+        require_possible(separation)
+        designer = Designer(Columns(separation, self.arrangement))
+        if counts is not None:
+            designer.run_at(counts, self._state())
+        elif designer.start() and search:
+            designer.search()
+        state = best_checked(designer)[1].state
+        if counts is None:
+            self._designed = self._fed()
+        if port.is_preheated:
+            column, values = state.of(0)
+            port.states[port.state_key].set_value(float(values[column.feeds[FEED].state]))
+        self.load(self._piece(point_task(self).case, state.network.counts, state))
+
+    def _state(self) -> State:
+        return State(self.formulation, np.nan_to_num(self.present_values()))
+
+    def _posed(self, case: Case, counts: Counts, state: State) -> NetworkProblem:
+        """With the feed held at its present value."""
+        port, separation = self.inlet_ports[0], self.separation.with_feed(case)
+        inlet = inlet_shape(port, FEED, separation.feed.entry, self._pressures())
+        columns = Columns(separation, self.arrangement, inlet)
+        problem = moved(columns, counts, state, Effort(), build=PortedNetwork)
+        state_variable = problem.network.placed[0].column.feeds[FEED].state
+        problem.fix(state_variable, port.states[port.state_key].value)
+        return problem
+
+    def _piece(self, case: Case, counts: Counts, state: State) -> Piece:
+        problem = self._posed(case, counts, state)
+        assert isinstance(problem.network, PortedNetwork)
+        self.impose(problem.network, problem)
+        return piece_of(problem.network, problem)
+
+    def piece(self) -> Piece:
+        return self._piece(point_task(self).case, self.formulation.counts, self._state())
+
+    def refresh(self) -> None:
+        piece = self.piece()
+        if piece.model.form != self.formulation.form:
+            self.load(piece)
+
+    def moved(self, task: Task, layout: Layout, source: Piece) -> Piece:
+        assert isinstance(source.model, PortedNetwork)
+        piece = self._piece(task.case, counts_of(layout), State(source.model, source.values))
+        for path, index in source.model.public.items():
+            piece.values[piece.model.public[path]] = source.values[index]
+        return piece
+
+    @property
+    def layout(self) -> Layout:
+        return layout_of(self.formulation.counts)
+
+    def allowed_layouts(self) -> TraySpace:
+        return TraySpace(self.arrangement, self.separation.most_stages)
+
+    def best_layout(self, space: Any, rank: Callable[[Layout], Rank], start: Layout) -> Layout:
+        return layout_of(space.best(counts_of(start), lambda counts, _: rank(layout_of(counts))))
+
+    def _pressures(self, at_top: bool = False) -> Interval:
+        """The least and the most that the pressure can be."""
+        column = self.case.column
+        assert not isinstance(column.pressure, tuple)
+        low, high = bounds(column.pressure)
+        rise = 0.0 if at_top else self.separation.most_stages * column.pressure_drop
+        return low - rise * (self.arrangement.kind == "side-rectifier"), high + rise
+
+    def phase_leaving(self, outlet: Outlet) -> Phase | None:
+        end = self.arrangement.products[
+            [port.path for port in self.outlet_ports].index(outlet.path)
+        ]
+        return self.formulation.columns.phase(end)
+
+    def pressures_leaving(self, outlet: Outlet) -> Interval:
+        return self._pressures(at_top=outlet is self.outlet_ports[0])
+
+    def result(self) -> Result:
+        """The arrangement as it stands. Raises NotConvergedError unless it passes the check."""
+        self.inlet_ports[0].require_sound()
+        case, arrangement = point_task(self).case, self.arrangement
+        data = checked(self._refined(self._posed(case, self.formulation.counts, self._state())))
+        about = {"name": arrangement.name, "description": arrangement.description}
+        data["warnings"] += self.mixture.warnings
+        data |= {"objective": None, "thermo": self.mixture.sources()}
+        return Result({"study": "arrangement", "title": case.title, **about, **data}, case)
+
+    def column_results(self) -> dict[str, Any]:
+        columns = self.result().to_dict()["columns"]
+        return {f"{self.name}.{name}": column for name, column in columns.items()}
+
+    def _refined(self, problem: NetworkProblem) -> State:
+        """An NLP solver stops before the traces balance, so Newton's method finishes on a copy."""
+        if problem.network.form == self.formulation.form:  # type: ignore[attr-defined]
+            np.copyto(problem.values, self.present_values(), where=problem.free)
+        margins = [spec.margin for spec in problem.network.specifications]
+        with np.errstate(all="ignore"):
+            error = Linearization(problem, problem.free).error
+        if not error < _SOLVER_TOLERANCE:
+            raise NotConvergedError(
+                f"{self.name} is not solved: an equation is off by {error:.2g} of its terms. "
+                "Solve the model, or call initialize()."
+            )
+        reached = [index for index in margins if abs(problem.values[index]) < _SOLVER_TOLERANCE]
+        for count in range(min(len(reached), problem.freedom), -1, -1):
+            trial = problem.copy()
+            trial.fix(reached[:count], 0.0)
+            trial.fix(independent(trial) or [])
+            if newton(trial, limit=15):
+                return State(trial.network, trial.values)
+        return State(problem.network, problem.values)

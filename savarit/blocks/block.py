@@ -1,0 +1,223 @@
+"""What columns and small units share as Pyomo blocks.
+
+The variables that a user can reach have paths for names and last as long as the block. The
+equations live in the sub-block ``equations``, which is built anew when their form changes.
+"""
+
+import copy
+import os
+import sys
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from pyomo.core import Any as AnyIndex
+from pyomo.core import Block, Suffix, Var
+from pyomo.core.base.block import BlockData, declare_custom_block
+
+from savarit.blocks.boundary import Boundary, Piece
+from savarit.blocks.phases import Interval
+from savarit.blocks.ports import Inlet, Outlet, StreamPort, add_stream
+from savarit.blocks.variables import limits, set_limits
+from savarit.case import Case, load
+from savarit.errors import InvalidCaseError
+from savarit.models.blueprint.pyomo_block import to_pyomo
+from savarit.models.stages.flash import Phase
+from savarit.solvers.numerics.problem import Problem
+from savarit.solvers.numerics.routes import typical_sizes
+from savarit.solvers.numerics.system import System
+from savarit.thermo import Mixture, mixture
+
+# Arguments that belong to Pyomo's Block.
+_BLOCK_ARGUMENTS = ("name", "doc", "dense", "concrete")
+# Attributes that a block gains after its ports.
+_LATER = ("equations",)
+
+
+def unit_block(name: str, *keys: str) -> Callable[[type], type]:
+    """Declare the component of a block's data class. It takes ``case`` and these keywords."""
+
+    def declare(data: type) -> type:
+        declare_custom_block(name, rule="build")(data)
+        component = vars(sys.modules[data.__module__])[name]
+
+        def __init__(self: Any, *index: Any, **given: Any) -> None:
+            unknown = [key for key in given if key not in ("case", *keys, *_BLOCK_ARGUMENTS)]
+            if unknown or "case" not in given:
+                fault = f"there is no argument {unknown[0]}" if unknown else "case= is missing"
+                raise InvalidCaseError(f"{name}: {fault}. It takes {', '.join(('case', *keys))}.")
+            vars(self)["_options"] = {k: given.pop(k) for k in ("case", *keys) if k in given}
+            super(component, self).__init__(*index, **given)
+
+        component.__init__, component.__doc__ = __init__, data.__doc__
+        return data
+
+    return declare
+
+
+class UnitData(BlockData):
+    """``public`` maps paths to variables. ``formulation`` is the equations now expanded."""
+
+    has_stages = False
+    has_cost = False
+    case: Case
+    mixture: Mixture
+    formulation: Any
+
+    def begin(self) -> dict[str, Any]:
+        """Read the case and add the containers. Returns the other arguments."""
+        options = dict(self.parent_component()._options)
+        self.case = self._own_case(options.pop("case"))
+        self.mixture = mixture(self.case.thermo)
+        self.formulation = None
+        self.public: dict[str, Any] = {}
+        self.ports: dict[str, StreamPort] = {}
+        self.expanded: list[Any] = []
+        self._rows: list[list[Any]] = []
+        self._held: set[int] = set()
+        self.streams = Block(AnyIndex, dense=False)
+        self.variables = Var(AnyIndex, dense=False)
+        self.scaling_factor = Suffix(direction=Suffix.EXPORT)
+        return options
+
+    def _own_case(self, given: Any) -> Case:
+        index = self.index()
+        if isinstance(given, Mapping) and index is not None and "thermo" not in given:
+            if index not in given:
+                raise InvalidCaseError(f"{self.name}: case has no entry for {index!r}. Add one.")
+            given = given[index]
+        if isinstance(given, Case):
+            return given
+        return load(given) if isinstance(given, str | os.PathLike) else Case.from_dict(given)
+
+    def add_port(self, kind: type[StreamPort], path: str, name: str) -> Any:
+        """A name that the block already uses gives way to the path, with _ for each dot."""
+        if self._is_taken(name):
+            name = path.replace(".", "_")
+        while self._is_taken(name):
+            name += "_"
+        self.public |= add_stream(self.streams[path], path, self.mixture.names)
+        port = self.ports[path] = kind(path)
+        self.add_component(name, port)
+        port.show()
+        return port
+
+    def _is_taken(self, name: str) -> bool:
+        return name in _LATER or name in vars(self) or hasattr(type(self), name)
+
+    def add_variable(self, path: str) -> Any:
+        if path not in self.public:
+            self.public[path] = self.variables[path]
+        return self.public[path]
+
+    @property
+    def inlet_ports(self) -> list[Inlet]:
+        return [port for port in self.ports.values() if isinstance(port, Inlet)]
+
+    @property
+    def outlet_ports(self) -> list[Outlet]:
+        return [port for port in self.ports.values() if isinstance(port, Outlet)]
+
+    def refresh(self) -> None:
+        """Suit the equations to what is now fixed, free and connected."""
+        raise NotImplementedError
+
+    def phase_leaving(self, outlet: Outlet) -> Phase | None:
+        """The one phase, if an outlet can be nothing else."""
+        raise NotImplementedError
+
+    def pressures_leaving(self, outlet: Outlet) -> Interval:
+        raise NotImplementedError
+
+    def present_values(self) -> np.ndarray:
+        """Of every variable of ``formulation``. NaN stands for none."""
+        return np.array([v if isinstance(v, float) else v.value for v in self.expanded], float)
+
+    def impose(self, model: Boundary, problem: Problem) -> None:
+        """Give a problem the fixings and bounds of the public variables."""
+        for path, index in model.public.items():
+            if path in self.public:
+                low, high = limits(self.public[path])
+                problem.release(index, low, high)
+                if low == high:
+                    problem.values[index] = low
+            elif path not in model.adjustable:
+                problem.release(index)
+
+    def load(self, piece: Piece) -> None:
+        """Hold these equations and values. No public variable is fixed or freed."""
+        if self.formulation is None or piece.model.form != self.formulation.form:
+            self.del_component("equations")
+            self.equations = Block()
+            self.expanded, self._rows = [], []
+            self.expand(piece.model, self.equations, piece)
+            self._held = set(np.flatnonzero(piece.lower == piece.upper).tolist())
+        own = set(piece.model.public.values())
+        for index, variable in enumerate(self.expanded):
+            if not isinstance(variable, float):
+                if not variable.fixed:
+                    variable.set_value(float(piece.values[index]), skip_validation=True)
+                if index not in own and variable.fixed == (
+                    piece.lower[index] == piece.upper[index]
+                ):
+                    set_limits(variable, piece.lower[index], piece.upper[index])
+        self.rescale(piece.problem())
+
+    def expand(self, model: Boundary, block: Any, piece: Piece | None = None) -> None:
+        """Add to ``block`` what the model has beyond the variables and parts already expanded."""
+        first, self.formulation = len(self.expanded), model
+        fresh = [path for path in model.public if path not in self.public]
+        known = dict(enumerate(self.expanded))
+        known |= {index: self.add_variable(path) for path, index in model.public.items()}
+        remainder = copy.copy(model.blueprint)
+        remainder.parts = remainder.parts[len(self._rows) :]
+        self.expanded, constraints = to_pyomo(remainder, block, known)
+        self._rows += [constraints[part] for part in remainder.parts]
+        if piece is not None:
+            inner = set(range(first, len(self.expanded))) - known.keys()
+            for index in inner | {model.public[path] for path in fresh}:
+                if not isinstance(self.expanded[index], float):
+                    set_limits(self.expanded[index], piece.lower[index], piece.upper[index])
+
+    def rescale(self, problem: Problem) -> None:
+        """Each variable by its present size, and each equation by its largest term."""
+        system, sizes = problem.system, typical_sizes(problem)
+        with np.errstate(all="ignore"):
+            terms = np.abs(system.linearize(problem.values)[1]) * sizes[system.columns]
+        largest = np.zeros(system.size)
+        np.fmax.at(largest, system.rows, terms)
+        factors = self.scaling_factor
+        factors.clear()
+        for variable, size in zip(self.expanded, sizes.tolist(), strict=True):
+            if not isinstance(variable, float) and np.isfinite(size):
+                factors[variable] = 1 / size
+        for constraints, part in zip(self._rows, system.blueprint.parts, strict=True):
+            for constraint, size in zip(
+                constraints, largest[system.rows_of[part]].flat, strict=True
+            ):
+                factors[constraint] = float(1 / size) if 0 < size < np.inf else 1.0
+
+    def equation(self, system: System, row: int) -> Any:
+        """The constraint that is this row of the compiled ``formulation``."""
+        for constraints, part in zip(self._rows, system.blueprint.parts, strict=True):
+            rows = system.rows_of[part].ravel().tolist()
+            if row in rows:
+                return constraints[rows.index(row)]
+        raise IndexError(row)
+
+    def require_untouched(self) -> None:
+        """The search works from the model, and would not see a change to its expansion."""
+        own = set(self.formulation.public.values())
+        changed = [c for rows in self._rows for c in rows if not c.active]
+        changed += [
+            variable
+            for index, variable in enumerate(self.expanded)
+            if not isinstance(variable, float)
+            and index not in own
+            and variable.fixed != (index in self._held)
+        ]
+        if changed:
+            raise InvalidCaseError(
+                f"{changed[0].name} has been fixed, freed or deactivated, and optimize builds "
+                "these equations anew. Undo that, and use the ports, quantity() or input()."
+            )

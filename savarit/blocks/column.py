@@ -1,0 +1,297 @@
+"""A distillation column as a Pyomo block."""
+
+import logging
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from pyomo.core import Block
+
+from savarit.blocks.block import UnitData, unit_block
+from savarit.blocks.boundary import Piece, carry, piece_of
+from savarit.blocks.column_case import block_limits, is_driven, point_task, starting_task
+from savarit.blocks.column_model import PortedColumn
+from savarit.blocks.column_result import column_result
+from savarit.blocks.column_start import stands_alone, start_alone, steady_trial
+from savarit.blocks.phases import Interval, column_shape, stage_pressures
+from savarit.blocks.ports import Inlet, Outlet
+from savarit.blocks.variables import set_limits
+from savarit.case import Range
+from savarit.case.freedom import require_design
+from savarit.case.paths import split
+from savarit.case.words import suggestion
+from savarit.errors import InvalidCaseError, NotConvergedError
+from savarit.methods.explain import explain
+from savarit.models.layout import Layout
+from savarit.models.shape import Path
+from savarit.models.stages.flash import Phase
+from savarit.report.result import Result
+from savarit.solvers.column.posing import ColumnProblem, pose, pose_column
+from savarit.solvers.column.task import Task, design_task
+from savarit.solvers.column.transfer import Snapshot, set_from
+from savarit.solvers.design.layouts import Space, space_of
+from savarit.solvers.design.operating import Trial
+from savarit.solvers.design.search import Rank, Search
+from savarit.solvers.numerics.problem import MOLAR_HEAT, Problem, scales
+from savarit.solvers.numerics.system import System
+from savarit.solvers.reasons.refusals import require_mixture
+from savarit.watch import watching
+
+ColumnBlock: Any
+# Variables that are set from an inlet's present values, and never from an earlier state.
+_OF_INLETS = ("flash_", "feed_", "supply_", "public")
+
+
+@unit_block("ColumnBlock")
+class ColumnData(UnitData):
+    """A column with its case's specifications and no objective: ``ColumnBlock(case=case)``.
+
+    ``case`` is a Case or a path, or for an indexed block a mapping from each index to one. Its
+    ports are ``distillate``, ``bottoms``, and each feed and draw by name; see docs/flowsheets.md.
+    """
+
+    has_stages = has_cost = True
+    formulation: PortedColumn
+
+    def build(self, *_: Any) -> None:
+        self.begin()
+        require_design(self.case)
+        task = design_task(self.case)
+        require_mixture(task)
+        self.limits, self.trace = block_limits(self.case), task.trace
+        self.space = space_of(task.conditions)
+        free_pressure = isinstance(self.case.column.pressure, Range)
+        feeds = self.case.feeds
+        self._tied = tuple(n for n, feed in feeds.items() if free_pressure and not feed.pressure)
+        self.add_port(Outlet, "distillate", "distillate")
+        self.add_port(Outlet, "bottoms", "bottoms")
+        for stream in task.conditions.feeds:
+            port = self.add_port(Inlet, f"feeds.{stream.name}", stream.name)
+            port.open(feeds[stream.name], stream)
+            if stream.name in self._tied:
+                port.variable("pressure").unfix()
+                self.add_variable(f"{port.path}.offset").fix(0.0)
+            if any(limit.path == ("feeds", stream.name, "q") for limit in self.limits):
+                self.add_variable(f"{port.path}.q")
+        for name in self.case.draws:
+            self.add_port(Outlet, f"draws.{name}", name)
+        self._open_inputs(task, start_alone(task, self.space, None).state)
+        self._designed = self.case, self._fed()
+
+    def _open_inputs(self, task: Task, state: Snapshot) -> None:
+        """Inputs start fixed, or free within their range, as the case has them."""
+        posed = pose(replace(task, limits=self.limits), state.column.shape.layout)
+        for path, index in posed.column.inputs.items():
+            if path not in self.public or path.startswith("draws."):
+                variable = self.add_variable(path)
+                variable.set_value(float(posed.values[index]))
+                set_limits(variable, posed.lower[index], posed.upper[index])
+        self._adopt(state)
+
+    @property
+    def feeds(self) -> Mapping[str, Inlet]:
+        return {name: self.ports[f"feeds.{name}"] for name in self.case.feeds}
+
+    @property
+    def draws(self) -> Mapping[str, Outlet]:
+        return {name: self.ports[f"draws.{name}"] for name in self.case.draws}
+
+    @property
+    def layout(self) -> Layout:
+        return self.formulation.shape.layout
+
+    def quantity(self, path: str) -> Any:
+        """The variable that holds a result path, in SI. Asking adds no degree of freedom.
+
+        It can be fixed or bounded like any other, and it survives ``savarit.optimize``.
+        """
+        items = {".".join(parts): parts for parts in self.formulation.item_paths()}
+        parts = (isinstance(path, str) and items.get(path)) or split(path, self.case)
+        name = ".".join(parts)
+        if not self.mixture.has_temperature and parts[-1] == "temperature":
+            raise InvalidCaseError(f"{name}: constant-alpha has no temperatures.")
+        if parts == ("reflux_factor",):
+            raise InvalidCaseError(
+                "reflux_factor: the minimum reflux is no part of a column's equations. "
+                "Find it with savarit.limits, and use reflux_ratio."
+            )
+        if name not in self.public:
+            if parts[0] == "feeds" and parts[2:] == ("q",):
+                self.add_variable(name)
+                self.refresh()
+            else:
+                self._add_quantity(parts)
+        return self.public[name]
+
+    def _add_quantity(self, path: Path) -> None:
+        before = self.present_values()
+        self.formulation.ask(path)
+        block = Block()
+        self.equations.add_component(f"quantity_{len(self.formulation.asked)}", block)
+        self.expand(self.formulation, block)
+        system, size = System(self.formulation.blueprint), len(self.expanded)
+        values = np.nan_to_num(self.present_values())
+        with np.errstate(all="ignore"):
+            system.complete(values)
+        values[: len(before)] = np.nan_to_num(before)
+        for variable, value in zip(
+            self.expanded[len(before) :], values[len(before) :], strict=True
+        ):
+            if not isinstance(variable, float):
+                variable.set_value(float(value), skip_validation=True)
+        unbounded, scale = np.full(size, np.inf), self._scale(system)
+        self.rescale(
+            Problem(system, values, -unbounded, unbounded, scale, 0 * scale, trace=self.trace)
+        )
+
+    def _scale(self, system: System) -> Any:
+        flow = sum(abs(port.variable("flow").value or 0.0) for port in self.inlet_ports) or 1.0
+        return scales(system.kinds, flow, self.public["distillate.pressure"].value or 1e5)
+
+    def input(self, path: str) -> Any:
+        """The variable that holds a number of the case, such as ``specs.reflux_ratio``."""
+        known = [name for name in self.formulation.inputs if name in self.public]
+        if path not in known:
+            raise InvalidCaseError(
+                f"{path}: {self.name} has no such input. {suggestion(str(path), known)}"
+            )
+        return self.public[path]
+
+    def initialize(self, *, time_limit: float | None = None) -> None:
+        """Solve the column alone, from its inlets' present values, at its present stages.
+
+        Every variable stays fixed or free as it was. If the specifications cannot be met, that
+        is an error, or only a warning if a feed can still change.
+        """
+        for port in self.inlet_ports:
+            port.require_sound()
+        with watching(time_limit):
+            task, trial = self.start(self.layout)
+            if trial.status == "solved":
+                return
+            if is_driven(self):
+                logging.getLogger("savarit").warning(
+                    "%s does not meet its specifications with its present feeds.", self.name
+                )
+            elif trial.status == "infeasible":
+                raise explain(task, trial, "bundled")
+            else:
+                raise NotConvergedError(
+                    f"{self.name}: no state that meets the specifications was found. "
+                    "See whether its feeds, draws and duties are within reason."
+                )
+
+    def start(self, layout: Layout | None) -> tuple[Task, Trial]:
+        """Hold the best state of the column alone. With no layout, its best one."""
+        for port in self.inlet_ports:
+            port.settle()
+        task, whole = starting_task(self)
+        if layout is None and (not stands_alone(task) or self._is_designed(task)):
+            layout = self.layout
+        values = self.present_values()
+        warm = Snapshot(self.formulation, values) if np.isfinite(values).all() else None
+        trial = start_alone(task, self.allowed_layouts(), layout, warm)
+        if layout is None:
+            self._designed = task.case, self._fed()
+        # The closest state is often total reflux, which is no start for a flowsheet.
+        extreme = trial.status == "infeasible" and is_driven(self)
+        self._adopt((steady_trial(task, trial.layout) if extreme else trial).state)
+        trial.status = trial.status if whole else "failed"
+        return task, trial
+
+    def _fed(self) -> Any:
+        """Each feed's component flows and its enthalpy, in latent heats, as a flow."""
+        streams = ((*port.amounts(), port.variable("enthalpy").value) for port in self.inlet_ports)
+        return np.array([[*(flow * z), flow * h / MOLAR_HEAT] for flow, z, h in streams])
+
+    def _is_designed(self, task: Task) -> bool:
+        """Whether the present layout was chosen for much the same task."""
+        (case, fed), now = self._designed, task.case
+        same = (case.specs, case.column) == (now.specs, now.column)
+        return same and bool(np.abs(self._fed() - fed).max() < 0.02 * fed[:, :-1].sum())
+
+    def allowed_layouts(self) -> Space:
+        asked: tuple[Path, ...] = self.formulation.asked
+        named = [int(path[1]) for path in asked if path[0] == "profile"]
+        return replace(self.space, fewest=max([self.space.fewest, *named]))
+
+    def _adopt(self, state: Snapshot) -> None:
+        """Take over the state of a column that was solved alone."""
+        column, values = state
+        found = {path: values[index] for path, index in column.inputs.items()}
+        found |= {f"feeds.{name}.pressure": values[f.pressure] for name, f in column.feeds.items()}
+        for path, value in found.items():
+            variable = self.public.get(path)
+            if variable is not None and not variable.fixed and not path.startswith("specs."):
+                variable.set_value(float(value), skip_validation=True)
+        self.load(self._carried(column.shape.layout, state))
+
+    def refresh(self) -> None:
+        piece = self.piece()
+        if piece.model.form != self.formulation.form:
+            self.load(piece)
+
+    def piece(self) -> Piece:
+        """The block as it stands, in the equations that suit it now."""
+        return self._carried(
+            self.layout, Snapshot(self.formulation, np.nan_to_num(self.present_values()))
+        )
+
+    def _carried(self, layout: Layout, state: Snapshot) -> Piece:
+        problem = self.pose(point_task(self), layout)
+        inputs = {path: problem.values[i] for path, i in problem.column.inputs.items()}
+        carry(problem, state.column.blueprint, state.values, skip=(*_OF_INLETS, "target"))
+        for path, index in problem.column.inputs.items():
+            if not path.startswith("column."):
+                problem.values[index] = inputs[path]
+        with np.errstate(all="ignore"):
+            problem.complete()
+        return piece_of(problem.column, problem)  # type: ignore[arg-type]
+
+    def moved(self, task: Task, layout: Layout, source: Piece) -> Piece:
+        """A start for another layout. ``task`` is the block's ``point_task``."""
+        problem = self.pose(task, layout)
+        with np.errstate(all="ignore"):
+            set_from(problem, Snapshot(source.model, source.values))  # type: ignore[arg-type]
+        return piece_of(problem.column, problem)  # type: ignore[arg-type]
+
+    def pose(self, task: Task, layout: Layout) -> ColumnProblem:
+        asked = self.formulation.asked if self.formulation else ()
+        model = PortedColumn(column_shape(self, task, layout), self._tied, asked)
+        problem = pose_column(task, model, System(model.blueprint))
+        for name, feed in model.feeds.items():
+            problem.values[feed.state] = self.feeds[name].states[self.feeds[name].state_key].value
+            if feed.q is not None:
+                problem.values[feed.q] = self.feeds[name].states["q"].value
+        self.impose(model, problem)
+        return problem
+
+    def _outlet(self, outlet: Outlet) -> tuple[int, str]:
+        return next(
+            v for path, v in self.formulation.outlets.items() if ".".join(path) == outlet.path
+        )
+
+    def phase_leaving(self, outlet: Outlet) -> Phase | None:
+        phase = self._outlet(outlet)[1]
+        # Vapour that has not reached equilibrium on its tray may be wet.
+        real = outlet.path != "distillate" or self.case.column.condenser == "none"
+        if phase == "vapor" and real and self.formulation.shape.murphree:
+            return None
+        return phase  # type: ignore[return-value]
+
+    def pressures_leaving(self, outlet: Outlet) -> Interval:
+        stage = self._outlet(outlet)[0]
+        if outlet.path == "distillate" or self.space.is_single:
+            return stage_pressures(self, stage, stage)
+        return stage_pressures(self, 1, self.space.most)
+
+    def best_layout(self, space: Space, rank: Callable[[Layout], Rank], start: Layout) -> Layout:
+        return Search(space, rank).best(start)
+
+    def column_results(self) -> dict[str, Any]:
+        return {self.name: self.result().to_dict()}
+
+    def result(self) -> Result:
+        """The column as it stands. Raises NotConvergedError unless it passes the check."""
+        return column_result(self)

@@ -1,0 +1,118 @@
+"""A column's equations with its ports, and the quantities that the user has asked for."""
+
+from typing import Any
+
+from savarit.blocks.boundary import Boundary
+from savarit.case.cost import CostBasis
+from savarit.models.blueprint.parts import Index, Kind
+from savarit.models.blueprint.properties import Scalar, Vector
+from savarit.models.cost import sizing
+from savarit.models.cost.correlations import HeatLoad, exchanger_cost, shell_cost, tray_cost
+from savarit.models.cost.prices import Prices
+from savarit.models.costing import heat_units, heat_variables
+from savarit.models.shape import Path, Shape
+from savarit.models.specifications import SpecifiedColumn
+from savarit.solvers.design.operating import bounded_variables
+
+EXCHANGER_COSTS = ("area", "capital", "operating", "total")
+_VESSEL_COSTS = ("shell", "trays")
+
+
+def exchanger_costs(
+    basis: CostBasis, heating: bool, duty: Scalar, temperatures: Vector, negligible: float = 1e-3
+) -> Vector:
+    load = HeatLoad("", duty, temperatures[0] if temperatures else None, heating)
+    return list(exchanger_cost(basis, load, None, negligible))
+
+
+def vessel_costs(
+    basis: CostBasis, ends: int, diameter: Scalar, height: Scalar, stages: Scalar, pressure: Scalar
+) -> Vector:
+    prices = Prices(basis)
+    stack = sizing.stack_height(prices, stages - ends)
+    return [shell_cost(prices, diameter, height, pressure), tray_cost(prices, diameter, stack)]
+
+
+class PortedColumn(SpecifiedColumn, Boundary):
+    """The feeds named in ``tied`` can follow the top pressure."""
+
+    def __init__(self, shape: Shape, tied: tuple[str, ...], asked: tuple[Path, ...]) -> None:
+        super().__init__(shape)
+        self.open_boundary()
+        self.tied = tied
+        self.asked: tuple[Path, ...] = ()
+        self._itemised: dict[str, Any] = {}
+        for name, feed in self.feeds.items():
+            self.expose_inlet(f"feeds.{name}", feed, self.top_pressure if name in tied else None)
+        for name, index in self.inputs.items():
+            self.expose(name, index)
+        self.adjustable = set(self.inputs)
+        for path, (stage, phase) in self.outlets.items():
+            T = (self.liquid_temperature if phase == "liquid" else self.temperature)[stage - 1]
+            beta = self.blueprint.constant(float(phase == "vapor"))
+            stream, P = self.products[path], self.pressure[stage - 1]
+            self.expose_stream(".".join(path), stream, T, P, beta, copy=True)
+        for path in asked:
+            self.ask(path)
+
+    @property
+    def form(self) -> Any:  # type: ignore[override]
+        return self.shape, self.tied, self.asked
+
+    def bounded(self) -> dict[str, int]:
+        inner = {f"inner {name}": index for name, index in bounded_variables(self).items()}
+        return inner | self.public
+
+    def ask(self, path: Path) -> None:
+        """Give a result path a public variable."""
+        index = self._item(path) if path in self.item_paths() else self.hold(path)
+        self.expose(".".join(path), index, copy=True)
+        self.asked = (*self.asked, path)
+
+    def item_paths(self) -> dict[Path, tuple[str, int]]:
+        """The parts of the cost: for each path its owner, and its place among the owner's costs."""
+        found: dict[Path, tuple[str, int]] = {
+            ("cost", "items", name): ("vessel", k) for k, name in enumerate(_VESSEL_COSTS)
+        }
+        for unit, _ in heat_units(self.shape):
+            found["cost", "items", unit] = unit, EXCHANGER_COSTS.index("capital")
+            found["cost", "utilities", unit, "cost"] = unit, EXCHANGER_COSTS.index("operating")
+            if unit in ("condenser", "reboiler"):
+                found["size", f"{unit}_area"] = unit, EXCHANGER_COSTS.index("area")
+        return found
+
+    def _item(self, path: Path) -> Index:
+        owner, place = self.item_paths()[path]
+        if owner not in self._itemised:
+            self._itemised[owner] = self._vessel() if owner == "vessel" else self._exchanger(owner)
+        return self._itemised[owner][place]
+
+    def _vessel(self) -> Index:
+        shape = self.shape
+        return self.blueprint.define(
+            "vessel_cost",
+            Kind.AMOUNT,
+            vessel_costs,
+            _VESSEL_COSTS,
+            options={"basis": shape.cost, "ends": shape.layout.stages - len(shape.trays)},
+            diameter=self.hold(("size", "diameter")),
+            height=self.hold(("size", "height")),
+            stages=self.stage_count,
+            pressure=self.pressure[-1],
+        )
+
+    def _exchanger(self, unit: str) -> Index:
+        k, heating = next(
+            (k, h) for k, (name, h) in enumerate(heat_units(self.shape)) if name == unit
+        )
+        duty, T = heat_variables(self)[k]
+        return self.blueprint.define(
+            "exchanger_cost",
+            Kind.AMOUNT,
+            exchanger_costs,
+            EXCHANGER_COSTS,
+            key=(unit,),
+            options={"basis": self.shape.cost, "heating": heating},
+            duty=duty,
+            temperatures=[T] * self.shape.mixture.has_temperature,
+        )

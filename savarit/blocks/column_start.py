@@ -1,0 +1,90 @@
+"""A sound state for one column alone, however much or little its case specifies."""
+
+import math
+
+from savarit.case import Case
+from savarit.case.freedom import equalities, freedoms
+from savarit.case.specs import Objective
+from savarit.models.layout import Layout
+from savarit.solvers.column.posing import pose
+from savarit.solvers.column.task import Task
+from savarit.solvers.column.transfer import Snapshot, snapshot
+from savarit.solvers.design.designer import Designer
+from savarit.solvers.design.layouts import Space
+from savarit.solvers.design.operating import Trial
+from savarit.solvers.numerics.optimum import crossed_bounds
+from savarit.solvers.rating import WARM, rate
+from savarit.solvers.starts.estimate import Estimate
+from savarit.solvers.starts.steady import SWEEPS, find_steady_state, move_to_targets, sweep
+
+_USUAL_STAGES = 24
+
+
+def stands_alone(task: Task) -> bool:
+    """Whether the case has a best design of its own. Else the cheapest column is none at all."""
+    case = task.case
+    ends = (case.column.condenser != "none") + (case.column.reboiler != "none")
+    separates = any(limit.separation for limit in task.limits)
+    specified = len({limit.path for limit in task.limits}) >= ends
+    return bool(task.limits) and (case.design != Objective() or (separates and specified))
+
+
+def usual_layout(space: Space) -> Layout:
+    """A column of middling height, with its side streams spread in the case's order."""
+    count = len(space.places)
+    stages = max(_USUAL_STAGES, 6 * count)
+    if not space.open_ended:
+        stages = math.ceil((space.fewest + space.most) / 2)
+    spread = tuple(round(1 + (k + 1) * (stages - 1) / (count + 1)) for k in range(count))
+    return space.nearest(Layout(stages, spread))
+
+
+def start_alone(
+    task: Task, space: Space, layout: Layout | None, warm: Snapshot | None = None
+) -> Trial:
+    """With no layout, one is chosen. A trial that is not solved still holds the closest state.
+
+    Only a first start, with nothing ``warm``, of a column with one side stream goes on from the
+    rounded relaxed optimum to search its neighbours. For the others ``optimize`` does that.
+    """
+    if layout is None and not space.is_single and stands_alone(task):
+        designer = Designer(task, space=space)
+        designer.start(every_order=False)
+        trial = designer.ranked()[0]
+        if trial.status != "solved" or (warm is None and len(space.places) == 1):
+            trial = designer.search_or_confirm()
+    else:
+        trial = _operate(task, space, layout or usual_layout(space), warm)
+    if trial.status != "failed":
+        return trial
+    steady = steady_trial(task, trial.layout)
+    steady.status = "failed"
+    return steady
+
+
+def _is_square(case: Case) -> bool:
+    return len(equalities(case)) == len(freedoms(case))
+
+
+def _operate(task: Task, space: Space, layout: Layout, warm: Snapshot | None) -> Trial:
+    if _is_square(task.case):
+        exact = {limit: value for limit, value in task.limits.items() if limit.side == "value"}
+        return rate(Task(task.conditions, exact), layout, warm=warm)
+    if stands_alone(task):
+        return Designer(task, space=space).evaluate(layout, warm and Trial("failed", warm, WARM))
+    return steady_trial(Task(task.conditions, task.limits), layout)
+
+
+def steady_trial(task: Task, layout: Layout) -> Trial:
+    """The column at the estimated flows, moved on to its fixed specifications if it can be."""
+    problem, estimate = pose(task, layout), Estimate(task, layout)
+    sweep(problem, estimate.overflow, estimate.operation)
+    start = find_steady_state(problem, SWEEPS)
+    if start is None:
+        return Trial("failed", snapshot(problem), SWEEPS)
+    moved = problem.copy()
+    if equalities(task.case) and moved.freedom >= 0 and move_to_targets(moved):
+        margins = {spec.margin for spec in moved.column.specifications}
+        if crossed_bounds(moved).keys() <= margins:
+            problem = moved
+    return Trial("solved", snapshot(problem), start)

@@ -1,0 +1,115 @@
+"""The user's own equations solved apart from our units, whose outlets are held, for a start."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import casadi as ca
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_bipartite_matching, min_weight_full_bipartite_matching
+
+from savarit.blocks.block import UnitData
+from savarit.blocks.flowsheet.remainder import Remainder
+from savarit.blocks.variables import limits
+from savarit.models.blueprint.parts import Blueprint, Kind, Part
+from savarit.models.profile import Array
+from savarit.solvers.numerics.bounds import crossed_bounds
+from savarit.solvers.numerics.kernel import Kernel
+from savarit.solvers.numerics.newton import newton
+from savarit.solvers.numerics.problem import Problem
+from savarit.solvers.numerics.routes import run_optimizer
+from savarit.solvers.numerics.system import System
+from savarit.watch import announce
+
+
+def settings(unit: UnitData) -> list[Any]:
+    """The variables of a unit, apart from its inlets, that the user's equations may set."""
+    paths = (*unit.formulation.adjustable, *(() if unit.has_stages else ("duty",)))
+    return [unit.public[path] for path in paths if path in unit.public]
+
+
+class OwnEquations:
+    """After the remainder's variables come our public ones, an anchor for each of the user's own,
+    and the distance from those anchors."""
+
+    def __init__(self, units: Sequence[UnitData], remainder: Remainder) -> None:
+        self.remainder, count = remainder, len(remainder.own)
+        self.guessed = {id(v) for v in remainder.variables if v.value is not None}
+        self.inlets = {id(v) for unit in units for port in unit.inlet_ports for v in port.variables}
+        self.settings = {id(variable) for unit in units for variable in settings(unit)}
+        shared = [k for k, owner in enumerate(remainder.owners) if owner is not None]
+        blueprint = Blueprint()
+        blueprint.kinds += remainder.kinds
+        self.places = np.zeros(len(remainder.owners), dtype=np.intp)
+        self.places[remainder.own] = range(count)
+        self.places[shared] = blueprint.variable("public", Kind.NUMBER, shared)
+        self.anchors = blueprint.variable("anchor", Kind.NUMBER, range(count))
+        self.distance = blueprint.variable("distance", Kind.NUMBER)
+        part = remainder.part(self.places.tolist())
+        indices = np.array([[*range(count), *self.anchors, self.distance]], dtype=np.intp)
+        kernel: Any = _distance(remainder.scale[:count])
+        blueprint.parts = [part, Part("distance", [()], kernel, indices)]
+        self.system = System(blueprint)
+        self.rows = self.system.rows_of[part][0]
+
+    def solve(self) -> list[float]:
+        """A value for each variable of the remainder's ``symbolic``."""
+        problem, reluctance = self._problem()
+        square = problem.copy()
+        self._make_square(square, reluctance)
+        with np.errstate(all="ignore"):
+            trial = square.copy()
+            if newton(trial, patience=8) is None or crossed_bounds(trial):
+                trial = square.copy()
+                if not run_optimizer(trial, "bundled", 150):
+                    # What was held may be out of reach, so the user's variables are let go.
+                    own = slice(len(self.remainder.own))
+                    trial.lower[own], trial.upper[own] = problem.lower[own], problem.upper[own]
+                    if not run_optimizer(trial, "bundled", 300):
+                        announce("The model's own equations could not be started on their own")
+        return trial.values[self.places].tolist()
+
+    def _problem(self) -> tuple[Problem, Array]:
+        """And for each variable, how loath we are to let an equation decide it."""
+        remainder, size = self.remainder, len(self.system.kinds)
+        values, lower, upper, reluctance, objective = np.zeros((5, size))
+        first = len(remainder.kinds)
+        values[:first], lower[:first], upper[:first] = remainder.arrays()
+        scale = np.append(remainder.scale, np.ones(size - first))
+        problem = Problem(self.system, values, lower, upper, scale, objective)
+        problem.release([*remainder.slacks[remainder.inequalities], self.distance])
+        problem.fix(self.anchors, values[: len(self.anchors)])
+        objective[self.distance] = 1.0
+        for variable, place in zip(remainder.symbolic.variables, self.places, strict=True):
+            if place >= first:
+                problem.fix(place, variable.value or 0.0)
+                if id(variable) in self.inlets | self.settings:
+                    problem.release(place, *limits(variable))
+            ranged = np.isfinite(upper[place] - lower[place])
+            if place < first:
+                reluctance[place] = 2 + 4 * (id(variable) in self.guessed) + 2 * ranged
+            else:
+                reluctance[place] = 1 if id(variable) in self.inlets else 3 + 4 * ranged
+        remainder.complete(problem, self.rows)
+        return problem, reluctance * problem.free
+
+    def _make_square(self, problem: Problem, reluctance: Array) -> None:
+        """Hold the variables that no equation decides, and drop the equations that decide none."""
+        system, remainder = self.system, self.remainder
+        equalities = np.delete(np.arange(len(remainder.slacks)), remainder.inequalities)
+        kept = np.isin(system.rows, self.rows[equalities]) & (reluctance > 0)[system.columns]
+        rows, columns = (axis[kept].astype(np.int32) for axis in (system.rows, system.columns))
+        graph = csr_array((reluctance[columns], (rows, columns)), (system.size, len(reluctance)))
+        matched = maximum_bipartite_matching(graph, perm_type="column") >= 0
+        problem.release(remainder.slacks[equalities[~matched[self.rows[equalities]]]])
+        held = reluctance > 0
+        if matched.any():
+            held[min_weight_full_bipartite_matching(graph[np.flatnonzero(matched)])[1]] = False
+        problem.fix(np.flatnonzero(held))
+
+
+def _distance(scale: Array) -> Kernel:
+    """It grows only as a logarithm, since a variable that has no guess may have far to go."""
+    x, anchors, total = ca.SX.sym("x", len(scale)), ca.SX.sym("a", len(scale)), ca.SX.sym("d")
+    squares = (x - anchors) ** 2 / (anchors**2 + ca.DM(scale**2))
+    return Kernel(ca.vertcat(x, anchors, total), ca.sum1(ca.log(1 + squares)) - total)

@@ -1,0 +1,1 @@
+"""``SolverFactory("savarit")``: IPOPT for any smooth Pyomo model."""

@@ -1,0 +1,85 @@
+"""Exact sparse derivatives of a translated model, as the callbacks that IPOPT wants."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from savarit.blocks.plugin.symbolic_model import SymbolicModel
+from savarit.solvers.bridge.nlp import Nlp
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """Positive factors: the solver sees x * variables, g * constraints and f * objective."""
+
+    variables: np.ndarray
+    constraints: np.ndarray
+    objective: float
+
+
+def build_nlp(model: SymbolicModel, scaling: Scaling, exact_hessian: bool = True) -> Nlp:
+    """The scaled problem of a model that has no symbolic parameters."""
+    x, f, g = model.x, model.f, model.g
+    of_x, of_g, of_f = scaling.variables, scaling.constraints, scaling.objective
+    factor, multipliers = ca.SX.sym("factor"), ca.SX.sym("multipliers", g.numel())
+    jacobian = _jacobian(g, x)
+    hessian = ca.SX(x.numel(), x.numel())
+    if exact_hessian:
+        hessian = ca.triu(ca.hessian(factor * f + ca.dot(multipliers, g), x)[0])
+    rows, columns = _pattern(jacobian)
+    first, second = _pattern(hessian)
+    of_jacobian, of_hessian = of_g[rows] / of_x[columns], 1 / (of_x[first] * of_x[second])
+    objective, gradient = _compile([x], f), _compile([x], ca.densify(ca.gradient(f, x)))
+    constraints, slopes = _compile([x], g), _compile([x], jacobian)
+    curvatures = _compile([x, factor, multipliers], hessian)
+    return Nlp(
+        x0=model.x0 * of_x,
+        x_lower=model.x_lower * of_x,
+        x_upper=model.x_upper * of_x,
+        g_lower=model.g_lower * of_g,
+        g_upper=model.g_upper * of_g,
+        objective=lambda z: of_f * objective(z / of_x)[0],
+        gradient=lambda z: of_f / of_x * gradient(z / of_x),
+        constraints=lambda z: of_g * constraints(z / of_x),
+        jacobian=lambda z: of_jacobian * slopes(z / of_x),
+        jacobian_pattern=(rows, columns),
+        hessian=lambda z, s, y: of_hessian * curvatures(z / of_x, s * of_f, y * of_g),
+        hessian_pattern=(first, second),
+    )
+
+
+def _jacobian(g: ca.SX, x: ca.SX) -> ca.SX:
+    """Long rows are taken apart: one beside a long column would cost a sweep for each variable."""
+    rows = np.array(ca.jacobian_sparsity(g, x).row(), dtype=int)
+    is_long = np.bincount(rows, minlength=g.numel()) > max(50, np.sqrt(x.numel()))
+    if is_long.all() or not is_long.any():
+        return ca.jacobian(g, x)
+    groups = np.flatnonzero(is_long), np.flatnonzero(~is_long)
+    stacked = ca.vcat([ca.jacobian(g[group.tolist()], x) for group in groups])
+    return stacked[np.argsort(np.concatenate(groups)).tolist(), :]
+
+
+def _pattern(matrix: ca.SX) -> tuple[np.ndarray, np.ndarray]:
+    rows, columns = matrix.sparsity().get_triplet()
+    return np.array(rows, dtype=int), np.array(columns, dtype=int)
+
+
+def _compile(inputs: list[ca.SX], output: ca.SX) -> Callable[..., np.ndarray]:
+    """A function that gives the output's nonzeros, in an array that the next call overwrites."""
+    buffer, run = ca.Function("callback", inputs, [output]).buffer()
+    arguments = [np.zeros(item.numel()) for item in inputs]
+    result = np.zeros(output.nnz())
+    for index, argument in enumerate(arguments):
+        buffer.set_arg(index, argument.data)
+    buffer.set_res(0, result.data)
+
+    def evaluate(*values: Any, _owner: Any = buffer) -> np.ndarray:
+        for argument, value in zip(arguments, values, strict=True):
+            argument[:] = value
+        run()
+        return result
+
+    return evaluate

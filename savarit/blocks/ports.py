@@ -1,0 +1,262 @@
+"""The ports of a unit."""
+
+from typing import Any
+
+import numpy as np
+from pyomo.core import Set, Var
+from pyomo.network.port import ScalarPort
+
+from savarit.blocks.arcs import WatchedArcs, is_in_force
+from savarit.blocks.matching import OWN, TIME
+from savarit.blocks.variables import as_given, present, set_limits
+from savarit.case import Range
+from savarit.case.schema import Feed
+from savarit.errors import InvalidCaseError
+from savarit.models.inputs import STATE_KEYS, bounds, feed_flow, feed_state
+from savarit.models.profile import Array
+from savarit.solvers.column.conditions import FeedStream, flash
+from savarit.thermo import State
+
+# The key of a result, and the name of its variable on a port.
+_TOTALS = {"flow": "flow_mol"} | {
+    key: key for key in ("temperature", "pressure", "enthalpy", "vapor_fraction")
+}
+_BY_COMPONENT = {"composition": "mole_frac_comp", "component_flow": "flow_mol_comp"}
+_VARIABLES = (*_TOTALS.values(), *_BY_COMPONENT.values())
+# Nearer than this to pure, and in K to boiling, a temperature says nothing about the quality.
+_PURE, _BOILING = 1e-9, 1e-4
+
+
+def add_stream(block: Any, path: str, names: tuple[str, ...]) -> dict[str, Any]:
+    """Give a block the variables of a stream. Returns them by path."""
+    found = {}
+    for key, name in _TOTALS.items():
+        block.add_component(name, Var([TIME]))
+        found[f"{path}.{key}"] = block.component(name)[TIME]
+    for key, name in _BY_COMPONENT.items():
+        block.add_component(name, Var(Set(initialize=[(TIME, j) for j in names])))
+        found |= {f"{path}.{key}.{j}": block.component(name)[TIME, j] for j in names}
+    return found
+
+
+class StreamPort(ScalarPort):
+    """Every variable of the stream is an attribute. Those that an Arc equates are its members."""
+
+    role = "outlet"
+
+    def __init__(self, path: str = "") -> None:
+        super().__init__()
+        self.path, self.connected = path, False
+        self._arcs = WatchedArcs()
+
+    def __getattr__(self, name: str) -> Any:
+        if name in _VARIABLES:
+            return self.unit.streams[self.path].component(name)
+        return super().__getattr__(name)
+
+    @property
+    def unit(self) -> Any:
+        return self.parent_block()
+
+    def variable(self, key: str) -> Any:
+        """By its key in a result, such as ``flow``. None if the stream has no such variable."""
+        return self.unit.public.get(f"{self.path}.{key}")
+
+    @property
+    def variables(self) -> list[Any]:
+        return [v for path, v in self.unit.public.items() if path.startswith(f"{self.path}.")]
+
+    def each(self, key: str) -> list[Any]:
+        return [self.variable(f"{key}.{name}") for name in self.unit.mixture.names]
+
+    def show(self, members: tuple[str, ...] = OWN) -> None:
+        if tuple(self.vars) != members:
+            for name in list(self.vars):
+                self.remove(name)
+            for name in members:
+                self.add(getattr(self, name), name)
+
+    @property
+    def partner(self) -> Any:
+        """The port at the other end of this one's Arc, or None."""
+        arcs = [arc for arc in self.arcs() if arc is not None and is_in_force(arc)]
+        return next((port for arc in arcs for port in arc.ports if port is not self), None)
+
+    def fractions(self) -> Array:
+        z = np.maximum([present(variable) for variable in self.each("composition")], 0.0)
+        if not z.any():
+            raise InvalidCaseError(f"{self.name}: every mole fraction is zero. Give some.")
+        return z / z.sum()
+
+
+class Outlet(StreamPort):
+    """A stream that the unit's equations determine."""
+
+
+class Inlet(StreamPort):
+    """It starts as its case gives it: flow, composition, pressure and one key of the state.
+
+    ``key`` is the one that sets the state when none is fixed. ``ranged`` holds the keys that the
+    case left to the optimiser.
+    """
+
+    role = "inlet"
+    key = "enthalpy"
+    ranged: tuple[str, ...] = ()
+
+    @property
+    def states(self) -> dict[str, Any]:
+        found = {key: self.variable(key) for key in STATE_KEYS}
+        return {key: variable for key, variable in found.items() if variable is not None}
+
+    @property
+    def state_key(self) -> str:
+        return next((key for key, state in self.states.items() if state.fixed), self.key)
+
+    @property
+    def is_preheated(self) -> bool:
+        """Whether the state is still the range that the case gave, from its cold end up."""
+        return self.state_key in self.ranged
+
+    def open(self, feed: Feed, stream: FeedStream) -> None:
+        self.key, state = feed_state(feed)
+        pressure = stream.state.pressure if feed.pressure is None else feed.pressure
+        given = {"flow": feed_flow(feed, self.unit.mixture), "pressure": pressure, self.key: state}
+        self.ranged = tuple(key for key, value in given.items() if isinstance(value, Range))
+        if self.key == "q":
+            self.unit.add_variable(f"{self.path}.q")
+        self.take(stream.flow, stream.composition, stream.state)
+        for key, value in given.items():
+            set_limits(self.variable(key), *bounds(value))
+        if self.variable("flow").lb is None:
+            self.variable("flow").setlb(0.0)
+        for variable in self.each("composition"):
+            variable.fix()
+
+    def take(self, flow: float, z: Array, state: State) -> None:
+        """Set the free variables to this stream."""
+        values = {key: getattr(state, key) for key in _TOTALS if key != "flow"} | {"flow": flow}
+        pairs = [(self.variable(key), value) for key, value in values.items()]
+        pairs += zip(self.each("composition"), z, strict=True)
+        pairs += zip(self.each("component_flow"), flow * z, strict=True)
+        if self.variable("q") is not None:
+            ends = [
+                flash(self.unit.mixture, state.pressure, z, "vapor_fraction", b) for b in (0, 1)
+            ]
+            bubble, dew = (end.enthalpy for end in ends)
+            pairs.append((self.variable("q"), (dew - state.enthalpy) / (dew - bubble)))
+        for variable, value in pairs:
+            if not variable.fixed:
+                variable.set_value(float(value), skip_validation=True)
+
+    def amounts(self, by_component: bool = False) -> tuple[float, Array]:
+        """The present flow and composition."""
+        if by_component or "flow_mol_comp" in self.vars:
+            flows = np.maximum([present(variable) for variable in self.each("component_flow")], 0.0)
+            if flows.any():
+                return float(flows.sum()), flows / flows.sum()
+        return max(present(self.variable("flow")), 0.0), self.fractions()
+
+    def settle(self, key: str | None = None, by_component: bool = False) -> State:
+        """Bring the free variables in line with those that set the stream."""
+        key, (flow, z) = key or self.state_key, self.amounts(by_component)
+        pressure = present(self.variable("pressure"))
+        if pressure <= 0:
+            raise InvalidCaseError(
+                f"{self.name}: the pressure is {pressure:g} Pa. Give one above 0."
+            )
+        state = flash(self.unit.mixture, pressure, z, key, present(self.states[key]))
+        self.take(flow, z, state)
+        return state
+
+    def require_sound(self) -> None:
+        """Refuse what no solver could make sense of."""
+        fractions, mixture = self.each("composition"), self.unit.mixture
+        total = sum(present(variable) for variable in fractions)
+        if all(variable.fixed for variable in fractions) and abs(total - 1) > 1e-8:
+            raise InvalidCaseError(
+                f"{self.name}: the mole fractions sum to {total:.9g}, not 1. Correct them."
+            )
+        if self.variable("flow").fixed and present(self.variable("flow")) < 0:
+            raise InvalidCaseError(f"{self.name}: the flow is negative. Give zero or more.")
+        fixed = [key for key, state in self.states.items() if state.fixed]
+        if len(fixed) > 1:
+            raise InvalidCaseError(
+                f"{self.name}: {' and '.join(fixed)} are both fixed, and one sets the state. "
+                "Unfix the other."
+            )
+        z = self.amounts()[1]
+        if self.state_key == "temperature" and z.max() > 1 - _PURE and not mixture.gases(z):
+            T, P = (present(self.variable(key)) for key in ("temperature", "pressure"))
+            if abs(float(mixture.evaluate("ln_k", T, P, z, z)[z.argmax()])) < _BOILING / 30 and (
+                mixture.evaluate("vapor_enthalpy", T, P, z)
+                > mixture.evaluate("liquid_enthalpy", T, P, z) + 1
+            ):
+                raise InvalidCaseError(
+                    f"{self.name}: this is pure {mixture.names[z.argmax()]} at its boiling point, "
+                    "where temperature and pressure do not say how much is vapour. Set "
+                    "vapor_fraction or enthalpy in place of the temperature."
+                )
+
+    def receive(self) -> None:
+        """Copy the values at the other end of this inlet's Arc."""
+        source = self.partner
+        if source is None:
+            raise InvalidCaseError(f"{self.name}: no Arc leads here, so there is nothing to copy.")
+        for name, index, variable in self.iter_vars(names=True, fixed=False):
+            variable.set_value(float(source.vars[name][index]()), skip_validation=True)
+        self.settle()
+
+    def feed(self, given: Feed, with_ranges: bool = False) -> Feed:
+        """The stream as it stands. A range stays one only where the case gave it."""
+        (flow, z), key = self.amounts(), self.state_key
+        values: dict[str, Any] = {k: present(self.variable(k)) for k in ("pressure", key)}
+        values["flow"] = flow
+        if with_ranges:
+            values |= {k: as_given(self.variable(k)) for k in self.ranged if k in values}
+            offset = self.variable("offset")
+            if offset is not None and offset.fixed:
+                values["pressure"] = None
+        composition = dict(zip(self.unit.mixture.names, z.tolist(), strict=True))
+        return Feed.model_construct(
+            composition=composition,
+            entry=given.entry,
+            **{
+                k: value
+                for k, value in (values | {"stage": given.stage}).items()
+                if value is not None
+            },
+        )
+
+    def _free_state(self) -> None:
+        for variable in (*self.states.values(), self.variable("offset")):
+            if variable is not None:
+                variable.unfix()
+        if self.key in self.ranged:
+            self.states[self.key].bounds = None, None
+            self.ranged = tuple(key for key in self.ranged if key != self.key)
+        self.key = "temperature" if "temperature" in self.vars else "enthalpy"
+
+    def release(self) -> None:
+        self._free_state()
+        for variable in (
+            self.variable("flow"),
+            self.variable("pressure"),
+            *self.each("composition"),
+        ):
+            variable.unfix()
+        for variable in self.each("component_flow"):
+            variable.unfix()
+
+    def unfix(self) -> None:
+        """Free the whole stream, for other equations to set."""
+        self.release()
+        self.unit.refresh()
+
+    free = unfix
+
+    def fix(self) -> None:
+        """Fix the members at their present values, in place of whatever else set the stream."""
+        self.release()
+        super().fix()
+        self.unit.refresh()

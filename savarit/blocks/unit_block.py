@@ -1,0 +1,265 @@
+"""What the small units share: their inlets, their start and their check."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+
+from savarit.blocks.block import UnitData
+from savarit.blocks.boundary import Piece, piece_of
+from savarit.blocks.phases import Interval, inlet_shape, open_phase, pressures
+from savarit.blocks.ports import Inlet, Outlet
+from savarit.blocks.unit_model import UnitKind, UnitModel, UnitShape
+from savarit.blocks.variables import limits, present, set_limits
+from savarit.case import Range
+from savarit.case.fields import Measure
+from savarit.case.schema import Feed
+from savarit.case.words import FieldError, suggestion
+from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
+from savarit.models.inputs import bounds, nominal
+from savarit.models.profile import Array
+from savarit.models.stages.flash import Phase
+from savarit.models.units.feed import FeedModel
+from savarit.solvers.column.conditions import conditions, flash
+from savarit.solvers.column.posing import EXACT_SMOOTHING, set_flash
+from savarit.solvers.numerics.problem import MOLAR_HEAT, Problem, scales
+from savarit.solvers.numerics.system import System
+from savarit.thermo import State
+
+_MEASURES = {
+    "temperature": Measure("temperature", above=0, ranged=True),
+    "pressure": Measure("pressure", above=0, ranged=True),
+    "pressure_drop": Measure("pressure_difference", at_least=0),
+    "vapor_fraction": Measure("fraction", at_least=0, at_most=1, ranged=True),
+    "duty": Measure("power", ranged=True),
+    "efficiency": Measure("fraction", above=0, at_most=1),
+    "fraction": Measure("fraction", at_least=0, at_most=1, ranged=True),
+}
+_CHECKED_TO = 1e-6
+
+
+class SmallUnitData(UnitData):
+    kind: ClassVar[UnitKind]
+    formulation: UnitModel
+
+    def parsed(self, key: str, value: Any, field: str | None = None) -> float | Range:
+        if key == "temperature" and not self.mixture.has_temperature:
+            raise InvalidCaseError(f"{self.name}.temperature: constant-alpha has no temperatures.")
+        try:
+            return _MEASURES[key].parse(value)
+        except FieldError as error:
+            raise error.under(self.name, field or key).public() from None
+
+    def assemble(
+        self, inlets: Sequence[str], outlets: Sequence[str], settings: Mapping[str, float | Range]
+    ) -> None:
+        """An inlet starts as the case's feed of its name, or else as the first."""
+        case, names = self.case, self.mixture.names
+        even = Feed(flow=1.0, composition=dict.fromkeys(names, 1 / len(names)), vapor_fraction=0)
+        feeds = {
+            name: case.feeds.get(name, next(iter(case.feeds.values()), even)) for name in inlets
+        }
+        alone = case.model_copy(update={"feeds": feeds, "draws": {}})
+        self._outlets = tuple(outlets)
+        for stream in conditions(alone, self.mixture).feeds:
+            self.add_port(Inlet, stream.name, stream.name).open(feeds[stream.name], stream)
+        for name in outlets:
+            self.add_port(Outlet, name, name)
+        # The settings that the arguments gave, fixed or not, in the order of their precedence.
+        self._given = tuple(self._path(key) for key in settings)
+        for path, value in zip(self._given, settings.values(), strict=True):
+            self.add_variable(path).set_value(nominal(value))
+            set_limits(self.public[path], *bounds(value))
+        self.refresh()
+
+    def _path(self, key: str) -> str:
+        """The state of the outlet is also the unit's own."""
+        own = key in ("temperature", "pressure") or (
+            key == "vapor_fraction" and self.kind != "flash"
+        )
+        return f"{self._outlets[0]}.{key}" if own else key
+
+    def quantity(self, path: str) -> Any:
+        """The variable at a path such as ``duty``, ``cost.total`` or ``outlet.flow``, in SI."""
+        known = [name for name in self.public if not name.endswith(".excess")]
+        if self._path(path) not in known:
+            raise InvalidCaseError(
+                f"{path}: {self.name} has no such quantity. {suggestion(str(path), known)}"
+            )
+        if path.endswith("temperature") and not self.mixture.has_temperature:
+            raise InvalidCaseError(f"{path}: constant-alpha has no temperatures.")
+        return self.public[self._path(path)]
+
+    def initialize(self) -> None:
+        """Solve the unit from its inlets' present values. Nothing is fixed or freed."""
+        for port in self.inlet_ports:
+            port.require_sound()
+        self.load(self.piece(strict=True))
+
+    def refresh(self) -> None:
+        self.load(self.piece())
+
+    def piece(self, strict: bool = False) -> Piece:
+        """Unless ``strict``, a duty that the present inlet cannot take is left out of the start."""
+        ports = self.inlet_ports
+        inlets = tuple(inlet_shape(port, port.path, "on", None) for port in ports)
+        streams = [(*port.amounts(), port.settle()) for port in ports]
+        z, state = self._leaving(streams, strict)
+        shape = (self.kind, self.mixture, inlets, self._outlets, self._phase(z, state))
+        model = UnitModel(UnitShape(*shape, self.case.cost))
+        problem = self._blank(model, sum(flow for flow, _, _ in streams) or 1.0, state.pressure)
+        for path, index in model.public.items():
+            if path in self.public and self.public[path].value is not None:
+                problem.values[index] = self.public[path].value
+        for feed, (_, fractions, own) in zip(model.feeds.values(), streams, strict=True):
+            self._set_inlet(problem.values, feed, fractions, own)
+        if self.kind == "splitter":
+            self._set_fractions(problem.values, model)
+        else:
+            problem.values[model.public[self._path("pressure")]] = state.pressure
+            set_flash(problem.values, self.mixture, model.flash, state)
+        self.impose(model, problem)
+        with np.errstate(all="ignore"):
+            problem.complete()
+        if self.kind == "mixer" and not np.isfinite(problem.values).all():
+            raise InvalidCaseError(f"{self.name}: nothing flows into this mixer. Give a flow.")
+        return piece_of(model, problem)
+
+    def _blank(self, model: UnitModel, flow: float, pressure: float) -> Problem:
+        system = System(model.blueprint)
+        size, scale = len(system.kinds), scales(system.kinds, flow, pressure)
+        unbounded = np.full(size, np.inf)
+        problem = Problem(system, np.zeros(size), -unbounded, unbounded, scale, np.zeros(size))
+        constants = model.blueprint.constants
+        problem.fix(list(constants.values()), np.array(list(constants)))
+        problem.fix(model.thermo.smoothing, EXACT_SMOOTHING)
+        return problem
+
+    def _set_inlet(self, values: Array, feed: FeedModel, z: Array, state: State) -> None:
+        set_flash(values, self.mixture, feed.own, state)
+        for end, variables in enumerate(feed.saturation):
+            saturated = flash(self.mixture, state.pressure, z, "vapor_fraction", end)
+            set_flash(values, self.mixture, variables, saturated)
+
+    def _set_fractions(self, values: Array, model: UnitModel) -> None:
+        """The free fractions share what the fixed ones leave, as they do now."""
+        paths = [f"{name}.fraction" for name in self._outlets]
+        free = [path for path in paths if not self.public[path].fixed]
+        left = 1 - sum(present(self.public[path]) for path in paths if path not in free)
+        shares = np.array([max(present(self.public[path]), 1e-9) for path in free])
+        values[[model.public[path] for path in free]] = left * shares / (shares.sum() or 1.0)
+
+    def _condition(self) -> tuple[str, float]:
+        """What sets the outlet's thermal state: a fixed variable, else the range that was given."""
+        if self.kind not in ("heater", "flash"):
+            return "duty", 0.0
+        keys = {self._path(key): key for key in ("vapor_fraction", "temperature", "duty")}
+        known = [path for path in keys if path in self.public]
+        fixed = [path for path in known if self.public[path].fixed]
+        path = next(iter(fixed + [path for path in self._given if path in keys] + ["duty"]))
+        value = self.public[path].value if path in self.public else None
+        return keys[path], value or 0.0
+
+    def _outlet_pressure(self, inlet: float) -> float:
+        drop, own = self.public.get("pressure_drop"), self.public[self._path("pressure")]
+        if drop is not None and drop.fixed and not own.fixed:
+            if inlet <= present(drop):
+                raise InvalidCaseError(f"{self.name}.pressure_drop: this leaves no pressure.")
+            return inlet - present(drop)
+        return inlet if own.value is None else present(own)
+
+    def _leaving(
+        self, streams: list[tuple[float, Array, State]], strict: bool
+    ) -> tuple[Array, State]:
+        (_, z, first), flows = streams[0], np.array([flow for flow, _, _ in streams])
+        if self.kind == "splitter":
+            return z, first
+        shares = flows / flows.sum() if flows.any() else np.full(len(flows), 1 / len(flows))
+        z = shares @ np.array([fractions for _, fractions, _ in streams])
+        enthalpy = float(shares @ [state.enthalpy for _, _, state in streams])
+        P = self._outlet_pressure(first.pressure)
+        if self.kind == "pump":
+            density = self.mixture.evaluate("liquid_density", first.temperature, first.pressure, z)
+            enthalpy += (P - first.pressure) / float(density) / present(self.public["efficiency"])
+        key, value = self._condition()
+        if key == "duty":
+            key, value = "enthalpy", enthalpy + (value / flows.sum() if flows.any() else 0.0)
+        try:
+            return z, flash(self.mixture, P, z, key, value)
+        except (InfeasibleError, NotConvergedError) as error:
+            if strict:
+                raise type(error)(f"{self.name}: {error.message}") from None
+            return z, flash(self.mixture, P, z, "enthalpy", enthalpy)
+
+    def _phase(self, z: Array, state: State) -> Phase:
+        if self.kind == "pump":
+            return "liquid"
+        if self._condition()[0] == "vapor_fraction":
+            return "saturated"
+        return "any" if self.kind == "flash" else open_phase(self.mixture, z, state)
+
+    def phase_leaving(self, outlet: Outlet) -> Phase | None:
+        if self.kind == "pump":
+            return "liquid"
+        if self.kind == "flash":
+            return "liquid" if outlet.path == self._outlets[0] else "vapor"
+        beta = outlet.variable("vapor_fraction")
+        return {0: "liquid", 1: "vapor"}.get(beta.value) if beta.fixed else None  # type: ignore[return-value]
+
+    def pressures_leaving(self, outlet: Outlet) -> Interval:
+        own, drop = self.public[self._path("pressure")], self.public.get("pressure_drop")
+        if self.kind == "mixer" or own.fixed or drop is None or not drop.fixed:
+            return limits(own)
+        low, high = pressures(self.inlet_ports[0])
+        return low - present(drop), high - present(drop)
+
+    def check(self) -> list[str]:
+        """Flash every stream afresh and add up the balances. Returns warnings."""
+        self._check_states()
+        into, out = (
+            [self._carried(port) for port in ports]
+            for ports in (self.inlet_ports, self.outlet_ports)
+        )
+        added = sum(present(self.public[key]) for key in ("duty", "work") if key in self.public)
+        miss = np.sum(out, axis=0) - np.sum(into, axis=0)
+        miss[-1] = (miss[-1] - added) / MOLAR_HEAT
+        if np.abs(miss).max() > 1e-8 * np.sum(into, axis=0)[:-1].sum():
+            raise NotConvergedError(f"{self.name} failed the independent check of its balances.")
+        if self.kind in ("splitter", "pump"):
+            return []
+        leaving = present(self.public[self._path("pressure")])
+        return [
+            f"{port.name} is at a lower pressure than the outlet, so it needs a pump."
+            for port in self.inlet_ports
+            if present(port.variable("pressure")) < (1 - _CHECKED_TO) * leaving
+        ]
+
+    @staticmethod
+    def _carried(port: Any) -> Array:
+        flow = present(port.variable("flow"))
+        return flow * np.append(port.fractions(), present(port.variable("enthalpy")))
+
+    def _check_states(self) -> None:
+        most = max(present(port.variable("flow")) for port in self.ports.values())
+        for port in self.ports.values():
+            keys = ("flow", "pressure", "enthalpy", "temperature", "vapor_fraction")
+            flow, P, enthalpy, T, beta = (present(port.variable(key)) for key in keys)
+            if flow < -1e-9 * most:
+                raise InfeasibleError(
+                    f"{port.name} would have to flow backwards, at {flow:.4g} mol/s."
+                )
+            if flow <= 1e-9 * most:
+                continue
+            state = flash(self.mixture, P, port.fractions(), "enthalpy", enthalpy)
+            if self.kind == "pump" and state.vapor_fraction > _CHECKED_TO:
+                raise InfeasibleError(
+                    f"{port.name} is {100 * state.vapor_fraction:.3g} % vapour, and a pump takes "
+                    "only liquid. Condense the stream first, or use a Valve to lower its pressure."
+                )
+            warm = self.mixture.has_temperature and abs(state.temperature / T - 1) > _CHECKED_TO
+            if warm or abs(state.vapor_fraction - beta) > _CHECKED_TO:
+                raise NotConvergedError(
+                    f"{port.name} failed the independent check: it flashes to a vapour fraction of "
+                    f"{state.vapor_fraction:.6g} at {state.temperature:.2f} K, "
+                    f"not {beta:.6g} at {T:.2f} K."
+                )

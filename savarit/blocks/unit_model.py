@@ -1,0 +1,191 @@
+"""The equations of the small units. Each but the splitter is a balance followed by a flash."""
+
+from typing import Literal, NamedTuple
+
+from savarit.blocks.boundary import Boundary, difference
+from savarit.blocks.column_model import EXCHANGER_COSTS, exchanger_costs
+from savarit.case.cost import CostBasis
+from savarit.models.blueprint.parts import Blueprint, Index, Kind
+from savarit.models.blueprint.properties import Properties, Scalar, Vector
+from savarit.models.shape import FeedShape
+from savarit.models.stages import equilibrium as stage
+from savarit.models.stages.flash import Phase, Thermo, add_flash
+from savarit.models.units.feed import Stream, add_feed, phase_flows
+from savarit.thermo import Mixture
+
+UnitKind = Literal["mixer", "splitter", "heater", "flash", "pump", "valve"]
+
+
+class UnitShape(NamedTuple):
+    """``phase`` is that of the flash at the outlet."""
+
+    kind: UnitKind
+    mixture: Mixture
+    inlets: tuple[FeedShape, ...]
+    outlets: tuple[str, ...]
+    phase: Phase
+    cost: CostBasis
+
+
+def total(terms: Vector) -> Scalar:
+    return sum(terms)
+
+
+def mixed_enthalpy(flows: Vector, enthalpies: Vector) -> Scalar:
+    return sum(flow * h for flow, h in zip(flows, enthalpies, strict=True)) / sum(flows)
+
+
+def heat_added(flow: Scalar, before: Scalar, after: Scalar) -> Scalar:
+    return flow * (after - before)
+
+
+def pumped(
+    thermo: Properties,
+    T: Scalar,
+    P: Scalar,
+    z: Vector,
+    parameters: Vector,
+    enthalpy: Scalar,
+    delivery: Scalar,
+    efficiency: Scalar,
+) -> Scalar:
+    """h_out = h_in + ΔP/(ρ η), for a liquid that does not compress."""
+    density = thermo.of_phase("liquid_density", T, P, z, parameters)
+    return enthalpy + (delivery - P) / (density * efficiency)
+
+
+def share(flow: Scalar, fraction: Scalar) -> Scalar:
+    return flow * fraction
+
+
+class UnitModel(Boundary):
+    def __init__(self, shape: UnitShape) -> None:
+        self.form = self.shape = shape
+        self.blueprint = blueprint = Blueprint()
+        self.thermo = Thermo(
+            shape.mixture,
+            blueprint.variable("thermo_parameter", Kind.NUMBER, range(0)),
+            blueprint.variable("smoothing", Kind.NUMBER),
+        )
+        self.open_boundary()
+        self.feeds = {}
+        for inlet in shape.inlets:
+            P = blueprint.variable("inlet_pressure", Kind.PRESSURE, key=(inlet.name,))
+            feed = self.feeds[inlet.name] = add_feed(blueprint, self.thermo, inlet, P, P, False)
+            # A purge or a make-up may be zero, which Newton's method keeps a stage's flow from.
+            blueprint.kinds[feed.stream.flow] = Kind.NET_FLOW
+            self.expose_inlet(inlet.name, feed)
+        self.first = next(iter(self.feeds.values()))
+        if shape.kind == "splitter":
+            self._split()
+        else:
+            self._flash()
+
+    def _setting(self, path: str, kind: Kind) -> Index:
+        self.expose(path, self.blueprint.variable("setting", kind, key=(path,)))
+        self.adjustable.add(path)
+        return self.public[path]
+
+    def _split(self) -> None:
+        feed, blueprint = self.first, self.blueprint
+        fractions = [self._setting(f"{name}.fraction", Kind.NUMBER) for name in self.shape.outlets]
+        blueprint.require("summation", stage.summation, x=fractions)
+        for name, fraction in zip(self.shape.outlets, fractions, strict=True):
+            given = {"key": (name,), "flow": feed.stream.flow, "fraction": fraction}
+            stream = feed.stream._replace(
+                flow=blueprint.define("part", Kind.NET_FLOW, share, **given)
+            )
+            own = feed.own
+            self.expose_stream(name, stream, own.temperature, feed.pressure, own.vapor_fraction)
+
+    def _mixed(self) -> Stream:
+        blueprint, streams = self.blueprint, [feed.stream for feed in self.feeds.values()]
+        if len(streams) == 1:
+            return streams[0]
+        flows, compositions, enthalpies = map(list, zip(*streams, strict=True))
+        return Stream(
+            blueprint.define("mixed_flow", Kind.NET_FLOW, total, terms=flows),
+            blueprint.define(
+                "mixed_composition",
+                Kind.FRACTION,
+                stage.mixed_composition,
+                self.shape.mixture.names,
+                flows=flows,
+                compositions=compositions,
+            ),
+            blueprint.define(
+                "mixed_enthalpy", Kind.ENTHALPY, mixed_enthalpy, flows=flows, enthalpies=enthalpies
+            ),
+        )
+
+    def _flash(self) -> None:
+        shape, blueprint, first = self.shape, self.blueprint, self.first
+        stream, outlet = self._mixed(), shape.outlets[0]
+        P = self._setting(f"{outlet}.pressure", Kind.PRESSURE)
+        drop = blueprint.define("drop", Kind.NUMBER, difference, value=first.pressure, less=P)
+        self.expose("pressure_drop", drop)
+        enthalpy = stream.enthalpy
+        if shape.kind in ("heater", "flash"):
+            enthalpy = None
+        elif shape.kind == "pump":
+            enthalpy = self._pumped(P)
+        self.flash = flash = add_flash(
+            blueprint,
+            self.thermo,
+            ("outlet",),
+            shape.phase,
+            P,
+            stream.composition,
+            enthalpy=enthalpy,
+        )
+        if shape.kind in ("heater", "flash", "pump"):
+            given = {"flow": stream.flow, "before": stream.enthalpy, "after": flash.enthalpy}
+            heat = blueprint.define("heat", Kind.HEAT, heat_added, **given)
+            self.expose("work" if shape.kind == "pump" else "duty", heat)
+        if shape.kind == "flash":
+            self._part(stream.flow, P)
+        else:
+            leaving = stream._replace(enthalpy=flash.enthalpy)
+            self.expose_stream(outlet, leaving, flash.temperature, P, flash.vapor_fraction)
+        if shape.kind in ("heater", "flash"):
+            self._cost()
+
+    def _pumped(self, delivery: Index) -> Index:
+        feed = self.first
+        return self.blueprint.define(
+            "pumped_enthalpy",
+            Kind.ENTHALPY,
+            pumped,
+            options={"thermo": self.shape.mixture},
+            T=feed.own.temperature,
+            P=feed.pressure,
+            z=feed.stream.composition,
+            parameters=self.thermo.parameters,
+            enthalpy=feed.stream.enthalpy,
+            delivery=delivery,
+            efficiency=self._setting("efficiency", Kind.NUMBER),
+        )
+
+    def _part(self, flow: Index, P: Index) -> None:
+        flash, blueprint = self.flash, self.blueprint
+        self.expose("vapor_fraction", flash.vapor_fraction)
+        names, beta = self.shape.outlets, flash.vapor_fraction
+        flows = blueprint.define("part", Kind.NET_FLOW, phase_flows, names, flow=flow, beta=beta)
+        phases = ((flash.x, flash.liquid_enthalpy), (flash.y, flash.vapor_enthalpy))
+        for k, name in enumerate(names):
+            stream = Stream(flows[k], *phases[k])
+            self.expose_stream(name, stream, flash.temperature, P, blueprint.constant(float(k)))
+
+    def _cost(self) -> None:
+        """The utility must reach the outlet's temperature."""
+        costs = self.blueprint.define(
+            "exchanger_cost",
+            Kind.AMOUNT,
+            exchanger_costs,
+            EXCHANGER_COSTS,
+            options={"basis": self.shape.cost, "heating": True},
+            duty=self.public["duty"],
+            temperatures=[self.flash.temperature] * self.shape.mixture.has_temperature,
+        )
+        for name, index in zip(EXCHANGER_COSTS, costs, strict=True):
+            self.expose("size.area" if name == "area" else f"cost.{name}", index)

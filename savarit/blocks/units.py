@@ -1,0 +1,152 @@
+"""The small units that link columns. Each takes its mixture and its prices from ``case``.
+
+Settings are written as in a case: a value, with its unit or in SI, is fixed, and ``{min, max}`` is
+free within that range.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from savarit.blocks.block import unit_block
+from savarit.blocks.phases import Interval, certain_phase, pressures
+from savarit.blocks.ports import Outlet
+from savarit.blocks.unit_block import SmallUnitData
+from savarit.case import Range
+from savarit.errors import InvalidCaseError
+from savarit.models.inputs import bounds
+from savarit.models.stages.flash import Phase
+
+Mixer: Any
+Splitter: Any
+Heater: Any
+Flash: Any
+Pump: Any
+Valve: Any
+
+_THERMAL = ("temperature", "vapor_fraction", "duty")
+_PRESSURE = ("pressure", "pressure_drop")
+_PUMP_EFFICIENCY = 0.75
+
+
+def _one_of(unit: SmallUnitData, options: dict[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
+    given = [key for key in keys if options.get(key) is not None]
+    if len(given) > 1:
+        raise InvalidCaseError(f"{unit.name}: {' and '.join(given)} are given together. Keep one.")
+    return {key: unit.parsed(key, options[key]) for key in given}
+
+
+def _pressure(unit: SmallUnitData, options: dict[str, Any]) -> dict[str, Any]:
+    return _one_of(unit, options, _PRESSURE) or {"pressure_drop": 0.0}
+
+
+def _names(unit: SmallUnitData, key: str, names: Any, other: str) -> list[str]:
+    listed = list(names) if isinstance(names, list | tuple | Mapping) else []
+    sound = all(isinstance(name, str) and name and name != other for name in listed)
+    if len(listed) < 2 or not sound or len(set(listed)) < len(listed):
+        raise InvalidCaseError(
+            f'{unit.name}.{key}: give two or more different names other than "{other}", '
+            f'such as {key}=["recycle", "other"].'
+        )
+    return listed
+
+
+@unit_block("Mixer", "inlets", "pressure")
+class MixerData(SmallUnitData):
+    """Joins the ports named in ``inlets`` into ``outlet``, at ``pressure`` or the first's."""
+
+    kind = "mixer"
+
+    def build(self, *_: Any) -> None:
+        options = self.begin()
+        inlets = _names(self, "inlets", options.get("inlets", self.case.feeds), "outlet")
+        self.assemble(inlets, ["outlet"], _pressure(self, options))
+
+
+@unit_block("Splitter", "outlets")
+class SplitterData(SmallUnitData):
+    """Divides ``inlet``. ``outlets`` lists names, or maps each to a fraction, a range or None."""
+
+    kind = "splitter"
+
+    def build(self, *_: Any) -> None:
+        given = self.begin().get("outlets")
+        names = _names(self, "outlets", given, "inlet")
+        typed = given if isinstance(given, Mapping) else {}
+        fractions: dict[str, float | Range] = {}
+        for name in names:
+            wanted = typed.get(name)
+            value = (
+                Range() if wanted is None else self.parsed("fraction", wanted, f"outlets.{name}")
+            )
+            if isinstance(value, Range):
+                # An upper bound of 1 follows from the others' lower ones.
+                value = Range(min=value.min or 0.0, max=value.max)
+            fractions[name] = value
+        lows, highs = zip(*map(bounds, fractions.values()), strict=True)
+        if sum(lows) > 1 + 1e-9 or sum(highs) < 1 - 1e-9:
+            raise InvalidCaseError(
+                f"{self.name}.outlets: the fractions cannot sum to 1. Correct them."
+            )
+        if lows == highs:
+            # The sum already settles the last.
+            fractions[names[-1]] = Range(min=0.0)
+        self.assemble(["inlet"], names, {f"{name}.fraction": v for name, v in fractions.items()})
+
+    def phase_leaving(self, outlet: Outlet) -> Phase | None:
+        return certain_phase(self.inlet_ports[0])
+
+    def pressures_leaving(self, outlet: Outlet) -> Interval:
+        return pressures(self.inlet_ports[0])
+
+
+@unit_block("Heater", *_THERMAL, *_PRESSURE)
+class HeaterData(SmallUnitData):
+    """Heats or cools ``inlet`` to ``outlet``: by a ``duty``, or to a ``temperature`` or a
+    ``vapor_fraction``. With none of them it has one degree of freedom."""
+
+    kind = "heater"
+    has_cost = True
+
+    def build(self, *_: Any) -> None:
+        options = self.begin()
+        self.assemble(
+            ["inlet"], ["outlet"], _one_of(self, options, _THERMAL) | _pressure(self, options)
+        )
+
+
+@unit_block("Flash", *_THERMAL, *_PRESSURE)
+class FlashData(SmallUnitData):
+    """Parts ``inlet`` into ``liquid`` and ``vapor``. Its settings are a Heater's, with no duty
+    by default."""
+
+    kind = "flash"
+    has_cost = True
+
+    def build(self, *_: Any) -> None:
+        options = self.begin()
+        thermal = _one_of(self, options, _THERMAL) or {"duty": 0.0}
+        self.assemble(["inlet"], ["liquid", "vapor"], thermal | _pressure(self, options))
+
+
+@unit_block("Pump", "pressure", "efficiency")
+class PumpData(SmallUnitData):
+    """Raises a liquid to ``pressure``. With none it has one degree of freedom."""
+
+    kind = "pump"
+
+    def build(self, *_: Any) -> None:
+        options = self.begin()
+        efficiency = _one_of(self, options, ("efficiency",)) or {"efficiency": _PUMP_EFFICIENCY}
+        self.assemble(["inlet"], ["outlet"], _one_of(self, options, _PRESSURE) | efficiency)
+
+
+@unit_block("Valve", *_PRESSURE)
+class ValveData(SmallUnitData):
+    """Lets a stream down to ``pressure``, or by ``pressure_drop``, at constant enthalpy. With
+    neither it has one degree of freedom."""
+
+    kind = "valve"
+
+    def build(self, *_: Any) -> None:
+        options = self.begin()
+        self.assemble(["inlet"], ["outlet"], _one_of(self, options, _PRESSURE))

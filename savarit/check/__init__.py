@@ -1,0 +1,1 @@
+"""The independent check of an answer. Nothing here uses the equations in ``models``."""

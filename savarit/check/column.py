@@ -1,0 +1,65 @@
+"""The independent check that stands between an answer and the word "solved".
+
+It reads only the result and the case, and shares only the thermodynamics with the solvers.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from savarit.case import Case
+from savarit.check import balances, equilibrium, reported, specifications
+from savarit.check.feeds import read_feeds
+from savarit.check.findings import Findings
+from savarit.check.record import read_record
+from savarit.errors import InfeasibleError, NotConvergedError
+from savarit.thermo import Mixture
+from savarit.thermo.diagnostics import stage_defects
+
+
+def check_column(
+    case: Case,
+    mixture: Mixture,
+    data: Mapping[str, Any],
+    *,
+    feeds_from_result: bool = False,
+    links: Mapping[str, Mapping[str, Any]] | None = None,
+) -> dict[str, Any]:
+    """The result's ``check``: the worst relative residual of each kind, ``passed`` and ``worst``.
+
+    With ``feeds_from_result`` the feeds are whatever the result says, as in a flowsheet. ``links``
+    gives feeds by name as the products of other columns, which enter in the phase that they left.
+    """
+    findings = Findings()
+    # A wrong answer may overflow or divide by zero. Findings count what comes of it as failure.
+    with np.errstate(all="ignore"):
+        if specifications.check_layout(case, data, findings):
+            try:
+                _check_numbers(case, mixture, data, feeds_from_result, links or {}, findings)
+            except (InfeasibleError, NotConvergedError) as error:
+                findings.defects.append(f"A flash of the check failed: {error.message}")
+    return findings.summary()
+
+
+def _check_numbers(
+    case: Case,
+    mixture: Mixture,
+    data: Mapping[str, Any],
+    feeds_from_result: bool,
+    links: Mapping[str, Mapping[str, Any]],
+    findings: Findings,
+) -> None:
+    record = read_record(case, mixture, data, findings)
+    if record is None:
+        return
+    feeds = read_feeds(record, feeds_from_result, links, findings)
+    balances.check_fractions(record, findings)
+    balances.check_components(record, feeds, findings)
+    balances.check_energy(record, feeds, findings)
+    saturation, bubble = equilibrium.check_equilibrium(record, feeds, findings)
+    reported.check_reported(record, feeds, findings)
+    specifications.check_inputs(record, findings)
+    specifications.check_specs(record, feeds, findings)
+    if np.isfinite(bubble).all():
+        findings.defects += stage_defects(mixture, saturation, record.pressure, record.x, bubble)

@@ -1,0 +1,91 @@
+"""Phase equilibrium on every stage, with Murphree efficiencies and a subcooled condenser."""
+
+import numpy as np
+
+from savarit.check.feeds import Feeds
+from savarit.check.findings import TRACE_FLOOR, Findings
+from savarit.check.record import Record
+from savarit.models.profile import Array
+
+_SUBSTITUTIONS = 100
+
+
+def check_equilibrium(record: Record, feeds: Feeds, findings: Findings) -> tuple[Array, Array]:
+    """Returns each liquid's bubble temperature and first bubble y*."""
+    temperature = _bubble_temperatures(record, findings)
+    if record.case.column.efficiency == 1:
+        bubble = expected = _k_times_x(record, temperature, record.y)
+        scale = np.abs(bubble)
+    else:
+        efficiency, entering = _efficiencies(record)[:, None], _entering_vapor(record, feeds)
+        # A tray that no vapour enters has nothing to fall short from.
+        efficiency[np.isnan(entering[:, 0])] = 1.0
+        entering = np.nan_to_num(entering)
+        bubble = _first_bubble(record, temperature, entering + (record.y - entering) / efficiency)
+        expected = efficiency * bubble + (1 - efficiency) * entering
+        scale = np.abs(efficiency * bubble) + np.abs((1 - efficiency) * entering)
+    residuals = np.abs(record.y - expected) / (np.maximum(scale, record.y) + TRACE_FLOOR)
+    place = "the equilibrium on stage {} of {}"
+    findings.note_stages("equilibrium", residuals, place, record.mixture.names)
+    excess = np.abs(bubble.sum(axis=1) - 1)
+    findings.note_stages("equilibrium", excess, "the bubble point of stage {}")
+    return temperature, bubble
+
+
+def _k_times_x(record: Record, temperature: Array, y: Array) -> Array:
+    ln_k = record.mixture.evaluate("ln_k", temperature, record.pressure, record.x, y)
+    bubble = np.exp(np.reshape(ln_k, y.shape)) * record.x
+    return bubble if record.mixture.has_temperature else bubble / bubble.sum(axis=1, keepdims=True)
+
+
+def _first_bubble(record: Record, temperature: Array, bubble: Array) -> Array:
+    """Solve y* = K(T, P, x, y*) x by substitution."""
+    for _ in range(_SUBSTITUTIONS):
+        previous = bubble
+        bubble = _k_times_x(record, temperature, previous / previous.sum(axis=1, keepdims=True))
+        if not np.abs(bubble - previous).max() > 1e-11:
+            break
+    return bubble
+
+
+def _bubble_temperatures(record: Record, findings: Findings) -> Array:
+    column, temperature = record.case.column, record.temperature.copy()
+    if not record.mixture.has_temperature:
+        return temperature
+    if column.reflux_temperature is not None:
+        reflux = float(temperature[0])
+        findings.require("condenser.temperature", reflux, column.reflux_temperature)
+        temperature[0] = record.mixture.bubble_point(record.pressure[0], record.x[0]).temperature
+        place = "the reflux temperature, which is above its bubble point of {:.2f} K"
+        findings.note("equilibrium", reflux / temperature[0] - 1, place, temperature[0])
+    elif column.subcooling:
+        temperature[0] += column.subcooling
+    return temperature
+
+
+def _efficiencies(record: Record) -> Array:
+    case, count = record.case, len(record.x)
+    given = case.column.efficiency
+    if isinstance(given, tuple):
+        starts = [record.data["feeds"][name]["stage"] for name in case.feeds]
+        starts += [record.data["draws"][name]["stage"] + 1 for name in case.draws]
+        starts += [record.data["exchangers"][name]["stage"] + 1 for name in case.exchangers]
+        sections = np.searchsorted(sorted(starts), np.arange(1, count + 1), side="right")
+        efficiency = np.array(given, dtype=float)[sections]
+    else:
+        efficiency = np.full(count, float(given))
+    if case.column.condenser != "none":
+        efficiency[0] = 1.0
+    if case.column.reboiler != "none":
+        efficiency[-1] = 1.0
+    return efficiency
+
+
+def _entering_vapor(record: Record, feeds: Feeds) -> Array:
+    """The mixture of the vapour from below and from feeds. NaN on a last stage that gets none."""
+    flows = feeds.vapor.copy()
+    flows[:-1] += record.vapor[1:, None] * record.y[1:]
+    entering = flows / flows.sum(axis=1, keepdims=True)
+    unfed = ~feeds.vapor[:-1].any(axis=1)
+    entering[:-1][unfed] = record.y[1:][unfed]
+    return entering

@@ -1,0 +1,89 @@
+"""The worst residual of each kind, and where it is."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from savarit.case import Range
+from savarit.models.profile import Array
+
+TOLERANCES = {
+    "component_balance": 1e-7,
+    "energy_balance": 1e-7,
+    "equilibrium": 1e-7,
+    "summation": 1e-7,
+    "specifications": 1e-6,
+    "consistency": 1e-6,
+}
+# Added to a component's own scale, so that only errors under 1e-30 of the whole go unseen.
+TRACE_FLOOR = 1e-23
+# Stands for a missing or non-finite value, which JSON could not hold.
+UNBOUNDED = 1e30
+
+
+class Findings:
+    def __init__(self) -> None:
+        self.residuals = dict.fromkeys(TOLERANCES, 0.0)
+        self.defects: list[str] = []
+        self._places: dict[str, tuple[str, tuple[Any, ...]]] = {}
+
+    def note(self, kind: str, residual: float, place: str, *values: Any) -> None:
+        """``place`` is a template for ``values``. Users' names go in the values."""
+        if not residual <= self.residuals[kind]:
+            self.residuals[kind] = float(residual) if residual < UNBOUNDED else UNBOUNDED
+            self._places[kind] = (place, values)
+
+    def note_stages(
+        self, kind: str, residuals: Array, place: str, names: Sequence[str] = ()
+    ) -> None:
+        """Residuals by stage, or by stage and component. ``place`` takes the stage, then a name."""
+        worst = int(residuals.argmax())
+        row, column = divmod(worst, len(names) or 1)
+        self.note(kind, residuals.flat[worst], place, row + 1, *names[column : column + 1])
+
+    def compare(self, path: str, shown: float | None, found: float, scale: float = 0.0) -> None:
+        """A reported number against the check's own, relative to ``scale`` or else to itself."""
+        if shown is None:
+            self.note("consistency", UNBOUNDED, "{}, which is missing", path)
+        elif shown != found:
+            residual = abs(shown - found) / (scale or max(abs(shown), abs(found)))
+            place = "{}, which is reported as {:.9g} but works out as {:.9g}"
+            self.note("consistency", residual, place, path, shown, found)
+
+    def require(
+        self, path: str, value: float | None, wanted: float | Range | None, scale: float = 1.0
+    ) -> None:
+        """A value against what the case asks. ``scale`` serves where that is zero."""
+        if wanted is None:
+            return
+        if value is None:
+            self.note("specifications", UNBOUNDED, "{}, which is missing", path)
+            return
+        for bound, sign in sides(wanted):
+            self.note_miss(
+                path, sign * (value - bound) / (abs(bound) or scale or 1.0), value, bound
+            )
+
+    def note_miss(self, path: str, residual: float, value: float, bound: float) -> None:
+        place = "{}, which is {:.12g} where the case asks for {:.12g}"
+        self.note("specifications", residual, place, path, value, bound)
+
+    def summary(self) -> dict[str, Any]:
+        kind = max(TOLERANCES, key=lambda kind: self.residuals[kind] / TOLERANCES[kind])
+        if self.defects:
+            worst = " ".join(self.defects)
+        elif kind in self._places:
+            place, values = self._places[kind]
+            worst = (
+                f"The worst residual is {self.residuals[kind]:.2g} "
+                f"(limit {TOLERANCES[kind]:g}), in {place.format(*values)}."
+            )
+        else:
+            worst = "Every residual is zero."
+        passed = not self.defects and self.residuals[kind] <= TOLERANCES[kind]
+        return {**self.residuals, "passed": passed, "worst": worst}
+
+
+def sides(wanted: float | Range) -> list[tuple[float, int]]:
+    """Each bound, with the sign that makes ``value - bound`` positive when it is broken."""
+    low, high = (wanted.min, wanted.max) if isinstance(wanted, Range) else (wanted, wanted)
+    return [(bound, sign) for bound, sign in ((low, -1), (high, 1)) if bound is not None]

@@ -1,1 +1,0 @@
-"""Columns and small units as blocks of a user's Pyomo model, and the optimum of the whole."""

@@ -1,0 +1,1 @@
+"""Methods that stand on a solved column or beside it: stepping, shortcuts, limits, derivatives."""

@@ -1,0 +1,198 @@
+"""Columns of any height at their least reflux, each started from one that is already solved."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from savarit.models.layout import Layout
+from savarit.models.profile import Array, Profile
+from savarit.solvers.column.posing import ColumnProblem, pose
+from savarit.solvers.column.task import Task
+from savarit.solvers.column.transfer import Snapshot, set_from, set_profile, snapshot
+from savarit.solvers.design.operating import Operator, Trial, bounded_variables
+from savarit.solvers.design.relaxed import with_sections
+from savarit.solvers.numerics.newton import newton
+from savarit.solvers.numerics.optimum import crossed_bounds
+from savarit.solvers.numerics.problem import Effort
+from savarit.solvers.starts.overflow import Operation, Overflow
+from savarit.solvers.starts.steady import SWEEPS, find_steady_state, move_to_targets, sweep
+from savarit.watch import announce
+
+# A reflux or boil-up of this share of the feed stands for none, and keeps every stage wet.
+NO_FLOW = 1e-6
+# Where a stage changes the liquid by less than this, more stages can change nothing.
+FLAT = 1e-9
+_HALVINGS = 3
+_NEAR = 0.05
+
+
+def tray_counts(trial: Trial) -> list[int]:
+    return [len(trays) for trays in trial.state.column.shape.sections]
+
+
+def steps(x: Array, trace: float) -> Array:
+    """How much the liquid changes from each stage to the next, with traces counted."""
+    return (np.abs(np.diff(x, axis=0)) / (np.abs(x[1:]) + np.abs(x[:-1]) + trace)).max(axis=1)
+
+
+class Columns:
+    def __init__(self, task: Task, route: str) -> None:
+        self.task, self.route, self.effort = task, route, Effort()
+
+    def pose(self, layout: Layout, source: Snapshot | None = None) -> ColumnProblem:
+        problem = pose(self.task, layout, self.effort)
+        column = problem.column
+        for unit, flow in (("condenser", column.liquid[0]), ("reboiler", column.vapor[-1])):
+            if (unit,) in column.duties:
+                problem.lower[flow] = NO_FLOW * self.task.conditions.flow
+        if source is not None:
+            set_from(problem, source)
+        return problem
+
+    def adopt(self, source: Snapshot, start: str, is_near: bool = False) -> Trial:
+        """The least reflux of a column that was solved for another purpose.
+
+        One that ``is_near`` already meets the specifications, and gets one run of IPOPT.
+        """
+        problem = self.pose(source.column.shape.layout, source)
+        operator = Operator(problem, start, self.route)
+        if is_near:
+            return operator.from_start() or Trial("failed", source, start)
+        return operator.from_active_limits(None) or self._by_continuation(operator)
+
+    def from_cold(self, layout: Layout, operation: Operation, cheaply: bool) -> Trial:
+        problem = self.pose(layout)
+        sweep(problem, Overflow(self.task.conditions), operation)
+        operator = Operator(problem, SWEEPS, self.route)
+        return operator.from_active_limits(None) or self._by_continuation(operator, cheaply)
+
+    def _by_continuation(self, operator: Operator, cheaply: bool = False) -> Trial:
+        """From a steady state, carry the separations to their limits. IPOPT comes last."""
+        problem = operator.problem
+        if find_steady_state(problem, operator.start):
+            tight = problem.copy()
+            margins = [spec.margin for spec in operator.separations]
+            tight.lower[margins] = tight.upper[margins] = 0.0
+            if tight.freedom == 0 and move_to_targets(tight) and not crossed_bounds(tight):
+                problem.values[:] = tight.values
+                if found := operator.from_active_limits(None):
+                    return found
+        if cheaply:
+            return Trial("failed", snapshot(problem), operator.start)
+        return operator.from_steady_state()
+
+    def resized(
+        self, source: Trial, counts: list[int], halvings: int = _HALVINGS, cheaply: bool = False
+    ) -> Trial:
+        """Newton's method, by way of columns in between if need be, and then IPOPT.
+
+        ``cheaply`` gives up where Newton's method does.
+        """
+        layout = with_sections(source.state.column.shape, counts)
+        announce(f"Minimum reflux: a column of {layout.stages} stages")
+        problem = self.pose(layout, source.state)
+        set_profile(problem, self._resampled(source, counts))
+        operator = Operator(problem, source.start, self.route)
+        source = _with_nearest_limit(source, problem.freedom)
+        if source.status == "solved" and _follow(problem, source):
+            found = operator.from_active_limits(source) or operator.from_start()
+            return found or Trial("failed", source.state, source.start)
+        before = tray_counts(source)
+        between = [(old + new) // 2 for old, new in zip(before, counts, strict=True)]
+        if source.status == "solved" and halvings and between not in (before, counts):
+            nearer = self.resized(source, between, halvings - 1, cheaply)
+            if nearer.status != "solved":
+                return nearer
+            return self.resized(nearer, counts, halvings - 1, cheaply)
+        # With every specification exact, IPOPT has no other limits to try.
+        if cheaply or (problem.freedom == 0 and source.status == "solved"):
+            return Trial("failed", source.state, source.start)
+        if source.status != "solved":
+            return operator.from_active_limits(source) or self._by_continuation(operator)
+        return operator.from_start() or operator.from_steady_state()
+
+    def section_steps(self, trial: Trial) -> list[Array]:
+        """For each section, the step from each of its trays to the stage below."""
+        moves = np.append(steps(trial.state.profile.x, self.task.trace), np.inf)
+        sections = trial.state.column.shape.sections
+        return [moves[trays.start - 1 : trays.stop - 1] for trays in sections]
+
+    def _resampled(self, source: Trial, counts: list[int]) -> Profile:
+        """Trays are added, or taken out, where the profile is flattest."""
+        shape = source.state.column.shape
+        rows: list[Array] = [np.arange(shape.trays.start - 1.0)]
+        for trays, moves, count in zip(
+            shape.sections, self.section_steps(source), counts, strict=True
+        ):
+            rows.append(trays.start - 1 + _positions(moves[:-1], len(trays), count))
+        rows.append(np.arange(shape.trays.stop - 1.0, shape.layout.stages))
+        return _at(source.state.profile, np.concatenate(rows))
+
+
+def _with_nearest_limit(trial: Trial, freedom: int) -> Trial:
+    """IPOPT stops a little short of an active limit that costs next to nothing."""
+    column, values = trial.state
+    margins = {
+        name: values[index]
+        for name, index in bounded_variables(column).items()  # type: ignore[arg-type]
+        if name.startswith("margin") and name not in trial.active and 0 < values[index] < _NEAR
+    }
+    if not margins or len(trial.active) >= freedom:
+        return trial
+    return replace(trial, active=trial.active | {min(margins, key=margins.__getitem__): -1})
+
+
+def _follow(problem: ColumnProblem, source: Trial) -> bool:
+    """Solve with the source's limits still active, and whatever else is free held where it is."""
+    names, free = bounded_variables(problem.column), problem.free
+    for name, side in source.active.items():
+        if name in names:
+            index = names[name]
+            problem.values[index] = (problem.lower, problem.upper)[side > 0][index]
+            free[index] = False
+    margins = [spec.margin for spec in problem.column.specifications]
+    for index in (*problem.column.inputs.values(), problem.column.vapor[0], *margins):
+        if np.count_nonzero(free) > problem.system.size:
+            free[index] = False
+    # A composition front travels only a stage or two in each step, with the residual high.
+    return newton(problem, free, limit=40, patience=12) is not None
+
+
+def _positions(moves: Array, old: int, new: int) -> Array:
+    """Where the new trays lie among the old ones, which are at 0, 1, 2 and so on."""
+    if old < 2 or new < 2:
+        return np.full(new, 0.0 if old else -0.5)
+    moves = np.maximum(moves, 1e-3 * FLAT)
+    if new >= old:
+        weights = (moves.min() / moves) ** 2
+        lengths = 1 + (new - old) * weights / weights.sum()
+    else:
+        # The steps are levelled from below, so the flattest stretches close up first.
+        levels = np.geomspace(moves.min(), moves.max() * old, 200)
+        options = np.minimum(moves / levels[:, None], 1.0)
+        lengths = options[np.abs(options.sum(axis=1) - (new - 1)).argmin()]
+    edges = np.append(0.0, np.cumsum(lengths))
+    return np.interp(np.linspace(0, edges[-1], new), edges, np.arange(old))
+
+
+def _at(profile: Profile, rows: Array) -> Profile:
+    last = len(profile.temperature) - 1
+    rows = np.clip(rows, 0, last)
+    above = np.floor(rows + 1e-9).astype(int)
+    below, share = np.minimum(above + 1, last), np.maximum(rows - above, 0.0)
+
+    def between(values: Array) -> Array:
+        weight = share if values.ndim == 1 else share[:, None]
+        return np.abs(values[above]) ** (1 - weight) * np.abs(values[below]) ** weight
+
+    def fractions(values: Array) -> Array:
+        mixed = between(values)
+        return mixed / mixed.sum(axis=1, keepdims=True)
+
+    # The flows at the two ends are products, which no tray may take.
+    liquid = profile.liquid[np.clip(above, 0, max(last - 1, 0))]
+    vapor = profile.vapor[np.clip(np.ceil(rows - 1e-9).astype(int), min(1, last), last)]
+    liquid[-1], vapor[0] = profile.liquid[-1], profile.vapor[0]
+    return Profile(
+        between(profile.temperature), liquid, vapor, fractions(profile.x), fractions(profile.y)
+    )

@@ -1,0 +1,1 @@
+"""The Ponchon-Savarit design procedure, for any number of components."""

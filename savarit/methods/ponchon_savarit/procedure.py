@@ -1,0 +1,198 @@
+"""The whole design procedure for a case."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
+
+from savarit import watch
+from savarit.case import Case
+from savarit.errors import InvalidCaseError
+from savarit.methods.ponchon_savarit.construction import Construction
+from savarit.methods.ponchon_savarit.guided import (
+    Guide,
+    feeds_off_the_rule,
+    guided_reflux,
+    guided_stages,
+)
+from savarit.methods.ponchon_savarit.matching import matched_reflux, matched_stages
+from savarit.methods.ponchon_savarit.placing import draws_settled, with_rules
+from savarit.methods.ponchon_savarit.search import best_distillate, whole_stages
+from savarit.methods.ponchon_savarit.verdicts import (
+    FARTHEST,
+    OVERDRAWN,
+    ends_on,
+    require_ends,
+    require_ends_on,
+    require_right_way,
+)
+from savarit.models.profile import Array
+from savarit.solvers.stepping.separation import Separation, separation_of
+from savarit.solvers.stepping.tower import Tower
+
+
+@dataclass(frozen=True)
+class Procedure:
+    """``column`` is stepped at the case's reflux, and ``whole`` ends exactly on a stage."""
+
+    tower: Tower
+    separation: Separation
+    column: Construction
+    whole: Construction | None
+    used: tuple[str, ...]
+    # By name, where eq. 6 would put a feed that could not be left there.
+    off_the_rule: dict[str, int] = field(default_factory=dict)
+
+
+def run_procedure(
+    case: Case,
+    tower: Tower,
+    molar_mass: Array,
+    reflux_ratio: float | None,
+    capped: bool,
+    guide: Callable[[tuple[str, ...]], Guide | None] | None = None,
+) -> Procedure:
+    """Without ``reflux_ratio``, the case's stage count sets it. ``capped`` forbids raising it.
+
+    ``guide`` is asked, with the specifications used, for a start where the searches have none.
+    """
+    feed = tower.feed
+    z = feed / feed.sum()
+    volatility = (tower.equilibrium.bubble(tower.pressure(1), z)[0] + 1e-300) / (z + 1e-300)
+    separation = separation_of(case, feed, molar_mass, volatility)
+    tower, placing = with_rules(case, tower, separation)
+    used = (*(demand.path for demand in separation.demands), *placing)
+    start = separation.first_distillate()
+    require_right_way(case, tower, separation, start)
+    stages = case.column.stages if isinstance(case.column.stages, int) else None
+
+    @cache
+    def guided() -> Construction | None:
+        near = guide(used) if guide else None
+        return None if near is None else guided_stages(case, tower, separation, near)
+
+    if reflux_ratio is None:
+        if stages is None:
+            raise InvalidCaseError(
+                "specs.reflux_ratio: stepping needs a reflux. Give reflux_ratio or reflux_factor, "
+                "or a fixed column.stages for which to find it."
+            )
+        column = _any_column(case, tower, separation, start, guided)
+        column = _whole(case, tower, separation, stages, column)
+        require_ends_on(column, stages, separation)
+        return Procedure(tower, separation, column, column, used)
+    watch.announce("Searching for the distillate")
+    column = _at_reflux(case, tower, separation, reflux_ratio, start, guided)
+    off_the_rule = feeds_off_the_rule(tower, separation, column) if column.guided else {}
+    if not column.guided and (settled := draws_settled(case, tower, column)) is not tower:
+        tower, column = (
+            settled,
+            best_distillate(settled, separation, reflux_ratio, column.distillate),
+        )
+    require_ends(case, separation, column)
+    above = len(column.stages)
+    nearest = above if capped else max(2, math.floor(column.count + 0.5))
+    for count in [stages] if stages else sorted({nearest, above}):
+        whole = _whole(case, tower, separation, count, column)
+        if ends_on(whole, count):
+            return Procedure(tower, separation, column, whole, used, off_the_rule)
+    return Procedure(tower, separation, column, None, used, off_the_rule)
+
+
+def _can_match(tower: Tower, separation: Separation) -> bool:
+    return bool(separation.non_keys) and not tower.interpolated
+
+
+def _matches_first(separation: Separation) -> bool:
+    """The paper's search suits one non-key that is lighter than the heavy key."""
+    volatility = separation.volatility
+    heavy = volatility[separation.non_keys] < volatility[separation.keys.heavy]
+    return len(heavy) > 1 or bool(heavy.any())
+
+
+def _at_reflux(
+    case: Case,
+    tower: Tower,
+    separation: Separation,
+    reflux_ratio: float,
+    start: Array,
+    guided: Callable[[], Construction | None],
+) -> Construction:
+    def from_both_ends() -> Construction | None:
+        if not _can_match(tower, separation):
+            return None
+        matched = None if case.draws else matched_stages(tower, separation, reflux_ratio, start)
+        return matched or guided()
+
+    at_once = bool(case.draws) or _matches_first(separation)
+    if at_once and (found := from_both_ends()):
+        return found
+    column = best_distillate(tower, separation, reflux_ratio, start)
+    if not at_once and (
+        column.stop or column.distance > FARTHEST or column.overdrawn.max() > OVERDRAWN
+    ):
+        return from_both_ends() or column
+    return column
+
+
+def _whole(
+    case: Case, tower: Tower, separation: Separation, stages: int, near: Construction
+) -> Construction:
+    """Vary the reflux of ``near`` until it ends on stage ``stages``.
+
+    Where a side stream moves by a stage the count jumps, maybe over the whole number. Then the
+    side streams are held, where they are on either side of the jump.
+    """
+    watch.announce(f"Varying the reflux for {stages} stages")
+    can_match = _can_match(tower, separation) and not near.stop
+    at_once = near.guided or _matches_first(separation)
+    if can_match and at_once:
+        found = _rematched(case, tower, separation, stages, near)
+        if found or len(separation.non_keys) > 1:
+            return found or near
+    column = whole_stages(tower, separation, stages, near.reflux_ratio, near.distillate, passes=10)
+    wrong_way = (stages - near.count) * (column.reflux_ratio - near.reflux_ratio) > 0
+    if ends_on(column, stages) and column.distance < 1e-7 and not (case.draws or wrong_way):
+        return column
+    tries = [column]
+    for other in (column, near):
+        if not other.stop and all(other.located != done.located for done in tries[1:]):
+            held = _held(draws_settled(case, tower, other), other, stages, 1)
+            tries.append(
+                whole_stages(held, separation, stages, other.reflux_ratio, other.distillate)
+            )
+    ended = [done for done in tries[1:] if ends_on(done, stages)]
+    if can_match and not at_once and not ended:
+        return _rematched(case, tower, separation, stages, near) or column
+    return min(ended, key=lambda done: done.reflux_ratio, default=column)
+
+
+def _rematched(
+    case: Case, tower: Tower, separation: Separation, stages: int, near: Construction
+) -> Construction | None:
+    stretch = 1 if abs(stages - near.count) < 1 else stages / near.count
+    match = guided_reflux if case.draws or near.guided else matched_reflux
+    return match(_held(tower, near, stages, stretch), separation, stages, near)
+
+
+def _held(tower: Tower, column: Construction, stages: int, stretch: float) -> Tower:
+    locations = []
+    for index, stream in enumerate(tower.streams):
+        at = max(stream.earliest, round(stretch * column.located[index]))
+        locations.append(min(at, stream.latest or stages))
+    return tower.placed(locations)
+
+
+def _any_column(
+    case: Case,
+    tower: Tower,
+    separation: Separation,
+    start: Array,
+    guided: Callable[[], Construction | None],
+) -> Construction:
+    """A column that ends, at whatever reflux, to vary from."""
+    for reflux_ratio in (3.0, 30.0, 1000.0):
+        column = _at_reflux(case, tower, separation, reflux_ratio, start, guided)
+        if not column.stop and column.distance < FARTHEST:
+            break
+    return column

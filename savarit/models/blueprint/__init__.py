@@ -1,0 +1,1 @@
+"""Rules stated once, and the Pyomo expressions that they are written in."""

@@ -1,0 +1,168 @@
+"""A Pyomo model held as numbered variables and repeated parts.
+
+A part is one Pyomo rule together with the variables that each of its instances acts on.
+``to_pyomo`` expands every instance into a block. The solvers expand each rule once and map it over
+its instances, so both run the same equations and a tall column compiles as fast as a short one.
+"""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from savarit.models.blueprint.properties import Properties, Share
+from savarit.thermo import Mixture
+
+# The number of one variable, or an array of such numbers.
+Index = Any
+Key = tuple[Hashable, ...]
+Rule = Callable[..., Any]
+
+
+class Kind(IntEnum):
+    """What a variable measures, which sets its scale and how far one step may move it."""
+
+    FRACTION = 0
+    FLOW = 1
+    NET_FLOW = 2
+    TEMPERATURE = 3
+    PRESSURE = 4
+    ENTHALPY = 5
+    HEAT = 6
+    NUMBER = 7
+    AMOUNT = 8
+
+
+class Variable(NamedTuple):
+    name: str
+    key: Key
+    axes: tuple[Sequence[Hashable], ...]
+    numbers: NDArray[np.intp]
+
+
+class Formula(NamedTuple):
+    """A rule, its fixed options and the shape of each argument: all that its equations rest on."""
+
+    rule: Rule
+    options: tuple[tuple[str, Hashable], ...]
+    shapes: tuple[tuple[str, tuple[int, ...]], ...]
+    outputs: int
+
+    def apply(self, values: Iterable[Any], share: Share | None = None) -> list[Any]:
+        """Call the rule on a flat sequence of Pyomo variables or numbers."""
+        remaining = iter(values)
+
+        def take(shape: tuple[int, ...]) -> Any:
+            return [take(shape[1:]) for _ in range(shape[0])] if shape else next(remaining)
+
+        options = {
+            name: Properties(option, share) if isinstance(option, Mixture) else option
+            for name, option in self.options
+        }
+        result = self.rule(**{name: take(shape) for name, shape in self.shapes}, **options)
+        return result if isinstance(result, list) else [result]
+
+    def equations(self, values: Sequence[Any], share: Share | None = None) -> list[tuple[Any, Any]]:
+        """Both sides of each equation. A definition's own variables come first in ``values``."""
+        results = self.apply(values[self.outputs :], share)
+        if self.outputs:
+            return list(zip(values[: self.outputs], results, strict=True))
+        return [tuple(equation.args) for equation in results]
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    name: str
+    keys: list[Key]
+    formula: Formula
+    indices: NDArray[np.intp]
+
+
+def repeated(index: Index, count: int) -> Index:
+    """The same variables for each of ``count`` instances."""
+    return np.repeat(np.asarray(index, dtype=np.intp)[None], count, axis=0)
+
+
+def bind(
+    rule: Rule,
+    options: dict[str, Hashable] | None,
+    arguments: dict[str, Index],
+    count: int | None = None,
+) -> tuple[Formula, NDArray[np.intp]]:
+    """A formula and a row of variables for each instance.
+
+    With ``count``, the first axis of every argument runs over the instances.
+    """
+    # Sorted, so that parts that differ only in the order of their arguments compile once.
+    arrays = {name: np.asarray(arguments[name], dtype=np.intp) for name in sorted(arguments)}
+    skip, rows = (0, 1) if count is None else (1, count)
+    shapes = tuple((name, array.shape[skip:]) for name, array in arrays.items())
+    columns = [array.reshape(rows, array.size // rows) for array in arrays.values()]
+    return Formula(rule, tuple((options or {}).items()), shapes, 0), np.hstack(columns)
+
+
+class Blueprint:
+    def __init__(self) -> None:
+        self.variables: list[Variable] = []
+        self.parts: list[Part] = []
+        self.kinds: list[Kind] = []
+        self.constants: dict[float, int] = {}
+
+    def variable(self, name: str, kind: Kind, *axes: Sequence[Hashable], key: Key = ()) -> Index:
+        """Add a variable for each combination of the labels in ``axes``."""
+        shape = [len(axis) for axis in axes]
+        first = len(self.kinds)
+        self.kinds += [kind] * math.prod(shape)
+        index = np.arange(first, len(self.kinds)).reshape(shape)
+        self.variables.append(Variable(name, key, axes, index))
+        return index if axes else first
+
+    def constant(self, value: float) -> int:
+        """A plain number where a rule expects a variable."""
+        if value not in self.constants:
+            self.constants[value] = len(self.kinds)
+            self.kinds.append(Kind.NUMBER)
+        return self.constants[value]
+
+    def require(
+        self,
+        name: str,
+        rule: Rule,
+        *,
+        key: Key = (),
+        over: Sequence[Hashable] | None = None,
+        options: dict[str, Hashable] | None = None,
+        **arguments: Index,
+    ) -> Part:
+        """Add the equations that ``rule`` returns, once or for each label in ``over``."""
+        formula, indices = bind(rule, options, arguments, None if over is None else len(over))
+        self.parts.append(Part(name, _keys(key, over), formula, indices))
+        return self.parts[-1]
+
+    def define(
+        self,
+        name: str,
+        kind: Kind,
+        rule: Rule,
+        *axes: Sequence[Hashable],
+        key: Key = (),
+        over: Sequence[Hashable] | None = None,
+        options: dict[str, Hashable] | None = None,
+        **arguments: Index,
+    ) -> Index:
+        """Add variables that equal what ``rule`` returns, which has the shape of ``axes``."""
+        index = self.variable(name, kind, *(axes if over is None else (over, *axes)), key=key)
+        formula, indices = bind(rule, options, arguments, None if over is None else len(over))
+        defined = np.reshape(index, (len(indices), -1))
+        formula = formula._replace(outputs=defined.shape[1])
+        columns = np.hstack([defined, indices])
+        self.parts.append(Part(f"{name}_definition", _keys(key, over), formula, columns))
+        return index
+
+
+def _keys(key: Key, over: Sequence[Hashable] | None) -> list[Key]:
+    return [key] if over is None else [(*key, label) for label in over]

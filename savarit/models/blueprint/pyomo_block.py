@@ -1,0 +1,74 @@
+"""Expands a blueprint into the variables and constraints of a Pyomo block."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+from itertools import product
+from typing import Any, NamedTuple
+
+from pyomo.core import Any as AnyIndex
+from pyomo.core import Constraint, Set, Var
+
+from savarit.models.blueprint.parts import Blueprint, Key, Part
+from savarit.models.blueprint.residuals import Residuals
+
+
+class Expansion(NamedTuple):
+    """``variables[i]`` is variable i, or a float for a constant. ``constraints`` is by part."""
+
+    variables: list[Any]
+    constraints: dict[Part, list[Any]]
+
+
+def to_pyomo(blueprint: Blueprint, block: Any, known: dict[int, Any] | None = None) -> Expansion:
+    """New variables are free, with no values or bounds. The ``known`` ones already exist."""
+    variables: list[Any] = [(known or {}).get(index) for index in range(len(blueprint.kinds))]
+    for value, index in blueprint.constants.items():
+        variables[index] = float(value)
+    members: dict[str, dict[Key, int]] = defaultdict(dict)
+    for variable in blueprint.variables:
+        for labels, index in zip(
+            product(*variable.axes), variable.numbers.ravel().tolist(), strict=True
+        ):
+            if variables[index] is None:
+                members[variable.name][*variable.key, *labels] = index
+    for name, indices in members.items():
+        component = _add(block, name, Var, list(indices))
+        for key, index in indices.items():
+            variables[index] = component[_label(key)]
+
+    # Named subexpressions keep NL files and expression walkers linear in size.
+    block.shared = Residuals(AnyIndex)
+
+    def share(expression: Any) -> Any:
+        number = len(block.shared)
+        block.shared[number] = expression
+        return block.shared[number]
+
+    equations: dict[str, dict[Key, tuple[Part, Any]]] = defaultdict(dict)
+    for part in blueprint.parts:
+        for key, indices in zip(part.keys, part.indices, strict=True):
+            before = len(block.shared)
+            sides = part.formula.equations([variables[index] for index in indices], share)
+            is_deep = len(block.shared) > before
+            for number, (left, right) in enumerate(sides):
+                residual = share(left - right) if is_deep else left - right
+                equations[part.name][(*key, number) if len(sides) > 1 else key] = part, residual
+    constraints: dict[Part, list[Any]] = defaultdict(list)
+    for name, named in equations.items():
+        component = _add(block, name, Constraint, list(named))
+        for key, (part, residual) in named.items():
+            component[_label(key)] = residual == 0
+            constraints[part].append(component[_label(key)])
+    return Expansion(variables, constraints)
+
+
+def _label(key: Key) -> Hashable:
+    return (key[0] if len(key) == 1 else key) if key else None
+
+
+def _add(block: Any, name: str, kind: Any, keys: list[Key]) -> Any:
+    labels = [_label(key) for key in keys]
+    block.add_component(
+        name, kind() if labels == [None] else kind(Set(initialize=labels, dimen=None))
+    )
+    return block.component(name)

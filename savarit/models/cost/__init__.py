@@ -1,0 +1,1 @@
+"""Size, prices and cost, for numbers and Pyomo expressions alike."""

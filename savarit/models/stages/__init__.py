@@ -1,0 +1,1 @@
+"""The equations of stages, and of the net flows between them."""

@@ -1,0 +1,129 @@
+"""A stream's split into liquid and vapour at a given pressure."""
+
+from typing import Literal, NamedTuple
+
+from pyomo.core import sqrt
+
+from savarit.models.blueprint.parts import Blueprint, Index, Key, Kind
+from savarit.models.blueprint.properties import Scalar, Vector
+from savarit.models.stages import equilibrium as stage
+from savarit.thermo import Mixture
+
+# "any" is for a state that the optimiser may move across the bubble or the dew point.
+Phase = Literal["liquid", "vapor", "saturated", "any"]
+
+
+class Flash(NamedTuple):
+    """The variables of a flash. Those that a single phase does not need repeat the stream's."""
+
+    phase: Phase
+    temperature: Index
+    vapor_fraction: Index
+    enthalpy: Index
+    x: Index
+    y: Index
+    liquid_enthalpy: Index
+    vapor_enthalpy: Index
+    undersaturation: Index
+
+
+class Thermo(NamedTuple):
+    """What every flash of one model shares."""
+
+    mixture: Mixture
+    parameters: Index
+    smoothing: Index
+
+
+def lever_rule(
+    beta: Scalar, z: Vector, x: Vector, y: Vector, enthalpy: Scalar, h: Scalar, H: Scalar
+) -> Vector:
+    material = [(1 - beta) * x[i] + beta * y[i] == z[i] for i in range(len(z))]
+    return [*material, (1 - beta) * h + beta * H == enthalpy]
+
+
+def phase_presence(beta: Scalar, undersaturation: Scalar, smoothing: Scalar) -> Scalar:
+    """β = clip(β - s, 0, 1), with rounded corners: s is 0 wherever both phases are present."""
+    trial = beta - undersaturation
+    return 2 * beta == 1 + sqrt(trial**2 + smoothing**2) - sqrt((trial - 1) ** 2 + smoothing**2)
+
+
+def with_sensible_heat(saturated: Scalar, h: Scalar, H: Scalar, undersaturation: Scalar) -> Scalar:
+    """Constant volatility has no temperature to carry subcooling or superheat, so s carries it."""
+    return saturated - undersaturation * (H - h)
+
+
+def same(left: Scalar, right: Scalar) -> Scalar:
+    return left == right
+
+
+def add_flash(
+    blueprint: Blueprint,
+    thermo: Thermo,
+    key: Key,
+    phase: Phase,
+    pressure: Index,
+    z: Index,
+    *,
+    enthalpy: Index | None = None,
+    vapor_fraction: Index | None = None,
+) -> Flash:
+    """Add a flash. It has one degree of freedom unless its enthalpy or vapour fraction is given."""
+    mixture = thermo.mixture
+    if enthalpy is None:
+        enthalpy = blueprint.variable("flash_enthalpy", Kind.ENTHALPY, key=key)
+    T = blueprint.variable("flash_temperature", Kind.TEMPERATURE, key=key)
+    state = {"options": {"thermo": mixture}, "key": key, "T": T, "P": pressure}
+
+    def enthalpy_of(name: str, composition: Index) -> Index:
+        rule = stage.liquid_enthalpy if name == "liquid" else stage.vapor_enthalpy
+        return blueprint.define(
+            f"flash_{name}_enthalpy",
+            Kind.ENTHALPY,
+            rule,
+            **state,
+            z=composition,
+            parameters=thermo.parameters,
+        )
+
+    zero = blueprint.constant(0)
+    if phase in ("liquid", "vapor"):
+        # Without temperatures any enthalpy is allowed, and T is only kept from floating.
+        left, right = T, blueprint.constant(350)
+        if mixture.has_temperature:
+            left, right = enthalpy, enthalpy_of(phase, z)
+        blueprint.require("single_phase", same, key=key, left=left, right=right)
+        share = blueprint.constant(float(phase == "vapor"))
+        return Flash(phase, T, share, enthalpy, z, z, enthalpy, enthalpy, zero)
+
+    beta = vapor_fraction
+    if beta is None:
+        beta = blueprint.variable("flash_vapor_fraction", Kind.NUMBER, key=key)
+    x = blueprint.variable("flash_x", Kind.FRACTION, mixture.names, key=key)
+    y = blueprint.variable("flash_y", Kind.FRACTION, mixture.names, key=key)
+    h, H = enthalpy_of("liquid", x), enthalpy_of("vapor", y)
+    phases = {"x": x, "y": y, "parameters": thermo.parameters}
+    slack = zero
+    if phase == "any":
+        slack = phases["undersaturation"] = blueprint.variable(
+            "flash_undersaturation", Kind.NUMBER, key=key
+        )
+        blueprint.require(
+            "phase_presence",
+            phase_presence,
+            key=key,
+            beta=beta,
+            undersaturation=slack,
+            smoothing=thermo.smoothing,
+        )
+        if not mixture.has_temperature:
+            shift = {"key": key, "h": h, "H": H, "undersaturation": slack}
+            h, H = (
+                blueprint.define(name, Kind.ENTHALPY, with_sensible_heat, saturated=own, **shift)
+                for name, own in (("flash_liquid_heat", h), ("flash_vapor_heat", H))
+            )
+    blueprint.require("flash_equilibrium", stage.equilibrium, **state, **phases)
+    blueprint.require(
+        "flash_balance", lever_rule, key=key, beta=beta, z=z, x=x, y=y, enthalpy=enthalpy, h=h, H=H
+    )
+    return Flash(phase, T, beta, enthalpy, x, y, h, H, slack)

@@ -1,0 +1,45 @@
+"""The net-flow balances: Δk holds all through a section and changes at each side stream.
+
+Δk is the net upward flow of each component and of enthalpy (Reyes-Labarta, eqs. 1-3, times the
+net molar flow, which can be zero). Each Δk is a variable of its own, so no trace flow is ever
+found as the difference of two large ones.
+"""
+
+from savarit.models.blueprint.properties import Scalar, Vector
+
+
+def passing_streams(
+    V: Scalar,
+    y: Vector,
+    H: Scalar,
+    L: Scalar,
+    x: Vector,
+    h: Scalar,
+    net_flow: Vector,
+    net_heat: Scalar,
+) -> Vector:
+    """V y - L x = Δk and V H - L h = Δk, for the streams that pass between two stages."""
+    material = [V * y[i] - L * x[i] == net_flow[i] for i in range(len(x))]
+    return [*material, V * H - L * h == net_heat]
+
+
+def net_flow_below(above: Vector, flow: Scalar, z: Vector, sign: Scalar) -> Vector:
+    """Δk+1 = Δk - F z. A feed has sign 1 and a draw -1."""
+    return [above[i] - sign * flow * z[i] for i in range(len(z))]
+
+
+def net_heat_below(above: Scalar, flow: Scalar, enthalpy: Scalar, sign: Scalar) -> Scalar:
+    """Δk+1 = Δk - F h. A duty enters as a unit flow."""
+    return above - sign * flow * enthalpy
+
+
+def total_component_flow(flows: Vector, compositions: list[Vector]) -> Vector:
+    return [
+        sum(flow * fraction for flow, fraction in zip(flows, fractions, strict=True))
+        for fractions in zip(*compositions, strict=True)
+    ]
+
+
+def stretched(whole: Scalar, trays: Vector, presence: Vector) -> Scalar:
+    """A stage number, once each section above it counts as θ M trays in place of M."""
+    return whole + sum(count * (share - 1) for count, share in zip(trays, presence, strict=True))

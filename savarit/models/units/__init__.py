@@ -1,0 +1,1 @@
+"""The equations of what stands outside the stages."""

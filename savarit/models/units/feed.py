@@ -1,0 +1,145 @@
+"""A feed: its own thermal state, and its flash to the pressure of the stage that it enters."""
+
+from typing import NamedTuple
+
+from savarit.models.blueprint.parts import Blueprint, Index, Key, Kind
+from savarit.models.blueprint.properties import Scalar, Vector
+from savarit.models.shape import FeedShape
+from savarit.models.stages.flash import Flash, Thermo, add_flash
+
+
+class Stream(NamedTuple):
+    flow: Index
+    composition: Index
+    enthalpy: Index
+
+
+class Preheater(NamedTuple):
+    """``state`` and ``enthalpy`` are the feed's as it arrives. Only some states need a flash."""
+
+    state: Index
+    enthalpy: Index
+    flash: Flash | None
+    duty: Index
+
+
+class FeedModel(NamedTuple):
+    """``state`` is the variable that the case sets. ``liquid`` and ``vapor`` enter the column."""
+
+    stream: Stream
+    pressure: Index
+    state: Index
+    q: Index | None
+    own: Flash
+    saturation: tuple[Flash, ...]
+    preheater: Preheater | None
+    entering: Flash | None
+    liquid: Stream | None
+    vapor: Stream | None
+
+
+def feed_quality(q: Scalar, enthalpy: Scalar, bubble: Scalar, dew: Scalar) -> Scalar:
+    return enthalpy == dew - q * (dew - bubble)
+
+
+def phase_flows(flow: Scalar, beta: Scalar) -> Vector:
+    return [flow * (1 - beta), flow * beta]
+
+
+def preheat(flow: Scalar, supplied: Scalar, enthalpy: Scalar) -> Scalar:
+    return flow * (enthalpy - supplied)
+
+
+def _add_q(blueprint: Blueprint, key: Key, enthalpy: Index, saturation: tuple[Flash, ...]) -> Index:
+    q = blueprint.variable("feed_q", Kind.NUMBER, key=key)
+    bubble, dew = (flash.enthalpy for flash in saturation)
+    blueprint.require(
+        "feed_quality", feed_quality, key=key, q=q, enthalpy=enthalpy, bubble=bubble, dew=dew
+    )
+    return q
+
+
+def _add_preheater(
+    blueprint: Blueprint,
+    thermo: Thermo,
+    shape: FeedShape,
+    feed: Stream,
+    pressure: Index,
+    saturation: tuple[Flash, ...],
+) -> Preheater | None:
+    if shape.supply is None:
+        return None
+    key, flash = (shape.name, "supply"), None
+    state = enthalpy = blueprint.variable("supply_enthalpy", Kind.ENTHALPY, key=key)
+    if shape.state_key == "q":
+        state = _add_q(blueprint, key, enthalpy, saturation)
+    elif shape.state_key != "enthalpy":
+        z = feed.composition
+        flash = add_flash(blueprint, thermo, key, shape.supply, pressure, z, enthalpy=enthalpy)
+        state = getattr(flash, shape.state_key)
+    duty = blueprint.define(
+        "preheater_duty",
+        Kind.HEAT,
+        preheat,
+        key=(shape.name,),
+        flow=feed.flow,
+        supplied=enthalpy,
+        enthalpy=feed.enthalpy,
+    )
+    return Preheater(state, enthalpy, flash, duty)
+
+
+def add_feed(
+    blueprint: Blueprint,
+    thermo: Thermo,
+    shape: FeedShape,
+    pressure: Index,
+    stage_pressure: Index,
+    needs_phases: bool,
+) -> FeedModel:
+    key = (shape.name,)
+    flow = blueprint.variable("feed_flow", Kind.FLOW, key=key)
+    z = blueprint.variable("feed_composition", Kind.FRACTION, thermo.mixture.names, key=key)
+    own = add_flash(blueprint, thermo, (*key, "own"), shape.phase, pressure, z)
+    whole = Stream(flow, z, own.enthalpy)
+
+    saturation: tuple[Flash, ...] = ()
+    q = None
+    if shape.has_q:
+        saturation = tuple(
+            add_flash(blueprint, thermo, (*key, name), "saturated", pressure, z, vapor_fraction=end)
+            for name, end in (("bubble", blueprint.constant(0)), ("dew", blueprint.constant(1)))
+        )
+        q = _add_q(blueprint, key, own.enthalpy, saturation)
+    state = q if shape.state_key == "q" else getattr(own, shape.state_key)
+
+    preheater = _add_preheater(blueprint, thermo, shape, whole, pressure, saturation)
+    known = (whole, pressure, state, q, own, saturation, preheater)
+    if shape.entering == "vapor":
+        return FeedModel(*known, None, None, whole)
+    if shape.entering == "liquid" or not needs_phases:
+        return FeedModel(*known, None, whole, None)
+    entering = add_flash(
+        blueprint,
+        thermo,
+        (*key, "entering"),
+        shape.entering,
+        stage_pressure,
+        z,
+        enthalpy=own.enthalpy,
+    )
+    liquid, vapor = blueprint.define(
+        "feed_phase_flow",
+        Kind.AMOUNT,
+        phase_flows,
+        ("liquid", "vapor"),
+        key=key,
+        flow=flow,
+        beta=entering.vapor_fraction,
+    )
+    return FeedModel(
+        *known,
+        entering,
+        Stream(liquid, entering.x, entering.liquid_enthalpy),
+        Stream(vapor, entering.y, entering.vapor_enthalpy),
+    )

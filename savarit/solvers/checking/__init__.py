@@ -1,1 +1,0 @@
-"""The parts of the independent check. Nothing here uses the equations in ``models``."""

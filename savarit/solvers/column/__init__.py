@@ -1,0 +1,1 @@
+"""A column's case as a numerical problem, and its solution as a result."""

@@ -1,0 +1,146 @@
+"""What a case asks of a column, in the terms of the equations and apart from any layout."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from savarit.case import Case, Range
+from savarit.case.cost import CostBasis
+from savarit.case.paths import split
+from savarit.errors import InfeasibleError, InvalidCaseError
+from savarit.models.quantities import is_product_share
+from savarit.models.shape import Limit, Path
+from savarit.solvers.column.conditions import Conditions, conditions
+from savarit.thermo import Mixture, mixture
+
+STAGE_COUNTS = (("stages",), ("equilibrium_stages",))
+
+
+@dataclass(frozen=True)
+class Task:
+    """``objective`` is minimised at each layout.
+
+    ``stage_sign`` is 1 (or -1) where the fewest (or most) stages come first, and the objective only
+    breaks ties. The equations are compiled with ``compiled_cost``, if there is one: a basis that
+    differs from the case's only in ``prices``.
+    """
+
+    conditions: Conditions
+    limits: dict[Limit, float]
+    objective: dict[Path, float] = field(default_factory=dict)
+    stage_sign: int = 0
+    quantities: tuple[Path, ...] = ()
+    prices: tuple[str, ...] = ()
+    compiled_cost: CostBasis | None = None
+
+    @property
+    def case(self) -> Case:
+        return self.conditions.case
+
+    @cached_property
+    def trace(self) -> float:
+        """The least mole fraction that a specification turns on, roughly."""
+        given, least = self.conditions, [1e-2]
+        for limit, target in self.limits.items():
+            if limit.separation:
+                component = given.mixture.names.index(limit.path[-1])
+                fed = given.component_flow[component]
+                if limit.path[-2].endswith("flow"):
+                    target /= fed * (
+                        given.mixture.molar_mass[component] if "mass" in limit.path[-2] else 1
+                    )
+                share = 1.0 if limit.path[-2].endswith("composition") else fed / given.flow
+                least.append(share * min(target, 1 - target))
+        return float(min(least))
+
+    @cached_property
+    def held(self) -> tuple[Path, ...]:
+        return (*self.objective, *self.quantities)
+
+
+def is_whole_number(path: Path) -> bool:
+    return path in STAGE_COUNTS or (len(path) == 3 and path[2] == "stage" and path[0] != "profile")
+
+
+def rating_task(case: Case, tunable: tuple[str, ...] = (), thermo: Mixture | None = None) -> Task:
+    """Ranges among the specifications are left to the check."""
+    given = conditions(case, thermo or mixture(case.thermo, tunable))
+    limits = _limits(given)
+    return Task(given, {limit: target for limit, target in limits.items() if limit.side == "value"})
+
+
+def design_task(case: Case, tunable: tuple[str, ...] = (), thermo: Mixture | None = None) -> Task:
+    given = conditions(case, thermo or mixture(case.thermo, tunable))
+    sign = 1 if case.design.sense == "minimize" else -1
+    weights = {split(path, case): sign * weight for path, weight in case.design.weights.items()}
+    if all(path in STAGE_COUNTS for path in weights):
+        return Task(given, _limits(given), _least_heat(case), int(np.sign(sum(weights.values()))))
+    return Task(given, _limits(given), weights)
+
+
+def task_of(given: Conditions, objective: dict[Path, float]) -> Task:
+    """The case's specifications under an objective that is not its own."""
+    return Task(given, _limits(given), objective)
+
+
+def _least_heat(case: Case) -> dict[Path, float]:
+    if case.column.reboiler != "none":
+        return {("reboiler", "duty"): 1.0}
+    if case.column.condenser != "none":
+        return {("condenser", "duty"): -1.0}
+    return {("feeds", name, "flow"): 1.0 for name in case.feeds}
+
+
+def _limits(given: Conditions) -> dict[Limit, float]:
+    case = given.case
+    specs = {split(path, case): value for path, value in case.specs.items()}
+    for name, draw in case.draws.items():
+        if draw.mass_flow:
+            specs["draws", name, "mass_flow"] = draw.mass_flow
+    limits = {}
+    for path, value in specs.items():
+        if is_whole_number(path):
+            continue
+        low, high = (value.min, value.max) if isinstance(value, Range) else (value, value)
+        sides = {"value": low} if low == high else {"min": low, "max": high}
+        for side, target in sides.items():
+            limit = None if target is None else _limit(given, path, side, target)
+            if limit and target is not None:
+                limits[limit] = float(target)
+    return limits
+
+
+def _limit(given: Conditions, path: Path, side: str, target: float) -> Limit | None:
+    """None for a limit that always holds."""
+    sign = -1 if side == "max" else 1
+    if not is_product_share(path):
+        return Limit(path, side, sign, False)  # type: ignore[arg-type]
+    name, key, component = ".".join(path), path[-2], given.mixture.names.index(path[-1])
+    fed = given.component_flow * (given.mixture.molar_mass if "mass" in key else 1.0)
+    whole = fed[component] if key.endswith("flow") else 1.0
+    if fed[component] == 0 and key == "recovery":
+        raise InvalidCaseError(f"specs.{name}: no feed holds {path[-1]}, so it has no recovery.")
+    if key.endswith("flow") and given.has_free_feed_flow:
+        # The whole moves with the feed, so it cannot serve as the scale.
+        return Limit(path, side, sign, False)  # type: ignore[arg-type]
+    if (side == "min" and target <= 0) or (
+        side == "max" and (target >= whole or fed[component] == 0)
+    ):
+        return None
+    if fed[component] == 0 or (target > whole and not math.isclose(target, whole)):
+        raise InfeasibleError(
+            f"The mass balance forbids specs.{name} = {target:.6g}: "
+            f"the feeds bring only {fed[component]:.6g} {'kg' if 'mass' in key else 'mol'}/s "
+            f"of {path[-1]}."
+        )
+    if not 0 < target < whole:
+        raise InfeasibleError(
+            f"specs.{name} = {target:.6g} asks for a perfect split, which takes infinitely many "
+            "stages. Allow a trace, such as 1 ppm."
+        )
+    if side == "value":
+        unseparated = fed[component] / fed.sum() if key.endswith("composition") else whole / 2
+        sign = 1 if target > unseparated else -1
+    return Limit(path, side, sign, True)  # type: ignore[arg-type]

@@ -1,0 +1,129 @@
+"""Moves a state into a problem: from a start's profile, or from a column of another layout."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from savarit.models.column import Column
+from savarit.models.layout import Layout
+from savarit.models.profile import Array, Profile
+from savarit.solvers.column.posing import ColumnProblem
+
+
+class Snapshot(NamedTuple):
+    """A column's values, without the compiled equations that would make many of them heavy."""
+
+    column: Column
+    values: Array
+
+    @property
+    def profile(self) -> Profile:
+        column = self.column
+        rows = (column.temperature, column.liquid, column.vapor, column.x, column.y)
+        return Profile(*(self.values[index] for index in rows))
+
+
+def snapshot(problem: ColumnProblem) -> Snapshot:
+    return Snapshot(problem.column, problem.values.copy())
+
+
+def set_profile(problem: ColumnProblem, profile: Profile) -> None:
+    column, values = problem.column, problem.values
+    given = problem.task.conditions
+    mixture, count = given.mixture, len(column.stages)
+    T, x, y = profile.temperature, profile.x, profile.y
+    values[column.temperature], values[column.x], values[column.y] = T, x, y
+    values[column.liquid], values[column.vapor] = profile.liquid, profile.vapor
+    P = given.pressures(count) + (values[column.top_pressure] - given.top_pressure)
+    if column.real_trays:
+        rows = [stage - 1 for stage in column.real_trays]
+        ideal = x * np.exp(mixture.evaluate("ln_k", T, P, x, y))
+        values[column.y_ideal[rows]] = (ideal / ideal.sum(axis=1, keepdims=True))[rows]
+    if column.shape.subcooled:
+        cooled, subcooling = column.liquid_temperature[0], column.inputs["column.subcooling"]
+        if problem.free[cooled]:
+            values[cooled] = T[0] - values[subcooling]
+        else:
+            values[subcooling] = T[0] - values[cooled]
+
+    # The end duties follow from the streams beside them. Feeds to those stages are neglected.
+    h = mixture.evaluate("liquid_enthalpy", values[column.liquid_temperature], P, x)
+    H = mixture.evaluate("vapor_enthalpy", T, P, y)
+    total = column.shape.condenser == "total"
+    net_heat = np.append(profile.vapor * H, 0.0) - np.append(0.0, profile.liquid * h)
+    net_heat[0] = profile.vapor[0] * (h[0] if total else H[0])
+    values[column.net_flow[0]] = profile.vapor[0] * (x[0] if total else y[0])
+    values[column.net_heat[0]] = net_heat[0]
+    for path, (stage, duty) in column.duties.items():
+        if path[0] != "exchangers":
+            values[duty] = net_heat[stage - 1] - net_heat[stage]
+    problem.complete()
+
+
+def set_from(problem: ColumnProblem, source: Snapshot) -> None:
+    """Start from another solution. Fixed inputs keep their values."""
+    free = problem.free
+    if source.column is problem.column:
+        np.copyto(problem.values, source.values, where=free)
+        return
+    known = {(v.name, v.key): v.numbers for v in source.column.blueprint.variables}
+    for variable in problem.column.blueprint.variables:
+        index = known.get((variable.name, variable.key))
+        same = index is not None and index.shape == variable.numbers.shape
+        if same and variable.name != "section_presence":
+            target = variable.numbers
+            problem.values[target] = np.where(
+                free[target], source.values[index], problem.values[target]
+            )
+    set_profile(problem, stretch(source.profile, source.column.shape.layout, problem.layout))
+
+
+def _positions(x: Array, anchors: dict[int, int]) -> Array:
+    """The old row, fractional, that each new stage is taken from.
+
+    ``anchors`` maps new stages to old ones. Between them, stages come and go where the composition
+    changes least, since that is where a pinch grows or shrinks.
+    """
+    odds = np.log(np.abs(x) + 1e-7)
+    stillness = 1 / (np.abs(np.diff(odds, axis=0)).max(axis=1, initial=0.0) + 1e-5)
+    positions = [np.zeros(1)]
+    for (new_top, top), (new_bottom, bottom) in pairwise(anchors.items()):
+        count, rows = new_bottom - new_top, np.arange(top - 1, max(bottom, top))
+        if bottom <= top:
+            positions.append(np.full(count, bottom - 1.0))
+            continue
+        lengths, weights = np.ones(bottom - top), stillness[top - 1 : bottom - 1]
+        for _ in range(4):
+            room = weights * (lengths > 0.01)
+            lengths = np.maximum(lengths + (count - lengths.sum()) * room / (room.sum() or 1), 0.01)
+        edges = np.append(0.0, np.cumsum(lengths)) * count / lengths.sum()
+        positions.append(np.interp(np.arange(1, count + 1), edges, rows))
+    return np.concatenate(positions)
+
+
+def stretch(profile: Profile, old: Layout, new: Layout) -> Profile:
+    """Resample a profile so that its ends and side streams fall on those of another layout."""
+    if old == new:
+        return profile
+    anchors = zip(sorted(new.locations), sorted(old.locations), strict=True)
+    pairs = {1: 1, **dict(anchors), new.stages: old.stages} | {1: 1}
+    position = _positions(profile.x, pairs)
+    # Only the end stages may take the end stages' flows, which are products.
+    last = old.stages - 1
+    above = np.floor(position + 1e-9).astype(int)
+    below = np.minimum(above + 1, last)
+    share = np.maximum(position - above, 0.0)
+
+    def fractions(values: Array) -> Array:
+        mixed = values[above] ** (1 - share[:, None]) * values[below] ** share[:, None]
+        return mixed / mixed.sum(axis=1, keepdims=True)
+
+    liquid = profile.liquid[np.clip(above, 0, max(last - 1, 0))]
+    vapor = profile.vapor[np.clip(np.ceil(position - 1e-9).astype(int), min(1, last), last)]
+    liquid[-1], vapor[0] = profile.liquid[-1], profile.vapor[0]
+    T = profile.temperature
+    x, y = np.abs(profile.x), np.abs(profile.y)
+    return Profile(
+        (1 - share) * T[above] + share * T[below], liquid, vapor, fractions(x), fractions(y)
+    )

@@ -1,0 +1,223 @@
+"""The layouts that a case allows, and the moves between them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise, product
+
+from savarit.case import Range
+from savarit.case.paths import split
+from savarit.errors import InvalidCaseError
+from savarit.models.inputs import bounds
+from savarit.models.layout import Layout
+from savarit.solvers.column.conditions import Conditions
+from savarit.solvers.column.task import STAGE_COUNTS, is_whole_number
+
+# The tallest column tried when the case sets no maximum.
+DEFAULT_MOST_STAGES = 300
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a side stream may be. It stays ``clearance`` stages above the last one."""
+
+    name: str
+    first: int
+    last: float
+    clearance: int
+
+    def at(self, stages: int) -> range:
+        return range(self.first, int(min(self.last, stages - self.clearance)) + 1)
+
+
+@dataclass(frozen=True)
+class Space:
+    """With no condenser one of ``wet_top`` must be on stage 1, or that stage would be dry.
+
+    Likewise one of ``wet_bottom`` must be on the last stage when there is no reboiler.
+    """
+
+    fewest: int
+    most: int
+    open_ended: bool
+    places: tuple[Place, ...]
+    wet_top: tuple[int, ...]
+    wet_bottom: tuple[int, ...]
+
+    def admits(self, layout: Layout) -> bool:
+        stages, locations = layout
+        return (
+            self.fewest <= stages <= self.most
+            and all(
+                stage in place.at(stages)
+                for stage, place in zip(locations, self.places, strict=True)
+            )
+            and (not self.wet_top or any(locations[k] == 1 for k in self.wet_top))
+            and (not self.wet_bottom or any(locations[k] == stages for k in self.wet_bottom))
+        )
+
+    def __iter__(self) -> Iterator[Layout]:
+        for stages in range(self.fewest, self.most + 1):
+            ranges = [place.at(stages) for place in self.places]
+            for only, stage in ((self.wet_top, 1), (self.wet_bottom, stages)):
+                if len(only) == 1:
+                    ranges[only[0]] = range(stage, stage + 1)
+            yield from filter(self.admits, (Layout(stages, places) for places in product(*ranges)))
+
+    @property
+    def is_single(self) -> bool:
+        layouts = iter(self)
+        return next(layouts, None) is not None and next(layouts, None) is None
+
+    def nearest(self, layout: Layout) -> Layout:
+        """The layout, scaled and clipped into this space."""
+        wanted = min(max(layout.stages, self.fewest), self.most)
+        for stages in sorted(
+            range(self.fewest, self.most + 1), key=lambda count: abs(count - wanted)
+        ):
+            ranges = [place.at(stages) for place in self.places]
+            if not all(ranges):
+                continue
+            scaled = [
+                round(1 + (stage - 1) * (stages - 1) / max(layout.stages - 1, 1))
+                for stage in layout.locations
+            ]
+            locations = [
+                min(max(stage, within[0]), within[-1])
+                for stage, within in zip(scaled, ranges, strict=True)
+            ]
+            for candidates, stage in ((self.wet_top, 1), (self.wet_bottom, stages)):
+                able = [k for k in candidates if stage in ranges[k]]
+                if able and all(locations[k] != stage for k in able):
+                    locations[able[0]] = stage
+            if self.admits(found := Layout(stages, tuple(locations))):
+                return found
+        raise InvalidCaseError(
+            "column.stages: no stage count leaves room for every feed, draw and exchanger at the "
+            "stages given. Widen the ranges."
+        )
+
+    def named(self, layout: Layout) -> dict[str, int]:
+        return {
+            place.name: stage for place, stage in zip(self.places, layout.locations, strict=True)
+        }
+
+
+def space_of(given: Conditions) -> Space:
+    case, column = given.case, given.case.column
+    specs = {split(path, case): value for path, value in case.specs.items()}
+    fewest, most = column.stage_bounds()
+    open_ended = column.stages is None or math.isinf(bounds(column.stages)[1])
+    for path, value in specs.items():
+        if path in STAGE_COUNTS:
+            shift = path == STAGE_COUNTS[1] and column.condenser == "total"
+            low, high = bounds(value)
+            fewest, most = math.ceil(max(fewest, low + shift)), math.floor(min(most, high + shift))
+            open_ended &= math.isinf(high)
+    named_stages = [
+        int(path[1])
+        for path in (*specs, *(split(p, case) for p in case.design.weights))
+        if path[0] == "profile"
+    ]
+    fewest = max([fewest, *named_stages])
+
+    places = []
+    for kind in ("feeds", "draws", "exchangers"):
+        for name, stream in getattr(case, kind).items():
+            ranges = [
+                stream.stage,
+                *(v for p, v in specs.items() if is_whole_number(p) and p[:2] == (kind, name)),
+            ]
+            places.append(_place(f"{kind}.{name}", [r for r in ranges if r is not None], given))
+    if open_ended:
+        most = min(
+            most, max(DEFAULT_MOST_STAGES, 2 * fewest, *(2 * place.first for place in places))
+        )
+    top, bottom = _wetting_feeds(given, places, fewest, most)
+    return Space(fewest, most, open_ended, tuple(places), top, bottom)
+
+
+def _place(name: str, ranges: Sequence[float | Range], given: Conditions) -> Place:
+    column = given.case.column
+    low = max((bounds(r)[0] for r in ranges), default=-math.inf)
+    high = min((bounds(r)[1] for r in ranges), default=math.inf)
+    # Left to the search, nothing goes to the condenser and only a feed to the reboiler.
+    first = (
+        math.ceil(low) if math.isfinite(low) else int(min(1 + (column.condenser != "none"), high))
+    )
+    on_trays = not name.startswith("feeds") and column.reboiler != "none" and low != high
+    return Place(name, first, high, int(on_trays))
+
+
+def _wetting_feeds(
+    given: Conditions, places: Sequence[Place], fewest: int, most: int
+) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """The side streams that can keep each end wet, the likeliest first."""
+    column = given.case.column
+    vapor = [given.entering(feed, given.top_pressure).vapor_fraction for feed in given.feeds]
+    order = sorted(range(len(vapor)), key=vapor.__getitem__)
+    top = tuple(k for k in order if vapor[k] < 1 and places[k].first == 1)
+    bottom = tuple(k for k in reversed(order) if vapor[k] > 0 and places[k].last >= fewest)
+    # An exchanger on an end stage can do a condenser's or a reboiler's work.
+    for k, unit in enumerate(given.case.exchangers.values(), len(places) - len(given.duties)):
+        low, high = (-1, 1) if unit.duty is None else bounds(unit.duty)
+        top += (k,) * (low < 0 and places[k].first == 1)
+        bottom += (k,) * (high > 0 and places[k].last >= fewest)
+    # A single stage is a flash.
+    if most == 1:
+        return (), ()
+    if column.condenser == "none" and not top:
+        raise InvalidCaseError(
+            "column.condenser: with no condenser, a liquid must be fed to stage 1 or that stage is "
+            "dry. Move a feed there, or add a condenser."
+        )
+    if column.reboiler == "none" and not bottom:
+        raise InvalidCaseError(
+            "column.reboiler: with no reboiler, a vapour must be fed to the last stage or that "
+            "stage is dry. Move a feed there, or add a reboiler."
+        )
+    return top * (column.condenser == "none"), bottom * (column.reboiler == "none")
+
+
+def shifts(layout: Layout) -> list[tuple[int, ...]]:
+    """Moves at a constant stage count: any run of adjacent side streams, or two pulled apart."""
+    count = len(layout.locations)
+    order = sorted(range(count), key=layout.locations.__getitem__)
+    runs = [
+        order[start : start + length]
+        for length in range(1, count + 1)
+        for start in range(count - length + 1)
+    ]
+    moves = [tuple(int(k in run) for k in range(count)) for run in runs]
+    for upper, lower in pairwise(order):
+        moves.append(tuple((k == lower) - (k == upper) for k in range(count)))
+    return [tuple(sign * step for step in move) for move in moves for sign in (1, -1)]
+
+
+def shifted(layout: Layout, move: Sequence[int], times: int = 1) -> Layout:
+    return Layout(
+        layout.stages,
+        tuple(s + times * step for s, step in zip(layout.locations, move, strict=True)),
+    )
+
+
+def resized(layout: Layout, change: int) -> list[Layout]:
+    """The layout with ``change`` stages added to, or taken from, each section in turn."""
+    order = sorted(range(len(layout.locations)), key=layout.locations.__getitem__)
+    return [
+        Layout(
+            layout.stages + change,
+            tuple(s + change * (k in order[gap:]) for k, s in enumerate(layout.locations)),
+        )
+        for gap in range(len(order) + 1)
+    ]
+
+
+def distance(one: Layout, other: Layout) -> int:
+    """The stages by which their sections differ, in all."""
+    offsets = [
+        0,
+        *(a - b for a, b in sorted(zip(one.locations, other.locations, strict=True))),
+        one.stages - other.stages,
+    ]
+    return sum(abs(after - before) for before, after in pairwise(offsets))

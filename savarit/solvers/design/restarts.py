@@ -1,0 +1,90 @@
+"""Fresh starts at other distillate rates, where one layout may have several local optima."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from savarit.models.shape import Limit
+from savarit.solvers.column.posing import ColumnProblem, pose
+from savarit.solvers.column.task import Task
+from savarit.solvers.design.operating import Operator, Trial
+from savarit.solvers.numerics.problem import Effort
+from savarit.solvers.starts.estimate import Estimate
+from savarit.solvers.starts.overflow import Operation, Overflow
+from savarit.solvers.starts.steady import SWEEPS, sweep
+
+_SHARES = (0.5, 0.25, 0.75, 0.1, 0.9)
+_REFLUX_RATIOS = (3.0, 8.0, 1.5, 20.0, 0.7)
+# As shares of the feed: distillates nearer than the first lie in one valley, and within the second
+# of a cut no component goes both ways.
+_APART, _SHARP = 0.002, 0.02
+
+
+def best_of_restarts(task: Task, trial: Trial, route: str, effort: Effort | None) -> Trial:
+    """The first that meets the specifications, or else the one that comes closest.
+
+    In a non-ideal mixture the first estimate can cut between the wrong components, and the
+    shortfall then has a local minimum that a better cut does not share.
+    """
+    column = task.case.column
+    estimate = Estimate(task, trial.layout)
+    if "none" in (column.condenser, column.reboiler) or estimate.fixed_distillate:
+        return trial
+    draws = estimate.operation.draws
+    products = task.conditions.flow - sum(draws)
+    gain = estimate.overflow.vapor_gain(draws)
+    for share, ratio in zip(_SHARES, _REFLUX_RATIOS, strict=True):
+        distillate = share * products
+        reflux = ratio * distillate + max(1.2 * gain, 0.0) + sum(draws)
+        operation = Operation(distillate, reflux, draws)
+        other = _restarted(pose(task, trial.layout, effort), estimate.overflow, operation, route)
+        if other.status == "solved":
+            return other
+        if other.status == "infeasible" and (
+            trial.status == "failed" or other.shortfall < trial.shortfall
+        ):
+            trial = other
+    return trial
+
+
+def other_valleys(task: Task, trial: Trial, route: str, effort: Effort) -> Iterator[Trial]:
+    """Optima of this layout at other distillates, reached from the sharp cut on each side.
+
+    A middle component that may go either way changes the pinches, both ends' temperatures and the
+    utilities. The cost can then have a second valley where nearly all of it goes one way.
+    """
+    case, given = task.case, task.conditions
+    has_ends = "none" not in (case.column.condenser, case.column.reboiler)
+    if case.draws or not has_ends or np.count_nonzero(given.component_flow) < 3:
+        return
+    overflow, distillate = Overflow(given), _distillate(trial)
+    cuts = overflow.sharp_cuts()
+    is_sharp = np.abs(cuts - distillate).min() < _SHARP * given.flow
+    if (is_sharp and len(trial.active) >= 2) or pose(task, trial.layout, effort).freedom != 2:
+        return
+    reflux = float(trial.state.values[trial.state.column.liquid[0]])
+    for cut in (*cuts[cuts < distillate][-1:], *cuts[cuts > distillate][:1]):
+        if abs(cut - distillate) < _APART * given.flow:
+            continue
+        start = cut + 0.1 * (distillate - cut)
+        operation = Operation(start, 1.2 * reflux + max(distillate - start, 0), ())
+        other = _restarted(pose(task, trial.layout, effort), overflow, operation, route)
+        if other.status == "solved" and abs(_distillate(other) - distillate) > _APART * given.flow:
+            yield other
+
+
+def with_distillate_of(task: Task, trial: Trial) -> Task:
+    held = Limit(("distillate", "flow"), "value", 1, False)
+    return replace(task, limits=task.limits | {held: _distillate(trial)})
+
+
+def _restarted(
+    problem: ColumnProblem, overflow: Overflow, operation: Operation, route: str
+) -> Trial:
+    sweep(problem, overflow, operation)
+    return Operator(problem, SWEEPS, route).from_steady_state(ipopt_first=False)
+
+
+def _distillate(trial: Trial) -> float:
+    return float(trial.state.values[trial.state.column.vapor[0]])

@@ -1,4 +1,4 @@
-"""One column of an arrangement, posed as any other column but with its links left free."""
+"""One column of an arrangement, built as any other column but with its links left free."""
 
 import numpy as np
 
@@ -9,11 +9,11 @@ from savarit.case.schema import Draw
 from savarit.case.specs import Objective
 from savarit.models.costing import COST_PATHS
 from savarit.models.layout import Layout
-from savarit.models.shape import FeedShape, Path
 from savarit.models.stages.flash import Phase
+from savarit.models.structure import FeedStructure, Path
 from savarit.solvers.column.conditions import conditions
-from savarit.solvers.column.posing import ColumnProblem, pose_shape
-from savarit.solvers.column.shaping import shape_of
+from savarit.solvers.column.problem import ColumnProblem, build_for_structure
+from savarit.solvers.column.structure import structure_of
 from savarit.solvers.column.task import Task
 
 # A draw smaller than this share of the feed would leave its side column dry.
@@ -25,10 +25,10 @@ def outlet_path(end: End) -> Path:
 
 
 class Columns:
-    """``inlet`` replaces the shape of the arrangement's feed, where a flowsheet supplies it."""
+    """``inlet`` replaces the structure of the arrangement's feed, where a flowsheet supplies it."""
 
     def __init__(
-        self, separation: Separation, arrangement: Arrangement, inlet: FeedShape | None = None
+        self, separation: Separation, arrangement: Arrangement, inlet: FeedStructure | None = None
     ) -> None:
         self.separation, self.arrangement, self.inlet = separation, arrangement, inlet
         self.sources = {inlet: outlet for outlet, inlet in arrangement.links}
@@ -74,7 +74,7 @@ class Columns:
         """Whether a column takes its pressure from another."""
         return self.arrangement.level is not None and self.arrangement.level[0].column == k
 
-    def _feed_shape(self, k: int, given: FeedShape) -> FeedShape:
+    def _feed_structure(self, k: int, given: FeedStructure) -> FeedStructure:
         column = self.separation.case.column
         source = self.sources.get(End(k, given.name))
         if source is None:
@@ -85,15 +85,17 @@ class Columns:
             return given._replace(entering="any") if moved else given
         # Like the streams between two trays, a link enters whole, in the phase that it left.
         phase = self.phase(source)
-        return FeedShape(given.name, "enthalpy", phase, phase, "on", True, False)
+        return FeedStructure(given.name, "enthalpy", phase, phase, "on", True, False)
 
-    def pose(self, k: int, counts: Counts, relaxed: bool = False) -> ColumnProblem:
+    def build_problem(self, k: int, counts: Counts, relaxed: bool = False) -> ColumnProblem:
         member, task = self.arrangement.members[k], self.tasks[k]
         at = member.stage_of(counts)
         layout = Layout(at["bottoms"], tuple(at[name] for name in (*member.feeds, *member.draws)))
-        shape = shape_of(task, layout, relaxed)
-        shape = shape._replace(feeds=tuple(self._feed_shape(k, feed) for feed in shape.feeds))
-        problem = pose_shape(task, shape)
+        structure = structure_of(task, layout, relaxed)
+        structure = structure._replace(
+            feeds=tuple(self._feed_structure(k, feed) for feed in structure.feeds)
+        )
+        problem = build_for_structure(task, structure)
         column = problem.column
         for name, feed in column.feeds.items():
             if End(k, name) in self.sources:

@@ -13,9 +13,9 @@ from savarit.arrangements.shell import WALL_RESULTS, wall_shell, with_exchangers
 from savarit.models.blueprint.parts import Blueprint, Index, Kind, Part, repeated
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.costing import heat_units, heat_variables, tray_load
-from savarit.models.shape import Limit
-from savarit.models.specifications import Specification, SpecifiedColumn, separation_margin
+from savarit.models.specifications import SpecificationVariables, SpecifiedColumn, separation_margin
 from savarit.models.stages.flash import same
+from savarit.models.structure import Specification
 from savarit.models.units.feed import Stream
 from savarit.solvers.design.operating import bounded_variables
 
@@ -83,12 +83,12 @@ class Network:
 
     def __init__(self, columns: Columns, counts: Counts, models: Sequence[SpecifiedColumn]) -> None:
         self.columns, self.counts, self.arrangement = columns, counts, columns.arrangement
-        self.relaxed, self.thermo = models[0].shape.relaxed, models[0].thermo
+        self.relaxed, self.thermo = models[0].structure.relaxed, models[0].thermo
         self.blueprint = Blueprint()
         self.placed: list[Placed] = []
         for member, model in zip(self.arrangement.members, models, strict=True):
             self.placed.append(self._place(member.name, model))
-        self.shortfall = models[0].shortfall
+        self.infeasibility = models[0].infeasibility
         self.held: dict[str, Index] = {}
         self.wall: Index = None
         self.targets: dict[int, float] = {}
@@ -104,7 +104,7 @@ class Network:
         if self.placed:
             first = self.placed[0].column
             shared = {index: mine.constant(value) for value, index in own.constants.items()}
-            shared |= {column.shortfall: first.shortfall}
+            shared |= {column.infeasibility: first.infeasibility}
             shared |= {column.thermo.smoothing: first.thermo.smoothing}
         else:
             mine.constants |= own.constants
@@ -170,7 +170,7 @@ class Network:
                 pressure=self.pressure(follower),
             )
 
-    def _add_goals(self) -> list[Specification]:
+    def _add_goals(self) -> list[SpecificationVariables]:
         separation, found = self.columns.separation, []
         streams = [self.stream(outlet) for outlet in self.arrangement.products]
         masses = tuple(separation.given.mixture.molar_mass.tolist())
@@ -189,7 +189,7 @@ class Network:
 
     def _add_share(
         self, name: str, rule: Any, least: float, given: dict[str, Any]
-    ) -> Specification:
+    ) -> SpecificationVariables:
         blueprint, key = self.blueprint, (name, rule.__name__)
         value, rest = blueprint.define(
             "product_share", Kind.AMOUNT, rule, ("value", "rest"), key=key, **given
@@ -209,10 +209,10 @@ class Network:
             rest=rest,
             whole=whole,
             target=target,
-            shortfall=self.shortfall,
+            infeasibility=self.infeasibility,
         )
-        limit = Limit(("products", *key), "min", 1, True)
-        return Specification(limit, value, target, margin, rest, whole)
+        limit = Specification(("products", *key), "min", 1, True)
+        return SpecificationVariables(limit, value, target, margin, rest, whole)
 
     def _add_totals(self) -> None:
         terms: dict[str, list[Index]] = {path: [] for path in TOTALS}
@@ -221,7 +221,7 @@ class Network:
                 terms.get(".".join(parts), []).append(at[index])
             for (unit,), (_, duty) in column.duties.items():
                 terms[f"{unit}.duty"].append(at[duty])
-            terms["boilup.flow"] += [at[column.vapor[-1]]] * (column.shape.reboiler != "none")
+            terms["boilup.flow"] += [at[column.vapor[-1]]] * (column.structure.reboiler != "none")
         if self.arrangement.has_wall:
             for path, index in zip(TOTALS, self._add_wall(), strict=False):
                 terms[path].append(index)
@@ -247,7 +247,7 @@ class Network:
             range(4),
             key=(label,),
             over=range(len(rows)),
-            options={"thermo": column.shape.mixture},
+            options={"thermo": column.structure.mixture},
             parameters=repeated(self.thermo.parameters, len(rows)),
             **{symbol: at[getattr(column, name)[rows]] for symbol, name in state.items()},
         )
@@ -276,7 +276,7 @@ class Network:
             TOTALS[:3],
             options={
                 "basis": basis,
-                "units": sum((heat_units(p.column.shape) for p in self.placed), ()),
+                "units": sum((heat_units(p.column.structure) for p in self.placed), ()),
             },
             vessel=self.wall[3:],
             duties=heat[:, 0],
@@ -288,7 +288,7 @@ class Network:
         constant, presence, stages = self.blueprint.constant, [], []
         parted = zip(self.arrangement.members, self.arrangement.parted(self.counts), strict=True)
         for (member, counts), (column, at, _) in zip(parted, self.placed, strict=True):
-            sections = column.shape.sections
+            sections = column.structure.sections
             for above in member.single_stages(counts)[:-1]:
                 k = next(k for k, trays in enumerate(sections) if above + 1 in trays)
                 presence.append(at[column.presence[k]])
@@ -312,7 +312,7 @@ class Network:
 
     def handles(self) -> list[int]:
         """The variables that an optimiser may take as the independent ones."""
-        return [*self.names().values(), *map(int, self.presence), int(self.shortfall)]
+        return [*self.names().values(), *map(int, self.presence), int(self.infeasibility)]
 
     def names(self) -> dict[str, int]:
         """Names, the same at all counts, for what an operator could set or a bound could hold."""

@@ -17,7 +17,7 @@ from savarit.solvers.numerics.stationary import ROUGH, descend
 from savarit.solvers.numerics.walk import walk
 
 _MISSED = 1e-7
-# What a shortfall of 1 costs, in multiples of the objective.
+# What a infeasibility of 1 costs, in multiples of the objective.
 _PENALTY = 10.0
 # From a good start IPOPT needs fewer iterations than this.
 _BRIEF = 50
@@ -30,7 +30,7 @@ class Trial:
     status: Literal["solved", "infeasible", "failed"]
     state: State
     objective: float = math.inf
-    shortfall: float = 0.0
+    infeasibility: float = 0.0
     active: dict[str, int] = field(default_factory=dict)
     chosen: list[str] | None = None
 
@@ -38,7 +38,7 @@ class Trial:
     def rank(self) -> tuple[int, float]:
         if self.status == "solved":
             return 0, self.objective
-        return (1, self.shortfall) if self.status == "infeasible" else (2, 0.0)
+        return (1, self.infeasibility) if self.status == "infeasible" else (2, 0.0)
 
 
 def _state(problem: NetworkProblem) -> State:
@@ -71,20 +71,22 @@ def operate(problem: NetworkProblem, route: str) -> Trial:
 def _optimized(
     problem: NetworkProblem, optimum_of: Callable[[NetworkProblem], Optimum | None]
 ) -> Trial | None:
-    """A penalty on the shortfall keeps every iterate near a real plant, feasible or not."""
-    shortfall, elastic = problem.network.shortfall, _elastic(problem)
+    """A penalty on the infeasibility keeps every iterate near a real plant, feasible or not."""
+    infeasibility, elastic = problem.network.infeasibility, _elastic(problem)
     penalised = elastic.copy()
     size = np.abs(problem.objective * typical_sizes(problem)).max()
     penalised.objective += problem.objective / (_PENALTY * size)
     if optimum_of(penalised) is None:
         return None
     elastic.values[:] = penalised.values
-    met = elastic.values[shortfall] <= _MISSED
+    met = elastic.values[infeasibility] <= _MISSED
     if not met:
         if optimum_of(elastic) is None:
             return None
-        if elastic.values[shortfall] > _MISSED:
-            return Trial("infeasible", _state(elastic), shortfall=float(elastic.values[shortfall]))
+        if elastic.values[infeasibility] > _MISSED:
+            return Trial(
+                "infeasible", _state(elastic), infeasibility=float(elastic.values[infeasibility])
+            )
     np.copyto(problem.values, elastic.values, where=problem.free)
     optimum = (finish(problem) if met else None) or optimum_of(problem)
     return _solved(problem, optimum) if optimum else None
@@ -94,8 +96,8 @@ def _elastic(problem: NetworkProblem) -> NetworkProblem:
     """The problem of coming as close to the purities and recoveries as possible."""
     elastic, network, values = problem.copy(), problem.network, problem.values
     elastic.objective[:] = 0.0
-    elastic.objective[network.shortfall] = 1.0
-    elastic.release(network.shortfall, 0.0)
+    elastic.objective[network.infeasibility] = 1.0
+    elastic.release(network.infeasibility, 0.0)
     misses = [
         values[spec.target]
         / (1 - values[spec.target])
@@ -103,7 +105,7 @@ def _elastic(problem: NetworkProblem) -> NetworkProblem:
         / max(float(values[spec.value]), 1e-30)
         for spec in network.specifications
     ]
-    elastic.values[network.shortfall] = math.log(np.max([1.0, *misses]))
+    elastic.values[network.infeasibility] = math.log(np.max([1.0, *misses]))
     elastic.complete()
     return elastic
 

@@ -10,7 +10,7 @@ from savarit.arrangements.catalog import Counts
 from savarit.arrangements.members import Columns
 from savarit.arrangements.network import Network
 from savarit.models.profile import Array
-from savarit.solvers.column.posing import ColumnProblem
+from savarit.solvers.column.problem import ColumnProblem
 from savarit.solvers.column.transfer import Snapshot, set_from
 from savarit.solvers.numerics.problem import Effort, Problem, scales
 from savarit.solvers.numerics.system import System
@@ -38,7 +38,7 @@ class State(NamedTuple):
 
 def pose_members(columns: Columns, counts: Counts, relaxed: bool = False) -> list[ColumnProblem]:
     parted = columns.arrangement.parted(counts)
-    return [columns.pose(k, own, relaxed) for k, own in enumerate(parted)]
+    return [columns.build_problem(k, own, relaxed) for k, own in enumerate(parted)]
 
 
 def joined(

@@ -16,7 +16,7 @@ from savarit.arrangements.posing import NetworkProblem, joined, pose_members
 from savarit.arrangements.screening import flows
 from savarit.models.profile import Array, Profile
 from savarit.solvers.column.conditions import flash
-from savarit.solvers.column.posing import ColumnProblem
+from savarit.solvers.column.problem import ColumnProblem
 from savarit.solvers.column.transfer import set_profile
 from savarit.solvers.numerics.newton import newton
 from savarit.solvers.numerics.problem import Effort, Mask

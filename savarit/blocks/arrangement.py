@@ -18,7 +18,7 @@ from savarit.blocks.arrangement_model import PortedNetwork
 from savarit.blocks.block import UnitData, unit_block
 from savarit.blocks.boundary import Piece, piece_of
 from savarit.blocks.column_case import point_task, present_case
-from savarit.blocks.phases import Interval, inlet_shape
+from savarit.blocks.phases import Interval, inlet_structure
 from savarit.blocks.ports import Inlet, Outlet
 from savarit.case import Case
 from savarit.case.words import suggestion
@@ -136,10 +136,10 @@ class ArrangementData(UnitData):
     def _state(self) -> State:
         return State(self.formulation, np.nan_to_num(self.present_values()))
 
-    def _posed(self, case: Case, counts: Counts, state: State) -> NetworkProblem:
+    def _built(self, case: Case, counts: Counts, state: State) -> NetworkProblem:
         """With the feed held at its present value."""
         port, separation = self.inlet_ports[0], self.separation.with_feed(case)
-        inlet = inlet_shape(port, FEED, separation.feed.entry, self._pressures())
+        inlet = inlet_structure(port, FEED, separation.feed.entry, self._pressures())
         columns = Columns(separation, self.arrangement, inlet)
         problem = moved(columns, counts, state, Effort(), build=PortedNetwork)
         state_variable = problem.network.placed[0].column.feeds[FEED].state
@@ -147,7 +147,7 @@ class ArrangementData(UnitData):
         return problem
 
     def _piece(self, case: Case, counts: Counts, state: State) -> Piece:
-        problem = self._posed(case, counts, state)
+        problem = self._built(case, counts, state)
         assert isinstance(problem.network, PortedNetwork)
         self.impose(problem.network, problem)
         return piece_of(problem.network, problem)
@@ -198,7 +198,7 @@ class ArrangementData(UnitData):
         """The arrangement as it stands. Raises NotConvergedError unless it passes the check."""
         self.inlet_ports[0].require_sound()
         case, arrangement = point_task(self).case, self.arrangement
-        data = checked(self._refined(self._posed(case, self.formulation.counts, self._state())))
+        data = checked(self._refined(self._built(case, self.formulation.counts, self._state())))
         about = {"name": arrangement.name, "description": arrangement.description}
         data["warnings"] += self.mixture.warnings
         data |= {"objective": None, "thermo": self.mixture.sources()}

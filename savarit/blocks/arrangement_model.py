@@ -16,8 +16,8 @@ class PortedNetwork(Network, Boundary):
 
     def __init__(self, columns: Columns, counts: Counts, models: Sequence[SpecifiedColumn]) -> None:
         super().__init__(columns, counts, models)
-        self.form = tuple(model.shape for model in models)
-        self.shape = models[0].shape._replace(layout=layout_of(counts))
+        self.form = tuple(model.structure for model in models)
+        self.structure = models[0].structure._replace(layout=layout_of(counts))
         self.open_boundary()
         self.expose_inlet(f"feeds.{columns.separation.feed.name}", models[0].feeds[FEED])
         for goal, end in zip(columns.separation.goals, self.arrangement.products, strict=True):

@@ -14,7 +14,7 @@ from savarit.blocks.column_case import block_limits, is_driven, point_task, star
 from savarit.blocks.column_model import PortedColumn
 from savarit.blocks.column_result import column_result
 from savarit.blocks.column_start import stands_alone, start_alone, steady_trial
-from savarit.blocks.phases import Interval, column_shape, stage_pressures
+from savarit.blocks.phases import Interval, column_structure, stage_pressures
 from savarit.blocks.ports import Inlet, Outlet
 from savarit.blocks.variables import set_limits
 from savarit.case import Range
@@ -24,10 +24,10 @@ from savarit.case.words import suggestion
 from savarit.errors import InvalidCaseError, NotConvergedError
 from savarit.methods.explain import explain
 from savarit.models.layout import Layout
-from savarit.models.shape import Path
 from savarit.models.stages.flash import Phase
+from savarit.models.structure import Path
 from savarit.report.result import Result
-from savarit.solvers.column.posing import ColumnProblem, pose, pose_column
+from savarit.solvers.column.problem import ColumnProblem, build_for_model, build_problem
 from savarit.solvers.column.task import Task, design_task
 from savarit.solvers.column.transfer import Snapshot, set_from
 from savarit.solvers.design.layouts import Space, space_of
@@ -81,12 +81,12 @@ class ColumnData(UnitData):
 
     def _open_inputs(self, task: Task, state: Snapshot) -> None:
         """Inputs start fixed, or free within their range, as the case has them."""
-        posed = pose(replace(task, limits=self.limits), state.column.shape.layout)
-        for path, index in posed.column.inputs.items():
+        built = build_problem(replace(task, limits=self.limits), state.column.structure.layout)
+        for path, index in built.column.inputs.items():
             if path not in self.public or path.startswith("draws."):
                 variable = self.add_variable(path)
-                variable.set_value(float(posed.values[index]))
-                set_limits(variable, posed.lower[index], posed.upper[index])
+                variable.set_value(float(built.values[index]))
+                set_limits(variable, built.lower[index], built.upper[index])
         self._adopt(state)
 
     @property
@@ -99,7 +99,7 @@ class ColumnData(UnitData):
 
     @property
     def layout(self) -> Layout:
-        return self.formulation.shape.layout
+        return self.formulation.structure.layout
 
     def quantity(self, path: str) -> Any:
         """The variable that holds a result path, in SI. Asking adds no degree of freedom.
@@ -225,7 +225,7 @@ class ColumnData(UnitData):
             variable = self.public.get(path)
             if variable is not None and not variable.fixed and not path.startswith("specs."):
                 variable.set_value(float(value), skip_validation=True)
-        self.load(self._carried(column.shape.layout, state))
+        self.load(self._carried(column.structure.layout, state))
 
     def refresh(self) -> None:
         piece = self.piece()
@@ -239,7 +239,7 @@ class ColumnData(UnitData):
         )
 
     def _carried(self, layout: Layout, state: Snapshot) -> Piece:
-        problem = self.pose(point_task(self), layout)
+        problem = self.build_problem(point_task(self), layout)
         inputs = {path: problem.values[i] for path, i in problem.column.inputs.items()}
         carry(problem, state.column.blueprint, state.values, skip=(*_OF_INLETS, "target"))
         for path, index in problem.column.inputs.items():
@@ -251,15 +251,15 @@ class ColumnData(UnitData):
 
     def moved(self, task: Task, layout: Layout, source: Piece) -> Piece:
         """A start for another layout. ``task`` is the block's ``point_task``."""
-        problem = self.pose(task, layout)
+        problem = self.build_problem(task, layout)
         with np.errstate(all="ignore"):
             set_from(problem, Snapshot(source.model, source.values))  # type: ignore[arg-type]
         return piece_of(problem.column, problem)  # type: ignore[arg-type]
 
-    def pose(self, task: Task, layout: Layout) -> ColumnProblem:
+    def build_problem(self, task: Task, layout: Layout) -> ColumnProblem:
         asked = self.formulation.asked if self.formulation else ()
-        model = PortedColumn(column_shape(self, task, layout), self._tied, asked)
-        problem = pose_column(task, model, System(model.blueprint))
+        model = PortedColumn(column_structure(self, task, layout), self._tied, asked)
+        problem = build_for_model(task, model, System(model.blueprint))
         for name, feed in model.feeds.items():
             problem.values[feed.state] = self.feeds[name].states[self.feeds[name].state_key].value
             if feed.q is not None:
@@ -276,7 +276,7 @@ class ColumnData(UnitData):
         phase = self._outlet(outlet)[1]
         # Vapour that has not reached equilibrium on its tray may be wet.
         real = outlet.path != "distillate" or self.case.column.condenser == "none"
-        if phase == "vapor" and real and self.formulation.shape.murphree:
+        if phase == "vapor" and real and self.formulation.structure.murphree:
             return None
         return phase  # type: ignore[return-value]
 

@@ -10,7 +10,7 @@ from savarit.case.paths import split
 from savarit.errors import InfeasibleError, InvalidCaseError
 from savarit.models.inputs import bounds, cold_end, feed_state
 from savarit.models.quantities import is_product_share
-from savarit.models.shape import Limit
+from savarit.models.structure import Specification
 from savarit.solvers.column.conditions import conditions
 from savarit.solvers.column.task import Task, design_task, is_whole_number
 
@@ -30,7 +30,7 @@ _OUTCOMES = (
 _INPUT_TABLES = ("column.pressure", "draws.", "exchangers.")
 
 
-def block_limits(case: Case) -> dict[Limit, float]:
+def block_limits(case: Case) -> dict[Specification, float]:
     """The case's limits, in a form that holds whatever the feeds become."""
     limits = {}
     for limit, target in design_task(case).limits.items():
@@ -44,11 +44,11 @@ def block_limits(case: Case) -> dict[Limit, float]:
         ceiling = is_product_share(path) and high < (float("inf") if "flow" in path[-2] else 1)
         if ceiling and low < high and not stated:
             # Alone, the column could not break this limit. A connected feed may let it.
-            limits[Limit(path, "max", -1, False)] = high
+            limits[Specification(path, "max", -1, False)] = high
     return limits
 
 
-def target_path(limit: Limit) -> str:
+def target_path(limit: Specification) -> str:
     return f"specs.{limit.name}" + ("" if limit.side == "value" else f".{limit.side}")
 
 

@@ -10,8 +10,8 @@ from savarit.models.cost import sizing
 from savarit.models.cost.correlations import HeatLoad, exchanger_cost, shell_cost, tray_cost
 from savarit.models.cost.prices import Prices
 from savarit.models.costing import heat_units, heat_variables
-from savarit.models.shape import Path, Shape
 from savarit.models.specifications import SpecifiedColumn
+from savarit.models.structure import Path, Structure
 from savarit.solvers.design.operating import bounded_variables
 
 EXCHANGER_COSTS = ("area", "capital", "operating", "total")
@@ -36,8 +36,10 @@ def vessel_costs(
 class PortedColumn(SpecifiedColumn, Boundary):
     """The feeds named in ``tied`` can follow the top pressure."""
 
-    def __init__(self, shape: Shape, tied: tuple[str, ...], asked: tuple[Path, ...]) -> None:
-        super().__init__(shape)
+    def __init__(
+        self, structure: Structure, tied: tuple[str, ...], asked: tuple[Path, ...]
+    ) -> None:
+        super().__init__(structure)
         self.open_boundary()
         self.tied = tied
         self.asked: tuple[Path, ...] = ()
@@ -57,7 +59,7 @@ class PortedColumn(SpecifiedColumn, Boundary):
 
     @property
     def form(self) -> Any:  # type: ignore[override]
-        return self.shape, self.tied, self.asked
+        return self.structure, self.tied, self.asked
 
     def bounded(self) -> dict[str, int]:
         inner = {f"inner {name}": index for name, index in bounded_variables(self).items()}
@@ -74,7 +76,7 @@ class PortedColumn(SpecifiedColumn, Boundary):
         found: dict[Path, tuple[str, int]] = {
             ("cost", "items", name): ("vessel", k) for k, name in enumerate(_VESSEL_COSTS)
         }
-        for unit, _ in heat_units(self.shape):
+        for unit, _ in heat_units(self.structure):
             found["cost", "items", unit] = unit, EXCHANGER_COSTS.index("capital")
             found["cost", "utilities", unit, "cost"] = unit, EXCHANGER_COSTS.index("operating")
             if unit in ("condenser", "reboiler"):
@@ -88,13 +90,16 @@ class PortedColumn(SpecifiedColumn, Boundary):
         return self._itemised[owner][place]
 
     def _vessel(self) -> Index:
-        shape = self.shape
+        structure = self.structure
         return self.blueprint.define(
             "vessel_cost",
             Kind.AMOUNT,
             vessel_costs,
             _VESSEL_COSTS,
-            options={"basis": shape.cost, "ends": shape.layout.stages - len(shape.trays)},
+            options={
+                "basis": structure.cost,
+                "ends": structure.layout.stages - len(structure.trays),
+            },
             diameter=self.hold(("size", "diameter")),
             height=self.hold(("size", "height")),
             stages=self.stage_count,
@@ -103,7 +108,7 @@ class PortedColumn(SpecifiedColumn, Boundary):
 
     def _exchanger(self, unit: str) -> Index:
         k, heating = next(
-            (k, h) for k, (name, h) in enumerate(heat_units(self.shape)) if name == unit
+            (k, h) for k, (name, h) in enumerate(heat_units(self.structure)) if name == unit
         )
         duty, T = heat_variables(self)[k]
         return self.blueprint.define(
@@ -112,7 +117,7 @@ class PortedColumn(SpecifiedColumn, Boundary):
             exchanger_costs,
             EXCHANGER_COSTS,
             key=(unit,),
-            options={"basis": self.shape.cost, "heating": heating},
+            options={"basis": self.structure.cost, "heating": heating},
             duty=duty,
-            temperatures=[T] * self.shape.mixture.has_temperature,
+            temperatures=[T] * self.structure.mixture.has_temperature,
         )

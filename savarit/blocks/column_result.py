@@ -9,7 +9,7 @@ from savarit.blocks.variables import present
 from savarit.check.column import check_column
 from savarit.errors import NotConvergedError
 from savarit.report.result import Result
-from savarit.solvers.column.posing import pose_column
+from savarit.solvers.column.problem import build_for_model
 from savarit.solvers.column.summary import summarize
 from savarit.solvers.column.task import Task
 from savarit.solvers.column.transfer import Snapshot
@@ -45,7 +45,7 @@ def _refined(block: Any, task: Task) -> Snapshot:
     The inputs are held, and so are the limits that the solver had reached.
     """
     model = block.formulation
-    problem = pose_column(task, model, System(model.blueprint))
+    problem = build_for_model(task, model, System(model.blueprint))
     held = ~problem.free
     problem.values[:] = block.present_values()
     problem.release(slice(None))

@@ -6,7 +6,7 @@ from savarit.case import Case
 from savarit.case.freedom import equalities, freedoms
 from savarit.case.specs import Objective
 from savarit.models.layout import Layout
-from savarit.solvers.column.posing import pose
+from savarit.solvers.column.problem import build_problem
 from savarit.solvers.column.task import Task
 from savarit.solvers.column.transfer import Snapshot, snapshot
 from savarit.solvers.design.designer import Designer
@@ -77,7 +77,7 @@ def _operate(task: Task, space: Space, layout: Layout, warm: Snapshot | None) ->
 
 def steady_trial(task: Task, layout: Layout) -> Trial:
     """The column at the estimated flows, moved on to its fixed specifications if it can be."""
-    problem, estimate = pose(task, layout), Estimate(task, layout)
+    problem, estimate = build_problem(task, layout), Estimate(task, layout)
     sweep(problem, estimate.overflow, estimate.operation)
     start = find_steady_state(problem, SWEEPS)
     if start is None:

@@ -10,10 +10,10 @@ from savarit.blocks.ports import Inlet, Outlet
 from savarit.blocks.variables import limits
 from savarit.models.layout import Layout
 from savarit.models.profile import Array
-from savarit.models.shape import FeedShape, Shape
 from savarit.models.stages.flash import Phase
+from savarit.models.structure import FeedStructure, Structure
 from savarit.solvers.column.conditions import flash, saturation
-from savarit.solvers.column.shaping import shape_of
+from savarit.solvers.column.structure import structure_of
 from savarit.solvers.column.task import Task
 from savarit.thermo import Mixture, State
 
@@ -52,9 +52,9 @@ def open_phase(mixture: Mixture, z: Array, state: State, held: bool = False) -> 
     return "any"
 
 
-def inlet_shape(
+def inlet_structure(
     port: Inlet, name: str, entry: str, stage: Interval | None, at_own_pressure: bool = False
-) -> FeedShape:
+) -> FeedStructure:
     """``stage`` holds the pressures that the stream may meet, or is None if it is not flashed."""
     key, mixture, z = port.state_key, port.unit.mixture, port.amounts()[1]
     given, own = port.states[key], pressures(port)
@@ -72,22 +72,22 @@ def inlet_shape(
         pressure = stage[0] if stage[0] == stage[1] else state.pressure
         after = flash(mixture, pressure, z, "enthalpy", state.enthalpy)
         entering = open_phase(mixture, z, after, held and stage[0] == stage[1])
-    return FeedShape(name, key, phase, entering, entry, True, port.variable("q") is not None)
+    return FeedStructure(name, key, phase, entering, entry, True, port.variable("q") is not None)
 
 
-def column_shape(block: Any, task: Task, layout: Layout) -> Shape:
-    shape, feeds = shape_of(task, layout), []
+def column_structure(block: Any, task: Task, layout: Layout) -> Structure:
+    structure, feeds = structure_of(task, layout), []
     drop = _limits(block, "column.pressure_drop")
-    for given, stage in zip(shape.feeds, layout.locations, strict=False):
+    for given, stage in zip(structure.feeds, layout.locations, strict=False):
         port = block.feeds[given.name]
         offset = port.variable("offset")
         level = offset is not None and offset.fixed and (stage == 1 or drop == (0, 0))
-        own = inlet_shape(
+        own = inlet_structure(
             port, given.name, given.entry, stage_pressures(block, stage, stage), level
         )
         loose = given.supply and given.state_key == "temperature" and own.phase == "any"
         feeds.append(own._replace(supply="any" if loose else given.supply))
-    return shape._replace(feeds=tuple(feeds), murphree=block.case.column.efficiency != 1)
+    return structure._replace(feeds=tuple(feeds), murphree=block.case.column.efficiency != 1)
 
 
 def _limits(block: Any, path: str) -> Interval:

@@ -7,9 +7,9 @@ import numpy as np
 
 from savarit.blocks.block import UnitData
 from savarit.blocks.boundary import Piece, piece_of
-from savarit.blocks.phases import Interval, inlet_shape, open_phase, pressures
+from savarit.blocks.phases import Interval, inlet_structure, open_phase, pressures
 from savarit.blocks.ports import Inlet, Outlet
-from savarit.blocks.unit_model import UnitKind, UnitModel, UnitShape
+from savarit.blocks.unit_model import UnitKind, UnitModel, UnitStructure
 from savarit.blocks.variables import limits, present, set_limits
 from savarit.case import Range
 from savarit.case.fields import Measure
@@ -21,7 +21,7 @@ from savarit.models.profile import Array
 from savarit.models.stages.flash import Phase
 from savarit.models.units.feed import FeedModel
 from savarit.solvers.column.conditions import conditions, flash
-from savarit.solvers.column.posing import EXACT_SMOOTHING, set_flash
+from savarit.solvers.column.problem import EXACT_SMOOTHING, set_flash
 from savarit.solvers.numerics.problem import MOLAR_HEAT, Problem, scales
 from savarit.solvers.numerics.system import System
 from savarit.thermo import State
@@ -102,11 +102,11 @@ class SmallUnitData(UnitData):
     def piece(self, strict: bool = False) -> Piece:
         """Unless ``strict``, a duty that the present inlet cannot take is left out of the start."""
         ports = self.inlet_ports
-        inlets = tuple(inlet_shape(port, port.path, "on", None) for port in ports)
+        inlets = tuple(inlet_structure(port, port.path, "on", None) for port in ports)
         streams = [(*port.amounts(), port.settle()) for port in ports]
         z, state = self._leaving(streams, strict)
-        shape = (self.kind, self.mixture, inlets, self._outlets, self._phase(z, state))
-        model = UnitModel(UnitShape(*shape, self.case.cost))
+        structure = (self.kind, self.mixture, inlets, self._outlets, self._phase(z, state))
+        model = UnitModel(UnitStructure(*structure, self.case.cost))
         problem = self._blank(model, sum(flow for flow, _, _ in streams) or 1.0, state.pressure)
         for path, index in model.public.items():
             if path in self.public and self.public[path].value is not None:

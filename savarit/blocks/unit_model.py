@@ -7,21 +7,21 @@ from savarit.blocks.column_model import EXCHANGER_COSTS, exchanger_costs
 from savarit.case.cost import CostBasis
 from savarit.models.blueprint.parts import Blueprint, Index, Kind
 from savarit.models.blueprint.properties import Properties, Scalar, Vector
-from savarit.models.shape import FeedShape
 from savarit.models.stages import equilibrium as stage
 from savarit.models.stages.flash import Phase, Thermo, add_flash
+from savarit.models.structure import FeedStructure
 from savarit.models.units.feed import Stream, add_feed, phase_flows
 from savarit.thermo import Mixture
 
 UnitKind = Literal["mixer", "splitter", "heater", "flash", "pump", "valve"]
 
 
-class UnitShape(NamedTuple):
+class UnitStructure(NamedTuple):
     """``phase`` is that of the flash at the outlet."""
 
     kind: UnitKind
     mixture: Mixture
-    inlets: tuple[FeedShape, ...]
+    inlets: tuple[FeedStructure, ...]
     outlets: tuple[str, ...]
     phase: Phase
     cost: CostBasis
@@ -59,24 +59,24 @@ def share(flow: Scalar, fraction: Scalar) -> Scalar:
 
 
 class UnitModel(Boundary):
-    def __init__(self, shape: UnitShape) -> None:
-        self.form = self.shape = shape
+    def __init__(self, structure: UnitStructure) -> None:
+        self.form = self.structure = structure
         self.blueprint = blueprint = Blueprint()
         self.thermo = Thermo(
-            shape.mixture,
+            structure.mixture,
             blueprint.variable("thermo_parameter", Kind.NUMBER, range(0)),
             blueprint.variable("smoothing", Kind.NUMBER),
         )
         self.open_boundary()
         self.feeds = {}
-        for inlet in shape.inlets:
+        for inlet in structure.inlets:
             P = blueprint.variable("inlet_pressure", Kind.PRESSURE, key=(inlet.name,))
             feed = self.feeds[inlet.name] = add_feed(blueprint, self.thermo, inlet, P, P, False)
             # A purge or a make-up may be zero, which Newton's method keeps a stage's flow from.
             blueprint.kinds[feed.stream.flow] = Kind.NET_FLOW
             self.expose_inlet(inlet.name, feed)
         self.first = next(iter(self.feeds.values()))
-        if shape.kind == "splitter":
+        if structure.kind == "splitter":
             self._split()
         else:
             self._flash()
@@ -88,9 +88,11 @@ class UnitModel(Boundary):
 
     def _split(self) -> None:
         feed, blueprint = self.first, self.blueprint
-        fractions = [self._setting(f"{name}.fraction", Kind.NUMBER) for name in self.shape.outlets]
+        fractions = [
+            self._setting(f"{name}.fraction", Kind.NUMBER) for name in self.structure.outlets
+        ]
         blueprint.require("summation", stage.summation, x=fractions)
-        for name, fraction in zip(self.shape.outlets, fractions, strict=True):
+        for name, fraction in zip(self.structure.outlets, fractions, strict=True):
             given = {"key": (name,), "flow": feed.stream.flow, "fraction": fraction}
             stream = feed.stream._replace(
                 flow=blueprint.define("part", Kind.NET_FLOW, share, **given)
@@ -109,7 +111,7 @@ class UnitModel(Boundary):
                 "mixed_composition",
                 Kind.FRACTION,
                 stage.mixed_composition,
-                self.shape.mixture.names,
+                self.structure.mixture.names,
                 flows=flows,
                 compositions=compositions,
             ),
@@ -119,35 +121,35 @@ class UnitModel(Boundary):
         )
 
     def _flash(self) -> None:
-        shape, blueprint, first = self.shape, self.blueprint, self.first
-        stream, outlet = self._mixed(), shape.outlets[0]
+        structure, blueprint, first = self.structure, self.blueprint, self.first
+        stream, outlet = self._mixed(), structure.outlets[0]
         P = self._setting(f"{outlet}.pressure", Kind.PRESSURE)
         drop = blueprint.define("drop", Kind.NUMBER, difference, value=first.pressure, less=P)
         self.expose("pressure_drop", drop)
         enthalpy = stream.enthalpy
-        if shape.kind in ("heater", "flash"):
+        if structure.kind in ("heater", "flash"):
             enthalpy = None
-        elif shape.kind == "pump":
+        elif structure.kind == "pump":
             enthalpy = self._pumped(P)
         self.flash = flash = add_flash(
             blueprint,
             self.thermo,
             ("outlet",),
-            shape.phase,
+            structure.phase,
             P,
             stream.composition,
             enthalpy=enthalpy,
         )
-        if shape.kind in ("heater", "flash", "pump"):
+        if structure.kind in ("heater", "flash", "pump"):
             given = {"flow": stream.flow, "before": stream.enthalpy, "after": flash.enthalpy}
             heat = blueprint.define("heat", Kind.HEAT, heat_added, **given)
-            self.expose("work" if shape.kind == "pump" else "duty", heat)
-        if shape.kind == "flash":
+            self.expose("work" if structure.kind == "pump" else "duty", heat)
+        if structure.kind == "flash":
             self._part(stream.flow, P)
         else:
             leaving = stream._replace(enthalpy=flash.enthalpy)
             self.expose_stream(outlet, leaving, flash.temperature, P, flash.vapor_fraction)
-        if shape.kind in ("heater", "flash"):
+        if structure.kind in ("heater", "flash"):
             self._cost()
 
     def _pumped(self, delivery: Index) -> Index:
@@ -156,7 +158,7 @@ class UnitModel(Boundary):
             "pumped_enthalpy",
             Kind.ENTHALPY,
             pumped,
-            options={"thermo": self.shape.mixture},
+            options={"thermo": self.structure.mixture},
             T=feed.own.temperature,
             P=feed.pressure,
             z=feed.stream.composition,
@@ -169,7 +171,7 @@ class UnitModel(Boundary):
     def _part(self, flow: Index, P: Index) -> None:
         flash, blueprint = self.flash, self.blueprint
         self.expose("vapor_fraction", flash.vapor_fraction)
-        names, beta = self.shape.outlets, flash.vapor_fraction
+        names, beta = self.structure.outlets, flash.vapor_fraction
         flows = blueprint.define("part", Kind.NET_FLOW, phase_flows, names, flow=flow, beta=beta)
         phases = ((flash.x, flash.liquid_enthalpy), (flash.y, flash.vapor_enthalpy))
         for k, name in enumerate(names):
@@ -183,9 +185,9 @@ class UnitModel(Boundary):
             Kind.AMOUNT,
             exchanger_costs,
             EXCHANGER_COSTS,
-            options={"basis": self.shape.cost, "heating": True},
+            options={"basis": self.structure.cost, "heating": True},
             duty=self.public["duty"],
-            temperatures=[self.flash.temperature] * self.shape.mixture.has_temperature,
+            temperatures=[self.flash.temperature] * self.structure.mixture.has_temperature,
         )
         for name, index in zip(EXCHANGER_COSTS, costs, strict=True):
             self.expose("size.area" if name == "area" else f"cost.{name}", index)

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from savarit.errors import InfeasibleError, NotConvergedError
-from savarit.models.shape import Limit
 from savarit.models.specifications import SpecifiedColumn
+from savarit.models.structure import Specification
 from savarit.solvers.column.task import Task
 from savarit.solvers.design.designer import Designer
 from savarit.solvers.design.layouts import space_of
@@ -56,11 +56,11 @@ def _column(trial: Trial) -> SpecifiedColumn:
     return trial.state.column
 
 
-def _value(trial: Trial, limit: Limit) -> float:
+def _value(trial: Trial, limit: Specification) -> float:
     return float(trial.state.values[_column(trial).held[limit.path]])
 
 
-def _missed(task: Task, trial: Trial) -> list[Limit]:
+def _missed(task: Task, trial: Trial) -> list[Specification]:
     return [
         limit
         for limit, target in task.limits.items()
@@ -69,7 +69,7 @@ def _missed(task: Task, trial: Trial) -> list[Limit]:
     ]
 
 
-def _holding(trial: Trial) -> list[Limit]:
+def _holding(trial: Trial) -> list[Specification]:
     """The limits that a better result would have to give up."""
     assert trial.marginals is not None
     specs = [spec for spec in _column(trial).specifications if spec is not trial.blocked]
@@ -86,7 +86,7 @@ def _at_bound(trial: Trial, name: str, side: int) -> str:
     return "there the column is at the edge of what the property model covers"
 
 
-def _blocked(task: Task, trial: Trial, limit: Limit) -> InfeasibleError:
+def _blocked(task: Task, trial: Trial, limit: Specification) -> InfeasibleError:
     value, others = _value(trial, limit), _holding(trial)
     bounds = [bound for bound in trial.active.items() if not bound[0].startswith("margin")]
     together = f" together with {wording(task, others)}" if others else ""
@@ -110,7 +110,7 @@ def _best(task: Task, fewest: int, most: int, route: str) -> Trial:
     return designer.search()
 
 
-def _is_energy(limit: Limit) -> bool:
+def _is_energy(limit: Specification) -> bool:
     return "reflux" in limit.path[0] or "boilup" in limit.path[0] or limit.path[-1] == "duty"
 
 
@@ -148,7 +148,7 @@ def _cause(task: Task, trial: Trial, route: str) -> Cause:
 
 
 def _too_little_reflux(
-    task: Task, energy: list[Limit], missed: str, stages: int, route: str
+    task: Task, energy: list[Specification], missed: str, stages: int, route: str
 ) -> Cause | None:
     """If a tall column needs more reflux, or duty, than is allowed to meet the other limits."""
     if not energy:
@@ -170,7 +170,7 @@ def _too_little_reflux(
     return Cause("minimum reflux", sentence, {"needed": {limit.name: least}})
 
 
-def _rigorous_minimum(task: Task, limit: Limit, route: str) -> float | None:
+def _rigorous_minimum(task: Task, limit: Specification, route: str) -> float | None:
     """Where it applies, it is found far sooner than a tall column from cold."""
     # The search for the minimum explains its own failures with this module.
     from savarit.methods.limits.least_reflux import least_reflux

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from savarit.models.blueprint.parts import Blueprint, Index, Kind, repeated
-from savarit.models.shape import Shape
 from savarit.models.stages import equilibrium as stage
 from savarit.models.stages import section
 from savarit.models.stages.flash import Thermo
+from savarit.models.structure import Structure
 from savarit.models.units.feed import FeedModel, Stream, add_feed
 
 
@@ -29,14 +29,14 @@ class Column:
     of freedom.
     """
 
-    def __init__(self, shape: Shape) -> None:
-        self.shape = shape
+    def __init__(self, structure: Structure) -> None:
+        self.structure = structure
         self.blueprint = blueprint = Blueprint()
-        self.stages = range(1, shape.layout.stages + 1)
+        self.stages = range(1, structure.layout.stages + 1)
         self.inputs: dict[str, Index] = {}
-        parameters = range(len(shape.mixture.parameters))
+        parameters = range(len(structure.mixture.parameters))
         self.thermo = Thermo(
-            shape.mixture,
+            structure.mixture,
             blueprint.variable("thermo_parameter", Kind.NUMBER, parameters),
             blueprint.variable("smoothing", Kind.NUMBER),
         )
@@ -53,19 +53,19 @@ class Column:
 
     def _add_stage_count(self) -> None:
         """Whole numbers, or in a relaxed column the sums of fractional sections."""
-        shape, blueprint = self.shape, self.blueprint
-        numbers = (shape.layout.stages, *shape.layout.locations)
+        structure, blueprint = self.structure, self.blueprint
+        numbers = (structure.layout.stages, *structure.layout.locations)
         self.presence: dict[int, Index] = {}
-        if not shape.relaxed:
+        if not structure.relaxed:
             self.stage_count, *self.locations = (blueprint.constant(number) for number in numbers)
             return
-        sections = shape.sections
+        sections = structure.sections
         self.presence = {
             k: blueprint.variable("section_presence", Kind.NUMBER, key=(k + 1,))
             for k, trays in enumerate(sections)
             if trays
         }
-        ends = (shape.layout.stages + 1, *shape.section_starts)
+        ends = (structure.layout.stages + 1, *structure.section_starts)
         self.stage_count, *self.locations = blueprint.define(
             "relaxed_stage",
             Kind.NUMBER,
@@ -84,7 +84,7 @@ class Column:
 
     def _add_pressures(self) -> None:
         blueprint, count = self.blueprint, len(self.stages)
-        if self.shape.pressure_by_stage:
+        if self.structure.pressure_by_stage:
             self.pressure = blueprint.variable("pressure", Kind.PRESSURE, self.stages)
             self.inputs |= {f"column.pressure.{j}": index for j, index in enumerate(self.pressure)}
             self.top_pressure = self.pressure[0]
@@ -103,21 +103,21 @@ class Column:
         )
 
     def _add_stages(self) -> None:
-        shape, blueprint, stages = self.shape, self.blueprint, self.stages
-        names = shape.mixture.names
+        structure, blueprint, stages = self.structure, self.blueprint, self.stages
+        names = structure.mixture.names
         self.temperature = blueprint.variable("temperature", Kind.TEMPERATURE, stages)
         self.liquid = blueprint.variable("liquid_flow", Kind.FLOW, stages)
         self.vapor = blueprint.variable("vapor_flow", Kind.FLOW, stages)
         self.x = blueprint.variable("x", Kind.FRACTION, stages, names)
         self.y = blueprint.variable("y", Kind.FRACTION, stages, names)
 
-        self.real_trays = shape.trays if shape.murphree or shape.relaxed else range(0)
+        self.real_trays = structure.trays if structure.murphree or structure.relaxed else range(0)
         self.y_ideal = self.y.copy()
         self.y_ideal[[j - 1 for j in self.real_trays]] = blueprint.variable(
             "y_ideal", Kind.FRACTION, self.real_trays, names
         )
         self.liquid_temperature = self.temperature.copy()
-        if shape.subcooled:
+        if structure.subcooled:
             cooled = self._input(
                 "column.reflux_temperature", "reflux_temperature", Kind.TEMPERATURE
             )
@@ -132,7 +132,7 @@ class Column:
 
         state = {
             "over": stages,
-            "options": {"thermo": shape.mixture},
+            "options": {"thermo": structure.mixture},
             "P": self.pressure,
             "parameters": repeated(self.thermo.parameters, len(stages)),
         }
@@ -163,25 +163,25 @@ class Column:
         return Stream(flow, self.y[number - 1], self.vapor_enthalpy[number - 1])
 
     def _add_side_streams(self) -> None:
-        shape, blueprint = self.shape, self.blueprint
+        structure, blueprint = self.structure, self.blueprint
         last = len(self.stages)
         self.side_streams: list[SideStream] = []
-        self.feeds = {feed.name: self._add_feed(k) for k, feed in enumerate(shape.feeds)}
+        self.feeds = {feed.name: self._add_feed(k) for k, feed in enumerate(structure.feeds)}
         self.fed = blueprint.define(
             "component_feed",
             Kind.NET_FLOW,
             section.total_component_flow,
-            shape.mixture.names,
+            structure.mixture.names,
             flows=[feed.stream.flow for feed in self.feeds.values()],
             compositions=[feed.stream.composition for feed in self.feeds.values()],
         )
 
         # Products and heat loads by their result path, each with its stage and phase.
-        top_phase = "liquid" if shape.condenser == "total" else "vapor"
+        top_phase = "liquid" if structure.condenser == "total" else "vapor"
         self.outlets: dict[tuple[str, ...], tuple[int, str]] = {("distillate",): (1, top_phase)}
         flows = [self.vapor[0]]
-        locations = iter(shape.layout.locations[len(shape.feeds) :])
-        for name, phase in shape.draws:
+        locations = iter(structure.layout.locations[len(structure.feeds) :])
+        for name, phase in structure.draws:
             number = next(locations)
             self.outlets["draws", name] = (number, phase)
             flows.append(self._input(f"draws.{name}.flow", "draw_flow", Kind.FLOW, name))
@@ -194,38 +194,38 @@ class Column:
         }
 
         self.duties: dict[tuple[str, ...], tuple[int, Index]] = {}
-        if shape.condenser != "none":
+        if structure.condenser != "none":
             self.duties["condenser",] = (1, blueprint.variable("condenser_duty", Kind.HEAT))
-        for name in shape.exchangers:
+        for name in structure.exchangers:
             duty = self._input(f"exchangers.{name}.duty", "exchanger_duty", Kind.HEAT, name)
             self.duties["exchangers", name] = (next(locations), duty)
-        if shape.reboiler != "none":
+        if structure.reboiler != "none":
             self.duties["reboiler",] = (last, blueprint.variable("reboiler_duty", Kind.HEAT))
         for path, (number, duty) in self.duties.items():
             heat = Stream(blueprint.constant(1), None, duty)
             self.side_streams.append(SideStream(number, ".".join(path), heat, 1))
 
     def _add_feed(self, k: int) -> FeedModel:
-        shape = self.shape
-        name, number = shape.feeds[k].name, shape.layout.locations[k]
+        structure = self.structure
+        name, number = structure.feeds[k].name, structure.layout.locations[k]
         path = f"feeds.{name}"
         pressure = self.top_pressure
-        if shape.feeds[k].own_pressure:
+        if structure.feeds[k].own_pressure:
             pressure = self._input(f"{path}.pressure", "feed_pressure", Kind.PRESSURE, name)
-        parted = shape.vapor_stage(k) != number
+        parted = structure.vapor_stage(k) != number
         feed = add_feed(
             self.blueprint,
             self.thermo,
-            shape.feeds[k],
+            structure.feeds[k],
             pressure,
             self.pressure[number - 1],
             needs_phases=parted or number in self.real_trays,
         )
         self.inputs[f"{path}.flow"] = feed.stream.flow
-        self.inputs[f"{path}.{shape.feeds[k].state_key}"] = feed.state
+        self.inputs[f"{path}.{structure.feeds[k].state_key}"] = feed.state
         if feed.preheater:
             self.inputs[f"{path}.supply"] = feed.preheater.state
-        for component, index in zip(shape.mixture.names, feed.stream.composition, strict=True):
+        for component, index in zip(structure.mixture.names, feed.stream.composition, strict=True):
             self.inputs[f"{path}.composition.{component}"] = index
 
         portions: list[tuple[int, str, Stream | None]] = [(number, path, feed.stream)]
@@ -236,11 +236,11 @@ class Column:
         return feed
 
     def _add_efficiency(self) -> None:
-        shape, blueprint, trays = self.shape, self.blueprint, self.real_trays
+        structure, blueprint, trays = self.structure, self.blueprint, self.real_trays
         self.efficiency: list[Index] = []
         if not trays:
             return
-        sections = shape.sections
+        sections = structure.sections
         self.efficiency = [
             self._input(f"column.efficiency.{k}", "efficiency", Kind.NUMBER, k + 1)
             for k in range(len(sections))
@@ -263,7 +263,7 @@ class Column:
         rising = [
             feed.vapor
             for k, feed in enumerate(self.feeds.values())
-            if feed.vapor and self.shape.vapor_stage(k) == number
+            if feed.vapor and self.structure.vapor_stage(k) == number
         ]
         if number < len(self.stages):
             rising.append(self.leaving(self.vapor[number], number + 1, "vapor"))
@@ -273,7 +273,7 @@ class Column:
             "y_in",
             Kind.FRACTION,
             stage.mixed_composition,
-            self.shape.mixture.names,
+            self.structure.mixture.names,
             key=(number,),
             flows=[stream.flow for stream in rising],
             compositions=[stream.composition for stream in rising],
@@ -282,7 +282,7 @@ class Column:
     def _add_balances(self) -> None:
         """Cut j lies below stage j. The distillate alone crosses cut 0, the bottoms the last."""
         blueprint, count = self.blueprint, len(self.stages)
-        names = self.shape.mixture.names
+        names = self.structure.mixture.names
         flow = blueprint.variable("net_flow", Kind.NET_FLOW, names, key=("top",))
         heat = blueprint.variable("net_heat", Kind.HEAT, key=("top",))
         self.net_flow, self.net_heat = repeated(flow, count + 1), repeated(heat, count + 1)

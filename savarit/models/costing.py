@@ -8,7 +8,7 @@ from savarit.models.blueprint.properties import Properties, Scalar, Vector
 from savarit.models.column import Column
 from savarit.models.cost.correlations import HeatLoad, TrayLoad, column_cost
 from savarit.models.quantities import amounts
-from savarit.models.shape import Path, Shape
+from savarit.models.structure import Path, Structure
 
 COST_PATHS: tuple[Path, ...] = (
     ("size", "diameter"),
@@ -19,11 +19,11 @@ COST_PATHS: tuple[Path, ...] = (
 )
 
 
-def sizing_stages(shape: Shape) -> list[int]:
+def sizing_stages(structure: Structure) -> list[int]:
     """The top and the bottom tray of each section: flows change little in between."""
-    trays = shape.trays or range(shape.layout.stages, shape.layout.stages + 1)
+    trays = structure.trays or range(structure.layout.stages, structure.layout.stages + 1)
     last = trays[-1]
-    ends = [(min(section.start, last), section.stop - 1) for section in shape.sections]
+    ends = [(min(section.start, last), section.stop - 1) for section in structure.sections]
     return [max(stage, trays[0]) for pair in ends for stage in pair]
 
 
@@ -81,12 +81,12 @@ def size_and_cost(
     return [getattr(cost, name) for _, name in COST_PATHS]
 
 
-def heat_units(shape: Shape) -> tuple[tuple[str, bool], ...]:
+def heat_units(structure: Structure) -> tuple[tuple[str, bool], ...]:
     """Each heat load's name and whether it heats, in the order of ``heat_variables``."""
-    condenser = [("condenser", False)] * (shape.condenser != "none")
-    exchangers = [(f"exchangers.{name}", True) for name in shape.exchangers]
-    reboiler = [("reboiler", True)] * (shape.reboiler != "none")
-    preheaters = [(f"feeds.{feed.name}", True) for feed in shape.feeds if feed.supply]
+    condenser = [("condenser", False)] * (structure.condenser != "none")
+    exchangers = [(f"exchangers.{name}", True) for name in structure.exchangers]
+    reboiler = [("reboiler", True)] * (structure.reboiler != "none")
+    preheaters = [(f"feeds.{feed.name}", True) for feed in structure.feeds if feed.supply]
     return (*condenser, *exchangers, *reboiler, *preheaters)
 
 
@@ -98,15 +98,15 @@ def heat_variables(column: Column) -> list[tuple[Index, Index]]:
 
 
 def add_cost(column: Column) -> dict[Path, Index]:
-    shape, blueprint = column.shape, column.blueprint
-    rows = [stage - 1 for stage in sizing_stages(shape)]
+    structure, blueprint = column.structure, column.blueprint
+    rows = [stage - 1 for stage in sizing_stages(structure)]
     loads = blueprint.define(
         "tray_load",
         Kind.AMOUNT,
         tray_load,
         ("liquid_mass_flow", "vapor_mass_flow", "liquid_density", "vapor_density"),
         over=range(len(rows)),
-        options={"thermo": shape.mixture},
+        options={"thermo": structure.mixture},
         T=column.temperature[rows],
         P=column.pressure[rows],
         L=column.liquid[rows],
@@ -115,8 +115,8 @@ def add_cost(column: Column) -> dict[Path, Index]:
         y=column.y[rows],
         parameters=repeated(column.thermo.parameters, len(rows)),
     )
-    prices = blueprint.variable("price", Kind.AMOUNT, shape.prices)
-    column.inputs |= dict(zip(shape.prices, prices, strict=True))
+    prices = blueprint.variable("price", Kind.AMOUNT, structure.prices)
+    column.inputs |= dict(zip(structure.prices, prices, strict=True))
     heat = heat_variables(column)
     held = blueprint.define(
         "cost",
@@ -124,14 +124,14 @@ def add_cost(column: Column) -> dict[Path, Index]:
         size_and_cost,
         [name for _, name in COST_PATHS],
         options={
-            "basis": shape.cost,
-            "units": heat_units(shape),
-            "priced": shape.prices,
-            "end_stages": shape.layout.stages - len(shape.trays),
+            "basis": structure.cost,
+            "units": heat_units(structure),
+            "priced": structure.prices,
+            "end_stages": structure.layout.stages - len(structure.trays),
         },
         loads=loads,
         duties=[duty for duty, _ in heat],
-        temperatures=[T for _, T in heat] if shape.mixture.has_temperature else [],
+        temperatures=[T for _, T in heat] if structure.mixture.has_temperature else [],
         stages=column.stage_count,
         pressure=column.pressure[-1],
         prices=prices,

@@ -7,7 +7,7 @@ from savarit.errors import InvalidCaseError
 from savarit.models.blueprint.parts import Index, Rule
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.column import Column
-from savarit.models.shape import Path
+from savarit.models.structure import Path
 from savarit.models.units.feed import Stream
 
 SHARES = ("composition", "mass_composition", "component_flow", "component_mass_flow", "recovery")
@@ -97,10 +97,10 @@ def quantity(column: Column, path: Path) -> Quantity:
         else (path[:1], path[1:])
     )
     if tail == ("stage",):
-        shape = column.shape
-        owners = [("feeds", feed.name) for feed in shape.feeds]
-        owners += [("draws", name) for name, _ in shape.draws]
-        owners += [("exchangers", name) for name in shape.exchangers]
+        structure = column.structure
+        owners = [("feeds", feed.name) for feed in structure.feeds]
+        owners += [("draws", name) for name, _ in structure.draws]
+        owners += [("exchangers", name) for name in structure.exchangers]
         return _variable(column.locations[[*owners].index(owner)])  # type: ignore[arg-type]
     if owner in column.products:
         return _of_product(column, owner, tail)
@@ -119,13 +119,13 @@ def _variable(index: Index) -> Quantity:
 
 
 def _masses(column: Column) -> dict[str, Hashable]:
-    return {"molar_mass": tuple(map(float, column.shape.mixture.molar_mass))}
+    return {"molar_mass": tuple(map(float, column.structure.mixture.molar_mass))}
 
 
 def _of_stream(column: Column, stream: Stream, tail: Path) -> Quantity:
     if tail[0] in ("flow", "enthalpy"):
         return _variable(getattr(stream, tail[0]))
-    component = column.shape.mixture.names.index(tail[1]) if tail[1:] else None
+    component = column.structure.mixture.names.index(tail[1]) if tail[1:] else None
     options = {**_masses(column), "key": tail[0], "component": component}
     return Quantity({"flow": stream.flow, "z": stream.composition}, amount, options)
 
@@ -141,7 +141,7 @@ def _of_product(column: Column, owner: Path, tail: Path) -> Quantity:
         }
         where = {
             "product": list(streams).index(owner),
-            "component": column.shape.mixture.names.index(tail[1]),
+            "component": column.structure.mixture.names.index(tail[1]),
         }
         return Quantity(arguments, product_share, {**_masses(column), "key": tail[0], **where})
     match tail[0]:
@@ -186,9 +186,9 @@ def _of_stage(column: Column, number: int, tail: Path) -> Quantity:
             f"profile.{number}: the column has only {len(column.stages)} stages."
         )
     if tail[0] in ("x", "y"):
-        component = column.shape.mixture.names.index(tail[1])
+        component = column.structure.mixture.names.index(tail[1])
         return _variable(getattr(column, tail[0])[number - 1, component])
-    if tail[0] == "vapor_flow" and number == 1 and column.shape.condenser == "total":
+    if tail[0] == "vapor_flow" and number == 1 and column.structure.condenser == "total":
         return _variable(column.blueprint.constant(0))
     names = {"temperature": "liquid_temperature", "liquid_flow": "liquid", "vapor_flow": "vapor"}
     return _variable(getattr(column, names.get(tail[0], tail[0]))[number - 1])
@@ -199,7 +199,7 @@ def _of_column(column: Column, path: Path) -> Quantity:
     if head == "stages":
         return _variable(column.stage_count)
     if head == "equilibrium_stages":
-        condenser = column.blueprint.constant(-float(column.shape.condenser == "total"))
+        condenser = column.blueprint.constant(-float(column.structure.condenser == "total"))
         return Quantity({"value": column.stage_count, "by": condenser}, offset)
     if "reflux" in head and ("condenser",) in column.duties and head != "reflux_factor":
         returned, taken = (

@@ -9,13 +9,13 @@ from savarit.models.blueprint.properties import Scalar
 from savarit.models.column import Column
 from savarit.models.costing import COST_PATHS, add_cost
 from savarit.models.quantities import is_product_share, quantity
-from savarit.models.shape import Limit, Path, Shape
+from savarit.models.structure import Path, Specification, Structure
 
 
-class Specification(NamedTuple):
+class SpecificationVariables(NamedTuple):
     """The variables of one limit. ``rest`` and ``whole`` belong to a separation, else ``size``."""
 
-    limit: Limit
+    limit: Specification
     value: Index
     target: Index
     margin: Index
@@ -29,27 +29,27 @@ def margin(value: Scalar, target: Scalar, size: Scalar, sign: int) -> Scalar:
 
 
 def separation_margin(
-    value: Scalar, rest: Scalar, whole: Scalar, target: Scalar, shortfall: Scalar, sign: int
+    value: Scalar, rest: Scalar, whole: Scalar, target: Scalar, infeasibility: Scalar, sign: int
 ) -> Scalar:
-    """Zero where the odds value/rest miss those of the target by the factor exp(shortfall).
+    """Zero where the odds value/rest miss those of the target by the factor exp(infeasibility).
 
-    On this scale 1 ppm weighs as much as 10 %. The shortfall is zero in every answer; minimising
-    it tells a column that cannot meet its specifications from a solve that failed.
+    On this scale 1 ppm weighs as much as 10 %. The infeasibility is zero in every answer;
+    minimising it tells a column that cannot meet its specifications from a solve that failed.
     """
     wanted, unwanted = value / target, rest / (whole - target)
     if sign < 0:
         wanted, unwanted = unwanted, wanted
-    return wanted - unwanted * exp(-shortfall)
+    return wanted - unwanted * exp(-infeasibility)
 
 
 class SpecifiedColumn(Column):
-    def __init__(self, shape: Shape) -> None:
-        super().__init__(shape)
+    def __init__(self, structure: Structure) -> None:
+        super().__init__(structure)
         self.held: dict[Path, Index] = {}
         self._shares: dict[Path, Index] = {}
-        self.shortfall = self.blueprint.variable("shortfall", Kind.NUMBER)
-        self.specifications = [self._add_limit(limit) for limit in shape.limits]
-        for path in shape.quantities:
+        self.infeasibility = self.blueprint.variable("infeasibility", Kind.NUMBER)
+        self.specifications = [self._add_limit(limit) for limit in structure.limits]
+        for path in structure.quantities:
             self.hold(path)
 
     def hold(self, path: Path) -> Index:
@@ -74,7 +74,7 @@ class SpecifiedColumn(Column):
             self.held[path] = self.blueprint.define("specified", Kind.AMOUNT, found.rule, **given)
         return self.held[path]
 
-    def _add_limit(self, limit: Limit) -> Specification:
+    def _add_limit(self, limit: Specification) -> SpecificationVariables:
         blueprint, key = self.blueprint, (limit.name, limit.side)
         value = self.hold(limit.path)
         path = f"specs.{limit.name}" + ("" if limit.side == "value" else f".{limit.side}")
@@ -89,9 +89,9 @@ class SpecifiedColumn(Column):
                 **given,
                 rest=rest,
                 whole=whole,
-                shortfall=self.shortfall,
+                infeasibility=self.infeasibility,
             )
-            return Specification(limit, value, target, slack, rest=rest, whole=whole)
+            return SpecificationVariables(limit, value, target, slack, rest=rest, whole=whole)
         size = blueprint.variable("margin_size", Kind.AMOUNT, key=key)
         slack = blueprint.define("margin", Kind.NUMBER, margin, **given, size=size)
-        return Specification(limit, value, target, slack, size=size)
+        return SpecificationVariables(limit, value, target, slack, size=size)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from savarit.models.layout import Layout
-from savarit.solvers.column.posing import ColumnProblem, pose
+from savarit.solvers.column.problem import ColumnProblem, build_problem
 from savarit.solvers.column.task import Task
 from savarit.solvers.column.transfer import Snapshot, set_from, snapshot
 from savarit.solvers.design.operating import Operator, Trial
@@ -34,11 +34,11 @@ def rate(
 ) -> Trial:
     """Newton's method from ever sturdier starts, with IPOPT behind it."""
     if warm is not None:
-        problem = pose(task, layout, effort)
+        problem = build_problem(task, layout, effort)
         set_from(problem, warm)
         if _solves(problem):
             return _solved(problem, WARM)
-    problem = pose(task, layout, effort)
+    problem = build_problem(task, layout, effort)
     estimate = Estimate(task, layout)
     sweep(problem, estimate.overflow, estimate.operation)
     if _solves(problem):

@@ -154,10 +154,10 @@ def _of_the_tallest(limit: Limit) -> list[str]:
 
 def _thinned(limit: Limit, tallest: dict[str, Any], pinched: set[int]) -> list[dict[str, Any]]:
     """The stages of the tallest column, without the long runs on which nothing happens."""
-    shape = limit.tallest.state.column.shape
+    structure = limit.tallest.state.column.structure
     travelled = np.cumsum(steps(limit.tallest.state.profile.x, 1.0)) // _VISIBLE
     kept = set((np.flatnonzero(np.diff(travelled, prepend=0.0)) + 2).tolist())
-    kept |= {1, shape.layout.stages, *shape.layout.locations, *pinched}
+    kept |= {1, structure.layout.stages, *structure.layout.locations, *pinched}
     return [stage for stage in tallest["profile"] if stage["stage"] in kept]
 
 

@@ -25,7 +25,7 @@ from savarit.methods.derivatives.minimum_reflux import (
     with_ratio,
 )
 from savarit.methods.derivatives.slopes import Differentiator, Slopes
-from savarit.models.shape import Path
+from savarit.models.structure import Path
 from savarit.report.quantities import Units
 from savarit.report.result import Result
 from savarit.solvers.bridge.external import require_solver

@@ -7,8 +7,8 @@ from pyomo.core import ConcreteModel, value
 
 from savarit.models.blueprint.pyomo_block import to_pyomo
 from savarit.models.layout import Layout
-from savarit.solvers.column.posing import pose, pose_shape
-from savarit.solvers.column.shaping import shape_of
+from savarit.solvers.column.problem import build_for_structure, build_problem
+from savarit.solvers.column.structure import structure_of
 from savarit.solvers.column.task import design_task, rating_task
 from savarit.solvers.column.transfer import set_from
 from savarit.solvers.rating import rate
@@ -37,15 +37,15 @@ def problem(request):
         case, layout = aromatics(EVERYTHING | {"thermo.model": request.param}), Layout(6, (4, 5, 2))
         ranged = case.updated(RANGES)
     task = design_task(ranged)
-    posed = pose(task, layout)
+    built = build_problem(task, layout)
     if request.param == "relaxed":
-        posed = pose_shape(task, shape_of(task, layout, relaxed=True))
-        posed.values[list(posed.column.presence.values())] = 0.8
-    set_from(posed, rate(rating_task(case), layout).state)
-    posed.values[posed.column.thermo.smoothing] = 1e-2
-    posed.values[posed.free & (posed.values == 0)] = 0.05
-    posed.values[posed.free] *= np.random.default_rng(1).uniform(0.99, 1.01, posed.free.sum())
-    return posed
+        built = build_for_structure(task, structure_of(task, layout, relaxed=True))
+        built.values[list(built.column.presence.values())] = 0.8
+    set_from(built, rate(rating_task(case), layout).state)
+    built.values[built.column.thermo.smoothing] = 1e-2
+    built.values[built.free & (built.values == 0)] = 0.05
+    built.values[built.free] *= np.random.default_rng(1).uniform(0.99, 1.01, built.free.sum())
+    return built
 
 
 def directions(problem):

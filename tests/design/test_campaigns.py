@@ -55,7 +55,7 @@ def test_any_two_results_of_a_column_specify_one(seed):
     assert {path: result[path] for path in case.specs} == pytest.approx(case.specs, rel=1e-6)
 
 
-def test_a_false_shortfall_beside_the_optimum_does_not_end_the_search():
+def test_a_false_infeasibility_beside_the_optimum_does_not_end_the_search():
     """From the relaxed start the purity is out of reach, as the ketone gathers at the top."""
     case = random_design(25)
     assert savarit.design(case)["stages"] == case.column.stages.min

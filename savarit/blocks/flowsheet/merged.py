@@ -35,7 +35,9 @@ class Merged(Problem):
     def columns(self) -> list[tuple[int, Any, int]]:
         """Each column's number among the units, its equations and its offset."""
         units = enumerate(zip(self.pieces, self.offsets, strict=True))
-        return [(k, p.model, offset) for k, (p, offset) in units if hasattr(p.model, "shortfall")]
+        return [
+            (k, p.model, offset) for k, (p, offset) in units if hasattr(p.model, "infeasibility")
+        ]
 
     def parted(self) -> tuple[Array, list[Piece]]:
         """The remainder's values, and the pieces with theirs."""

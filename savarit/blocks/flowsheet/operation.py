@@ -35,7 +35,7 @@ class Outcome:
     own: Array
     pieces: list[Piece]
     objective: float = math.inf
-    shortfall: float = 0.0
+    infeasibility: float = 0.0
     active: dict[Name, int] = field(default_factory=dict)
     chosen: list[Name] | None = None
     missed: list[Name] = field(default_factory=list)
@@ -45,13 +45,13 @@ class Operation:
     def __init__(self, problem: Merged, route: str) -> None:
         self.problem, self.route, self.names = problem, route, problem.names()
         self.separations = [
-            (offset + column.shortfall, offset, spec)
+            (offset + column.infeasibility, offset, spec)
             for _, column, offset in problem.columns()
             for spec in column.specifications
             if spec.limit.separation
         ]
-        shortfalls = sorted({shortfall for shortfall, _, _ in self.separations})
-        self.misses = [*shortfalls, *problem.remainder.misses.tolist()]
+        infeasibilities = sorted({infeasibility for infeasibility, _, _ in self.separations})
+        self.misses = [*infeasibilities, *problem.remainder.misses.tolist()]
         problem.handles = (*self._handles(), *self.misses)
 
     def from_neighbour(self, hint: Outcome) -> Outcome:
@@ -151,18 +151,18 @@ class Operation:
         elastic.objective[self.misses] = 1 / elastic.scale[self.misses]
         values = elastic.values
         odds = {}
-        for shortfall, offset, spec in self.separations:
+        for infeasibility, offset, spec in self.separations:
             elastic.release(offset + spec.margin, 0.0)
             value, rest, whole, target = values[
                 offset + np.array([spec.value, spec.rest, spec.whole, spec.target])
             ]
             wanted = max(value, 1e-30 * target) / target
             unwanted = max(rest, 1e-30 * target) / (whole - target)
-            odds[offset + spec.margin] = (shortfall, (wanted, unwanted)[:: spec.limit.sign])
-        for shortfall, (wanted, unwanted) in odds.values():
-            values[shortfall] = max(values[shortfall], math.log(unwanted / wanted))
-        for margin, (shortfall, (wanted, unwanted)) in odds.items():
-            values[margin] = wanted - unwanted * math.exp(-values[shortfall])
+            odds[offset + spec.margin] = (infeasibility, (wanted, unwanted)[:: spec.limit.sign])
+        for infeasibility, (wanted, unwanted) in odds.values():
+            values[infeasibility] = max(values[infeasibility], math.log(unwanted / wanted))
+        for margin, (infeasibility, (wanted, unwanted)) in odds.items():
+            values[margin] = wanted - unwanted * math.exp(-values[infeasibility])
         remainder.complete(elastic, elastic.rows)
         slacks = remainder.slacks[remainder.inequalities]
         within = np.clip(values[slacks], elastic.lower[slacks], elastic.upper[slacks])
@@ -201,16 +201,16 @@ class Operation:
 
     def _short(self, elastic: Merged) -> Outcome:
         missed: list[Name] = [
-            (k, "shortfall")
+            (k, "infeasibility")
             for k, column, offset in elastic.columns()
-            if elastic.values[offset + column.shortfall] > _MISSED / 10
+            if elastic.values[offset + column.infeasibility] > _MISSED / 10
         ]
         remainder = elastic.remainder
         shares = elastic.values[remainder.misses] / elastic.scale[remainder.misses]
         rows = np.tile(remainder.inequalities, 2)[shares > _MISSED / 10]
         missed += [(-1, int(row)) for row in rows]
         return Outcome(
-            "infeasible", *elastic.parted(), shortfall=self._missing(elastic), missed=missed
+            "infeasible", *elastic.parted(), infeasibility=self._missing(elastic), missed=missed
         )
 
     def _loose(self) -> Merged:

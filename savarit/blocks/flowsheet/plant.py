@@ -139,7 +139,7 @@ class Plant:
         found = self.outcomes.get(layouts) or self.evaluate(layouts)
         if found.status == "solved":
             return 0, self._score(layouts), found.objective
-        return (1, found.shortfall) if found.status == "infeasible" else (2, 0.0)
+        return (1, found.infeasibility) if found.status == "infeasible" else (2, 0.0)
 
     def ranked(self) -> list[Layouts]:
         return sorted(self.outcomes, key=lambda layouts: (self.rank(layouts), layouts))
@@ -159,7 +159,7 @@ class Plant:
         source = self.outcomes[min(reversed(self.outcomes), key=remoteness)]
         pieces = list(source.pieces)
         for k, task, layout in zip(self.numbers, self._tasks, layouts, strict=True):
-            if pieces[k].model.shape.layout != layout:  # type: ignore[attr-defined]
+            if pieces[k].model.structure.layout != layout:  # type: ignore[attr-defined]
                 pieces[k] = self.whole.free(k, self.units[k].moved(task, layout, pieces[k]))
         problem = merge(self.remainder, source.own, pieces, self.effort)
         found = self.outcomes[layouts] = Operation(problem, self.route).from_neighbour(source)

@@ -1,4 +1,4 @@
-"""The solved column, posed again with every input and result asked for as a variable.
+"""The solved column, built again with every input and result asked for as a variable.
 
 A feed exactly on its bubble or dew point lies between two sets of equations, with one phase and
 with two. Each set is a branch.
@@ -14,11 +14,11 @@ from savarit.methods.derivatives.inputs import Input
 from savarit.methods.derivatives.stationary import Stationary, settle
 from savarit.models.blueprint.parts import Index
 from savarit.models.column import Column
-from savarit.models.shape import FeedShape, Shape
 from savarit.models.stages.flash import Flash, Phase
+from savarit.models.structure import FeedStructure, Structure
 from savarit.solvers.column.conditions import flash
-from savarit.solvers.column.posing import ColumnProblem, pose_shape, set_flash
-from savarit.solvers.column.shaping import shape_of
+from savarit.solvers.column.problem import ColumnProblem, build_for_structure, set_flash
+from savarit.solvers.column.structure import structure_of
 from savarit.solvers.column.task import Task
 from savarit.solvers.column.transfer import set_from
 from savarit.solvers.design.operating import Trial, bounded_variables
@@ -51,7 +51,7 @@ class Branches:
         self.task, self.solved, self.data = task, solved, data
         self._paths = {wanted.path for wanted in inputs}
         self.points = dict(self._feed_points())
-        self._posed: dict[frozenset[FlashName], Stationary] = {}
+        self._built: dict[frozenset[FlashName], Stationary] = {}
 
     def _feed_points(self) -> Iterator[tuple[FlashName, FeedPoint]]:
         given, profile = self.task.conditions, self.data["profile"]
@@ -71,8 +71,8 @@ class Branches:
 
     def __call__(self, single: frozenset[FlashName] = frozenset()) -> Stationary:
         """The branch on which these flashes have one phase, and the others on a boundary two."""
-        if single not in self._posed:
-            problem = pose_shape(self.task, self._shape(single))
+        if single not in self._built:
+            problem = build_for_structure(self.task, self._structure(single))
             active = self._start(problem)
             feeds = problem.column.feeds.items()
             pinned = {int(f.state) for name, f in feeds if self.points[name, "own"].on_boundary}
@@ -83,18 +83,19 @@ class Branches:
                     "optimum is not unique, or lies on a corner. Fix an input that the case "
                     "leaves as a range, or use `savarit sweep`."
                 )
-            self._posed[single] = found
-        return self._posed[single]
+            self._built[single] = found
+        return self._built[single]
 
-    def _shape(self, single: frozenset[FlashName]) -> Shape:
-        shape = shape_of(self.task, self.solved.layout)
-        return shape._replace(
-            feeds=tuple(self._feed_shape(feed, single) for feed in shape.feeds),
-            murphree=shape.murphree or any(p.startswith("column.efficiency") for p in self._paths),
-            subcooled=shape.subcooled or "column.subcooling" in self._paths,
+    def _structure(self, single: frozenset[FlashName]) -> Structure:
+        structure = structure_of(self.task, self.solved.layout)
+        return structure._replace(
+            feeds=tuple(self._feed_structure(feed, single) for feed in structure.feeds),
+            murphree=structure.murphree
+            or any(p.startswith("column.efficiency") for p in self._paths),
+            subcooled=structure.subcooled or "column.subcooling" in self._paths,
         )
 
-    def _feed_shape(self, feed: FeedShape, single: frozenset[FlashName]) -> FeedShape:
+    def _feed_structure(self, feed: FeedStructure, single: frozenset[FlashName]) -> FeedStructure:
         own, entering = (
             self.points[feed.name, which].phase((feed.name, which) in single)
             for which in ("own", "entering")
@@ -111,7 +112,7 @@ class Branches:
     def _start(self, problem: ColumnProblem) -> Active:
         """Bring the solution into the problem. Returns the bounds that held it."""
         column, case, source = problem.column, self.task.case, self.solved.state
-        if column.shape.subcooled and not source.column.shape.subcooled:
+        if column.structure.subcooled and not source.column.structure.subcooled:
             problem.fix(column.inputs["column.subcooling"], 0.0)
         for name, feed in column.feeds.items():
             if case.feeds[name].pressure is None and f"feeds.{name}.pressure" in column.inputs:

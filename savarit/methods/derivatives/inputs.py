@@ -11,7 +11,7 @@ from savarit.case.paths import split
 from savarit.case.specs import on_other_basis
 from savarit.errors import InvalidCaseError
 from savarit.models.inputs import feed_state
-from savarit.models.shape import Path
+from savarit.models.structure import Path
 from savarit.solvers.column.parameters import pair_parameter, parameter_dimension, tunable_path
 
 Steps = tuple[Step, ...]

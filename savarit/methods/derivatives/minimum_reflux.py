@@ -16,7 +16,7 @@ from savarit.methods.derivatives.inputs import Input, read_input
 from savarit.methods.derivatives.slopes import Differentiator, Side, Slopes
 from savarit.methods.limits.least_reflux import least_reflux
 from savarit.methods.limits.separation import is_stated, ranged_inputs
-from savarit.models.shape import Path
+from savarit.models.structure import Path
 from savarit.solvers.column.summary import summarize
 from savarit.thermo import Mixture
 

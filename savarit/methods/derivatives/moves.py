@@ -11,7 +11,7 @@ from savarit.methods.derivatives.inputs import Input
 from savarit.models.blueprint.parts import Index
 from savarit.models.inputs import cold_end
 from savarit.models.profile import Array
-from savarit.solvers.column.posing import ColumnProblem
+from savarit.solvers.column.problem import ColumnProblem
 
 
 class Move(NamedTuple):
@@ -61,7 +61,7 @@ def _variables(wanted: Input, problem: ColumnProblem) -> tuple[list[Index], str 
     if path == "column.efficiency":
         return list(column.efficiency), None
     held = [inputs[path]] if path in inputs else []
-    if path == "column.pressure" and column.shape.pressure_by_stage:
+    if path == "column.pressure" and column.structure.pressure_by_stage:
         held = list(column.pressure)
     if path in ("column.pressure", "column.pressure.0"):
         # A feed with no pressure of its own is at that of the top.

@@ -13,8 +13,8 @@ from savarit.methods.derivatives.inputs import Input
 from savarit.methods.derivatives.moves import Move, move_of
 from savarit.methods.derivatives.stationary import NEGLIGIBLE, Stationary
 from savarit.models.profile import Array
-from savarit.models.shape import Path
-from savarit.solvers.column.posing import ColumnProblem
+from savarit.models.structure import Path
+from savarit.solvers.column.problem import ColumnProblem
 from savarit.solvers.design.operating import bounded_variables
 from savarit.solvers.numerics.linear import SingularError
 from savarit.solvers.numerics.optimum import Active

@@ -6,7 +6,7 @@ import numpy as np
 
 from savarit.models.layout import Layout
 from savarit.models.profile import Array, Profile
-from savarit.solvers.column.posing import ColumnProblem, pose
+from savarit.solvers.column.problem import ColumnProblem, build_problem
 from savarit.solvers.column.task import Task
 from savarit.solvers.column.transfer import Snapshot, set_from, set_profile, snapshot
 from savarit.solvers.design.operating import Operator, Trial, bounded_variables
@@ -27,7 +27,7 @@ _NEAR = 0.05
 
 
 def tray_counts(trial: Trial) -> list[int]:
-    return [len(trays) for trays in trial.state.column.shape.sections]
+    return [len(trays) for trays in trial.state.column.structure.sections]
 
 
 def steps(x: Array, trace: float) -> Array:
@@ -39,8 +39,8 @@ class Columns:
     def __init__(self, task: Task, route: str) -> None:
         self.task, self.route, self.effort = task, route, Effort()
 
-    def pose(self, layout: Layout, source: Snapshot | None = None) -> ColumnProblem:
-        problem = pose(self.task, layout, self.effort)
+    def build_problem(self, layout: Layout, source: Snapshot | None = None) -> ColumnProblem:
+        problem = build_problem(self.task, layout, self.effort)
         column = problem.column
         for unit, flow in (("condenser", column.liquid[0]), ("reboiler", column.vapor[-1])):
             if (unit,) in column.duties:
@@ -54,14 +54,14 @@ class Columns:
 
         One that ``is_near`` already meets the specifications, and gets one run of IPOPT.
         """
-        problem = self.pose(source.column.shape.layout, source)
+        problem = self.build_problem(source.column.structure.layout, source)
         operator = Operator(problem, start, self.route)
         if is_near:
             return operator.from_start() or Trial("failed", source, start)
         return operator.from_active_limits(None) or self._by_continuation(operator)
 
     def from_cold(self, layout: Layout, operation: Operation, cheaply: bool) -> Trial:
-        problem = self.pose(layout)
+        problem = self.build_problem(layout)
         sweep(problem, Overflow(self.task.conditions), operation)
         operator = Operator(problem, SWEEPS, self.route)
         return operator.from_active_limits(None) or self._by_continuation(operator, cheaply)
@@ -88,9 +88,9 @@ class Columns:
 
         ``cheaply`` gives up where Newton's method does.
         """
-        layout = with_sections(source.state.column.shape, counts)
+        layout = with_sections(source.state.column.structure, counts)
         announce(f"Minimum reflux: a column of {layout.stages} stages")
-        problem = self.pose(layout, source.state)
+        problem = self.build_problem(layout, source.state)
         set_profile(problem, self._resampled(source, counts))
         operator = Operator(problem, source.start, self.route)
         source = _with_nearest_limit(source, problem.freedom)
@@ -114,18 +114,18 @@ class Columns:
     def section_steps(self, trial: Trial) -> list[Array]:
         """For each section, the step from each of its trays to the stage below."""
         moves = np.append(steps(trial.state.profile.x, self.task.trace), np.inf)
-        sections = trial.state.column.shape.sections
+        sections = trial.state.column.structure.sections
         return [moves[trays.start - 1 : trays.stop - 1] for trays in sections]
 
     def _resampled(self, source: Trial, counts: list[int]) -> Profile:
         """Trays are added, or taken out, where the profile is flattest."""
-        shape = source.state.column.shape
-        rows: list[Array] = [np.arange(shape.trays.start - 1.0)]
+        structure = source.state.column.structure
+        rows: list[Array] = [np.arange(structure.trays.start - 1.0)]
         for trays, moves, count in zip(
-            shape.sections, self.section_steps(source), counts, strict=True
+            structure.sections, self.section_steps(source), counts, strict=True
         ):
             rows.append(trays.start - 1 + _positions(moves[:-1], len(trays), count))
-        rows.append(np.arange(shape.trays.stop - 1.0, shape.layout.stages))
+        rows.append(np.arange(structure.trays.stop - 1.0, structure.layout.stages))
         return _at(source.state.profile, np.concatenate(rows))
 
 

@@ -24,7 +24,7 @@ from savarit.solvers.starts.overflow import Operation
 
 Order = tuple[int, ...]
 
-# Twice the stages must take this share off the shortfall, or more stages are not the cure.
+# Twice the stages must take this share off the infeasibility, or more stages are not the cure.
 _PROGRESS = 0.02
 _MOST_DOUBLINGS = 5
 # Multiples of the likeliest height, each with the feed's depth.
@@ -89,7 +89,10 @@ def until_feasible(columns: Columns, trial: Trial) -> Trial:
         if trial.status != "infeasible" or trial.blocked or trial.layout.stages > MAX_STAGES:
             break
         longer = columns.resized(trial, [2 * count for count in tray_counts(trial)])
-        if longer.status == "failed" or longer.shortfall > (1 - _PROGRESS) * trial.shortfall:
+        if (
+            longer.status == "failed"
+            or longer.infeasibility > (1 - _PROGRESS) * trial.infeasibility
+        ):
             break
         trial = longer
     return trial

@@ -57,8 +57,8 @@ def idle_units(columns: Columns, trial: Trial) -> tuple[bool, bool]:
     column, values = trial.state
     least = 1.01 * NO_FLOW * columns.task.conditions.flow
     return (
-        column.shape.condenser == "none" or bool(values[column.liquid[0]] < least),
-        column.shape.reboiler == "none" or bool(values[column.vapor[-1]] < least),
+        column.structure.condenser == "none" or bool(values[column.liquid[0]] < least),
+        column.structure.reboiler == "none" or bool(values[column.vapor[-1]] < least),
     )
 
 

@@ -23,7 +23,7 @@ def find_pinches(limit: Limit) -> list[dict[str, Any]]:
     """From the top down. A zone that only soaks up spare stages sets nothing, and is left out."""
     trial = limit.tallest
     column, values = trial.state
-    mixture, x = column.shape.mixture, np.maximum(trial.state.profile.x, 0.0)
+    mixture, x = column.structure.mixture, np.maximum(trial.state.profile.x, 0.0)
     unpinched = limit.finite | idle_sections(limit.columns, trial)
     found: list[dict[str, Any]] = []
     # Where a heat balance alone sets the limit, no K value matters.
@@ -31,7 +31,7 @@ def find_pinches(limit: Limit) -> list[dict[str, Any]]:
     for k, moves in enumerate(limit.columns.section_steps(trial)):
         if k in unpinched or weights[k] < max(_CONTROLLING * max(weights), least):
             continue
-        first = column.shape.sections[k].start - 1
+        first = column.structure.sections[k].start - 1
         for centre in _flat_places(moves):
             kind, where, row = _name(limit, k, moves, centre, x)
             temperature = float(values[column.temperature[row]])
@@ -58,7 +58,7 @@ def _alike(one: dict[str, Any], other: dict[str, Any]) -> bool:
 def _sensitivities(limit: Limit) -> list[float]:
     """For each section, how much the least reflux moves with the K values on its trays."""
     trial = limit.tallest
-    problem = limit.columns.pose(trial.layout, trial.state)
+    problem = limit.columns.build_problem(trial.layout, trial.state)
     problem.values[:] = trial.state.values
     column, free = problem.column, problem.free
     names = bounded_variables(column)
@@ -68,7 +68,7 @@ def _sensitivities(limit: Limit) -> list[float]:
     part = next(part for part in column.blueprint.parts if part.name == "equilibrium")
     multipliers = linear.multipliers(problem.objective)[problem.system.rows_of[part][:, :-1]]
     by_stage = np.abs(multipliers * problem.values[column.y]).sum(axis=1)
-    return [float(by_stage[t.start - 1 : t.stop - 1].sum()) for t in column.shape.sections]
+    return [float(by_stage[t.start - 1 : t.stop - 1].sum()) for t in column.structure.sections]
 
 
 def _flat_places(moves: Array) -> list[int]:
@@ -88,14 +88,14 @@ def _flat_places(moves: Array) -> list[int]:
 
 def _name(limit: Limit, section: int, moves: Array, centre: int, x: Array) -> tuple[str, str, int]:
     """The kind of a pinch, its place in words, and the row that holds its liquid."""
-    shape = limit.tallest.state.column.shape
-    streams = [f"feed {feed.name}" for feed in shape.feeds]
-    streams += [f"draw {name}" for name, _ in shape.draws]
-    streams += [f"exchanger {name}" for name in shape.exchangers]
-    streams = [streams[k] for k in np.argsort(shape.section_starts, kind="stable")]
+    structure = limit.tallest.state.column.structure
+    streams = [f"feed {feed.name}" for feed in structure.feeds]
+    streams += [f"draw {name}" for name, _ in structure.draws]
+    streams += [f"exchanger {name}" for name in structure.exchangers]
+    streams = [streams[k] for k in np.argsort(structure.section_starts, kind="stable")]
     upper = streams[section - 1] if section else None
     lower = streams[section] if section < len(streams) else None
-    trays = shape.sections[section]
+    trays = structure.sections[section]
     row = trays.start - 1 + centre
     for stream, side, end in ((lower, "above", trays.stop - 2), (upper, "below", trays.start - 1)):
         if stream and np.abs(x[end] - x[row]).max() < _SAME_LIQUID:

@@ -10,7 +10,7 @@ from savarit.case.paths import split
 from savarit.errors import InvalidCaseError
 from savarit.models.inputs import STATE_KEYS, nominal
 from savarit.models.quantities import is_product_share
-from savarit.models.shape import Path
+from savarit.models.structure import Path
 from savarit.solvers.column.conditions import conditions
 from savarit.solvers.column.task import Task, is_whole_number, task_of
 from savarit.solvers.numerics.problem import MOLAR_HEAT

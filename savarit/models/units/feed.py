@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from savarit.models.blueprint.parts import Blueprint, Index, Key, Kind
 from savarit.models.blueprint.properties import Scalar, Vector
-from savarit.models.shape import FeedShape
 from savarit.models.stages.flash import Flash, Thermo, add_flash
+from savarit.models.structure import FeedStructure
 
 
 class Stream(NamedTuple):
@@ -62,26 +62,26 @@ def _add_q(blueprint: Blueprint, key: Key, enthalpy: Index, saturation: tuple[Fl
 def _add_preheater(
     blueprint: Blueprint,
     thermo: Thermo,
-    shape: FeedShape,
+    structure: FeedStructure,
     feed: Stream,
     pressure: Index,
     saturation: tuple[Flash, ...],
 ) -> Preheater | None:
-    if shape.supply is None:
+    if structure.supply is None:
         return None
-    key, flash = (shape.name, "supply"), None
+    key, flash = (structure.name, "supply"), None
     state = enthalpy = blueprint.variable("supply_enthalpy", Kind.ENTHALPY, key=key)
-    if shape.state_key == "q":
+    if structure.state_key == "q":
         state = _add_q(blueprint, key, enthalpy, saturation)
-    elif shape.state_key != "enthalpy":
+    elif structure.state_key != "enthalpy":
         z = feed.composition
-        flash = add_flash(blueprint, thermo, key, shape.supply, pressure, z, enthalpy=enthalpy)
-        state = getattr(flash, shape.state_key)
+        flash = add_flash(blueprint, thermo, key, structure.supply, pressure, z, enthalpy=enthalpy)
+        state = getattr(flash, structure.state_key)
     duty = blueprint.define(
         "preheater_duty",
         Kind.HEAT,
         preheat,
-        key=(shape.name,),
+        key=(structure.name,),
         flow=feed.flow,
         supplied=enthalpy,
         enthalpy=feed.enthalpy,
@@ -92,38 +92,38 @@ def _add_preheater(
 def add_feed(
     blueprint: Blueprint,
     thermo: Thermo,
-    shape: FeedShape,
+    structure: FeedStructure,
     pressure: Index,
     stage_pressure: Index,
     needs_phases: bool,
 ) -> FeedModel:
-    key = (shape.name,)
+    key = (structure.name,)
     flow = blueprint.variable("feed_flow", Kind.FLOW, key=key)
     z = blueprint.variable("feed_composition", Kind.FRACTION, thermo.mixture.names, key=key)
-    own = add_flash(blueprint, thermo, (*key, "own"), shape.phase, pressure, z)
+    own = add_flash(blueprint, thermo, (*key, "own"), structure.phase, pressure, z)
     whole = Stream(flow, z, own.enthalpy)
 
     saturation: tuple[Flash, ...] = ()
     q = None
-    if shape.has_q:
+    if structure.has_q:
         saturation = tuple(
             add_flash(blueprint, thermo, (*key, name), "saturated", pressure, z, vapor_fraction=end)
             for name, end in (("bubble", blueprint.constant(0)), ("dew", blueprint.constant(1)))
         )
         q = _add_q(blueprint, key, own.enthalpy, saturation)
-    state = q if shape.state_key == "q" else getattr(own, shape.state_key)
+    state = q if structure.state_key == "q" else getattr(own, structure.state_key)
 
-    preheater = _add_preheater(blueprint, thermo, shape, whole, pressure, saturation)
+    preheater = _add_preheater(blueprint, thermo, structure, whole, pressure, saturation)
     known = (whole, pressure, state, q, own, saturation, preheater)
-    if shape.entering == "vapor":
+    if structure.entering == "vapor":
         return FeedModel(*known, None, None, whole)
-    if shape.entering == "liquid" or not needs_phases:
+    if structure.entering == "liquid" or not needs_phases:
         return FeedModel(*known, None, whole, None)
     entering = add_flash(
         blueprint,
         thermo,
         (*key, "entering"),
-        shape.entering,
+        structure.entering,
         stage_pressure,
         z,
         enthalpy=own.enthalpy,

@@ -27,10 +27,10 @@ def summarize(state: Snapshot, given: Conditions | None = None) -> dict[str, Any
 class _Summary:
     def __init__(self, state: Snapshot, given: Conditions | None) -> None:
         self.column, self.array = state
-        self.shape = self.column.shape
+        self.structure = self.column.structure
         if given:
-            self.shape = self.shape._replace(mixture=given.mixture, cost=given.case.cost)
-        self.mixture = self.shape.mixture
+            self.structure = self.structure._replace(mixture=given.mixture, cost=given.case.cost)
+        self.mixture = self.structure.mixture
         self.names = self.mixture.names
         self.molar_mass: list[float] = self.mixture.molar_mass.tolist()
         self.fed = self.array[self.column.fed]
@@ -61,7 +61,7 @@ class _Summary:
         return named | {"enthalpy": self.value(stream.enthalpy)}
 
     def data(self) -> dict[str, Any]:
-        column, shape = self.column, self.shape
+        column, structure = self.column, self.structure
         products = {path: self._product(path) for path in column.products}
         units = {
             path: {
@@ -74,8 +74,8 @@ class _Summary:
         size, cost, cost_warnings = self._cost()
         return {
             "warnings": [*self.mixture.warnings, *self._stage_warnings(), *cost_warnings],
-            "stages": shape.layout.stages,
-            "equilibrium_stages": shape.layout.stages - (shape.condenser == "total"),
+            "stages": structure.layout.stages,
+            "equilibrium_stages": structure.layout.stages - (structure.condenser == "total"),
             **self._returned(
                 "reflux",
                 "condenser",
@@ -93,10 +93,10 @@ class _Summary:
             "feeds": {
                 name: self._feed(k, feed) for k, (name, feed) in enumerate(column.feeds.items())
             },
-            "draws": {name: products["draws", name] for name, _ in shape.draws},
+            "draws": {name: products["draws", name] for name, _ in structure.draws},
             "condenser": units.get(("condenser",)),
             "reboiler": units.get(("reboiler",)),
-            "exchangers": {name: units["exchangers", name] for name in shape.exchangers},
+            "exchangers": {name: units["exchangers", name] for name in structure.exchangers},
             "profile": self._profile(),
             "sections": self._sections(),
             "changeovers": self._changeovers(),
@@ -153,14 +153,14 @@ class _Summary:
             "vapor_fraction": min(max(round(self.value(feed.own.vapor_fraction), 13), 0.0), 1.0),
             "q": q,
             "duty": self.duty(feed.preheater.duty) if feed.preheater else None,
-            "stage": self.shape.layout.locations[number],
-            "entry": self.shape.feeds[number].entry,
+            "stage": self.structure.layout.locations[number],
+            "entry": self.structure.feeds[number].entry,
         }
 
     def _profile(self) -> list[dict[str, Any]]:
         column, array = self.column, self.array
         vapor = array[column.vapor]
-        vapor[0] *= self.shape.condenser != "total"
+        vapor[0] *= self.structure.condenser != "total"
         T = array[column.liquid_temperature].tolist()
         table = {
             "stage": column.stages,
@@ -194,15 +194,15 @@ class _Summary:
 
     def _sections(self) -> list[dict[str, Any]]:
         """The stretches of cuts between whole feeds. The cut that a feed's Δc holds is in none."""
-        shape, heats = self.shape, self.column.net_heat.tolist()
-        locations = shape.layout.locations
+        structure, heats = self.structure, self.column.net_heat.tolist()
+        locations = structure.layout.locations
         parted = {
-            shape.vapor_stage(k)
+            structure.vapor_stage(k)
             for k, feed in enumerate(self.column.feeds.values())
             if feed.vapor and feed.liquid
         }
         parted -= set(locations)
-        cuts = [cut for cut in range(1, shape.layout.stages) if cut not in parted]
+        cuts = [cut for cut in range(1, structure.layout.stages) if cut not in parted]
         runs = [
             [cut for cut in cuts if heats[cut] == heat]
             for heat in dict.fromkeys(heats[c] for c in cuts)
@@ -216,14 +216,14 @@ class _Summary:
         """Δc: the net flow above a feed, less the feed's vapour."""
         found = {}
         for k, name in enumerate(self.column.feeds):
-            stage = self.shape.layout.locations[k]
-            if self.shape.vapor_stage(k) != stage:
+            stage = self.structure.layout.locations[k]
+            if self.structure.vapor_stage(k) != stage:
                 found[name] = self._point(*self._net(stage - 1))
         return found
 
     def _cost(self) -> tuple[dict[str, Any] | None, dict[str, Any] | None, list[str]]:
-        column, shape, array = self.column, self.shape, self.array
-        rows = [stage - 1 for stage in sizing_stages(shape)]
+        column, structure, array = self.column, self.structure, self.array
+        rows = [stage - 1 for stage in sizing_stages(structure)]
         T, P, x, y = (
             array[column.temperature[rows]],
             self.P[rows],
@@ -242,8 +242,8 @@ class _Summary:
         units = heat_variables(column)
         duties = [self.duty(duty) for duty, _ in units]
         temperatures = [self.temperature(T) for _, T in units]
-        heat = heat_loads(heat_units(shape), duties, temperatures)
-        return describe_cost(shape.cost, loads, heat, len(shape.trays), float(self.P[-1]))
+        heat = heat_loads(heat_units(structure), duties, temperatures)
+        return describe_cost(structure.cost, loads, heat, len(structure.trays), float(self.P[-1]))
 
     def _stage_warnings(self) -> list[str]:
         column, array = self.column, self.array

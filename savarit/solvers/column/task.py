@@ -11,7 +11,7 @@ from savarit.case.cost import CostBasis
 from savarit.case.paths import split
 from savarit.errors import InfeasibleError, InvalidCaseError
 from savarit.models.quantities import is_product_share
-from savarit.models.shape import Limit, Path
+from savarit.models.structure import Path, Specification
 from savarit.solvers.column.conditions import Conditions, conditions
 from savarit.thermo import Mixture, mixture
 
@@ -28,7 +28,7 @@ class Task:
     """
 
     conditions: Conditions
-    limits: dict[Limit, float]
+    limits: dict[Specification, float]
     objective: dict[Path, float] = field(default_factory=dict)
     stage_sign: int = 0
     quantities: tuple[Path, ...] = ()
@@ -93,7 +93,7 @@ def _least_heat(case: Case) -> dict[Path, float]:
     return {("feeds", name, "flow"): 1.0 for name in case.feeds}
 
 
-def _limits(given: Conditions) -> dict[Limit, float]:
+def _limits(given: Conditions) -> dict[Specification, float]:
     case = given.case
     specs = {split(path, case): value for path, value in case.specs.items()}
     for name, draw in case.draws.items():
@@ -112,11 +112,11 @@ def _limits(given: Conditions) -> dict[Limit, float]:
     return limits
 
 
-def _limit(given: Conditions, path: Path, side: str, target: float) -> Limit | None:
+def _limit(given: Conditions, path: Path, side: str, target: float) -> Specification | None:
     """None for a limit that always holds."""
     sign = -1 if side == "max" else 1
     if not is_product_share(path):
-        return Limit(path, side, sign, False)  # type: ignore[arg-type]
+        return Specification(path, side, sign, False)  # type: ignore[arg-type]
     name, key, component = ".".join(path), path[-2], given.mixture.names.index(path[-1])
     fed = given.component_flow * (given.mixture.molar_mass if "mass" in key else 1.0)
     whole = fed[component] if key.endswith("flow") else 1.0
@@ -124,7 +124,7 @@ def _limit(given: Conditions, path: Path, side: str, target: float) -> Limit | N
         raise InvalidCaseError(f"specs.{name}: no feed holds {path[-1]}, so it has no recovery.")
     if key.endswith("flow") and given.has_free_feed_flow:
         # The whole moves with the feed, so it cannot serve as the scale.
-        return Limit(path, side, sign, False)  # type: ignore[arg-type]
+        return Specification(path, side, sign, False)  # type: ignore[arg-type]
     if (side == "min" and target <= 0) or (
         side == "max" and (target >= whole or fed[component] == 0)
     ):
@@ -143,4 +143,4 @@ def _limit(given: Conditions, path: Path, side: str, target: float) -> Limit | N
     if side == "value":
         unseparated = fed[component] / fed.sum() if key.endswith("composition") else whole / 2
         sign = 1 if target > unseparated else -1
-    return Limit(path, side, sign, True)  # type: ignore[arg-type]
+    return Specification(path, side, sign, True)  # type: ignore[arg-type]

@@ -8,7 +8,7 @@ import numpy as np
 from savarit.models.column import Column
 from savarit.models.layout import Layout
 from savarit.models.profile import Array, Profile
-from savarit.solvers.column.posing import ColumnProblem
+from savarit.solvers.column.problem import ColumnProblem
 
 
 class Snapshot(NamedTuple):
@@ -40,7 +40,7 @@ def set_profile(problem: ColumnProblem, profile: Profile) -> None:
         rows = [stage - 1 for stage in column.real_trays]
         ideal = x * np.exp(mixture.evaluate("ln_k", T, P, x, y))
         values[column.y_ideal[rows]] = (ideal / ideal.sum(axis=1, keepdims=True))[rows]
-    if column.shape.subcooled:
+    if column.structure.subcooled:
         cooled, subcooling = column.liquid_temperature[0], column.inputs["column.subcooling"]
         if problem.free[cooled]:
             values[cooled] = T[0] - values[subcooling]
@@ -50,7 +50,7 @@ def set_profile(problem: ColumnProblem, profile: Profile) -> None:
     # The end duties follow from the streams beside them. Feeds to those stages are neglected.
     h = mixture.evaluate("liquid_enthalpy", values[column.liquid_temperature], P, x)
     H = mixture.evaluate("vapor_enthalpy", T, P, y)
-    total = column.shape.condenser == "total"
+    total = column.structure.condenser == "total"
     net_heat = np.append(profile.vapor * H, 0.0) - np.append(0.0, profile.liquid * h)
     net_heat[0] = profile.vapor[0] * (h[0] if total else H[0])
     values[column.net_flow[0]] = profile.vapor[0] * (x[0] if total else y[0])
@@ -76,7 +76,7 @@ def set_from(problem: ColumnProblem, source: Snapshot) -> None:
             problem.values[target] = np.where(
                 free[target], source.values[index], problem.values[target]
             )
-    set_profile(problem, stretch(source.profile, source.column.shape.layout, problem.layout))
+    set_profile(problem, stretch(source.profile, source.column.structure.layout, problem.layout))
 
 
 def _positions(x: Array, anchors: dict[int, int]) -> Array:

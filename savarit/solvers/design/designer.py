@@ -12,7 +12,7 @@ from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.models.inputs import bounds
 from savarit.models.layout import Layout
 from savarit.solvers.column.conditions import Conditions, conditions
-from savarit.solvers.column.posing import ColumnProblem, pose
+from savarit.solvers.column.problem import ColumnProblem, build_problem
 from savarit.solvers.column.task import Task
 from savarit.solvers.column.transfer import set_from, set_profile, snapshot, stretch
 from savarit.solvers.design.layouts import Space, distance, space_of
@@ -58,7 +58,9 @@ class Designer:
             return 0, self.task.stage_sign * layout.stages, trial.objective
         if trial.status == "failed":
             return 2, 0.0
-        return (1, 1, trial.shortfall - BLOCKED) if trial.blocked else (1, 0, trial.shortfall)
+        return (
+            (1, 1, trial.infeasibility - BLOCKED) if trial.blocked else (1, 0, trial.infeasibility)
+        )
 
     def ranked(self) -> list[Trial]:
         return [
@@ -83,7 +85,7 @@ class Designer:
         """One stage can move a pinch, so a second neighbour may succeed where the nearest fails."""
         operators = []
         for source in sources:
-            problem = pose(self.task, layout, self.effort)
+            problem = build_problem(self.task, layout, self.effort)
             set_from(problem, source.state)
             operators.append(Operator(problem, source.start, self.route))
             if trial := operators[-1].from_active_limits(source):
@@ -122,7 +124,7 @@ class Designer:
             except NotConvergedError:
                 announce("Stepping could not start this column; trying tridiagonal sweeps")
             else:
-                problem = pose(task, layout or space.nearest(stepped), self.effort)
+                problem = build_problem(task, layout or space.nearest(stepped), self.effort)
                 set_draws(problem, operation)
                 set_profile(problem, stretch(profile, stepped, problem.layout))
                 return (
@@ -132,7 +134,7 @@ class Designer:
         layout = layout or self._spread(
             math.ceil(2 * estimate.split.sharpness) + 4, range(len(space.places))
         )
-        problem = pose(task, layout, self.effort)
+        problem = build_problem(task, layout, self.effort)
         sweep(problem, estimate.overflow, operation)
         return problem, SWEEPS
 

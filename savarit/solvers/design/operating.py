@@ -9,14 +9,14 @@ import numpy as np
 from savarit.models.blueprint.parts import Kind
 from savarit.models.layout import Layout
 from savarit.models.profile import Array
-from savarit.models.specifications import Specification, SpecifiedColumn
-from savarit.solvers.column.posing import ColumnProblem
+from savarit.models.specifications import SpecificationVariables, SpecifiedColumn
+from savarit.solvers.column.problem import ColumnProblem
 from savarit.solvers.column.transfer import Snapshot, snapshot
 from savarit.solvers.numerics.bounds import Active, Optimum
 from savarit.solvers.numerics.optimum import improve, minimize, try_vertex
 from savarit.solvers.starts.steady import find_steady_state, move_to_targets
 
-# The shortfall of a layout that misses a limit which is no separation.
+# The infeasibility of a layout that misses a limit which is no separation.
 BLOCKED = 1e3
 _MISSED = 1e-7
 _MET = 1e-10
@@ -34,14 +34,14 @@ class Trial:
     state: Snapshot
     start: str
     objective: float = math.inf
-    shortfall: float = 0.0
+    infeasibility: float = 0.0
     active: dict[str, int] = field(default_factory=dict)
     marginals: Array | None = None
-    blocked: Specification | None = None
+    blocked: SpecificationVariables | None = None
 
     @property
     def layout(self) -> Layout:
-        return self.state.column.shape.layout
+        return self.state.column.structure.layout
 
 
 def bounded_variables(column: SpecifiedColumn) -> dict[str, int]:
@@ -88,16 +88,16 @@ class Operator:
         """The problem of coming as close to the separations as possible."""
         elastic = source.copy()
         elastic.objective[:] = 0.0
-        elastic.objective[self.column.shortfall] = 1.0
-        elastic.release(self.column.shortfall, 0.0)
+        elastic.objective[self.column.infeasibility] = 1.0
+        elastic.release(self.column.infeasibility, 0.0)
         elastic.release([spec.margin for spec in self.separations], 0.0)
         return elastic
 
     def _short(self, elastic: ColumnProblem, optimum: Optimum | None) -> Trial | None:
-        shortfall = float(elastic.values[self.column.shortfall])
+        infeasibility = float(elastic.values[self.column.infeasibility])
         return (
-            self._trial(elastic, optimum, shortfall=shortfall)
-            if optimum and shortfall > _MISSED
+            self._trial(elastic, optimum, infeasibility=infeasibility)
+            if optimum and infeasibility > _MISSED
             else None
         )
 
@@ -134,10 +134,10 @@ class Operator:
 
     def _short_at(self, active: Active) -> Trial | None:
         elastic = self._elastic(self.problem)
-        self._start_shortfall(elastic)
+        self._start_infeasibility(elastic)
         return self._short(elastic, try_vertex(elastic, active).optimum)
 
-    def _start_shortfall(self, elastic: ColumnProblem) -> None:
+    def _start_infeasibility(self, elastic: ColumnProblem) -> None:
         misses = [0.0]
         for spec in self.separations:
             target, value, rest, whole = map(
@@ -145,7 +145,7 @@ class Operator:
             )
             odds = max(value, 1e-30 * target) / max(rest, 1e-30 * target)
             misses.append(spec.limit.sign * math.log(target / max(whole - target, 1e-200) / odds))
-        elastic.values[self.column.shortfall] = max(misses)
+        elastic.values[self.column.infeasibility] = max(misses)
         elastic.complete()
 
     def from_start(self) -> Trial | None:
@@ -190,16 +190,16 @@ class Operator:
     def _separate(self) -> Trial | None:
         """Returns an infeasible trial if the separations cannot all be met."""
         elastic = self._elastic(self.problem)
-        self._start_shortfall(elastic)
-        if elastic.values[self.column.shortfall] == 0:
+        self._start_infeasibility(elastic)
+        if elastic.values[self.column.infeasibility] == 0:
             return None
         short = self._short(elastic, improve(elastic, self.route))
         if short is None:
             self.problem.values[:] = elastic.values
-            self.problem.values[self.column.shortfall] = 0.0
+            self.problem.values[self.column.infeasibility] = 0.0
         return short
 
-    def _reach(self, specs: list[Specification]) -> Trial | None:
+    def _reach(self, specs: list[SpecificationVariables]) -> Trial | None:
         """Meet these limits one by one, each time keeping those that are met.
 
         Returns an infeasible trial if one cannot be met. What was reached stays in the problem.
@@ -209,7 +209,7 @@ class Operator:
         loose.release([spec.margin for spec in self.column.specifications])
         loose.complete()
 
-        def missed(spec: Specification) -> bool:
+        def missed(spec: SpecificationVariables) -> bool:
             now = loose.values[spec.margin]
             return bool(now < -_MET or (now > _MET and spec.limit.side == "value"))
 
@@ -224,7 +224,7 @@ class Operator:
                     return None
                 miss = abs(float(loose.values[spec.margin]))
                 if miss > _MISSED:
-                    return self._trial(loose, optimum, shortfall=BLOCKED + miss, blocked=spec)
+                    return self._trial(loose, optimum, infeasibility=BLOCKED + miss, blocked=spec)
             low, high = problem.limits(spec.margin)
             loose.release(spec.margin, low, high)
             loose.values[spec.margin] = min(max(loose.value(spec.margin), low), high)

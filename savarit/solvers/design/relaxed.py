@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from savarit.models.layout import Layout
-from savarit.models.shape import Shape
-from savarit.solvers.column.posing import ColumnProblem, pose_shape
-from savarit.solvers.column.shaping import shape_of
+from savarit.models.structure import Structure
+from savarit.solvers.column.problem import ColumnProblem, build_for_structure
+from savarit.solvers.column.structure import structure_of
 from savarit.solvers.column.task import Task
 from savarit.solvers.column.transfer import Snapshot, set_from
 from savarit.solvers.design.layouts import Space
@@ -36,17 +36,17 @@ class Relaxation(NamedTuple):
     rounded: Layout
 
 
-def with_sections(shape: Shape, counts: list[int]) -> Layout:
+def with_sections(structure: Structure, counts: list[int]) -> Layout:
     """The layout whose sections have these numbers of trays."""
     gained = np.cumsum(
-        [count - len(trays) for count, trays in zip(counts, shape.sections, strict=True)]
+        [count - len(trays) for count, trays in zip(counts, structure.sections, strict=True)]
     )
-    starts = shape.section_starts
+    starts = structure.section_starts
     order = sorted(range(len(starts)), key=starts.__getitem__)
     locations = [
-        stage + int(gained[order.index(k)]) for k, stage in enumerate(shape.layout.locations)
+        stage + int(gained[order.index(k)]) for k, stage in enumerate(structure.layout.locations)
     ]
-    return Layout(shape.layout.stages + int(gained[-1]), tuple(locations))
+    return Layout(structure.layout.stages + int(gained[-1]), tuple(locations))
 
 
 def relax(
@@ -55,10 +55,10 @@ def relax(
     """None where the column has no tray to vary, or no relaxed problem could be solved."""
     if task.stage_sign:
         task = replace(task, objective={("stages",): float(task.stage_sign)})
-    shape = shape_of(task, source.column.shape.layout, relaxed=True)
+    structure = structure_of(task, source.column.structure.layout, relaxed=True)
     # The last tray of a column with no reboiler is the one that takes the vapour.
-    frozen = {len(shape.sections) - 1} if space.wet_bottom else set()
-    counts = [float(len(trays)) for trays in shape.sections]
+    frozen = {len(structure.sections) - 1} if space.wet_bottom else set()
+    counts = [float(len(trays)) for trays in structure.sections]
     if not any(count and k not in frozen for k, count in enumerate(counts)):
         return None
     slots = [
@@ -67,13 +67,13 @@ def relax(
     ]
     found = None
     for _ in range(_ROUNDS):
-        shape = shape_of(task, with_sections(shape, slots), relaxed=True)
-        announce(f"Optimising with up to {shape.layout.stages} fractional stages")
-        problem = pose_shape(task, shape, effort)
+        structure = structure_of(task, with_sections(structure, slots), relaxed=True)
+        announce(f"Optimising with up to {structure.layout.stages} fractional stages")
+        problem = build_for_structure(task, structure, effort)
         _bound(problem, space, [n / max(m, 1) for n, m in zip(counts, slots, strict=True)], frozen)
         set_from(problem, source)
         trial = Operator(problem, start, route).from_steady_state()
-        stalled = found and trial.shortfall > 0.95 * found.trial.shortfall > 0
+        stalled = found and trial.infeasibility > 0.95 * found.trial.infeasibility > 0
         if trial.status == "failed" or stalled:
             break
         source, start, column = trial.state, trial.start, problem.column
@@ -84,7 +84,7 @@ def relax(
         whole = np.diff(np.round(np.cumsum([0.0, *counts]))).astype(int).tolist()
         stages, *locations = source.values[[column.stage_count, *column.locations]].tolist()
         found = Relaxation(
-            trial, stages, tuple(locations), space.nearest(with_sections(shape, whole))
+            trial, stages, tuple(locations), space.nearest(with_sections(structure, whole))
         )
         wanted = [
             m if k in frozen else _resized(m, presence[k], space) for k, m in enumerate(slots)

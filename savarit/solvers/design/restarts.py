@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from savarit.models.shape import Limit
-from savarit.solvers.column.posing import ColumnProblem, pose
+from savarit.models.structure import Specification
+from savarit.solvers.column.problem import ColumnProblem, build_problem
 from savarit.solvers.column.task import Task
 from savarit.solvers.design.operating import Operator, Trial
 from savarit.solvers.numerics.problem import Effort
@@ -25,7 +25,7 @@ def best_of_restarts(task: Task, trial: Trial, route: str, effort: Effort | None
     """The first that meets the specifications, or else the one that comes closest.
 
     In a non-ideal mixture the first estimate can cut between the wrong components, and the
-    shortfall then has a local minimum that a better cut does not share.
+    infeasibility then has a local minimum that a better cut does not share.
     """
     column = task.case.column
     estimate = Estimate(task, trial.layout)
@@ -38,11 +38,13 @@ def best_of_restarts(task: Task, trial: Trial, route: str, effort: Effort | None
         distillate = share * products
         reflux = ratio * distillate + max(1.2 * gain, 0.0) + sum(draws)
         operation = Operation(distillate, reflux, draws)
-        other = _restarted(pose(task, trial.layout, effort), estimate.overflow, operation, route)
+        other = _restarted(
+            build_problem(task, trial.layout, effort), estimate.overflow, operation, route
+        )
         if other.status == "solved":
             return other
         if other.status == "infeasible" and (
-            trial.status == "failed" or other.shortfall < trial.shortfall
+            trial.status == "failed" or other.infeasibility < trial.infeasibility
         ):
             trial = other
     return trial
@@ -61,7 +63,9 @@ def other_valleys(task: Task, trial: Trial, route: str, effort: Effort) -> Itera
     overflow, distillate = Overflow(given), _distillate(trial)
     cuts = overflow.sharp_cuts()
     is_sharp = np.abs(cuts - distillate).min() < _SHARP * given.flow
-    if (is_sharp and len(trial.active) >= 2) or pose(task, trial.layout, effort).freedom != 2:
+    if (is_sharp and len(trial.active) >= 2) or build_problem(
+        task, trial.layout, effort
+    ).freedom != 2:
         return
     reflux = float(trial.state.values[trial.state.column.liquid[0]])
     for cut in (*cuts[cuts < distillate][-1:], *cuts[cuts > distillate][:1]):
@@ -69,13 +73,13 @@ def other_valleys(task: Task, trial: Trial, route: str, effort: Effort) -> Itera
             continue
         start = cut + 0.1 * (distillate - cut)
         operation = Operation(start, 1.2 * reflux + max(distillate - start, 0), ())
-        other = _restarted(pose(task, trial.layout, effort), overflow, operation, route)
+        other = _restarted(build_problem(task, trial.layout, effort), overflow, operation, route)
         if other.status == "solved" and abs(_distillate(other) - distillate) > _APART * given.flow:
             yield other
 
 
 def with_distillate_of(task: Task, trial: Trial) -> Task:
-    held = Limit(("distillate", "flow"), "value", 1, False)
+    held = Specification(("distillate", "flow"), "value", 1, False)
     return replace(task, limits=task.limits | {held: _distillate(trial)})
 
 

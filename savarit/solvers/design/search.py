@@ -9,7 +9,7 @@ from savarit.solvers.design.layouts import Space, resized, shifted, shifts
 Rank = tuple[float, ...]
 # Changes in the objective below this share are rounding.
 _NOISE = 1e-9
-# A shortfall that a move cuts by less than this share would not vanish in any real column.
+# A infeasibility that a move cuts by less than this share would not vanish in any real column.
 _STALLED = 1e-5
 # Whole feed stages make the objective zigzag with the stage count. A neighbour that is worse by
 # less than this share does not end the search.

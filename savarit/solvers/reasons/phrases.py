@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from savarit.case import Case
 from savarit.case.paths import dimension
 from savarit.case.units import from_si, is_dimensional, si_unit
-from savarit.models.shape import Limit
+from savarit.models.structure import Specification
 from savarit.solvers.column.task import Task
 
 _RELATIONS = {"min": "≥", "max": "≤", "value": "="}
@@ -27,7 +27,7 @@ def asked(case: Case, path: str, side: str, value: float) -> str:
     return f"{path} {_RELATIONS[side]} {shown(case, path, value)}"
 
 
-def wording(task: Task, limits: Sequence[Limit]) -> str:
+def wording(task: Task, limits: Sequence[Specification]) -> str:
     return listed([asked(task.case, k.name, k.side, task.limits[k]) for k in limits])
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from savarit.models.layout import Layout
 from savarit.models.profile import Array
-from savarit.models.shape import Limit
+from savarit.models.structure import Specification
 from savarit.solvers.column.task import Task
 from savarit.solvers.starts.overflow import Operation, Overflow
 from savarit.solvers.starts.split import Split, fit_split, flow_share, shares_of
@@ -25,7 +25,7 @@ class Estimate:
         self.given = task.conditions
         self.overflow = Overflow(self.given)
 
-    def _line(self, limit: Limit, target: float, draws: tuple[float, ...]) -> Line | None:
+    def _line(self, limit: Specification, target: float, draws: tuple[float, ...]) -> Line | None:
         """A specification under constant molar overflow, if it is one on flows or duties."""
         given, overflow = self.given, self.overflow
         name = (

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from savarit.models.profile import Array
-from savarit.models.shape import Limit
+from savarit.models.structure import Specification
 from savarit.solvers.column.conditions import Conditions
 
 
@@ -49,7 +49,7 @@ def flow_share(
     return Share(name, part, whole - part, side, flow / fed, 1.0 if name.endswith("ratio") else fed)
 
 
-def shares_of(given: Conditions, limits: dict[Limit, float]) -> list[Share]:
+def shares_of(given: Conditions, limits: dict[Specification, float]) -> list[Share]:
     """The limits that bear on the overall mass balance alone."""
     owners = [("distillate",), *(("draws", draw.name) for draw in given.draws), ("bottoms",)]
     shares = []
@@ -76,7 +76,9 @@ def shares_of(given: Conditions, limits: dict[Limit, float]) -> list[Share]:
     return shares
 
 
-def _component_share(given: Conditions, limit: Limit, target: float, row: int, key: str) -> Share:
+def _component_share(
+    given: Conditions, limit: Specification, target: float, row: int, key: str
+) -> Share:
     component = given.mixture.names.index(limit.path[-1])
     weights = given.mixture.molar_mass if "mass" in key else np.ones(given.mixture.count)
     whole, part = np.zeros((2, len(given.draws) + 2, given.mixture.count))

@@ -7,7 +7,7 @@ import numpy as np
 
 from savarit.errors import NotConvergedError
 from savarit.models.profile import Array
-from savarit.solvers.column.posing import ColumnProblem
+from savarit.solvers.column.problem import ColumnProblem
 from savarit.solvers.column.transfer import set_profile
 from savarit.solvers.numerics.newton import converge
 from savarit.solvers.numerics.problem import Mask
@@ -24,22 +24,22 @@ STEPPING = "Ponchon-Savarit stepping"
 def operating_free(problem: ColumnProblem) -> Mask:
     """The unknowns when the specifications are set aside and the flows are held in their place."""
     column, free = problem.column, problem.free
-    shape = column.shape
+    structure = column.structure
     outcomes = [spec.margin for spec in column.specifications]
     if "column.subcooling" in column.inputs:
         pair = [column.inputs["column.subcooling"], column.liquid_temperature[0]]
         outcomes += [index for index in pair if free[index]]
-    free[[*column.inputs.values(), *column.presence.values(), column.shortfall]] = False
+    free[[*column.inputs.values(), *column.presence.values(), column.infeasibility]] = False
     free[outcomes] = True
-    free[column.liquid[0]] = shape.condenser == "none"
-    free[column.vapor[0]] = shape.reboiler == "none"
+    free[column.liquid[0]] = structure.condenser == "none"
+    free[column.vapor[0]] = structure.reboiler == "none"
     return free
 
 
 def operation_of(problem: ColumnProblem) -> Operation:
     column = problem.column
     draws = tuple(
-        problem.value(column.products["draws", name].flow) for name, _ in column.shape.draws
+        problem.value(column.products["draws", name].flow) for name, _ in column.structure.draws
     )
     return Operation(problem.value(column.vapor[0]), problem.value(column.liquid[0]), draws)
 
@@ -53,7 +53,7 @@ def sweep(
 
 
 def set_draws(problem: ColumnProblem, operation: Operation) -> None:
-    for (name, _), flow in zip(problem.column.shape.draws, operation.draws, strict=True):
+    for (name, _), flow in zip(problem.column.structure.draws, operation.draws, strict=True):
         index = problem.column.products["draws", name].flow
         problem.values[index] = np.clip(flow, *problem.limits(index))
 
@@ -128,13 +128,13 @@ def _step(problem: ColumnProblem, overflow: Overflow, operation: Operation) -> b
 
 def _wetter(problem: ColumnProblem, operation: Operation) -> Iterator[Operation]:
     yield operation
-    shape, feed = problem.column.shape, problem.task.conditions.flow
+    structure, feed = problem.column.structure, problem.task.conditions.flow
     distillate, reflux, draws = operation
-    if shape.condenser != "none" and shape.reboiler != "none":
+    if structure.condenser != "none" and structure.reboiler != "none":
         yield operation._replace(reflux=2 * reflux + feed)
-    elif shape.reboiler != "none":
+    elif structure.reboiler != "none":
         yield operation._replace(distillate=(distillate + feed - sum(draws)) / 2)
-    elif shape.condenser != "none":
+    elif structure.condenser != "none":
         yield Operation(distillate + reflux / 2, reflux / 2, draws)
 
 

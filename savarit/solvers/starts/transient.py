@@ -13,7 +13,7 @@ import numpy as np
 
 from savarit.models.blueprint.parts import Kind
 from savarit.models.profile import Array
-from savarit.solvers.column.posing import ColumnProblem
+from savarit.solvers.column.problem import ColumnProblem
 from savarit.solvers.numerics.linear import (
     Assembly,
     Linearization,

@@ -96,14 +96,14 @@ def _distribute(terms: Array, keys: dict[int, float]) -> tuple[float, Array, sli
         matrix[:, 1:] = -rows[:, free]
         solution = np.linalg.solve(matrix, rows @ recoveries)
         vapor, recoveries[free] = float(solution[0]), solution[1:]
-        shortfall = terms @ recoveries - vapor - 1e-12 * abs(vapor)
+        infeasibility = terms @ recoveries - vapor - 1e-12 * abs(vapor)
         if first not in keys and recoveries[first] > 1 + 1e-9:
             first += 1
         elif last not in keys and recoveries[last] < -1e-9:
             last -= 1
-        elif first > 0 and shortfall[first - 1] > 0:
+        elif first > 0 and infeasibility[first - 1] > 0:
             first -= 1
-        elif last < count - 1 and shortfall[last] > 0:
+        elif last < count - 1 and infeasibility[last] > 0:
             last += 1
         else:
             return vapor, recoveries.clip(0, 1), slice(first, last)

@@ -1,6 +1,6 @@
 """All that a column's equations depend on, apart from the numbers in them.
 
-Columns of one shape share one compiled model.
+Columns of one structure share one compiled model.
 """
 
 from typing import Literal, NamedTuple
@@ -13,7 +13,7 @@ from savarit.thermo import Mixture
 Path = tuple[str, ...]
 
 
-class FeedShape(NamedTuple):
+class FeedStructure(NamedTuple):
     """``phase`` is at the feed's own pressure and ``entering`` at its stage's.
 
     ``supply`` is its phase before its preheater, if it has one.
@@ -29,7 +29,7 @@ class FeedShape(NamedTuple):
     supply: Phase | None = None
 
 
-class Limit(NamedTuple):
+class Specification(NamedTuple):
     """One side of a specification.
 
     ``sign`` is 1 where more of the quantity is the harder thing to reach, and -1 where less is.
@@ -46,19 +46,19 @@ class Limit(NamedTuple):
         return ".".join(self.path)
 
 
-class Shape(NamedTuple):
+class Structure(NamedTuple):
     mixture: Mixture
     layout: Layout
     condenser: str
     reboiler: str
-    feeds: tuple[FeedShape, ...]
+    feeds: tuple[FeedStructure, ...]
     # Each name and phase.
     draws: tuple[tuple[str, str], ...]
     exchangers: tuple[str, ...]
     subcooled: bool
     pressure_by_stage: bool
     murphree: bool
-    limits: tuple[Limit, ...]
+    limits: tuple[Specification, ...]
     # Result paths to hold as variables, such as those of the objective.
     quantities: tuple[Path, ...]
     cost: CostBasis

@@ -11,11 +11,11 @@ from savarit.models.blueprint.parts import Index, Kind
 from savarit.models.inputs import bounds, feed_flow, feed_state, nominal, supply_state
 from savarit.models.layout import Layout
 from savarit.models.profile import Array
-from savarit.models.shape import Shape
 from savarit.models.specifications import SpecifiedColumn
 from savarit.models.stages.flash import Flash
+from savarit.models.structure import Structure
 from savarit.solvers.column.conditions import FeedStream, flash
-from savarit.solvers.column.shaping import shape_of
+from savarit.solvers.column.structure import structure_of
 from savarit.solvers.column.task import Task
 from savarit.solvers.numerics.problem import MOLAR_HEAT, Effort, Problem, scales
 from savarit.solvers.numerics.system import System
@@ -35,21 +35,21 @@ class ColumnProblem(Problem):
 
     @property
     def layout(self) -> Layout:
-        return self.column.shape.layout
+        return self.column.structure.layout
 
 
 class _Compiled(threading.local):
     """The latest models of this thread."""
 
     def __init__(self) -> None:
-        self.models: OrderedDict[Shape, tuple[SpecifiedColumn, System]] = OrderedDict()
+        self.models: OrderedDict[Structure, tuple[SpecifiedColumn, System]] = OrderedDict()
 
-    def __call__(self, shape: Shape) -> tuple[SpecifiedColumn, System]:
-        model = self.models.pop(shape, None)
+    def __call__(self, structure: Structure) -> tuple[SpecifiedColumn, System]:
+        model = self.models.pop(structure, None)
         if model is None:
-            column = SpecifiedColumn(shape)
+            column = SpecifiedColumn(structure)
             model = column, System(column.blueprint)
-        self.models[shape] = model
+        self.models[structure] = model
         if len(self.models) > _MODELS_KEPT:
             self.models.popitem(last=False)
         return model
@@ -58,19 +58,21 @@ class _Compiled(threading.local):
 _compiled = _Compiled()
 
 
-def pose(task: Task, layout: Layout, effort: Effort | None = None) -> ColumnProblem:
+def build_problem(task: Task, layout: Layout, effort: Effort | None = None) -> ColumnProblem:
     """The problem with its inputs and limits set. The stages still need a start."""
-    return pose_shape(task, shape_of(task, layout), effort)
+    return build_for_structure(task, structure_of(task, layout), effort)
 
 
-def pose_shape(task: Task, shape: Shape, effort: Effort | None = None) -> ColumnProblem:
-    return pose_column(task, *_compiled(shape), effort)
+def build_for_structure(
+    task: Task, structure: Structure, effort: Effort | None = None
+) -> ColumnProblem:
+    return build_for_model(task, *_compiled(structure), effort)
 
 
-def pose_column(
+def build_for_model(
     task: Task, column: SpecifiedColumn, system: System, effort: Effort | None = None
 ) -> ColumnProblem:
-    shape = column.shape
+    structure = column.structure
     given, size = task.conditions, len(system.kinds)
     problem = ColumnProblem(
         system=system,
@@ -84,7 +86,7 @@ def pose_column(
         task=task,
         trace=task.trace,
         smoothed=(column.thermo.smoothing,)
-        * any("any" in (f.phase, f.entering) for f in shape.feeds),
+        * any("any" in (f.phase, f.entering) for f in structure.feeds),
     )
     problem.release(system.kinds == Kind.TEMPERATURE, *given.mixture.temperature_range)
     problem.release(system.kinds == Kind.FLOW, LEAST_FLOW * given.flow)
@@ -98,9 +100,9 @@ def pose_column(
     problem.fix(list(constants.values()), np.array(list(constants)))
     problem.fix(column.thermo.parameters, given.mixture.parameters)
     problem.fix(column.thermo.smoothing, EXACT_SMOOTHING)
-    problem.fix(column.shortfall, 0.0)
+    problem.fix(column.infeasibility, 0.0)
     _set_column_inputs(problem)
-    for feed, stage in zip(given.feeds, shape.layout.locations, strict=False):
+    for feed, stage in zip(given.feeds, structure.layout.locations, strict=False):
         _set_feed(problem, feed, given.pressure(stage))
     _set_limits(problem)
     for path, weight in task.objective.items():
@@ -140,7 +142,7 @@ def _set_column_inputs(problem: ColumnProblem) -> None:
         _set(problem, inputs[f"draws.{draw.name}.flow"], flow, draw.flow)
     for (name, unit), duty in zip(case.exchangers.items(), given.duties, strict=True):
         _set(problem, inputs[f"exchangers.{name}.duty"], unit.duty, duty)
-    for path in column.shape.prices:
+    for path in column.structure.prices:
         if path in inputs:
             problem.fix(inputs[path], case.input(path))
 

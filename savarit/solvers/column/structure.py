@@ -1,4 +1,4 @@
-"""Finds the shape of the equations for a task at a layout: above all, each feed's phases."""
+"""Finds the structure of the equations for a task at a layout: above all, each feed's phases."""
 
 import math
 from itertools import product
@@ -7,25 +7,25 @@ from savarit.case import Range
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.models.inputs import bounds, cold_end, feed_state, supply_state
 from savarit.models.layout import Layout
-from savarit.models.shape import FeedShape, Shape
 from savarit.models.stages.flash import Phase
+from savarit.models.structure import FeedStructure, Structure
 from savarit.solvers.column.conditions import FeedStream, flash
 from savarit.solvers.column.task import Task
 
 
-def shape_of(task: Task, layout: Layout, relaxed: bool = False) -> Shape:
+def structure_of(task: Task, layout: Layout, relaxed: bool = False) -> Structure:
     given, case = task.conditions, task.case
     column = case.column
     efficiencies = (
         column.efficiency if isinstance(column.efficiency, tuple) else (column.efficiency,)
     )
-    return Shape(
+    return Structure(
         mixture=given.mixture.origin,
         layout=layout,
         condenser=column.condenser,
         reboiler=column.reboiler,
         feeds=tuple(
-            _feed_shape(task, feed, stage)
+            _feed_structure(task, feed, stage)
             for feed, stage in zip(given.feeds, layout.locations, strict=False)
         ),
         draws=tuple((draw.name, draw.phase) for draw in given.draws),
@@ -41,7 +41,7 @@ def shape_of(task: Task, layout: Layout, relaxed: bool = False) -> Shape:
     )
 
 
-def _feed_shape(task: Task, stream: FeedStream, stage: int) -> FeedShape:
+def _feed_structure(task: Task, stream: FeedStream, stage: int) -> FeedStructure:
     feed = task.case.feeds[stream.name]
     key, _ = feed_state(feed)
     try:
@@ -55,7 +55,7 @@ def _feed_shape(task: Task, stream: FeedStream, stage: int) -> FeedShape:
     has_q = key == "q" or ("feeds", stream.name, "q") in paths
     _require_priced(task, stream.name)
     own_pressure, supply = feed.pressure is not None, _supply_phase(task, stream)
-    return FeedShape(stream.name, key, phase, entering, feed.entry, own_pressure, has_q, supply)
+    return FeedStructure(stream.name, key, phase, entering, feed.entry, own_pressure, has_q, supply)
 
 
 def _require_priced(task: Task, name: str) -> None:

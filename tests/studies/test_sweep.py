@@ -12,7 +12,7 @@ import pytest
 import savarit
 from savarit import InvalidCaseError
 from savarit.cli import main
-from savarit.solvers.column import posing
+from savarit.solvers.column import problem as building
 from savarit.watch import watching
 
 CASES = Path(__file__).parents[2] / "cases"
@@ -44,9 +44,9 @@ def interrupt_after(count):
 @pytest.fixture
 def compiled(monkeypatch):
     """The column models that are built."""
-    built, build = [], posing.SpecifiedColumn
+    built, build = [], building.SpecifiedColumn
     monkeypatch.setattr(
-        posing, "SpecifiedColumn", lambda shape: built.append(shape) or build(shape)
+        building, "SpecifiedColumn", lambda shape: built.append(shape) or build(shape)
     )
     return built
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import NamedTuple
 
+from savarit.case.ends import CONDENSERS
 from savarit.case.words import find_key, quoted, suggestion
 from savarit.errors import InvalidCaseError
 
@@ -50,7 +51,7 @@ class Member(NamedTuple):
     def stage_of(self, counts: Counts) -> dict[str, int]:
         """The stage of every inlet and outlet."""
         stages = self.single_stages(counts)
-        inner = zip(self.junctions, stages[self.condenser != "none" :], strict=False)
+        inner = zip(self.junctions, stages[CONDENSERS[self.condenser].has_unit :], strict=False)
         found = {name: stage for junction, stage in inner for name in junction if name}
         return found | {"distillate": 1, "bottoms": stages[-1]}
 

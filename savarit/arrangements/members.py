@@ -5,6 +5,7 @@ import numpy as np
 from savarit.arrangements.catalog import Arrangement, Counts, End
 from savarit.arrangements.separation import Separation
 from savarit.case import Case, Range
+from savarit.case.ends import CONDENSERS
 from savarit.case.schema import Draw
 from savarit.case.specs import Objective
 from savarit.models.costing import COST_PATHS
@@ -50,7 +51,8 @@ class Columns:
         if self.arrangement.products[0] != End(k, "distillate"):
             # The case's condenser is the one that delivers the lightest product.
             column |= {"condenser": member.condenser, "reflux_temperature": None}
-            column |= {} if member.condenser == "total" else {"subcooling": None}
+            if CONDENSERS[member.condenser].product_phase == "vapor":
+                column["subcooling"] = None
         return case.model_copy(
             update={
                 "title": f"{self.arrangement.name}: {member.name}",
@@ -66,7 +68,7 @@ class Columns:
         )
 
     def phase(self, outlet: End) -> Phase:
-        total = self.cases[outlet.column].column.condenser == "total"
+        total = self.cases[outlet.column].column.condenses_all
         rises = outlet.name == "vapor" or (outlet.name == "distillate" and not total)
         return "vapor" if rises else "liquid"
 

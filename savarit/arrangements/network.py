@@ -221,7 +221,7 @@ class Network:
                 terms.get(".".join(parts), []).append(at[index])
             for (unit,), (_, duty) in column.duties.items():
                 terms[f"{unit}.duty"].append(at[duty])
-            terms["boilup.flow"] += [at[column.vapor[-1]]] * (column.structure.reboiler != "none")
+            terms["boilup.flow"] += [at[column.vapor[-1]]] * column.structure.has_reboiler
         if self.arrangement.has_wall:
             for path, index in zip(TOTALS, self._add_wall(), strict=False):
                 terms[path].append(index)

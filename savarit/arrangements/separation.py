@@ -133,7 +133,7 @@ def _require_one_feed(case: Case) -> None:
         if isinstance(getattr(case.column, key), tuple):
             raise InvalidCaseError(f"column.{key}: give one value for all the columns, not a list.")
     for key in ("condenser", "reboiler"):
-        if getattr(case.column, key) == "none":
+        if key not in case.column.end_units:
             raise InvalidCaseError(f'column.{key}: an arrangement needs one. Remove "none".')
 
 

@@ -70,7 +70,7 @@ class _Traffic:
             vapor_added[[source, destination]] += -flow * is_vapor, flow * is_vapor
         added[self.rows[End(0, FEED)]] += separation.feed.flow
         vapor_added[self.rows[End(0, FEED)]] += (1 - separation.q) * separation.feed.flow
-        if self.columns.arrangement.members[k].condenser != "none":
+        if self.columns.cases[k].column.has_condenser:
             vapor_added[first] = -top_vapor
         rising = -np.cumsum(vapor_added[first : end - 1])
         falling = rising + np.cumsum(added[first : end - 1])

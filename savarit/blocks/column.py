@@ -275,7 +275,7 @@ class ColumnData(UnitData):
     def phase_leaving(self, outlet: Outlet) -> Phase | None:
         phase = self._outlet(outlet)[1]
         # Vapour that has not reached equilibrium on its tray may be wet.
-        real = outlet.path != "distillate" or self.case.column.condenser == "none"
+        real = outlet.path != "distillate" or not self.case.column.has_condenser
         if phase == "vapor" and real and self.formulation.structure.murphree:
             return None
         return phase  # type: ignore[return-value]

@@ -23,7 +23,7 @@ _USUAL_STAGES = 24
 def stands_alone(task: Task) -> bool:
     """Whether the case has a best design of its own. Else the cheapest column is none at all."""
     case = task.case
-    ends = (case.column.condenser != "none") + (case.column.reboiler != "none")
+    ends = len(case.column.end_units)
     separates = any(limit.separation for limit in task.limits)
     specified = len({limit.path for limit in task.limits}) >= ends
     return bool(task.limits) and (case.design != Objective() or (separates and specified))

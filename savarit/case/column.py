@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Any
 
+from savarit.case.ends import CONDENSERS, REBOILERS, End
 from savarit.case.fields import (
     CaseTable,
     Choice,
@@ -57,8 +58,8 @@ class Column(CaseTable):
         float | Range | tuple[float, ...], Measure("pressure", above=0, ranged=True, listed=True)
     ] = ATMOSPHERE
     pressure_drop: Annotated[float, Measure("pressure_difference", at_least=0)] = 0.0
-    condenser: Annotated[str, Choice("total", "partial", "none")] = "total"
-    reboiler: Annotated[str, Choice("partial", "none", kettle="partial")] = "partial"
+    condenser: Annotated[str, Choice(*CONDENSERS)] = "total"
+    reboiler: Annotated[str, Choice(*REBOILERS, kettle="partial")] = "partial"
     subcooling: TemperatureDifference | None = None
     reflux_temperature: Temperature | None = None
     efficiency: Annotated[
@@ -72,16 +73,46 @@ class Column(CaseTable):
             table.setdefault("stages", len(pressures))
         return table
 
+    @property
+    def top(self) -> End:
+        return CONDENSERS[self.condenser]
+
+    @property
+    def bottom(self) -> End:
+        return REBOILERS[self.reboiler]
+
+    @property
+    def has_condenser(self) -> bool:
+        return self.top.has_unit
+
+    @property
+    def has_reboiler(self) -> bool:
+        return self.bottom.has_unit
+
+    @property
+    def has_both_ends(self) -> bool:
+        return self.has_condenser and self.has_reboiler
+
+    @property
+    def end_units(self) -> tuple[str, ...]:
+        """Which of ``condenser`` and ``reboiler`` the column has."""
+        return ("condenser",) * self.has_condenser + ("reboiler",) * self.has_reboiler
+
+    @property
+    def condenses_all(self) -> bool:
+        """Whether no vapour leaves stage 1, which is then no equilibrium stage."""
+        return self.top.product_phase == "liquid"
+
     def stage_bounds(self) -> tuple[int, int]:
         """The fewest and the most stages that the case allows."""
-        fewest = max(1, (self.condenser != "none") + (self.reboiler != "none"))
+        fewest = max(1, len(self.end_units))
         if isinstance(self.stages, Range):
             return max(fewest, int(self.stages.min or 0)), int(self.stages.max or MAX_STAGES)
         return max(fewest, self.stages or 0), self.stages or MAX_STAGES
 
     def check(self) -> None:
         for key in _at_most_one(self, "subcooling", "reflux_temperature"):
-            if self.condenser != "total" and getattr(self, key):
+            if not self.condenses_all and getattr(self, key):
                 raise FieldError(
                     'only a total condenser subcools. Remove this, or set condenser = "total".', key
                 )

@@ -53,9 +53,7 @@ def _refuse_temperatures(case: Case) -> None:
 
 def freedoms(case: Case) -> list[str]:
     """What the specifications have to settle once the stages are fixed: one equality each."""
-    free = [
-        f"the {unit}" for unit in ("condenser", "reboiler") if getattr(case.column, unit) != "none"
-    ]
+    free = [f"the {unit}" for unit in case.column.end_units]
     if isinstance(case.column.pressure, Range):
         free.append("column.pressure")
     for name, feed in case.feeds.items():
@@ -178,9 +176,9 @@ def _tally(free: list[str], fixed: list[str]) -> str:
 
 
 def _candidates(case: Case) -> list[str]:
-    usual = ["reflux_ratio"] if case.column.condenser != "none" else []
+    usual = ["reflux_ratio"] if case.column.has_condenser else []
     usual += ["distillate.flow"] if "bottoms.flow" not in case.specs else []
-    usual += ["boilup_ratio"] if case.column.reboiler != "none" else []
+    usual += ["boilup_ratio"] if case.column.has_reboiler else []
     usual += [
         f"{product}.composition.{case.thermo.components[0]}"
         for product in ("distillate", "bottoms")

@@ -123,7 +123,7 @@ def resolve(path: str, case: "Case") -> tuple[tuple[str, ...], str]:
             f"Go on with one of: {', '.join(options) or 'none in this case'}."
         )
     for unit, heads in _NEEDS.items():
-        if parts[0] in heads and getattr(case.column, unit) == "none":
+        if parts[0] in heads and unit not in case.column.end_units:
             raise FieldError(
                 f"the column has no {unit}. Use another quantity, or change column.{unit}."
             )

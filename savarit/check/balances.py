@@ -65,7 +65,7 @@ def _through_stages(record: Record, liquid: Array, vapor: Array, fed: Array) -> 
     entering[:-1] += up[1:]
     leaving = down + up
     # A vapour distillate and the bottoms are already among the stages' own flows.
-    first = 0 if record.case.column.condenser == "total" else 1
+    first = 0 if record.case.column.condenses_all else 1
     for outlet in record.outlets[first:-1]:
         carried = liquid if outlet.phase == "liquid" else vapor
         leaving[outlet.row] += outlet.flow * carried[outlet.row]

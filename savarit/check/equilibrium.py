@@ -74,9 +74,9 @@ def _efficiencies(record: Record) -> Array:
         efficiency = np.array(given, dtype=float)[sections]
     else:
         efficiency = np.full(count, float(given))
-    if case.column.condenser != "none":
+    if case.column.has_condenser:
         efficiency[0] = 1.0
-    if case.column.reboiler != "none":
+    if case.column.has_reboiler:
         efficiency[-1] = 1.0
     return efficiency
 

@@ -58,7 +58,7 @@ def read_feeds(
             inlet = _as_specified(record, path, shown, feed, findings)
         inlets.append(inlet)
         row = shown["stage"] - 1
-        at_an_end = row == 0 or (row == len(heat) - 1 and case.column.reboiler == "none")
+        at_an_end = row == 0 or (row == len(heat) - 1 and not case.column.has_reboiler)
         vapor_row = row if feed.entry == "on" or at_an_end else row - 1
         if vapor_row == row:
             components[row] += inlet.flow * inlet.composition

@@ -99,7 +99,7 @@ def read_record(
 def _outlets(case: Case, data: Mapping[str, Any]) -> list[Outlet]:
     """The distillate, each draw, and the bottoms."""
     profile, top = data["profile"], data["distillate"]
-    if case.column.condenser == "total":
+    if case.column.condenses_all:
         outlets = [Outlet("distillate", top, 0, "liquid", top["flow"])]
     else:
         outlets = [Outlet("distillate", top, 0, "vapor", profile[0]["vapor_flow"])]
@@ -117,8 +117,8 @@ def _heat(case: Case, data: Mapping[str, Any]) -> list[tuple[str, Mapping[str, A
         (f"exchangers.{name}", data["exchangers"][name], data["exchangers"][name]["stage"] - 1)
         for name in case.exchangers
     ]
-    if case.column.condenser != "none":
+    if case.column.has_condenser:
         units.append(("condenser", data["condenser"], 0))
-    if case.column.reboiler != "none":
+    if case.column.has_reboiler:
         units.append(("reboiler", data["reboiler"], len(data["profile"]) - 1))
     return units

@@ -17,7 +17,7 @@ def check_reported(record: Record, feeds: Feeds, findings: Findings) -> None:
     _check_returns(record, findings)
     for path, unit, row in record.heat:
         _check_temperature(record, path, unit, float(record.temperature[row]), findings)
-    total_condenser = record.case.column.condenser == "total"
+    total_condenser = record.case.column.condenses_all
     for key in ("liquid_enthalpy", "vapor_enthalpy"):
         shown = np.array([stage[key] for stage in record.data["profile"]], dtype=float)
         errors = np.abs(shown - getattr(record, key)) / record.latent_heat
@@ -100,10 +100,10 @@ def _check_returns(record: Record, findings: Findings) -> None:
     """The reflux and the boilup, and their ratios to the products beside them."""
     column, data, molar_mass = record.case.column, record.data, record.mixture.molar_mass
     for name, unit, flow, composition, product in (
-        ("reflux", column.condenser, float(record.liquid[0]), record.x[0], record.outlets[0]),
-        ("boilup", column.reboiler, float(record.vapor[-1]), record.y[-1], record.outlets[-1]),
+        ("reflux", "condenser", float(record.liquid[0]), record.x[0], record.outlets[0]),
+        ("boilup", "reboiler", float(record.vapor[-1]), record.y[-1], record.outlets[-1]),
     ):
-        if unit == "none":
+        if unit not in column.end_units:
             continue
         mass_flow = flow * float(composition @ molar_mass)
         findings.compare(f"{name}.flow", data[name]["flow"], flow)

@@ -21,13 +21,13 @@ def check_layout(case: Case, data: Mapping[str, Any], findings: Findings) -> boo
     """Stage counts and locations. False if they are too wrong for the rest to be checked."""
     count, column = len(data["profile"]), case.column
     findings.compare("stages", data["stages"], count)
-    ideal = count - (column.condenser == "total")
+    ideal = count - column.condenses_all
     findings.compare("equilibrium_stages", data["equilibrium_stages"], ideal)
     findings.require("stages", count, column.stages)
     for number, stage in enumerate(data["profile"], start=1):
         if stage["stage"] != number:
             findings.compare(f"profile.{number}.stage", stage["stage"], number)
-    sound = count >= max((column.condenser != "none") + (column.reboiler != "none"), 1)
+    sound = count >= max(len(column.end_units), 1)
     if not sound or (isinstance(column.pressure, tuple) and len(column.pressure) != count):
         findings.note("specifications", UNBOUNDED, "stages: this column cannot have {}", count)
         return False

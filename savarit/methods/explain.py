@@ -100,7 +100,7 @@ def _blocked(task: Task, trial: Trial, limit: Specification) -> InfeasibleError:
 
 def _best(task: Task, fewest: int, most: int, route: str) -> Trial:
     """The best design with the case's limits on stages and locations lifted."""
-    space, first = space_of(task.conditions), 1 + (task.case.column.condenser != "none")
+    space, first = space_of(task.conditions), 1 + task.case.column.has_condenser
     places = tuple(
         replace(place, first=1 if k in space.wet_top else first, last=math.inf)
         for k, place in enumerate(space.places)
@@ -118,8 +118,7 @@ def _cause(task: Task, trial: Trial, route: str) -> Cause:
     stages, tall = trial.layout.stages, max(_TALL, trial.layout.stages)
     missed = wording(task, _missed(task, trial))
     others = [limit for limit in _holding(trial) if not limit.separation]
-    has_ends = {task.case.column.condenser, task.case.column.reboiler} != {"none"}
-    held = "at any reflux" if has_ends else "with these feeds"
+    held = "at any reflux" if task.case.column.end_units else "with these feeds"
     held = f"with {wording(task, others)}" if others else held
     if cause := _too_little_reflux(task, list(filter(_is_energy, others)), missed, tall, route):
         return cause

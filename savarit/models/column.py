@@ -177,7 +177,7 @@ class Column:
         )
 
         # Products and heat loads by their result path, each with its stage and phase.
-        top_phase = "liquid" if structure.condenser == "total" else "vapor"
+        top_phase = "liquid" if structure.condenses_all else "vapor"
         self.outlets: dict[tuple[str, ...], tuple[int, str]] = {("distillate",): (1, top_phase)}
         flows = [self.vapor[0]]
         locations = iter(structure.layout.locations[len(structure.feeds) :])
@@ -194,12 +194,12 @@ class Column:
         }
 
         self.duties: dict[tuple[str, ...], tuple[int, Index]] = {}
-        if structure.condenser != "none":
+        if structure.has_condenser:
             self.duties["condenser",] = (1, blueprint.variable("condenser_duty", Kind.HEAT))
         for name in structure.exchangers:
             duty = self._input(f"exchangers.{name}.duty", "exchanger_duty", Kind.HEAT, name)
             self.duties["exchangers", name] = (next(locations), duty)
-        if structure.reboiler != "none":
+        if structure.has_reboiler:
             self.duties["reboiler",] = (last, blueprint.variable("reboiler_duty", Kind.HEAT))
         for path, (number, duty) in self.duties.items():
             heat = Stream(blueprint.constant(1), None, duty)

@@ -83,9 +83,9 @@ def size_and_cost(
 
 def heat_units(structure: Structure) -> tuple[tuple[str, bool], ...]:
     """Each heat load's name and whether it heats, in the order of ``heat_variables``."""
-    condenser = [("condenser", False)] * (structure.condenser != "none")
+    condenser = [("condenser", False)] * structure.has_condenser
     exchangers = [(f"exchangers.{name}", True) for name in structure.exchangers]
-    reboiler = [("reboiler", True)] * (structure.reboiler != "none")
+    reboiler = [("reboiler", True)] * structure.has_reboiler
     preheaters = [(f"feeds.{feed.name}", True) for feed in structure.feeds if feed.supply]
     return (*condenser, *exchangers, *reboiler, *preheaters)
 

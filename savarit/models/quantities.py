@@ -188,7 +188,7 @@ def _of_stage(column: Column, number: int, tail: Path) -> Quantity:
     if tail[0] in ("x", "y"):
         component = column.structure.mixture.names.index(tail[1])
         return _variable(getattr(column, tail[0])[number - 1, component])
-    if tail[0] == "vapor_flow" and number == 1 and column.structure.condenser == "total":
+    if tail[0] == "vapor_flow" and number == 1 and column.structure.condenses_all:
         return _variable(column.blueprint.constant(0))
     names = {"temperature": "liquid_temperature", "liquid_flow": "liquid", "vapor_flow": "vapor"}
     return _variable(getattr(column, names.get(tail[0], tail[0]))[number - 1])
@@ -199,7 +199,7 @@ def _of_column(column: Column, path: Path) -> Quantity:
     if head == "stages":
         return _variable(column.stage_count)
     if head == "equilibrium_stages":
-        condenser = column.blueprint.constant(-float(column.structure.condenser == "total"))
+        condenser = column.blueprint.constant(-float(column.structure.condenses_all))
         return Quantity({"value": column.stage_count, "by": condenser}, offset)
     if "reflux" in head and ("condenser",) in column.duties and head != "reflux_factor":
         returned, taken = (

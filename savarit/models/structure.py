@@ -49,8 +49,9 @@ class Specification(NamedTuple):
 class Structure(NamedTuple):
     mixture: Mixture
     layout: Layout
-    condenser: str
-    reboiler: str
+    has_condenser: bool
+    has_reboiler: bool
+    condenses_all: bool
     feeds: tuple[FeedStructure, ...]
     # Each name and phase.
     draws: tuple[tuple[str, str], ...]
@@ -67,9 +68,13 @@ class Structure(NamedTuple):
     relaxed: bool = False
 
     @property
+    def has_both_ends(self) -> bool:
+        return self.has_condenser and self.has_reboiler
+
+    @property
     def trays(self) -> range:
         """The stages that are neither condenser nor reboiler."""
-        return range(1 + (self.condenser != "none"), self.layout.stages + (self.reboiler == "none"))
+        return range(1 + self.has_condenser, self.layout.stages + (not self.has_reboiler))
 
     @property
     def section_starts(self) -> list[int]:
@@ -87,5 +92,5 @@ class Structure(NamedTuple):
     def vapor_stage(self, feed: int) -> int:
         """The stage that takes a feed's vapour."""
         stage = self.layout.locations[feed]
-        at_an_end = stage == 1 or (stage == self.layout.stages and self.reboiler == "none")
+        at_an_end = stage == 1 or (stage == self.layout.stages and not self.has_reboiler)
         return stage if self.feeds[feed].entry == "on" or at_an_end else stage - 1

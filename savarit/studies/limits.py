@@ -53,7 +53,7 @@ def limits(
 
 def _data(case: Case, limit: Limit, tallest: dict[str, Any], fewest: LeastStages) -> dict[str, Any]:
     traffic, effort, pinches = limit.traffic, limit.columns.effort, find_pinches(limit)
-    heated, cooled = case.column.reboiler != "none", case.column.condenser != "none"
+    heated, cooled = case.column.has_reboiler, case.column.has_condenser
     return {
         "study": "limits",
         "title": case.title,
@@ -95,13 +95,13 @@ def _data(case: Case, limit: Limit, tallest: dict[str, Any], fewest: LeastStages
 
 def _message(case: Case, limit: Limit) -> str:
     dry, cold = idle_units(limit.columns, limit.tallest)
-    if case.column.condenser == "none":
+    if not case.column.has_condenser:
         return "This column has no condenser and so no reflux. Its limit is the least boil-up."
     if dry and cold:
         return "No reflux and no boil-up are needed: the feed's own phases make this split."
     if dry:
         return "No reflux is needed: a stripper alone makes this split."
-    if cold and case.column.reboiler != "none":
+    if cold and case.column.has_reboiler:
         return "No boil-up is needed: the feed brings all the vapour that this split takes."
     return ""
 
@@ -134,7 +134,7 @@ def _warnings(case: Case, limit: Limit, fewest: LeastStages) -> list[str]:
             "More trays would do harm in a section of this column, so the limit keeps that section "
             "at its best finite length."
         )
-    if not fewest.total_reflux and "none" not in (column.condenser, column.reboiler):
+    if not fewest.total_reflux and column.has_both_ends:
         found.append(
             "No way was found to make this split at total reflux, which washes out a solvent and "
             "crosses no distillation boundary. The minimum stages are the fewest whole ones at "

@@ -37,7 +37,7 @@ _PATIENCE, _GRACE = 3.0, 20.0
 
 def add_reflux_factor(task: Task, data: Data, state: Snapshot, solver: str, spent: float) -> None:
     """Fill in a design's ``minimum_reflux`` and ``reflux_factor``, or say why they stay null."""
-    if task.case.column.condenser == "none":
+    if not task.case.column.has_condenser:
         return
     seconds = min(_PATIENCE * spent + _GRACE, 0.8 * seconds_left() - 0.1)
     try:

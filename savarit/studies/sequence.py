@@ -77,8 +77,8 @@ class _Study:
     def __init__(self, separation: Separation, solver: str) -> None:
         self.separation, self.solver = separation, solver
         given = separation.given
-        condenser = separation.case.column.condenser
-        require_usable(given.mixture, separation.feed.composition, given.top_pressure, condenser)
+        total = separation.case.column.condenses_all
+        require_usable(given.mixture, separation.feed.composition, given.top_pressure, total)
         self.obstacle = obstacle(separation)
         vapors = {
             each: None if self.obstacle else least_vapor(separation, each)

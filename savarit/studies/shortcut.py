@@ -50,7 +50,7 @@ def _is_cascade(case: Case) -> bool:
     for table in ("draws", "exchangers"):
         if getattr(case, table):
             raise InvalidCaseError(f"{table}: the shortcut methods allow none. {mend}")
-    bare = case.column.condenser == "none", case.column.reboiler == "none"
+    bare = not case.column.has_condenser, not case.column.has_reboiler
     if bare[0] != bare[1]:
         raise InvalidCaseError(
             f"column.{'condenser' if bare[0] else 'reboiler'}: the shortcut methods need both a "
@@ -92,7 +92,7 @@ def _unused_inputs(given: Conditions, is_cascade: bool) -> list[str]:
 
 def _column(given: Conditions) -> Data:
     mix, column = given.mixture, given.case.column
-    require_usable(mix, given.feeds[0].composition, given.top_pressure, column.condenser)
+    require_usable(mix, given.feeds[0].composition, given.top_pressure, column.condenses_all)
     problem = problem_of(given)
     _refuse_past_azeotrope(problem)
     found = estimate(problem)

@@ -89,7 +89,7 @@ def run_rating(
     require_room(task)
     require_mixture(task)
     layout = fixed_layout(task.case)
-    if "none" in (task.case.column.condenser, task.case.column.reboiler):
+    if not task.case.column.has_both_ends:
         space_of(task.conditions).nearest(layout)
     trial = rate(task, layout, solver, effort, warm)
     if trial.status != "solved":

@@ -70,7 +70,7 @@ def stage_defects(
     return [text.format(_stages(mask)) for text, mask in findings.items() if mask.any()]
 
 
-def require_usable(mixture: Mixture, feed: ArrayLike, pressure: float, condenser: str) -> None:
+def require_usable(mixture: Mixture, feed: ArrayLike, pressure: float, condenses_all: bool) -> None:
     """Refuse a column that cannot work on its overall feed at its top pressure."""
     if not mixture.has_temperature:
         return
@@ -91,7 +91,7 @@ def require_usable(mixture: Mixture, feed: ArrayLike, pressure: float, condenser
     gases = mixture.gases(np.where(present, z, 0.0))
     if not gases:
         return
-    if condenser == "total":
+    if condenses_all:
         _require_condensable(mixture, z, pressure, gases)
     if not mixture.is_cubic:
         _require_subcritical(mixture, z, pressure, gases)

@@ -57,16 +57,16 @@ def test_a_false_root_is_a_defect():
 )
 def test_a_gas_needs_a_partial_condenser(names, z, P):
     model = mix(names, "peng-robinson")
-    require_usable(model, z, P, "partial")
+    require_usable(model, z, P, condenses_all=False)
     with pytest.raises(InfeasibleError, match=f'{names[0]}.*"partial"'):
-        require_usable(model, z, P, "total")
-    require_usable(model, [0, *z[1:]], P, "total")
+        require_usable(model, z, P, condenses_all=True)
+    require_usable(model, [0, *z[1:]], P, condenses_all=True)
 
 
 def test_supercritical_components_and_pressures():
-    require_usable(mix(["nitrogen", "oxygen"], "ideal"), [0.79, 0.21], 5e5, "total")
+    require_usable(mix(["nitrogen", "oxygen"], "ideal"), [0.79, 0.21], 5e5, condenses_all=True)
     with pytest.raises(InvalidCaseError, match=r"methane.*peng-robinson"):
-        require_usable(mix(["methane", "n-hexane"], "ideal"), [0.3, 0.7], 5e5, "partial")
+        require_usable(mix(["methane", "n-hexane"], "ideal"), [0.3, 0.7], 5e5, condenses_all=False)
     for name in ("ideal", "srk"):
         with pytest.raises(InfeasibleError, match="above its critical pressure"):
-            require_usable(mix(["propane", "n-butane"], name), [0.5, 0.5], 60e5, "total")
+            require_usable(mix(["propane", "n-butane"], name), [0.5, 0.5], 60e5, condenses_all=True)

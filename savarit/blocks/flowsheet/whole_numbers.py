@@ -91,5 +91,5 @@ class WholeNumbers:
 
 def _number(unit: Any, path: str, layout: Layout) -> int:
     if path.endswith("stages"):
-        return int(layout.stages - (path != "stages" and unit.case.column.condenser == "total"))
+        return int(layout.stages - (path != "stages" and unit.case.column.condenses_all))
     return int(unit.space.named(layout)[path.removesuffix(".stage")])

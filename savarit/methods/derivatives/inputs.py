@@ -111,7 +111,7 @@ def _require_in_column(case: Case, wanted: Input) -> None:
     if wanted.path == "column.pressure_drop" and isinstance(column.pressure, tuple):
         problem = "the pressure is given by stage. Name column.pressure, or one of its values."
     elif wanted.path == "column.subcooling":
-        if column.condenser != "total" or case.thermo.model == "constant-alpha":
+        if not column.condenses_all or case.thermo.model == "constant-alpha":
             problem = "only a total condenser subcools, and only in a model with temperatures."
         elif column.reflux_temperature is not None:
             problem = "the case gives column.reflux_temperature. Name that."

@@ -57,8 +57,8 @@ def idle_units(columns: Columns, trial: Trial) -> tuple[bool, bool]:
     column, values = trial.state
     least = 1.01 * NO_FLOW * columns.task.conditions.flow
     return (
-        column.structure.condenser == "none" or bool(values[column.liquid[0]] < least),
-        column.structure.reboiler == "none" or bool(values[column.vapor[-1]] < least),
+        not column.structure.has_condenser or bool(values[column.liquid[0]] < least),
+        not column.structure.has_reboiler or bool(values[column.vapor[-1]] < least),
     )
 
 

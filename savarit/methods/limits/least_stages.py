@@ -35,7 +35,7 @@ def least_stages(bare: Case, limit: Limit, tallest: Data) -> LeastStages:
     cases = [each for k, each in enumerate(cases) if all(each.specs != c.specs for c in cases[:k])]
     least = 0.01 * min(tallest["distillate"]["flow"], tallest["bottoms"]["flow"])
     # Total reflux needs both a condenser and a reboiler.
-    if "none" not in (case.column.condenser, case.column.reboiler):
+    if case.column.has_both_ends:
         for each in cases:
             held = each.updated_si(inputs_of(each, tallest))
             found = _at_total_reflux(limit, task_of(conditions(held, mixture), {}))
@@ -63,4 +63,4 @@ def _whole_stages(limit: Limit, task: Task) -> float:
     best = designer.search_or_confirm()
     if best.status != "solved":
         raise NotConvergedError("The minimum stages were not found, at total reflux or below it.")
-    return float(best.layout.stages - (task.case.column.condenser == "total"))
+    return float(best.layout.stages - task.case.column.condenses_all)

@@ -41,14 +41,13 @@ def _is_amount(path: Path) -> bool:
 def is_stated(case: Case) -> bool:
     """Whether the specifications of the products leave nothing of the separation open."""
     paths = [path for name in case.specs if _is_amount(path := split(name, case))]
-    units = (case.column.condenser, case.column.reboiler)
     open_draws = sum(draw.flow is None and draw.mass_flow is None for draw in case.draws.values())
-    needed = sum(unit != "none" for unit in units) + open_draws
+    needed = len(case.column.end_units) + open_draws
     return len(paths) >= needed and any(map(is_product_share, paths))
 
 
 def require_separation(case: Case) -> None:
-    if case.column.condenser == case.column.reboiler == "none":
+    if not case.column.end_units:
         raise InvalidCaseError(
             "column.condenser: a column with neither condenser nor reboiler has no reflux to "
             "minimise. `savarit shortcut` gives its least solvent or stripping gas."
@@ -148,9 +147,9 @@ def least_reflux_tasks(case: Case, mixture: Mixture) -> Tasks:
     given = conditions(case, mixture)
     weight = 1 / (MOLAR_HEAT * given.flow)
     objective: dict[Path, float] = {}
-    if case.column.condenser != "none":
+    if case.column.has_condenser:
         objective[REFLUX] = 1 / given.flow
-    if case.column.reboiler != "none":
+    if case.column.has_reboiler:
         objective["reboiler", "duty"] = weight * (_HEAT_WEIGHT if objective else 1.0)
     limits = task_of(given, objective).limits
 

@@ -56,7 +56,7 @@ def _balance(tower: Tower, column: Construction, index: int) -> Array:
         above = column.stages[index - 1]
         gain += above.liquid_flow * above.liquid - stage.vapor_flow * stage.vapor
     else:
-        product = stage.liquid if tower.column.condenser == "total" else stage.vapor
+        product = stage.liquid if tower.column.condenses_all else stage.vapor
         gain -= column.distillate.sum() * product
         gain[-1] += column.condenser_duty
     for stream, at in column.located.items():
@@ -70,7 +70,7 @@ def _equilibrium(tower: Tower, column: Construction, index: int) -> float:
     """The tie line from its other end, Murphree's relation, and both phases on their surfaces."""
     stage, pressure = column.stages[index], tower.pressure(index + 1)
     x, y = stage.liquid[:-1], stage.vapor[:-1]
-    condensed = index == 0 and tower.column.condenser == "total"
+    condensed = index == 0 and tower.column.condenses_all
     is_tray = 0 < index < len(column.stages) - 1
     efficiency = tower.efficiency(index + 1, column.located) if is_tray else 1.0
     if tower.interpolated and efficiency == 1 and not condensed:

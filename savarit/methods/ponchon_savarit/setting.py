@@ -36,7 +36,7 @@ def setting_of(
     if table is None:
         given = conditions(case, model)
         z = given.component_flow / given.flow
-        require_usable(model, z, given.top_pressure, case.column.condenser)
+        require_usable(model, z, given.top_pressure, case.column.condenses_all)
         equilibrium, enthalpy = level.sources(model, given.top_pressure)
     else:
         given = binary.saturated_feeds(case, model)
@@ -70,7 +70,7 @@ def _latent_heat(given: Conditions) -> float:
 def _require_steppable(case: Case, level: Level, mccabe_thiele: bool, measured: bool) -> None:
     require_column(case)
     for unit in ("condenser", "reboiler"):
-        if getattr(case.column, unit) == "none":
+        if unit not in case.column.end_units:
             raise InvalidCaseError(
                 f"column.{unit}: stepping runs from a condenser to a reboiler. Give the column "
                 "both, or use `savarit design`."

@@ -23,7 +23,7 @@ class Summary:
 
     def of(self, column: Construction) -> Data:
         top, last, tower = column.stages[0], column.stages[-1], self._tower
-        condensed = tower.column.condenser == "total"
+        condensed = tower.column.condenses_all
         distillate = column.distillate.sum() * (top.liquid if condensed else top.vapor)
         pressure, x = tower.pressure(last.number), self._bottoms(column)
         bottom_temperature = tower.equilibrium.bubble(pressure, x)[1]
@@ -133,7 +133,7 @@ class Summary:
 
     def _stage(self, stage: Stage, column: Construction) -> Data:
         is_last = stage is column.stages[-1]
-        no_vapor = stage.number == 1 and self._tower.column.condenser == "total"
+        no_vapor = stage.number == 1 and self._tower.column.condenses_all
         return {
             "stage": stage.number,
             "temperature": self._temperature(stage.temperature),

@@ -44,7 +44,7 @@ class Problem:
 
     @property
     def partial(self) -> bool:
-        return self.conditions.case.column.condenser == "partial"
+        return not self.conditions.case.column.condenses_all
 
     @property
     def efficiency(self) -> float:
@@ -120,7 +120,7 @@ def stage_bounds(case: Case) -> tuple[float, float]:
         ranges.append(bounds(case.specs["stages"]))
     if "equilibrium_stages" in case.specs:
         low, high = bounds(case.specs["equilibrium_stages"])
-        condenser = case.column.condenser == "total"
+        condenser = case.column.condenses_all
         ranges.append((low + condenser, high + condenser))
     return max(low for low, _ in ranges), min(high for _, high in ranges)
 

@@ -26,7 +26,7 @@ def result_columns(case: Case, first: Iterable[str], designed: bool) -> dict[str
     paths = [*first, "stages"]
     paths += [f"{k}.{n}.stage" for k in ("feeds", "draws", "exchangers") for n in getattr(case, k)]
     for unit, returned in (("condenser", "reflux"), ("reboiler", "boilup")):
-        if getattr(column, unit) != "none":
+        if unit in column.end_units:
             paths += [f"{returned}_ratio", f"{returned}.flow", f"{unit}.duty"]
     paths += [f"exchangers.{name}.duty" for name in case.exchangers]
     for name in case.feeds:

@@ -22,8 +22,9 @@ def structure_of(task: Task, layout: Layout, relaxed: bool = False) -> Structure
     return Structure(
         mixture=given.mixture.origin,
         layout=layout,
-        condenser=column.condenser,
-        reboiler=column.reboiler,
+        has_condenser=column.has_condenser,
+        has_reboiler=column.has_reboiler,
+        condenses_all=column.condenses_all,
         feeds=tuple(
             _feed_structure(task, feed, stage)
             for feed, stage in zip(given.feeds, layout.locations, strict=False)

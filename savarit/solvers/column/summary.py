@@ -75,7 +75,7 @@ class _Summary:
         return {
             "warnings": [*self.mixture.warnings, *self._stage_warnings(), *cost_warnings],
             "stages": structure.layout.stages,
-            "equilibrium_stages": structure.layout.stages - (structure.condenser == "total"),
+            "equilibrium_stages": structure.layout.stages - structure.condenses_all,
             **self._returned(
                 "reflux",
                 "condenser",
@@ -160,7 +160,7 @@ class _Summary:
     def _profile(self) -> list[dict[str, Any]]:
         column, array = self.column, self.array
         vapor = array[column.vapor]
-        vapor[0] *= self.structure.condenser != "total"
+        vapor[0] *= not self.structure.condenses_all
         T = array[column.liquid_temperature].tolist()
         table = {
             "stage": column.stages,

@@ -86,9 +86,9 @@ def task_of(given: Conditions, objective: dict[Path, float]) -> Task:
 
 
 def _least_heat(case: Case) -> dict[Path, float]:
-    if case.column.reboiler != "none":
+    if case.column.has_reboiler:
         return {("reboiler", "duty"): 1.0}
-    if case.column.condenser != "none":
+    if case.column.has_condenser:
         return {("condenser", "duty"): -1.0}
     return {("feeds", name, "flow"): 1.0 for name in case.feeds}
 

@@ -50,7 +50,7 @@ def set_profile(problem: ColumnProblem, profile: Profile) -> None:
     # The end duties follow from the streams beside them. Feeds to those stages are neglected.
     h = mixture.evaluate("liquid_enthalpy", values[column.liquid_temperature], P, x)
     H = mixture.evaluate("vapor_enthalpy", T, P, y)
-    total = column.structure.condenser == "total"
+    total = column.structure.condenses_all
     net_heat = np.append(profile.vapor * H, 0.0) - np.append(0.0, profile.liquid * h)
     net_heat[0] = profile.vapor[0] * (h[0] if total else H[0])
     values[column.net_flow[0]] = profile.vapor[0] * (x[0] if total else y[0])

@@ -111,7 +111,7 @@ class Designer:
         task, space = self.task, self.space
         estimate = Estimate(task, layout)
         operation, column = estimate.operation, task.case.column
-        if column.condenser != "none" and column.reboiler != "none":
+        if column.has_both_ends:
             try:
                 profile, stepped = start_by_stepping(
                     task.conditions,
@@ -293,7 +293,7 @@ class Designer:
 def _is_usable(given: Conditions, pressure: float) -> bool:
     z = given.component_flow / given.flow
     try:
-        require_usable(given.mixture, z, pressure, given.case.column.condenser)
+        require_usable(given.mixture, z, pressure, given.case.column.condenses_all)
         conditions(given.case.updated_si({"column.pressure": pressure}), given.mixture)
     except (InfeasibleError, InvalidCaseError, NotConvergedError):
         return False

@@ -110,7 +110,7 @@ def space_of(given: Conditions) -> Space:
     open_ended = column.stages is None or math.isinf(bounds(column.stages)[1])
     for path, value in specs.items():
         if path in STAGE_COUNTS:
-            shift = path == STAGE_COUNTS[1] and column.condenser == "total"
+            shift = path == STAGE_COUNTS[1] and column.condenses_all
             low, high = bounds(value)
             fewest, most = math.ceil(max(fewest, low + shift)), math.floor(min(most, high + shift))
             open_ended &= math.isinf(high)
@@ -142,10 +142,8 @@ def _place(name: str, ranges: Sequence[float | Range], given: Conditions) -> Pla
     low = max((bounds(r)[0] for r in ranges), default=-math.inf)
     high = min((bounds(r)[1] for r in ranges), default=math.inf)
     # Left to the search, nothing goes to the condenser and only a feed to the reboiler.
-    first = (
-        math.ceil(low) if math.isfinite(low) else int(min(1 + (column.condenser != "none"), high))
-    )
-    on_trays = not name.startswith("feeds") and column.reboiler != "none" and low != high
+    first = math.ceil(low) if math.isfinite(low) else int(min(1 + column.has_condenser, high))
+    on_trays = not name.startswith("feeds") and column.has_reboiler and low != high
     return Place(name, first, high, int(on_trays))
 
 
@@ -166,17 +164,17 @@ def _wetting_feeds(
     # A single stage is a flash.
     if most == 1:
         return (), ()
-    if column.condenser == "none" and not top:
+    if not column.has_condenser and not top:
         raise InvalidCaseError(
             "column.condenser: with no condenser, a liquid must be fed to stage 1 or that stage is "
             "dry. Move a feed there, or add a condenser."
         )
-    if column.reboiler == "none" and not bottom:
+    if not column.has_reboiler and not bottom:
         raise InvalidCaseError(
             "column.reboiler: with no reboiler, a vapour must be fed to the last stage or that "
             "stage is dry. Move a feed there, or add a reboiler."
         )
-    return top * (column.condenser == "none"), bottom * (column.reboiler == "none")
+    return top * (not column.has_condenser), bottom * (not column.has_reboiler)
 
 
 def shifts(layout: Layout) -> list[tuple[int, ...]]:

@@ -60,14 +60,14 @@ def described(task: Task, space: Space, trial: Trial) -> dict[str, Any]:
         return found
     found["objective"] = _sense(task) * trial.objective
     if task.stage_sign:
-        idle = column.structure.condenser == "total"
+        idle = column.structure.condenses_all
         found["objective"] = sum(
             weight * (layout.stages - idle * (split(path, task.case) != ("stages",)))
             for path, weight in task.case.design.weights.items()
         )
-    if column.structure.condenser != "none":
+    if column.structure.has_condenser:
         found["reflux_ratio"] = float(values[column.liquid[0]] / values[column.vapor[0]])
-    if column.structure.reboiler != "none":
+    if column.structure.has_reboiler:
         found["reboiler_duty"] = float(values[column.duties["reboiler",][1]])
     return found
 

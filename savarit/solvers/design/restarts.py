@@ -29,7 +29,7 @@ def best_of_restarts(task: Task, trial: Trial, route: str, effort: Effort | None
     """
     column = task.case.column
     estimate = Estimate(task, trial.layout)
-    if "none" in (column.condenser, column.reboiler) or estimate.fixed_distillate:
+    if not column.has_both_ends or estimate.fixed_distillate:
         return trial
     draws = estimate.operation.draws
     products = task.conditions.flow - sum(draws)
@@ -57,7 +57,7 @@ def other_valleys(task: Task, trial: Trial, route: str, effort: Effort) -> Itera
     utilities. The cost can then have a second valley where nearly all of it goes one way.
     """
     case, given = task.case, task.conditions
-    has_ends = "none" not in (case.column.condenser, case.column.reboiler)
+    has_ends = case.column.has_both_ends
     if case.draws or not has_ends or np.count_nonzero(given.component_flow) < 3:
         return
     overflow, distillate = Overflow(given), _distillate(trial)

@@ -30,13 +30,13 @@ def with_data_warnings(case: Case) -> Iterator[None]:
 
 def require_mixture(task: Task) -> None:
     """The mixture must be able to boil and, in a total condenser, to condense."""
-    given, condenser = task.conditions, task.case.column.condenser
+    given, condenses_all = task.conditions, task.case.column.condenses_all
     z = given.component_flow / given.flow
-    require_usable(given.mixture, z, given.top_pressure, condenser)
-    if condenser == "total" and given.mixture.gases(z):
+    require_usable(given.mixture, z, given.top_pressure, condenses_all)
+    if condenses_all and given.mixture.gases(z):
         # A gas that the feed can hold in solution may be too much for the distillate alone.
         distillate = Estimate(task).split.products[0]
-        require_usable(given.mixture, distillate, given.top_pressure, condenser)
+        require_usable(given.mixture, distillate, given.top_pressure, condenses_all)
 
 
 def require_room(task: Task) -> None:

@@ -52,15 +52,15 @@ class Estimate:
             case "reboiler.duty":
                 return 1, 1, target / overflow.latent_heat + overflow.vapor_gain(draws)
             case "condenser.duty":
-                return given.case.column.condenser == "total", 1, -target / overflow.latent_heat
+                return given.case.column.condenses_all, 1, -target / overflow.latent_heat
         return None
 
     def _exact_lines(self, draws: tuple[float, ...]) -> list[Line]:
         column = self.given.case.column
         lines: list[Line | None] = []
-        if column.condenser == "none":
+        if not column.has_condenser:
             lines.append((0, 1, 0))
-        if column.reboiler == "none":
+        if not column.has_reboiler:
             lines.append((1, 1, self.overflow.vapor_gain(draws)))
         lines += [
             self._line(*item, draws) for item in self.task.limits.items() if item[0].side == "value"
@@ -125,19 +125,19 @@ class Estimate:
             flows *= given.flow / flows.sum()
             if self._has_free_draw:
                 draws = tuple(flows[1:-1].tolist())
-            if given.case.column.reboiler != "none" or distillate is None:
+            if given.case.column.has_reboiler or distillate is None:
                 distillate = (
                     max(given.flow - sum(draws), 1e-3 * given.flow)
                     * flows[0]
                     / (flows[0] + flows[-1])
                 )
         gain, column = self.overflow.vapor_gain(draws), given.case.column
-        if column.condenser == "none":
+        if not column.has_condenser:
             least = gain + 0.02 * (given.flow - sum(draws) - gain)
             return Operation(
-                max(distillate, least) if column.reboiler != "none" else distillate, 0.0, draws
+                max(distillate, least) if column.has_reboiler else distillate, 0.0, draws
             )
-        if column.reboiler == "none":
+        if not column.has_reboiler:
             distillate = min(distillate, 0.98 * gain) if gain > 0 else distillate
             return Operation(distillate, max(gain - distillate, 0.02 * distillate), draws)
         return Operation(distillate, self._reflux(distillate, draws), draws)

@@ -55,7 +55,7 @@ class Overflow:
     @property
     def is_absorber(self) -> bool:
         column = self.conditions.case.column
-        return column.condenser == column.reboiler == "none"
+        return not column.end_units
 
     @cached_property
     def ln_k(self) -> Array:
@@ -114,7 +114,7 @@ class Overflow:
         for duty, row in zip(given.duties, rows, strict=True):
             added[row] -= duty / self.latent_heat
         added -= liquid_drawn
-        if given.case.column.condenser != "none":
+        if given.case.column.has_condenser:
             added[0] = operation.reflux
         net_up = operation.distillate - np.cumsum(fed.sum(axis=1) - liquid_drawn - vapor_drawn)
         liquid = np.cumsum(added)

@@ -31,8 +31,8 @@ def operating_free(problem: ColumnProblem) -> Mask:
         outcomes += [index for index in pair if free[index]]
     free[[*column.inputs.values(), *column.presence.values(), column.infeasibility]] = False
     free[outcomes] = True
-    free[column.liquid[0]] = structure.condenser == "none"
-    free[column.vapor[0]] = structure.reboiler == "none"
+    free[column.liquid[0]] = not structure.has_condenser
+    free[column.vapor[0]] = not structure.has_reboiler
     return free
 
 
@@ -130,11 +130,11 @@ def _wetter(problem: ColumnProblem, operation: Operation) -> Iterator[Operation]
     yield operation
     structure, feed = problem.column.structure, problem.task.conditions.flow
     distillate, reflux, draws = operation
-    if structure.condenser != "none" and structure.reboiler != "none":
+    if structure.has_both_ends:
         yield operation._replace(reflux=2 * reflux + feed)
-    elif structure.reboiler != "none":
+    elif structure.has_reboiler:
         yield operation._replace(distillate=(distillate + feed - sum(draws)) / 2)
-    elif structure.condenser != "none":
+    elif structure.has_condenser:
         yield Operation(distillate + reflux / 2, reflux / 2, draws)
 
 

@@ -28,7 +28,7 @@ def swept_profile(
     given, state = overflow.conditions, overflow.reference
     mixture, P = given.mixture, given.pressures(layout.stages)
     traffic = overflow.traffic(layout, operation)
-    total = given.case.column.condenser == "total"
+    total = given.case.column.condenses_all
     T = np.full(layout.stages, state.temperature)
     ln_k = overflow.ln_k + np.log(state.pressure / P)[:, None]
     warmer = mixture.evaluate("ln_k", state.temperature + 1, state.pressure, state.x, state.y)

@@ -102,7 +102,7 @@ class Descent:
     def _condenser(self) -> Stage:
         tower, pressure, flow = self.tower, self.tower.pressure(1), float(self.distillate.sum())
         z = self.distillate / flow
-        if tower.column.condenser == "total":
+        if tower.column.condenses_all:
             y, temperature = tower.equilibrium.bubble(pressure, z)
             product = liquid = point(z, tower.enthalpy.liquid(pressure, z))
             vapor = point(y, tower.enthalpy.vapor(pressure, y))
@@ -291,7 +291,7 @@ def bottom_net(descent: Descent, top: Stage, products: Array, stages: int) -> Ar
     ``products`` has the component flows of the distillate, each draw and the bottoms.
     """
     tower = descent.tower
-    product = top.liquid if tower.column.condenser == "total" else top.vapor
+    product = top.liquid if tower.column.condenses_all else top.vapor
     enthalpy = top.vapor_flow * product[-1] - descent.condenser_duty
     enthalpy -= sum(stream.brings[-1] for stream in tower.streams)
     draws = [stream for stream in tower.streams if stream.kind == "draws"]

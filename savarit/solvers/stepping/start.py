@@ -45,7 +45,7 @@ def start_by_stepping(
     """
     chosen = choose_level(conditions.mixture.count, level, lattice, method, surface)
     column = conditions.case.column
-    if "none" in (column.condenser, column.reboiler):
+    if not column.has_both_ends:
         raise NotConvergedError("Stepping needs both a condenser and a reboiler.")
     products = np.maximum(products, 0.0)
     if not (products[0].sum() > 0 and products[-1].sum() > 0 and reflux_ratio > 0):

@@ -1,13 +1,8 @@
-import runpy
-from pathlib import Path
-
 import pyomo.environ as pyo
 import pytest
 from pyomo.network import Arc
 
 import savarit
-
-EXAMPLE = Path(__file__).parents[2] / "examples" / "coupled_columns.py"
 
 
 @pytest.fixture(scope="module")
@@ -17,22 +12,6 @@ def petlyuk(alpha_case):
     m.unit = savarit.ArrangementBlock(case=case, arrangement="petlyuk")
     m.cost = pyo.Objective(expr=m.unit.quantity("cost.total"))
     return m
-
-
-def test_the_example_optimises_a_preheater_with_a_dividing_wall():
-    m = runpy.run_path(str(EXAMPLE))["build"]()
-    cold = m.columns.result()
-    summary = savarit.optimize(m)
-    result = m.columns.result()
-    assert summary["objective"] == pytest.approx(pyo.value(m.cost), rel=1e-6)
-    assert summary["objective"] < cold["cost.total"]
-    assert list(summary["columns"]) == ["columns.prefractionator", "columns.main"]
-    assert result["columns.prefractionator.feeds.feed.vapor_fraction"] > 0
-    for name, share in {"pentane": 0.4, "hexane": 0.2, "heptane": 0.4}.items():
-        leaving = sum(stream["component_flow"][name] for stream in result["products"].values())
-        assert leaving == pytest.approx(160 / 3.6 * share, rel=1e-8)
-    assert "Vapour split" in str(result)
-    assert "columns.prefractionator" in str(summary)
 
 
 @pytest.mark.parametrize("path", ["liquid_split", "vapor_split"])

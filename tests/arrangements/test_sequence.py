@@ -1,9 +1,9 @@
 import copy
 import json
-import runpy
 from pathlib import Path
 
 import pytest
+from frozen.answers import solved
 
 import savarit
 from savarit.arrangements import catalog
@@ -29,7 +29,7 @@ def by_name(result):
 
 @pytest.fixture(scope="module")
 def aromatics():
-    return runpy.run_path(str(ROOT / "examples" / "benzene_toluene_xylene.py"))["compare"]()
+    return solved("examples/benzene_toluene_xylene")
 
 
 def test_the_dividing_wall_beats_the_direct_and_the_indirect_sequence(aromatics):

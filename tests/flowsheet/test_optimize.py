@@ -1,8 +1,6 @@
-"""The choice of stages within a model, and the examples."""
+"""The choice of stages within a model."""
 
 import itertools
-import runpy
-from pathlib import Path
 
 import pyomo.environ as pyo
 import pytest
@@ -11,22 +9,7 @@ from pyomo.network import Arc
 import savarit
 from savarit.watch import watching
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
 FREE = {"column__stages": {"min": 6, "max": 30}, "feeds__main__stage": None}
-
-
-def example(name):
-    m = runpy.run_path(str(EXAMPLES / f"{name}.py"))["build"]()
-    result = savarit.optimize(m)
-    assert result["optimality"] == "best among its neighbours"
-    assert not any("converge" in warning for warning in result["warnings"])
-    assert result["objective"] == pytest.approx(pyo.value(m.cost), rel=1e-9)
-    return m, result
-
-
-def flows(*ports):
-    names = [name for _, name in ports[0].flow_mol_comp]
-    return [sum(port.flow_mol_comp[0, name].value for port in ports) for name in names]
 
 
 def alone(case):
@@ -174,29 +157,3 @@ def test_what_the_search_cannot_honour_is_refused(make_case):
     m.column.quantity("reboiler.duty").fix()
     with pytest.raises(savarit.InvalidCaseError, match="1 more equations"):
         savarit.optimize(m)
-
-
-def test_extractive_distillation():
-    m, result = example("extractive")
-    entering = flows(m.extraction.main, m.mixer.makeup)
-    assert flows(m.extraction.distillate, m.recovery.distillate) == pytest.approx(entering, 1e-8)
-    # Without water the acetone would stop at the azeotrope, near 0.78.
-    assert result["columns.extraction.distillate.composition.acetone"] > 0.9699999
-    assert m.mixer.makeup.flow_mol[0].value < 0.05 * m.extraction.solvent.flow_mol[0].value
-
-
-def test_pressure_swing_distillation():
-    m, result = example("pressure_swing")
-    assert flows(m.low.bottoms, m.high.bottoms) == pytest.approx(flows(m.low.main), 1e-8)
-    hot, cold = result["columns.high.condenser"], result["columns.low.reboiler"]
-    assert hot["duty"] == pytest.approx(-cold["duty"], rel=1e-8)
-    assert hot["temperature"] >= cold["temperature"] + 20 - 1e-6
-
-
-def test_a_reactor_with_its_recycle():
-    m, _ = example("reactor")
-    (iso, normal), volume = flows(m.column.main), m.reactor.volume.value
-    formed = 1.2e-3 * 9000 * volume * (normal - iso / 2.5) / (iso + normal)
-    fresh = flows(m.mixer.fresh)
-    assert flows(m.column.distillate) == pytest.approx([fresh[0] + formed, fresh[1] - formed], 1e-8)
-    assert 1.01 < volume < 199

@@ -36,6 +36,7 @@ def run(arguments, folder, environment=(), **options):
     return done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if commands(p) or blocks(p, "python")], ids=lambda p: p.name
 )
@@ -71,6 +72,7 @@ BENCHMARKS = sorted(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", BENCHMARKS)
 def test_the_benchmark_runs(command):
     if "speed.py" in command:

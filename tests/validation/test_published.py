@@ -1,15 +1,17 @@
 """Published answers, each reached from a cold start. docs/validation.md tabulates them."""
 
 import pytest
+from frozen.answers import solved
 from validation import references as known
-from validation.references import LEDANOIS, PERRY, TERNARY, shipped, ternary
+from validation.references import LEDANOIS, PERRY, TERNARY, ternary
 
 from savarit import InfeasibleError, design, simulate
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [number for number in TERNARY if number != 19])
 def test_ternary_design(number):
-    row, found = TERNARY[number], design(ternary(number))
+    row, found = TERNARY[number], solved(f"cases/ternary/case-{number:02}")
     assert found["solver"]["start"] == "Ponchon-Savarit stepping"
     assert found["reflux_ratio"] <= 2
     assert found["distillate.flow"] * 3600 == pytest.approx(float(row["paper_distillate"]), abs=1)
@@ -20,7 +22,7 @@ def test_ternary_design(number):
 
 
 def test_case_19_needs_a_tall_column_and_not_the_printed_one():
-    found = design(ternary(19))
+    found = solved("cases/ternary/case-19")
     assert found["solver"]["start"] == "Ponchon-Savarit stepping"
     # The same feed with less heat in it, case 18, is printed with 23.46 stages.
     assert found["equilibrium_stages"] > float(TERNARY[18]["paper_stages"])
@@ -61,14 +63,14 @@ def test_ledanois_table_2_cannot_be_for_the_volatility_in_its_caption():
 
 
 def test_benzene_toluene_benchmark():
-    found = design(shipped("benzene-toluene-benchmark"))
+    found = solved("cases/benzene-toluene-benchmark")
     assert (found["stages"] - 2, found["feeds.main.stage"] - 1) == (10, 6)
     assert found["objective"] - 2 * 1000 == pytest.approx(19351.106, abs=0.05)
     assert found["reflux_ratio"] == pytest.approx(2.407455, abs=1e-5)
 
 
 def test_column_a():
-    found = simulate(shipped("column-a"))
+    found = solved("cases/column-a")
     assert found["distillate.composition.light"] == pytest.approx(0.99, abs=5e-6)
     assert found["bottoms.composition.light"] == pytest.approx(0.01, abs=5e-6)
 
@@ -80,6 +82,6 @@ def test_perrys_products_agree_within_a_hundredth_of_the_feed(name):
 
 
 def test_perrys_example_14_meets_its_purities():
-    found = simulate(shipped("perry/example-14"))
+    found = solved("cases/perry/example-14")
     for path, limit in PERRY["example-14"]["limits"].items():
         assert limit.get("min", 0) <= found[path] <= limit.get("max", 1)

@@ -5,9 +5,9 @@ import numpy as np
 from savarit.arrangements.catalog import Arrangement, Counts, End
 from savarit.arrangements.separation import Separation
 from savarit.case import Case, Range
+from savarit.case.contents import Objective
 from savarit.case.ends import CONDENSERS
 from savarit.case.schema import Draw
-from savarit.case.specs import Objective
 from savarit.models.costing import COST_PATHS
 from savarit.models.layout import Layout
 from savarit.models.stages.flash import Phase

@@ -3,8 +3,8 @@
 import math
 
 from savarit.case import Case
+from savarit.case.contents import Objective
 from savarit.case.freedom import equalities, freedoms
-from savarit.case.specs import Objective
 from savarit.models.layout import Layout
 from savarit.solvers.column.problem import build_problem
 from savarit.solvers.column.task import Task

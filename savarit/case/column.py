@@ -35,7 +35,7 @@ MassFractions = dict[
 ]
 
 
-def _at_most_one(table: CaseTable, *keys: str) -> list[str]:
+def at_most_one(table: CaseTable, *keys: str) -> list[str]:
     given = [key for key in keys if getattr(table, key) is not None]
     if len(given) > 1:
         raise FieldError(f"{' and '.join(given)} are given together. Keep one.")
@@ -111,7 +111,7 @@ class Column(CaseTable):
         return max(fewest, self.stages or 0), self.stages or MAX_STAGES
 
     def check(self) -> None:
-        for key in _at_most_one(self, "subcooling", "reflux_temperature"):
+        for key in at_most_one(self, "subcooling", "reflux_temperature"):
             if not self.condenses_all and getattr(self, key):
                 raise FieldError(
                     'only a total condenser subcools. Remove this, or set condenser = "total".', key
@@ -169,13 +169,13 @@ class Feed(CaseTable):
         return _by_basis(table)
 
     def check(self) -> None:
-        if not _at_most_one(self, *STATE_KEYS):
+        if not at_most_one(self, *STATE_KEYS):
             raise FieldError(
                 f"the thermal state is missing. Give one of {', '.join(STATE_KEYS)}; "
                 "vapor_fraction = 0 is a boiling liquid."
             )
-        totals = _at_most_one(self, "flow", "mass_flow")
-        fractions = _at_most_one(self, "composition", "mass_composition")
+        totals = at_most_one(self, "flow", "mass_flow")
+        fractions = at_most_one(self, "composition", "mass_composition")
         if self.component_flow is not None or self.component_mass_flow is not None:
             if totals or fractions:
                 extra = " and ".join(totals + fractions)
@@ -216,7 +216,7 @@ class Draw(CaseTable):
         return _by_basis(table)
 
     def check(self) -> None:
-        _at_most_one(self, "flow", "mass_flow")
+        at_most_one(self, "flow", "mass_flow")
 
 
 class Exchanger(CaseTable):

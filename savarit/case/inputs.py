@@ -1,29 +1,32 @@
 """The numbers of a case, read and replaced by path without reading the whole case again."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
+from savarit.case import paths
 from savarit.case.column import AMOUNT_KEYS, STATE_KEYS
+from savarit.case.contents import CaseContents
 from savarit.case.fields import CaseTable, Measure, Range, measure_of
-from savarit.case.words import FieldError, match_key, quoted, take_name
-
-if TYPE_CHECKING:
-    from savarit.case.schema import Case
+from savarit.case.specs import spec_measure, spec_named, without_bound
+from savarit.case.words import FieldError, as_typed, match_key, quoted, take_name
 
 Step = str | int
 
 # Keys of one table that say the same thing in different ways: setting one removes the others.
 RIVALS = (
-    STATE_KEYS,
+    (*STATE_KEYS, "duty"),
     ("flow", "mass_flow"),
     ("composition", "mass_composition"),
     ("subcooling", "reflux_temperature"),
     ("minimize", "maximize"),
 )
-FRACTION_KEYS = ("composition", "mass_composition")
+# A column has both of these.
+RIVALS_IN_A_UNIT = ("pressure", "pressure_drop")
+# Tables whose values sum to 1.
+FRACTION_KEYS = ("composition", "mass_composition", "outlets")
 
 
 class Input(NamedTuple):
@@ -33,36 +36,59 @@ class Input(NamedTuple):
     measure: Measure
 
 
-def rivals(key: Step) -> list[str]:
-    return [other for group in RIVALS if key in group for other in group if other != key]
+def rivals(steps: tuple[Step, ...]) -> list[str]:
+    """The keys that give way when the one at the end of this path is set."""
+    key, groups = steps[-1], (*RIVALS, RIVALS_IN_A_UNIT if steps[0] == "units" else ())
+    return [other for group in groups if key in group for other in group if other != key]
 
 
-def locate(case: "Case", path: str) -> Input:
+def is_by_component(steps: Sequence[Step]) -> bool:
+    """Whether a path ends at a feed's table of amounts."""
+    return len(steps) > 2 and steps[-3] == "feeds" and steps[-1] in AMOUNT_KEYS
+
+
+def locate(case: CaseContents, path: str) -> Input:
     try:
         if not isinstance(path, str):
             raise FieldError('a path is text, such as "feeds.main.flow".')
-        head, _, rest = path.partition(".")
-        if match_key(head, _fields(case)) == "specs":
-            return case._locate_spec(rest)
-        return _walk(case, path.split("."))
+        words = path.split(".")
+        spec = spec_named(words)
+        return _walk(case, words) if spec is None else locate_spec(case, spec)
     except FieldError as error:
         raise error.under(path).public() from None
 
 
-def locate_on_any_basis(case: "Case", path: str) -> Input:
+def locate_on_any_basis(case: CaseContents, path: str) -> Input:
     """As ``locate``, but a feed's components may be named on a basis that it does not use."""
-    feeds = {
-        name: feed.model_copy(update={key: getattr(feed, key) or {} for key in AMOUNT_KEYS})
-        for name, feed in case.feeds.items()
+
+    def widened(owner: Any) -> Any:
+        feeds = {
+            name: feed.model_copy(update={key: getattr(feed, key) or {} for key in AMOUNT_KEYS})
+            for name, feed in owner.feeds.items()
+        }
+        return owner.model_copy(update={"feeds": feeds})
+
+    nodes = {
+        group: {name: widened(node) for name, node in getattr(case, group).items()}
+        for group in ("columns", "units")
     }
-    return locate(case.model_copy(update={"feeds": feeds}), path)
+    return locate(widened(case).model_copy(update=nodes), path)
+
+
+def locate_spec(case: CaseContents, path: str) -> Input:
+    path, bound = without_bound(path)
+    parts, dimension = paths.resolve(path, case)
+    steps, measure = ("specs", ".".join(parts)), spec_measure(parts, dimension)
+    if bound is None:
+        return Input(steps, measure)
+    return Input((*steps, bound), replace(measure, ranged=False))
 
 
 def _fields(table: BaseModel) -> Mapping[str, Any]:
     return type(table).model_fields
 
 
-def _walk(case: "Case", words: list[str]) -> Input:
+def _walk(case: CaseContents, words: list[str]) -> Input:
     node: Any = case
     steps: list[Step] = []
     measure = None
@@ -72,7 +98,7 @@ def _walk(case: "Case", words: list[str]) -> Input:
             step, words = match_key(words[0], _fields(node)), words[1:]
             measure = measure_of(type(node), step)
         elif isinstance(node, dict):
-            by_component = steps[-1] in AMOUNT_KEYS and steps[0] == "feeds" and len(steps) == 3
+            by_component = is_by_component(steps)
             home = "thermo.components" if by_component else ".".join(map(str, steps))
             step, words = take_name(words, case.thermo.components if by_component else node, home)
         elif isinstance(node, tuple):
@@ -113,14 +139,11 @@ def _child(node: Any, step: Step) -> Any:
     return getattr(node, str(step)) if isinstance(node, Range) else None
 
 
-def value_at(case: "Case", steps: tuple[Step, ...]) -> Any:
+def value_at(case: CaseContents, steps: tuple[Step, ...]) -> Any:
     node: Any = case
     for step in steps:
         node = _child(node, step)
-    absent_component = (
-        node is None and len(steps) == 4 and steps[0] == "feeds" and steps[2] in AMOUNT_KEYS
-    )
-    return 0.0 if absent_component else node
+    return 0.0 if node is None and is_by_component(steps[:-1]) else node
 
 
 def rescaled(fractions: Mapping[str, float], fixed: Mapping[str, float]) -> dict[str, float]:
@@ -146,7 +169,8 @@ def replaced(node: Any, changes: Mapping[tuple[Step, ...], Any], at: tuple[Step,
     if isinstance(node, BaseModel):
         return _table_with(node, new, at)
     if isinstance(node, dict):
-        if len(at) == 3 and at[2] in FRACTION_KEYS:
+        shares = not any(isinstance(value, Range) for value in (node | new).values())
+        if len(at) > 2 and at[-1] in FRACTION_KEYS and shares:
             return rescaled(node, {name: value or 0.0 for name, value in new.items()})
         return {key: value for key, value in (node | new).items() if value is not None}
     if isinstance(node, tuple):
@@ -165,7 +189,7 @@ def _table_with(table: BaseModel, new: dict[str, Any], at: tuple[Step, ...]) -> 
         rival: None
         for key, value in new.items()
         if value is not None
-        for rival in rivals(key)
+        for rival in rivals((*at, key))
         if rival in fields
     } | new
     removed = [key for key, value in values.items() if value is None]
@@ -187,7 +211,7 @@ def written(node: Any, display_units: Mapping[str, str], measure: Measure | None
     """A table, or a value in one, as a file holds it. Defaults that nobody set are left out."""
     if isinstance(node, BaseModel):
         return {
-            key: written(value, display_units, measure_of(type(node), key))
+            as_typed(key): written(value, display_units, measure_of(type(node), key))
             for key, info in _fields(node).items()
             if key in node.model_fields_set
             and (value := getattr(node, key)) is not None

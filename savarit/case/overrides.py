@@ -6,19 +6,21 @@ from typing import Any
 
 from savarit.case.column import AMOUNT_KEYS, SIDE_STREAMS
 from savarit.case.fields import Measure, trusted
-from savarit.case.inputs import FRACTION_KEYS, RIVALS, rescaled, rivals
+from savarit.case.inputs import FRACTION_KEYS, RIVALS, RIVALS_IN_A_UNIT, rescaled, rivals
 from savarit.case.limits import MAX_CASE_BYTES, MAX_NESTING
-from savarit.case.specs import flattened, without_bound
+from savarit.case.specs import flattened, spec_named, with_specs_gathered, without_bound
 from savarit.case.words import FieldError, find_key, key_form, leading_name, quoted, suggestion
 
 _QUOTED = r""""[^"]*"|'[^']*'"""
 _TOKEN = re.compile(rf"""\s*({_QUOTED}|[][{{}},=:]|[^][{{}},=:\s][^][{{}},=:]*)""")
-_NAMED_TABLES = (*AMOUNT_KEYS, *SIDE_STREAMS, "data", "volatility")
+_EQUIPMENT = (*SIDE_STREAMS, "columns", "units", "heat_integration")
+_NAMED_TABLES = (*AMOUNT_KEYS, *_EQUIPMENT, "outlets", "data", "volatility")
 # The keys that an edit treats in a way of their own.
 _KEYS = (
     *_NAMED_TABLES,
     *(key for group in RIVALS for key in group),
-    *("design", "pairs", "a", "b", "condenser", "reboiler", "title", "cost"),
+    *RIVALS_IN_A_UNIT,
+    *("design", "pairs", "a", "b", "condenser", "reboiler", "trim", "title", "cost"),
 )
 
 
@@ -30,7 +32,7 @@ def applied(tables: Mapping[str, Any], changes: Mapping[str, object]) -> dict[st
             edit.set(str(path), value)
         except FieldError as error:
             raise error.under(path).public() from None
-    edit.refuse_misspelt_streams()
+    edit.refuse_misspelt_names()
     edit.rescale_fractions()
     return edit.tables
 
@@ -97,12 +99,14 @@ def _spec_form(path: str) -> str:
 
 class _Edit:
     def __init__(self, tables: Mapping[str, Any]) -> None:
-        self.tables: dict[str, Any] = _copied(tables)
+        self.tables: dict[str, Any] = with_specs_gathered(_copied(tables))
         self.fractions_set: list[tuple[dict[str, Any], str]] = []
-        self.streams_made: list[tuple[str, str, list[str]]] = []
+        # Each table that a path had to make: that path so far, the table, and its neighbours.
+        self.tables_made: list[tuple[list[str], dict[str, Any], list[str]]] = []
+        self.words: list[str] = []
 
     def set(self, path: str, value: Any) -> None:
-        words = [word.strip() for word in path.split(".")]
+        words = self.words = [word.strip() for word in path.split(".")]
         if len(words) > MAX_NESTING or not all(words):
             raise FieldError("this is not a path. Write one such as feeds.main.flow.")
         last = find_key(words[-1], _KEYS)
@@ -110,10 +114,12 @@ class _Edit:
             value = trusted(value)
         elif last != "title":
             value = parse_value(value)
-            removals = ("", "null") if last in ("condenser", "reboiler") else ("", "null", "none")
+            removals = (
+                ("", "null") if last in ("condenser", "reboiler", "trim") else ("", "null", "none")
+            )
             value = None if isinstance(value, str) and value.lower() in removals else value
-        if find_key(words[0], ["specs"]) and words[1:]:
-            self._set_spec(".".join(words[1:]), value)
+        if spec := spec_named(words):
+            self._set_spec(spec, value)
         else:
             self._set_below(self.tables, words, value, ())
 
@@ -159,11 +165,11 @@ class _Edit:
             if value is None:
                 raise FieldError("the case has nothing there to remove.")
             child = {}
-            if len(at) == 1 and at[0] in SIDE_STREAMS and node:
-                self.streams_made.append((at[0], key, list(node)))
+            if at and at[-1] in _EQUIPMENT and node:
+                self.tables_made.append((self.words[: -len(rest)], child, list(node)))
         node[key] = child
         if value is not None and here[-1] not in FRACTION_KEYS and here[0] != "cost":
-            self._remove(node, rivals(here[-1]))
+            self._remove(node, rivals(here))
         self._set_below(child, rest, value, here)
 
     def _step(self, node: Any, words: list[str], at: tuple[str, ...]) -> tuple[Any, list[str]]:
@@ -204,7 +210,7 @@ class _Edit:
         if len(here) > 1 and here[-2] in FRACTION_KEYS:
             self.fractions_set.append((node, key))
         if value is not None and here[0] != "cost":
-            self._remove(node, rivals(here[-1]))
+            self._remove(node, rivals(here))
             if here[-1] in ("component_flow", "component_mass_flow"):
                 self._remove(
                     node, [k for k in (*AMOUNT_KEYS, "flow", "mass_flow") if k != here[-1]]
@@ -215,14 +221,14 @@ class _Edit:
         for key in keys:
             table.pop(find_key(key, table) or key, None)
 
-    def refuse_misspelt_streams(self) -> None:
-        """One key set on a stream that the case lacks is a slip, not a new stream."""
-        for kind, name, others in self.streams_made:
-            if isinstance(stream := _get(_get(self.tables, kind), name), dict) and len(stream) == 1:
+    def refuse_misspelt_names(self) -> None:
+        """One key set on a stream or a unit that the case lacks is a slip, not a new one."""
+        for (*home, name), table, others in self.tables_made:
+            if len(table) == 1 and not find_key("from", table):
                 raise FieldError(
                     f"the case has no such name. {suggestion(name, others)} "
-                    f"To add one, set its whole table: {kind}.NAME={{...}}.",
-                    kind,
+                    f"To add one, set its whole table: {'.'.join(home)}.NAME={{...}}.",
+                    *home,
                     name,
                 ).public()
 

@@ -2,14 +2,13 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from savarit.case.inputs import locate
+from savarit.case.contents import CaseContents
 from savarit.case.limits import MAX_STAGES
+from savarit.case.network import Network
+from savarit.case.process import Splitter, Unit
 from savarit.case.words import FieldError, find_key, quoted, suggestion, take_name
-
-if TYPE_CHECKING:
-    from savarit.case.schema import Case
 
 
 @dataclass(frozen=True)
@@ -18,6 +17,14 @@ class _Each:
 
     kind: str
     below: Any
+
+
+@dataclass(frozen=True)
+class _Named:
+    """A level whose keys are names in a process, each with quantities of its own."""
+
+    home: str
+    below: Mapping[str, Any]
 
 
 _FLOWS = {"flow": "molar_flow", "mass_flow": "mass_flow"}
@@ -43,6 +50,7 @@ _STAGE = _STATE | {
     "y": _Each("components", "fraction"),
 }
 # Each leaf is the quantity's dimension.
+_COST = {"capital": "money", "operating": "money_per_year", "total": "money_per_year"}
 _RESULT = {
     "stages": "none",
     "equilibrium_stages": "none",
@@ -62,7 +70,14 @@ _RESULT = {
     "reboiler": _EXCHANGER,
     "profile": _Each("stages", _STAGE),
     "size": {"diameter": "length", "height": "length"},
-    "cost": {"capital": "money", "operating": "money_per_year", "total": "money_per_year"},
+    "cost": _COST,
+}
+_HEAT_INTEGRATION = {
+    "duty": "power",
+    "trim_duty": "power",
+    "temperature_difference": "temperature_difference",
+    "size": {"area": "area"},
+    "cost": _COST,
 }
 _USUAL_WORDS = {
     "purity": "composition",
@@ -76,17 +91,13 @@ _NEEDS = {
 }
 
 
-def split(path: str, case: "Case") -> tuple[str, ...]:
+def split(path: str, case: CaseContents) -> tuple[str, ...]:
     """The parts of a numeric result path, spelt as the result spells them."""
     return _public(path, case)[0]
 
 
-def dimension(path: str, case: "Case") -> str:
+def dimension(path: str, case: CaseContents) -> str:
     return _public(path, case)[1]
-
-
-def input_dimension(path: str, case: "Case") -> str:
-    return locate(case, path).measure.dimension
 
 
 def lookup(result: Mapping[str, Any], parts: Sequence[str]) -> Any:
@@ -100,20 +111,23 @@ def lookup(result: Mapping[str, Any], parts: Sequence[str]) -> Any:
     return value
 
 
-def _public(path: str, case: "Case") -> tuple[tuple[str, ...], str]:
+def _public(path: str, case: CaseContents) -> tuple[tuple[str, ...], str]:
     try:
         return resolve(path, case)
     except FieldError as error:
         raise error.under(path).public() from None
 
 
-def resolve(path: str, case: "Case") -> tuple[tuple[str, ...], str]:
+def resolve(path: str, case: CaseContents) -> tuple[tuple[str, ...], str]:
     """The parts of a result path, and its dimension."""
     if not isinstance(path, str):
         raise FieldError('a path is text, such as "reboiler.duty".')
-    words, node = path.split("."), _RESULT
+    words = path.split(".")
+    node: Any = _process_result(case) if case.is_process else _RESULT
     parts: list[str] = []
     while words:
+        if parts[:1] == ["columns"] and parts[1:]:
+            return _in_column(parts[1], ".".join(words), case)
         part, words, node = _descend(node, words, case)
         parts.append(part)
     if not isinstance(node, str):
@@ -130,27 +144,60 @@ def resolve(path: str, case: "Case") -> tuple[tuple[str, ...], str]:
     return tuple(parts), node
 
 
-def _options(node: Any, case: "Case") -> Collection[str]:
+def _in_column(name: str, path: str, case: CaseContents) -> tuple[tuple[str, ...], str]:
+    parts, dimension = resolve(path, case._column_alone(name))
+    if parts == ("reflux_factor",):
+        raise FieldError(
+            "a column in a process has no minimum reflux of its own, since its feeds move with "
+            "its products. Use reflux_ratio."
+        )
+    return ("columns", name, *parts), dimension
+
+
+def _process_result(case: CaseContents) -> dict[str, Any]:
+    groups = {
+        "columns": dict.fromkeys(case.columns, _RESULT),
+        "units": {name: _unit_result(unit) for name, unit in case.units.items()},
+        "heat_integration": dict.fromkeys(case.heat_integration, _HEAT_INTEGRATION),
+        "products": dict.fromkeys(Network(case).products, _PRODUCT),
+    }
+    return {home: _Named(home, below) for home, below in groups.items()} | {"cost": _COST}
+
+
+def _unit_result(unit: Unit) -> dict[str, Any]:
+    outlet = _STREAM | ({"fraction": "fraction"} if isinstance(unit, Splitter) else {})
+    outlets = {name: outlet for (name,) in unit.outlet_paths()}
+    feeds = _Named("this unit's feeds", dict.fromkeys(unit.feeds, _STREAM))
+    return {**_STATE, **unit.results, **outlets, "feeds": feeds}
+
+
+def _options(node: Any, case: CaseContents) -> Collection[str]:
     if not isinstance(node, _Each):
-        return list(node)
+        return list(node.below if isinstance(node, _Named) else node)
     if node.kind == "stages":
         return ["a stage number"]
     return case.thermo.components if node.kind == "components" else getattr(case, node.kind)
 
 
-def _descend(node: Any, words: list[str], case: "Case") -> tuple[str, list[str], Any]:
+def _descend(node: Any, words: list[str], case: CaseContents) -> tuple[str, list[str], Any]:
     word = words[0].strip().strip("\"'")
     if isinstance(node, str):
         raise FieldError(f"the path is complete before {quoted(word)}. Remove the rest.")
     if isinstance(node, dict):
         key = find_key(word, node)
         if key is None:
+            if "columns" in node and find_key(word, _RESULT):
+                first = next(iter(node["columns"].below), "NAME")
+                raise FieldError(f"in a process, name the column: columns.{first}.{word}.")
             usual = _USUAL_WORDS.get(find_key(word, _USUAL_WORDS) or "", "")
             raise FieldError(
                 f"unknown quantity {quoted(word)}. "
                 f"{suggestion(usual if usual in node else word, node)}"
             )
         return key, words[1:], node[key]
+    if isinstance(node, _Named):
+        name, rest = take_name(words, node.below, node.home)
+        return name, rest, node.below[name]
     if node.kind == "stages":
         most = min(case.column.stage_bounds()[1], MAX_STAGES)
         if not (word.isascii() and word.isdigit() and len(word) < 9 and 1 <= int(word) <= most):

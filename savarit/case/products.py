@@ -1,9 +1,10 @@
-"""The products that a sequence of columns is to make."""
+"""The products that a sequence of columns is to make, or that leave a process."""
 
 from collections.abc import Collection, Mapping
 from typing import Annotated, Any
 
 from savarit.case.fields import CaseTable, Measure, Name, known_keys
+from savarit.case.process import OutletPath
 from savarit.case.words import FieldError, find_name, match_component, quoted
 
 MAX_PRODUCTS = 5
@@ -11,8 +12,12 @@ _SHARES = ("purity", "mass_purity", "recovery")
 
 
 class Product(CaseTable):
-    """Each share is a minimum, and counts all of the product's ``components`` together."""
+    """Each share is a minimum, and counts all of the product's ``components`` together.
 
+    In a process, a product only names the outlet that it comes ``from``.
+    """
+
+    from_: OutletPath | None = None
     components: tuple[Name, ...] | None = None
     purity: Annotated[float, Measure("fraction", above=0, at_most=1, by_mass=False)] | None = None
     mass_purity: Annotated[float, Measure("fraction", above=0, at_most=1, by_mass=True)] | None = (
@@ -58,6 +63,13 @@ def as_tables(products: Any) -> Any:
         else {"purity": table}
         for name, table in products.items()
     }
+
+
+def as_outlets(products: Any) -> Any:
+    """In a process, ``acetone = "columns.extraction.distillate"`` is short for ``from``."""
+    if not isinstance(products, Mapping):
+        raise FieldError('give each a name, as acetone = "columns.NAME.distillate".', "products")
+    return {n: {"from": each} if isinstance(each, str) else each for n, each in products.items()}
 
 
 def members(products: Mapping[str, Product], components: Collection[str]) -> dict[str, list[str]]:

@@ -1,27 +1,26 @@
 """The case: a whole problem, validated, in SI units."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from types import MappingProxyType
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import Field, PrivateAttr, ValidationError, WrapValidator
+from pydantic import PrivateAttr, ValidationError
 
-from savarit.case import inputs, overrides, paths
+from savarit.case import inputs, overrides, paths, process_checks
 from savarit.case.column import AMOUNT_KEYS, SIDE_STREAMS, Column, Draw, Exchanger, Feed
-from savarit.case.cost import CostBasis
-from savarit.case.fields import CaseTable, Name, Range, Text, reading
+from savarit.case.contents import CaseContents, Objective
+from savarit.case.fields import Range, reading
 from savarit.case.formats import FORMAT, migrated
-from savarit.case.limits import MAX_SIDE_STREAMS, MAX_TITLE_LENGTH
-from savarit.case.products import Product, as_tables, members
+from savarit.case.limits import MAX_SIDE_STREAMS
+from savarit.case.network import Network
+from savarit.case.process import ProcessFeed, require_named_tables
+from savarit.case.products import as_tables, members
 from savarit.case.specs import (
-    Objective,
     check_duty_signs,
     on_other_basis,
     read_objective,
     read_specs,
-    spec_measure,
-    without_bound,
+    with_specs_gathered,
 )
 from savarit.case.thermo_spec import ThermoSpec, by_component, require_distinct
 from savarit.case.units import si_unit
@@ -34,29 +33,12 @@ __all__ = ["Case", "Column", "Draw", "Exchanger", "Feed", "Objective", "Range", 
 _LATE_READERS = {"specs": read_specs, "design": read_objective}
 
 
-def _apart(table: Any, validate: Any) -> Any:
-    """Keep the units of data and prices from becoming the units of the tables shown."""
-    with reading():
-        return validate(table)
-
-
-class Case(CaseTable):
-    """A distillation problem. The arguments are the tables of a case file.
+class Case(CaseContents):
+    """A column or a whole process. The arguments are the tables of a case file.
 
     Dimensional values are text with a unit, or numbers in SI. Bad input raises InvalidCaseError.
     """
 
-    format: int = FORMAT
-    title: Annotated[str, Text(MAX_TITLE_LENGTH, numeric=True, blank=True)] = ""
-    thermo: Annotated[ThermoSpec, WrapValidator(_apart)]
-    column: Column = Field(default_factory=Column)
-    feeds: dict[Name, Feed] = Field(default_factory=dict)
-    draws: dict[Name, Draw] = Field(default_factory=dict)
-    exchangers: dict[Name, Exchanger] = Field(default_factory=dict)
-    products: dict[Name, Product] = Field(default_factory=dict)
-    specs: dict[str, float | Range] = Field(default_factory=dict)
-    design: Objective = Field(default_factory=Objective)
-    cost: Annotated[CostBasis, WrapValidator(_apart)] = Field(default_factory=CostBasis)
     _units: dict[str, str] = PrivateAttr(default_factory=dict)
 
     def __init__(self, /, **tables: Any) -> None:
@@ -70,7 +52,7 @@ class Case(CaseTable):
         self._units = state.units
 
     def _read(self, typed: dict[str, Any]) -> None:
-        tables = self._keyed(migrated(typed))
+        tables = self._keyed(with_specs_gathered(migrated(typed)))
         late = {key: tables.pop(key) for key in _LATE_READERS if key in tables}
         super().__init__(**tables)
         for key, table in late.items():
@@ -79,6 +61,8 @@ class Case(CaseTable):
             except FieldError as error:
                 raise error.under(key) from None
         check_duty_signs(self.specs)
+        if self.is_process:
+            Network(self).require_makeups_used()
 
     @classmethod
     def from_dict(cls, tables: Mapping[str, Any]) -> "Case":
@@ -93,7 +77,7 @@ class Case(CaseTable):
         bare = self.model_copy(update={"specs": {}, "design": None})
         tables = {"format": FORMAT} | inputs.written(bare, self._units)
         tables["specs"] = {
-            path: self._locate_spec(path).measure.written(value, self._units)
+            path: inputs.locate_spec(self, path).measure.written(value, self._units)
             for path, value in self.specs.items()
         }
         if self.design != Objective():
@@ -136,14 +120,6 @@ class Case(CaseTable):
         except FieldError as error:
             raise error.public() from None
 
-    def _locate_spec(self, path: str) -> inputs.Input:
-        path, bound = without_bound(path)
-        parts, dimension = paths.resolve(path, self)
-        steps, measure = ("specs", ".".join(parts)), spec_measure(parts, dimension)
-        if bound is None:
-            return inputs.Input(steps, measure)
-        return inputs.Input((*steps, bound), replace(measure, ranged=False))
-
     def __eq__(self, other: object) -> bool:
         """The same problem, whatever units it was written in."""
         return isinstance(other, Case) and self.__dict__ == other.__dict__
@@ -151,23 +127,40 @@ class Case(CaseTable):
     @classmethod
     def _arranged(cls, table: dict[str, Any]) -> dict[str, Any]:
         for kind in SIDE_STREAMS:
-            streams = table.get(kind)
-            if not isinstance(streams, Mapping):
-                continue
-            if len(streams) > MAX_SIDE_STREAMS:
-                raise FieldError(
-                    f"{len(streams)} are given; the limit is {MAX_SIDE_STREAMS}.", kind
-                )
-            require_distinct([str(name) for name in streams], kind)
-            if any(not isinstance(stream, Mapping | CaseTable) for stream in streams.values()):
-                raise FieldError(f"each needs a table with its name, such as [{kind}.main].", kind)
-        if "products" in table:
+            require_named_tables(table, kind, MAX_SIDE_STREAMS, f"[{kind}.main]")
+        if table.get("columns") or table.get("units"):
+            process_checks.arrange(table)
+        elif table.get("heat_integration"):
+            raise FieldError("this joins two [columns.NAME] of a process.", "heat_integration")
+        elif "products" in table:
             table["products"] = as_tables(table["products"])
-            require_distinct([str(name) for name in table["products"]], "products")
+        require_distinct([str(name) for name in table.get("products", ())], "products")
         return table
 
     def check(self) -> None:
-        self._settle(feeds={name: self._respelt(name, feed) for name, feed in self.feeds.items()})
+        if self.is_process:
+            self._check_process()
+        else:
+            self._check_column()
+        check_duty_signs(self.specs)
+
+    def _check_process(self) -> None:
+        for group in ("columns", "units"):
+            nodes = {
+                name: node.model_copy(update={"feeds": self._respelt(node.feeds, group, name)})
+                for name, node in getattr(self, group).items()
+            }
+            self._settle(**{group: nodes})
+        for name in self.columns:
+            try:
+                self._column_alone(name)._check_column()
+            except FieldError as error:
+                raise process_checks.in_column(error, name) from None
+        self._settle(heat_integration=process_checks.checked_integration(self))
+        process_checks.require_network(self)
+
+    def _check_column(self) -> None:
+        self._settle(feeds=self._respelt(self.feeds))
         most = self.column.stage_bounds()[1]
         for kind in SIDE_STREAMS:
             for name, stream in getattr(self, kind).items():
@@ -184,22 +177,27 @@ class Case(CaseTable):
         for path in self.specs:
             if path.startswith("profile.") and int(path.split(".")[1]) > most:
                 raise FieldError(f"the column has only {most} stages.", "specs", path)
+        for name in (name for name, product in self.products.items() if product.from_):
+            raise FieldError("only a process has outlets to name.", "products", name, "from")
         members(self.products, self.thermo.components)
         self._check_sections()
-        check_duty_signs(self.specs)
 
-    def _respelt(self, name: str, feed: Feed) -> Feed:
+    def _respelt(self, feeds: Mapping[str, Feed], *owner: str) -> dict[str, Feed]:
+        """The feeds, with their components spelt as ``thermo.components`` has them."""
+        return {name: self._feed_respelt(f, *owner, "feeds", name) for name, f in feeds.items()}
+
+    def _feed_respelt(self, feed: Feed, *path: str) -> Feed:
         components = self.thermo.components
-        changed = {
-            key: by_component(amounts, components, "feeds", name, key)
+        changed: dict[str, Any] = {
+            key: by_component(amounts, components, *path, key)
             for key in AMOUNT_KEYS
             if (amounts := getattr(feed, key)) and not amounts.keys() <= set(components)
         }
+        if isinstance(feed, ProcessFeed) and feed.guess:
+            changed["guess"] = self._feed_respelt(feed.guess, *path, "guess")
         feed = feed.model_copy(update=changed) if changed else feed
         for twice in (feed.component_flow or {}).keys() & (feed.component_mass_flow or {}).keys():
-            raise FieldError(
-                f"{quoted(twice)} has both a molar and a mass flow. Keep one.", "feeds", name
-            )
+            raise FieldError(f"{quoted(twice)} has both a molar and a mass flow. Keep one.", *path)
         return feed
 
     def _check_sections(self) -> None:

@@ -1,33 +1,18 @@
 """The ``[specs]`` and ``[design]`` tables, whose keys are result paths."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from savarit.case import paths
+from savarit.case.contents import CaseContents, Objective
 from savarit.case.fields import Choice, Measure, Range, known_keys
 from savarit.case.limits import MAX_NESTING, MAX_STAGES
 from savarit.case.units import is_mass_flow
 from savarit.case.words import FieldError, find_key, quoted
 
-if TYPE_CHECKING:
-    from savarit.case.schema import Case
-
 BOUND_KEYS = ("min", "max", "minimum", "maximum")
 _OTHER_BASIS = {"flow": "mass_flow", "component_flow": "component_mass_flow"}
 _OTHER_BASIS |= {mass: molar for molar, mass in _OTHER_BASIS.items()}
-
-
-@dataclass(frozen=True)
-class Objective:
-    """A weighted sum of result paths. Weights are per SI unit."""
-
-    weights: dict[str, float] = field(default_factory=lambda: {"cost.total": 1.0})
-    sense: str = "minimize"
-
-    def written(self) -> dict[str, Any]:
-        single = list(self.weights.values()) == [1]
-        return {self.sense: next(iter(self.weights)) if single else dict(self.weights)}
 
 
 def flattened(table: Any, prefix: tuple[str, ...] = ()) -> Iterator[tuple[str, Any]]:
@@ -48,6 +33,31 @@ def flattened(table: Any, prefix: tuple[str, ...] = ()) -> Iterator[tuple[str, A
             yield ".".join(path), value
 
 
+def with_specs_gathered(tables: Mapping[str, Any]) -> dict[str, Any]:
+    """The tables, with any ``[columns.NAME.specs]`` moved into ``[specs]``."""
+    tables = dict(tables)
+    key = find_key("columns", tables)
+    if key is None or not isinstance(tables[key], Mapping):
+        return tables
+    home = find_key("specs", tables) or "specs"
+    tables[key] = columns = dict(tables[key])
+    for name, column in columns.items():
+        own = isinstance(column, Mapping) and find_key("specs", [str(k) for k in column])
+        if own and isinstance(specs := tables.get(home) or {}, Mapping):
+            columns[name] = {k: value for k, value in column.items() if k != own}
+            tables[home] = {**specs, f"columns.{name}": column[own] or None}
+    return tables
+
+
+def spec_named(words: list[str]) -> str | None:
+    """The result path in ``specs.PATH`` or ``columns.NAME.specs.PATH``; None for other inputs."""
+    if find_key(words[0], ["specs"]):
+        return ".".join(words[1:])
+    if len(words) > 3 and find_key(words[0], ["columns"]) and find_key(words[2], ["specs"]):
+        return ".".join(words[:2] + words[3:])
+    return None
+
+
 def without_bound(path: str) -> tuple[str, str | None]:
     """The path without a closing ``.min`` or ``.max``, and which of them it had."""
     head, _, last = path.rpartition(".")
@@ -57,7 +67,7 @@ def without_bound(path: str) -> tuple[str, str | None]:
 
 def on_other_basis(parts: tuple[str, ...]) -> str:
     """The path of the same flow by mass if this is molar, and molar if this is by mass."""
-    position = 2 if parts[0] in ("feeds", "draws") else 1
+    position = len(parts) - 1 - (len(parts) > 2 and parts[-2].startswith("component_"))
     return ".".join(_OTHER_BASIS.get(p, p) if i == position else p for i, p in enumerate(parts))
 
 
@@ -75,7 +85,7 @@ def spec_measure(parts: tuple[str, ...], dimension: str) -> Measure:
     return Measure(dimension, at_least=None if signed else 0, ranged=True)
 
 
-def read_specs(table: Any, case: "Case") -> dict[str, float | Range]:
+def read_specs(table: Any, case: CaseContents) -> dict[str, float | Range]:
     gathered: dict[str, Any] = {}
     for typed, value in flattened(table):
         path, bound = without_bound(typed)
@@ -101,8 +111,10 @@ def read_specs(table: Any, case: "Case") -> dict[str, float | Range]:
 
 
 def check_duty_signs(specs: Mapping[str, float | Range]) -> None:
-    for path, sign in (("condenser.duty", -1), ("reboiler.duty", 1)):
-        value = specs.get(path)
+    signs = {"condenser.duty": -1, "reboiler.duty": 1}
+    for path, given in specs.items():
+        sign = signs.get(path.split(".", 2)[2] if path.startswith("columns.") else path, 0)
+        value: float | Range | None = given
         if isinstance(value, Range):
             value = value.max if sign > 0 else value.min
         if value is not None and sign * value < 0:
@@ -114,7 +126,7 @@ def check_duty_signs(specs: Mapping[str, float | Range]) -> None:
             )
 
 
-def read_objective(table: Any, case: "Case") -> Objective:
+def read_objective(table: Any, case: CaseContents) -> Objective:
     if isinstance(table, Objective):
         table = {Choice("minimize", "maximize").parse(table.sense): table.weights}
     given = {k: v for k, v in known_keys(table, ("minimize", "maximize")).items() if v is not None}

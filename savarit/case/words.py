@@ -20,7 +20,7 @@ class FieldError(InvalidCaseError):
     def __init__(self, problem: str, *path: object) -> None:
         self.problem = problem
         self.path = path
-        field = ".".join(shortened(str(part), 120) for part in path)
+        field = ".".join(shortened(as_typed(str(part)), 120) for part in path)
         super().__init__(f"{field}: {problem}" if field else problem)
 
     def under(self, *prefix: object) -> "FieldError":
@@ -51,6 +51,11 @@ def key_form(text: str) -> str:
     return text
 
 
+def as_typed(key: str) -> str:
+    """A key as a file spells it. Python keeps the word "from" for itself."""
+    return "from" if key == "from_" else key
+
+
 def shortened(text: str, length: int = 60) -> str:
     text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in text[: length + 1])
     return text if len(text) <= length else text[:length] + "..."
@@ -73,7 +78,7 @@ def suggestion(word: str, options: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest option, or else all of them."""
     from difflib import get_close_matches
 
-    forms = {key_form(option): option for option in options}
+    forms = {key_form(option): as_typed(option) for option in options}
     typed = key_form(word[:200])
     near = get_close_matches(typed, forms, n=1, cutoff=0.65)
     near = near or [form for form in forms if len(typed) > 2 and typed in form]

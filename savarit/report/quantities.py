@@ -3,13 +3,11 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from savarit.case import Case, inputs, paths
 from savarit.case.units import from_si, si_unit
 from savarit.errors import InvalidCaseError
-
-if TYPE_CHECKING:
-    from savarit.case import Case
 
 # For a dimension that the case never used. The second set serves a case in pounds or psi.
 _METRIC = {
@@ -79,7 +77,7 @@ def _decimals(value: float, digits: int) -> int:
 class Units:
     """Converts from SI and formats. Dimensions are those of ``savarit.case.units``."""
 
-    def __init__(self, case: "Case | None" = None, typed: dict[str, str] | None = None) -> None:
+    def __init__(self, case: Case | None = None, typed: dict[str, str] | None = None) -> None:
         self.case = case
         used = (dict(case.display_units) if case else {}) | (typed or {})
         flow = used.get("molar_flow") or used.get("mass_flow") or ""
@@ -90,12 +88,11 @@ class Units:
 
     def dimension(self, path: str) -> str:
         """The dimension of a result path or an input path; "none" for any other name."""
-        from savarit.case import paths
-
-        for find in (paths.dimension, paths.input_dimension):
+        if self.case:
             with suppress(InvalidCaseError):
-                if self.case:
-                    return find(path, self.case)
+                return paths.dimension(path, self.case)
+            with suppress(InvalidCaseError):
+                return inputs.locate(self.case, path).measure.dimension
         return "none"
 
     def label(self, dimension: str) -> str:

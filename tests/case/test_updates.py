@@ -3,6 +3,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from savarit.case import Case, Range, load, paths
+from savarit.case.inputs import locate
 from savarit.errors import InvalidCaseError
 
 
@@ -115,8 +116,8 @@ def test_names_may_hold_dots():
 
 def test_dimensions(case):
     assert paths.dimension("reboiler.duty", case) == "power"
-    assert paths.input_dimension("column.pressure_drop", case) == "pressure_difference"
-    assert paths.input_dimension("specs.reflux.flow.max", case) == "molar_flow"
+    assert locate(case, "column.pressure_drop").measure.dimension == "pressure_difference"
+    assert locate(case, "specs.reflux.flow.max").measure.dimension == "molar_flow"
     with pytest.raises(InvalidCaseError, match="no reboiler"):
         paths.split("boilup_ratio", case.updated({"column.reboiler": "none"}))
 

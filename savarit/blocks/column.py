@@ -19,6 +19,7 @@ from savarit.blocks.ports import Inlet, Outlet
 from savarit.blocks.variables import set_limits
 from savarit.case import Range
 from savarit.case.freedom import require_design
+from savarit.case.loading import one_column
 from savarit.case.paths import split
 from savarit.case.words import suggestion
 from savarit.errors import InvalidCaseError, NotConvergedError
@@ -56,7 +57,7 @@ class ColumnData(UnitData):
 
     def build(self, *_: Any) -> None:
         self.begin()
-        require_design(self.case)
+        require_design(one_column(self.case, "ColumnBlock"))
         task = design_task(self.case)
         require_mixture(task)
         self.limits, self.trace = block_limits(self.case), task.trace

@@ -1,8 +1,12 @@
 """Whether a case says enough, and no more, for the study that is asked of it."""
 
-from savarit.case.column import SIDE_STREAMS, STATE_KEYS
+from collections.abc import Mapping
+
+from savarit.case.column import SIDE_STREAMS, STATE_KEYS, Feed
 from savarit.case.fields import Range
+from savarit.case.network import Network
 from savarit.case.paths import split
+from savarit.case.process import Unit
 from savarit.case.schema import Case
 from savarit.errors import InvalidCaseError
 
@@ -18,6 +22,8 @@ def require_pressure(case: Case) -> None:
 
 def require_column(case: Case) -> None:
     """Demand what every study of a column needs: a mixture, a pressure and a feed."""
+    if case.is_process:
+        raise InvalidCaseError("case: this takes one column, and the case is a process.")
     if len(case.thermo.components) < 2:
         raise InvalidCaseError("thermo.components: a column needs at least two components.")
     require_pressure(case)
@@ -32,20 +38,17 @@ def require_column(case: Case) -> None:
             f"feeds.{next(iter(case.feeds))}.flow: nothing is fed. Give a flow above zero."
         )
     if case.thermo.model == "constant-alpha":
-        _refuse_temperatures(case)
+        given = [f"feeds.{n}.temperature" for n, feed in case.feeds.items() if feed.temperature]
+        keys = ("subcooling", "reflux_temperature")
+        _refuse_temperatures(case, given + [f"column.{k}" for k in keys if getattr(case.column, k)])
 
 
-def _refuse_temperatures(case: Case) -> None:
-    given = [
-        f"feeds.{n}.temperature" for n, feed in case.feeds.items() if feed.temperature is not None
-    ]
-    given += [
-        f"column.{key}" for key in ("subcooling", "reflux_temperature") if getattr(case.column, key)
-    ]
+def _refuse_temperatures(case: Case, given: list[str]) -> None:
+    """``given`` are the temperatures among the inputs."""
     given += [f"specs.{path}" for path in case.specs if path.endswith(".temperature")]
     given += [f"design.{path}" for path in case.design.weights if path.endswith(".temperature")]
     if given:
-        mend = "Give q or vapor_fraction" if given[0].startswith("feeds") else "Remove this"
+        mend = "Give q or vapor_fraction" if "feeds." in given[0] else "Remove this"
         raise InvalidCaseError(
             f"{given[0]}: constant-alpha has no temperatures. {mend}, or choose another model."
         )
@@ -53,12 +56,20 @@ def _refuse_temperatures(case: Case) -> None:
 
 def freedoms(case: Case) -> list[str]:
     """What the specifications have to settle once the stages are fixed: one equality each."""
+    if case.is_process:
+        return [
+            f"{name} of {group}.{owner}" if " " in name else f"{group}.{owner}.{name}"
+            for (group, owner), node in Network(case).nodes.items()
+            for name in (
+                node.freedoms() + _free_in_feeds(node.feeds)
+                if isinstance(node, Unit)
+                else [n.removeprefix("column.") for n in freedoms(case._column_alone(owner))]
+            )
+        ]
     free = [f"the {unit}" for unit in case.column.end_units]
     if isinstance(case.column.pressure, Range):
         free.append("column.pressure")
-    for name, feed in case.feeds.items():
-        keys = ("flow", "mass_flow", *STATE_KEYS, "pressure")
-        free += [f"feeds.{name}.{key}" for key in keys if isinstance(getattr(feed, key), Range)]
+    free += _free_in_feeds(case.feeds)
     for name, draw in case.draws.items():
         if isinstance(draw.mass_flow if draw.flow is None else draw.flow, Range | None):
             free.append(f"draws.{name}.flow")
@@ -68,49 +79,97 @@ def freedoms(case: Case) -> list[str]:
     return free
 
 
-def equalities(case: Case) -> list[str]:
-    """The specifications that have a plain value, but for those that only place a stage."""
+def _free_in_feeds(feeds: Mapping[str, Feed]) -> list[str]:
     return [
-        path
-        for path, value in case.specs.items()
-        if not isinstance(value, Range) and not _is_layout(path)
+        f"feeds.{name}.{key}"
+        for name, feed in feeds.items()
+        for key in ("flow", "mass_flow", *STATE_KEYS, "pressure")
+        if isinstance(getattr(feed, key), Range)
     ]
 
 
-def _is_layout(path: str) -> bool:
+def equalities(case: Case) -> list[str]:
+    """The specifications that have a plain value, but for those that only place a stage."""
+    matched = (n for n, match in case.heat_integration.items() if match.trim == "none")
+    return [
+        path
+        for path, value in case.specs.items()
+        if not isinstance(value, Range) and not is_layout(path)
+    ] + [f"the equal duties of heat_integration.{name}" for name in matched]
+
+
+def is_layout(path: str) -> bool:
+    """Whether a result path is a stage count or a location."""
+    path = path.split(".", 2)[2] if path.startswith("columns.") else path
     placed = path.endswith(".stage") and path.startswith(SIDE_STREAMS)
     return placed or path in ("stages", "equilibrium_stages")
 
 
+def _require_process(case: Case) -> None:
+    """Demand of each column what a single one needs, but for feeds of its own."""
+    if case.columns and len(case.thermo.components) < 2:
+        raise InvalidCaseError("thermo.components: a column needs at least two components.")
+    network = Network(case)
+    totals = [f.mass_flow if f.flow is None else f.flow for f in network.fresh_feeds.values()]
+    if all(total == 0 for total in totals):
+        first = ".".join(next(iter(network.fresh_feeds)))
+        raise InvalidCaseError(f"{first}.flow: nothing is fed. Give a flow above zero.")
+    if case.thermo.model != "constant-alpha":
+        for name in (n for n, c in case.columns.items() if "pressure" not in c.model_fields_set):
+            raise InvalidCaseError(
+                f'columns.{name}.pressure: this is missing. Add pressure = "1 atm", or your own.'
+            )
+        return
+    given = [
+        ".".join((*path, key))
+        for path, table in (network.nodes | network.feeds).items()
+        for key in ("temperature", "subcooling", "reflux_temperature")
+        if getattr(table, key, None)
+    ]
+    _refuse_temperatures(case, given)
+
+
+def unplaced(case: Case) -> list[str]:
+    """The stage counts and locations that are left to be chosen."""
+    if case.is_process:
+        return [
+            f"columns.{name}.{path.removeprefix('column.')}"
+            for name in case.columns
+            for path in unplaced(case._column_alone(name))
+        ]
+    loose = [] if isinstance(case.column.stages, int) else ["column.stages"]
+    return loose + [
+        f"{kind}.{name}.stage"
+        for kind in SIDE_STREAMS
+        for name, stream in getattr(case, kind).items()
+        if not isinstance(stream.stage, int)
+    ]
+
+
 def require_design(case: Case) -> None:
-    require_column(case)
+    (_require_process if case.is_process else require_column)(case)
     free, fixed = freedoms(case), equalities(case)
     if len(fixed) > len(free):
         raise InvalidCaseError(
-            f"specs: too many. {_tally(free, fixed)} Remove {len(fixed) - len(free)}, or write "
-            "a limit as a range, such as { min = 0.99 }."
+            f"specs: too many. {_tally(case, free, fixed)} Remove {len(fixed) - len(free)}, "
+            "or write a limit as a range, such as { min = 0.99 }."
         )
-    _refuse_dependent(case, fixed)
-    _refuse_zero_flows(case, fixed)
+    if not case.is_process:
+        _refuse_dependent(case, fixed)
+        _refuse_zero_flows(case, fixed)
 
 
 def require_rating(case: Case) -> None:
-    require_column(case)
-    loose = [] if isinstance(case.column.stages, int) else ["column.stages"]
-    for kind in SIDE_STREAMS:
-        loose += [
-            f"{kind}.{name}.stage"
-            for name, stream in getattr(case, kind).items()
-            if not isinstance(stream.stage, int)
-        ]
-    if loose:
+    (_require_process if case.is_process else require_column)(case)
+    if loose := unplaced(case):
         raise InvalidCaseError(
             f"{', '.join(loose)}: a simulation needs a fixed whole number here. Give one, "
             "or let `savarit design` choose."
         )
     require_design(case)
     free, fixed = freedoms(case), equalities(case)
-    _refuse_settled(case, fixed, free)
+    if not case.is_process:
+        _refuse_settled(case, fixed, free)
     if len(fixed) < len(free):
         ranges = [path for path, value in case.specs.items() if isinstance(value, Range)]
         aside = (
@@ -119,7 +178,7 @@ def require_rating(case: Case) -> None:
             else ""
         )
         raise InvalidCaseError(
-            f"specs: too few. {_tally(free, fixed)} Add {len(free) - len(fixed)}, such as "
+            f"specs: too few. {_tally(case, free, fixed)} Add {len(free) - len(fixed)}, such as "
             f"{' or '.join(_candidates(case))}.{aside}"
         )
 
@@ -165,17 +224,21 @@ def _refuse_settled(case: Case, fixed: list[str], free: list[str]) -> None:
             )
 
 
-def _tally(free: list[str], fixed: list[str]) -> str:
+def _tally(case: Case, free: list[str], fixed: list[str]) -> str:
     takes = (
         f"{len(free)} (one for each of: {', '.join(free)})"
         if free
         else "none, having no condenser or reboiler"
     )
     given = f"{len(fixed)} ({', '.join(fixed)})" if fixed else "none"
-    return f"Of fixed specifications this column takes {takes}, and the case has {given}."
+    kind = "process" if case.is_process else "column"
+    return f"Of fixed specifications this {kind} takes {takes}, and the case has {given}."
 
 
 def _candidates(case: Case) -> list[str]:
+    if case.is_process:
+        each = ((name, _candidates(case._column_alone(name))[0]) for name in case.columns)
+        return [f"columns.{name}.{path}" for name, path in each][:3] or ["an outlet's flow"]
     usual = ["reflux_ratio"] if case.column.has_condenser else []
     usual += ["distillate.flow"] if "bottoms.flow" not in case.specs else []
     usual += ["boilup_ratio"] if case.column.has_reboiler else []

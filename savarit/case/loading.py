@@ -52,6 +52,21 @@ def load(path: FilePath, overrides: Mapping[str, object] | None = None) -> Case:
         return Case.from_dict(applied(tables, overrides) if overrides else tables)
 
 
+def as_case(case: Case | FilePath) -> Case:
+    return case if isinstance(case, Case) else load(case)
+
+
+def one_column(case: Case | FilePath, command: str) -> Case:
+    """The case of a command that does not take a process."""
+    case = as_case(case)
+    if case.is_process:
+        raise InvalidCaseError(
+            f"{command} takes one column, and this case is a process. Write that column as a "
+            "[column] with its own [feeds]. design, simulate, sensitivity and sweep take a process."
+        )
+    return case
+
+
 def _parsed(text: str, name: str) -> dict[str, Any]:
     # Spaces pasted from a page or a PDF are not white space to either parser.
     text = re.sub(rf"({_STRING_OR_COMMENT})|{_ODD_SPACE}", lambda found: found[1] or " ", text)

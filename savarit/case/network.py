@@ -218,8 +218,8 @@ class Network:
             if inlet[0] == "units" and feed.pressure is None:
                 ties[*inlet, "pressure"] = self._pressure_met(inlet, inlet)
         for node in filter(self._meets_pressure, self.nodes):
-            inlet = self.destinations.get(self.outlets_of(node)[0])
-            ties[*node, "pressure"] = self._pressure_met(node, inlet)
+            taker = self.destinations.get(self.outlets_of(node)[0])
+            ties[*node, "pressure"] = self._pressure_met(node, taker)
         return ties
 
     def _pressure_met(self, owner: Path, inlet: Path | None) -> Path:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from savarit.case.limits import MAX_TABLE_COLUMNS, MAX_TABLE_ROWS
 from savarit.case.numerals import decimal_mark, split_number
 from savarit.case.reading import FilePath, read_text
+from savarit.case.totals import summary_rows
 from savarit.case.unit_table import parse_unit
 from savarit.case.units import SI_UNITS, is_dimensional, read_value, without_basis
 from savarit.case.words import FieldError, find_key, name_form, plain, quoted, shortened, suggestion
@@ -35,7 +36,10 @@ class _Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """Cells as text, under headers whose units are held apart (empty where there is none)."""
+    """Cells as text, under headers whose units are held apart (empty where there is none).
+
+    ``totals`` are the lines that were left out because they sum others up.
+    """
 
     headers: tuple[str, ...]
     units: tuple[str, ...]
@@ -43,6 +47,13 @@ class Table:
     lines: tuple[int, ...]
     source: str
     decimal_mark: str | None
+    totals: tuple[int, ...] = ()
+
+    @property
+    def warnings(self) -> list[str]:
+        lines = ", ".join(map(str, self.totals[:_SAMPLE]))
+        note = f"{self.source}: line {lines} sums up other rows, so it was left out."
+        return [note] * bool(lines)
 
     def column(self, name: str, dimension: str) -> list[float]:
         """A column in SI. A cell's own unit goes before the header's."""
@@ -100,6 +111,9 @@ def _table(text: str, source: str) -> Table:
     while len(kept) > 1 and body and _is_note(body[-1].cells):
         body.pop()
     body = [row for row in body if row.cells != header.cells]
+    summaries = summary_rows(header.cells, [row.cells for row in body]) if body else set()
+    totals = tuple(body[place].line for place in sorted(summaries))
+    body = [row for place, row in enumerate(body) if place not in summaries]
     if not body:
         raise FieldError(f"there are no rows under the header on line {header.line}.")
     for row in body:
@@ -116,7 +130,8 @@ def _table(text: str, source: str) -> Table:
         if count > 1:
             raise FieldError(f"two columns are headed {quoted(form)}. Rename or remove one.")
     cells = tuple(tuple(_cell(row.cells, index) for index in kept) for row in body)
-    return Table(headers, units, cells, tuple(row.line for row in body), source, _mark(cells))
+    lines = tuple(row.line for row in body)
+    return Table(headers, units, cells, lines, source, _mark(cells), totals)
 
 
 def _cell(cells: tuple[str, ...], index: int) -> str:

@@ -3,18 +3,14 @@
 from collections.abc import Iterable
 
 from savarit.case import Case
-from savarit.case.column import SIDE_STREAMS
-from savarit.case.freedom import equalities, freedoms, require_design
+from savarit.case.freedom import equalities, freedoms, require_design, unplaced
 from savarit.errors import InvalidCaseError
 
 
 def is_rating(case: Case) -> bool:
     """True if nothing is left to choose. Raises InvalidCaseError if it is no design either."""
     require_design(case)
-    streams = (stream for kind in SIDE_STREAMS for stream in getattr(case, kind).values())
-    placed = all(isinstance(stream.stage, int) for stream in streams)
-    fixed = placed and isinstance(case.column.stages, int)
-    return fixed and len(equalities(case)) == len(freedoms(case))
+    return not unplaced(case) and len(equalities(case)) == len(freedoms(case))
 
 
 def path_list(given: str | Iterable[str] | None, field: str) -> list[str]:

@@ -3,8 +3,9 @@
 import time
 from typing import Any
 
-from savarit.case import Case, load
+from savarit.case import Case
 from savarit.case.freedom import freedoms, require_design
+from savarit.case.loading import as_case
 from savarit.case.paths import lookup, split
 from savarit.case.reading import FilePath
 from savarit.errors import InvalidCaseError, NotConvergedError
@@ -39,7 +40,7 @@ def design(
     ``time_limit`` seconds, the best checked design so far is returned with ``optimality`` set to
     "interrupted". Raises InvalidCaseError, InfeasibleError or NotConvergedError.
     """
-    case = case if isinstance(case, Case) else load(case)
+    case = as_case(case)
     require_design(case)
     _require_a_purpose(case)
     require_solver(solver)

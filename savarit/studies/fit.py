@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from savarit import watch
-from savarit.case import Case, freedom, load
+from savarit.case import Case, freedom
+from savarit.case.loading import one_column
 from savarit.case.measurements import Measurements, read_measurements
 from savarit.case.thermo_spec import PAIR_KEYS, ThermoSpec
 from savarit.case.units import to_si
@@ -40,7 +41,7 @@ def fit(
     of "a", "b", "alpha" and "kij"; by default b or kij. ``temperature`` is that of a table
     that has none; one without pressures is at the case's ``column.pressure``.
     """
-    case = case if isinstance(case, Case) else load(case)
+    case = one_column(case, "fit")
     with watch.watching(time_limit):
         keys = _keys(case.thermo.model, parameters)
         measured = read_measurements(data, case.thermo.components, pair)

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from savarit.case import Case, load
+from savarit.case import Case
 from savarit.case.freedom import require_column
+from savarit.case.loading import one_column
 from savarit.case.reading import FilePath
 from savarit.methods.limits.columns import steps
 from savarit.methods.limits.growth import Limit, idle_units
@@ -36,7 +37,7 @@ def limits(
     The separation is what the specifications of the products ask for. The case's stages, locations,
     reflux and duties are set aside. Raises InvalidCaseError, InfeasibleError or NotConvergedError.
     """
-    case = case if isinstance(case, Case) else load(case)
+    case = one_column(case, "limits")
     require_column(case)
     require_separation(case)
     require_solver(solver)

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from savarit import watch
-from savarit.case import Case, Range, freedom, load
+from savarit.case import Case, Range, freedom
+from savarit.case.loading import one_column
 from savarit.errors import InvalidCaseError, NotConvergedError
 from savarit.models.inputs import feed_composition
 from savarit.report.result import Result
@@ -28,7 +29,7 @@ Points = tuple[SingularPoint, ...]
 
 def residue_map(case: Case | str | os.PathLike[str], *, time_limit: float | None = None) -> Result:
     """Find every homogeneous azeotrope, and for three components the curves and boundaries."""
-    case = case if isinstance(case, Case) else load(case)
+    case = one_column(case, "map")
     with watch.watching(time_limit):
         pressure, mix = _pressure(case), mixture(case.thermo)
         watch.announce("Searching for azeotropes")

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from savarit.case import Case, load
+from savarit.case import Case
 from savarit.case.freedom import require_design
+from savarit.case.loading import as_case
 from savarit.case.numerals import split_number
 from savarit.case.paths import dimension, lookup, split
 from savarit.case.reading import FilePath
@@ -57,7 +58,7 @@ def sensitivity(
     independent inputs, from which those of the results follow.
     Raises InvalidCaseError, InfeasibleError or NotConvergedError.
     """
-    case = case if isinstance(case, Case) else load(case)
+    case = as_case(case)
     require_design(case)
     require_solver(solver)
     paths = {name: split(name, case) for name in path_list(of, "of")}

@@ -11,7 +11,8 @@ from savarit.arrangements.members import Columns
 from savarit.arrangements.outcome import best_checked
 from savarit.arrangements.screening import least_vapor
 from savarit.arrangements.separation import Separation, obstacle, separation_of
-from savarit.case import Case, load
+from savarit.case import Case
+from savarit.case.loading import one_column
 from savarit.case.reading import FilePath
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError, SavaritError
 from savarit.report.result import Result
@@ -43,7 +44,7 @@ def sequence(
     or at ``time_limit`` seconds, the checked designs so far are ranked. Raises InvalidCaseError,
     or InfeasibleError or NotConvergedError if none could be designed.
     """
-    case = case if isinstance(case, Case) else load(case)
+    case = one_column(case, "sequence")
     if isinstance(top, bool) or not hasattr(top, "__index__") or top < 0:
         raise InvalidCaseError(f"top: {top!r} is not a count. Give a whole number, 0 or more.")
     require_solver(solver)

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from savarit import watch
-from savarit.case import Case, Range, freedom, load
+from savarit.case import Case, Range, freedom
+from savarit.case.loading import one_column
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.methods.shortcuts import review
 from savarit.methods.shortcuts.column import TRAFFIC, Problem, problem_of, stage_bounds
@@ -30,7 +31,7 @@ Data = dict[str, Any]
 
 def shortcut(case: Case | str | os.PathLike[str], *, time_limit: float | None = None) -> Result:
     """Estimate a column by the classical method that fits it."""
-    case = case if isinstance(case, Case) else load(case)
+    case = one_column(case, "shortcut")
     with watch.watching(time_limit):
         freedom.require_column(case)
         is_cascade = _is_cascade(case)

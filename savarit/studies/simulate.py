@@ -3,8 +3,9 @@
 import time
 from typing import Any, cast
 
-from savarit.case import Case, load
+from savarit.case import Case
 from savarit.case.freedom import require_rating
+from savarit.case.loading import as_case
 from savarit.case.reading import FilePath
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.models.layout import Layout
@@ -32,7 +33,7 @@ def simulate(
 
     Raises InvalidCaseError, InfeasibleError or NotConvergedError.
     """
-    case = case if isinstance(case, Case) else load(case)
+    case = as_case(case)
     require_rating(case)
     require_solver(solver)
     with watching(time_limit), with_data_warnings(case):

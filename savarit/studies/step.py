@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from savarit import watch
-from savarit.case import Case, Range, load
+from savarit.case import Case, Range
+from savarit.case.loading import one_column
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.methods.limits.least_reflux import least_reflux
 from savarit.methods.limits.separation import is_stated, require_separation
@@ -52,7 +53,7 @@ def step(
     ``mccabe_thiele`` assumes constant molar overflow, and ``table`` names a CSV file of measured
     tie lines that takes the model's place.
     """
-    case = case if isinstance(case, Case) else load(case)
+    case = one_column(case, "step")
     chosen = choose_level(len(case.thermo.components), level, lattice, method, surface)
     with watch.watching(time_limit), with_data_warnings(case):
         setting = setting_of(case, chosen, mccabe_thiele, table)

@@ -7,7 +7,8 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Any
 
-from savarit.case import Case, load
+from savarit.case import Case
+from savarit.case.loading import as_case
 from savarit.case.paths import split
 from savarit.case.reading import FilePath
 from savarit.errors import InvalidCaseError
@@ -54,7 +55,7 @@ def sweep(
     A point that fails has its own ``status`` and ``message``. After Ctrl-C, or at ``time_limit``
     seconds, the finished points are returned with ``complete`` false. Raises InvalidCaseError.
     """
-    case = case if isinstance(case, Case) else load(case)
+    case = as_case(case)
     _require_workers(jobs, executor, scheduler)
     require_solver(solver)
     grid = read_grid(case, vary)
@@ -158,7 +159,8 @@ class _Tally:
 
     def data(self) -> dict[str, Any]:
         done, count, solved = len(self.points), len(self.done), self.counts["solved"]
-        status, message, warnings = "solved", "", list(dict.fromkeys(self.notes))
+        notes = [*(text for axis in self.grid.axes for text in axis.warnings), *self.notes]
+        status, message, warnings = "solved", "", list(dict.fromkeys(notes))
         if done < count:
             status, message = "not_converged", f"{self.stop} after {done:,} of {count:,} points."
             message += " Run it again, without restart, to carry on." * bool(self.log)

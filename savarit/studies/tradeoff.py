@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from savarit.case import Case, load
+from savarit.case import Case
 from savarit.case.freedom import equalities, freedoms, require_design
+from savarit.case.loading import one_column
 from savarit.case.reading import FilePath
 from savarit.errors import InvalidCaseError, NotConvergedError
 from savarit.methods.explain import explain
@@ -44,7 +45,7 @@ def tradeoff(
     far are returned with ``complete`` false.
     Raises InvalidCaseError, InfeasibleError or NotConvergedError.
     """
-    case = case if isinstance(case, Case) else load(case)
+    case = one_column(case, "tradeoff")
     require_design(case)
     require_solver(solver)
     if "reflux_factor" in case.specs:

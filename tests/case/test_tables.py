@@ -63,3 +63,38 @@ def test_doubtful_tables_are_refused(save, content, said):
         table = read_table(save(content, "data.csv"))
         table.column("x", "fraction")
         table.column("T", "temperature")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,flow\nlow,80\nmid,100\nhigh,120\nTotal,300\n",
+        "name,flow\nlow,80\nmid,100\nhigh,120\nGRAND TOTAL:,300\nAverage,100\n",
+        ",p,flow\nlow,1,80\nmid,2,100\nhigh,3,120\nTotal,6,300\n",
+        "name;flow\nlow;80,0\nmid;100,0\nhigh;120,0\nSumme;300,0\n",
+        "name,flow\nlow,80\nmid,100\nPlant A total,180\nhigh,120\n",
+        "name,flow\nlow,80\nmid,100\nhigh,120\n,300\n",
+        "p,flow\n1,80\n2,100\n3,120\nTotal,300\n",
+        "p,flow\n1,80\n2,100\n3,120\nMean,100\n",
+    ],
+)
+def test_a_row_of_totals_is_no_data(tmp_path, text):
+    (tmp_path / "rows.csv").write_text(text, encoding="utf-8")
+    table = read_table(tmp_path / "rows.csv")
+    assert table.column("flow", "none") == [80, 100, 120]
+    assert "left out" in table.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,flow\nMin,80\nAverage,100\nMax,180\n",
+        "name,flow\nnear total reflux,80\nb,100\nc,180\n",
+        "column.condenser,flow\npartial,80\ntotal,100\ntotal,180\n",
+        "flow\n80\n100\n180\n",
+    ],
+)
+def test_a_row_that_only_looks_like_a_total_is_kept(tmp_path, text):
+    (tmp_path / "rows.csv").write_text(text, encoding="utf-8")
+    table = read_table(tmp_path / "rows.csv")
+    assert (table.column("flow", "none"), table.warnings) == ([80, 100, 180], [])

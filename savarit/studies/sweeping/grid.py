@@ -23,7 +23,10 @@ Value = float | int | str
 # A column of a table by one of these names is carried along as text.
 LABELS = ("name", "label", "scenario", "note", "notes", "remark", "remarks", "comment", "comments")
 # The keys whose values are words.
-CHOICES = r"thermo\.model|column\.(condenser|reboiler)|feeds\..+\.entry|draws\..+\.phase"
+CHOICES = (
+    r"thermo\.(model|vapor)|(column|columns\.[^.]+)\.(condenser|reboiler)"
+    r"|(columns\.[^.]+\.)?(feeds\..+\.entry|draws\..+\.phase)|heat_integration\.[^.]+\.trim"
+)
 _EXAMPLE = "specs.reflux_ratio=1.5:3:7 or 'column.pressure=1 bar,2 bar,5 bar'"
 _BY_MASS = {"flow": "mass_flow", "component_flow": "component_mass_flow"}
 
@@ -36,6 +39,7 @@ class Axis(NamedTuple):
     # The unit that was typed for each dimension.
     units: dict[str, str]
     file: str | None = None
+    warnings: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -251,4 +255,4 @@ def _table_axis(case: Case, file: Any) -> Axis:
                 raise InvalidCaseError(f"{table.source}, {header}: {error.problem}") from None
         columns.append((path, measure, values))
         units |= _typed(measure, unit)
-    return _joined(columns)._replace(units=units, file=os.fspath(file))
+    return _joined(columns)._replace(units=units, file=os.fspath(file), warnings=table.warnings)

@@ -10,8 +10,8 @@ from savarit.arrangements.posing import State, moved
 from savarit.arrangements.search import TraySpace
 from savarit.arrangements.start import cold_start
 from savarit.solvers.design.search import Rank
+from savarit.solvers.numerics.active_set import EXACT
 from savarit.solvers.numerics.problem import Effort
-from savarit.solvers.numerics.stationary import EXACT
 from savarit.watch import announce, checkpoint
 
 # The vapour, in multiples of the minimum, and the share of Fenske's trays, of each start in turn.

@@ -9,11 +9,11 @@ import numpy as np
 
 from savarit.arrangements.posing import NetworkProblem, State
 from savarit.arrangements.start import settle
+from savarit.solvers.numerics.active_set import EXACT, ROUGH, descend, finish
 from savarit.solvers.numerics.bounds import Active, Optimum, solve_on
-from savarit.solvers.numerics.optimum import finish, improve, minimize
-from savarit.solvers.numerics.problem import typical_sizes
-from savarit.solvers.numerics.reduced import independent
-from savarit.solvers.numerics.stationary import ROUGH, descend
+from savarit.solvers.numerics.kkt import independent_variables
+from savarit.solvers.numerics.optimum import improve, minimize
+from savarit.solvers.numerics.problem import Problem, typical_sizes
 from savarit.solvers.numerics.walk import walk
 
 _MISSED = 1e-7
@@ -52,7 +52,7 @@ def like_neighbour(problem: NetworkProblem, hint: Trial, within: float = ROUGH) 
     names = problem.network.names()
     active = {names[name]: side for name, side in hint.active.items()}
     chosen = [names[name] for name in hint.chosen]
-    if found := descend(problem, active, chosen, within):
+    if found := _descend(problem, active, chosen, within):
         return _trial(problem, *found)
     near = problem.copy()
     if solve_on(near, active, chosen, limit=20, patience=3) and (optimum := walk(near, 25)):
@@ -112,9 +112,13 @@ def _elastic(problem: NetworkProblem) -> NetworkProblem:
 
 def _solved(problem: NetworkProblem, optimum: Optimum) -> Trial:
     objective = float(problem.objective @ problem.values)
-    chosen = None if problem.network.relaxed else independent(problem, optimum.active)
+    chosen = (
+        None
+        if problem.network.relaxed
+        else independent_variables(problem, optimum.active, problem.decisions)
+    )
     # IPOPT saw a barrier. The search compares smaller differences than that leaves.
-    found = descend(problem, optimum.active, chosen) if chosen else None
+    found = _descend(problem, optimum.active, chosen) if chosen else None
     return _trial(problem, *(found or (objective, optimum.active, chosen)))
 
 
@@ -127,3 +131,11 @@ def _trial(
         trial.active = {names[index]: side for index, side in active.items()}
         trial.chosen = [names[index] for index in chosen]
     return trial
+
+
+def _descend(
+    problem: Problem, active: Active, chosen: list[int], within: float = EXACT
+) -> tuple[float, Active, list[int] | None] | None:
+    found = descend(problem, active, chosen, within).optimum
+    objective = float(problem.objective @ problem.values)
+    return found and (objective - found.gain, found.active, found.independent)

@@ -67,7 +67,7 @@ def joined(
         effort=effort,
         trace=min(max(least, 1e-12), 1e-2),
         smoothed=(network.thermo.smoothing,),
-        handles=tuple(network.handles()),
+        decisions=tuple(network.handles()),
         network=network,
     )
     for member, placed in zip(members, network.placed, strict=True):

@@ -29,10 +29,10 @@ from savarit.models.stages.flash import Phase
 from savarit.report.result import Result
 from savarit.solvers.column.task import Task
 from savarit.solvers.design.search import Rank
+from savarit.solvers.numerics.kkt import independent_variables
 from savarit.solvers.numerics.linear import Linearization
 from savarit.solvers.numerics.newton import newton
 from savarit.solvers.numerics.problem import MOLAR_HEAT, Effort
-from savarit.solvers.numerics.reduced import independent
 from savarit.watch import announce, watching
 
 ArrangementBlock: Any
@@ -224,7 +224,7 @@ class ArrangementData(UnitData):
         for count in range(min(len(reached), problem.freedom), -1, -1):
             trial = problem.copy()
             trial.fix(reached[:count], 0.0)
-            trial.fix(independent(trial) or [])
+            trial.fix(independent_variables(trial, (), trial.decisions) or [])
             if newton(trial, limit=15):
                 return State(trial.network, trial.values)
         return State(problem.network, problem.values)

@@ -12,7 +12,7 @@ from savarit.solvers.column.transfer import Snapshot, snapshot
 from savarit.solvers.design.designer import Designer
 from savarit.solvers.design.layouts import Space
 from savarit.solvers.design.operating import Trial
-from savarit.solvers.numerics.optimum import crossed_bounds
+from savarit.solvers.numerics.bounds import crossed_bounds
 from savarit.solvers.rating import WARM, rate
 from savarit.solvers.starts.estimate import Estimate
 from savarit.solvers.starts.steady import SWEEPS, find_steady_state, move_to_targets, sweep

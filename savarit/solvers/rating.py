@@ -47,7 +47,7 @@ def rate(
     if start is None:
         return best_of_restarts(task, Trial("failed", snapshot(problem), SWEEPS), route, effort)
     steady = problem.values.copy()
-    if move_to_targets(problem) and _within_bounds(problem):
+    if move_to_targets(problem, round_turns=True) and _within_bounds(problem):
         return _solved(problem, start)
     problem.values[:] = steady
     trial = Operator(problem, start, route).from_steady_state()

@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 
 from savarit.blocks.flowsheet.merged import Merged
+from savarit.solvers.numerics.continuation import follow
+from savarit.solvers.numerics.kkt import independent_variables
 from savarit.solvers.numerics.newton import newton
 from savarit.solvers.numerics.problem import Mask
-from savarit.solvers.numerics.reduced import independent
 
 _LEAST_STRIDE = 0.01
 
@@ -21,16 +22,14 @@ def close_gaps(problem: Merged, solve: Callable[[Merged], bool], stride: float =
     targets = problem.values[slacks]
     problem.fix(remainder.blend, 1.0)
     gaps = problem.system.residuals(problem.values)[problem.rows[equalities]]
-    done = 0.0
-    while done < 1 and stride > _LEAST_STRIDE and np.isfinite(gaps).all():
-        share = min(done + stride, 1.0)
+
+    def move(share: float) -> None:
         problem.fix(slacks, targets + (1 - share) * gaps)
         problem.fix(remainder.blend, 1 - share)
-        if solve(problem):
-            done, stride = share, 1.7 * stride
-        else:
-            stride = (share - done) / 3
-    return done == 1
+
+    return bool(np.isfinite(gaps).all()) and follow(
+        problem, move, partial(solve, problem), stride=stride, least=_LEAST_STRIDE
+    )
 
 
 def closed_by_newton(problem: Merged, tight: Callable[[Merged], list[int]]) -> Merged | None:
@@ -39,11 +38,11 @@ def closed_by_newton(problem: Merged, tight: Callable[[Merged], list[int]]) -> M
     own = range(len(problem.remainder.own))
     operated = (*(o + k for _, column, o in problem.columns() for k in column.handles()), *own)
     met = tight(problem)
-    ways = [(met, operated)] * bool(met) + [([], operated), ([], problem.handles), ([], ())]
+    ways = [(met, operated)] * bool(met) + [([], operated), ([], problem.decisions), ([], ())]
     for pinned, handles in ways:
         trial, free = problem.copy(), problem.free
-        trial.handles = handles
-        chosen = independent(trial, pinned) if handles else []
+        trial.decisions = handles
+        chosen = independent_variables(trial, pinned, handles) if handles else []
         if chosen is not None and trial.freedom >= 0:
             free[[*pinned, *chosen]] = False
             if close_gaps(trial, partial(_solves, free=free)):

@@ -12,11 +12,13 @@ from savarit.blocks.boundary import Piece
 from savarit.blocks.flowsheet.gaps import close_gaps, closed_by_newton
 from savarit.blocks.flowsheet.merged import Merged, Name
 from savarit.models.profile import Array
-from savarit.solvers.numerics.bounds import Active
-from savarit.solvers.numerics.optimum import Optimum, finish, minimize
-from savarit.solvers.numerics.reduced import independent, minimize_reduced
+from savarit.solvers.numerics.active_set import EXACT, ROUGH, descend, finish
+from savarit.solvers.numerics.bounds import Active, Optimum
+from savarit.solvers.numerics.kkt import independent_variables
+from savarit.solvers.numerics.optimum import minimize
+from savarit.solvers.numerics.problem import Problem
+from savarit.solvers.numerics.reduced import minimize_reduced
 from savarit.solvers.numerics.routes import typical_sizes
-from savarit.solvers.numerics.stationary import EXACT, ROUGH, descend
 
 _MISSED = 1e-7
 # What a miss of 1 costs, in multiples of the objective.
@@ -52,7 +54,7 @@ class Operation:
         ]
         infeasibilities = sorted({infeasibility for infeasibility, _, _ in self.separations})
         self.misses = [*infeasibilities, *problem.remainder.misses.tolist()]
-        problem.handles = (*self._handles(), *self.misses)
+        problem.decisions = (*self._handles(), *self.misses)
 
     def from_neighbour(self, hint: Outcome) -> Outcome:
         """IPOPT on all the variables is slow to fail, so it comes last."""
@@ -98,7 +100,7 @@ class Operation:
             return None
         active = {self.names[name]: side for name, side in hint.active.items()}
         chosen = [self.names[name] for name in hint.chosen]
-        found = descend(self.problem, active, chosen, within)
+        found = _descend(self.problem, active, chosen, within)
         return found and self._outcome(self.problem, *found)
 
     def _outcome(
@@ -120,10 +122,12 @@ class Operation:
             return None
         spanning = problem.copy()
         margins = [offset + spec.margin for _, offset, spec in self.separations]
-        spanning.handles = (*problem.handles, *margins)
-        chosen = independent(spanning, optimum.active, [*self._decisions(), *margins])
+        spanning.decisions = (*problem.decisions, *margins)
+        chosen = independent_variables(
+            spanning, optimum.active, spanning.decisions, [*self._decisions(), *margins]
+        )
         # IPOPT saw rounded corners and a barrier. The search compares far smaller differences.
-        exact = None if chosen is None else descend(problem, optimum.active, chosen)
+        exact = None if chosen is None else _descend(problem, optimum.active, chosen)
         rough = float(problem.objective @ problem.values), optimum.active, chosen
         return self._outcome(problem, *(exact or rough))
 
@@ -223,3 +227,11 @@ class Operation:
         start = self.problem.copy()
         np.copyto(start.values, trial.values, where=start.free)
         return start
+
+
+def _descend(
+    problem: Problem, active: Active, chosen: list[int], within: float = EXACT
+) -> tuple[float, Active, list[int] | None] | None:
+    found = descend(problem, active, chosen, within).optimum
+    objective = float(problem.objective @ problem.values)
+    return found and (objective - found.gain, found.active, found.independent)

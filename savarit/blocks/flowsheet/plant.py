@@ -20,8 +20,8 @@ from savarit.models.layout import Layout
 from savarit.solvers.column.task import Task
 from savarit.solvers.design.layouts import distance
 from savarit.solvers.design.search import Rank, better
+from savarit.solvers.numerics.bounds import crossed_bounds
 from savarit.solvers.numerics.linear import Linearization
-from savarit.solvers.numerics.optimum import crossed_bounds
 from savarit.solvers.numerics.problem import Effort
 from savarit.watch import announce, checkpoint
 

@@ -11,7 +11,6 @@ import numpy as np
 
 from savarit.errors import NotConvergedError
 from savarit.methods.derivatives.inputs import Input
-from savarit.methods.derivatives.stationary import Stationary, settle
 from savarit.models.blueprint.parts import Index
 from savarit.models.column import Column
 from savarit.models.stages.flash import Flash, Phase
@@ -22,7 +21,9 @@ from savarit.solvers.column.structure import structure_of
 from savarit.solvers.column.task import Task
 from savarit.solvers.column.transfer import set_from
 from savarit.solvers.design.operating import Trial, bounded_variables
-from savarit.solvers.numerics.optimum import Active
+from savarit.solvers.numerics.active_set import settle
+from savarit.solvers.numerics.bounds import Active
+from savarit.solvers.numerics.kkt import Kkt
 from savarit.thermo import State
 
 # A feed's name, and "own" or "entering" for the flash at its own pressure or at its stage's.
@@ -51,7 +52,7 @@ class Branches:
         self.task, self.solved, self.data = task, solved, data
         self._paths = {wanted.path for wanted in inputs}
         self.points = dict(self._feed_points())
-        self._built: dict[frozenset[FlashName], Stationary] = {}
+        self._built: dict[frozenset[FlashName], Kkt] = {}
 
     def _feed_points(self) -> Iterator[tuple[FlashName, FeedPoint]]:
         given, profile = self.task.conditions, self.data["profile"]
@@ -69,7 +70,7 @@ class Branches:
             yield (stream.name, "own"), own
             yield (stream.name, "entering"), entering
 
-    def __call__(self, single: frozenset[FlashName] = frozenset()) -> Stationary:
+    def __call__(self, single: frozenset[FlashName] = frozenset()) -> Kkt:
         """The branch on which these flashes have one phase, and the others on a boundary two."""
         if single not in self._built:
             problem = build_for_structure(self.task, self._structure(single))

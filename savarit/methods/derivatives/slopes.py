@@ -11,13 +11,14 @@ import numpy as np
 from savarit.methods.derivatives.branches import Branches, FlashName, flash_named
 from savarit.methods.derivatives.inputs import Input
 from savarit.methods.derivatives.moves import Move, move_of
-from savarit.methods.derivatives.stationary import NEGLIGIBLE, Stationary
 from savarit.models.profile import Array
 from savarit.models.structure import Path
 from savarit.solvers.column.problem import ColumnProblem
 from savarit.solvers.design.operating import bounded_variables
+from savarit.solvers.numerics.active_set import NEGLIGIBLE
+from savarit.solvers.numerics.bounds import Active
+from savarit.solvers.numerics.kkt import Kkt
 from savarit.solvers.numerics.linear import SingularError
-from savarit.solvers.numerics.optimum import Active
 from savarit.watch import checkpoint
 
 _NOISE = 1e-9
@@ -54,7 +55,7 @@ class Slopes:
 class Differentiator:
     def __init__(self, branches: Branches, paths: Sequence[Path]) -> None:
         self.branches, self.paths = branches, paths
-        self._others: dict[tuple[int, frozenset[tuple[int, int]]], Stationary | None] = {}
+        self._others: dict[tuple[int, frozenset[tuple[int, int]]], Kkt | None] = {}
 
     def slopes(self, wanted: Input) -> Slopes:
         checkpoint()
@@ -94,9 +95,7 @@ class Differentiator:
         corner = corner and corner._replace(step=corner.step * sign * unit)
         found.sides[sign if unit > 0 else -sign] = Side(rates[rows] / unit, noise, corner)
 
-    def _lost_phases(
-        self, point: Stationary, move: Move, rates: Array, sign: int
-    ) -> frozenset[FlashName]:
+    def _lost_phases(self, point: Kkt, move: Move, rates: Array, sign: int) -> frozenset[FlashName]:
         """The flashes on a boundary whose vapour fraction would leave the range from 0 to 1."""
         lost = []
         for name, feed in self.branches.points.items():
@@ -108,15 +107,15 @@ class Differentiator:
         return frozenset(lost)
 
     def _follow(
-        self, base: Stationary, wanted: Input, sign: int, reasons: list[str]
-    ) -> tuple[Stationary, Move, Array, Array] | None:
+        self, base: Kkt, wanted: Input, sign: int, reasons: list[str]
+    ) -> tuple[Kkt, Move, Array, Array] | None:
         """Find which of the bounds that the point touches stay held as the input moves this way."""
         problem = _problem(base)
         move, touching = move_of(wanted, problem), _touching(base)
         doubtful = {
             index: side
             for index, side in touching.items()
-            if index not in base.active or abs(base.marginals[index]) < NEGLIGIBLE
+            if index not in base.active or abs(base.pulls[index]) < NEGLIGIBLE
         }
         reasons += [f"{_bound_name(problem, *item)} is only just met" for item in doubtful.items()]
         for point in self._candidates(base, touching if doubtful else None):
@@ -126,7 +125,7 @@ class Differentiator:
         reasons.append("with these stages the limits cannot all be met on the other side")
         return None
 
-    def _candidates(self, base: Stationary, touching: Active | None) -> Iterator[Stationary]:
+    def _candidates(self, base: Kkt, touching: Active | None) -> Iterator[Kkt]:
         yield base
         bounds = list((touching or {}).items())
         for count in range(min(len(bounds), base.problem.freedom), -1, -1) if bounds else ():
@@ -139,7 +138,7 @@ class Differentiator:
                     yield other
 
 
-def _problem(point: Stationary) -> ColumnProblem:
+def _problem(point: Kkt) -> ColumnProblem:
     return cast(ColumnProblem, point.problem)
 
 
@@ -147,22 +146,17 @@ def _size(move: Move) -> float:
     return abs(move.value) or 1.0
 
 
-def _optimal(base: Stationary, active: Active) -> Stationary | None:
+def _optimal(base: Kkt, active: Active) -> Kkt | None:
     """The same point with other bounds held, if it is an optimum with those too."""
     try:
-        other = Stationary(base.problem, active)
-        if (
-            not other.is_square
-            and np.abs(other.newton_step() / other.sizes[other.free]).max() > 1e-5
-        ):
-            return None
+        other = Kkt.at(base.problem, active)
+        step = other.newton_step(other.independent)
     except SingularError:
         return None
-    pushed = any(side * other.marginals[index] > NEGLIGIBLE for index, side in active.items())
-    return None if pushed else other
+    return other if step and step[2] <= 1e-5 and other.binding(NEGLIGIBLE) == active else None
 
 
-def _slacks(point: Stationary) -> Iterator[tuple[int, int, float]]:
+def _slacks(point: Kkt) -> Iterator[tuple[int, int, float]]:
     """Each bound that a case can set, with its side and its relative distance."""
     problem = _problem(point)
     free = problem.free
@@ -172,38 +166,36 @@ def _slacks(point: Stationary) -> Iterator[tuple[int, int, float]]:
                 yield index, side, side * (bound - problem.values[index]) / point.sizes[index]
 
 
-def _touching(point: Stationary) -> Active:
+def _touching(point: Kkt) -> Active:
     return {index: side for index, side, slack in _slacks(point) if abs(slack) < NEGLIGIBLE}
 
 
-def _approach(point: Stationary, move: Move, rates: Array, index: int, side: int) -> float:
+def _approach(point: Kkt, move: Move, rates: Array, index: int, side: int) -> float:
     """The rate at which a variable's relative distance to its bound shrinks."""
     bound = (move.upper if side > 0 else move.lower)[index]
     return float(side * (rates[index] - bound) / point.sizes[index])
 
 
 def _is_consistent(
-    point: Stationary, touching: Active, move: Move, rates: Array, pulls: Array, sign: int
+    point: Kkt, touching: Active, move: Move, rates: Array, pulls: Array, sign: int
 ) -> bool:
     """No bound that was let go is crossed, and none that is held begins to push."""
     for index, side in touching.items():
         if index not in point.active:
             wrong = _approach(point, move, rates, index, side)
         else:
-            wrong = side * pulls[index] * (abs(point.marginals[index]) < NEGLIGIBLE)
+            wrong = side * pulls[index] * (abs(point.pulls[index]) < NEGLIGIBLE)
         if sign * wrong * _size(move) > NEGLIGIBLE:
             return False
     return True
 
 
-def _corners(
-    point: Stationary, move: Move, rates: Array, pulls: Array, sign: int
-) -> Iterator[Corner]:
+def _corners(point: Kkt, move: Move, rates: Array, pulls: Array, sign: int) -> Iterator[Corner]:
     problem = _problem(point)
     for index, side, slack in _slacks(point):
         name = _bound_name(problem, index, side)
         if point.active.get(index) == side:
-            gap, rate = -side * point.marginals[index], sign * side * pulls[index]
+            gap, rate = -side * point.pulls[index], sign * side * pulls[index]
             event = f"{name} stops being active"
         else:
             gap, rate = slack, sign * _approach(point, move, rates, index, side)

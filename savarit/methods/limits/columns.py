@@ -11,8 +11,8 @@ from savarit.solvers.column.task import Task
 from savarit.solvers.column.transfer import Snapshot, set_from, set_profile, snapshot
 from savarit.solvers.design.operating import Operator, Trial, bounded_variables
 from savarit.solvers.design.relaxed import with_sections
+from savarit.solvers.numerics.bounds import crossed_bounds
 from savarit.solvers.numerics.newton import newton
-from savarit.solvers.numerics.optimum import crossed_bounds
 from savarit.solvers.numerics.problem import Effort
 from savarit.solvers.starts.overflow import Operation, Overflow
 from savarit.solvers.starts.steady import SWEEPS, find_steady_state, move_to_targets, sweep

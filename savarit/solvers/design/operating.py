@@ -12,8 +12,9 @@ from savarit.models.profile import Array
 from savarit.models.specifications import SpecificationVariables, SpecifiedColumn
 from savarit.solvers.column.problem import ColumnProblem
 from savarit.solvers.column.transfer import Snapshot, snapshot
+from savarit.solvers.numerics.active_set import descend
 from savarit.solvers.numerics.bounds import Active, Optimum
-from savarit.solvers.numerics.optimum import improve, minimize, try_vertex
+from savarit.solvers.numerics.optimum import improve, minimize
 from savarit.solvers.starts.steady import find_steady_state, move_to_targets
 
 # The infeasibility of a layout that misses a limit which is no separation.
@@ -111,7 +112,7 @@ class Operator:
         if short and (found := self._short_at(hinted)):
             return found
         guess = hinted if hint and hint.status == "solved" else usual
-        optimum, crossed = try_vertex(problem, guess)
+        optimum, crossed = descend(problem, guess)
         if optimum:
             return self._trial(problem, optimum)
         if crossed and self.separations:
@@ -135,7 +136,7 @@ class Operator:
     def _short_at(self, active: Active) -> Trial | None:
         elastic = self._elastic(self.problem)
         self._start_infeasibility(elastic)
-        return self._short(elastic, try_vertex(elastic, active).optimum)
+        return self._short(elastic, descend(elastic, active).optimum)
 
     def _start_infeasibility(self, elastic: ColumnProblem) -> None:
         misses = [0.0]
@@ -165,7 +166,9 @@ class Operator:
                 found = self._on_all_separations()
             # A warm start that goes badly is better given up for a cold one.
             limit = 150 if ipopt_first else 25
-            found = found or self._solved(problem, improve(problem, self.route, ipopt_first, limit))
+            if not found and ipopt_first and problem.freedom:
+                found = self._solved(problem, minimize(problem, self.route, 40))
+            found = found or self._solved(problem, improve(problem, self.route, limit))
             if found:
                 return found
         return Trial("failed", snapshot(problem), self.start)
@@ -185,7 +188,7 @@ class Operator:
             return None
         moved = problem.copy()
         moved.values[:] = held.values
-        return self._solved(moved, try_vertex(moved, usual).optimum)
+        return self._solved(moved, descend(moved, usual).optimum)
 
     def _separate(self) -> Trial | None:
         """Returns an infeasible trial if the separations cannot all be met."""

@@ -13,24 +13,31 @@ from savarit.solvers.numerics.problem import Problem, typical_sizes
 # A variable's number, and -1 or 1 for its lower or its upper bound.
 Active = dict[int, int]
 
+# Rounding can carry a solution this share of its size past a bound.
 _OUTSIDE = 1e-9
 
 
 class Optimum(NamedTuple):
-    """``marginals`` is the objective's derivative with respect to each variable that is held."""
+    """``marginals`` is the objective's derivative with respect to each variable that is held.
+
+    ``independent`` takes up the freedom that the active bounds leave, where it is known. ``gain``
+    is what one more Newton step would take off the objective.
+    """
 
     active: Active
     marginals: Array
+    independent: list[int] | None = None
+    gain: float = 0.0
 
 
 def solve_on(
-    problem: Problem, active: Active, pins: Sequence[int] = (), **effort: int
+    problem: Problem, active: Active, held: Sequence[int] = (), **effort: int
 ) -> Linearization | None:
-    """Newton's method with these bounds active, and the ``pins`` held where they are."""
+    """Run Newton's method with these bounds active, and ``held`` left where they are."""
     free = problem.free
     for index, side in active.items():
         problem.values[index] = problem.upper[index] if side > 0 else problem.lower[index]
-    free[[*active, *pins]] = False
+    free[[*active, *held]] = False
     return newton(problem, free, **effort)
 
 

@@ -12,6 +12,7 @@ from savarit.solvers.numerics.problem import Mask, Problem
 from savarit.solvers.numerics.scipy_parts import csc_array, splu, structural_rank
 from savarit.solvers.numerics.system import Indices, System
 
+# An optimisation switches among a few sets of free variables.
 _PATTERNS_KEPT = 8
 _MAY_BE_TRACE = np.isin(
     np.arange(len(Kind)), [Kind.FRACTION, Kind.FLOW, Kind.NET_FLOW, Kind.AMOUNT]
@@ -164,6 +165,12 @@ class Linearization:
         right = np.concatenate([-(gradient * self.sizes)[variables], np.zeros(self.system.size)])
         return self._saddle().solve(right)[len(variables) :] * self.weights
 
+    def times(self, move: Array) -> Array:
+        """The change of the residuals under a move of all the variables."""
+        system = self.system
+        terms = self.jacobian * move[system.columns]
+        return np.bincount(system.rows, terms, system.size).astype(float)
+
     def responses(self, held: Sequence[int]) -> Array:
         """The derivative of every variable (rows) with respect to each of these held ones."""
         system, found = self.system, np.zeros((len(self.sizes), len(held)))
@@ -175,13 +182,15 @@ class Linearization:
         return found
 
     def null_space(self) -> Array:
-        """A basis for the moves of the free variables that keep the equations."""
+        """A basis for the moves of the free variables that keep the equations, a row a variable."""
         sizes = self.sizes[self.pattern.variables]
         probes = np.zeros((len(sizes) + self.system.size, len(sizes) - self.system.size))
         probes[: len(sizes)] = np.random.default_rng(0).standard_normal(
             (len(sizes), probes.shape[1])
         )
-        return self._saddle().solve(probes)[: len(sizes)] * sizes[:, None]
+        moves = np.zeros((len(self.sizes), probes.shape[1]))
+        moves[self.pattern.variables] = self._saddle().solve(probes)[: len(sizes)] * sizes[:, None]
+        return moves
 
     def marginals(self, gradient: Array, multipliers: Array) -> Array:
         """The objective's total derivative with respect to each variable that is held."""

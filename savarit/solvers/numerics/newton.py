@@ -11,12 +11,15 @@ from savarit.solvers.numerics.problem import TRACE, Mask, Problem
 from savarit.solvers.numerics.system import Indices
 from savarit.watch import checkpoint
 
+# Of each residual, relative to its terms: a few hundred roundings.
 TOLERANCE = 1e-13
 # Enough where rounding stops the progress before TOLERANCE.
 ACCEPTABLE = 1e-10
 # Below this error, traces are weighed by their own size.
 _NEAR = 3e-4
+# After a step of this share of each variable, the Jacobian has hardly changed.
 _SMALL_STEP = 1e-2
+# In K. It doubles a vapour pressure, beyond which its tangent is no guide.
 _TEMPERATURE_STEP = 20.0
 
 

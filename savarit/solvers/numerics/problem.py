@@ -13,6 +13,7 @@ from savarit.solvers.numerics.system import System
 
 Mask = NDArray[np.bool_]
 
+# An ordinary latent heat, in J/mol.
 MOLAR_HEAT = 3e4
 # Below this share of its scale a trace is no longer followed in relative terms.
 TRACE = 1e-33
@@ -43,7 +44,7 @@ class Problem:
     # Fixed variables that round a corner in the equations, and may be widened for IPOPT.
     smoothed: tuple[int, ...] = ()
     # Variables that an operator could set. The reduced optimiser moves some of them.
-    handles: tuple[int, ...] = ()
+    decisions: tuple[int, ...] = ()
 
     @property
     def free(self) -> Mask:

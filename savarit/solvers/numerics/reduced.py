@@ -8,20 +8,20 @@ reduced gradient and Hessian.
 from collections.abc import Collection
 
 import numpy as np
-from scipy.linalg import qr
-from scipy.sparse import coo_array
 
 from savarit.models.blueprint.parts import Kind
 from savarit.models.profile import Array
 from savarit.solvers.bridge.ipopt import Nlp, run_ipopt
+from savarit.solvers.numerics.bounds import Optimum
+from savarit.solvers.numerics.kkt import curvature, independent_variables
 from savarit.solvers.numerics.linear import Linearization, SingularError
 from savarit.solvers.numerics.newton import Domain, newton
-from savarit.solvers.numerics.optimum import Optimum, minimize_with
+from savarit.solvers.numerics.optimum import minimize_with
 from savarit.solvers.numerics.problem import Problem, typical_sizes
 
 # The most that an independent variable moves in one iteration, as a share of its size.
 _REACH = 0.6
-_FAVOUR = 30.0
+# As for the whole problem, but the start is solved, so the barrier begins lower.
 _OPTIONS = {
     "tol": 1e-8,
     "acceptable_tol": 1e-6,
@@ -38,47 +38,6 @@ _OPTIONS = {
 }
 
 
-def independent(
-    problem: Problem, held: Collection[int] = (), favoured: Collection[int] = ()
-) -> list[int] | None:
-    """The handles that best span the moves which keep the equations and leave ``held`` alone."""
-    free = problem.free
-    free[list(held)] = False
-    spare = int(np.count_nonzero(free)) - problem.system.size
-    candidates = sorted({index for index in problem.handles if free[index]})
-    if spare <= 0 or len(candidates) < spare:
-        return [] if spare == 0 else None
-    system, linear = problem.system, Linearization(problem, free)
-    if not np.isfinite(linear.weigh(1e-3)):
-        return None
-    moves = np.zeros((spare, len(free)))
-    moves[:, free] = np.random.default_rng(0).standard_normal(moves[:, free].shape)
-    moves *= linear.sizes
-    try:
-        for move in moves:
-            move[free] -= linear.solve(
-                np.bincount(system.rows, linear.jacobian * move[system.columns]).astype(float)
-            )
-    except SingularError:
-        return None
-    moves[:, list(favoured)] *= _FAVOUR
-    basis, spans, _ = np.linalg.svd((moves / typical_sizes(problem))[:, candidates].T, False)
-    if not spans[-1] > 1e-10 * spans[0]:
-        return None
-    return [candidates[k] for k in qr(basis.T, pivoting=True, mode="r")[1][:spare]]
-
-
-def tangents(linear: Linearization, chosen: list[int], sizes: Array) -> Array:
-    """How every variable moves as each of the chosen moves by its size."""
-    return linear.responses(chosen) * sizes
-
-
-def curvature(linear: Linearization, values: Array, basis: Array, multipliers: Array) -> Array:
-    system, count = linear.system, len(values)
-    entries = system.hessian(values, multipliers)
-    return basis.T @ (coo_array((entries, system.hessian_pattern), (count, count)) @ basis)
-
-
 class _Path:
     """``anchor`` is IPOPT's last iterate, from which each trial point is predicted and solved."""
 
@@ -89,7 +48,7 @@ class _Path:
         self.domain = Domain(problem, np.flatnonzero(self.free))
         self.units, self.linear = self.sizes[chosen], linear
         self.point: Array = problem.values[chosen] / self.units
-        self.basis = tangents(linear, chosen, self.units)
+        self.basis = linear.responses(chosen) * self.units
         self.solved = True
         self._drop_anchor()
 
@@ -114,7 +73,7 @@ class _Path:
             linear = newton(problem, self.free, limit=15, patience=2)
             if linear is not None:
                 try:
-                    self.linear, self.basis = linear, tangents(linear, self.chosen, self.units)
+                    self.linear, self.basis = linear, linear.responses(self.chosen) * self.units
                 except SingularError:
                     return False
                 return True
@@ -125,27 +84,27 @@ class _Path:
         return self.basis if self.solved else np.full_like(self.basis, np.nan)
 
     def hessian(self, point: Array, gradient: Array) -> Array:
-        values = self.at(point)
+        self.at(point)
         if not self.solved:
             return np.zeros((len(point), len(point)))
         self._drop_anchor()
-        return curvature(self.linear, values, self.basis, self.linear.multipliers(gradient))
+        return curvature(self.linear, self.linear.multipliers(gradient), self.basis)
 
 
 def minimize_reduced(
-    problem: Problem, route: str, limit: int = 60, pinned: Collection[int] = ()
+    problem: Problem, route: str, limit: int = 60, first: Collection[int] = ()
 ) -> Optimum | None:
-    """As ``minimize``, in the variables ``pinned`` and as many handles as it takes besides."""
-    return minimize_with(problem, lambda trial: _run(trial, route, limit, pinned))
+    """Run IPOPT on the variables ``first``, and as many decision variables as it takes besides."""
+    return minimize_with(problem, lambda trial: _run(trial, route, limit, first))
 
 
-def _run(problem: Problem, route: str, limit: int, pinned: Collection[int]) -> bool:
+def _run(problem: Problem, route: str, limit: int, first: Collection[int]) -> bool:
     """Leave the optimum in ``problem.values``. On failure the values stay as they were."""
     trial = problem.copy()
-    chosen = independent(trial, pinned)
+    chosen = independent_variables(trial, first, trial.decisions)
     if chosen is None:
         return False
-    chosen += pinned
+    chosen += first
     free = trial.free
     free[chosen] = False
     linear = newton(trial, free)
@@ -169,7 +128,7 @@ def _run(problem: Problem, route: str, limit: int, pinned: Collection[int]) -> b
 def _reduced_nlp(problem: Problem, path: _Path) -> Nlp:
     """The bounds on the stages' flows and temperatures are left to Newton's method."""
     inside = np.isin(problem.system.kinds, [Kind.FLOW, Kind.TEMPERATURE, Kind.PRESSURE])
-    inside[list(problem.handles)] = False
+    inside[list(problem.decisions)] = False
     bounded = np.isfinite(problem.lower) | np.isfinite(problem.upper)
     watched = np.flatnonzero(path.free & bounded & ~inside)
     sizes, chosen = path.sizes[watched], path.chosen

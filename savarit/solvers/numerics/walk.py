@@ -12,22 +12,20 @@ import numpy as np
 from savarit.models.blueprint.parts import Kind
 from savarit.models.profile import Array
 from savarit.solvers.numerics.bounds import Active, Optimum, crossed_bounds, near_bounds, solve_on
+from savarit.solvers.numerics.kkt import Kkt, curvature, orthonormal, pivots, stride_weights
 from savarit.solvers.numerics.linear import Linearization, SingularError
 from savarit.solvers.numerics.problem import Problem, typical_sizes
 from savarit.solvers.numerics.quadratic import solve_quadratic
 
-# The change, as a share of a variable's size, over which the equations are roughly linear.
-_STRIDES = np.full(len(Kind), np.inf)
-_STRIDES[[Kind.FRACTION, Kind.FLOW, Kind.PRESSURE]] = 1.5, 0.6, 0.4
-_STRIDES[[Kind.TEMPERATURE, Kind.ENTHALPY, Kind.NUMBER]] = 0.05, 0.3, 1.0
+# A gain below this share of the objective is rounding.
 _FLAT = 1e-12
 
 
 class _Point(NamedTuple):
-    """A solution, linearised with the variables in ``pins`` held."""
+    """A solution, linearised with the variables ``held`` left out."""
 
     problem: Problem
-    pins: list[int]
+    held: list[int]
     linear: Linearization
 
     @property
@@ -36,17 +34,13 @@ class _Point(NamedTuple):
 
 
 def walk(problem: Problem, limit: int = 50) -> Optimum | None:
-    """From a solution within its bounds. The values move to the best point, optimal or not."""
+    """Descend from a solution within its bounds. The values keep the best point in any case."""
     try:
         with np.errstate(all="ignore"):
             point = _first_point(problem)
             return _descend(problem, point, limit) if point else None
     except (SingularError, np.linalg.LinAlgError):
         return None
-
-
-def _weights(problem: Problem) -> Array:
-    return 1 / (typical_sizes(problem) * _STRIDES[problem.system.kinds])
 
 
 def _first_point(problem: Problem) -> _Point | None:
@@ -56,69 +50,43 @@ def _first_point(problem: Problem) -> _Point | None:
     if problem.freedom:
         linear = Linearization(problem, problem.free)
         linear.weigh(problem.trace)
-        directions[linear.pattern.variables] = linear.null_space()
+        directions = linear.null_space()
     return _restore(problem.copy(), directions, near_bounds(problem, typical_sizes(problem), 1e-9))
-
-
-def _pins(problem: Problem, directions: Array, active: Active) -> list[int]:
-    """The active bounds that are independent, then whichever variables best tell points apart."""
-    weights = _weights(problem)
-    sensitivity = directions @ np.linalg.inv(np.linalg.qr(directions * weights[:, None], mode="r"))
-    lengths = np.linalg.norm(sensitivity, axis=1)
-    pins: list[int] = []
-    waiting = list(active)
-    while len(pins) < directions.shape[1]:
-        remaining = np.linalg.norm(sensitivity, axis=1)
-        waiting = [index for index in waiting if remaining[index] > 1e-9 * lengths[index]]
-        pins.append(waiting.pop(0) if waiting else int((remaining * weights).argmax()))
-        along = sensitivity[pins[-1]] / remaining[pins[-1]]
-        sensitivity = sensitivity - np.outer(sensitivity @ along, along)
-    return pins
 
 
 def _restore(problem: Problem, directions: Array, active: Active) -> _Point | None:
     """Solve the equations again near the present values, holding any bound that gets in the way."""
     predicted = problem.values.copy()
     for _ in range(3):
-        pins = _pins(problem, directions, active) if directions.size else []
-        held = {index: active[index] for index in pins if index in active}
-        linear = solve_on(problem, held, pins, limit=12, patience=2)
+        held = pivots(directions, stride_weights(problem), active) if directions.size else []
+        bounds = {index: active[index] for index in held if index in active}
+        linear = solve_on(problem, bounds, held, limit=12, patience=2)
         crossed = crossed_bounds(problem) if linear else {}
         if linear is None or not crossed:
-            return _Point(problem, pins, linear) if linear else None
-        active = dict([next(iter(crossed.items()))]) | held
+            return _Point(problem, held, linear) if linear else None
+        active = dict([next(iter(crossed.items()))]) | bounds
         problem.values[:] = predicted
     return None
 
 
 class _Model:
-    """The objective near a point, to second order in the pinned variables that may move."""
+    """The objective near a point, to second order in the held variables that may move."""
 
     def __init__(self, point: _Point) -> None:
-        problem, pins, linear = point
-        self.problem, self.weights = problem, _weights(problem)
-        self.multipliers = linear.multipliers(problem.objective)
-        self.marginals = linear.marginals(problem.objective, self.multipliers)
-        self.directions = linear.responses(pins)
-        sizes = typical_sizes(problem)
-        self.unit = np.abs(problem.objective * sizes).max() or 1.0
-        touching = near_bounds(problem, sizes, 1e-12)
-        self.active = {
-            index: side
-            for index, side in touching.items()
-            if index in pins and side * self.marginals[index] * sizes[index] <= _FLAT * self.unit
-        }
-        self.moving = [k for k, index in enumerate(pins) if index not in self.active]
+        problem, held, linear = point
+        touching = near_bounds(problem, typical_sizes(problem), 1e-12)
+        self.kkt = kkt = Kkt(linear, {k: side for k, side in touching.items() if k in held})
+        self.problem, self.weights = problem, stride_weights(problem)
+        self.marginals, self.unit, self.active = kkt.marginals, kkt.unit, kkt.binding(_FLAT)
+        self.directions = linear.responses(held)
+        self.moving = [k for k, index in enumerate(held) if index not in self.active]
         if self.moving:
             self._diagonalize()
 
     def _diagonalize(self) -> None:
-        problem, system = self.problem, self.problem.system
-        basis = self.directions[:, self.moving]
-        basis = basis @ np.linalg.inv(np.linalg.qr(basis * self.weights[:, None], mode="r"))
-        rows, columns = system.hessian_pattern
-        entries = system.hessian(problem.values, self.multipliers)
-        self.curvature, axes = np.linalg.eigh((basis[rows].T * entries) @ basis[columns])
+        problem, kkt = self.problem, self.kkt
+        basis = orthonormal(self.directions[:, self.moving], self.weights)
+        self.curvature, axes = np.linalg.eigh(curvature(kkt.linear, kkt.multipliers, basis))
         self.basis = basis @ axes
         self.slope = problem.objective @ self.basis
         free = problem.free
@@ -138,18 +106,18 @@ class _Model:
         floor = np.maximum(np.abs(self.curvature), 1e-4 * steepness / radius)
         damping = 0.0
         for _ in range(30):
-            move, held = solve_quadratic(floor + damping, self.slope, rows, self.room)
+            move, met = solve_quadratic(floor + damping, self.slope, rows, self.room)
             step = self.basis @ move
             length = float(np.abs(step * self.weights).max())
             if length <= radius:
                 break
             damping = max(1.1 * length / radius, 1.5) * (damping + floor.min()) - floor.min()
         gain = -float(self.slope @ move + 0.5 * np.maximum(self.curvature, 0) @ move**2)
-        return step, {int(self.bounded[k]): int(self.sides[k]) for k in held}, gain, length
+        return step, {int(self.bounded[k]): int(self.sides[k]) for k in met}, gain, length
 
 
 def _predict(problem: Problem, step: Array) -> None:
-    """What must stay positive falls geometrically, as a trace does with stages and reflux."""
+    """Take a step. What must stay positive falls geometrically, as a trace does with reflux."""
     values, kinds = problem.values, problem.system.kinds
     falling = np.isin(kinds, (Kind.FRACTION, Kind.FLOW, Kind.PRESSURE)) & (step < 0) & (values > 0)
     geometric = values * np.exp(np.maximum(step / values, -8.0))
@@ -164,7 +132,7 @@ def _descend(problem: Problem, point: _Point, limit: int) -> Optimum | None:
             return Optimum(model.active, model.marginals)
         step, met, gain, length = model.step(radius)
         flat = gain <= _FLAT * model.unit
-        if flat and (met.keys() <= set(point.pins) or swaps > 3):
+        if flat and (met.keys() <= set(point.held) or swaps > 3):
             return Optimum(model.active, model.marginals) if radius > 1e-6 else None
         swaps += flat
         trial = point.problem.copy()

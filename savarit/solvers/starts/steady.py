@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from savarit.errors import NotConvergedError
 from savarit.models.profile import Array
 from savarit.solvers.column.problem import ColumnProblem
 from savarit.solvers.column.transfer import set_profile
+from savarit.solvers.numerics.continuation import follow
 from savarit.solvers.numerics.newton import converge
 from savarit.solvers.numerics.problem import Mask
 from savarit.solvers.starts.overflow import Operation, Overflow
@@ -138,7 +140,7 @@ def _wetter(problem: ColumnProblem, operation: Operation) -> Iterator[Operation]
         yield Operation(distillate + reflux / 2, reflux / 2, draws)
 
 
-def move_to_targets(problem: ColumnProblem, limit: int = 60) -> bool:
+def move_to_targets(problem: ColumnProblem, limit: int = 60, round_turns: bool = False) -> bool:
     """From a steady state, carry every specification from its present value to its target."""
     specs = [spec for spec in problem.column.specifications if not problem.free[spec.margin]]
     trial = problem.copy()
@@ -146,24 +148,18 @@ def move_to_targets(problem: ColumnProblem, limit: int = 60) -> bool:
     ends = [(trial.value(spec.value), trial.value(spec.target)) for spec in specs]
     rests = [trial.value(spec.rest) if spec.limit.separation else None for spec in specs]
     values[[spec.margin for spec in specs]] = 0.0
-    done, stride = 0.0, 1.0
-    for _ in range(limit):
-        share = min(done + stride, 1.0)
+
+    def move(share: float) -> None:
         for spec, (now, target), rest in zip(specs, ends, rests, strict=True):
             whole = None if rest is None else trial.value(spec.whole)
             values[spec.target] = (
                 target if share == 1 else _between(now, target, share, rest, whole)
             )
-        if converge(trial, limit=15, patience=2):
-            if share == 1:
-                problem.values[:] = values
-                return True
-            done, stride = share, stride * 1.7
-        else:
-            stride = (share - done) / 3
-            if stride < 2e-3:
-                break
-    return False
+
+    solve = partial(converge, trial, limit=15, patience=2)
+    if arrived := follow(trial, move, solve, limit=limit, round_turns=round_turns):
+        problem.values[:] = values
+    return arrived
 
 
 def _between(

@@ -1,0 +1,143 @@
+"""Newton's method on the conditions of an optimum whose active bounds are known, or nearly.
+
+Where the bounds use up all the freedom, one solve and the signs of the multipliers prove the
+optimum. Any freedom that is left goes to a few independent variables, which take exact steps.
+"""
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from savarit.models.profile import Array
+from savarit.solvers.numerics.bounds import Active, Optimum, crossed_bounds, near_bounds, solve_on
+from savarit.solvers.numerics.kkt import Kkt, independent_variables
+from savarit.solvers.numerics.linear import SingularError
+from savarit.solvers.numerics.newton import Domain
+from savarit.solvers.numerics.problem import Problem, typical_sizes
+
+# The share of the objective that a further step may still gain. At ROUGH the gain that Newton's
+# step predicts is right to about 1e-8, which ranks layouts. Derivatives need the point itself to
+# nine digits, and the gain goes with the square of its error.
+ROUGH, EXACT, _SETTLED = 5e-6, 1e-13, 1e-18
+# IPOPT cannot tell whether a bound with less pull than this is active.
+NEGLIGIBLE = 1e-7
+# IPOPT's barrier keeps an active variable about this share of its size from its bound.
+_ON_BOUND = 1e-5
+# Newton's method converges in half as many steps, or not at all.
+_STEPS = 12
+# The most that an independent variable moves at once, as a share of its size.
+_REACH = 0.25
+
+
+class Descent(NamedTuple):
+    """With no optimum, ``crossed`` holds the bounds that the point overstepped, worst first."""
+
+    optimum: Optimum | None
+    crossed: Active
+
+
+def descend(
+    problem: Problem,
+    active: Active,
+    independent: Sequence[int] = (),
+    within: float = EXACT,
+    *,
+    kept: Collection[int] = (),
+    noise: float = 1e-10,
+) -> Descent:
+    """Find the optimum from this guess of its active bounds. The values change only on success.
+
+    An independent variable may reach its bound on the way. A bound that is not ``kept`` is left if
+    the objective pulls away from it by more than ``noise``.
+    """
+    trial, held = problem.copy(), [*active, *independent]
+    bounded = all(np.isfinite(problem.limits(index)[side > 0]) for index, side in active.items())
+    if len(set(held)) != problem.freedom or not bounded or not problem.free[held].all():
+        return Descent(None, {})
+    for _ in range(_STEPS):
+        linear = solve_on(trial, active, held, limit=20, patience=3)
+        if linear is None:
+            break
+        crossed = crossed_bounds(trial)
+        if crossed and len(active) == len(held):
+            return Descent(None, crossed)
+        try:
+            kkt = Kkt(linear, active)
+            active = kkt.binding(noise) | {k: side for k, side in active.items() if k in kept}
+            moving = [index for index in held if index not in active]
+            planned = kkt.newton_step(moving)
+        except SingularError:
+            break
+        if planned is None:
+            break
+        step, gain, length = planned
+        if gain <= within * kkt.unit:
+            if crossed:
+                return Descent(None, crossed)
+            problem.values[:] = trial.values
+            return Descent(Optimum(active, kkt.marginals, moving, gain), {})
+        step *= min(1.0, _REACH / length)
+        share, met = _room(trial, step, moving)
+        active |= met
+        Domain(trial, np.flatnonzero(problem.free)).move(trial.values, share * step[problem.free])
+    return Descent(None, {})
+
+
+def _room(problem: Problem, step: Array, moving: list[int]) -> tuple[float, Active]:
+    """How much of a step can be taken, and the bound that stops it."""
+    share, met = 1.0, {}
+    for index in (k for k in moving if step[k]):
+        side = 1 if step[index] > 0 else -1
+        if (
+            reach := (problem.limits(index)[side > 0] - problem.value(index)) / step[index]
+        ) < share:
+            share, met = max(float(reach), 0.0), {index: side}
+    return share, met
+
+
+def finish(problem: Problem, sizes: Array | None = None) -> Optimum | None:
+    """Put a nearly optimal point exactly on its bounds and equations, or leave it and fail."""
+    present = typical_sizes(problem)
+    sizes = present if sizes is None else np.minimum(sizes, 1e3 * present)
+    near = list(near_bounds(problem, sizes, _ON_BOUND).items())
+    # Bounds that depend on one another cannot all be held, so fewer are tried in turn.
+    for count in range(min(len(near), problem.freedom), -1, -1):
+        active = dict(near[:count])
+        while len(active) <= problem.freedom:
+            trial = problem.copy()
+            linear = solve_on(trial, active)
+            crossed = crossed_bounds(trial) if linear else {}
+            if linear is None or crossed.keys() & active.keys():
+                break
+            if crossed:
+                active |= [next(iter(crossed.items()))]
+                continue
+            try:
+                marginals = Kkt(linear, active).marginals
+            except SingularError:
+                break
+            problem.values[:] = trial.values
+            return Optimum(active, marginals)
+    return None
+
+
+def settle(problem: Problem, active: Active, kept: Collection[int] = ()) -> Kkt | None:
+    """Carry a nearly optimal point to the exact optimum, for its derivatives.
+
+    The bounds ``kept`` stay active. A problem with no freedom may lie outside its bounds.
+    """
+    try:
+        while len(active) <= problem.freedom and solve_on(problem, active):
+            if not problem.freedom:
+                return Kkt.at(problem, {})
+            independent = independent_variables(problem, active) or []
+            optimum, crossed = descend(
+                problem, active, independent, _SETTLED, kept=kept, noise=NEGLIGIBLE
+            )
+            if optimum or crossed.keys() <= active.keys():
+                return optimum and Kkt.at(problem, optimum.active)
+            active = active | dict([next(iter(crossed.items()))])
+    except SingularError:
+        return None
+    return None

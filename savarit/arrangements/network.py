@@ -276,7 +276,7 @@ class Network:
             TOTALS[:3],
             options={
                 "basis": basis,
-                "units": sum((heat_units(p.column.structure) for p in self.placed), ()),
+                "units": sum((heat_units(p.column) for p in self.placed), ()),
             },
             vessel=self.wall[3:],
             duties=heat[:, 0],

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from savarit.case import Case, Range
-from savarit.case.freedom import require_column
+from savarit.case.freedom import require_column, require_plain
 from savarit.case.paths import split
 from savarit.case.products import MAX_PRODUCTS, members
 from savarit.errors import InfeasibleError, InvalidCaseError
@@ -119,6 +119,7 @@ def _volatility_and_q(given: Conditions) -> tuple[Array, float]:
 
 
 def _require_one_feed(case: Case) -> None:
+    require_plain(case, "an arrangement")
     if len(case.feeds) > 1:
         raise InvalidCaseError("feeds: an arrangement splits one feed. Mix them into one.")
     name, feed = next(iter(case.feeds.items()))

@@ -77,6 +77,8 @@ class ColumnData(UnitData):
                 self.add_variable(f"{port.path}.q")
         for name in self.case.draws:
             self.add_port(Outlet, f"draws.{name}", name)
+        for path in (path for entry in self.case.kinds for path in entry.products):
+            self.add_port(Outlet, ".".join(path), "_".join(path))
         self._open_inputs(task, start_alone(task, self.space, None).state)
         self._designed = self.case, self._fed()
 
@@ -268,7 +270,7 @@ class ColumnData(UnitData):
         self.impose(model, problem)
         return problem
 
-    def _outlet(self, outlet: Outlet) -> tuple[int, str]:
+    def _outlet(self, outlet: Outlet) -> tuple[int, str, Any]:
         return next(
             v for path, v in self.formulation.outlets.items() if ".".join(path) == outlet.path
         )
@@ -278,6 +280,8 @@ class ColumnData(UnitData):
         # Vapour that has not reached equilibrium on its tray may be wet.
         real = outlet.path != "distillate" or not self.case.column.has_condenser
         if phase == "vapor" and real and self.formulation.structure.murphree:
+            return None
+        if any(set(entry.keys.replaces) - {"pressure"} for entry in self.case.kinds):
             return None
         return phase  # type: ignore[return-value]
 

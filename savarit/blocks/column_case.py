@@ -5,7 +5,7 @@ from typing import Any
 
 from savarit.blocks.variables import as_given, present
 from savarit.case import Case, Range
-from savarit.case.freedom import require_design
+from savarit.case.freedom import kind_inputs, require_design
 from savarit.case.paths import split
 from savarit.errors import InfeasibleError, InvalidCaseError
 from savarit.models.inputs import bounds, cold_end, feed_state
@@ -21,6 +21,7 @@ _OUTCOMES = (
     "bottoms",
     "draws",
     "reflux",
+    "overall_reflux",
     "boilup",
     "condenser",
     "reboiler",
@@ -79,6 +80,8 @@ def present_case(block: Any, with_ranges: bool = False) -> Case:
         name: _with(unit, duty=now(f"exchangers.{name}.duty", unit.duty))
         for name, unit in case.exchangers.items()
     }
+    moved = {path: now(path, given) for path, given in kind_inputs(case).items()}
+    case = case.updated_si({path: moved[path] for path in moved if moved[path] != case.input(path)})
     return _with(
         case,
         column=_present_column(case, now),
@@ -158,7 +161,7 @@ def is_driven(block: Any) -> bool:
     inputs = (path for path in block.formulation.inputs if path.startswith(_INPUT_TABLES))
     return any(
         not block.public[path].fixed and isinstance(block.case.input(path), float)
-        for path in inputs
+        for path in (*inputs, *kind_inputs(block.case).keys() & block.public.keys())
     )
 
 
@@ -186,10 +189,11 @@ def starting_task(block: Any) -> tuple[Task, bool]:
 
 def _imposed_specs(block: Any) -> dict[str, float | Range]:
     """What the user has asked of the column by fixing or bounding its outlets and quantities."""
+    named = tuple(result.path.split(".")[0] for e in block.case.kinds for result in e.keys.results)
     return {
         path: as_given(variable)
         for path, variable in block.public.items()
-        if path.startswith(_OUTCOMES)
+        if path.startswith(_OUTCOMES + named)
         and path not in block.formulation.inputs
         and (variable.fixed or any(variable.bounds))
         and not is_whole_number(split(path, block.case))

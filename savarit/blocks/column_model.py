@@ -49,8 +49,7 @@ class PortedColumn(SpecifiedColumn, Boundary):
         for name, index in self.inputs.items():
             self.expose(name, index)
         self.adjustable = set(self.inputs)
-        for path, (stage, phase) in self.outlets.items():
-            T = (self.liquid_temperature if phase == "liquid" else self.temperature)[stage - 1]
+        for path, (stage, phase, T) in self.outlets.items():
             beta = self.blueprint.constant(float(phase == "vapor"))
             stream, P = self.products[path], self.pressure[stage - 1]
             self.expose_stream(".".join(path), stream, T, P, beta, copy=True)
@@ -76,7 +75,7 @@ class PortedColumn(SpecifiedColumn, Boundary):
         found: dict[Path, tuple[str, int]] = {
             ("cost", "items", name): ("vessel", k) for k, name in enumerate(_VESSEL_COSTS)
         }
-        for unit, _ in heat_units(self.structure):
+        for unit, _ in heat_units(self):
             found["cost", "items", unit] = unit, EXCHANGER_COSTS.index("capital")
             found["cost", "utilities", unit, "cost"] = unit, EXCHANGER_COSTS.index("operating")
             if unit in ("condenser", "reboiler"):
@@ -107,9 +106,7 @@ class PortedColumn(SpecifiedColumn, Boundary):
         )
 
     def _exchanger(self, unit: str) -> Index:
-        k, heating = next(
-            (k, h) for k, (name, h) in enumerate(heat_units(self.structure)) if name == unit
-        )
+        k, heating = next((k, h) for k, (name, h) in enumerate(heat_units(self)) if name == unit)
         duty, T = heat_variables(self)[k]
         return self.blueprint.define(
             "exchanger_cost",

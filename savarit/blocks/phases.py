@@ -4,6 +4,7 @@ The flash for any phase has a corner at the bubble and at the dew point, and a p
 sits right on it. So wherever the phase is certain, the equations say so.
 """
 
+import math
 from typing import Any
 
 from savarit.blocks.ports import Inlet, Outlet
@@ -91,6 +92,10 @@ def column_structure(block: Any, task: Task, layout: Layout) -> Structure:
 
 
 def _limits(block: Any, path: str) -> Interval:
+    if path == "column.pressure_drop" and any(
+        "pressure" in entry.keys.replaces for entry in block.case.kinds
+    ):
+        return 0.0, math.inf
     return limits(block.public[path]) if path in block.public else (0.0, 0.0)
 
 

@@ -9,6 +9,7 @@ from savarit.models.blueprint.parts import Blueprint, Index, Kind
 from savarit.models.blueprint.properties import Properties, Scalar, Vector
 from savarit.models.stages import equilibrium as stage
 from savarit.models.stages.flash import Phase, Thermo, add_flash
+from savarit.models.stages.murphree import mixed_composition
 from savarit.models.structure import FeedStructure
 from savarit.models.units.feed import Stream, add_feed, phase_flows
 from savarit.thermo import Mixture
@@ -110,7 +111,7 @@ class UnitModel(Boundary):
             blueprint.define(
                 "mixed_composition",
                 Kind.FRACTION,
-                stage.mixed_composition,
+                mixed_composition,
                 self.structure.mixture.names,
                 flows=flows,
                 compositions=compositions,

@@ -1,7 +1,7 @@
 """The tables that describe the column and its streams."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from savarit.case.ends import CONDENSERS, REBOILERS, End
 from savarit.case.fields import (
@@ -33,6 +33,22 @@ MoleFractions = dict[
 MassFractions = dict[
     Name, Annotated[float, Measure("fraction", at_least=0, at_most=1, by_mass=True)]
 ]
+
+
+class Location(NamedTuple):
+    """A stage number at its path, such as ``feeds.main.stage``. None leaves it to the design."""
+
+    path: tuple[str, ...]
+    wanted: int | Range | None
+
+    @property
+    def name(self) -> str:
+        return ".".join(self.path)
+
+
+def opens_section(path: tuple[str, ...]) -> bool:
+    """Whether a location is the first stage of a section. Any other is the last of one."""
+    return path[0] == "feeds" or path[-1] in ("first_stage", "to_stage")
 
 
 def at_most_one(table: CaseTable, *keys: str) -> list[str]:

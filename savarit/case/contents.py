@@ -3,14 +3,15 @@
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Self
 
-from pydantic import Field, WrapValidator
+from pydantic import BeforeValidator, Field, WrapValidator
 
-from savarit.case.column import Column, Draw, Exchanger, Feed
+from savarit.case.column import SIDE_STREAMS, Column, Draw, Exchanger, Feed, Location
 from savarit.case.cost import CostBasis
-from savarit.case.fields import CaseTable, Name, Range, Text, reading
+from savarit.case.fields import Name, Range, Text, reading
 from savarit.case.formats import FORMAT
+from savarit.case.kinds import Entry, HoldsKinds, entries, read_column
 from savarit.case.limits import MAX_TITLE_LENGTH
-from savarit.case.process import AnyUnit, HeatIntegration, ProcessColumn
+from savarit.case.process import AnyColumn, AnyUnit, HeatIntegration
 from savarit.case.products import Product
 from savarit.case.thermo_spec import ThermoSpec
 
@@ -33,15 +34,15 @@ def _apart(table: Any, validate: Any) -> Any:
         return validate(table)
 
 
-class CaseContents(CaseTable):
+class CaseContents(HoldsKinds):
     format: int = FORMAT
     title: Annotated[str, Text(MAX_TITLE_LENGTH, numeric=True, blank=True)] = ""
     thermo: Annotated[ThermoSpec, WrapValidator(_apart)]
-    column: Column = Field(default_factory=Column)
+    column: Annotated[Column, BeforeValidator(read_column)] = Field(default_factory=Column)
     feeds: dict[Name, Feed] = Field(default_factory=dict)
     draws: dict[Name, Draw] = Field(default_factory=dict)
     exchangers: dict[Name, Exchanger] = Field(default_factory=dict)
-    columns: dict[Name, ProcessColumn] = Field(default_factory=dict)
+    columns: dict[Name, AnyColumn] = Field(default_factory=dict)
     units: dict[Name, AnyUnit] = Field(default_factory=dict)
     heat_integration: dict[Name, HeatIntegration] = Field(default_factory=dict)
     products: dict[Name, Product] = Field(default_factory=dict)
@@ -53,6 +54,27 @@ class CaseContents(CaseTable):
     def is_process(self) -> bool:
         """Whether the case has ``columns`` or ``units`` in place of one ``column``."""
         return bool(self.columns or self.units)
+
+    @property
+    def kinds(self) -> tuple[Entry, ...]:
+        """Each use of a kind of stage or unit beyond the plain ones."""
+        return entries(self.column, self.model_extra or {})
+
+    @property
+    def changes_material(self) -> bool:
+        """Whether something makes or removes material, so that the products are not the feeds."""
+        if self.columns:
+            return any(self._column_alone(name).changes_material for name in self.columns)
+        return any(entry.keys.changes_material for entry in self.kinds)
+
+    @property
+    def locations(self) -> list[Location]:
+        """Every stage number in a layout's order: feeds, draws, exchangers, and those of kinds."""
+        return [
+            Location((group, name, "stage"), stream.stage)
+            for group in SIDE_STREAMS
+            for name, stream in getattr(self, group).items()
+        ] + [location for entry in self.kinds for location in entry.locations]
 
     def _column_alone(self, name: str) -> Self:
         """One column of a process as a case, with the specifications that name it."""
@@ -69,7 +91,7 @@ class CaseContents(CaseTable):
 
     def __setstate__(self, state: dict[Any, Any]) -> None:
         """A case pickled by an earlier release lacks the tables added since."""
-        super().__setstate__(state)
+        super().__setstate__(state | {"__pydantic_extra__": state.get("__pydantic_extra__") or {}})
         for key, info in type(self).model_fields.items():
             if key not in self.__dict__:
                 self.__dict__[key] = info.get_default(call_default_factory=True)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from savarit.case.column import SIDE_STREAMS, STATE_KEYS, Feed
 from savarit.case.fields import Range
 from savarit.case.network import Network
-from savarit.case.paths import split
+from savarit.case.paths import is_whole_number, split
 from savarit.case.process import Unit
 from savarit.case.schema import Case
 from savarit.errors import InvalidCaseError
@@ -76,7 +76,26 @@ def freedoms(case: Case) -> list[str]:
     for name, exchanger in case.exchangers.items():
         if isinstance(exchanger.duty, Range | None):
             free.append(f"exchangers.{name}.duty")
+    free += [path for path, value in kind_inputs(case).items() if isinstance(value, Range)]
     return free
+
+
+def kind_inputs(case: Case) -> dict[str, float | Range]:
+    """The continuous inputs of the case's kinds of stage and unit, by path."""
+    return {
+        ".".join(path): value
+        for entry in case.kinds
+        for path, (_, value) in entry.variables.items()
+    }
+
+
+def require_plain(case: Case, method: str) -> None:
+    """Refuse any further kind of stage or unit, for a method that assumes there is none."""
+    for entry in case.kinds:
+        raise InvalidCaseError(
+            f"{'.'.join(entry.owner)}: {method} holds only for equilibrium or Murphree stages "
+            "between a plain condenser and reboiler. Use `savarit design` or `savarit simulate`."
+        )
 
 
 def _free_in_feeds(feeds: Mapping[str, Feed]) -> list[str]:
@@ -94,15 +113,8 @@ def equalities(case: Case) -> list[str]:
     return [
         path
         for path, value in case.specs.items()
-        if not isinstance(value, Range) and not is_layout(path)
+        if not isinstance(value, Range) and not is_whole_number(split(path, case))
     ] + [f"the equal duties of heat_integration.{name}" for name in matched]
-
-
-def is_layout(path: str) -> bool:
-    """Whether a result path is a stage count or a location."""
-    path = path.split(".", 2)[2] if path.startswith("columns.") else path
-    placed = path.endswith(".stage") and path.startswith(SIDE_STREAMS)
-    return placed or path in ("stages", "equilibrium_stages")
 
 
 def _require_process(case: Case) -> None:
@@ -138,12 +150,7 @@ def unplaced(case: Case) -> list[str]:
             for path in unplaced(case._column_alone(name))
         ]
     loose = [] if isinstance(case.column.stages, int) else ["column.stages"]
-    return loose + [
-        f"{kind}.{name}.stage"
-        for kind in SIDE_STREAMS
-        for name, stream in getattr(case, kind).items()
-        if not isinstance(stream.stage, int)
-    ]
+    return loose + [each.name for each in case.locations if not isinstance(each.wanted, int)]
 
 
 def require_design(case: Case) -> None:
@@ -189,7 +196,7 @@ def _refuse_zero_flows(case: Case, fixed: list[str]) -> None:
         parts = split(path, case)
         if case.specs[path] != 0 or not parts[-1].endswith(("flow", "ratio")) or parts[3:]:
             continue
-        owner = parts[0].removeprefix("mass_").removesuffix("_ratio")
+        owner = parts[0].removeprefix("mass_").removeprefix("overall_").removesuffix("_ratio")
         mend = {
             "reflux": 'set column.condenser = "none"',
             "boilup": 'set column.reboiler = "none"',
@@ -215,6 +222,8 @@ def _refuse_settled(case: Case, fixed: list[str], free: list[str]) -> None:
         elif (head, key) in (("draws", "flow"), ("exchangers", "duty")):
             by_mass = head == "draws" and case.draws[parts[1]].mass_flow is not None
             settled = path not in free and not by_mass
+        elif path in kind_inputs(case):
+            settled = path not in free
         else:
             settled = key in ("vapor_fraction", "height")
         if settled:
@@ -268,6 +277,8 @@ def _dependent_sets(case: Case) -> list[tuple[list[str], str]]:
         for product in products
         for key in ("composition", "mass_composition")
     ]
+    if case.changes_material:
+        return sets
     sets += [
         ([f"{product}.recovery.{name}" for product in products], "recoveries sum to 1")
         for name in components

@@ -95,8 +95,9 @@ def _walk(case: CaseContents, words: list[str]) -> Input:
     step: Step
     while words:
         if isinstance(node, BaseModel):
-            step, words = match_key(words[0], _fields(node)), words[1:]
-            measure = measure_of(type(node), step)
+            keys = [*_fields(node), *(node.model_extra or ())]
+            step, words = match_key(words[0], keys), words[1:]
+            measure = measure_of(type(node), step) if step in _fields(node) else None
         elif isinstance(node, dict):
             by_component = is_by_component(steps)
             home = "thermo.components" if by_component else ".".join(map(str, steps))
@@ -220,7 +221,7 @@ def written(node: Any, display_units: Mapping[str, str], measure: Measure | None
                 or not isinstance(value, dict)
                 or value != info.get_default(call_default_factory=True)
             )
-        }
+        } | written(node.model_extra or {}, display_units)
     if isinstance(node, Mapping):
         return {key: written(value, display_units, measure) for key, value in node.items()}
     if isinstance(node, tuple | list):

@@ -56,6 +56,7 @@ _RESULT = {
     "equilibrium_stages": "none",
     "reflux_ratio": "none",
     "boilup_ratio": "none",
+    "overall_reflux_ratio": "none",
     "mass_reflux_ratio": "none",
     "mass_boilup_ratio": "none",
     "reflux_factor": "none",
@@ -79,6 +80,7 @@ _HEAT_INTEGRATION = {
     "size": {"area": "area"},
     "cost": _COST,
 }
+_GROUPS = {"feeds", "draws", "exchangers"}
 _USUAL_WORDS = {
     "purity": "composition",
     "mole_fraction": "composition",
@@ -86,7 +88,14 @@ _USUAL_WORDS = {
     "top": "distillate",
 }
 _NEEDS = {
-    "condenser": ("condenser", "reflux", "reflux_ratio", "mass_reflux_ratio", "reflux_factor"),
+    "condenser": (
+        "condenser",
+        "reflux",
+        "reflux_ratio",
+        "overall_reflux_ratio",
+        "mass_reflux_ratio",
+        "reflux_factor",
+    ),
     "reboiler": ("reboiler", "boilup", "boilup_ratio", "mass_boilup_ratio"),
 }
 
@@ -98,6 +107,18 @@ def split(path: str, case: CaseContents) -> tuple[str, ...]:
 
 def dimension(path: str, case: CaseContents) -> str:
     return _public(path, case)[1]
+
+
+def is_whole_number(path: tuple[str, ...]) -> bool:
+    """Whether a result path is a stage count or a location."""
+    path = path[2:] if path[0] == "columns" else path
+    if path in (("stages",), ("equilibrium_stages",)):
+        return True
+    return (
+        len(path) in (2, 3)
+        and path[0] not in _RESULT.keys() - _GROUPS
+        and path[-1].endswith("stage")
+    )
 
 
 def lookup(result: Mapping[str, Any], parts: Sequence[str]) -> Any:
@@ -123,7 +144,7 @@ def resolve(path: str, case: CaseContents) -> tuple[tuple[str, ...], str]:
     if not isinstance(path, str):
         raise FieldError('a path is text, such as "reboiler.duty".')
     words = path.split(".")
-    node: Any = _process_result(case) if case.is_process else _RESULT
+    node: Any = _process_result(case) if case.is_process else _column_result(case)
     parts: list[str] = []
     while words:
         if parts[:1] == ["columns"] and parts[1:]:
@@ -142,6 +163,27 @@ def resolve(path: str, case: CaseContents) -> tuple[tuple[str, ...], str]:
                 f"the column has no {unit}. Use another quantity, or change column.{unit}."
             )
     return tuple(parts), node
+
+
+def _column_result(case: CaseContents) -> Any:
+    """The tree of a plain column's result paths, and those that the case's kinds name."""
+    tree = _RESULT
+    for entry in case.kinds:
+        leaves = {entry.words(named): named.dimension for named in entry.keys.results}
+        leaves |= {path: measure.dimension for path, (measure, _) in entry.variables.items()}
+        leaves |= {location.path: "none" for location in entry.locations}
+        for words, leaf in leaves.items():
+            tree = _grafted(tree, words, _PRODUCT if leaf == "product" else leaf)
+    return tree
+
+
+def _grafted(node: Any, words: tuple[str, ...], leaf: Any) -> Any:
+    if not words:
+        return leaf
+    if words[0] in ("{stage}", "{component}"):
+        return _Each(f"{words[0][1:-1]}s", _grafted(node and node.below, words[1:], leaf))
+    node = node or {}
+    return node | {words[0]: _grafted(node.get(words[0]), words[1:], leaf)}
 
 
 def _in_column(name: str, path: str, case: CaseContents) -> tuple[tuple[str, ...], str]:

@@ -4,13 +4,15 @@ A type of unit is one subclass of ``Unit``, listed in ``UNIT_TYPES``.
 """
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Annotated, Any, ClassVar
 
-from pydantic import Field, PlainValidator, WrapValidator
+from pydantic import BeforeValidator, Field, PlainValidator, WrapValidator
 
 from savarit.case.column import STATE_KEYS, Column, Draw, Exchanger, Feed, at_most_one
 from savarit.case.cost import Coefficient, DrivingForce
 from savarit.case.fields import CaseTable, Choice, Measure, Name, Range, Text
+from savarit.case.kinds import HoldsKinds, end_keys, entries, require_named_tables
 from savarit.case.limits import MAX_NAME_LENGTH, MAX_SIDE_STREAMS
 from savarit.case.thermo_spec import require_distinct
 from savarit.case.words import FieldError, find_key, key_form, quoted
@@ -26,18 +28,6 @@ _EXCHANGER_RESULTS = {
     "size": {"area": "area"},
     "cost": {"capital": "money", "operating": "money_per_year", "total": "money_per_year"},
 }
-
-
-def require_named_tables(table: Mapping[str, Any], key: str, limit: int, example: str) -> None:
-    """Refuse ``table[key]`` unless it is at most ``limit`` tables, each with a name of its own."""
-    named = table.get(key)
-    if not isinstance(named, Mapping):
-        return
-    if len(named) > limit:
-        raise FieldError(f"{len(named)} are given; the limit is {limit}.", key)
-    require_distinct([str(name) for name in named], key)
-    if any(not isinstance(each, Mapping | CaseTable) for each in named.values()):
-        raise FieldError(f"each needs a table with its name, such as {example}.", key)
 
 
 class ProcessFeed(Feed):
@@ -72,12 +62,15 @@ class ProcessFeed(Feed):
         return Feed.model_construct(**{key: getattr(self, key) for key in given})
 
 
-class ProcessColumn(Column):
+class ProcessColumn(Column, HoldsKinds):
     """The keys of ``[column]``, with the tables that a single column's case has beside it."""
 
     feeds: dict[Name, ProcessFeed] = Field(default_factory=dict)
     draws: dict[Name, Draw] = Field(default_factory=dict)
     exchangers: dict[Name, Exchanger] = Field(default_factory=dict)
+
+    # The class of its ``[column]``, which a further kind of condenser or reboiler extends.
+    own_keys: ClassVar[type[Column]] = Column
 
     @classmethod
     def _arranged(cls, table: dict[str, Any]) -> dict[str, Any]:
@@ -86,14 +79,38 @@ class ProcessColumn(Column):
         return super()._arranged(table)
 
     def outlet_paths(self) -> list[tuple[str, ...]]:
-        return [("distillate",), *(("draws", name) for name in self.draws), ("bottoms",)]
+        further = (path for each in entries(self, self.model_extra or {}) for path in each.products)
+        return [("distillate",), *further, *(("draws", name) for name in self.draws), ("bottoms",)]
 
     def as_tables(self) -> dict[str, Any]:
         """The fields of a case that holds only this column."""
-        given = self.model_fields_set & Column.model_fields.keys()
-        column = Column.model_construct(**{key: getattr(self, key) for key in given})
-        beside = (key for key in type(self).model_fields if key not in Column.model_fields)
-        return {"column": column, **{key: getattr(self, key) for key in beside}}
+        own = self.own_keys.model_fields
+        given = {key: value for key, value in self if key in own.keys() & self.model_fields_set}
+        beside = {key: value for key, value in self if key not in own}
+        return {"column": self.own_keys.model_construct(**given), **beside}
+
+    def __reduce__(self) -> Any:
+        """A class that was put together for a kind of condenser has no name to be pickled by."""
+        return _blank_column, (self.own_keys,), self.__getstate__()
+
+
+@cache
+def _process_column(keys: type[Column]) -> type[ProcessColumn]:
+    if keys is Column:
+        return ProcessColumn
+    return type("ProcessColumn", (keys, ProcessColumn), {"own_keys": keys, "__module__": __name__})
+
+
+def _blank_column(keys: type[Column]) -> ProcessColumn:
+    return object.__new__(_process_column(keys))
+
+
+def _read_column(table: Any) -> Any:
+    keys = end_keys(table)
+    return _process_column(keys).model_validate(table) if keys else table
+
+
+AnyColumn = Annotated[ProcessColumn, BeforeValidator(_read_column)]
 
 
 class Unit(CaseTable):

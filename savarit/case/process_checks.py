@@ -4,9 +4,10 @@ from typing import Any
 
 from savarit.case.column import SIDE_STREAMS
 from savarit.case.contents import CaseContents
+from savarit.case.kinds import require_named_tables
 from savarit.case.limits import MAX_COLUMNS, MAX_UNITS
 from savarit.case.network import Network, integrated_column
-from savarit.case.process import HeatIntegration, require_named_tables
+from savarit.case.process import HeatIntegration
 from savarit.case.products import as_outlets
 from savarit.case.words import FieldError, quoted
 
@@ -19,6 +20,8 @@ def arrange(tables: dict[str, Any]) -> None:
         if tables.get(key):
             home = "[columns.NAME]" if key == "column" else f"its column, as {key}.NAME = {{ ... }}"
             raise FieldError(f"this case is a process, so put this under {home}.", key)
+    for key in tables.keys() - CaseContents.model_fields.keys():
+        raise FieldError(f"this case is a process, so put this under [columns.NAME.{key}].", key)
     for key, limit in _LIMITS.items():
         require_named_tables(tables, key, limit, f"[{key}.NAME]")
         for name in tables[key] if isinstance(tables.get(key), dict) else ():

@@ -11,9 +11,10 @@ from savarit.case.column import AMOUNT_KEYS, SIDE_STREAMS, Column, Draw, Exchang
 from savarit.case.contents import CaseContents, Objective
 from savarit.case.fields import Range, reading
 from savarit.case.formats import FORMAT, migrated
+from savarit.case.kinds import require_named_tables
 from savarit.case.limits import MAX_SIDE_STREAMS
 from savarit.case.network import Network
-from savarit.case.process import ProcessFeed, require_named_tables
+from savarit.case.process import ProcessFeed
 from savarit.case.products import as_tables, members
 from savarit.case.specs import (
     check_duty_signs,
@@ -122,7 +123,7 @@ class Case(CaseContents):
 
     def __eq__(self, other: object) -> bool:
         """The same problem, whatever units it was written in."""
-        return isinstance(other, Case) and self.__dict__ == other.__dict__
+        return isinstance(other, Case) and dict(self) == dict(other)
 
     @classmethod
     def _arranged(cls, table: dict[str, Any]) -> dict[str, Any]:
@@ -162,18 +163,19 @@ class Case(CaseContents):
     def _check_column(self) -> None:
         self._settle(feeds=self._respelt(self.feeds))
         most = self.column.stage_bounds()[1]
-        for kind in SIDE_STREAMS:
-            for name, stream in getattr(self, kind).items():
-                stage = stream.stage.min if isinstance(stream.stage, Range) else stream.stage
-                if stage is not None and stage > most:
-                    raise FieldError(
-                        f"stage {stage} is outside the column, "
-                        f"whose stages run from 1 at the top to {most}. "
-                        "Lower it, or raise column.stages.",
-                        kind,
-                        name,
-                        "stage",
-                    )
+        for steps, wanted in self.locations:
+            stage = wanted.min if isinstance(wanted, Range) else wanted
+            if stage is not None and stage > most:
+                raise FieldError(
+                    f"stage {stage} is outside the column, whose stages run from 1 at the top to "
+                    f"{most}. Lower it, or raise column.stages.",
+                    *steps,
+                )
+        for entry in self.kinds:
+            try:
+                entry.keys.check_components(self.thermo.components)
+            except FieldError as error:
+                raise error.under(*entry.owner) from None
         for path in self.specs:
             if path.startswith("profile.") and int(path.split(".")[1]) > most:
                 raise FieldError(f"the column has only {most} stages.", "specs", path)

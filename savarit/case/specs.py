@@ -72,7 +72,7 @@ def on_other_basis(parts: tuple[str, ...]) -> str:
 
 
 def spec_measure(parts: tuple[str, ...], dimension: str) -> Measure:
-    if parts[-1] in ("stages", "equilibrium_stages", "stage") and dimension == "none":
+    if paths.is_whole_number(parts):
         return Measure(whole=True, at_least=1, at_most=MAX_STAGES, ranged=True)
     if dimension == "fraction":
         by_mass = {"composition": False, "x": False, "y": False, "mass_composition": True}

@@ -1,11 +1,16 @@
 """Stage-by-stage and overall balances: what enters against what leaves."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from savarit.check.feeds import Feeds
 from savarit.check.findings import TOLERANCES, TRACE_FLOOR, Findings
 from savarit.check.record import Record
 from savarit.models.profile import Array
+
+# A stage with less than this share of the feed has its heat judged as if it had that much.
+_DRY_STAGE = 1e-6
 
 
 def check_fractions(record: Record, findings: Findings) -> None:
@@ -19,54 +24,60 @@ def check_fractions(record: Record, findings: Findings) -> None:
 
 
 def check_components(record: Record, feeds: Feeds, findings: Findings) -> None:
-    """Each component relative to its own flow, so that a trace counts as much as the bulk."""
+    """Balance each component relative to its own flow, so that a trace counts like the bulk."""
     kind, names = "component_balance", record.mixture.names
     backward = -np.minimum(record.liquid, record.vapor) / feeds.total
     findings.note_stages(kind, backward, "stage {}, which has a negative flow")
     for outlet in record.outlets:
         findings.note(kind, -outlet.flow / feeds.total, "{}, whose flow is negative", outlet.path)
 
-    entering, leaving = _through_stages(record, record.x, record.y, feeds.components)
+    down, up = record.liquid[:, None] * record.x, record.vapor[:, None] * record.y
+    if record.reflux:
+        down[0] = record.liquid[0] * record.reflux[0]
+    taken = [outlet.flow * outlet.composition for outlet in record.outlets]
+    gained, lost = record.gained.components, record.lost.components
+    entering, leaving = _through_stages(record, down, up, feeds.components + gained, taken)
+    leaving += lost
     floor = TRACE_FLOOR * feeds.total
     residuals = np.abs(entering - leaving) / (np.maximum(np.abs(entering), np.abs(leaving)) + floor)
     findings.note_stages(kind, residuals, "the balance on stage {} of {}", names)
 
-    fed = feeds.components.sum(axis=0)
-    taken = sum(outlet.flow * record.composition(outlet) for outlet in record.outlets)
-    overall = np.abs(fed - taken) / (fed + floor)
+    fed = (feeds.components + gained).sum(axis=0)
+    overall = np.abs(fed - sum(taken) - lost.sum(axis=0)) / (fed + floor)
     worst = int(overall.argmax())
     findings.note(kind, overall[worst], "the whole column's balance of {}", names[worst])
 
 
 def check_energy(record: Record, feeds: Feeds, findings: Findings) -> None:
-    """Relative to the heat that would boil a stage's flows, which no enthalpy datum can inflate."""
-    added = feeds.heat.copy()
+    """Balance the heat, relative to what would boil a stage's flows: no datum can inflate that."""
+    added = feeds.heat + record.gained.heat - record.lost.heat
     for _, unit, row in record.heat:
         added[row] += unit["duty"]
-    # The second column carries plain flows through the same bookkeeping.
-    liquid, vapor, fed = np.ones((3, len(added), 2))
-    liquid[:, 0], vapor[:, 0], fed[:, 0] = record.liquid_enthalpy, record.vapor_enthalpy, added
-    entering, leaving = _through_stages(record, liquid, vapor, fed)
-    scale = record.latent_heat * (np.abs(leaving[:, 1]) + 1e-6 * feeds.total)
-    residuals = np.abs(entering[:, 0] - leaving[:, 0]) / scale
+    down, up = record.liquid * record.liquid_enthalpy, record.vapor * record.vapor_enthalpy
+    if record.reflux:
+        down[0] = record.liquid[0] * record.reflux[1]
+    taken = [outlet.flow * outlet.enthalpy for outlet in record.outlets]
+    entering, leaving = _through_stages(record, down, up, added, taken)
+    flows = [outlet.flow for outlet in record.outlets]
+    _, traffic = _through_stages(record, record.liquid, record.vapor, added, flows)
+    scale = record.latent_heat * (np.abs(traffic) + _DRY_STAGE * feeds.total)
+    residuals = np.abs(entering - leaving) / scale
     findings.note_stages("energy_balance", residuals, "the energy balance of stage {}")
 
-    taken = sum(outlet.flow * record.enthalpy(outlet) for outlet in record.outlets)
     whole = record.latent_heat * feeds.total + sum(abs(unit["duty"]) for _, unit, _ in record.heat)
-    residual = abs(added.sum() - taken) / whole
+    residual = abs(added.sum() - sum(taken)) / whole
     findings.note("energy_balance", residual, "the whole column's energy balance")
 
 
-def _through_stages(record: Record, liquid: Array, vapor: Array, fed: Array) -> tuple[Array, Array]:
-    """What enters and leaves each stage, given what a mole of each phase carries."""
-    down, up = record.liquid[:, None] * liquid, record.vapor[:, None] * vapor
-    entering = fed.copy()
+def _through_stages(
+    record: Record, down: Array, up: Array, fed: Array, taken: Sequence[Array | float]
+) -> tuple[Array, Array]:
+    """What enters and what leaves each stage. ``taken`` is what each outlet carries."""
+    entering, leaving = fed.copy(), np.zeros(fed.shape)
     entering[1:] += down[:-1]
+    leaving[:-1] += down[:-1]
     entering[:-1] += up[1:]
-    leaving = down + up
-    # A vapour distillate and the bottoms are already among the stages' own flows.
-    first = 0 if record.case.column.condenses_all else 1
-    for outlet in record.outlets[first:-1]:
-        carried = liquid if outlet.phase == "liquid" else vapor
-        leaving[outlet.row] += outlet.flow * carried[outlet.row]
+    leaving[1:] += up[1:]
+    for outlet, carried in zip(record.outlets, taken, strict=True):
+        leaving[outlet.row] += carried
     return entering, leaving

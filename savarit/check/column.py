@@ -12,6 +12,7 @@ from savarit.case import Case
 from savarit.check import balances, equilibrium, reported, specifications
 from savarit.check.feeds import read_feeds
 from savarit.check.findings import Findings
+from savarit.check.kinds import check_kinds
 from savarit.check.record import read_record
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.thermo import Mixture
@@ -54,6 +55,7 @@ def _check_numbers(
     if record is None:
         return
     feeds = read_feeds(record, feeds_from_result, links, findings)
+    check_kinds(record, feeds, findings)
     balances.check_fractions(record, findings)
     balances.check_components(record, feeds, findings)
     balances.check_energy(record, feeds, findings)

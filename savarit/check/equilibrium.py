@@ -17,7 +17,7 @@ def check_equilibrium(record: Record, feeds: Feeds, findings: Findings) -> tuple
         bubble = expected = _k_times_x(record, temperature, record.y)
         scale = np.abs(bubble)
     else:
-        efficiency, entering = _efficiencies(record)[:, None], _entering_vapor(record, feeds)
+        efficiency, entering = _efficiencies(record)[:, None], entering_vapor(record, feeds)
         # A tray that no vapour enters has nothing to fall short from.
         efficiency[np.isnan(entering[:, 0])] = 1.0
         entering = np.nan_to_num(entering)
@@ -25,9 +25,12 @@ def check_equilibrium(record: Record, feeds: Feeds, findings: Findings) -> tuple
         expected = efficiency * bubble + (1 - efficiency) * entering
         scale = np.abs(efficiency * bubble) + np.abs((1 - efficiency) * entering)
     residuals = np.abs(record.y - expected) / (np.maximum(scale, record.y) + TRACE_FLOOR)
+    excess = np.abs(bubble.sum(axis=1) - 1)
+    for role in ("equilibrium", "efficiency"):
+        rows = record.exempt.get(role, [])
+        residuals[rows], excess[rows], bubble[rows] = 0.0, 0.0, record.y[rows]
     place = "the equilibrium on stage {} of {}"
     findings.note_stages("equilibrium", residuals, place, record.mixture.names)
-    excess = np.abs(bubble.sum(axis=1) - 1)
     findings.note_stages("equilibrium", excess, "the bubble point of stage {}")
     return temperature, bubble
 
@@ -81,11 +84,12 @@ def _efficiencies(record: Record) -> Array:
     return efficiency
 
 
-def _entering_vapor(record: Record, feeds: Feeds) -> Array:
+def entering_vapor(record: Record, feeds: Feeds) -> Array:
     """The mixture of the vapour from below and from feeds. NaN on a last stage that gets none."""
-    flows = feeds.vapor.copy()
+    fed = feeds.vapor + record.gained_vapor
+    flows = fed.copy()
     flows[:-1] += record.vapor[1:, None] * record.y[1:]
     entering = flows / flows.sum(axis=1, keepdims=True)
-    unfed = ~feeds.vapor[:-1].any(axis=1)
+    unfed = ~fed[:-1].any(axis=1)
     entering[:-1][unfed] = record.y[1:][unfed]
     return entering

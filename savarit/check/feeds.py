@@ -63,7 +63,7 @@ def read_feeds(
         if vapor_row == row:
             components[row] += inlet.flow * inlet.composition
             heat[row] += inlet.flow * inlet.enthalpy
-            if case.column.efficiency == 1:
+            if case.column.efficiency == 1 and not case.kinds:
                 continue
         pressure = inlet.state.pressure if name in links else float(record.pressure[row])
         rising, falling, rising_heat = _parted(record.mixture, inlet, pressure)

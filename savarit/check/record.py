@@ -1,12 +1,14 @@
 """A result's profile as arrays, with enthalpies worked out afresh."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from savarit.case import Case
+from savarit.case.kinds import Path, Role
+from savarit.case.paths import lookup
 from savarit.check.findings import UNBOUNDED, Findings
 from savarit.models.profile import Array
 from savarit.thermo import Mixture
@@ -16,16 +18,31 @@ _NOMINAL_TEMPERATURE = 350.0
 
 
 class Outlet(NamedTuple):
+    """A product by the check's own numbers, with its table in the result."""
+
     path: str
     shown: Mapping[str, Any]
     row: int
     phase: str
     flow: float
+    composition: Array
+    enthalpy: float
+    temperature: float
 
 
-@dataclass(frozen=True)
+class Carried(NamedTuple):
+    """Component flows and enthalpy flows, by stage."""
+
+    components: Array
+    heat: Array
+
+
+@dataclass
 class Record:
-    """Row 0 is stage 1. ``liquid`` and ``vapor`` go on to the next stage, or out at the ends."""
+    """Row 0 is stage 1. ``liquid`` and ``vapor`` go on to the next stage, or out at the ends.
+
+    The check of a further kind amends the record before the balances are drawn.
+    """
 
     case: Case
     mixture: Mixture
@@ -39,16 +56,27 @@ class Record:
     liquid_enthalpy: Array
     vapor_enthalpy: Array
     latent_heat: float
-    outlets: list[Outlet]
     # Each unit's path, its table in the result, and its row.
     heat: list[tuple[str, Mapping[str, Any], int]]
+    # What further kinds add to each stage and take from it, and the vapour among what they add.
+    gained: Carried
+    lost: Carried
+    gained_vapor: Array
+    # The distillate, each draw, any further products, and the bottoms.
+    outlets: list[Outlet] = field(default_factory=list)
+    # The products that kinds add, or put in the place of plain ones.
+    own_outlets: list[Outlet] = field(default_factory=list)
+    # The composition and enthalpy of the reflux, where they are not those of stage 1's liquid.
+    reflux: tuple[Array, float] | None = None
+    # The rows whose plain equation a kind replaces, and checks for itself.
+    exempt: dict[Role, list[int]] = field(default_factory=dict)
 
-    def composition(self, outlet: Outlet) -> Array:
-        return (self.x if outlet.phase == "liquid" else self.y)[outlet.row]
-
-    def enthalpy(self, outlet: Outlet) -> float:
-        enthalpies = self.liquid_enthalpy if outlet.phase == "liquid" else self.vapor_enthalpy
-        return float(enthalpies[outlet.row])
+    def outlet(self, path: Path, row: int, phase: str, flow: float) -> Outlet:
+        """A product that is a stage's liquid or vapour."""
+        liquid = phase == "liquid"
+        z, h = (self.x, self.liquid_enthalpy) if liquid else (self.y, self.vapor_enthalpy)
+        shown, T = lookup(self.data, path), float(self.temperature[row])
+        return Outlet(".".join(path), shown, row, phase, flow, z[row], float(h[row]), T)
 
 
 def read_record(
@@ -78,7 +106,7 @@ def read_record(
     x, y = table[:, 4 : 4 + count].copy(), table[:, 4 + count :].copy()
     liquid_enthalpy = np.ravel(mixture.evaluate("liquid_enthalpy", temperature, pressure, x))
     vapor_enthalpy = np.ravel(mixture.evaluate("vapor_enthalpy", temperature, pressure, y))
-    return Record(
+    record = Record(
         case=case,
         mixture=mixture,
         data=data,
@@ -91,25 +119,28 @@ def read_record(
         liquid_enthalpy=liquid_enthalpy,
         vapor_enthalpy=vapor_enthalpy,
         latent_heat=float(np.abs(vapor_enthalpy - liquid_enthalpy).max()) or 1.0,
-        outlets=_outlets(case, data),
         heat=_heat(case, data),
+        gained=Carried(np.zeros(x.shape), np.zeros(len(x))),
+        lost=Carried(np.zeros(x.shape), np.zeros(len(x))),
+        gained_vapor=np.zeros(x.shape),
     )
+    record.outlets = outlets_of(record)
+    return record
 
 
-def _outlets(case: Case, data: Mapping[str, Any]) -> list[Outlet]:
-    """The distillate, each draw, and the bottoms."""
-    profile, top = data["profile"], data["distillate"]
-    if case.column.condenses_all:
-        outlets = [Outlet("distillate", top, 0, "liquid", top["flow"])]
-    else:
-        outlets = [Outlet("distillate", top, 0, "vapor", profile[0]["vapor_flow"])]
+def outlets_of(record: Record) -> list[Outlet]:
+    case, data = record.case, record.data
+    top = data["distillate"]["flow"] if case.column.condenses_all else float(record.vapor[0])
+    outlets = [record.outlet(("distillate",), 0, case.column.top.product_phase, top)]
     for name, draw in case.draws.items():
         shown = data["draws"][name]
         outlets.append(
-            Outlet(f"draws.{name}", shown, shown["stage"] - 1, draw.phase, shown["flow"])
+            record.outlet(("draws", name), shown["stage"] - 1, draw.phase, shown["flow"])
         )
-    bottoms = profile[-1]["liquid_flow"]
-    return [*outlets, Outlet("bottoms", data["bottoms"], len(profile) - 1, "liquid", bottoms)]
+    bottoms = record.outlet(("bottoms",), len(record.x) - 1, "liquid", float(record.liquid[-1]))
+    found = {outlet.path: outlet for outlet in (*outlets, *record.own_outlets)}
+    last = found.pop("bottoms", bottoms)
+    return [*found.values(), last]
 
 
 def _heat(case: Case, data: Mapping[str, Any]) -> list[tuple[str, Mapping[str, Any], int]]:

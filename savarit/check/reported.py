@@ -46,12 +46,12 @@ def _check_products(record: Record, feeds: Feeds, findings: Findings) -> None:
     fed = feeds.components.sum(axis=0).tolist()
     for outlet in record.outlets:
         path, shown, flow = outlet.path, outlet.shown, outlet.flow
-        composition = record.composition(outlet)
+        composition = outlet.composition
         _check_amounts(record, path, shown, flow, composition, findings)
-        _check_temperature(record, path, shown, float(record.temperature[outlet.row]), findings)
+        _check_temperature(record, path, shown, outlet.temperature, findings)
         for key, found, scale in (
             ("pressure", float(record.pressure[outlet.row]), 0.0),
-            ("enthalpy", record.enthalpy(outlet), record.latent_heat),
+            ("enthalpy", outlet.enthalpy, record.latent_heat),
             ("vapor_fraction", float(outlet.phase == "vapor"), 1.0),
             ("feed_ratio", flow / feeds.total, 0.0),
         ):
@@ -99,8 +99,14 @@ def _check_temperature(
 def _check_returns(record: Record, findings: Findings) -> None:
     """The reflux and the boilup, and their ratios to the products beside them."""
     column, data, molar_mass = record.case.column, record.data, record.mixture.molar_mass
+    reflux = record.reflux[0] if record.reflux else record.x[0]
+    overhead = sum(outlet.flow for outlet in record.outlets if outlet.row == 0)
+    # Results that were saved before this ratio was reported do not hold it.
+    if column.has_condenser and overhead > 0 and "overall_reflux_ratio" in data:
+        ratio = float(record.liquid[0]) / overhead
+        findings.compare("overall_reflux_ratio", data["overall_reflux_ratio"], ratio)
     for name, unit, flow, composition, product in (
-        ("reflux", "condenser", float(record.liquid[0]), record.x[0], record.outlets[0]),
+        ("reflux", "condenser", float(record.liquid[0]), reflux, record.outlets[0]),
         ("boilup", "reboiler", float(record.vapor[-1]), record.y[-1], record.outlets[-1]),
     ):
         if unit not in column.end_units:
@@ -108,7 +114,7 @@ def _check_returns(record: Record, findings: Findings) -> None:
         mass_flow = flow * float(composition @ molar_mass)
         findings.compare(f"{name}.flow", data[name]["flow"], flow)
         findings.compare(f"{name}.mass_flow", data[name]["mass_flow"], mass_flow)
-        product_mass = product.flow * float(record.composition(product) @ molar_mass)
+        product_mass = product.flow * float(product.composition @ molar_mass)
         if product_mass > 0:
             findings.compare(f"{name}_ratio", data[f"{name}_ratio"], flow / product.flow)
             key = f"mass_{name}_ratio"

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from savarit.case import Case, Range
-from savarit.case.paths import lookup, split
+from savarit.case.paths import lookup, resolve
 from savarit.check.feeds import Feeds
 from savarit.check.findings import TRACE_FLOOR, UNBOUNDED, Findings, sides
 from savarit.check.record import Record
@@ -32,16 +32,15 @@ def check_layout(case: Case, data: Mapping[str, Any], findings: Findings) -> boo
         findings.note("specifications", UNBOUNDED, "stages: this column cannot have {}", count)
         return False
     for group in ("feeds", "draws", "exchangers"):
-        shown, wanted = data.get(group) or {}, getattr(case, group)
-        if shown.keys() != wanted.keys():
+        if (data.get(group) or {}).keys() != getattr(case, group).keys():
             findings.note("specifications", UNBOUNDED, "{}, which are not the case's", group)
             return False
-        for name, item in wanted.items():
-            path, stage = f"{group}.{name}.stage", shown[name]["stage"]
-            if not isinstance(stage, Integral) or not 1 <= int(stage) <= count:
-                findings.note("specifications", UNBOUNDED, "{}: there is no stage {}", path, stage)
-                return False
-            findings.require(path, int(stage), item.stage)
+    for location in case.locations:
+        path, stage = location.name, lookup(data, location.path)
+        if not isinstance(stage, Integral) or not 1 <= int(stage) <= count:
+            findings.note("specifications", UNBOUNDED, "{}: there is no stage {}", path, stage)
+            return False
+        findings.require(path, int(stage), location.wanted)
     return True
 
 
@@ -52,17 +51,20 @@ def check_inputs(record: Record, findings: Findings) -> None:
         expected = np.array(case.column.pressure)
     else:
         findings.require("column.pressure", float(record.pressure[0]), case.column.pressure)
-        expected = record.pressure[0] + case.column.pressure_drop * np.arange(len(record.x))
+        drops = np.full(len(record.x), case.column.pressure_drop)
+        own = [row for row in record.exempt.get("pressure", []) if row + 1 < len(drops)]
+        drops[own] = np.diff(record.pressure)[own]
+        expected = record.pressure[0] + np.append(0.0, np.cumsum(drops[:-1]))
     errors = np.abs(record.pressure / expected - 1)
     findings.note_stages("specifications", errors, "the pressure of stage {}")
 
     flow = sum(outlet.flow for outlet in record.outlets)
     for name, draw in case.draws.items():
-        for key in ("flow", "mass_flow"):
-            value, scale = data["draws"][name][key], _natural_scale(record, key, flow)
+        for key, dimension in (("flow", "molar_flow"), ("mass_flow", "mass_flow")):
+            value, scale = data["draws"][name][key], _natural_scale(record, dimension, flow)
             findings.require(f"draws.{name}.{key}", value, getattr(draw, key), scale)
     for name, exchanger in case.exchangers.items():
-        duty, scale = data["exchangers"][name]["duty"], _natural_scale(record, "duty", flow)
+        duty, scale = data["exchangers"][name]["duty"], _natural_scale(record, "power", flow)
         findings.require(f"exchangers.{name}.duty", duty, exchanger.duty, scale)
 
 
@@ -71,17 +73,16 @@ def check_specs(record: Record, feeds: Feeds, findings: Findings) -> None:
         factor = record.data["reflux_ratio"] / least
         findings.compare("reflux_factor", record.data.get("reflux_factor"), factor)
     for path, wanted in record.case.specs.items():
-        parts = split(path, record.case)
+        parts, dimension = resolve(path, record.case)
         if parts[0] == "profile" and int(parts[1]) > len(record.x):
             findings.note("specifications", UNBOUNDED, "{}: there is no such stage", path)
             continue
         value = lookup(record.data, parts)
-        # A feed or draw may itself be called "x" or "recovery".
-        keys = parts[2:] if parts[0] in ("feeds", "draws", "exchangers", "profile") else parts[1:]
-        if value is not None and keys and keys[0] in _FRACTIONS:
+        by_component = dimension == "fraction" and parts[-1] in record.mixture.names
+        if value is not None and by_component and parts[-2] in _FRACTIONS:
             _check_fraction(path, value, _remainder(record, parts), wanted, findings)
         else:
-            scale = _natural_scale(record, keys[0] if keys else "", feeds.total)
+            scale = _natural_scale(record, dimension, feeds.total)
             findings.require(path, value, wanted, scale)
 
 
@@ -101,6 +102,8 @@ def _check_fraction(
 def _remainder(record: Record, parts: tuple[str, ...]) -> float:
     """One minus a fraction, summed from the other terms so that it keeps its digits."""
     component = parts[-1]
+    if parts[-2] == "recovery" and record.case.changes_material:
+        return 1 - lookup(record.data, parts)
     if parts[-2] == "recovery":
         owner = ".".join(parts[:-2])
         others = [outlet.shown for outlet in record.outlets if outlet.path != owner]
@@ -109,10 +112,11 @@ def _remainder(record: Record, parts: tuple[str, ...]) -> float:
     return sum(lookup(record.data, (*parts[:-1], name)) for name in names)
 
 
-def _natural_scale(record: Record, key: str, flow: float) -> float:
+def _natural_scale(record: Record, dimension: str, flow: float) -> float:
     """The size of such a quantity in this column, for judging a bound of zero."""
-    if key.endswith("mass_flow"):
-        return flow * float(record.mixture.molar_mass.mean())
-    if key.endswith("flow"):
-        return flow
-    return {"duty": flow * record.latent_heat, "enthalpy": record.latent_heat}.get(key, 1.0)
+    return {
+        "molar_flow": flow,
+        "mass_flow": flow * float(record.mixture.molar_mass.mean()),
+        "power": flow * record.latent_heat,
+        "molar_enthalpy": record.latent_heat,
+    }.get(dimension, 1.0)

@@ -126,8 +126,8 @@ def _cause(task: Task, trial: Trial, route: str) -> Cause:
     shortest = _best(replace(task, objective={}, stage_sign=1), stages, tall, route)
     needed = shortest.layout.stages
     if shortest.status == "solved" and needed == stages:
-        places = space_of(task.conditions).named(shortest.layout)
-        moved = listed([f"{name}.stage = {stage}" for name, stage in places.items()])
+        places = zip(task.case.locations, shortest.layout.locations, strict=True)
+        moved = listed([f"{location.name} = {stage}" for location, stage in places])
         sentence = f"{missed} cannot be met {held} at the locations allowed, but can with {moved}."
         return Cause("location", sentence, {})
     if shortest.status == "solved":
@@ -176,7 +176,7 @@ def _rigorous_minimum(task: Task, limit: Specification, route: str) -> float | N
     from savarit.methods.limits.separation import is_stated, ranged_inputs
 
     case = task.case
-    if limit.name not in _AT_MINIMUM_REFLUX or not is_stated(case):
+    if limit.name not in _AT_MINIMUM_REFLUX or case.kinds or not is_stated(case):
         return None
     # The inputs that take the least reflux need not take the least heat.
     if limit.name != "reflux_ratio" and ranged_inputs(case):
@@ -191,8 +191,8 @@ def _rigorous_minimum(task: Task, limit: Specification, route: str) -> float | N
 def _barrier(task: Task, trial: Trial) -> Cause | None:
     """Either product may be the one at the azeotrope, whichever specification is missed."""
     given, (column, values) = task.conditions, trial.state
-    # A second feed may be an entrainer, which is there to get round the azeotrope.
-    if len(given.feeds) > 1 or not given.mixture.has_temperature:
+    # An entrainer, a reaction or a decanter may be there to get round the azeotrope.
+    if len(given.feeds) > 1 or task.case.kinds or not given.mixture.has_temperature:
         return None
     missed, pressure = _missed(task, trial), float(values[column.top_pressure])
     for limit in missed:

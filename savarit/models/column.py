@@ -1,61 +1,60 @@
-"""The column: a stack of sections between a top and a bottom product."""
-
-from typing import NamedTuple
+"""The column: a stack of stages between a top and a bottom product, and its net-flow balances."""
 
 import numpy as np
 
-from savarit.models.blueprint.parts import Blueprint, Index, Kind, repeated
-from savarit.models.stages import equilibrium as stage
+from savarit.case.kinds import kind_at
+from savarit.errors import InvalidCaseError
+from savarit.models.blueprint.parts import Kind, repeated
 from savarit.models.stages import section
-from savarit.models.stages.flash import Thermo
+from savarit.models.stages.equilibrium import EquilibriumStages
+from savarit.models.stages.kind import Equipment
+from savarit.models.stages.murphree import MurphreeTrays
+from savarit.models.stages.stack import HeatUnit, Stack
 from savarit.models.structure import Structure
-from savarit.models.units.feed import FeedModel, Stream, add_feed
+from savarit.models.units.ends import Condenser, Reboiler
+from savarit.models.units.feed import FeedModel, add_feed
+from savarit.models.units.side_streams import SideStreams
 
 
-class SideStream(NamedTuple):
-    """Material or heat that joins (sign 1) or leaves (-1) on a stage. Heat has no composition."""
-
-    stage: int
-    name: str
-    stream: Stream
-    sign: int
-
-
-class Column:
-    """The numbers of a column's variables in a blueprint. Row j of an array is stage j + 1.
-
-    ``vapor[0]`` is the distillate, whatever its phase. ``inputs`` maps a path in the case to the
-    variable that holds it. With all inputs fixed, a condenser and a reboiler each leave one degree
-    of freedom.
-    """
+class Column(Stack):
+    """With all inputs fixed, a condenser and a reboiler each leave one degree of freedom."""
 
     def __init__(self, structure: Structure) -> None:
-        self.structure = structure
-        self.blueprint = blueprint = Blueprint()
-        self.stages = range(1, structure.layout.stages + 1)
-        self.inputs: dict[str, Index] = {}
-        parameters = range(len(structure.mixture.parameters))
-        self.thermo = Thermo(
-            structure.mixture,
-            blueprint.variable("thermo_parameter", Kind.NUMBER, parameters),
-            blueprint.variable("smoothing", Kind.NUMBER),
-        )
+        super().__init__(structure)
         self._add_stage_count()
         self._add_pressures()
-        self._add_stages()
-        self._add_side_streams()
-        self._add_efficiency()
+        self.add_stage_variables()
+        self.equipment = self._equipment()
+        for each in self.equipment:
+            each.add_phases()
+        self._add_feeds()
+        self.reflux = self.leaving(self.liquid[0], 1, "liquid")
+        top_phase = "liquid" if structure.condenses_all else "vapor"
+        self.add_product(("distillate",), self.vapor[0], 1, top_phase)
+        for each in self.equipment:
+            each.add_streams()
+        self.add_product(("bottoms",), self.liquid[-1], len(self.stages), "liquid")
+        for each in self.equipment:
+            each.add_rules()
         self._add_balances()
+        self._add_names()
 
-    def _input(self, path: str, name: str, kind: Kind, *key: str | int) -> Index:
-        self.inputs[path] = self.blueprint.variable(name, kind, key=key)
-        return self.inputs[path]
+    def _equipment(self) -> list[Equipment]:
+        """What the column is made of. The equilibrium stage takes what those before it left."""
+        structure = self.structure
+        found: list[Equipment] = []
+        if structure.murphree or structure.relaxed:
+            found.append(MurphreeTrays(self))
+        if structure.has_condenser:
+            found.append(Condenser(self))
+        found += [kind_at(entry.home)(self, entry) for entry in structure.kinds]
+        found += [EquilibriumStages(self), SideStreams(self)]
+        return [*found, Reboiler(self)] if structure.has_reboiler else found
 
     def _add_stage_count(self) -> None:
-        """Whole numbers, or in a relaxed column the sums of fractional sections."""
+        """Add the stage count and the locations: constants, or sums of fractional sections."""
         structure, blueprint = self.structure, self.blueprint
         numbers = (structure.layout.stages, *structure.layout.locations)
-        self.presence: dict[int, Index] = {}
         if not structure.relaxed:
             self.stage_count, *self.locations = (blueprint.constant(number) for number in numbers)
             return
@@ -83,18 +82,26 @@ class Column:
         )
 
     def _add_pressures(self) -> None:
-        blueprint, count = self.blueprint, len(self.stages)
-        if self.structure.pressure_by_stage:
+        structure, blueprint, count = self.structure, self.blueprint, len(self.stages)
+        if structure.pressure_by_stage:
+            if structure.is_replaced("pressure"):
+                raise InvalidCaseError(
+                    "column.pressure: the stages work out their own pressures. Give only the top's."
+                )
             self.pressure = blueprint.variable("pressure", Kind.PRESSURE, self.stages)
             self.inputs |= {f"column.pressure.{j}": index for j, index in enumerate(self.pressure)}
             self.top_pressure = self.pressure[0]
             return
-        self.top_pressure = self._input("column.pressure", "top_pressure", Kind.PRESSURE)
-        drop = self._input("column.pressure_drop", "pressure_drop", Kind.AMOUNT)
+        self.top_pressure = self.add_input("column.pressure", "top_pressure", Kind.PRESSURE)
+        drop = self.add_input("column.pressure_drop", "pressure_drop", Kind.AMOUNT)
+        if structure.is_replaced("pressure"):
+            below = blueprint.variable("pressure", Kind.PRESSURE, self.stages[1:])
+            self.pressure = np.append(self.top_pressure, below)
+            return
         self.pressure = blueprint.define(
             "pressure",
             Kind.PRESSURE,
-            stage.stage_pressure,
+            section.stage_pressure,
             over=self.stages,
             top=repeated(self.top_pressure, count),
             drop=repeated(drop, count),
@@ -102,217 +109,98 @@ class Column:
             depth=[blueprint.constant(j / max(count - 1, 1)) for j in range(count)],
         )
 
-    def _add_stages(self) -> None:
-        structure, blueprint, stages = self.structure, self.blueprint, self.stages
-        names = structure.mixture.names
-        self.temperature = blueprint.variable("temperature", Kind.TEMPERATURE, stages)
-        self.liquid = blueprint.variable("liquid_flow", Kind.FLOW, stages)
-        self.vapor = blueprint.variable("vapor_flow", Kind.FLOW, stages)
-        self.x = blueprint.variable("x", Kind.FRACTION, stages, names)
-        self.y = blueprint.variable("y", Kind.FRACTION, stages, names)
-
-        self.real_trays = structure.trays if structure.murphree or structure.relaxed else range(0)
-        self.y_ideal = self.y.copy()
-        self.y_ideal[[j - 1 for j in self.real_trays]] = blueprint.variable(
-            "y_ideal", Kind.FRACTION, self.real_trays, names
-        )
-        self.liquid_temperature = self.temperature.copy()
-        if structure.subcooled:
-            cooled = self._input(
-                "column.reflux_temperature", "reflux_temperature", Kind.TEMPERATURE
-            )
-            self.liquid_temperature[0] = cooled
-            blueprint.require(
-                "subcooled_reflux",
-                stage.subcooled,
-                saturation=self.temperature[0],
-                subcooling=self._input("column.subcooling", "subcooling", Kind.NUMBER),
-                T=cooled,
+    def _add_plain_drops(self) -> None:
+        """Below a stage whose drop no kind gives, the pressure is higher by ``pressure_drop``."""
+        stages = self.unclaimed("pressure", self.stages[:-1])
+        if stages:
+            self.blueprint.require(
+                "plain_drop",
+                section.pressure_below,
+                over=stages,
+                above=self.pressure[[stage - 1 for stage in stages]],
+                below=self.pressure[stages],
+                drop=repeated(self.inputs["column.pressure_drop"], len(stages)),
+                presence=self.presence_of(stages),
             )
 
-        state = {
-            "over": stages,
-            "options": {"thermo": structure.mixture},
-            "P": self.pressure,
-            "parameters": repeated(self.thermo.parameters, len(stages)),
-        }
-        blueprint.require(
-            "equilibrium", stage.equilibrium, T=self.temperature, x=self.x, y=self.y_ideal, **state
-        )
-        blueprint.require("summation", stage.summation, over=stages, x=self.x)
-        self.liquid_enthalpy = blueprint.define(
-            "liquid_enthalpy",
-            Kind.ENTHALPY,
-            stage.liquid_enthalpy,
-            T=self.liquid_temperature,
-            z=self.x,
-            **state,
-        )
-        self.vapor_enthalpy = blueprint.define(
-            "vapor_enthalpy",
-            Kind.ENTHALPY,
-            stage.vapor_enthalpy,
-            T=self.temperature,
-            z=self.y,
-            **state,
-        )
-
-    def leaving(self, flow: Index, number: int, phase: str) -> Stream:
-        if phase == "liquid":
-            return Stream(flow, self.x[number - 1], self.liquid_enthalpy[number - 1])
-        return Stream(flow, self.y[number - 1], self.vapor_enthalpy[number - 1])
-
-    def _add_side_streams(self) -> None:
-        structure, blueprint = self.structure, self.blueprint
-        last = len(self.stages)
-        self.side_streams: list[SideStream] = []
-        self.feeds = {feed.name: self._add_feed(k) for k, feed in enumerate(structure.feeds)}
-        self.fed = blueprint.define(
+    def _add_feeds(self) -> None:
+        self.feeds = {feed.name: self._add_feed(k) for k, feed in enumerate(self.structure.feeds)}
+        self.fed = self.blueprint.define(
             "component_feed",
             Kind.NET_FLOW,
             section.total_component_flow,
-            structure.mixture.names,
+            self.structure.mixture.names,
             flows=[feed.stream.flow for feed in self.feeds.values()],
             compositions=[feed.stream.composition for feed in self.feeds.values()],
         )
 
-        # Products and heat loads by their result path, each with its stage and phase.
-        top_phase = "liquid" if structure.condenses_all else "vapor"
-        self.outlets: dict[tuple[str, ...], tuple[int, str]] = {("distillate",): (1, top_phase)}
-        flows = [self.vapor[0]]
-        locations = iter(structure.layout.locations[len(structure.feeds) :])
-        for name, phase in structure.draws:
-            number = next(locations)
-            self.outlets["draws", name] = (number, phase)
-            flows.append(self._input(f"draws.{name}.flow", "draw_flow", Kind.FLOW, name))
-            stream = self.leaving(flows[-1], number, phase)
-            self.side_streams.append(SideStream(number, f"draws.{name}", stream, -1))
-        self.outlets["bottoms",] = (last, "liquid")
-        self.products = {
-            path: self.leaving(flow, *self.outlets[path])
-            for path, flow in zip(self.outlets, [*flows, self.liquid[-1]], strict=True)
-        }
-
-        self.duties: dict[tuple[str, ...], tuple[int, Index]] = {}
-        if structure.has_condenser:
-            self.duties["condenser",] = (1, blueprint.variable("condenser_duty", Kind.HEAT))
-        for name in structure.exchangers:
-            duty = self._input(f"exchangers.{name}.duty", "exchanger_duty", Kind.HEAT, name)
-            self.duties["exchangers", name] = (next(locations), duty)
-        if structure.has_reboiler:
-            self.duties["reboiler",] = (last, blueprint.variable("reboiler_duty", Kind.HEAT))
-        for path, (number, duty) in self.duties.items():
-            heat = Stream(blueprint.constant(1), None, duty)
-            self.side_streams.append(SideStream(number, ".".join(path), heat, 1))
-
     def _add_feed(self, k: int) -> FeedModel:
-        structure = self.structure
-        name, number = structure.feeds[k].name, structure.layout.locations[k]
-        path = f"feeds.{name}"
+        structure, given = self.structure, self.structure.feeds[k]
+        path, stage = f"feeds.{given.name}", structure.layout.locations[k]
         pressure = self.top_pressure
-        if structure.feeds[k].own_pressure:
-            pressure = self._input(f"{path}.pressure", "feed_pressure", Kind.PRESSURE, name)
-        parted = structure.vapor_stage(k) != number
+        if given.own_pressure:
+            pressure = self.add_input(
+                f"{path}.pressure", "feed_pressure", Kind.PRESSURE, given.name
+            )
+        parted = structure.vapor_stage(k) != stage
+        real = structure.murphree or structure.relaxed or structure.is_replaced("efficiency")
         feed = add_feed(
             self.blueprint,
             self.thermo,
-            structure.feeds[k],
+            given,
             pressure,
-            self.pressure[number - 1],
-            needs_phases=parted or number in self.real_trays,
+            self.pressure[stage - 1],
+            needs_phases=parted or (real and stage in structure.trays),
         )
         self.inputs[f"{path}.flow"] = feed.stream.flow
-        self.inputs[f"{path}.{structure.feeds[k].state_key}"] = feed.state
+        self.inputs[f"{path}.{given.state_key}"] = feed.state
         if feed.preheater:
             self.inputs[f"{path}.supply"] = feed.preheater.state
         for component, index in zip(structure.mixture.names, feed.stream.composition, strict=True):
             self.inputs[f"{path}.composition.{component}"] = index
 
-        portions: list[tuple[int, str, Stream | None]] = [(number, path, feed.stream)]
-        if parted:
-            # Between the two portions the net flow is the changeover point Δc.
-            portions = [(number - 1, f"{path}.vapor", feed.vapor), (number, path, feed.liquid)]
-        self.side_streams += [SideStream(j, label, part, 1) for j, label, part in portions if part]
+        if not parted:
+            self.admit(path, stage, feed.stream)
+            self.rising += [(stage, feed.vapor)] if feed.vapor else []
+            return feed
+        # Between the two portions the net flow is the changeover point Δc.
+        if feed.vapor:
+            self.admit(f"{path}.vapor", stage - 1, feed.vapor, is_vapor=True)
+        if feed.liquid:
+            self.admit(path, stage, feed.liquid)
         return feed
 
-    def _add_efficiency(self) -> None:
-        structure, blueprint, trays = self.structure, self.blueprint, self.real_trays
-        self.efficiency: list[Index] = []
-        if not trays:
-            return
-        sections = structure.sections
-        self.efficiency = [
-            self._input(f"column.efficiency.{k}", "efficiency", Kind.NUMBER, k + 1)
-            for k in range(len(sections))
-        ]
-        section_of = [k for k, members in enumerate(sections) for _ in members]
-        rows = [j - 1 for j in trays]
-        blueprint.require(
-            "murphree",
-            stage.murphree,
-            over=trays,
-            y=self.y[rows],
-            y_in=[self._rising_into(j) for j in trays],
-            y_ideal=self.y_ideal[rows],
-            efficiency=[self.efficiency[k] for k in section_of],
-            presence=[self.presence.get(k, blueprint.constant(1)) for k in section_of],
-        )
-
-    def _rising_into(self, number: int) -> Index:
-        """The composition of all the vapour that enters a tray."""
-        rising = [
-            feed.vapor
-            for k, feed in enumerate(self.feeds.values())
-            if feed.vapor and self.structure.vapor_stage(k) == number
-        ]
-        if number < len(self.stages):
-            rising.append(self.leaving(self.vapor[number], number + 1, "vapor"))
-        if len(rising) < 2:
-            return rising[0].composition if rising else self.y_ideal[number - 1]
-        return self.blueprint.define(
-            "y_in",
-            Kind.FRACTION,
-            stage.mixed_composition,
-            self.structure.mixture.names,
-            key=(number,),
-            flows=[stream.flow for stream in rising],
-            compositions=[stream.composition for stream in rising],
-        )
-
     def _add_balances(self) -> None:
-        """Cut j lies below stage j. The distillate alone crosses cut 0, the bottoms the last."""
+        """Step Δk down through the sources, and balance the streams that pass each cut on it.
+
+        Cut j lies below stage j. The distillate alone crosses cut 0, and the bottoms the last.
+        """
         blueprint, count = self.blueprint, len(self.stages)
         names = self.structure.mixture.names
         flow = blueprint.variable("net_flow", Kind.NET_FLOW, names, key=("top",))
         heat = blueprint.variable("net_heat", Kind.HEAT, key=("top",))
         self.net_flow, self.net_heat = repeated(flow, count + 1), repeated(heat, count + 1)
-        for side in sorted(self.side_streams, key=lambda side: side.stage):
-            given = {
-                "key": (side.name,),
-                "flow": side.stream.flow,
-                "sign": blueprint.constant(side.sign),
-            }
-            if side.stream.composition is not None:
+        for stage, label, stream, sign in sorted(self.sources, key=lambda source: source.stage):
+            given = {"key": (label,), "flow": stream.flow, "sign": blueprint.constant(sign)}
+            if stream.composition is not None:
+                z = stream.composition
                 flow = blueprint.define(
                     "net_flow",
                     Kind.NET_FLOW,
                     section.net_flow_below,
                     names,
                     above=flow,
-                    z=side.stream.composition,
+                    z=z,
                     **given,
                 )
-            heat = blueprint.define(
-                "net_heat",
-                Kind.HEAT,
-                section.net_heat_below,
-                above=heat,
-                enthalpy=side.stream.enthalpy,
-                **given,
-            )
-            self.net_flow[side.stage :], self.net_heat[side.stage :] = flow, heat
+            if stream.enthalpy is not None:
+                h = stream.enthalpy
+                heat = blueprint.define(
+                    "net_heat", Kind.HEAT, section.net_heat_below, above=heat, enthalpy=h, **given
+                )
+            self.net_flow[stage:], self.net_heat[stage:] = flow, heat
 
-        top, nothing = self.products["distillate",], blueprint.constant(0)
+        top, reflux, nothing = self.products["distillate",], self.reflux, blueprint.constant(0)
         none = np.full(len(names), nothing)
         self.cuts = blueprint.require(
             "net_flow_balance",
@@ -322,8 +210,34 @@ class Column:
             y=np.vstack([top.composition, self.y[1:], none]),
             H=[top.enthalpy, *self.vapor_enthalpy[1:], nothing],
             L=[nothing, *self.liquid],
-            x=np.vstack([none, self.x]),
-            h=[nothing, *self.liquid_enthalpy],
+            x=np.vstack([none, reflux.composition, self.x[1:]]),
+            h=[nothing, reflux.enthalpy, *self.liquid_enthalpy[1:]],
             net_flow=self.net_flow,
             net_heat=self.net_heat,
         )
+        if self.structure.is_replaced("pressure"):
+            self._add_plain_drops()
+
+    def _add_names(self) -> None:
+        """Name the plain variables, ahead of those that further kinds have named."""
+        structure, vapor = self.structure, self.vapor.copy()
+        if structure.condenses_all:
+            vapor[0] = self.blueprint.constant(0)
+        self.further_profile = self.profile
+        self.profile = {
+            ("temperature",): self.liquid_temperature,
+            ("pressure",): self.pressure,
+            ("liquid_flow",): self.liquid,
+            ("vapor_flow",): vapor,
+            ("liquid_enthalpy",): self.liquid_enthalpy,
+            ("vapor_enthalpy",): self.vapor_enthalpy,
+            ("x",): self.x,
+            ("y",): self.y,
+        } | self.profile
+        self.named["stages",] = self.stage_count
+        self.named |= dict(zip(structure.location_paths, self.locations, strict=True))
+        self.heat_units += [
+            HeatUnit(f"feeds.{name}", True, feed.preheater.duty, feed.own.temperature)
+            for name, feed in self.feeds.items()
+            if feed.preheater
+        ]

@@ -69,6 +69,7 @@ def size_and_cost(
     stages: Scalar,
     pressure: Scalar,
     prices: Vector,
+    purchases: Vector,
 ) -> Vector:
     cost = column_cost(
         basis,
@@ -77,24 +78,19 @@ def size_and_cost(
         stages - end_stages,
         pressure,
         dict(zip(priced, prices, strict=True)) or None,
+        {str(k): capital for k, capital in enumerate(purchases)},
     )
     return [getattr(cost, name) for _, name in COST_PATHS]
 
 
-def heat_units(structure: Structure) -> tuple[tuple[str, bool], ...]:
+def heat_units(column: Column) -> tuple[tuple[str, bool], ...]:
     """Each heat load's name and whether it heats, in the order of ``heat_variables``."""
-    condenser = [("condenser", False)] * structure.has_condenser
-    exchangers = [(f"exchangers.{name}", True) for name in structure.exchangers]
-    reboiler = [("reboiler", True)] * structure.has_reboiler
-    preheaters = [(f"feeds.{feed.name}", True) for feed in structure.feeds if feed.supply]
-    return (*condenser, *exchangers, *reboiler, *preheaters)
+    return tuple((unit.name, unit.heating) for unit in column.heat_units)
 
 
 def heat_variables(column: Column) -> list[tuple[Index, Index]]:
     """Each heat load's duty and process temperature. A preheater's is that of its outlet."""
-    inside = [(duty, column.liquid_temperature[at - 1]) for at, duty in column.duties.values()]
-    feeds = column.feeds.values()
-    return inside + [(f.preheater.duty, f.own.temperature) for f in feeds if f.preheater]
+    return [(unit.duty, unit.temperature) for unit in column.heat_units]
 
 
 def add_cost(column: Column) -> dict[Path, Index]:
@@ -125,7 +121,7 @@ def add_cost(column: Column) -> dict[Path, Index]:
         [name for _, name in COST_PATHS],
         options={
             "basis": structure.cost,
-            "units": heat_units(structure),
+            "units": heat_units(column),
             "priced": structure.prices,
             "end_stages": structure.layout.stages - len(structure.trays),
         },
@@ -135,5 +131,6 @@ def add_cost(column: Column) -> dict[Path, Index]:
         stages=column.stage_count,
         pressure=column.pressure[-1],
         prices=prices,
+        purchases=list(column.purchases.values()),
     )
     return dict(zip(COST_PATHS, held, strict=True))

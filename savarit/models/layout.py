@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 
 class Layout(NamedTuple):
-    """The stage count, and the stage of each side stream, counted from 1 at the top.
+    """The stage count, and the stage of each location, counted from 1 at the top.
 
-    ``locations`` follows the case's order: feeds, then draws, then exchangers.
+    ``locations`` follows ``Case.locations``: feeds, draws, exchangers, and then the stage keys
+    of any further kinds.
     """
 
     stages: int

@@ -7,8 +7,8 @@ from savarit.errors import InvalidCaseError
 from savarit.models.blueprint.parts import Index, Rule
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.column import Column
+from savarit.models.stages.stack import ABSENT, Stream
 from savarit.models.structure import Path
-from savarit.models.units.feed import Stream
 
 SHARES = ("composition", "mass_composition", "component_flow", "component_mass_flow", "recovery")
 
@@ -45,10 +45,11 @@ def amount(
 def flow_ratio(
     flows: Vector, compositions: list[Vector], molar_mass: Sequence[float], key: str
 ) -> Scalar:
-    returned, taken = (
+    """The first stream's flow over that of the others: L/D, or V/B."""
+    returned, *taken = (
         amounts(*stream, molar_mass)[key] for stream in zip(flows, compositions, strict=True)
     )
-    return returned / taken
+    return returned / sum(taken)
 
 
 def feed_ratio(flow: Scalar, fed: Vector) -> Scalar:
@@ -85,33 +86,29 @@ def product_share(
 
 
 def is_product_share(path: Path) -> bool:
-    return path[0] in ("distillate", "bottoms", "draws") and len(path) > 2 and path[-2] in SHARES
+    """Whether a path is one component's share of the distillate, a draw or the bottoms."""
+    length = {"distillate": 3, "bottoms": 3, "draws": 4}.get(path[0])
+    return len(path) == length and path[-2] in SHARES
 
 
 def quantity(column: Column, path: Path) -> Quantity:
     """The formula for any path but those of size and cost. Its first result is the value."""
-    head = path[0]
-    owner, tail = (
-        (path[:2], path[2:])
-        if head in ("feeds", "draws", "exchangers", "profile")
-        else (path[:1], path[1:])
-    )
-    if tail == ("stage",):
-        structure = column.structure
-        owners = [("feeds", feed.name) for feed in structure.feeds]
-        owners += [("draws", name) for name, _ in structure.draws]
-        owners += [("exchangers", name) for name in structure.exchangers]
-        return _variable(column.locations[[*owners].index(owner)])  # type: ignore[arg-type]
-    if owner in column.products:
-        return _of_product(column, owner, tail)
-    if owner in column.duties:
-        number, duty = column.duties[owner]
-        return _variable(duty if tail == ("duty",) else column.liquid_temperature[number - 1])
-    if head == "feeds":
-        return _of_feed(column, owner[1], tail)
-    if head == "profile":
-        return _of_stage(column, int(owner[1]), tail)
+    if path in column.named:
+        return _variable(column.named[path])
+    if path[:-1] in column.named:
+        return _variable(column.named[path[:-1]][_component(column, path[-1])])
+    for owner in column.products:
+        if path[: len(owner)] == owner:
+            return _of_product(column, owner, path[len(owner) :])
+    if path[0] == "feeds":
+        return _of_feed(column, path[1], path[2:])
+    if path[0] == "profile":
+        return _of_stage(column, int(path[1]), path[2:])
     return _of_column(column, path)
+
+
+def _component(column: Column, name: str) -> int:
+    return column.structure.mixture.names.index(name)
 
 
 def _variable(index: Index) -> Quantity:
@@ -125,14 +122,13 @@ def _masses(column: Column) -> dict[str, Hashable]:
 def _of_stream(column: Column, stream: Stream, tail: Path) -> Quantity:
     if tail[0] in ("flow", "enthalpy"):
         return _variable(getattr(stream, tail[0]))
-    component = column.structure.mixture.names.index(tail[1]) if tail[1:] else None
+    component = _component(column, tail[1]) if tail[1:] else None
     options = {**_masses(column), "key": tail[0], "component": component}
     return Quantity({"flow": stream.flow, "z": stream.composition}, amount, options)
 
 
 def _of_product(column: Column, owner: Path, tail: Path) -> Quantity:
-    number, phase = column.outlets[owner]
-    streams = column.products
+    outlet, streams = column.outlets[owner], column.products
     if tail[0] in SHARES:
         arguments = {
             "flows": [stream.flow for stream in streams.values()],
@@ -141,17 +137,16 @@ def _of_product(column: Column, owner: Path, tail: Path) -> Quantity:
         }
         where = {
             "product": list(streams).index(owner),
-            "component": column.structure.mixture.names.index(tail[1]),
+            "component": _component(column, tail[1]),
         }
         return Quantity(arguments, product_share, {**_masses(column), "key": tail[0], **where})
     match tail[0]:
         case "temperature":
-            temperatures = column.liquid_temperature if phase == "liquid" else column.temperature
-            return _variable(temperatures[number - 1])
+            return _variable(outlet.temperature)
         case "pressure":
-            return _variable(column.pressure[number - 1])
+            return _variable(column.pressure[outlet.stage - 1])
         case "vapor_fraction":
-            return _variable(column.blueprint.constant(float(phase == "vapor")))
+            return _variable(column.blueprint.constant(float(outlet.phase == "vapor")))
         case "feed_ratio":
             return Quantity({"flow": streams[owner].flow, "fed": column.fed}, feed_ratio)
     return _of_stream(column, streams[owner], tail)
@@ -185,39 +180,34 @@ def _of_stage(column: Column, number: int, tail: Path) -> Quantity:
         raise InvalidCaseError(
             f"profile.{number}: the column has only {len(column.stages)} stages."
         )
-    if tail[0] in ("x", "y"):
-        component = column.structure.mixture.names.index(tail[1])
-        return _variable(getattr(column, tail[0])[number - 1, component])
-    if tail[0] == "vapor_flow" and number == 1 and column.structure.condenses_all:
-        return _variable(column.blueprint.constant(0))
-    names = {"temperature": "liquid_temperature", "liquid_flow": "liquid", "vapor_flow": "vapor"}
-    return _variable(getattr(column, names.get(tail[0], tail[0]))[number - 1])
+    whole = tail in column.profile
+    index = column.profile[tail if whole else tail[:-1]][number - 1]
+    index = index if whole else index[_component(column, tail[-1])]
+    if index == ABSENT:
+        raise InvalidCaseError(f"profile.{number}.{'.'.join(tail)}: that stage has no such number.")
+    return _variable(index)
 
 
 def _of_column(column: Column, path: Path) -> Quantity:
-    head = path[0]
-    if head == "stages":
-        return _variable(column.stage_count)
+    head, structure = path[0], column.structure
     if head == "equilibrium_stages":
-        condenser = column.blueprint.constant(-float(column.structure.condenses_all))
+        condenser = column.blueprint.constant(-float(structure.condenses_all))
         return Quantity({"value": column.stage_count, "by": condenser}, offset)
-    if "reflux" in head and ("condenser",) in column.duties and head != "reflux_factor":
-        returned, taken = (
-            column.leaving(column.liquid[0], 1, "liquid"),
-            column.products["distillate",],
-        )
-    elif "boilup" in head and ("reboiler",) in column.duties:
-        returned, taken = (
-            column.leaving(column.vapor[-1], len(column.stages), "vapor"),
-            column.products["bottoms",],
-        )
+    if head == "overall_reflux_ratio" and structure.has_condenser:
+        leaving = (column.products[p] for p, outlet in column.outlets.items() if outlet.stage == 1)
+        streams = [column.reflux, *leaving]
+    elif head in ("reflux", "reflux_ratio", "mass_reflux_ratio") and structure.has_condenser:
+        streams = [column.reflux, column.products["distillate",]]
+    elif head in ("boilup", "boilup_ratio", "mass_boilup_ratio") and structure.has_reboiler:
+        boilup = column.leaving(column.vapor[-1], len(column.stages), "vapor")
+        streams = [boilup, column.products["bottoms",]]
     else:
         raise InvalidCaseError(f"{'.'.join(path)}: this column's equations have no such quantity.")
     if path[1:]:
-        return _of_stream(column, returned, path[1:])
+        return _of_stream(column, streams[0], path[1:])
     arguments = {
-        "flows": [returned.flow, taken.flow],
-        "compositions": [returned.composition, taken.composition],
+        "flows": [stream.flow for stream in streams],
+        "compositions": [stream.composition for stream in streams],
     }
     key = "mass_flow" if head.startswith("mass") else "flow"
     return Quantity(arguments, flow_ratio, {**_masses(column), "key": key})

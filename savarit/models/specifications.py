@@ -8,7 +8,7 @@ from savarit.models.blueprint.parts import Index, Kind
 from savarit.models.blueprint.properties import Scalar
 from savarit.models.column import Column
 from savarit.models.costing import COST_PATHS, add_cost
-from savarit.models.quantities import is_product_share, quantity
+from savarit.models.quantities import product_share, quantity
 from savarit.models.structure import Path, Specification, Structure
 
 
@@ -64,7 +64,7 @@ class SpecifiedColumn(Column):
             self.held[path] = found.arguments["value"]
             return self.held[path]
         given = {"key": (".".join(path),), "options": found.options, **found.arguments}
-        if is_product_share(path):
+        if found.rule is product_share:
             terms = ("value", "rest", "whole")
             self._shares[path] = self.blueprint.define(
                 "share", Kind.AMOUNT, found.rule, terms, **given

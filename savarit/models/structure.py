@@ -5,12 +5,15 @@ Columns of one structure share one compiled model.
 
 from typing import Literal, NamedTuple
 
+from savarit.case.column import opens_section
 from savarit.case.cost import CostBasis
+from savarit.case.kinds import Entry, Role
 from savarit.models.layout import Layout
-from savarit.models.stages.flash import Phase
 from savarit.thermo import Mixture
 
 Path = tuple[str, ...]
+# "any" is for a state that the optimiser may move across the bubble or the dew point.
+Phase = Literal["liquid", "vapor", "saturated", "any"]
 
 
 class FeedStructure(NamedTuple):
@@ -65,7 +68,23 @@ class Structure(NamedTuple):
     cost: CostBasis
     # Input paths under ``cost`` to hold as variables.
     prices: tuple[str, ...] = ()
+    # Whether the sections' trays are fractional.
     relaxed: bool = False
+    # The kinds of stage and unit beyond the plain ones.
+    kinds: tuple[Entry, ...] = ()
+
+    def is_replaced(self, role: Role) -> bool:
+        return any(role in entry.keys.replaces for entry in self.kinds)
+
+    @property
+    def location_paths(self) -> list[Path]:
+        """The path of each of the layout's locations."""
+        return [
+            *(("feeds", feed.name, "stage") for feed in self.feeds),
+            *(("draws", name, "stage") for name, _ in self.draws),
+            *(("exchangers", name, "stage") for name in self.exchangers),
+            *(location.path for entry in self.kinds for location in entry.locations),
+        ]
 
     @property
     def has_both_ends(self) -> bool:
@@ -78,8 +97,9 @@ class Structure(NamedTuple):
 
     @property
     def section_starts(self) -> list[int]:
-        """The first stage below each side stream, in the layout's order."""
-        return [s + (k >= len(self.feeds)) for k, s in enumerate(self.layout.locations)]
+        """The first stage of the section below each location, in the layout's order."""
+        located = zip(self.location_paths, self.layout.locations, strict=True)
+        return [stage + (not opens_section(path)) for path, stage in located]
 
     @property
     def sections(self) -> list[range]:

@@ -1,7 +1,9 @@
 """A solution becomes an answer only by passing the independent check."""
 
+from collections.abc import Mapping
 from typing import Any
 
+from savarit.case import Case
 from savarit.case.paths import lookup, split
 from savarit.check.column import check_column
 from savarit.errors import InfeasibleError, NotConvergedError
@@ -20,8 +22,21 @@ def checked(task: Task, state: Snapshot) -> dict[str, Any]:
     if not check["passed"]:
         _require_ranges(task, data)
         raise NotConvergedError(f"The solution failed the independent check. {check['worst']}")
-    data["warnings"] += _assumed_masses(task)
+    data["warnings"] += _assumed_masses(task) + _two_distillates(task.case, data)
     return data
+
+
+def _two_distillates(case: Case, data: Mapping[str, Any]) -> list[str]:
+    """Warn where a reflux ratio is specified that leaves out part of the overhead product."""
+    drawn = [name for name, draw in data["draws"].items() if draw["stage"] == 1 and draw["flow"]]
+    asked = [path for path in ("reflux_ratio", "mass_reflux_ratio") if path in case.specs]
+    if not (drawn and asked):
+        return []
+    return [
+        f"specs.{asked[0]} is the reflux over the distillate alone, without draws.{drawn[0]}, "
+        "which also leaves the condenser. Over all that leaves it, overall_reflux_ratio is "
+        f"{data['overall_reflux_ratio']:.4g}. Specify that, if it is what you mean."
+    ]
 
 
 def _assumed_masses(task: Task) -> list[str]:

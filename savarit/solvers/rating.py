@@ -17,6 +17,7 @@ from savarit.solvers.starts.steady import SWEEPS, find_steady_state, move_to_tar
 WARM = "the previous solution"
 _FLOWS = (
     "reflux_ratio",
+    "overall_reflux_ratio",
     "reflux.flow",
     "distillate.flow",
     "distillate.feed_ratio",

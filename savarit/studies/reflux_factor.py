@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from savarit.case import Case, Range
-from savarit.case.freedom import equalities, freedoms
+from savarit.case.freedom import equalities, freedoms, require_plain
 from savarit.check.column import check_column
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError, SavaritError
 from savarit.methods.limits.least_reflux import FINE, least_reflux, least_reflux_near
@@ -37,7 +37,7 @@ _PATIENCE, _GRACE = 3.0, 20.0
 
 def add_reflux_factor(task: Task, data: Data, state: Snapshot, solver: str, spent: float) -> None:
     """Fill in a design's ``minimum_reflux`` and ``reflux_factor``, or say why they stay null."""
-    if not task.case.column.has_condenser:
+    if task.case.kinds or not task.case.column.has_condenser:
         return
     seconds = min(_PATIENCE * spent + _GRACE, 0.8 * seconds_left() - 0.1)
     try:
@@ -69,6 +69,7 @@ def run_with_factor(
 ) -> tuple[Data, Found]:
     """``run`` solves a task that has no factor among its specifications."""
     case = task.case
+    require_plain(case, "the minimum reflux")
     low, high = bounds(case.specs[FACTOR])
     if high <= 1:
         raise InfeasibleError(

@@ -34,6 +34,7 @@ def shortcut(case: Case | str | os.PathLike[str], *, time_limit: float | None = 
     case = one_column(case, "shortcut")
     with watch.watching(time_limit):
         freedom.require_column(case)
+        freedom.require_plain(case, "a shortcut")
         is_cascade = _is_cascade(case)
         given = conditions(case, mixture(case.thermo))
         notes = _unused_inputs(given, is_cascade)

@@ -41,12 +41,8 @@ def simulate(
 
 
 def fixed_layout(case: Case) -> Layout:
-    streams: tuple[Any, ...] = (
-        *case.feeds.values(),
-        *case.draws.values(),
-        *case.exchangers.values(),
-    )
-    return Layout(cast(int, case.column.stages), tuple(stream.stage for stream in streams))
+    locations = tuple(cast(int, location.wanted) for location in case.locations)
+    return Layout(cast(int, case.column.stages), locations)
 
 
 def _require_cold_reflux(task: Task, layout: Layout, solver: str) -> None:

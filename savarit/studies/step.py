@@ -30,6 +30,7 @@ from savarit.thermo.diagnostics import stage_defects, stage_warnings
 _NEAR = 0.005
 # In place of the path of the specification that sets the reflux, when there is none.
 _ASSUMED = "assumed"
+_RATIOS = ("reflux_ratio", "overall_reflux_ratio")
 
 
 def step(
@@ -71,7 +72,8 @@ def step(
 
 def _reflux(case: Case, measured: bool) -> tuple[str, float | None, bool]:
     """The specification that sets the reflux, its ratio, and whether that is an upper bound."""
-    path = "reflux_ratio" if "reflux_ratio" in case.specs else "reflux_factor"
+    # Stepping draws nothing from the condenser, so the two ratios are one.
+    path = next((ratio for ratio in _RATIOS if ratio in case.specs), "reflux_factor")
     given = case.specs.get(path)
     if isinstance(case.column.stages, int) and (given is None or isinstance(given, Range)):
         return "", None, False
@@ -81,7 +83,7 @@ def _reflux(case: Case, measured: bool) -> tuple[str, float | None, bool]:
     value, capped = limit_of(given, False), isinstance(given, Range) and given.max is not None
     if not value > 0:
         raise InvalidCaseError(f"specs.{path}: stepping needs a reflux above zero.")
-    if path == "reflux_ratio":
+    if path in _RATIOS:
         return path, value, capped
     if measured:
         raise InvalidCaseError(

@@ -3,9 +3,10 @@
 from functools import cache
 
 import pytest
-from columns.support import aromatics, assert_same_column, feed
+from columns.support import aromatics, assert_same_column, binary, feed
 
-from savarit import design, simulate
+import savarit
+from savarit import Case, design, simulate
 from savarit.case.paths import lookup, split
 
 SIDE = {
@@ -210,3 +211,43 @@ def test_marginals_match_central_differences(changes, specs, active):
             for by in (step, -step)
         )
         assert limit["marginal"] == pytest.approx((up - down) / (2 * step), rel=1e-4)
+
+
+def two_distillates(specs):
+    """Ethanol and water, with 1 kmol/h of vapour and 49 kmol/h of liquid from the condenser."""
+    return Case(
+        thermo={"components": ["ethanol", "water"], "model": "nrtl"},
+        column={"stages": 20, "pressure": "1 atm", "condenser": "partial"},
+        feeds={"main": feed("100 kmol/h", (0.5, 0.5), ("ethanol", "water"), q=1, stage=10)},
+        draws={"liquid": {"stage": 1, "flow": "49 kmol/h"}},
+        specs={"distillate.flow": "1 kmol/h", **specs},
+    )
+
+
+def test_a_reflux_ratio_that_leaves_out_the_liquid_distillate_is_warned_of():
+    result = simulate(two_distillates({"reflux_ratio": 2}))
+    assert result["reflux.flow"] * 3.6 == pytest.approx(2)
+    assert result["overall_reflux_ratio"] == pytest.approx(2 / 50)
+    assert any("overall_reflux_ratio is 0.04" in warning for warning in result["warnings"])
+
+
+def test_the_overall_reflux_ratio_counts_both_distillates():
+    case, path = two_distillates({"overall_reflux_ratio": 2}), "overall_reflux_ratio"
+    result = simulate(case)
+    assert result["reflux.flow"] * 3.6 == pytest.approx(100)
+    assert not any(path in warning for warning in result["warnings"])
+    slopes = savarit.sensitivity(case, "reflux.flow")["derivatives"]["reflux.flow"]
+    assert slopes[f"specs.{path}"] * 3.6 == pytest.approx(50)
+    assert slopes["draws.liquid.flow"] == pytest.approx(2)
+    least = {f"specs.{path}": {"min": 1.5}, "design": {"minimize": path}}
+    assert savarit.design(case.updated(least))["reflux.flow"] * 3.6 == pytest.approx(75)
+
+
+@pytest.mark.parametrize("study", ["simulate", "shortcut", "step"])
+def test_with_one_distillate_the_two_reflux_ratios_are_one(study):
+    specs = {"distillate.flow": 0.5}
+    if study != "simulate":
+        specs = {"distillate.recovery.a": 0.95, "bottoms.recovery.b": 0.95}
+    free = {} if study == "simulate" else {"column.stages": None, "feeds.main.stage": None}
+    result = getattr(savarit, study)(binary(free, specs | {"overall_reflux_ratio": 2.2}))
+    assert (result["reflux_ratio"], result["overall_reflux_ratio"]) == pytest.approx((2.2, 2.2))

@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from savarit.case import Case, Range
-from savarit.case.column import AMOUNT_KEYS, STATE_KEYS
+from savarit.case.column import AMOUNT_KEYS, STATE_KEYS, Column
 from savarit.case.fields import Measure
+from savarit.case.freedom import kind_inputs
 from savarit.case.inputs import Step, locate_on_any_basis, value_at
 from savarit.case.paths import split
 from savarit.case.specs import on_other_basis
@@ -54,7 +55,10 @@ def read_input(case: Case, name: str) -> Input:
         raise InvalidCaseError(
             f"{name}: a whole number has no derivative. Use `savarit sweep` or `savarit tradeoff`."
         )
-    if steps[0] not in ("specs", "column", "feeds", "draws", "exchangers", "cost"):
+    plain = steps[0] in ("specs", "feeds", "draws", "exchangers", "cost") or (
+        steps[0] == "column" and steps[1] in Column.model_fields
+    )
+    if not plain and not _is_of_kind(case, steps):
         raise InvalidCaseError(
             f"{name}: this is compiled into the model, so it has no derivative. "
             "Use `savarit sweep`."
@@ -67,6 +71,12 @@ def read_input(case: Case, name: str) -> Input:
         found = _left_out(case, found)
     _require_in_column(case, found)
     return _with_bound(found, value_at(case, found.steps))
+
+
+def _is_of_kind(case: Case, steps: Steps) -> bool:
+    """Whether the steps lead to a variable of a further kind of stage, its bound, or its list."""
+    path = ".".join(map(str, steps)).removesuffix(".min").removesuffix(".max")
+    return bool({path, f"{path}.0"} & kind_inputs(case).keys())
 
 
 def _left_out(case: Case, wanted: Input) -> Input:
@@ -148,6 +158,7 @@ def usual_inputs(case: Case) -> list[str]:
     keys = ("pressure", "pressure_drop", "efficiency", "subcooling", "reflux_temperature")
     paths += [f"column.{key}" for key in keys if key in case.column.model_fields_set]
     paths += [f"thermo.volatility.{name}" for name in case.thermo.volatility or ()]
+    paths += kind_inputs(case)
     found = []
     for path in paths:
         given = case.input(path)

@@ -58,11 +58,9 @@ def _variables(wanted: Input, problem: ColumnProblem) -> tuple[list[Index], str 
     if wanted.steps[0] == "specs" or path.endswith(".mass_flow"):
         target = "specs." + path.removeprefix("specs.") + f".{wanted.bound}" * bool(wanted.bound)
         return [inputs[target]] if target in inputs else [], None
-    if path == "column.efficiency":
-        return list(column.efficiency), None
-    held = [inputs[path]] if path in inputs else []
-    if path == "column.pressure" and column.structure.pressure_by_stage:
-        held = list(column.pressure)
+    # A list moves as a whole, as does an efficiency that is held for each section.
+    each = [index for name, index in inputs.items() if name.rpartition(".")[0] == path]
+    held = [inputs[path]] if path in inputs else each
     if path in ("column.pressure", "column.pressure.0"):
         # A feed with no pressure of its own is at that of the top.
         followers = (f"feeds.{n}.pressure" for n, feed in case.feeds.items() if not feed.pressure)

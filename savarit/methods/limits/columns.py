@@ -126,7 +126,7 @@ class Columns:
         ):
             rows.append(trays.start - 1 + _positions(moves[:-1], len(trays), count))
         rows.append(np.arange(structure.trays.stop - 1.0, structure.layout.stages))
-        return _at(source.state.profile, np.concatenate(rows))
+        return source.state.profile.at(np.concatenate(rows))
 
 
 def _with_nearest_limit(trial: Trial, freedom: int) -> Trial:
@@ -173,26 +173,3 @@ def _positions(moves: Array, old: int, new: int) -> Array:
         lengths = options[np.abs(options.sum(axis=1) - (new - 1)).argmin()]
     edges = np.append(0.0, np.cumsum(lengths))
     return np.interp(np.linspace(0, edges[-1], new), edges, np.arange(old))
-
-
-def _at(profile: Profile, rows: Array) -> Profile:
-    last = len(profile.temperature) - 1
-    rows = np.clip(rows, 0, last)
-    above = np.floor(rows + 1e-9).astype(int)
-    below, share = np.minimum(above + 1, last), np.maximum(rows - above, 0.0)
-
-    def between(values: Array) -> Array:
-        weight = share if values.ndim == 1 else share[:, None]
-        return np.abs(values[above]) ** (1 - weight) * np.abs(values[below]) ** weight
-
-    def fractions(values: Array) -> Array:
-        mixed = between(values)
-        return mixed / mixed.sum(axis=1, keepdims=True)
-
-    # The flows at the two ends are products, which no tray may take.
-    liquid = profile.liquid[np.clip(above, 0, max(last - 1, 0))]
-    vapor = profile.vapor[np.clip(np.ceil(rows - 1e-9).astype(int), min(1, last), last)]
-    liquid[-1], vapor[0] = profile.liquid[-1], profile.vapor[0]
-    return Profile(
-        between(profile.temperature), liquid, vapor, fractions(profile.x), fractions(profile.y)
-    )

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from savarit.case import Case, Range
-from savarit.case.freedom import freedoms
+from savarit.case.freedom import freedoms, require_plain
 from savarit.case.paths import split
 from savarit.errors import InvalidCaseError
 from savarit.models.inputs import STATE_KEYS, nominal
@@ -47,6 +47,7 @@ def is_stated(case: Case) -> bool:
 
 
 def require_separation(case: Case) -> None:
+    require_plain(case, "the minimum reflux")
     if not case.column.end_units:
         raise InvalidCaseError(
             "column.condenser: a column with neither condenser nor reboiler has no reflux to "
@@ -89,6 +90,7 @@ def bare_case(case: Case, solved: Data | None = None) -> Case:
     With a ``solved`` column, the ranged inputs are held where it has them, and its own split
     stands in for specifications that leave the separation open.
     """
+    require_plain(case, "the minimum reflux")
     changes: dict[str, Any] = dict.fromkeys(
         ("column.stages", "column.pressure_drop", "column.efficiency")
     )

@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass, replace
 
 from savarit.case import Case
-from savarit.case.freedom import freedoms, require_column
+from savarit.case.freedom import freedoms, require_column, require_plain
 from savarit.errors import InvalidCaseError
 from savarit.methods.ponchon_savarit import binary
 from savarit.solvers.column.conditions import Conditions, conditions
@@ -69,6 +69,7 @@ def _latent_heat(given: Conditions) -> float:
 
 def _require_steppable(case: Case, level: Level, mccabe_thiele: bool, measured: bool) -> None:
     require_column(case)
+    require_plain(case, "stepping")
     for unit in ("condenser", "reboiler"):
         if unit not in case.column.end_units:
             raise InvalidCaseError(

@@ -36,6 +36,7 @@ class Summary:
             "residue_distance": column.distance,
             "residue": self.named(column.residue),
             "reflux_ratio": column.reflux_ratio,
+            "overall_reflux_ratio": column.reflux_ratio,
             "boilup_ratio": last.vapor_flow / total(bottoms),
             "mass_reflux_ratio": self._mass(reflux) / self._mass(distillate),
             "mass_boilup_ratio": self._mass(boilup) / self._mass(bottoms),

@@ -14,7 +14,8 @@ from savarit.solvers.column.conditions import Conditions
 from savarit.thermo import Mixture, State
 
 TRAFFIC = (
-    *("reflux_ratio", "mass_reflux_ratio", "reflux.flow", "reflux.mass_flow", "reflux_factor"),
+    *("reflux_ratio", "overall_reflux_ratio", "mass_reflux_ratio", "reflux_factor"),
+    *("reflux.flow", "reflux.mass_flow"),
     *("boilup_ratio", "mass_boilup_ratio", "boilup.flow", "boilup.mass_flow"),
     *("condenser.duty", "reboiler.duty"),
 )
@@ -95,6 +96,7 @@ class Problem:
         fed = (top + bottom) * self.conditions.feeds[0].enthalpy
         return {
             "reflux_ratio": reflux_ratio,
+            "overall_reflux_ratio": reflux_ratio,
             "mass_reflux_ratio": reflux_mass / float(ends.distillate @ mixture.molar_mass),
             "reflux.flow": reflux,
             "reflux.mass_flow": reflux_mass,
@@ -190,6 +192,7 @@ def _implied_distillate(fixed: dict[str, float], feed: Array, q: float) -> Split
         {
             "reflux.flow": (1, 0, value),
             "reflux_ratio": (1, -value, 0),
+            "overall_reflux_ratio": (1, -value, 0),
             "boilup.flow": (1, 1, vapor + value),
             "boilup_ratio": (1, 1 + value, vapor + value * total),
         }.get(path)

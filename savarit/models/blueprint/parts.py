@@ -156,6 +156,8 @@ class Blueprint:
     ) -> Index:
         """Add variables that equal what ``rule`` returns, which has the shape of ``axes``."""
         index = self.variable(name, kind, *(axes if over is None else (over, *axes)), key=key)
+        if over is not None and not over:
+            return index
         formula, indices = bind(rule, options, arguments, None if over is None else len(over))
         defined = np.reshape(index, (len(indices), -1))
         formula = formula._replace(outputs=defined.shape[1])

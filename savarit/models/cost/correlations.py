@@ -105,9 +105,12 @@ def column_cost(
     trays: Value,
     pressure: Value,
     prices: Mapping[str, Value] | None = None,
+    purchases: Mapping[str, Value] | None = None,
 ) -> ColumnCost:
-    """``trays`` leaves out condenser and reboiler; ``pressure`` is the shell's highest, Pa.
+    """Size a column and price it: total = capital / payback + operating.
 
+    ``trays`` leaves out condenser and reboiler, and ``pressure`` is the shell's highest, Pa.
+    ``purchases`` is any further capital by name.
     ``prices`` maps input paths under ``cost`` to expressions that replace those numbers.
     """
     numbers = Prices(basis, prices)
@@ -119,7 +122,7 @@ def column_cost(
     squares = sum(load.duty**2 for load in heat_loads)
     negligible = (_NEGLIGIBLE_SHARE**2 * squares + _LEAST_DUTY**2) ** 0.5
     units = {load.name: _exchanger(numbers, load, negligible) for load in heat_loads}
-    items |= {name: unit.capital for name, unit in units.items()}
+    items |= {name: unit.capital for name, unit in units.items()} | dict(purchases or {})
     utilities = {name: unit.operating for name, unit in units.items()}
     areas = {name: unit.area for name, unit in units.items()}
     capital, operating = sum(items.values()), sum(utilities.values(), 0.0)
@@ -133,9 +136,10 @@ def describe_cost(
     heat_loads: Sequence[HeatLoad],
     trays: float,
     pressure: float,
+    purchases: Mapping[str, float] | None = None,
 ) -> tuple[dict[str, Any], dict[str, Any], list[str]]:
     """A result's ``size`` and ``cost``, and warnings where they rest on an extrapolation."""
-    found = column_cost(basis, loads, heat_loads, trays, pressure)
+    found = column_cost(basis, loads, heat_loads, trays, pressure, None, purchases)
     areas = {name: float(area) for name, area in found.areas.items()}
     size = {
         "diameter": float(found.diameter),

@@ -1,1 +1,1 @@
-"""The equations of stages, and of the net flows between them."""
+"""Kinds of stage, and the stack that they act on. A case's ``[NAME]`` calls for the file NAME."""

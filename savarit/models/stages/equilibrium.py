@@ -1,8 +1,16 @@
-"""The equations of one stage: phase equilibrium, summation, enthalpies and efficiency."""
+"""The equilibrium stage: the E and S of the MESH equations, and the enthalpies that leave.
+
+M and H, the material and heat balances, are the net-flow balances of ``section``.
+"""
+
+from typing import Any
 
 from pyomo.core import exp
 
+from savarit.case.kinds import Role
+from savarit.models.blueprint.parts import Kind, repeated
 from savarit.models.blueprint.properties import Properties, Scalar, Vector
+from savarit.models.stages.kind import Equipment
 
 
 def equilibrium(
@@ -14,7 +22,7 @@ def equilibrium(
     parameters: Vector,
     undersaturation: Scalar = 0,
 ) -> Vector:
-    """y_i = K_i x_i and Σy = Σx.
+    """Phase equilibrium at the bubble point: y_i = K_i(T, P, x, y) x_i and Σy = Σx.
 
     ``undersaturation`` shifts every ln K alike. It gives a single-phase feed an incipient phase.
     """
@@ -24,42 +32,54 @@ def equilibrium(
 
 
 def summation(x: Vector) -> Scalar:
+    """Σx = 1."""
     return sum(x) == 1
 
 
 def liquid_enthalpy(
     thermo: Properties, T: Scalar, P: Scalar, z: Vector, parameters: Vector
 ) -> Scalar:
+    """h(T, P, x), J/mol."""
     return thermo.of_phase("liquid_enthalpy", T, P, z, parameters)
 
 
 def vapor_enthalpy(
     thermo: Properties, T: Scalar, P: Scalar, z: Vector, parameters: Vector
 ) -> Scalar:
+    """H(T, P, y), J/mol."""
     return thermo.of_phase("vapor_enthalpy", T, P, z, parameters)
 
 
-def murphree(
-    y: Vector, y_in: Vector, y_ideal: Vector, efficiency: Scalar, presence: Scalar
-) -> Vector:
-    """y = y_in + θ E (y* - y_in).
+class EquilibriumStages(Equipment):
+    """Gives every stage each of these equations that no other kind replaces."""
 
-    The presence θ is 1, save in the relaxed design, where a section of M trays counts as θ M.
-    """
-    return [y[i] == y_in[i] + presence * efficiency * (y_ideal[i] - y_in[i]) for i in range(len(y))]
+    def add_phases(self) -> None:
+        column, blueprint = self.column, self.column.blueprint
+        rows, state = self._state("equilibrium")
+        if rows:
+            T, x, y = column.temperature[rows], column.x[rows], column.y_ideal[rows]
+            blueprint.require("equilibrium", equilibrium, T=T, x=x, y=y, **state)
+        blueprint.require("summation", summation, over=column.stages, x=column.x)
 
+        rows, state = self._state("liquid_enthalpy")
+        T, x = column.liquid_temperature[rows], column.x[rows]
+        column.liquid_enthalpy[rows] = blueprint.define(
+            "liquid_enthalpy", Kind.ENTHALPY, liquid_enthalpy, T=T, z=x, **state
+        )
+        rows, state = self._state("vapor_enthalpy")
+        T, y = column.temperature[rows], column.y[rows]
+        column.vapor_enthalpy[rows] = blueprint.define(
+            "vapor_enthalpy", Kind.ENTHALPY, vapor_enthalpy, T=T, z=y, **state
+        )
 
-def mixed_composition(flows: Vector, compositions: list[Vector]) -> Vector:
-    return [
-        sum(flow * fraction for flow, fraction in zip(flows, fractions, strict=True)) / sum(flows)
-        for fractions in zip(*compositions, strict=True)
-    ]
-
-
-def stage_pressure(top: Scalar, drop: Scalar, stages: Scalar, depth: Scalar) -> Scalar:
-    """``depth`` runs from 0 on the first stage to 1 on the last."""
-    return top + drop * (stages - 1) * depth
-
-
-def subcooled(saturation: Scalar, subcooling: Scalar, T: Scalar) -> Scalar:
-    return saturation - subcooling == T
+    def _state(self, role: Role) -> tuple[list[int], dict[str, Any]]:
+        """The rows that keep the plain equation, and the arguments that all of them take."""
+        column = self.column
+        stages = column.unclaimed(role, column.stages)
+        rows = [stage - 1 for stage in stages]
+        return rows, {
+            "over": stages,
+            "options": {"thermo": column.structure.mixture},
+            "P": column.pressure[rows],
+            "parameters": repeated(column.thermo.parameters, len(rows)),
+        }

@@ -1,16 +1,14 @@
 """A stream's split into liquid and vapour at a given pressure."""
 
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from pyomo.core import sqrt
 
 from savarit.models.blueprint.parts import Blueprint, Index, Key, Kind
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.stages import equilibrium as stage
-from savarit.thermo import Mixture
-
-# "any" is for a state that the optimiser may move across the bubble or the dew point.
-Phase = Literal["liquid", "vapor", "saturated", "any"]
+from savarit.models.stages.stack import Thermo
+from savarit.models.structure import Phase
 
 
 class Flash(NamedTuple):
@@ -25,14 +23,6 @@ class Flash(NamedTuple):
     liquid_enthalpy: Index
     vapor_enthalpy: Index
     undersaturation: Index
-
-
-class Thermo(NamedTuple):
-    """What every flash of one model shares."""
-
-    mixture: Mixture
-    parameters: Index
-    smoothing: Index
 
 
 def lever_rule(

@@ -1,4 +1,4 @@
-"""The net-flow balances: Δk holds all through a section and changes at each side stream.
+"""The net-flow balances: Δk holds all through a section and steps at each source.
 
 Δk is the net upward flow of each component and of enthalpy (Reyes-Labarta, eqs. 1-3, times the
 net molar flow, which can be zero). Each Δk is a variable of its own, so no trace flow is ever
@@ -24,7 +24,7 @@ def passing_streams(
 
 
 def net_flow_below(above: Vector, flow: Scalar, z: Vector, sign: Scalar) -> Vector:
-    """Δk+1 = Δk - F z. A feed has sign 1 and a draw -1."""
+    """Δk+1 = Δk - F z. A feed has sign 1 and a draw -1. What is made enters as a unit flow."""
     return [above[i] - sign * flow * z[i] for i in range(len(z))]
 
 
@@ -34,10 +34,21 @@ def net_heat_below(above: Scalar, flow: Scalar, enthalpy: Scalar, sign: Scalar) 
 
 
 def total_component_flow(flows: Vector, compositions: list[Vector]) -> Vector:
+    """Σ F z of several streams, for each component."""
     return [
         sum(flow * fraction for flow, fraction in zip(flows, fractions, strict=True))
         for fractions in zip(*compositions, strict=True)
     ]
+
+
+def stage_pressure(top: Scalar, drop: Scalar, stages: Scalar, depth: Scalar) -> Scalar:
+    """P = P_top + ΔP (N - 1) d, where the depth d runs from 0 on stage 1 to 1 on the last."""
+    return top + drop * (stages - 1) * depth
+
+
+def pressure_below(above: Scalar, below: Scalar, drop: Scalar, presence: Scalar) -> Scalar:
+    """P_j+1 = P_j + θ ΔP, for a column whose drop differs from tray to tray."""
+    return below == above + presence * drop
 
 
 def stretched(whole: Scalar, trays: Vector, presence: Vector) -> Scalar:

@@ -1,1 +1,1 @@
-"""The equations of what stands outside the stages."""
+"""Kinds of unit: what a column has apart from its trays, and so has no fractional presence."""

@@ -4,14 +4,9 @@ from typing import NamedTuple
 
 from savarit.models.blueprint.parts import Blueprint, Index, Key, Kind
 from savarit.models.blueprint.properties import Scalar, Vector
-from savarit.models.stages.flash import Flash, Thermo, add_flash
+from savarit.models.stages.flash import Flash, add_flash
+from savarit.models.stages.stack import Stream, Thermo
 from savarit.models.structure import FeedStructure
-
-
-class Stream(NamedTuple):
-    flow: Index
-    composition: Index
-    enthalpy: Index
 
 
 class Preheater(NamedTuple):

@@ -61,9 +61,10 @@ def answer(data: Data, units: Units) -> Facts:
         items.append((streams.caption(path), f"stage {stage}, {amount}"))
     if units.case and isinstance(units.case.column.pressure, Range):
         items.append(("Top pressure", units.text(data["profile"][0]["pressure"], "pressure")))
-    cost = data.get("cost") or {}
+    cost, overall = data.get("cost") or {}, data.get("overall_reflux_ratio")
     items += [
         ("Reflux ratio", data.get("reflux_ratio")),
+        ("Overall reflux ratio", None if overall == data.get("reflux_ratio") else overall),
         ("R/Rmin", number(data["reflux_factor"], 4) if data.get("reflux_factor") else None),
         ("Boil-up ratio", data.get("boilup_ratio")),
         ("Distillate", units.text(data["distillate"]["flow"], "molar_flow")),

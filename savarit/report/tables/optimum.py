@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from savarit.case import Range
+from savarit.case.paths import lookup
 from savarit.report.blocks import Cell, Digits, Table, Units, number
 from savarit.report.tables.streams import caption
 
@@ -41,9 +42,7 @@ def binding_ranges(data: Data, units: Units) -> str:
     if case is None or not data.get("optimality"):
         return ""
     ranges = {"column.stages": (case.column.stages, data["stages"])}
-    for group in ("feeds", "draws", "exchangers"):
-        for name, item in getattr(case, group).items():
-            ranges[f"{group}.{name}.stage"] = (item.stage, data[group][name]["stage"])
+    ranges |= {each.name: (each.wanted, lookup(data, each.path)) for each in case.locations}
     reached = [
         path
         for path, (given, chosen) in ranges.items()

@@ -102,6 +102,7 @@ def build_for_model(
     problem.fix(column.thermo.smoothing, EXACT_SMOOTHING)
     problem.fix(column.infeasibility, 0.0)
     _set_column_inputs(problem)
+    _set_inputs_of_kinds(problem)
     for feed, stage in zip(given.feeds, structure.layout.locations, strict=False):
         _set_feed(problem, feed, given.pressure(stage))
     _set_limits(problem)
@@ -145,6 +146,16 @@ def _set_column_inputs(problem: ColumnProblem) -> None:
     for path in column.structure.prices:
         if path in inputs:
             problem.fix(inputs[path], case.input(path))
+
+
+def _set_inputs_of_kinds(problem: ColumnProblem) -> None:
+    for entry in problem.task.case.kinds:
+        for path, (measure, given) in entry.variables.items():
+            index = problem.column.inputs.get(".".join(path))
+            if index is not None:
+                least = measure.above if measure.at_least is None else measure.at_least
+                problem.release(index, *bounds(Range(least, measure.at_most)))
+                _set(problem, index, given, nominal(given))
 
 
 def _set_feed(problem: ColumnProblem, stream: FeedStream, stage_pressure: float) -> None:

@@ -39,6 +39,7 @@ def structure_of(task: Task, layout: Layout, relaxed: bool = False) -> Structure
         cost=task.compiled_cost or case.cost,
         prices=task.prices,
         relaxed=relaxed,
+        kinds=tuple(entry.without_numbers() for entry in case.kinds),
     )
 
 
@@ -50,6 +51,8 @@ def _feed_structure(task: Task, stream: FeedStream, stage: int) -> FeedStructure
     except (InfeasibleError, NotConvergedError):
         # A corner of the ranges has no flash, so nothing can be ruled out.
         phase = entering = "any"
+    if any("pressure" in entry.keys.replaces for entry in task.case.kinds):
+        entering = "any"
     if key == "vapor_fraction":
         phase = "saturated"
     paths = (*task.held, *(limit.path for limit in task.limits))

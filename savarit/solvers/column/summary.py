@@ -1,15 +1,18 @@
 """A solved column as the plain, SI dictionary that results are made of."""
 
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
-from savarit.models.blueprint.parts import Index
-from savarit.models.cost.correlations import TrayLoad, describe_cost
-from savarit.models.costing import heat_loads, heat_units, heat_variables, mass_loads, sizing_stages
+from savarit.models.blueprint.parts import Index, Kind
+from savarit.models.cost.correlations import HeatLoad, TrayLoad, describe_cost
+from savarit.models.costing import mass_loads, sizing_stages
 from savarit.models.profile import Array
 from savarit.models.quantities import amounts
-from savarit.models.units.feed import FeedModel, Stream
+from savarit.models.stages.stack import ABSENT, Stream
+from savarit.models.structure import Path
+from savarit.models.units.feed import FeedModel
 from savarit.solvers.column.conditions import Conditions, saturation
 from savarit.solvers.column.transfer import Snapshot
 from savarit.thermo.diagnostics import stage_warnings
@@ -24,6 +27,12 @@ def summarize(state: Snapshot, given: Conditions | None = None) -> dict[str, Any
     return _Summary(state, given).data()
 
 
+def _put(table: dict[str, Any], path: Path, value: Any) -> None:
+    for key in path[:-1]:
+        table = table.setdefault(key, {})
+    table[path[-1]] = value
+
+
 class _Summary:
     def __init__(self, state: Snapshot, given: Conditions | None) -> None:
         self.column, self.array = state
@@ -34,6 +43,9 @@ class _Summary:
         self.names = self.mixture.names
         self.molar_mass: list[float] = self.mixture.molar_mass.tolist()
         self.fed = self.array[self.column.fed]
+        self.present = self.fed > 0
+        for made in self.column.made:
+            self.present |= (self.array[made] > 0).any(axis=0)
         self.P = self.array[self.column.pressure]
 
     def value(self, index: Index) -> float:
@@ -48,8 +60,8 @@ class _Summary:
         return self.value(index) if self.mixture.has_temperature else None
 
     def fractions(self, index: Index) -> Array:
-        """Rounding can leave a speck of a component that is in no feed, or a negative one."""
-        return np.maximum(self.array[index], 0.0) * (self.fed > 0)
+        """Mole fractions, without rounding's specks of what is neither fed nor made."""
+        return np.maximum(self.array[index], 0.0) * self.present
 
     def by_name(self, values: list[Any]) -> dict[str, Any]:
         return dict(zip(self.names, values, strict=True))
@@ -68,20 +80,16 @@ class _Summary:
                 "duty": self.value(duty),
                 "temperature": self.temperature(column.liquid_temperature[stage - 1]),
             }
-            | ({"stage": stage} if path[1:] else {})
+            | ({"stage": stage} if path[0] == "exchangers" else {})
             for path, (stage, duty) in column.duties.items()
         }
         size, cost, cost_warnings = self._cost()
-        return {
+        data = {
             "warnings": [*self.mixture.warnings, *self._stage_warnings(), *cost_warnings],
             "stages": structure.layout.stages,
             "equilibrium_stages": structure.layout.stages - structure.condenses_all,
-            **self._returned(
-                "reflux",
-                "condenser",
-                column.leaving(column.liquid[0], 1, "liquid"),
-                products["distillate",],
-            ),
+            **self._returned("reflux", "condenser", column.reflux, products["distillate",]),
+            "overall_reflux_ratio": self._overall_reflux_ratio(),
             **self._returned(
                 "boilup",
                 "reboiler",
@@ -104,6 +112,43 @@ class _Summary:
             "cost": cost,
             "thermo": self.mixture.sources(),
         }
+        if structure.kinds:
+            self._add_kinds(data, products)
+        return data
+
+    def _add_kinds(self, data: dict[str, Any], products: dict[Path, Any]) -> None:
+        """Put each further product and named variable at its path."""
+        plain = set(data)
+        found = products | {path: self.shown(index) for path, index in self.column.named.items()}
+        found |= zip(self.structure.location_paths, self.structure.layout.locations, strict=True)
+        for path, value in found.items():
+            if path[0] not in plain:
+                _put(data, path, value)
+
+    def shown(self, index: Index) -> Any:
+        """A named variable as a result holds it: a number, or a table by component."""
+        return self.by_stage(np.asarray(index)[None])[0]
+
+    def by_stage(self, index: Index) -> list[Any]:
+        """The same for each row of ``index``, with None where a stage has no such variable."""
+        kind = self.column.blueprint.kinds[index.max()]
+        if kind == Kind.TEMPERATURE and not self.mixture.has_temperature:
+            return [None] * len(index)
+        if index.ndim == 1:
+            shown = self.array[index].tolist()
+        else:
+            table = self.fractions(index) if kind == Kind.FRACTION else self.array[index]
+            shown = list(map(self.by_name, table.tolist()))
+        absent = (index if index.ndim == 1 else index[:, 0]).tolist()
+        return [None if k == ABSENT else value for k, value in zip(absent, shown, strict=True)]
+
+    def _overall_reflux_ratio(self) -> float | None:
+        """The reflux over all else that leaves the condenser."""
+        column = self.column
+        if not self.structure.has_condenser:
+            return None
+        leaving = [column.products[p].flow for p, at in column.outlets.items() if at.stage == 1]
+        return self.value(column.reflux.flow) / sum(map(self.value, leaving))
 
     def _returned(
         self, name: str, unit: str, stream: Stream, product: dict[str, Any]
@@ -120,12 +165,11 @@ class _Summary:
         }
 
     def _product(self, path: tuple[str, ...]) -> dict[str, Any]:
-        column, (stage, phase) = self.column, self.column.outlets[path]
+        column, (stage, phase, temperature) = self.column, self.column.outlets[path]
         found = self.amounts(column.products[path])
         flows, fed = found["component_flow"].values(), self.fed.tolist()
-        temperatures = column.liquid_temperature if phase == "liquid" else column.temperature
         return found | {
-            "temperature": self.temperature(temperatures[stage - 1]),
+            "temperature": self.temperature(temperature),
             "pressure": float(self.P[stage - 1]),
             "vapor_fraction": float(phase == "vapor"),
             "recovery": self.by_name(
@@ -158,22 +202,11 @@ class _Summary:
         }
 
     def _profile(self) -> list[dict[str, Any]]:
-        column, array = self.column, self.array
-        vapor = array[column.vapor]
-        vapor[0] *= not self.structure.condenses_all
-        T = array[column.liquid_temperature].tolist()
-        table = {
-            "stage": column.stages,
-            "temperature": T if self.mixture.has_temperature else [None] * len(T),
-            "pressure": self.P.tolist(),
-            "liquid_flow": array[column.liquid].tolist(),
-            "vapor_flow": vapor.tolist(),
-            "liquid_enthalpy": array[column.liquid_enthalpy].tolist(),
-            "vapor_enthalpy": array[column.vapor_enthalpy].tolist(),
-            "x": map(self.by_name, self.fractions(column.x).tolist()),
-            "y": map(self.by_name, self.fractions(column.y).tolist()),
-        }
-        return [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
+        rows: list[dict[str, Any]] = [{"stage": stage} for stage in self.column.stages]
+        for path, index in self.column.profile.items():
+            for row, value in zip(rows, self.by_stage(index), strict=True):
+                _put(row, path, value)
+        return rows
 
     def _point(self, flows: Array, heat: float) -> dict[str, Any]:
         """A net flow, with the paper's coordinates δ and M where it is not zero."""
@@ -188,25 +221,22 @@ class _Summary:
         }
 
     def _net(self, cut: int) -> tuple[Array, float]:
-        return self.array[self.column.net_flow[cut]] * (self.fed > 0), self.value(
+        return self.array[self.column.net_flow[cut]] * self.present, self.value(
             self.column.net_heat[cut]
         )
 
     def _sections(self) -> list[dict[str, Any]]:
         """The stretches of cuts between whole feeds. The cut that a feed's Δc holds is in none."""
-        structure, heats = self.structure, self.column.net_heat.tolist()
-        locations = structure.layout.locations
+        structure, column = self.structure, self.column
+        nets = list(zip(column.net_flow[:, 0].tolist(), column.net_heat.tolist(), strict=True))
         parted = {
             structure.vapor_stage(k)
             for k, feed in enumerate(self.column.feeds.values())
             if feed.vapor and feed.liquid
         }
-        parted -= set(locations)
+        parted -= set(structure.layout.locations)
         cuts = [cut for cut in range(1, structure.layout.stages) if cut not in parted]
-        runs = [
-            [cut for cut in cuts if heats[cut] == heat]
-            for heat in dict.fromkeys(heats[c] for c in cuts)
-        ]
+        runs = [list(run) for _, run in groupby(cuts, nets.__getitem__)]
         return [
             {"first_stage": run[0], "last_stage": run[-1] + 1, **self._point(*self._net(run[0]))}
             for run in runs
@@ -239,11 +269,15 @@ class _Summary:
             TrayLoad(*mass_loads(*tray, self.molar_mass))
             for tray in zip(molar.tolist(), x.tolist(), y.tolist(), strict=True)
         ]
-        units = heat_variables(column)
-        duties = [self.duty(duty) for duty, _ in units]
-        temperatures = [self.temperature(T) for _, T in units]
-        heat = heat_loads(heat_units(structure), duties, temperatures)
-        return describe_cost(structure.cost, loads, heat, len(structure.trays), float(self.P[-1]))
+        heat = [
+            HeatLoad(
+                unit.name, self.duty(unit.duty), self.temperature(unit.temperature), unit.heating
+            )
+            for unit in column.heat_units
+        ]
+        purchases = {name: self.value(index) for name, index in column.purchases.items()}
+        trays, pressure = len(structure.trays), float(self.P[-1])
+        return describe_cost(structure.cost, loads, heat, trays, pressure, purchases)
 
     def _stage_warnings(self) -> list[str]:
         column, array = self.column, self.array

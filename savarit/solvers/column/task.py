@@ -8,7 +8,7 @@ import numpy as np
 
 from savarit.case import Case, Range
 from savarit.case.cost import CostBasis
-from savarit.case.paths import split
+from savarit.case.paths import is_whole_number, split
 from savarit.errors import InfeasibleError, InvalidCaseError
 from savarit.models.quantities import is_product_share
 from savarit.models.structure import Path, Specification
@@ -58,10 +58,6 @@ class Task:
     @cached_property
     def held(self) -> tuple[Path, ...]:
         return (*self.objective, *self.quantities)
-
-
-def is_whole_number(path: Path) -> bool:
-    return path in STAGE_COUNTS or (len(path) == 3 and path[2] == "stage" and path[0] != "profile")
 
 
 def rating_task(case: Case, tunable: tuple[str, ...] = (), thermo: Mixture | None = None) -> Task:
@@ -122,14 +118,16 @@ def _limit(given: Conditions, path: Path, side: str, target: float) -> Specifica
     whole = fed[component] if key.endswith("flow") else 1.0
     if fed[component] == 0 and key == "recovery":
         raise InvalidCaseError(f"specs.{name}: no feed holds {path[-1]}, so it has no recovery.")
-    if key.endswith("flow") and given.has_free_feed_flow:
-        # The whole moves with the feed, so it cannot serve as the scale.
-        return Specification(path, side, sign, False)  # type: ignore[arg-type]
-    if (side == "min" and target <= 0) or (
-        side == "max" and (target >= whole or fed[component] == 0)
+    changes = given.case.changes_material
+    if (key.endswith("flow") and given.has_free_feed_flow) or (
+        changes and "composition" not in key
     ):
+        # The whole moves with the feed, or with what is made, so it cannot serve as the scale.
+        return Specification(path, side, sign, False)  # type: ignore[arg-type]
+    absent = fed[component] == 0 and not changes
+    if (side == "min" and target <= 0) or (side == "max" and (target >= whole or absent)):
         return None
-    if fed[component] == 0 or (target > whole and not math.isclose(target, whole)):
+    if absent or (target > whole and not math.isclose(target, whole)):
         raise InfeasibleError(
             f"The mass balance forbids specs.{name} = {target:.6g}: "
             f"the feeds bring only {fed[component]:.6g} {'kg' if 'mass' in key else 'mol'}/s "

@@ -8,6 +8,8 @@ import numpy as np
 from savarit.models.column import Column
 from savarit.models.layout import Layout
 from savarit.models.profile import Array, Profile
+from savarit.models.stages.kind import Start
+from savarit.models.stages.stack import ABSENT
 from savarit.solvers.column.problem import ColumnProblem
 
 
@@ -21,7 +23,12 @@ class Snapshot(NamedTuple):
     def profile(self) -> Profile:
         column = self.column
         rows = (column.temperature, column.liquid, column.vapor, column.x, column.y)
-        return Profile(*(self.values[index] for index in rows))
+        T, liquid, vapor, x, y = (self.values[index] for index in rows)
+        named = {
+            path: np.where(index == ABSENT, np.nan, self.values[index])
+            for path, index in column.further_profile.items()
+        }
+        return Profile(T, liquid, vapor, x, y, named)
 
 
 def snapshot(problem: ColumnProblem) -> Snapshot:
@@ -29,6 +36,7 @@ def snapshot(problem: ColumnProblem) -> Snapshot:
 
 
 def set_profile(problem: ColumnProblem, profile: Profile) -> None:
+    """Start every stage from a profile. Each kind starts what the profile does not hold."""
     column, values = problem.column, problem.values
     given = problem.task.conditions
     mixture, count = given.mixture, len(column.stages)
@@ -36,16 +44,14 @@ def set_profile(problem: ColumnProblem, profile: Profile) -> None:
     values[column.temperature], values[column.x], values[column.y] = T, x, y
     values[column.liquid], values[column.vapor] = profile.liquid, profile.vapor
     P = given.pressures(count) + (values[column.top_pressure] - given.top_pressure)
-    if column.real_trays:
-        rows = [stage - 1 for stage in column.real_trays]
-        ideal = x * np.exp(mixture.evaluate("ln_k", T, P, x, y))
-        values[column.y_ideal[rows]] = (ideal / ideal.sum(axis=1, keepdims=True))[rows]
-    if column.structure.subcooled:
-        cooled, subcooling = column.liquid_temperature[0], column.inputs["column.subcooling"]
-        if problem.free[cooled]:
-            values[cooled] = T[0] - values[subcooling]
-        else:
-            values[subcooling] = T[0] - values[cooled]
+    values[column.pressure] = P
+    start = Start(values, problem.free, mixture)
+    for each in column.equipment:
+        each.start(start)
+    for path in profile.named.keys() & column.further_profile.keys():
+        index, known = column.further_profile[path], profile.named[path]
+        both = (index != ABSENT) & np.isfinite(known)
+        values[index[both]] = known[both]
 
     # The end duties follow from the streams beside them. Feeds to those stages are neglected.
     h = mixture.evaluate("liquid_enthalpy", values[column.liquid_temperature], P, x)
@@ -56,7 +62,7 @@ def set_profile(problem: ColumnProblem, profile: Profile) -> None:
     values[column.net_flow[0]] = profile.vapor[0] * (x[0] if total else y[0])
     values[column.net_heat[0]] = net_heat[0]
     for path, (stage, duty) in column.duties.items():
-        if path[0] != "exchangers":
+        if path in (("condenser",), ("reboiler",)):
             values[duty] = net_heat[stage - 1] - net_heat[stage]
     problem.complete()
 
@@ -108,22 +114,4 @@ def stretch(profile: Profile, old: Layout, new: Layout) -> Profile:
         return profile
     anchors = zip(sorted(new.locations), sorted(old.locations), strict=True)
     pairs = {1: 1, **dict(anchors), new.stages: old.stages} | {1: 1}
-    position = _positions(profile.x, pairs)
-    # Only the end stages may take the end stages' flows, which are products.
-    last = old.stages - 1
-    above = np.floor(position + 1e-9).astype(int)
-    below = np.minimum(above + 1, last)
-    share = np.maximum(position - above, 0.0)
-
-    def fractions(values: Array) -> Array:
-        mixed = values[above] ** (1 - share[:, None]) * values[below] ** share[:, None]
-        return mixed / mixed.sum(axis=1, keepdims=True)
-
-    liquid = profile.liquid[np.clip(above, 0, max(last - 1, 0))]
-    vapor = profile.vapor[np.clip(np.ceil(position - 1e-9).astype(int), min(1, last), last)]
-    liquid[-1], vapor[0] = profile.liquid[-1], profile.vapor[0]
-    T = profile.temperature
-    x, y = np.abs(profile.x), np.abs(profile.y)
-    return Profile(
-        (1 - share) * T[above] + share * T[below], liquid, vapor, fractions(x), fractions(y)
-    )
+    return profile.at(_positions(profile.x, pairs))

@@ -11,7 +11,7 @@ from savarit.errors import InvalidCaseError
 from savarit.models.inputs import bounds
 from savarit.models.layout import Layout
 from savarit.solvers.column.conditions import Conditions
-from savarit.solvers.column.task import STAGE_COUNTS, is_whole_number
+from savarit.solvers.column.task import STAGE_COUNTS
 
 # The tallest column tried when the case sets no maximum.
 DEFAULT_MOST_STAGES = 300
@@ -43,6 +43,8 @@ class Space:
     places: tuple[Place, ...]
     wet_top: tuple[int, ...]
     wet_bottom: tuple[int, ...]
+    # The places of each zone's first and last stage, which keep their order.
+    zones: tuple[tuple[int, int], ...] = ()
 
     def admits(self, layout: Layout) -> bool:
         stages, locations = layout
@@ -52,6 +54,7 @@ class Space:
                 stage in place.at(stages)
                 for stage, place in zip(locations, self.places, strict=True)
             )
+            and all(locations[first] <= locations[last] for first, last in self.zones)
             and (not self.wet_top or any(locations[k] == 1 for k in self.wet_top))
             and (not self.wet_bottom or any(locations[k] == stages for k in self.wet_bottom))
         )
@@ -86,6 +89,9 @@ class Space:
                 min(max(stage, within[0]), within[-1])
                 for stage, within in zip(scaled, ranges, strict=True)
             ]
+            for first, last in self.zones:
+                locations[first] = max(min(locations[first], locations[last]), ranges[first][0])
+                locations[last] = max(locations[first], locations[last])
             for candidates, stage in ((self.wet_top, 1), (self.wet_bottom, stages)):
                 able = [k for k in candidates if stage in ranges[k]]
                 if able and all(locations[k] != stage for k in able):
@@ -122,19 +128,21 @@ def space_of(given: Conditions) -> Space:
     fewest = max([fewest, *named_stages])
 
     places = []
-    for kind in ("feeds", "draws", "exchangers"):
-        for name, stream in getattr(case, kind).items():
-            ranges = [
-                stream.stage,
-                *(v for p, v in specs.items() if is_whole_number(p) and p[:2] == (kind, name)),
-            ]
-            places.append(_place(f"{kind}.{name}", [r for r in ranges if r is not None], given))
+    for location in case.locations:
+        ranges = [r for r in (location.wanted, specs.get(location.path)) if r is not None]
+        places.append(_place(location.name.removesuffix(".stage"), ranges, given))
+    paths = [location.path for location in case.locations]
+    zones = tuple(
+        (k, paths.index(last))
+        for k, path in enumerate(paths)
+        if path[-1] == "first_stage" and (last := (*path[:-1], "last_stage")) in paths
+    )
     if open_ended:
         most = min(
             most, max(DEFAULT_MOST_STAGES, 2 * fewest, *(2 * place.first for place in places))
         )
     top, bottom = _wetting_feeds(given, places, fewest, most)
-    return Space(fewest, most, open_ended, tuple(places), top, bottom)
+    return Space(fewest, most, open_ended, tuple(places), top, bottom, zones)
 
 
 def _place(name: str, ranges: Sequence[float | Range], given: Conditions) -> Place:
@@ -157,7 +165,7 @@ def _wetting_feeds(
     top = tuple(k for k in order if vapor[k] < 1 and places[k].first == 1)
     bottom = tuple(k for k in reversed(order) if vapor[k] > 0 and places[k].last >= fewest)
     # An exchanger on an end stage can do a condenser's or a reboiler's work.
-    for k, unit in enumerate(given.case.exchangers.values(), len(places) - len(given.duties)):
+    for k, unit in enumerate(given.case.exchangers.values(), len(vapor) + len(given.draws)):
         low, high = (-1, 1) if unit.duty is None else bounds(unit.duty)
         top += (k,) * (low < 0 and places[k].first == 1)
         bottom += (k,) * (high > 0 and places[k].last >= fewest)

@@ -148,7 +148,7 @@ class System:
             count = getattr(part.formula, "outputs", 0)
             if count:
                 defined = part.indices[:, :count]
-                depth[defined] = depth[part.indices[:, count:]].max() + 1
+                depth[defined] = depth[part.indices[:, count:]].max(initial=0) + 1
                 row[defined] = self.rows_of[part]
         rounds = [np.flatnonzero(depth == level) for level in range(1, depth.max() + 1)]
         ends = [group.rows.stop for group in self._groups]

@@ -17,7 +17,7 @@ def require_mass_balance(task: Task) -> None:
     """Raise InfeasibleError naming the fewest specifications that conflict."""
     given = task.conditions
     shares = shares_of(given, task.limits)
-    if given.has_free_feed_flow or is_balanced(given, shares):
+    if given.has_free_feed_flow or given.case.changes_material or is_balanced(given, shares):
         return
     for share in list(shares):
         others = [other for other in shares if other is not share]

@@ -57,7 +57,7 @@ def _require_this_side_of_azeotrope(task: Task) -> None:
     given, column = task.conditions, task.case.column
     z, mixture = given.feeds[0].composition, given.mixture
     one_pressure = isinstance(column.pressure, float) and not column.pressure_drop
-    if len(given.feeds) > 1 or not one_pressure or np.count_nonzero(z) != 2:
+    if len(given.feeds) > 1 or task.case.kinds or not one_pressure or np.count_nonzero(z) != 2:
         return
     for limit, target in task.limits.items():
         if not (limit.separation and limit.path[-2].endswith("composition")):

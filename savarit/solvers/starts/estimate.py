@@ -43,6 +43,9 @@ class Estimate:
                 return 1, 0, products - target * (given.flow if name.endswith("ratio") else 1)
             case "reflux_ratio":
                 return -target, 1, 0
+            case "overall_reflux_ratio":
+                placed = zip(given.case.draws.values(), draws, strict=True)
+                return -target, 1, target * sum(flow for draw, flow in placed if draw.stage == 1)
             case "reflux.flow":
                 return 0, 1, target
             case "boilup.flow":

@@ -111,7 +111,7 @@ class Overflow:
             added[row] += q * feed.flow
         for draw, flow, row in zip(given.draws, operation.draws, rows, strict=False):
             (liquid_drawn if draw.phase == "liquid" else vapor_drawn)[row] += flow
-        for duty, row in zip(given.duties, rows, strict=True):
+        for duty, row in zip(given.duties, rows, strict=False):
             added[row] -= duty / self.latent_heat
         added -= liquid_drawn
         if given.case.column.has_condenser:

@@ -52,6 +52,9 @@ def flow_share(
 def shares_of(given: Conditions, limits: dict[Specification, float]) -> list[Share]:
     """The limits that bear on the overall mass balance alone."""
     owners = [("distillate",), *(("draws", draw.name) for draw in given.draws), ("bottoms",)]
+    # What no feed brings has no split to estimate, and yet a stage may make it.
+    fed = zip(given.mixture.names, given.component_flow, strict=True)
+    made = [name for name, flow in fed if not flow and given.case.changes_material]
     shares = []
     for row, draw in enumerate(given.case.draws.values(), 1):
         name, flow = f"draws.{owners[row][-1]}.flow", draw.flow
@@ -71,7 +74,7 @@ def shares_of(given: Conditions, limits: dict[Specification, float]) -> list[Sha
         if key in ("flow", "mass_flow", "feed_ratio"):
             flow = target * given.flow if key == "feed_ratio" else target
             shares.append(flow_share(given, limit.name, row, limit.side, flow, "mass" in key))
-        elif limit.path[length + 1 :]:
+        elif limit.path[length + 1 :] and limit.path[-1] not in made:
             shares.append(_component_share(given, limit, target, row, key))
     return shares
 

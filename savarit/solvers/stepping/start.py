@@ -7,6 +7,7 @@ from itertools import islice
 
 import numpy as np
 
+from savarit.case.column import Location, opens_section
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.models.layout import Layout
 from savarit.models.profile import Array, Profile
@@ -56,11 +57,20 @@ def start_by_stepping(
     try:
         if layout is None:
             layout = _count(tower, keys, products, reflux_ratio, max_stages)
-        stages = _join(tower.placed(layout.locations), keys, products, reflux_ratio, layout)
+            layout = _with_further_locations(layout, conditions.case.locations)
+        placed = tower.placed(layout.locations[: len(tower.streams)])
+        stages = _join(placed, keys, products, reflux_ratio, layout)
     except InfeasibleError as error:
         # The products are only estimates, so what cannot be for them may yet be for the column.
         raise NotConvergedError(f"Stepping could not start: {error.message}") from error
     return _profile(stages, conditions.flow), layout
+
+
+def _with_further_locations(layout: Layout, locations: list[Location]) -> Layout:
+    """Stepping knows only side streams, so a zone starts as the middle half of the column."""
+    quarters = [1 if opens_section(each.path) else 3 for each in locations[len(layout.locations) :]]
+    further = (1 + quarter * layout.stages // 4 for quarter in quarters)
+    return Layout(layout.stages, (*layout.locations, *further))
 
 
 def _keys(distillate: Array, bottoms: Array) -> Keys:

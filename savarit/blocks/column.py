@@ -13,7 +13,7 @@ from savarit.blocks.boundary import Piece, carry, piece_of
 from savarit.blocks.column_case import block_limits, is_driven, point_task, starting_task
 from savarit.blocks.column_model import PortedColumn
 from savarit.blocks.column_result import column_result
-from savarit.blocks.column_start import stands_alone, start_alone, steady_trial
+from savarit.blocks.column_start import first_state, stands_alone, start_alone, steady_trial
 from savarit.blocks.phases import Interval, column_structure, stage_pressures
 from savarit.blocks.ports import Inlet, Outlet
 from savarit.blocks.variables import set_limits
@@ -26,7 +26,7 @@ from savarit.errors import InvalidCaseError, NotConvergedError
 from savarit.methods.explain import explain
 from savarit.models.layout import Layout
 from savarit.models.stages.flash import Phase
-from savarit.models.structure import Path
+from savarit.models.structure import Path, Structure
 from savarit.report.result import Result
 from savarit.solvers.column.problem import ColumnProblem, build_for_model, build_problem
 from savarit.solvers.column.task import Task, design_task
@@ -44,19 +44,20 @@ ColumnBlock: Any
 _OF_INLETS = ("flash_", "feed_", "supply_", "public")
 
 
-@unit_block("ColumnBlock")
+@unit_block("ColumnBlock", "start")
 class ColumnData(UnitData):
     """A column with its case's specifications and no objective: ``ColumnBlock(case=case)``.
 
     ``case`` is a Case or a path, or for an indexed block a mapping from each index to one. Its
     ports are ``distillate``, ``bottoms``, and each feed and draw by name; see docs/flowsheets.md.
+    ``start`` is a result of the same or a like column, whose stages and state the block takes.
     """
 
     has_stages = has_cost = True
     formulation: PortedColumn
 
     def build(self, *_: Any) -> None:
-        self.begin()
+        start = self.begin().get("start")
         require_design(one_column(self.case, "ColumnBlock"))
         task = design_task(self.case)
         require_mixture(task)
@@ -79,7 +80,7 @@ class ColumnData(UnitData):
             self.add_port(Outlet, f"draws.{name}", name)
         for path in (path for entry in self.case.kinds for path in entry.products):
             self.add_port(Outlet, ".".join(path), "_".join(path))
-        self._open_inputs(task, start_alone(task, self.space, None).state)
+        self._open_inputs(task, first_state(task, self.space, start))
         self._designed = self.case, self._fed()
 
     def _open_inputs(self, task: Task, state: Snapshot) -> None:
@@ -259,9 +260,11 @@ class ColumnData(UnitData):
             set_from(problem, Snapshot(source.model, source.values))  # type: ignore[arg-type]
         return piece_of(problem.column, problem)  # type: ignore[arg-type]
 
-    def build_problem(self, task: Task, layout: Layout) -> ColumnProblem:
+    def build_problem(
+        self, task: Task, layout: Layout, structure: Structure | None = None
+    ) -> ColumnProblem:
         asked = self.formulation.asked if self.formulation else ()
-        model = PortedColumn(column_structure(self, task, layout), self._tied, asked)
+        model = PortedColumn(structure or column_structure(self, task, layout), self._tied, asked)
         problem = build_for_model(task, model, System(model.blueprint))
         for name, feed in model.feeds.items():
             problem.values[feed.state] = self.feeds[name].states[self.feeds[name].state_key].value

@@ -19,10 +19,16 @@ _VESSEL_COSTS = ("shell", "trays")
 
 
 def exchanger_costs(
-    basis: CostBasis, heating: bool, duty: Scalar, temperatures: Vector, negligible: float = 1e-3
+    basis: CostBasis,
+    heating: bool,
+    priced: tuple[str, ...],
+    duty: Scalar,
+    temperatures: Vector,
+    prices: Vector,
 ) -> Vector:
+    """``prices`` stand in for the numbers of the basis at the input paths ``priced``."""
     load = HeatLoad("", duty, temperatures[0] if temperatures else None, heating)
-    return list(exchanger_cost(basis, load, None, negligible))
+    return list(exchanger_cost(basis, load, dict(zip(priced, prices, strict=True))))
 
 
 def vessel_costs(
@@ -107,14 +113,15 @@ class PortedColumn(SpecifiedColumn, Boundary):
 
     def _exchanger(self, unit: str) -> Index:
         k, heating = next((k, h) for k, (name, h) in enumerate(heat_units(self)) if name == unit)
-        duty, T = heat_variables(self)[k]
+        (duty, T), priced = heat_variables(self)[k], self.structure.prices
         return self.blueprint.define(
             "exchanger_cost",
             Kind.AMOUNT,
             exchanger_costs,
             EXCHANGER_COSTS,
             key=(unit,),
-            options={"basis": self.structure.cost, "heating": heating},
+            options={"basis": self.structure.cost, "heating": heating, "priced": priced},
+            prices=[self.inputs[path] for path in priced],
             duty=duty,
             temperatures=[T] * self.structure.mixture.has_temperature,
         )

@@ -1,12 +1,17 @@
 """A sound state for one column alone, however much or little its case specifies."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 from savarit.case import Case
 from savarit.case.contents import Objective
 from savarit.case.freedom import equalities, freedoms
+from savarit.case.paths import lookup
+from savarit.errors import InvalidCaseError
 from savarit.models.layout import Layout
 from savarit.solvers.column.problem import build_problem
+from savarit.solvers.column.restore import restored
 from savarit.solvers.column.task import Task
 from savarit.solvers.column.transfer import Snapshot, snapshot
 from savarit.solvers.design.designer import Designer
@@ -37,6 +42,22 @@ def usual_layout(space: Space) -> Layout:
         stages = math.ceil((space.fewest + space.most) / 2)
     spread = tuple(round(1 + (k + 1) * (stages - 1) / (count + 1)) for k in range(count))
     return space.nearest(Layout(stages, spread))
+
+
+def first_state(task: Task, space: Space, result: Mapping[str, Any] | None) -> Snapshot:
+    """The state of a result, as far as the task allows it. With none, the column's best alone."""
+    if result is None:
+        return start_alone(task, space, None).state
+    try:
+        stages = [lookup(result, location.path) for location in task.case.locations]
+        shown = Layout(result["stages"], tuple(map(int, stages)))
+        layout = space.nearest(shown)
+        state = restored(task, layout, result) if layout == shown else None
+    except (KeyError, TypeError):
+        raise InvalidCaseError(
+            "start: give the result of a column with the same components, feeds and draws."
+        ) from None
+    return state or start_alone(task, space, layout).state
 
 
 def start_alone(

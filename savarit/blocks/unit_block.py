@@ -99,14 +99,14 @@ class SmallUnitData(UnitData):
     def refresh(self) -> None:
         self.load(self.piece())
 
-    def piece(self, strict: bool = False) -> Piece:
+    def piece(self, strict: bool = False, prices: tuple[str, ...] = ()) -> Piece:
         """Unless ``strict``, a duty that the present inlet cannot take is left out of the start."""
         ports = self.inlet_ports
         inlets = tuple(inlet_structure(port, port.path, "on", None) for port in ports)
         streams = [(*port.amounts(), port.settle()) for port in ports]
         z, state = self._leaving(streams, strict)
         structure = (self.kind, self.mixture, inlets, self._outlets, self._phase(z, state))
-        model = UnitModel(UnitStructure(*structure, self.case.cost))
+        model = UnitModel(UnitStructure(*structure, self.case.cost, prices))
         problem = self._blank(model, sum(flow for flow, _, _ in streams) or 1.0, state.pressure)
         for path, index in model.public.items():
             if path in self.public and self.public[path].value is not None:
@@ -133,6 +133,8 @@ class SmallUnitData(UnitData):
         constants = model.blueprint.constants
         problem.fix(list(constants.values()), np.array(list(constants)))
         problem.fix(model.thermo.smoothing, EXACT_SMOOTHING)
+        problem.fix(model.thermo.parameters, self.mixture.parameters)
+        problem.fix(model.prices, np.array([*map(self.case.input, model.structure.prices)]))
         return problem
 
     def _set_inlet(self, values: Array, feed: FeedModel, z: Array, state: State) -> None:

@@ -15,10 +15,11 @@ from savarit.models.units.feed import Stream, add_feed, phase_flows
 from savarit.thermo import Mixture
 
 UnitKind = Literal["mixer", "splitter", "heater", "flash", "pump", "valve"]
+_SETTINGS = ("temperature", "pressure", "pressure_drop", "vapor_fraction", "duty", "efficiency")
 
 
 class UnitStructure(NamedTuple):
-    """``phase`` is that of the flash at the outlet."""
+    """``phase`` is that of the flash at the outlet. ``prices`` are paths held as variables."""
 
     kind: UnitKind
     mixture: Mixture
@@ -26,6 +27,7 @@ class UnitStructure(NamedTuple):
     outlets: tuple[str, ...]
     phase: Phase
     cost: CostBasis
+    prices: tuple[str, ...] = ()
 
 
 def total(terms: Vector) -> Scalar:
@@ -65,11 +67,14 @@ class UnitModel(Boundary):
         self.blueprint = blueprint = Blueprint()
         self.thermo = Thermo(
             structure.mixture,
-            blueprint.variable("thermo_parameter", Kind.NUMBER, range(0)),
+            blueprint.variable(
+                "thermo_parameter", Kind.NUMBER, range(len(structure.mixture.parameters))
+            ),
             blueprint.variable("smoothing", Kind.NUMBER),
         )
         self.open_boundary()
         self.feeds = {}
+        self.prices = blueprint.variable("price", Kind.AMOUNT, structure.prices)
         for inlet in structure.inlets:
             P = blueprint.variable("inlet_pressure", Kind.PRESSURE, key=(inlet.name,))
             feed = self.feeds[inlet.name] = add_feed(blueprint, self.thermo, inlet, P, P, False)
@@ -81,6 +86,20 @@ class UnitModel(Boundary):
             self._split()
         else:
             self._flash()
+
+    @property
+    def inputs(self) -> dict[str, int]:
+        """The variables of its settings and its feeds, by their paths in a process's unit."""
+        outlets, public = self.structure.outlets, self.public
+        own = {key: public.get(key, public.get(f"{outlets[0]}.{key}")) for key in _SETTINGS}
+        own |= {f"outlets.{name}": public.get(f"{name}.fraction") for name in outlets}
+        own |= {
+            f"feeds.{p}": k
+            for p, k in public.items()
+            if p.startswith(tuple(f"{n}." for n in self.feeds))
+        }
+        own |= dict(zip(self.structure.prices, self.prices.tolist(), strict=True))
+        return {path: index for path, index in own.items() if index is not None}
 
     def _setting(self, path: str, kind: Kind) -> Index:
         self.expose(path, self.blueprint.variable("setting", kind, key=(path,)))
@@ -186,7 +205,12 @@ class UnitModel(Boundary):
             Kind.AMOUNT,
             exchanger_costs,
             EXCHANGER_COSTS,
-            options={"basis": self.structure.cost, "heating": True},
+            options={
+                "basis": self.structure.cost,
+                "heating": True,
+                "priced": self.structure.prices,
+            },
+            prices=self.prices,
             duty=self.public["duty"],
             temperatures=[self.flash.temperature] * self.structure.mixture.has_temperature,
         )

@@ -50,6 +50,16 @@ def _names(unit: SmallUnitData, key: str, names: Any, other: str) -> list[str]:
     return listed
 
 
+def _inlets(unit: SmallUnitData, options: dict[str, Any], several: bool = False) -> list[str]:
+    """The names in ``inlets``, or else "inlet". Several streams are mixed as they enter."""
+    names = options.get("inlets", ["inlet"])
+    if several and not (isinstance(names, list | tuple) and len(names) == 1):
+        return _names(unit, "inlets", names, "outlet")
+    if not isinstance(names, list | tuple) or len(names) != 1 or not isinstance(names[0], str):
+        raise InvalidCaseError(f'{unit.name}.inlets: give one name, such as inlets=["feed"].')
+    return list(names)
+
+
 @unit_block("Mixer", "inlets", "pressure")
 class MixerData(SmallUnitData):
     """Joins the ports named in ``inlets`` into ``outlet``, at ``pressure`` or the first's."""
@@ -62,15 +72,16 @@ class MixerData(SmallUnitData):
         self.assemble(inlets, ["outlet"], _pressure(self, options))
 
 
-@unit_block("Splitter", "outlets")
+@unit_block("Splitter", "inlets", "outlets")
 class SplitterData(SmallUnitData):
     """Divides ``inlet``. ``outlets`` lists names, or maps each to a fraction, a range or None."""
 
     kind = "splitter"
 
     def build(self, *_: Any) -> None:
-        given = self.begin().get("outlets")
-        names = _names(self, "outlets", given, "inlet")
+        options = self.begin()
+        given, inlets = options.get("outlets"), _inlets(self, options)
+        names = _names(self, "outlets", given, inlets[0])
         typed = given if isinstance(given, Mapping) else {}
         fractions: dict[str, float | Range] = {}
         for name in names:
@@ -90,7 +101,7 @@ class SplitterData(SmallUnitData):
         if lows == highs:
             # The sum already settles the last.
             fractions[names[-1]] = Range(min=0.0)
-        self.assemble(["inlet"], names, {f"{name}.fraction": v for name, v in fractions.items()})
+        self.assemble(inlets, names, {f"{name}.fraction": v for name, v in fractions.items()})
 
     def phase_leaving(self, outlet: Outlet) -> Phase | None:
         return certain_phase(self.inlet_ports[0])
@@ -99,7 +110,7 @@ class SplitterData(SmallUnitData):
         return pressures(self.inlet_ports[0])
 
 
-@unit_block("Heater", *_THERMAL, *_PRESSURE)
+@unit_block("Heater", "inlets", *_THERMAL, *_PRESSURE)
 class HeaterData(SmallUnitData):
     """Heats or cools ``inlet`` to ``outlet``: by a ``duty``, or to a ``temperature`` or a
     ``vapor_fraction``. With none of them it has one degree of freedom."""
@@ -110,11 +121,13 @@ class HeaterData(SmallUnitData):
     def build(self, *_: Any) -> None:
         options = self.begin()
         self.assemble(
-            ["inlet"], ["outlet"], _one_of(self, options, _THERMAL) | _pressure(self, options)
+            _inlets(self, options, True),
+            ["outlet"],
+            _one_of(self, options, _THERMAL) | _pressure(self, options),
         )
 
 
-@unit_block("Flash", *_THERMAL, *_PRESSURE)
+@unit_block("Flash", "inlets", *_THERMAL, *_PRESSURE)
 class FlashData(SmallUnitData):
     """Parts ``inlet`` into ``liquid`` and ``vapor``. Its settings are a Heater's, with no duty
     by default."""
@@ -125,10 +138,12 @@ class FlashData(SmallUnitData):
     def build(self, *_: Any) -> None:
         options = self.begin()
         thermal = _one_of(self, options, _THERMAL) or {"duty": 0.0}
-        self.assemble(["inlet"], ["liquid", "vapor"], thermal | _pressure(self, options))
+        self.assemble(
+            _inlets(self, options, True), ["liquid", "vapor"], thermal | _pressure(self, options)
+        )
 
 
-@unit_block("Pump", "pressure", "efficiency")
+@unit_block("Pump", "inlets", "pressure", "efficiency")
 class PumpData(SmallUnitData):
     """Raises a liquid to ``pressure``. With none it has one degree of freedom."""
 
@@ -137,10 +152,12 @@ class PumpData(SmallUnitData):
     def build(self, *_: Any) -> None:
         options = self.begin()
         efficiency = _one_of(self, options, ("efficiency",)) or {"efficiency": _PUMP_EFFICIENCY}
-        self.assemble(["inlet"], ["outlet"], _one_of(self, options, _PRESSURE) | efficiency)
+        self.assemble(
+            _inlets(self, options), ["outlet"], _one_of(self, options, _PRESSURE) | efficiency
+        )
 
 
-@unit_block("Valve", *_PRESSURE)
+@unit_block("Valve", "inlets", *_PRESSURE)
 class ValveData(SmallUnitData):
     """Lets a stream down to ``pressure``, or by ``pressure_drop``, at constant enthalpy. With
     neither it has one degree of freedom."""
@@ -149,4 +166,4 @@ class ValveData(SmallUnitData):
 
     def build(self, *_: Any) -> None:
         options = self.begin()
-        self.assemble(["inlet"], ["outlet"], _one_of(self, options, _PRESSURE))
+        self.assemble(_inlets(self, options), ["outlet"], _one_of(self, options, _PRESSURE))

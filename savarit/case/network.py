@@ -212,6 +212,7 @@ class Network:
         """Each pressure that the case leaves out, and the pressure that it follows.
 
         A unit's fresh feed, a pump and a valve take the pressure of where their stream goes.
+        Under constant-alpha no pressure matters, and one may follow none.
         """
         ties = {}
         for inlet, feed in self.fresh_feeds.items():
@@ -223,7 +224,7 @@ class Network:
         return ties
 
     def _pressure_met(self, owner: Path, inlet: Path | None) -> Path:
-        for entered in self._along(inlet):
+        for entered in self.along(inlet):
             node, table = entered[:2], self.nodes[entered[:2]]
             if not isinstance(table, Unit):
                 # No feed stage is at a higher pressure than the bottom.
@@ -235,10 +236,12 @@ class Network:
             leading = self.leading_feed(node)
             if leading != entered and self._brings_pressure(leading, node):
                 return (*leading, "pressure")
+        if self.case.thermo.model == "constant-alpha":
+            return ()
         problem = 'this is missing, and nothing downstream sets it. Give one, such as "1 atm".'
         raise FieldError(problem, *owner, "pressure")
 
-    def _along(self, inlet: Path | None) -> Iterator[Path]:
+    def along(self, inlet: Path | None) -> Iterator[Path]:
         """This inlet, and those that its stream goes on to by each unit's first outlet taken."""
         seen = set()
         while inlet is not None and inlet[:2] not in seen:

@@ -140,6 +140,11 @@ class Unit(CaseTable):
         """What the case gives beyond the type and the feeds."""
         return {k: v for k, v in self if k not in Unit.model_fields and v is not None}
 
+    def defaults(self) -> dict[str, float]:
+        """The values of the settings that hold because the case gives none of their rivals."""
+        given = self.settings().keys() & {"pressure", "pressure_drop"}
+        return {} if given or self.meets_pressure else {"pressure_drop": 0.0}
+
     def freedoms(self) -> list[str]:
         """The settings that are left for a specification or the optimiser to settle."""
         return [key for key, value in self.settings().items() if isinstance(value, Range)]
@@ -243,6 +248,9 @@ class Flash(_Heated):
     outlet_names = ("vapor", "liquid")
     separates = True
 
+    def defaults(self) -> dict[str, float]:
+        return super().defaults() | ({} if self.thermal_setting() else {"duty": 0.0})
+
 
 class Pump(Unit):
     pressure: _PRESSURE | None = None
@@ -294,3 +302,9 @@ class HeatIntegration(CaseTable):
     approach: DrivingForce | None = None
     coefficient: Coefficient | None = None
     trim: Annotated[str, Choice("none", "condenser", "reboiler")] = "none"
+
+    # The key under ``cost`` that stands in for each that is left out. Boiling limits the transfer.
+    defaults: ClassVar[Mapping[str, str]] = {
+        "approach": "minimum_approach",
+        "coefficient": "heating_coefficient",
+    }

@@ -49,8 +49,7 @@ def require_network(case: CaseContents) -> None:
             )
     network = Network(case)
     network.require_sound()
-    if case.thermo.model != "constant-alpha":
-        network.pressure_ties()
+    network.pressure_ties()
 
 
 def checked_integration(case: CaseContents) -> dict[str, HeatIntegration]:

@@ -160,7 +160,7 @@ def _deliver(result: "Result", outputs: dict[str, Path], as_json: bool) -> None:
     if failures and as_json:
         raise InvalidCaseError(" ".join(failures), {"result": result.to_dict()})
     if as_json:
-        from savarit.report.result import json_pieces
+        from savarit.report.result_data import json_pieces
 
         for piece in json_pieces(result):
             terminal.print_text(piece)
@@ -171,13 +171,13 @@ def _deliver(result: "Result", outputs: dict[str, Path], as_json: bool) -> None:
 
 
 def _write(result: "Result", flag: str, path: Path) -> None:
-    from savarit.report import spreadsheet
+    from savarit.report import contents
 
     if flag == "--output":
         result.save(path)
     elif flag == "--report":
         result.report(path)
     elif flag == "--csv":
-        write_atomically(path, spreadsheet.study_csv(result))
+        write_atomically(path, contents.study_csv(result))
     else:
-        write_atomically(path, spreadsheet.streams_csv(result))
+        write_atomically(path, contents.streams_csv(result))

@@ -74,6 +74,15 @@ class Text:
 Block = Facts | Table | Text
 
 
+def without_empty_columns(
+    title: str, headers: Sequence[str], body: Sequence[Sequence[Cell]], note: str = ""
+) -> Table | None:
+    kept = [index for index in range(len(headers)) if any(row[index] is not None for row in body)]
+    if not kept:
+        return None
+    return Table(title, [headers[i] for i in kept], [[row[i] for i in kept] for row in body], note)
+
+
 def cell_text(cell: Cell) -> str:
     if isinstance(cell, bool):
         return "yes" if cell else "no"

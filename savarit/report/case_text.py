@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 _BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
-_NAMED_TABLES = ("feeds", "draws", "exchangers", "products")
+_NAMED_TABLES = ("feeds", "draws", "exchangers", "columns", "units", "heat_integration", "products")
 
 
 def as_toml(tables: Mapping[str, Any]) -> str:
@@ -24,7 +24,11 @@ def _table(path: list[str], table: dict[str, Any]) -> list[str]:
         return [line for name, item in table.items() for line in _table([*path, name], item)]
     own = dict(table)
     data, pairs = (own.pop("data", {}), own.pop("pairs", [])) if header == "thermo" else ({}, [])
+    named = {
+        key: own.pop(key) for key in _NAMED_TABLES if path[1:] and isinstance(own.get(key), dict)
+    }
     lines = ["", f"[{header}]", *_entries(own)]
+    lines += [f"{key}.{entry}" for key, tables in named.items() for entry in _entries(tables)]
     for pair in pairs:
         lines += ["", "[[thermo.pairs]]", *_entries(pair)]
     return lines + _table([*path, "data"], data) if data else lines

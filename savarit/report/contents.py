@@ -2,7 +2,7 @@
 
 ``tables/<study>.py`` has ``blocks(data, units)``, whose first block is the answer, and may have
 ``rows(data)`` with ``ROW_UNITS`` or ``row_units(data)``. ``figures/<study>.py`` has
-``figures(data, case, units)``.
+``figures(data, case, units)``. A designed or simulated process goes by the name ``process``.
 Warnings, data sources and the check are added here, for every study.
 """
 
@@ -12,16 +12,17 @@ from types import ModuleType
 from typing import Any
 
 from savarit.errors import InvalidCaseError
-from savarit.report import provenance
+from savarit.report import provenance, spreadsheet
 from savarit.report.blocks import Block, Text, Units
-from savarit.report.result import Result, light_data
+from savarit.report.result_data import ResultData, light_data
+from savarit.report.tables import streams
 
 
-def title(result: Result) -> str:
+def title(result: ResultData) -> str:
     return result.get("title") or (result.case and result.case.title) or "Untitled case"
 
 
-def blocks(result: Result, brief: bool = False) -> list[Block]:
+def blocks(result: ResultData, brief: bool = False) -> list[Block]:
     """The answer and all that follows it. ``brief`` leaves out the values of the parameters."""
     data = light_data(result)
     tables = _plug_in("tables", data)
@@ -35,25 +36,37 @@ def blocks(result: Result, brief: bool = False) -> list[Block]:
     return found + provenance.sources(data, brief) + provenance.check(data)
 
 
-def figures(result: Result) -> dict[str, Any]:
+def figures(result: ResultData) -> dict[str, Any]:
     data = light_data(result)
     module = _plug_in("figures", data)
     return module.figures(data, result.case, Units(result.case)) if module else {}
 
 
-def rows(result: Result) -> list[dict[str, Any]]:
+def rows(result: ResultData) -> list[dict[str, Any]]:
     """The study's own rows if it has any, or else its stage profile. SI."""
     return list(_row_source(result).rows(light_data(result)))
 
 
-def row_units(result: Result) -> dict[str, str]:
+def study_csv(result: ResultData) -> str:
+    return spreadsheet.to_csv(rows(result), row_units(result))
+
+
+def streams_csv(result: ResultData) -> str:
+    data = light_data(result)
+    found = getattr(_plug_in("tables", data), "stream_rows", streams.rows)(data)
+    if not found:
+        raise InvalidCaseError(f"A result of {data.get('study')} has no streams; use --csv.")
+    return spreadsheet.to_csv(found, streams.ROW_UNITS)
+
+
+def row_units(result: ResultData) -> dict[str, str]:
     source = _row_source(result)
     if hasattr(source, "row_units"):
         return source.row_units(light_data(result))
     return getattr(source, "ROW_UNITS", {})
 
 
-def _row_source(result: Result) -> ModuleType:
+def _row_source(result: ResultData) -> ModuleType:
     data = light_data(result)
     tables = _plug_in("tables", data)
     if tables and hasattr(tables, "rows"):
@@ -66,6 +79,8 @@ def _row_source(result: Result) -> ModuleType:
 def _plug_in(kind: str, data: dict[str, Any]) -> ModuleType | None:
     # A result with stages and no study's name is a column from a user's own model.
     study = data.get("study") or ("simulate" if data.get("profile") else "")
+    if study in ("design", "simulate") and "columns" in data:
+        study = "process"
     name = f"savarit.report.{kind}.{str(study).replace('-', '_')}"
     known = str(study).replace("-", "_").isidentifier() and find_spec(name)
     return import_module(name) if known else None

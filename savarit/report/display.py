@@ -2,16 +2,14 @@
 
 import textwrap
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple, TextIO
+from typing import NamedTuple, TextIO
 
 from rich.cells import cell_len
 
 from savarit.report import contents
 from savarit.report.blocks import Block, Facts, Table, Text
 from savarit.report.characters import printable
-
-if TYPE_CHECKING:
-    from savarit.report.result import Result
+from savarit.report.result_data import ResultData
 
 DEFAULT_WIDTH = 100
 _INDENT = "  "
@@ -25,7 +23,7 @@ class Line(NamedTuple):
     style: str = ""
 
 
-def lines(result: "Result", width: int = DEFAULT_WIDTH, encoding: str = "utf-8") -> list[Line]:
+def lines(result: ResultData, width: int = DEFAULT_WIDTH, encoding: str = "utf-8") -> list[Line]:
     """The whole of a result, as the terminal shows it."""
     title = _wrapped(printable(contents.title(result), encoding), width, "")
     blocks = contents.blocks(result, brief=True)

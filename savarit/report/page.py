@@ -3,15 +3,13 @@
 import json
 from html import escape
 from importlib.resources import files
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from savarit import __version__
 from savarit.report import contents
 from savarit.report.blocks import Block, Facts, Table, Text
 from savarit.report.case_text import as_toml
-
-if TYPE_CHECKING:
-    from savarit.report.result import Result
+from savarit.report.result_data import ResultData
 
 # The browser itself refuses any request, whatever a figure or a name may hold.
 _POLICY = (
@@ -22,7 +20,7 @@ _POLICY = (
 _PAGE_WIDTH, _WIDEST_CELL, _PADDING = 128, 40, 3
 
 
-def render(result: "Result") -> str:
+def render(result: ResultData) -> str:
     """The answer, then the figures, the other tables, the provenance and the case."""
     answer, *details = contents.blocks(result)
     if result.case:
@@ -53,7 +51,7 @@ def render(result: "Result") -> str:
     )
 
 
-def fragment(result: "Result") -> str:
+def fragment(result: ResultData) -> str:
     """The tables alone. The style sheet touches nothing outside the fragment."""
     blocks = "\n".join(map(_block, contents.blocks(result, brief=True)))
     # These two classes keep a notebook from reading "$ ... $" as TeX.

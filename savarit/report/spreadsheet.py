@@ -4,12 +4,7 @@ import csv
 import io
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
-
-from savarit.errors import InvalidCaseError
-
-if TYPE_CHECKING:
-    from savarit.report.result import Result
+from typing import Any
 
 # Without it Excel reads UTF-8 in the local code page.
 BYTE_ORDER_MARK = "\ufeff"
@@ -48,21 +43,6 @@ def to_csv(rows: Sequence[Mapping[str, Any]], units: Mapping[str, str] | None = 
     text = line(_header(key, units or {}) for key in keys)
     text += "".join(line(row.get(key) for key in keys) for row in rows)
     return text if text.isascii() else BYTE_ORDER_MARK + text
-
-
-def study_csv(result: "Result") -> str:
-    from savarit.report import contents
-
-    return to_csv(contents.rows(result), contents.row_units(result))
-
-
-def streams_csv(result: "Result") -> str:
-    from savarit.report.tables import streams
-
-    rows = streams.rows(result)
-    if not rows:
-        raise InvalidCaseError(f"A result of {result.get('study')} has no streams; use --csv.")
-    return to_csv(rows, streams.ROW_UNITS)
 
 
 def _header(key: str, units: Mapping[str, str]) -> str:

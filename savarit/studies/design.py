@@ -33,7 +33,7 @@ def design(
     solver: str = "bundled",
     time_limit: float | None = None,
 ) -> Result:
-    """The best column: its stages, locations, reflux, distillate and whatever else is a range.
+    """The best column or process: its stages, locations, refluxes and whatever else is a range.
 
     ``exhaustive`` tries every stage count and location. ``start`` is the level of the
     stage-by-stage start: "rigorous", "semi-rigorous" or "approximate". After Ctrl-C, or at
@@ -45,18 +45,24 @@ def design(
     _require_a_purpose(case)
     require_solver(solver)
     with watching(time_limit), with_data_warnings(case):
+        if case.is_process:
+            from savarit.studies.process import run_process
+
+            return Result(run_process(case, solver, rating=False, exhaustive=exhaustive), case)
         return Result(run_design(design_task(case), solver, exhaustive, start, True)[0], case)
 
 
 def _require_a_purpose(case: Case) -> None:
     """With nothing asked of the products, the best column is none at all."""
-    aims = {split(path, case)[0] for path in case.design.weights}
-    if freedoms(case) and not case.specs and not aims & {"distillate", "bottoms", "draws"}:
+    aims = {part for path in case.design.weights for part in split(path, case)[:3:2]}
+    streams = {"distillate", "bottoms", "draws", "products", "units"}
+    if freedoms(case) and not case.specs and not aims & streams:
         first, last = case.thermo.components[0], case.thermo.components[-1]
+        own = "".join(f"columns.{name}." for name in list(case.columns)[:1])
         raise InvalidCaseError(
             "specs: too few. The case asks nothing of the products. Add what they must meet, such "
-            f"as distillate.recovery.{first} = {{ min = 0.99 }} and bottoms.recovery.{last} = "
-            "{ min = 0.99 }."
+            f"as {own}distillate.recovery.{first} = {{ min = 0.99 }} and "
+            f"{own}bottoms.recovery.{last} = {{ min = 0.99 }}."
         )
 
 

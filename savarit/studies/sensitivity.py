@@ -1,9 +1,10 @@
-"""What moves a column's results, and by how much."""
+"""What moves the results of a column or a process, and by how much."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from savarit.case.reading import FilePath
 from savarit.case.units import si_unit, to_si
 from savarit.case.words import FieldError
 from savarit.errors import InvalidCaseError, NotConvergedError
-from savarit.methods.derivatives.branches import Branches
+from savarit.methods.derivatives.branches import ColumnBranches
 from savarit.methods.derivatives.inputs import Input, read_input, usual_inputs
 from savarit.methods.derivatives.minimum_reflux import (
     FACTOR,
@@ -30,7 +31,7 @@ from savarit.models.structure import Path
 from savarit.report.quantities import Units
 from savarit.report.result import Result
 from savarit.solvers.bridge.external import require_solver
-from savarit.solvers.column.task import Task, design_task, rating_task
+from savarit.solvers.column.task import design_task, rating_task
 from savarit.solvers.design.operating import Trial
 from savarit.studies.demand import is_rating, path_list
 from savarit.studies.design import run_design
@@ -39,7 +40,16 @@ from savarit.watch import watching
 
 # A corner is warned of within this share of an input, or two standard deviations of it.
 _NEAR = 0.01
+# The two sides of a smooth point agree to this, which is above the error of their solves.
+_SAME_SLOPE = 1e-7
 _SIDES = {1: "increase", -1: "decrease"}
+
+
+class _Solved(NamedTuple):
+    """The data of a solved case, and the function that gives its slopes for an input."""
+
+    data: dict[str, Any]
+    slopes: Callable[[Input], Slopes]
 
 
 def sensitivity(
@@ -103,27 +113,53 @@ def _spread(wanted: Input, given: object) -> tuple[float, bool]:
 def _require_distinct(uncertain: list[Input]) -> None:
     seen: dict[object, str] = {}
     for wanted in uncertain:
-        other = seen.setdefault((wanted.steps, wanted.bound, wanted.tunable), wanted.name)
+        other = seen.setdefault((wanted.whole_path, wanted.tunable), wanted.name)
         if other != wanted.name:
             raise InvalidCaseError(
                 f"deviations: {other} and {wanted.name} are one input. Keep one."
             )
 
 
-def _solve(task: Task, rating: bool, solver: str) -> tuple[Trial, dict[str, Any]]:
-    if rating:
-        column, state = run_rating(task, solver)
-        return Trial("solved", state, ""), column
-    column, solved = run_design(task, solver)
-    if column["optimality"] == "interrupted":
-        raise NotConvergedError("Interrupted before the design was ready to be differentiated.")
-    return solved, column
-
-
 def _differentiate(
     case: Case, inputs: list[Input], paths: dict[str, Path], solver: str
 ) -> tuple[dict[str, Any], dict[str, Slopes]]:
-    """The data of the solved column, and the slopes for each input."""
+    """The data of the solved case, and the slopes for each input."""
+    through = {wanted.name: wanted.measured_by for wanted in inputs if wanted.measured_by}
+    prepare = _solved_process if case.is_process else _solved_column
+    solved, slopes = prepare(case, inputs, paths, through, solver)
+    found = {wanted.name: slopes(wanted) for wanted in inputs}
+    for wanted in inputs:
+        if wanted.through and not found[wanted.name].sides:
+            raise InvalidCaseError(
+                f"{wanted.name}: this does not change with {wanted.whole_path}, which is what the "
+                "case gives. Name that."
+            )
+    return solved, found
+
+
+def _require_differentiable(solved: Mapping[str, Any], paths: Mapping[str, Path]) -> None:
+    if solved.get("optimality") == "interrupted":
+        raise NotConvergedError("Interrupted before the design was ready to be differentiated.")
+    for name, path in paths.items():
+        if lookup(solved, path) is None:
+            raise InvalidCaseError(f"{name}: this case has no such number. Name another.")
+
+
+def _solved_process(
+    case: Case, inputs: list[Input], paths: dict[str, Path], through: dict[str, Path], solver: str
+) -> _Solved:
+    from savarit.blocks.process.branches import ProcessBranches
+    from savarit.studies.process import run_process
+
+    data = run_process(case, solver, is_rating(case))
+    _require_differentiable(data, paths | through)
+    branches = ProcessBranches(case, data, inputs, [*paths.values(), *through.values()])
+    return _Solved(data, Differentiator(branches, list(paths.values())).slopes)
+
+
+def _solved_column(
+    case: Case, inputs: list[Input], paths: dict[str, Path], through: dict[str, Path], solver: str
+) -> _Solved:
     rating = is_rating(case)
     tunable = tuple(dict.fromkeys(wanted.tunable for wanted in inputs if wanted.tunable))
     task_for = rating_task if rating else design_task
@@ -131,32 +167,27 @@ def _differentiate(
     if has_factor:
         require_fixed_minimum(case)
     task = task_for(case, tunable)
-    solved, column = _solve(task, rating, solver)
+    if rating:
+        column, state = run_rating(task, solver)
+        solved = Trial("solved", state, "")
+    else:
+        column, solved = run_design(task, solver)
     minimum = Minimum(case, task.conditions.mixture, solver, inputs) if has_factor else None
+    ratio = column["reflux_ratio"]
     if minimum:
-        ratio = column["reflux_ratio"]
         column |= {"minimum_reflux": minimum.value, "reflux_factor": ratio / minimum.value}
         if "reflux_factor" in case.specs:
             task = task_for(with_ratio(case, minimum.value), tunable)
-    through = {wanted.name: wanted.through for wanted in inputs if wanted.through}
-    for name, path in (paths | through).items():
-        if lookup(column, path) is None:
-            raise InvalidCaseError(f"{name}: this column has no such number. Name another.")
+    _require_differentiable(column, paths | through)
     held = [RATIO if path == FACTOR else path for path in paths.values()]
     prices = tuple(dict.fromkeys(wanted.path for wanted in inputs if wanted.steps[0] == "cost"))
     task = replace(task, quantities=(*task.quantities, *held, *through.values()), prices=prices)
-    plain = Differentiator(Branches(task, solved, column, inputs), held).slopes
-    found = {
-        w.name: minimum.slopes(w, plain, list(paths.values()), ratio) if minimum else plain(w)
-        for w in inputs
-    }
-    for wanted in inputs:
-        if wanted.through and not found[wanted.name].sides:
-            raise InvalidCaseError(
-                f"{wanted.name}: this does not change with {wanted.path}, which is what the case "
-                "gives. Name that."
-            )
-    return column, found
+    plain = Differentiator(ColumnBranches(task, solved, column, inputs), held).slopes
+    if not minimum:
+        return _Solved(column, plain)
+    return _Solved(
+        column, partial(minimum.slopes, plain=plain, paths=[*paths.values()], ratio=ratio)
+    )
 
 
 def _described(
@@ -210,7 +241,9 @@ def _is_one_sided(found: Slopes) -> bool:
     if len(found.sides) < 2:
         return True
     up, down = found.sides[1], found.sides[-1]
-    return bool(np.any(np.abs(up.slopes - down.slopes) > up.noise + 1e-7 * np.abs(up.slopes)))
+    return bool(
+        np.any(np.abs(up.slopes - down.slopes) > up.noise + _SAME_SLOPE * np.abs(up.slopes))
+    )
 
 
 def _elasticities(

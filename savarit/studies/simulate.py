@@ -29,7 +29,7 @@ from savarit.watch import watching
 def simulate(
     case: Case | FilePath, *, solver: str = "bundled", time_limit: float | None = None
 ) -> Result:
-    """Solve a column whose stages, locations and specifications are all fixed.
+    """Solve a column or a process whose stages, locations and specifications are all fixed.
 
     Raises InvalidCaseError, InfeasibleError or NotConvergedError.
     """
@@ -37,6 +37,10 @@ def simulate(
     require_rating(case)
     require_solver(solver)
     with watching(time_limit), with_data_warnings(case):
+        if case.is_process:
+            from savarit.studies.process import run_process
+
+            return Result(run_process(case, solver, rating=True), case)
         return Result(run_rating(rating_task(case), solver)[0], case)
 
 

@@ -18,6 +18,7 @@ STUDIES = {
     "cases/maps/*": savarit.residue_map,
     "cases/perry/example-0[12]": savarit.shortcut,
     "cases/perry/*": savarit.simulate,
+    "cases/processes/flash-recycle": savarit.simulate,
     "cases/column-a": savarit.simulate,
     "cases/ternary-rating": savarit.simulate,
     "cases/sequences/tall-petlyuk": partial(savarit.sequence, only=["petlyuk"]),

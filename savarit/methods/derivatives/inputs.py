@@ -3,12 +3,16 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from savarit.case import Case, Range
-from savarit.case.column import AMOUNT_KEYS, STATE_KEYS, Column
+from savarit.case.column import AMOUNT_KEYS, SIDE_STREAMS, STATE_KEYS, Column
 from savarit.case.fields import Measure
 from savarit.case.freedom import kind_inputs
-from savarit.case.inputs import Step, locate_on_any_basis, value_at
+from savarit.case.inputs import Step, is_by_component, locate_on_any_basis, value_at
+from savarit.case.network import Network
 from savarit.case.paths import split
+from savarit.case.process import HeatIntegration, Splitter, Unit
 from savarit.case.specs import on_other_basis
 from savarit.errors import InvalidCaseError
 from savarit.models.inputs import feed_state
@@ -24,7 +28,8 @@ class Input:
     """``steps`` and ``bound`` lead to the number of the case that moves.
 
     Where the case says the same thing another way, as q for a vapour fraction, that number moves
-    and ``through`` is the result path that measures the move.
+    and ``through`` is the result path that measures the move. In a process, both start from the
+    column or unit ``owner``, as in its own case. ``value`` is None where the case leaves it out.
     """
 
     name: str
@@ -34,10 +39,26 @@ class Input:
     bound: str | None = None
     through: Path | None = None
     tunable: str | None = None
+    value: float | None = None
+    owner: Path = ()
+    shares_all_fixed: bool = False
 
     @property
     def path(self) -> str:
         return ".".join(map(str, self.steps))
+
+    @property
+    def whole_path(self) -> str:
+        """The path from the top of the case, with its bound."""
+        steps = self.steps[1:] if self.owner and self.steps[0] == "column" else self.steps
+        spec = steps[:1] if steps[0] == "specs" else ()
+        parts = (*spec, *self.owner, *steps[len(spec) :], *filter(None, [self.bound]))
+        return ".".join(map(str, parts))
+
+    @property
+    def measured_by(self) -> Path | None:
+        """``through``, from the top of the result."""
+        return self.through and (*self.owner, *self.through)
 
     @property
     def is_feed_amount(self) -> bool:
@@ -55,28 +76,74 @@ def read_input(case: Case, name: str) -> Input:
         raise InvalidCaseError(
             f"{name}: a whole number has no derivative. Use `savarit sweep` or `savarit tradeoff`."
         )
-    plain = steps[0] in ("specs", "feeds", "draws", "exchangers", "cost") or (
-        steps[0] == "column" and steps[1] in Column.model_fields
-    )
-    if not plain and not _is_of_kind(case, steps):
-        raise InvalidCaseError(
-            f"{name}: this is compiled into the model, so it has no derivative. "
-            "Use `savarit sweep`."
-        )
+    if steps[0] in ("thermo", "products"):
+        raise _compiled_in(name)
     bound = None
-    if steps[-1] in ("min", "max") and not (steps[0] == "feeds" and steps[2] in AMOUNT_KEYS):
+    if steps[-1] in ("min", "max") and not is_by_component(steps[:-1]):
         steps, bound = steps[:-1], str(steps[-1])
     found = Input(name, steps, measure, measure.dimension, bound)
-    if value_at(case, steps) is None:
-        found = _left_out(case, found)
-    _require_in_column(case, found)
-    return _with_bound(found, value_at(case, found.steps))
+    return _in_process(case, found) if case.is_process else _in_column(case, found)
 
 
-def _is_of_kind(case: Case, steps: Steps) -> bool:
-    """Whether the steps lead to a variable of a further kind of stage, its bound, or its list."""
-    path = ".".join(map(str, steps)).removesuffix(".min").removesuffix(".max")
-    return bool({path, f"{path}.0"} & kind_inputs(case).keys())
+def _compiled_in(name: str) -> InvalidCaseError:
+    return InvalidCaseError(
+        f"{name}: this is compiled into the model, so it has no derivative. Use `savarit sweep`."
+    )
+
+
+def own_case(case: Case, owner: Path) -> Case:
+    """The case in which the paths of a column's inputs, or of a unit's feeds, are its own."""
+    if owner[0] == "columns":
+        return case._column_alone(owner[1])
+    return case._part(feeds=case.units[owner[1]].feeds)
+
+
+def _in_column(case: Case, wanted: Input) -> Input:
+    group, key = wanted.steps[:2]
+    plain = group in ("specs", "cost", *SIDE_STREAMS) or (
+        group == "column" and key in Column.model_fields
+    )
+    if not plain and not {wanted.path, f"{wanted.path}.0"} & kind_inputs(case).keys():
+        raise _compiled_in(wanted.name)
+    if value_at(case, wanted.steps) is None:
+        wanted = _left_out(case, wanted)
+    _require_in_column(case, wanted)
+    return _with_bound(wanted, value_at(case, wanted.steps))
+
+
+def _in_process(case: Case, wanted: Input) -> Input:
+    """Give an input to the column or unit that it belongs to."""
+    group, name, *rest = wanted.steps
+    given = value_at(case, wanted.steps)
+    if group == "specs" and str(name).startswith("columns."):
+        group, name, path = str(name).split(".", 2)
+        rest = ["specs", path]
+    elif group == "heat_integration" and given is None:
+        given = getattr(case.cost, HeatIntegration.defaults[str(rest[0])])
+    if group not in ("columns", "units"):
+        return _with_bound(wanted if given is not None else _left_out(case, wanted), given)
+    owner = (str(group), str(name))
+    own = replace(wanted, steps=tuple(rest), owner=owner)
+    if rest[0] == "feeds":
+        inlet = (*owner, "feeds", str(rest[1]))
+        if source := Network(case).feeds[inlet].from_:
+            raise InvalidCaseError(
+                f"{wanted.name}: this feed comes from {source}, so it is no input."
+            )
+        if group == "units" and given is None and rest[2] == "pressure":
+            raise InvalidCaseError(f"{wanted.name}: the case does not fix this. Give it.")
+    elif group == "units":
+        return _of_unit(case.units[owner[1]], own, given)
+    elif rest[0] in case.columns[owner[1]].own_keys.model_fields:
+        own = replace(own, steps=("column", *rest))
+    return _in_column(own_case(case, owner), own)
+
+
+def _of_unit(unit: Unit, wanted: Input, given: Any) -> Input:
+    if given is None and (given := unit.defaults().get(wanted.path)) is None:
+        raise InvalidCaseError(f"{wanted.name}: the case does not fix this, so it is no input.")
+    fixed = isinstance(unit, Splitter) and Range not in map(type, unit.outlets.values())
+    return replace(_with_bound(wanted, given), shares_all_fixed=fixed)
 
 
 def _left_out(case: Case, wanted: Input) -> Input:
@@ -133,20 +200,22 @@ def _with_bound(wanted: Input, given: Any) -> Input:
     """A range with one bound stands for that bound."""
     if not isinstance(given, Range):
         if wanted.bound:
-            raise InvalidCaseError(f"{wanted.name}: this is no range. Name {wanted.path}.")
-        return wanted
+            raise InvalidCaseError(
+                f"{wanted.name}: this is no range. Name {replace(wanted, bound=None).whole_path}."
+            )
+        return replace(wanted, value=None if given is None else float(np.mean(given)))
     bounds = [key for key in ("min", "max") if getattr(given, key) is not None]
     if given.min == given.max:
-        return replace(wanted, bound=None)
+        return replace(wanted, bound=None, value=given.min)
     if wanted.bound in bounds or (wanted.bound is None and len(bounds) == 1):
-        return replace(wanted, bound=wanted.bound or bounds[0])
-    named = " or ".join(f"{wanted.path}.{key}" for key in bounds)
+        bound = wanted.bound or bounds[0]
+        return replace(wanted, bound=bound, value=getattr(given, bound))
+    named = " or ".join(replace(wanted, bound=key).whole_path for key in bounds)
     raise InvalidCaseError(f"{wanted.name}: the case gives a range here. Name {named}.")
 
 
-def usual_inputs(case: Case) -> list[str]:
-    """The specifications, and the numbers that describe the streams and the pressure."""
-    paths = [f"specs.{path}" for path in case.specs]
+def _usual_in_column(case: Case) -> list[str]:
+    paths = []
     for name, feed in case.feeds.items():
         paths += [f"feeds.{name}.{key}" for key in (*_FLOWS, *STATE_KEYS, "pressure")]
         for key in AMOUNT_KEYS:
@@ -157,8 +226,27 @@ def usual_inputs(case: Case) -> list[str]:
     paths += [f"exchangers.{name}.duty" for name in case.exchangers]
     keys = ("pressure", "pressure_drop", "efficiency", "subcooling", "reflux_temperature")
     paths += [f"column.{key}" for key in keys if key in case.column.model_fields_set]
+    return [*paths, *kind_inputs(case)]
+
+
+def _usual_in_process(case: Case) -> list[str]:
+    paths = [f"heat_integration.{name}.approach" for name in case.heat_integration]
+    for owner, node in Network(case).nodes.items():
+        own = [path.removeprefix("column.") for path in _usual_in_column(own_case(case, owner))]
+        for key, given in node.settings().items() if isinstance(node, Unit) else ():
+            shares = given.items() if isinstance(given, dict) else ()
+            own += (
+                [f"{key}.{n}" for n, share in shares if share != Range(min=0)] if shares else [key]
+            )
+        paths += [".".join((*owner, path)) for path in own]
+    return paths
+
+
+def usual_inputs(case: Case) -> list[str]:
+    """The specifications, and the numbers that describe the streams, pressures and units."""
+    paths = [f"specs.{path}" for path in case.specs]
+    paths += _usual_in_process(case) if case.is_process else _usual_in_column(case)
     paths += [f"thermo.volatility.{name}" for name in case.thermo.volatility or ()]
-    paths += kind_inputs(case)
     found = []
     for path in paths:
         given = case.input(path)

@@ -11,7 +11,7 @@ import numpy as np
 
 from savarit.case import Case, Range
 from savarit.errors import InvalidCaseError
-from savarit.methods.derivatives.branches import Branches
+from savarit.methods.derivatives.branches import ColumnBranches
 from savarit.methods.derivatives.inputs import Input, read_input
 from savarit.methods.derivatives.slopes import Differentiator, Side, Slopes
 from savarit.methods.limits.least_reflux import least_reflux
@@ -57,7 +57,7 @@ class Minimum:
         through = (wanted.through for wanted in felt if wanted.through)
         task = replace(limit.columns.task, quantities=(RATIO, *through))
         data = summarize(limit.tallest.state, task.conditions)
-        self._tall = Differentiator(Branches(task, limit.tallest, data, felt), [RATIO])
+        self._tall = Differentiator(ColumnBranches(task, limit.tallest, data, felt), [RATIO])
 
     def _feels(self, wanted: Input) -> bool:
         if wanted.steps[0] == "specs":
@@ -85,14 +85,14 @@ class Minimum:
         """``plain`` holds the reflux ratio as specified, and gives its slope for the factor's."""
         is_factor = np.array([path == FACTOR for path in paths])
         if wanted.path == _SPEC:
-            found = plain(replace(wanted, steps=("specs", *RATIO)))
+            found = plain(self._as_ratio(wanted))
             scale = np.where(is_factor, 1.0, self.value)
             sides = {
                 sign: Side(s.slopes * scale, s.noise * scale) for sign, s in found.sides.items()
             }
             return Slopes(found.value / self.value, sides, found.reasons)
         found, sides = plain(wanted), {}
-        held = [plain(replace(end, steps=("specs", *RATIO))) for end in self._ends()]
+        held = [plain(self._as_ratio(end)) for end in self._ends()]
         for sign, rate in self._rates(wanted).items():
             pushed = [end.sides.get(sign if rate >= 0 else -sign) for end in held]
             if sign not in found.sides or None in pushed:
@@ -105,6 +105,9 @@ class Minimum:
             factor = (slopes - ratio / self.value * rate) / self.value
             sides[sign] = replace(found.sides[sign], slopes=np.where(is_factor, factor, slopes))
         return replace(found, sides=sides)
+
+    def _as_ratio(self, factor: Input) -> Input:
+        return replace(factor, steps=("specs", *RATIO), value=(factor.value or 0.0) * self.value)
 
     def _ends(self) -> list[Input]:
         given = self.case.input(_SPEC)

@@ -1,17 +1,33 @@
 """What one unit of an input does to the fixed variables and the bounds of the equations."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from savarit.case import Range
-from savarit.case.inputs import value_at
+from savarit.case import Case, Range
 from savarit.errors import InvalidCaseError
 from savarit.methods.derivatives.inputs import Input
 from savarit.models.blueprint.parts import Index
 from savarit.models.inputs import cold_end
 from savarit.models.profile import Array
-from savarit.solvers.column.problem import ColumnProblem
+from savarit.models.structure import Path
+from savarit.thermo import Mixture
+
+
+class Member(NamedTuple):
+    """A column or a unit, whose variables start at ``offset`` among those of the whole.
+
+    ``inputs`` has its variables by their paths in its own ``case``, and ``bounded`` those whose
+    bounds can hold an optimum.
+    """
+
+    case: Case
+    mixture: Mixture
+    model: Any
+    inputs: Mapping[str, int]
+    bounded: Mapping[str, int]
+    offset: int = 0
 
 
 class Move(NamedTuple):
@@ -28,33 +44,44 @@ class Move(NamedTuple):
             self.upper[index] += rate
 
 
-def move_of(wanted: Input, problem: ColumnProblem) -> Move:
-    column, given = problem.column, problem.task.conditions
-    move = Move(0.0, *np.zeros((2, len(problem.values))))
+def move_of(
+    wanted: Input, members: Mapping[Path, Member], shared: Mapping[str, int], values: Array
+) -> Move:
+    """``shared`` has the variables of the inputs that belong to no one member."""
+    lower, upper = np.zeros((2, len(values)))
+    value = wanted.value
+    if wanted.whole_path in shared:
+        Move(0.0, lower, upper).add(shared[wanted.whole_path], 1.0)
+    everywhere = wanted.steps[0] in ("thermo", "cost")
+    for member in (m for owner, m in members.items() if everywhere or owner == wanted.owner):
+        own = slice(member.offset, None)
+        value = _add(wanted, member, values[own], Move(0.0, lower[own], upper[own]))
+    assert value is not None
+    return Move(value, lower, upper)
+
+
+def _add(wanted: Input, member: Member, values: Array, move: Move) -> float:
+    """Add a member's part to the move, in its own numbering. Returns the input's value."""
     if wanted.tunable:
-        place = given.mixture.tunable.index(wanted.tunable)
-        move.add(column.thermo.parameters[place], 1.0)
-        return move._replace(value=float(given.mixture.parameters[place]))
+        place = member.mixture.tunable.index(wanted.tunable)
+        move.add(member.model.thermo.parameters[place], 1.0)
+        return float(member.mixture.parameters[place])
     if wanted.is_feed_amount:
-        return _feed_amount(wanted, problem, move)
-    value = value_at(given.case, wanted.steps)
-    if isinstance(value, Range):
-        value = getattr(value, wanted.bound or "min")
-    held, bound = _variables(wanted, problem)
+        return _feed_amount(wanted, member, values, move)
+    if wanted.steps[0] == "outlets":
+        _yield_shares(wanted, member, values, move)
+    held, bound = _variables(wanted, member)
     move.add(held, 1.0, bound)
     if wanted.steps[0] == "feeds" and wanted.bound == cold_end(key := str(wanted.steps[2])):
-        preheater = column.feeds[str(wanted.steps[1])].preheater
+        preheater = member.model.feeds[str(wanted.steps[1])].preheater
         if preheater and key != "pressure":
             move.add(preheater.state, 1.0)
-    if value is None:
-        value = problem.values[held[0]]
-    return move._replace(value=float(np.mean(value)))
+    return float(values[held[0]]) if wanted.value is None else wanted.value
 
 
-def _variables(wanted: Input, problem: ColumnProblem) -> tuple[list[Index], str | None]:
+def _variables(wanted: Input, member: Member) -> tuple[list[Index], str | None]:
     """The variables that hold an input; none if it has no bearing on these equations."""
-    column, case, path = problem.column, problem.task.case, wanted.path
-    inputs = column.inputs
+    inputs, path = member.inputs, wanted.path
     if wanted.steps[0] == "specs" or path.endswith(".mass_flow"):
         target = "specs." + path.removeprefix("specs.") + f".{wanted.bound}" * bool(wanted.bound)
         return [inputs[target]] if target in inputs else [], None
@@ -63,24 +90,36 @@ def _variables(wanted: Input, problem: ColumnProblem) -> tuple[list[Index], str 
     held = [inputs[path]] if path in inputs else each
     if path in ("column.pressure", "column.pressure.0"):
         # A feed with no pressure of its own is at that of the top.
-        followers = (f"feeds.{n}.pressure" for n, feed in case.feeds.items() if not feed.pressure)
+        feeds = member.case.feeds.items()
+        followers = (f"feeds.{name}.pressure" for name, feed in feeds if not feed.pressure)
         held += [inputs[follower] for follower in followers if follower in inputs]
     return held, wanted.bound
 
 
-def _feed_amount(wanted: Input, problem: ColumnProblem, move: Move) -> Move:
+def _yield_shares(wanted: Input, member: Member, values: Array, move: Move) -> None:
+    """Where a splitter fixes every share, the others give way in proportion."""
+    if wanted.shares_all_fixed:
+        others = [
+            k for p, k in member.inputs.items() if p.startswith("outlets.") and p != wanted.path
+        ]
+        if not values[others].any():
+            raise InvalidCaseError(f"{wanted.name}: no other outlet has a share to give way.")
+        move.add(others, -values[others] / values[others].sum())
+
+
+def _feed_amount(wanted: Input, member: Member, values: Array, move: Move) -> float:
     """A fraction moves at the expense of the others, with the flow held as the case gives it."""
     name, key = str(wanted.steps[1]), str(wanted.steps[2])
-    mixture, feed = problem.task.conditions.mixture, problem.task.case.feeds[name]
-    stream = problem.column.feeds[name].stream
-    flow, z = float(problem.values[stream.flow]), problem.values[stream.composition]
+    mixture, feed = member.mixture, member.case.feeds[name]
+    stream = member.model.feeds[name].stream
+    flow, z = float(values[stream.flow]), values[stream.composition]
     # What a mole of each component counts for on the input's basis.
     weights = mixture.molar_mass if "mass" in key else np.ones(mixture.count)
     mean = float(z @ weights)
     if key in ("flow", "mass_flow"):
         move.add(stream.flow, 1 / mean, wanted.bound)
         value = getattr(getattr(feed, key), wanted.bound) if wanted.bound else flow * mean
-        return move._replace(value=value)
+        return float(value)
 
     component = mixture.names.index(str(wanted.steps[3]))
     own, shares = np.eye(mixture.count)[component], z * weights / mean
@@ -104,4 +143,4 @@ def _feed_amount(wanted: Input, problem: ColumnProblem, move: Move) -> Move:
         move.add(stream.flow, flow * float(moles.sum()))
     elif feed.mass_flow is not None:
         move.add(stream.flow, -flow * float(change @ mixture.molar_mass / (z @ mixture.molar_mass)))
-    return move._replace(value=float(value))
+    return float(value)

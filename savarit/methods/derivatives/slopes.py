@@ -2,26 +2,28 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import combinations
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
-from savarit.methods.derivatives.branches import Branches, FlashName, flash_named
+from savarit.methods.derivatives.branches import Branch, Branches
+from savarit.methods.derivatives.feed_phases import FlashName
 from savarit.methods.derivatives.inputs import Input
-from savarit.methods.derivatives.moves import Move, move_of
+from savarit.methods.derivatives.moves import Move
 from savarit.models.profile import Array
 from savarit.models.structure import Path
-from savarit.solvers.column.problem import ColumnProblem
-from savarit.solvers.design.operating import bounded_variables
 from savarit.solvers.numerics.active_set import NEGLIGIBLE
 from savarit.solvers.numerics.bounds import Active
 from savarit.solvers.numerics.kkt import Kkt
 from savarit.solvers.numerics.linear import SingularError
 from savarit.watch import checkpoint
 
+# The relative error that rounding leaves in a slope.
 _NOISE = 1e-9
+# A point is an optimum if Newton's step from it is shorter than this share of its variables.
+_STATIONARY = 1e-5
 
 
 class Corner(NamedTuple):
@@ -52,6 +54,61 @@ class Slopes:
     reasons: list[str] = field(default_factory=list)
 
 
+class _Step(NamedTuple):
+    """How the variables and their pulls on the objective change as an input moves by ``sign``."""
+
+    branch: Branch
+    point: Kkt
+    move: Move
+    sign: int
+    rates: Array
+    pulls: Array
+
+    @property
+    def size(self) -> float:
+        return abs(self.move.value) or 1.0
+
+    def approach(self, index: int, side: int) -> float:
+        """The rate at which a variable's relative distance to its bound shrinks."""
+        bound = (self.move.upper if side > 0 else self.move.lower)[index]
+        return float(self.sign * side * (self.rates[index] - bound) / self.point.sizes[index])
+
+    def keeps(self, touching: Active) -> bool:
+        """Whether no bound that was let go is crossed, and none that is held begins to push."""
+        for index, side in touching.items():
+            if index not in self.point.active:
+                wrong = self.approach(index, side)
+            else:
+                idle = abs(self.point.pulls[index]) < NEGLIGIBLE
+                wrong = self.sign * side * self.pulls[index] * idle
+            if wrong * self.size > NEGLIGIBLE:
+                return False
+        return True
+
+    def corners(self) -> Iterator[Corner]:
+        point = self.point
+        for index, side, slack in _slacks(self.branch, point):
+            name = _bound_name(self.branch, index, side)
+            if point.active.get(index) == side:
+                gap, rate = -side * point.pulls[index], self.sign * side * self.pulls[index]
+                event = f"{name} stops being active"
+            else:
+                gap, rate, event = slack, self.approach(index, side), f"{name} becomes active"
+            if gap > NEGLIGIBLE and rate > 0:
+                yield Corner(float(gap / rate), event)
+        for owner, member in self.branch.members.items():
+            for name, feed in member.model.feeds.items():
+                if feed.q is not None:
+                    yield from self._saturations((*owner, "feeds", name), member.offset + feed.q)
+
+    def _saturations(self, feed: Path, q: int) -> Iterator[Corner]:
+        for end, word in ((0, "dew"), (1, "bubble")):
+            gap = end - self.point.problem.values[q]
+            if abs(gap) > _NOISE and gap * self.sign * self.rates[q] > 0:
+                step = float(abs(gap / self.rates[q]))
+                yield Corner(step, f"{'.'.join(feed)} reaches its {word} point")
+
+
 class Differentiator:
     def __init__(self, branches: Branches, paths: Sequence[Path]) -> None:
         self.branches, self.paths = branches, paths
@@ -59,69 +116,69 @@ class Differentiator:
 
     def slopes(self, wanted: Input) -> Slopes:
         checkpoint()
-        problem = _problem(self.branches())
-        value, measure = move_of(wanted, problem).value, wanted.measure
+        branch = self.branches()
+        value, measure = branch.move(wanted).value, wanted.measure
         found = Slopes(value)
-        if wanted.through:
-            found.value = float(problem.values[problem.column.held[wanted.through]])
+        if wanted.measured_by:
+            found.value = branch.point.problem.value(branch.held[wanted.measured_by])
         for sign, end in ((1, measure.at_most), (-1, measure.at_least)):
             if value == end:
-                found.reasons.append(f"{wanted.path} is at the end of its range")
+                path = replace(wanted, bound=None).whole_path
+                found.reasons.append(f"{path} is at the end of its range")
             else:
                 self._add_side(wanted, sign, found)
         found.reasons = list(dict.fromkeys(found.reasons))
         return found
 
     def _add_side(self, wanted: Input, sign: int, found: Slopes) -> None:
-        followed = self._follow(self.branches(), wanted, sign, found.reasons)
-        if followed and (single := self._lost_phases(*followed[:3], sign)):
-            for name, which in sorted(single):
-                end = "dew" if self.branches.points[name, which].state.vapor_fraction else "bubble"
-                found.reasons.append(f"feeds.{name} is exactly on its {end} point")
-            followed = self._follow(self.branches(single), wanted, sign, found.reasons)
-        if followed is None:
+        step = self._follow(self.branches(), wanted, sign, found.reasons)
+        if step and (single := self._lost_phases(step)):
+            for name, end in sorted(single.items()):
+                feed = ".".join((*name.owner, "feeds", name.feed))
+                found.reasons.append(f"{feed} is exactly on its {end} point")
+            step = self._follow(self.branches(frozenset(single)), wanted, sign, found.reasons)
+        if step is None:
             return
-        point, move, rates, pulls = followed
-        problem, unit = _problem(point), 1.0
-        held = problem.column.held
-        if wanted.through:
-            index = held[wanted.through]
+        held, rates, unit = step.branch.held, step.rates, 1.0
+        if wanted.measured_by:
+            index = held[wanted.measured_by]
             unit = float(rates[index])
-            if abs(unit) * _size(move) < _NOISE * point.sizes[index]:
+            if abs(unit) * step.size < _NOISE * step.point.sizes[index]:
                 return
         rows = [held[path] for path in self.paths]
-        noise = _NOISE * np.abs(problem.values[rows]) / (_size(move) * abs(unit))
-        corner = min(_corners(point, move, rates, pulls, sign), default=None)
+        noise = _NOISE * np.abs(step.point.problem.values[rows]) / (step.size * abs(unit))
+        corner = min(step.corners(), default=None)
         corner = corner and corner._replace(step=corner.step * sign * unit)
         found.sides[sign if unit > 0 else -sign] = Side(rates[rows] / unit, noise, corner)
 
-    def _lost_phases(self, point: Kkt, move: Move, rates: Array, sign: int) -> frozenset[FlashName]:
-        """The flashes on a boundary whose vapour fraction would leave the range from 0 to 1."""
-        lost = []
-        for name, feed in self.branches.points.items():
-            variables = flash_named(_problem(point).column, name)
-            if variables and feed.on_boundary:
-                outwards = sign * (2 * feed.state.vapor_fraction - 1)
-                if outwards * rates[variables.vapor_fraction] * _size(move) > _NOISE:
-                    lost.append(name)
-        return frozenset(lost)
+    def _lost_phases(self, step: _Step) -> dict[FlashName, str]:
+        """The flashes whose vapour fraction would leave the range from 0 to 1, and at which end."""
+        lost = {}
+        for owner, phases in self.branches.phases.items():
+            member = step.branch.members[owner]
+            for name, feed in phases.points.items():
+                if feed.on_boundary and (variables := name.of(member.model)):
+                    outwards = step.sign * (2 * feed.state.vapor_fraction - 1)
+                    rate = step.rates[member.offset + variables.vapor_fraction]
+                    if outwards * rate * step.size > _NOISE:
+                        lost[name] = "dew" if feed.state.vapor_fraction else "bubble"
+        return lost
 
-    def _follow(
-        self, base: Kkt, wanted: Input, sign: int, reasons: list[str]
-    ) -> tuple[Kkt, Move, Array, Array] | None:
+    def _follow(self, branch: Branch, wanted: Input, sign: int, reasons: list[str]) -> _Step | None:
         """Find which of the bounds that the point touches stay held as the input moves this way."""
-        problem = _problem(base)
-        move, touching = move_of(wanted, problem), _touching(base)
+        base, move = branch.point, branch.move(wanted)
+        slacks = _slacks(branch, base)
+        touching = {index: side for index, side, slack in slacks if abs(slack) < NEGLIGIBLE}
         doubtful = {
             index: side
             for index, side in touching.items()
             if index not in base.active or abs(base.pulls[index]) < NEGLIGIBLE
         }
-        reasons += [f"{_bound_name(problem, *item)} is only just met" for item in doubtful.items()]
+        reasons += [f"{_bound_name(branch, *item)} is only just met" for item in doubtful.items()]
         for point in self._candidates(base, touching if doubtful else None):
-            rates, pulls = point.rates(move.lower, move.upper)
-            if not doubtful or _is_consistent(point, touching, move, rates, pulls, sign):
-                return point, move, rates, pulls
+            step = _Step(branch, point, move, sign, *point.rates(move.lower, move.upper))
+            if not doubtful or step.keeps(touching):
+                return step
         reasons.append("with these stages the limits cannot all be met on the other side")
         return None
 
@@ -138,14 +195,6 @@ class Differentiator:
                     yield other
 
 
-def _problem(point: Kkt) -> ColumnProblem:
-    return cast(ColumnProblem, point.problem)
-
-
-def _size(move: Move) -> float:
-    return abs(move.value) or 1.0
-
-
 def _optimal(base: Kkt, active: Active) -> Kkt | None:
     """The same point with other bounds held, if it is an optimum with those too."""
     try:
@@ -153,68 +202,22 @@ def _optimal(base: Kkt, active: Active) -> Kkt | None:
         step = other.newton_step(other.independent)
     except SingularError:
         return None
-    return other if step and step[2] <= 1e-5 and other.binding(NEGLIGIBLE) == active else None
+    return (
+        other if step and step[2] <= _STATIONARY and other.binding(NEGLIGIBLE) == active else None
+    )
 
 
-def _slacks(point: Kkt) -> Iterator[tuple[int, int, float]]:
+def _slacks(branch: Branch, point: Kkt) -> Iterator[tuple[int, int, float]]:
     """Each bound that a case can set, with its side and its relative distance."""
-    problem = _problem(point)
+    problem = point.problem
     free = problem.free
-    for index in sorted({*bounded_variables(problem.column).values(), *point.active}):
+    for index in sorted({*(index for index, _ in branch.bounds), *point.active}):
         for side, bound in ((-1, problem.lower[index]), (1, problem.upper[index])):
             if free[index] and math.isfinite(bound):
                 yield index, side, side * (bound - problem.values[index]) / point.sizes[index]
 
 
-def _touching(point: Kkt) -> Active:
-    return {index: side for index, side, slack in _slacks(point) if abs(slack) < NEGLIGIBLE}
-
-
-def _approach(point: Kkt, move: Move, rates: Array, index: int, side: int) -> float:
-    """The rate at which a variable's relative distance to its bound shrinks."""
-    bound = (move.upper if side > 0 else move.lower)[index]
-    return float(side * (rates[index] - bound) / point.sizes[index])
-
-
-def _is_consistent(
-    point: Kkt, touching: Active, move: Move, rates: Array, pulls: Array, sign: int
-) -> bool:
-    """No bound that was let go is crossed, and none that is held begins to push."""
-    for index, side in touching.items():
-        if index not in point.active:
-            wrong = _approach(point, move, rates, index, side)
-        else:
-            wrong = side * pulls[index] * (abs(point.pulls[index]) < NEGLIGIBLE)
-        if sign * wrong * _size(move) > NEGLIGIBLE:
-            return False
-    return True
-
-
-def _corners(point: Kkt, move: Move, rates: Array, pulls: Array, sign: int) -> Iterator[Corner]:
-    problem = _problem(point)
-    for index, side, slack in _slacks(point):
-        name = _bound_name(problem, index, side)
-        if point.active.get(index) == side:
-            gap, rate = -side * point.pulls[index], sign * side * pulls[index]
-            event = f"{name} stops being active"
-        else:
-            gap, rate = slack, sign * _approach(point, move, rates, index, side)
-            event = f"{name} becomes active"
-        if gap > NEGLIGIBLE and rate > 0:
-            yield Corner(float(gap / rate), event)
-    for name, feed in problem.column.feeds.items():
-        if feed.q is not None and rates[feed.q]:
-            for end, word in ((0, "dew"), (1, "bubble")):
-                gap = end - problem.values[feed.q]
-                if abs(gap) > _NOISE and gap * sign * rates[feed.q] > 0:
-                    step = float(abs(gap / rates[feed.q]))
-                    yield Corner(step, f"feeds.{name} reaches its {word} point")
-
-
-def _bound_name(problem: ColumnProblem, index: int, side: int) -> str:
-    column = problem.column
-    for spec in column.specifications:
-        if spec.margin == index:
-            return f"the limit specs.{spec.limit.name}.{spec.limit.side}"
-    names = {number: name for name, number in bounded_variables(column).items()}
-    return f"the {'upper' if side > 0 else 'lower'} bound of {names.get(index, 'a flow')}"
+def _bound_name(branch: Branch, index: int, side: int) -> str:
+    return branch.bounds.get(
+        (index, side), f"the {'upper' if side > 0 else 'lower'} bound of a flow"
+    )

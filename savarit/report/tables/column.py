@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from savarit.case import Range
-from savarit.report.blocks import Block, Cell, Facts, Table, Units, number
+from savarit.report.blocks import Block, Cell, Facts, Table, Units, number, without_empty_columns
 from savarit.report.tables import optimum, streams
 
 Data = Mapping[str, Any]
@@ -115,7 +115,7 @@ def duties(data: Data, units: Units) -> Table | None:
             )
     headers = ["", units.header("Duty", "power"), units.header("T", "temperature")]
     headers += [units.header("Area", "area"), "Utility", units.header("Cost", "money_per_year")]
-    return _without_empty_columns("Duties", headers, body, "Heat added is positive.")
+    return without_empty_columns("Duties", headers, body, "Heat added is positive.")
 
 
 def size_and_cost(data: Data, units: Units) -> Facts | None:
@@ -180,12 +180,3 @@ def _stage_labels(data: Data) -> dict[int, list[str]]:
 
 def _cell(value: float | None, dimension: str, units: Units) -> Cell:
     return None if value is None else units.cell(value, dimension)
-
-
-def _without_empty_columns(
-    title: str, headers: list[str], body: list[list[Cell]], note: str
-) -> Table | None:
-    kept = [index for index in range(len(headers)) if any(row[index] is not None for row in body)]
-    if not kept:
-        return None
-    return Table(title, [headers[i] for i in kept], [[row[i] for i in kept] for row in body], note)

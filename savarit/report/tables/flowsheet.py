@@ -18,7 +18,6 @@ _LINES = (
     ("Condenser duty", "condenser.duty", "power"),
     ("Reboiler duty", "reboiler.duty", "power"),
     ("Diameter", "size.diameter", "length"),
-    ("Cost on its own", "cost.total", "money_per_year"),
 )
 
 
@@ -27,8 +26,8 @@ def blocks(data: Data, units: Units) -> list[Block]:
     found: list[Block] = [
         Facts("Flowsheet", [("Objective", number(data["objective"]))], optimum.claim(data))
     ]
-    if columns:
-        found.append(Table("Columns", ["", *columns], _lines(list(columns.values()), units)))
+    if table := side_by_side(columns, units, "Cost on its own"):
+        found.append(table)
     for name, each in columns.items():
         found.append(replace(streams.table(each, units), title=f"Streams of {name}"))
     return found
@@ -40,17 +39,18 @@ def rows(data: Data) -> list[dict[str, Any]]:
     return [{"column": name} | row for name, each in columns for row in column.rows(each)]
 
 
-def _lines(columns: list[Data], units: Units) -> list[list[Cell]]:
+def side_by_side(named: Mapping[str, Data], units: Units, cost_label: str) -> Table | None:
+    columns = list(named.values())
     lines: list[list[Cell]] = [
         [
             units.axis(label, dimension),
             *(units.cell(lookup(each, path.split(".")), dimension) for each in columns),
         ]
-        for label, path, dimension in _LINES
+        for label, path, dimension in (*_LINES, (cost_label, "cost.total", "money_per_year"))
     ]
     stages = [column.side_stages(each) for each in columns]
     paths = dict.fromkeys(path for each in stages for path in each)
     lines[1:1] = [
         [f"{streams.caption(p)}, stage", *(each.get(p) for each in stages)] for p in paths
     ]
-    return lines
+    return Table("Columns", ["", *named], lines) if named else None

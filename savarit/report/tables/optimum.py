@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from savarit.case import Range
-from savarit.case.paths import lookup
+from savarit.case.freedom import unplaced
+from savarit.case.paths import lookup, split
 from savarit.report.blocks import Cell, Digits, Table, Units, number
 from savarit.report.tables.streams import caption
 
@@ -41,12 +42,12 @@ def binding_ranges(data: Data, units: Units) -> str:
     case = units.case
     if case is None or not data.get("optimality"):
         return ""
-    ranges = {"column.stages": (case.column.stages, data["stages"])}
-    ranges |= {each.name: (each.wanted, lookup(data, each.path)) for each in case.locations}
     reached = [
         path
-        for path, (given, chosen) in ranges.items()
-        if isinstance(given, Range) and given.min != given.max and chosen in (given.min, given.max)
+        for path in unplaced(case)
+        if isinstance(given := case.input(path), Range)
+        and given.min != given.max
+        and lookup(data, split(path.removeprefix("column."), case)) in (given.min, given.max)
     ]
     if not reached:
         return ""
@@ -86,9 +87,8 @@ def alternatives(data: Data, units: Units) -> Table | None:
     if not designs:
         return None
     name, dimension = objective(units)
-    columns: dict[str, list[Any]] = {"Stages": [design["stages"] for design in designs]}
-    for path in designs[0]["locations"]:
-        columns[f"{caption(path)}\nstage"] = [design["locations"][path] for design in designs]
+    layouts = [_layout(design) for design in designs]
+    columns: dict[str, list[Any]] = {key: [each[key] for each in layouts] for key in layouts[0]}
 
     def add(header: str, key: str, dimension: str) -> None:
         values = [design.get(key) for design in designs]
@@ -105,6 +105,18 @@ def alternatives(data: Data, units: Units) -> Table | None:
             _signed(100 * (design["objective"] - best) / abs(best), 2) for design in designs
         ]
     return Table("Next-best designs", list(columns), list(zip(*columns.values(), strict=True)))
+
+
+def _layout(design: Data) -> dict[str, int]:
+    """The stages and locations of a design that was tried, by their headers."""
+    if "columns" not in design:
+        located = {f"{caption(path)}\nstage": at for path, at in design["locations"].items()}
+        return {"Stages": design["stages"], **located}
+    return {
+        f"{name}\n{path}": number
+        for name, each in design["columns"].items()
+        for path, number in {"stages": each["stages"], **each["locations"]}.items()
+    }
 
 
 def _small_step(value: float, dimension: str) -> float:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from savarit.case import Case
+from savarit.case.network import Network
 from savarit.case.paths import dimension, lookup, split
 from savarit.case.units import si_unit
 from savarit.report import spreadsheet
@@ -21,26 +22,48 @@ _BETWEEN_WARNINGS = " | "
 
 
 def result_columns(case: Case, first: Iterable[str], designed: bool) -> dict[str, Place]:
-    """Those asked for, and then the numbers that sum a column up."""
-    column, warm = case.column, case.thermo.model != "constant-alpha"
-    paths = [*first, "stages"]
+    """Those asked for, and then the numbers that sum a column or a process up."""
+    paths = [*first, *(_of_process(case) if case.is_process else _of_column(case))]
+    paths += ["cost.capital", "cost.operating", "cost.total", *case.specs]
+    found = {path: (split(path, case), dimension(path, case)) for path in paths}
+    return found | ({"objective": (("objective",), "none")} if designed else {})
+
+
+def _of_column(case: Case) -> list[str]:
+    paths = ["stages"]
     paths += [f"{k}.{n}.stage" for k in ("feeds", "draws", "exchangers") for n in getattr(case, k)]
     for unit, returned in (("condenser", "reflux"), ("reboiler", "boilup")):
-        if unit in column.end_units:
+        if unit in case.column.end_units:
             paths += [f"{returned}_ratio", f"{returned}.flow", f"{unit}.duty"]
     paths += [f"exchangers.{name}.duty" for name in case.exchangers]
     for name in case.feeds:
         paths += [f"feeds.{name}.{key}" for key in ("flow", "q")]
     for product in ("distillate", *(f"draws.{name}" for name in case.draws), "bottoms"):
-        keys = ["flow", "mass_flow", "pressure", *["temperature"] * warm]
-        keys += [
-            f"{k}.{name}" for k in ("composition", "recovery") for name in case.thermo.components
-        ]
-        paths += [f"{product}.{key}" for key in keys]
-    paths += ["size.diameter", "size.height", "cost.capital", "cost.operating", "cost.total"]
-    paths += case.specs
-    found = {path: (split(path, case), dimension(path, case)) for path in paths}
-    return found | ({"objective": (("objective",), "none")} if designed else {})
+        paths += _of_product(case, product)
+    return [*paths, "size.diameter", "size.height"]
+
+
+def _of_product(case: Case, product: str) -> list[str]:
+    keys = ["flow", "mass_flow", "pressure"]
+    keys += ["temperature"] * (case.thermo.model != "constant-alpha")
+    keys += [f"{k}.{name}" for k in ("composition", "recovery") for name in case.thermo.components]
+    return [f"{product}.{key}" for key in keys]
+
+
+def _of_process(case: Case) -> list[str]:
+    network, paths = Network(case), []
+    for name in case.columns:
+        own = [*_of_column(case._column_alone(name)), "cost.total"]
+        paths += [f"columns.{name}.{path}" for path in own]
+    for name, unit in case.units.items():
+        keys = [key for key, kind in unit.results.items() if kind == "power"]
+        keys += [f"feeds.{feed}.flow" for feed in unit.feeds]
+        paths += [f"units.{name}.{key}" for key in keys]
+    for name in case.heat_integration:
+        paths += [f"heat_integration.{name}.{key}" for key in ("duty", "temperature_difference")]
+    # A column's own products are there already, unless the case names them.
+    named = (n for n, outlet in network.products.items() if case.products or outlet[0] == "units")
+    return paths + [path for name in named for path in _of_product(case, f"products.{name}")]
 
 
 @dataclass(frozen=True)

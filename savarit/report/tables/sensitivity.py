@@ -5,7 +5,7 @@ from typing import Any
 
 from savarit.case.units import si_unit
 from savarit.report.blocks import Block, Cell, Digits, Table, Units, number
-from savarit.report.tables import column
+from savarit.report.tables import column, process
 
 Data = Mapping[str, Any]
 
@@ -19,7 +19,8 @@ def blocks(data: Data, units: Units) -> list[Block]:
         found.append(_uncertainty(data, units))
     if table := _both_sides(data, units):
         found.append(table)
-    return [*found, column.answer(data["column"], units)]
+    solved = data["column"]
+    return [*found, (process if "columns" in solved else column).answer(solved, units)]
 
 
 def rows(data: Data) -> list[dict[str, Any]]:

@@ -49,7 +49,11 @@ def caption(path: str) -> str:
 
 
 def table(data: Data, units: Units) -> Table:
-    found = streams(data)
+    return of_several("Streams", {caption(p): s for p, s in streams(data).items()}, data, units)
+
+
+def of_several(title: str, found: Mapping[str, Data], data: Data, units: Units) -> Table:
+    """A column of the table for each stream, under its header. ``data`` is the whole result."""
     body: list[list[Cell]] = []
 
     def add(label: str, values: list[Any], dimension: str) -> None:
@@ -70,19 +74,22 @@ def table(data: Data, units: Units) -> Table:
         body.append([units.axis(label, dimension), *[""] * len(found)])
         for name in dict.fromkeys(name for part in parts for name in part):
             add(f"  {name}", [part.get(name) for part in parts], dimension)
-    return Table("Streams", ["", *map(caption, found)], body)
+    return Table(title, ["", *found], body)
 
 
 def rows(data: Data) -> list[dict[str, Any]]:
     """One row for each stream, in SI."""
     ends = {"distillate": 1, "bottoms": data.get("stages")}
-    found = []
-    for path, stream in streams(data).items():
-        row = {"stream": path, "stage": stream.get("stage", ends.get(path))}
-        row |= {key: stream.get(key) for key, _, _ in _PROPERTIES}
-        for key, _, _ in _BY_COMPONENT:
-            row |= {f"{key}.{name}": value for name, value in (stream.get(key) or {}).items()}
-        found.append(row)
+    return [
+        {"stream": path, "stage": stream.get("stage", ends.get(path))} | row(stream)
+        for path, stream in streams(data).items()
+    ]
+
+
+def row(stream: Data) -> dict[str, Any]:
+    found = {key: stream.get(key) for key, _, _ in _PROPERTIES}
+    for key, _, _ in _BY_COMPONENT:
+        found |= {f"{key}.{name}": value for name, value in (stream.get(key) or {}).items()}
     return found
 
 

@@ -33,12 +33,12 @@ def leading_results(data: Data, sample: Sequence[Data]) -> list[str]:
     solved = [row for row in sample if row["status"] == "solved"]
     if not solved:
         return []
-    wanted = ["stages", *(path for path in columns.results if path.endswith(".stage"))]
-    wanted += ["reflux_ratio", "reboiler.duty", "cost.total"]
-    for product in ("distillate", "bottoms"):
-        fractions = [path for path in columns.results if path.startswith(f"{product}.composition.")]
-        wanted.append(max(fractions, key=lambda path: solved[len(solved) // 2][path]))
-    wanted.append("distillate.flow")
+    middle = solved[len(solved) // 2]
+    wanted = (
+        _leading_of_column(columns, middle)
+        if "stages" in middle
+        else _leading_of_process(columns, middle)
+    )
     varied = {path.removeprefix("specs.").removeprefix("column.") for path in columns.inputs}
     wanted = [path for path in wanted if path in columns.results and path not in varied]
 
@@ -47,6 +47,30 @@ def leading_results(data: Data, sample: Sequence[Data]) -> list[str]:
         return max(values) - min(values) > 1e-9 * abs(values[0])
 
     return ([*filter(changes, wanted)] or wanted)[:_MOST_SHOWN]
+
+
+def _purity(columns: Columns, row: Data, product: str) -> str:
+    """The path of the fraction of a product's main component."""
+    fractions = [path for path in columns.results if path.startswith(f"{product}.composition.")]
+    return max(fractions, key=lambda path: row[path])
+
+
+def _leading_of_column(columns: Columns, row: Data) -> list[str]:
+    wanted = ["stages", *(path for path in columns.results if path.endswith(".stage"))]
+    wanted += ["reflux_ratio", "reboiler.duty", "cost.total"]
+    wanted += [_purity(columns, row, product) for product in ("distillate", "bottoms")]
+    return [*wanted, "distillate.flow"]
+
+
+def _leading_of_process(columns: Columns, row: Data) -> list[str]:
+    def ending(end: str) -> list[str]:
+        return [path for path in columns.results if path.endswith(end)]
+
+    streams = [path.removesuffix(".mass_flow") for path in ending(".mass_flow")]
+    streams = [path for path in streams if f"{path}.pressure" in columns.results]
+    products = [path for path in streams if path.startswith("products.")] or streams
+    purities = [_purity(columns, row, product) for product in products]
+    return ["cost.total", *ending(".stages"), *ending(".reboiler.duty"), *purities]
 
 
 def blocks(data: Data, units: Units) -> list[Block]:

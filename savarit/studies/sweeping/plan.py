@@ -7,7 +7,7 @@ from typing import Any
 from savarit.case import Case, Range
 from savarit.case.column import AMOUNT_KEYS
 from savarit.case.fields import Measure
-from savarit.case.inputs import locate_on_any_basis
+from savarit.case.inputs import Step, locate_on_any_basis, replaced, value_at
 from savarit.errors import InvalidCaseError
 from savarit.models.inputs import feed_composition, feed_flow
 from savarit.models.quantities import amounts
@@ -59,8 +59,9 @@ def plan_sweep(case: Case, grid: Grid, of: list[str], solver: str) -> Plan:
     first = _first_valid(case, numbers, words, grid)
     places = numbers.values()
     tunable = tuple(place for place in places if tunable_path(case, place))
-    # Any other change to the thermodynamics means a new mixture at each point.
-    if any(path.startswith("thermo.") and path not in tunable for path in (*places, *words)):
+    # Any other change to the thermodynamics means a new mixture at each point, as in a process.
+    others = (path for path in (*places, *words) if path not in tunable)
+    if case.is_process or any(path.startswith("thermo.") for path in others):
         tunable = ()
     else:
         mixture(first.thermo, tunable)
@@ -99,8 +100,10 @@ def _make_room(case: Case, path: str) -> tuple[Case, str]:
     if pair := pair_parameter(case, path):
         return _with_pair(case, *pair)
     steps = locate_on_any_basis(case, path).steps
-    if steps[0] == "feeds" and steps[2] in ("flow", "mass_flow", *AMOUNT_KEYS):
-        case = _with_basis(case, str(steps[1]), str(steps[2]))
+    depth = 2 * (steps[0] in ("columns", "units"))
+    feed, key = steps[: depth + 2], steps[depth + 2 : depth + 3]
+    if feed[depth] == "feeds" and key[0] in ("flow", "mass_flow", *AMOUNT_KEYS):
+        case = _with_basis(case, feed, str(key[0]))
     return case, path
 
 
@@ -117,16 +120,18 @@ def _with_pair(case: Case, first: str, second: str, key: str) -> tuple[Case, str
     return case, f"thermo.pairs.{number}.{key}{side}"
 
 
-def _with_basis(case: Case, name: str, key: str) -> Case:
+def _with_basis(case: Case, steps: tuple[Step, ...], key: str) -> Case:
     """The same feed, restated so that ``key`` is among the things that it gives."""
-    feed, thermo = case.feeds[name], mixture(case.thermo)
+    feed, thermo, name = value_at(case, steps), mixture(case.thermo), ".".join(map(str, steps))
+    if source := getattr(feed, "from_", None):
+        raise InvalidCaseError(f"vary: {name} comes from {source}. Vary specs.{name}.{key}.")
     by_parts = feed.flow is None and feed.mass_flow is None
     mixed = feed.component_flow and feed.component_mass_flow
     if (getattr(feed, key) is not None and not mixed) or (key not in AMOUNT_KEYS and not by_parts):
         return case
     flow = feed_flow(feed, thermo)
     if key.startswith("component") and isinstance(flow, Range):
-        raise InvalidCaseError(f"vary: the flow of feeds.{name} is a range. Vary its composition.")
+        raise InvalidCaseError(f"vary: the flow of {name} is a range. Vary its composition.")
     z = feed_composition(feed, thermo).tolist()
     forms = amounts(1.0 if isinstance(flow, Range) else flow, z, thermo.molar_mass.tolist())
     table = key if key in AMOUNT_KEYS else "composition"
@@ -136,5 +141,4 @@ def _with_basis(case: Case, name: str, key: str) -> Case:
         changes |= {"flow": None, "mass_flow": None}
     elif by_parts:
         changes["flow"] = flow
-    restated = feed.model_copy(update=changes)
-    return case.model_copy(update={"feeds": case.feeds | {name: restated}})
+    return replaced(case, {steps: feed.model_copy(update=changes)})

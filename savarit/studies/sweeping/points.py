@@ -34,6 +34,7 @@ class PointSolver:
         self.plan = plan
         self._ratings: deque[tuple[Values, Snapshot]] = deque(maxlen=_REMEMBERED)
         self._design: Trial | None = None
+        self._process: dict[str, Any] | None = None
         self._words: list[Value] = []
         self._doubtful = False
 
@@ -43,7 +44,7 @@ class PointSolver:
         head = {"format": RESULT_FORMAT, "status": "solved", "message": "", "warnings": []}
         head |= {"point": number + 1, "inputs": dict(values)}
         if (words := [values[path] for path in self.plan.words]) != self._words:
-            self._words, self._design = words, None
+            self._words, self._design, self._process = words, None, None
             self._ratings.clear()
         try:
             return head | self._solve(values)
@@ -56,6 +57,8 @@ class PointSolver:
     def _solve(self, values: Values) -> dict[str, Any]:
         case, solver = self.plan.case_at(values), self.plan.solver
         rating = is_rating(case) if self.plan.words else self.plan.rating
+        if case.is_process:
+            return self._solve_process(case, rating)
         task = self._task(case, rating)
         if rating:
             # After a failure, a refusal by the mass balance saves trying every start in vain.
@@ -68,9 +71,21 @@ class PointSolver:
             return data
         wanted = "reflux_factor" in self.plan.columns.results
         data, self._design = run_design(task, solver, minimum_reflux=wanted, warm=self._design)
-        if data["optimality"] == "interrupted":
+        return _finished(data)
+
+    def _solve_process(self, case: Case, rating: bool) -> dict[str, Any]:
+        """A point that fails from the one before is tried once more, from nothing."""
+        from savarit.studies.process import run_process
+
+        start, self._process = self._process, None
+        try:
+            data = run_process(case, self.plan.solver, rating, start=start)
+        except NotConvergedError:
+            if start is None:
+                raise
             checkpoint()
-            raise KeyboardInterrupt
+            data = run_process(case, self.plan.solver, rating)
+        self._process = _finished(data)
         return data
 
     def _task(self, case: Case, rating: bool) -> Task:
@@ -109,6 +124,14 @@ class PointSolver:
         # A trace may be extrapolated past zero.
         trusted = np.abs(guess - last.values) < 0.5 * np.abs(last.values)
         return Snapshot(last.column, np.where(trusted, guess, last.values))
+
+
+def _finished(data: dict[str, Any]) -> dict[str, Any]:
+    """A search that was cut short is no point of a sweep."""
+    if data.get("optimality") == "interrupted":
+        checkpoint()
+        raise KeyboardInterrupt
+    return data
 
 
 def revive(plan: Plan, data: dict[str, Any]) -> Result:

@@ -1,0 +1,180 @@
+"""A process case as a Pyomo model: its blocks, the equations between them, and its objective."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from pyomo.core import Any as AnyIndex
+from pyomo.core import ConcreteModel, Constraint, Objective, Var, maximize, minimize, value
+
+from savarit.blocks.process.assembly import Assembly
+from savarit.case import Case
+from savarit.case.network import Path, dotted
+from savarit.case.paths import is_whole_number, split
+from savarit.models.cost.correlations import HeatLoad
+from savarit.models.cost.integration import Match, matched
+from savarit.models.inputs import bounds
+from savarit.models.quantities import amounts
+from savarit.models.smooth import Value
+
+COSTS = ("capital", "operating", "total")
+ENDS = ("condenser", "reboiler")
+_AMOUNTS = ("mass_flow", "mass_composition", "component_mass_flow")
+# Pa. A pump or a valve may be idle, and a limit that is only just met is hard on an optimiser.
+_IDLE_SLACK = 1.0
+
+
+def add_tie_break(objective: Any, minimised: Value) -> None:
+    """Add the relative change of something else, which is zero at the present values."""
+    now = value(minimised)
+    objective.expr += int(objective.sense) * (minimised - now) / (abs(now) or 1.0)
+
+
+class ProcessModel:
+    """``pyomo`` has ``columns.NAME``, ``units.NAME``, the Arcs in ``streams``, and ``objective``.
+
+    ``start`` is the result of a like process. The input paths in ``varied`` that belong to no
+    block become the variables in ``inputs``, held by equal bounds, so that they have derivatives.
+    """
+
+    def __init__(
+        self, case: Case, start: Mapping[str, Any] | None = None, varied: Collection[str] = ()
+    ) -> None:
+        self.case, self._varied = case, varied
+        self.pyomo = model = ConcreteModel(case.title or "process")
+        self.assembly = Assembly(model, case, start, tie_all=bool(varied))
+        self.network, self.blocks = self.assembly.network, self.assembly.blocks
+        model.inputs = self.inputs = Var(AnyIndex, dense=False)
+        model.limits = Constraint(AnyIndex)
+        self.prices = {p: self._input(p, case.input(p)) for p in varied if p.startswith("cost.")}
+        self.matches = {name: self._match(name) for name in case.heat_integration}
+        self._add_pressures()
+        self._add_specs()
+        weights = case.design.weights.items()
+        model.objective = Objective(
+            expr=sum(weight * self.quantity(split(path, case)) for path, weight in weights),
+            sense=minimize if case.design.sense == "minimize" else maximize,
+        )
+
+    def break_ties(self) -> None:
+        """Make an objective in stages alone hold the design, as ``optimize`` does: by its cost."""
+        if all(is_whole_number(split(path, self.case)) for path in self.case.design.weights):
+            costs = (
+                block.quantity("cost.total") for block in self.blocks.values() if block.has_cost
+            )
+            add_tie_break(self.pyomo.objective, sum(costs))
+
+    def _input(self, path: str, given: float) -> Value:
+        if path not in self._varied:
+            return given
+        variable = self.inputs[path]
+        variable.set_value(given)
+        variable.bounds = given, given
+        return variable
+
+    def _add_pressures(self) -> None:
+        limits = self.pyomo.limits
+        for follower, leader in self.assembly.open_ties.items():
+            limits[dotted(follower)] = self.quantity(follower) == self.quantity(leader)
+        for name, unit in self.case.units.items():
+            if sign := {"valve": 1, "pump": -1}.get(unit.type):
+                drop = self.blocks["units", name].quantity("pressure_drop")
+                limits[f"units.{name}.pressure_drop"] = sign * drop >= -_IDLE_SLACK
+
+    def _add_specs(self) -> None:
+        """Those that no column holds as its own."""
+        for path, wanted in self.case.specs.items():
+            if path in self.assembly.own_specs:
+                continue
+            found, (low, high) = self.quantity(split(path, self.case)), bounds(wanted)
+            name = f"specs.{path}"
+            if low == high:
+                self.pyomo.limits[name] = found == self._input(name, low)
+                continue
+            if low > -float("inf"):
+                self.pyomo.limits[f"{name}.min"] = found >= self._input(f"{name}.min", low)
+            if high < float("inf"):
+                self.pyomo.limits[f"{name}.max"] = found <= self._input(f"{name}.max", high)
+
+    def _match(self, name: str) -> Match:
+        table, path = self.case.heat_integration[name], f"heat_integration.{name}"
+        loads = []
+        for end in ENDS:
+            column = self.blocks["columns", getattr(table, end)]
+            duty, temperature = (column.quantity(f"{end}.{key}") for key in ("duty", "temperature"))
+            loads.append(HeatLoad(end, duty, temperature, end == "reboiler"))
+        hot, cold = loads
+        approach, coefficient = (self._setting(name, key) for key in table.defaults)
+        match = matched(self.case.cost, hot, cold, table.trim, approach, coefficient, self.prices)
+        limits, left = self.pyomo.limits, hot.duty + cold.duty
+        limits[f"{path}.temperature_difference"] = match.temperature_difference >= approach
+        if table.trim == "none":
+            limits[f"{path}.duty"] = left == 0
+        else:
+            limits[f"{path}.trim_duty"] = left >= 0 if table.trim == "reboiler" else left <= 0
+        return match
+
+    def _setting(self, match: str, key: str) -> Value:
+        """A number of a match, or the one under ``cost`` that stands in for it."""
+        table, path = self.case.heat_integration[match], f"heat_integration.{match}.{key}"
+        given, default = getattr(table, key), table.defaults[key]
+        if given:
+            return self._input(path, given)
+        usual = getattr(self.case.cost, default)
+        return self._input(path, usual) + (self.prices.get(f"cost.{default}", usual) - usual)
+
+    def quantity(self, path: Path) -> Value:
+        """The variable or expression for a split result path."""
+        group, name, *rest = path
+        if group == "cost":
+            owners = [node for node, block in self.blocks.items() if block.has_cost]
+            owners += [("heat_integration", each) for each in self.matches]
+            return sum(self.quantity((*owner, *path)) for owner in owners)
+        if group == "products":
+            return self._of_product(self.network.products[name], tuple(rest))
+        if group == "heat_integration":
+            return match_quantities(self.matches[name])[tuple(rest)]
+        if group == "columns" and rest[0] == "cost":
+            return self._column_cost(name, rest[1])
+        port = path[: 4 if rest[0] == "feeds" else 3]
+        if group == "units" and path[len(port) :] and path[len(port)] in _AMOUNTS:
+            return self._amount(port, path[len(port) :])
+        return self.blocks[group, name].quantity(self.assembly.own_path(path))
+
+    def _amount(self, port: Path, keys: Path) -> Value:
+        stream, mixture = self.assembly.port(port), self.assembly.mixture
+        flow, z = stream.variable("flow"), stream.each("composition")
+        found = amounts(flow, z, mixture.molar_mass.tolist())[keys[0]]
+        return found[mixture.names.index(keys[1])] if keys[1:] else found
+
+    def _of_product(self, outlet: Path, keys: Path) -> Value:
+        """Its recovery and its feed ratio are of what enters the whole process."""
+        if keys[0] not in ("recovery", "feed_ratio"):
+            return self.quantity((*outlet, *keys))
+        amount = ("component_flow", keys[1]) if keys[1:] else ("flow",)
+        fed = sum(self._amount(inlet, amount) for inlet in self.network.fresh_feeds)
+        return self._amount(outlet, amount) / fed
+
+    def _column_cost(self, name: str, key: str) -> Value:
+        """An integrated end is paid for under its match, but for its trim."""
+        block = self.blocks["columns", name]
+        cost = block.quantity(f"cost.{key}")
+        payback = self.prices.get("cost.payback", self.case.cost.payback)
+        for match, table in self.case.heat_integration.items():
+            for end in (end for end in ENDS if getattr(table, end) == name):
+                capital = block.quantity(f"cost.items.{end}")
+                operating = block.quantity(f"cost.utilities.{end}.cost")
+                own = (capital, operating, capital / payback + operating)
+                trim = getattr(self.matches[match].trim_cost, key) if table.trim == end else 0.0
+                cost = cost - own[COSTS.index(key)] + trim
+        return cost
+
+
+def match_quantities(match: Match) -> dict[Path, Value]:
+    """By result path under ``heat_integration.NAME``."""
+    return {
+        ("duty",): match.duty,
+        ("trim_duty",): match.trim.duty if match.trim else 0.0,
+        ("temperature_difference",): match.temperature_difference,
+        ("size", "area"): match.cost.area,
+        **{("cost", key): getattr(match.cost, key) for key in COSTS},
+    }

@@ -1,0 +1,165 @@
+"""Whether a unit of a process balances, obeys its own law, and is set as its case says."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from savarit.case.process import Pump, Splitter, Unit
+from savarit.check.findings import TRACE_FLOOR, Findings
+from savarit.models.profile import Array
+from savarit.thermo import Mixture, State
+
+Shown = Mapping[str, Any]
+
+# J/mol. A usual heat of vaporisation, against which an enthalpy's error is judged.
+_LATENT_HEAT = 3e4
+# A stream with less than this share of its unit's flow is dry, and has no state to check.
+_DRY = 1e-9
+
+
+@dataclass(frozen=True)
+class UnitRecord:
+    """``leading`` is the feed whose pressure the unit keeps."""
+
+    path: str
+    table: Unit
+    shown: Shown
+    leading: Shown
+    mixture: Mixture
+
+    @cached_property
+    def outlets(self) -> dict[str, Shown]:
+        return {name: self.shown[name] for (name,) in self.table.outlet_paths()}
+
+    @cached_property
+    def flow(self) -> float:
+        return sum(feed["flow"] for feed in self.shown["feeds"].values())
+
+    def fractions(self, stream: Shown) -> Array:
+        return np.array([stream["composition"][name] for name in self.mixture.names], float)
+
+    def carried(self, streams: Mapping[str, Shown]) -> tuple[Array, float]:
+        """The component flows and the enthalpy flow of some streams together."""
+        flows = np.sum([s["flow"] * self.fractions(s) for s in streams.values()], axis=0)
+        return flows, sum(s["flow"] * s["enthalpy"] for s in streams.values())
+
+    def flashed(self, pressure: float, z: Array, enthalpy: float) -> State:
+        return self.mixture.flash(pressure, z, enthalpy=enthalpy)
+
+
+def check_unit(unit: UnitRecord, findings: Findings) -> None:
+    feeds = {f"feeds.{name}": feed for name, feed in unit.shown["feeds"].items()}
+    for name, stream in (feeds | unit.outlets).items():
+        _check_stream(unit, f"{unit.path}.{name}", stream, findings)
+    _check_balances(unit, findings)
+    _check_settings(unit, findings)
+    _LAWS.get(unit.table.type, lambda *_: None)(unit, findings)
+
+
+def _check_stream(unit: UnitRecord, path: str, stream: Shown, findings: Findings) -> None:
+    """Flash it afresh, and work out its amounts on both bases."""
+    mixture, flow, z = unit.mixture, stream["flow"], unit.fractions(stream)
+    findings.note("summation", abs(z.sum() - 1) + max(-z.min(), 0.0), "{}.composition", path)
+    findings.note("component_balance", -flow / (unit.flow or 1.0), "{}, a backflow", path)
+    masses = z * mixture.molar_mass
+    findings.compare(f"{path}.mass_flow", stream["mass_flow"], flow * masses.sum())
+    tables = {
+        "mass_composition": masses / masses.sum(),
+        "component_flow": flow * z,
+        "component_mass_flow": flow * masses,
+    }
+    for key, values in tables.items():
+        for name, value in zip(mixture.names, values.tolist(), strict=True):
+            findings.compare(f"{path}.{key}.{name}", stream[key][name], value)
+    if flow > _DRY * unit.flow:
+        state = unit.flashed(stream["pressure"], z, stream["enthalpy"])
+        findings.compare(
+            f"{path}.vapor_fraction", stream["vapor_fraction"], state.vapor_fraction, 1
+        )
+        if mixture.has_temperature:
+            findings.compare(f"{path}.temperature", stream["temperature"], state.temperature)
+
+
+def _check_balances(unit: UnitRecord, findings: Findings) -> None:
+    (fed, heat_in), (left, heat_out) = unit.carried(unit.shown["feeds"]), unit.carried(unit.outlets)
+    errors = np.abs(left - fed) / (np.maximum(fed, left) + TRACE_FLOOR * (unit.flow or 1.0))
+    worst = int(errors.argmax())
+    name = unit.mixture.names[worst]
+    findings.note("component_balance", errors[worst], "the balance of {} in {}", name, unit.path)
+    added = unit.shown.get("duty", 0.0) + unit.shown.get("work", 0.0)
+    error = abs(heat_out - heat_in - added) / (_LATENT_HEAT * (unit.flow or 1.0))
+    findings.note("energy_balance", error, "the energy balance of {}", unit.path)
+
+
+def _check_settings(unit: UnitRecord, findings: Findings) -> None:
+    shown, settings = unit.shown, unit.table.defaults() | unit.table.settings()
+    for name, outlet in unit.outlets.items():
+        findings.compare(f"{unit.path}.{name}.pressure", outlet["pressure"], shown["pressure"])
+        if unit.mixture.has_temperature:
+            path = f"{unit.path}.{name}.temperature"
+            findings.compare(path, outlet["temperature"], shown["temperature"])
+    if "pressure_drop" in settings:
+        settings["pressure"] = unit.leading["pressure"] - settings["pressure_drop"]
+    for key in settings.keys() & {"pressure", "temperature", "vapor_fraction", "duty"}:
+        scale = _LATENT_HEAT * unit.flow if key == "duty" else 1.0
+        findings.require(f"{unit.path}.{key}", shown[key], settings[key], scale)
+
+
+def _check_heater(unit: UnitRecord, findings: Findings) -> None:
+    share = unit.outlets["outlet"]["vapor_fraction"]
+    findings.compare(f"{unit.path}.vapor_fraction", unit.shown["vapor_fraction"], share, 1)
+
+
+def _check_flash(unit: UnitRecord, findings: Findings) -> None:
+    """The outlets are the two phases of a flash of all that enters."""
+    if not unit.flow:
+        return
+    fed, heat = unit.carried(unit.shown["feeds"])
+    enthalpy = (heat + unit.shown["duty"]) / unit.flow
+    state = unit.flashed(unit.shown["pressure"], fed / unit.flow, enthalpy)
+    share = state.vapor_fraction
+    findings.compare(f"{unit.path}.vapor_fraction", unit.shown["vapor_fraction"], share, 1)
+    for name, part, z in (("vapor", share, state.y), ("liquid", 1 - share, state.x)):
+        outlet, path = unit.outlets[name], f"{unit.path}.{name}"
+        findings.compare(f"{path}.flow", outlet["flow"], part * unit.flow, unit.flow)
+        if part > _DRY:
+            errors = np.abs(unit.fractions(outlet) - z) / (z + TRACE_FLOOR)
+            findings.note("equilibrium", errors.max(), "{}.composition", path)
+
+
+def _check_splitter(unit: UnitRecord, findings: Findings) -> None:
+    assert isinstance(unit.table, Splitter)
+    z, enthalpy = unit.fractions(unit.leading), unit.leading["enthalpy"]
+    for name, wanted in unit.table.outlets.items():
+        outlet, path = unit.outlets[name], f"{unit.path}.{name}"
+        findings.require(f"{path}.fraction", outlet["fraction"], wanted)
+        findings.compare(f"{path}.flow", outlet["flow"], outlet["fraction"] * unit.flow, unit.flow)
+        findings.compare(f"{path}.enthalpy", outlet["enthalpy"], enthalpy, _LATENT_HEAT)
+        errors = np.abs(unit.fractions(outlet) - z) / (z + TRACE_FLOOR)
+        findings.note("component_balance", errors.max(), "{}.composition", path)
+
+
+def _check_pump(unit: UnitRecord, findings: Findings) -> None:
+    """W = F ΔP/(ρ η), on a liquid."""
+    assert isinstance(unit.table, Pump)
+    feed, z = unit.leading, unit.fractions(unit.leading)
+    state = unit.flashed(feed["pressure"], z, feed["enthalpy"])
+    findings.note("consistency", state.vapor_fraction, "{}, which is fed vapour", unit.path)
+    density = float(unit.mixture.evaluate("liquid_density", state.temperature, state.pressure, z))
+    work = (
+        unit.flow * (unit.shown["pressure"] - feed["pressure"]) / (density * unit.table.efficiency)
+    )
+    scale = unit.flow * unit.shown["pressure"] / density
+    findings.compare(f"{unit.path}.work", unit.shown["work"], work, scale)
+
+
+# What a type obeys beyond its balances and its settings.
+_LAWS: dict[str, Callable[[UnitRecord, Findings], None]] = {
+    "heater": _check_heater,
+    "flash": _check_flash,
+    "splitter": _check_splitter,
+    "pump": _check_pump,
+}

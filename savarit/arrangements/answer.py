@@ -28,7 +28,7 @@ def _summary(state: State) -> Data:
     network, values = state
     arrangement, separation = network.arrangement, network.columns.separation
     names = [member.name for member in arrangement.members]
-    columns = {
+    columns: dict[str, Data] = {
         name: {"study": "simulate", "title": case.title, "objective": None} | summarize(state.of(k))
         for k, (name, case) in enumerate(zip(names, network.columns.cases, strict=True))
     }

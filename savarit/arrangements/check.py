@@ -34,7 +34,7 @@ def _check_member(columns: Columns, k: int, results: list[Data]) -> dict[str, An
         top = results[leader.column]["profile"][other - 1]["pressure"]
         top += (steps - own + 1) * case.column.pressure_drop
         case = case.model_copy(update={"column": case.column.model_copy(update={"pressure": top})})
-    return check_column(case, mixture, results[k], links=links)
+    return dict(check_column(case, mixture, results[k], links=links))
 
 
 def _stage(column: Data, name: str) -> int:

@@ -14,6 +14,7 @@ _DRY_STAGE = 1e-6
 
 
 def check_fractions(record: Record, findings: Findings) -> None:
+    """Hold each phase's mole fractions to a sum of 1, with none below zero."""
     for phase, fractions in (("liquid", record.x), ("vapour", record.y)):
         excess = np.abs(fractions.sum(axis=1) - 1)
         findings.note_stages("summation", excess, f"the sum of the {phase} fractions on stage {{}}")

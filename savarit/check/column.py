@@ -11,7 +11,7 @@ import numpy as np
 from savarit.case import Case
 from savarit.check import balances, equilibrium, reported, specifications
 from savarit.check.feeds import read_feeds
-from savarit.check.findings import Findings
+from savarit.check.findings import CheckResult, Findings
 from savarit.check.kinds import check_kinds
 from savarit.check.record import read_record
 from savarit.errors import InfeasibleError, NotConvergedError
@@ -26,7 +26,7 @@ def check_column(
     *,
     feeds_from_result: bool = False,
     links: Mapping[str, Mapping[str, Any]] | None = None,
-) -> dict[str, Any]:
+) -> CheckResult:
     """The result's ``check``: the worst relative residual of each kind, ``passed`` and ``worst``.
 
     With ``feeds_from_result`` the feeds are whatever the result says, as in a flowsheet. ``links``

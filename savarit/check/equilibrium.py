@@ -7,11 +7,12 @@ from savarit.check.findings import TRACE_FLOOR, Findings
 from savarit.check.record import Record
 from savarit.models.profile import Array
 
+# K hardly depends on y, so a few passes settle it. This only ends those of a wrong answer.
 _SUBSTITUTIONS = 100
 
 
 def check_equilibrium(record: Record, feeds: Feeds, findings: Findings) -> tuple[Array, Array]:
-    """Returns each liquid's bubble temperature and first bubble y*."""
+    """Hold y to K x, or to Murphree's equation. Returns each bubble temperature and y*."""
     temperature = _bubble_temperatures(record, findings)
     if record.case.column.efficiency == 1:
         bubble = expected = _k_times_x(record, temperature, record.y)

@@ -44,6 +44,7 @@ class Feeds:
 def read_feeds(
     record: Record, from_result: bool, links: Mapping[str, Mapping[str, Any]], findings: Findings
 ) -> Feeds:
+    """Flash each feed afresh, and share it among the stages that it enters."""
     case = record.case
     components, vapor = np.zeros(record.x.shape), np.zeros(record.x.shape)
     heat = np.zeros(len(record.x))

@@ -1,11 +1,13 @@
 """The worst residual of each kind, and where it is."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypedDict, cast
 
 from savarit.case import Range
 from savarit.models.profile import Array
 
+# Newton's method ends below 1e-10, so these pass any solution and no error that would matter.
+# The last two allow for the optimiser's own tolerance on a limit, and for flashes done afresh.
 TOLERANCES = {
     "component_balance": 1e-7,
     "energy_balance": 1e-7,
@@ -20,6 +22,19 @@ TRACE_FLOOR = 1e-23
 UNBOUNDED = 1e30
 
 
+class CheckResult(TypedDict):
+    """The worst relative residual of each kind, and in words where the worst of all lies."""
+
+    component_balance: float
+    energy_balance: float
+    equilibrium: float
+    summation: float
+    specifications: float
+    consistency: float
+    passed: bool
+    worst: str
+
+
 class Findings:
     def __init__(self) -> None:
         self.residuals = dict.fromkeys(TOLERANCES, 0.0)
@@ -27,7 +42,10 @@ class Findings:
         self._places: dict[str, tuple[str, tuple[Any, ...]]] = {}
 
     def note(self, kind: str, residual: float, place: str, *values: Any) -> None:
-        """``place`` is a template for ``values``. Users' names go in the values."""
+        """Keep a residual if it is the worst of its kind. ``place`` is a template for ``values``.
+
+        Users' names go in the values, never in the template.
+        """
         if not residual <= self.residuals[kind]:
             self.residuals[kind] = float(residual) if residual < UNBOUNDED else UNBOUNDED
             self._places[kind] = (place, values)
@@ -41,7 +59,7 @@ class Findings:
         self.note(kind, residuals.flat[worst], place, row + 1, *names[column : column + 1])
 
     def compare(self, path: str, shown: float | None, found: float, scale: float = 0.0) -> None:
-        """A reported number against the check's own, relative to ``scale`` or else to itself."""
+        """Hold a reported number to the check's own, relative to ``scale`` or else to itself."""
         if shown is None:
             self.note("consistency", UNBOUNDED, "{}, which is missing", path)
         elif shown != found:
@@ -52,7 +70,7 @@ class Findings:
     def require(
         self, path: str, value: float | None, wanted: float | Range | None, scale: float = 1.0
     ) -> None:
-        """A value against what the case asks. ``scale`` serves where that is zero."""
+        """Hold a value to what the case asks. ``scale`` serves where that is zero."""
         if wanted is None:
             return
         if value is None:
@@ -67,7 +85,7 @@ class Findings:
         place = "{}, which is {:.12g} where the case asks for {:.12g}"
         self.note("specifications", residual, place, path, value, bound)
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> CheckResult:
         kind = max(TOLERANCES, key=lambda kind: self.residuals[kind] / TOLERANCES[kind])
         if self.defects:
             worst = " ".join(self.defects)
@@ -80,7 +98,7 @@ class Findings:
         else:
             worst = "Every residual is zero."
         passed = not self.defects and self.residuals[kind] <= TOLERANCES[kind]
-        return {**self.residuals, "passed": passed, "worst": worst}
+        return cast(CheckResult, {**self.residuals, "passed": passed, "worst": worst})
 
 
 def sides(wanted: float | Range) -> list[tuple[float, int]]:

@@ -56,7 +56,7 @@ class Shown(NamedTuple):
 
 
 def check_kinds(record: Record, feeds: Feeds, findings: Findings) -> None:
-    """A kind that has no check fails it, so that no answer is ever taken on trust."""
+    """Run each kind's own check. One that has none fails, so that nothing is taken on trust."""
     for entry in record.case.kinds:
         module = f"savarit.check.{entry.home}"
         if find_spec(module) is None:

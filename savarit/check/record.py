@@ -39,9 +39,10 @@ class Carried(NamedTuple):
 
 @dataclass
 class Record:
-    """Row 0 is stage 1. ``liquid`` and ``vapor`` go on to the next stage, or out at the ends.
+    """A result's stages as arrays, with row 0 for stage 1.
 
-    The check of a further kind amends the record before the balances are drawn.
+    ``liquid`` and ``vapor`` go on to the next stage, or out at the ends. The check of a further
+    kind amends the record before the balances are drawn.
     """
 
     case: Case
@@ -82,7 +83,7 @@ class Record:
 def read_record(
     case: Case, mixture: Mixture, data: Mapping[str, Any], findings: Findings
 ) -> Record | None:
-    """None, with a finding, if a number in the profile is missing or not finite."""
+    """Read the profile. Gives None, with a finding, if a number is missing or not finite."""
     names, count, timed = mixture.names, mixture.count, mixture.has_temperature
     table = np.array(
         [

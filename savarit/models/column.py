@@ -17,7 +17,7 @@ from savarit.models.units.side_streams import SideStreams
 
 
 class Column(Stack):
-    """With all inputs fixed, a condenser and a reboiler each leave one degree of freedom."""
+    """A column's equations. With its inputs fixed, each end unit leaves one degree of freedom."""
 
     def __init__(self, structure: Structure) -> None:
         super().__init__(structure)

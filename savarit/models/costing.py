@@ -37,6 +37,7 @@ def tray_load(
     y: Vector,
     parameters: Vector,
 ) -> Vector:
+    """The mass flows and mass densities of the liquid and the vapour that leave a tray."""
     molar_mass = [float(mass) for mass in thermo.mixture.molar_mass]
     liquid = thermo.of_phase("liquid_density", T, P, x, parameters)
     vapor = thermo.of_phase("vapor_density", T, P, y, parameters)
@@ -71,6 +72,7 @@ def size_and_cost(
     prices: Vector,
     purchases: Vector,
 ) -> Vector:
+    """The values of ``COST_PATHS``, by ``column_cost``."""
     cost = column_cost(
         basis,
         [TrayLoad(*load) for load in loads],
@@ -94,6 +96,7 @@ def heat_variables(column: Column) -> list[tuple[Index, Index]]:
 
 
 def add_cost(column: Column) -> dict[Path, Index]:
+    """Add a column's size and cost to its equations, and return their variables by path."""
     structure, blueprint = column.structure, column.blueprint
     rows = [stage - 1 for stage in sizing_stages(structure)]
     loads = blueprint.define(

@@ -58,7 +58,7 @@ def cold_end(key: str) -> str:
 
 
 def supply_state(feed: Feed) -> float | None:
-    """A feed whose thermal state is a range arrives at its cold end, and is preheated."""
+    """The state in which a preheated feed arrives, which is the cold end of its range."""
     key, value = feed_state(feed)
     if not isinstance(value, Range):
         return None

@@ -10,11 +10,12 @@ Array = NDArray[np.float64]
 
 @dataclass
 class Profile:
-    """Row 0 is stage 1. Flows are those that go on to the next stage, after any draw.
+    """The state of each stage, with row 0 for stage 1.
 
-    ``liquid[0]`` is the reflux and ``liquid[-1]`` the bottoms. ``vapor[0]`` is the distillate,
-    also for a total condenser, whose ``x[0]`` is the distillate and ``y[0]`` its first bubble.
-    ``named`` holds what further kinds name, such as a second liquid: NaN where a stage has none.
+    Flows go on to the next stage, after any draw, so ``liquid[0]`` is the reflux and ``liquid[-1]``
+    the bottoms. ``vapor[0]`` is the distillate, also for a total condenser, whose ``y[0]`` is its
+    first bubble. ``named`` holds what further kinds name, such as a second liquid, with NaN where a
+    stage has none.
     """
 
     temperature: Array

@@ -14,7 +14,7 @@ SHARES = ("composition", "mass_composition", "component_flow", "component_mass_f
 
 
 class Quantity(NamedTuple):
-    """``rule`` on the variables in ``arguments``. With no rule it is the one variable there."""
+    """A result path as ``rule`` on ``arguments``. With no rule it is the one variable there."""
 
     arguments: dict[str, Index]
     rule: Rule | None = None

@@ -26,6 +26,7 @@ def magnitude(value: Value, floor: Value) -> Value:
 
 
 def positive_part(value: Value, width: float) -> Value:
+    """max(value, 0), with its corner rounded over ``width``."""
     return (value + magnitude(value, width)) / 2
 
 

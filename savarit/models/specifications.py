@@ -25,6 +25,7 @@ class SpecificationVariables(NamedTuple):
 
 
 def margin(value: Scalar, target: Scalar, size: Scalar, sign: int) -> Scalar:
+    """±(value - target)/size, which is positive where the specification is met."""
     return sign * (value - target) / size
 
 
@@ -43,6 +44,8 @@ def separation_margin(
 
 
 class SpecifiedColumn(Column):
+    """A column with a variable for each specification's margin, and for each path ``held``."""
+
     def __init__(self, structure: Structure) -> None:
         super().__init__(structure)
         self.held: dict[Path, Index] = {}

@@ -17,9 +17,10 @@ Phase = Literal["liquid", "vapor", "saturated", "any"]
 
 
 class FeedStructure(NamedTuple):
-    """``phase`` is at the feed's own pressure and ``entering`` at its stage's.
+    """The phases that a feed's equations allow for.
 
-    ``supply`` is its phase before its preheater, if it has one.
+    ``phase`` is at its own pressure, ``entering`` at its stage's, and ``supply`` before its
+    preheater, if it has one.
     """
 
     name: str

@@ -1,6 +1,5 @@
 """A solution becomes an answer only by passing the independent check."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from savarit.case import Case
@@ -8,6 +7,7 @@ from savarit.case.paths import lookup, split
 from savarit.check.column import check_column
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.models.inputs import bounds
+from savarit.models.results import ColumnResult
 from savarit.solvers.column.summary import summarize
 from savarit.solvers.column.task import Task
 from savarit.solvers.column.transfer import Snapshot
@@ -17,16 +17,17 @@ from savarit.thermo.components import ASSUMED_MOLAR_MASS
 
 def checked(task: Task, state: Snapshot) -> dict[str, Any]:
     """The result's data. Raises NotConvergedError if it fails the check."""
-    data = {"title": task.case.title, "objective": None, **summarize(state, task.conditions)}
+    column = summarize(state, task.conditions)
+    data: dict[str, Any] = {"title": task.case.title, "objective": None, **column}
     data["check"] = check = check_column(task.case, task.conditions.mixture, data)
     if not check["passed"]:
         _require_ranges(task, data)
         raise NotConvergedError(f"The solution failed the independent check. {check['worst']}")
-    data["warnings"] += _assumed_masses(task) + _two_distillates(task.case, data)
+    data["warnings"] += _assumed_masses(task) + _two_distillates(task.case, column)
     return data
 
 
-def _two_distillates(case: Case, data: Mapping[str, Any]) -> list[str]:
+def _two_distillates(case: Case, data: ColumnResult) -> list[str]:
     """Warn where a reflux ratio is specified that leaves out part of the overhead product."""
     drawn = [name for name, draw in data["draws"].items() if draw["stage"] == 1 and draw["flow"]]
     asked = [path for path in ("reflux_ratio", "mass_reflux_ratio") if path in case.specs]
@@ -40,7 +41,7 @@ def _two_distillates(case: Case, data: Mapping[str, Any]) -> list[str]:
 
 
 def _assumed_masses(task: Task) -> list[str]:
-    """Constant-alpha names need no data, until a mass or a cost steers the answer."""
+    """Warn where a mass or a cost steers the answer, and the molar masses are only assumed."""
     case, mixture = task.case, task.conditions.mixture
     if mixture.has_temperature or mixture.has_molar_mass:
         return []
@@ -60,7 +61,7 @@ def _assumed_masses(task: Task) -> list[str]:
 
 
 def _require_ranges(task: Task, data: dict[str, Any]) -> None:
-    """A sound column may still miss a range that it was not asked to steer by."""
+    """Raise InfeasibleError if a sound column misses a range that it did not steer by."""
     case, steered = task.case, {limit.name for limit in task.limits if limit.side != "value"}
     exact = {
         path: None

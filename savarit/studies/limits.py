@@ -15,7 +15,7 @@ from savarit.methods.limits.least_reflux import least_reflux
 from savarit.methods.limits.least_stages import LeastStages, least_stages
 from savarit.methods.limits.pinches import find_pinches
 from savarit.methods.limits.separation import bare_case, ranged_inputs, require_separation
-from savarit.models.quantities import amounts
+from savarit.models.results import amounts_of, recoveries
 from savarit.report.result import Result
 from savarit.solvers.answer import checked
 from savarit.solvers.bridge.external import require_solver
@@ -169,14 +169,8 @@ def _at_total_reflux(case: Case, limit: Limit, fewest: LeastStages) -> dict[str,
     fed = flows.sum(axis=0).tolist()
 
     def product(row: Any) -> dict[str, Any]:
-        found = amounts(float(row.sum()), (row / row.sum()).tolist(), mixture.molar_mass.tolist())
-        found["recovery"] = [
-            f / whole if whole else None for f, whole in zip(row.tolist(), fed, strict=True)
-        ]
-        return {
-            key: dict(zip(mixture.names, value, strict=True)) if isinstance(value, list) else value
-            for key, value in found.items()
-        }
+        found = amounts_of(mixture, float(row.sum()), row / row.sum())
+        return {**found, "recovery": recoveries(found, fed)}
 
     top, *draws, bottom = map(product, flows)
     return {

@@ -17,6 +17,7 @@ from savarit.methods.shortcuts.fenske import easiest_split
 from savarit.methods.shortcuts.fug import Estimate, estimate
 from savarit.methods.shortcuts.kremser import size_cascade
 from savarit.methods.shortcuts.specs import split_specs
+from savarit.models import results
 from savarit.models.inputs import feed_flow, feed_state
 from savarit.models.profile import Array
 from savarit.report.result import Result
@@ -219,37 +220,25 @@ def _cascade(given: Conditions) -> Data:
 
 
 def _named(mix: Mixture, values: Array) -> dict[str, float]:
-    return dict(zip(mix.names, values.tolist(), strict=True))
+    return results.by_component(mix, values.tolist())
 
 
 def _temperature(mix: Mixture, value: float) -> float | None:
     return float(value) if mix.has_temperature else None
 
 
-def _stream(mix: Mixture, flows: Array, state: State | None) -> Data:
-    mass = flows * mix.molar_mass
-    return {
-        "flow": float(flows.sum()),
-        "mass_flow": float(mass.sum()),
-        "temperature": _temperature(mix, state.temperature) if state else None,
-        "pressure": state.pressure if state else None,
-        "enthalpy": state.enthalpy if state else None,
-        "vapor_fraction": state.vapor_fraction if state else None,
-        "composition": _named(mix, flows / (flows.sum() or 1)),
-        "mass_composition": _named(mix, mass / (mass.sum() or 1)),
-        "component_flow": _named(mix, flows),
-        "component_mass_flow": _named(mix, mass),
-    }
+def _stream(mix: Mixture, flows: Array, state: State | None, beta: float) -> results.StreamResult:
+    amounts = results.amounts_of(mix, float(flows.sum()), flows / (flows.sum() or 1))
+    if state is None:
+        return results.stream_of(amounts, None, None, None, beta)
+    temperature = _temperature(mix, state.temperature)
+    return results.stream_of(amounts, temperature, state.pressure, state.enthalpy, beta)
 
 
 def _feed(mix: Mixture, feed: FeedStream, stage: int) -> Data:
-    return _stream(mix, feed.flow * feed.composition, feed.state) | {"stage": stage}
+    flows = feed.flow * feed.composition
+    return {**_stream(mix, flows, feed.state, feed.state.vapor_fraction), "stage": stage}
 
 
 def _product(mix: Mixture, flows: Array, feed: Array, state: State | None, vapor: float) -> Data:
-    recovery = {
-        name: float(out / fed) if fed else None
-        for name, out, fed in zip(mix.names, flows, feed, strict=True)
-    }
-    more = {"vapor_fraction": vapor, "feed_ratio": float(flows.sum() / feed.sum())}
-    return _stream(mix, flows, state) | more | {"recovery": recovery}
+    return dict(results.product_of(_stream(mix, flows, state, vapor), feed.tolist()))

@@ -72,9 +72,13 @@ def step(
 
 def _reflux(case: Case, measured: bool) -> tuple[str, float | None, bool]:
     """The specification that sets the reflux, its ratio, and whether that is an upper bound."""
-    # Stepping draws nothing from the condenser, so the two ratios are one.
     path = next((ratio for ratio in _RATIOS if ratio in case.specs), "reflux_factor")
     given = case.specs.get(path)
+    if path == "overall_reflux_ratio" and any(draw.stage == 1 for draw in case.draws.values()):
+        raise InvalidCaseError(
+            f"specs.{path}: with a draw from the condenser, this fixes no reflux until stepping "
+            "has found the distillate. Give reflux_ratio, or use `savarit design`."
+        )
     if isinstance(case.column.stages, int) and (given is None or isinstance(given, Range)):
         return "", None, False
     if given is None:

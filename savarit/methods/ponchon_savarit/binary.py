@@ -109,7 +109,7 @@ def saturated_feeds(case: Case, mixture: Mixture) -> Conditions:
 def on_curves(
     base: Conditions, equilibrium: Equilibrium, enthalpy: Enthalpy, states: list[tuple[str, float]]
 ) -> OnCurves:
-    """``states`` gives each feed's thermal state as a key and its value."""
+    """Flash the feeds on the given curves, each at its key and value in ``states``."""
     given = [getattr(base, field.name) for field in fields(Conditions)]
     curves = OnCurves(*given, equilibrium=equilibrium, enthalpy=enthalpy)
     feeds = (curves.fed(feed, *state) for feed, state in zip(base.feeds, states, strict=True))

@@ -8,6 +8,7 @@ from savarit.solvers.stepping.geometry import total
 from savarit.solvers.stepping.separation import Separation
 from savarit.solvers.stepping.tower import Tower
 
+# The searches close their gaps to 1e-7 at worst, and the check allows ten times that.
 TOLERANCE = 1e-6
 
 

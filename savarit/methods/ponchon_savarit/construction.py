@@ -13,16 +13,17 @@ from savarit.solvers.stepping.march import Descent, Stage, until_stuck
 from savarit.solvers.stepping.separation import Separation
 from savarit.solvers.stepping.tower import Tower
 
+# As many as a case may have. A construction that is still going by then counts as pinched.
 MOST_STAGES = 1000
 
 
 @dataclass(frozen=True)
 class Construction:
-    """``share`` is the part of the last stage that is needed, and ``residue`` the liquid there.
+    """A stepped column. ``share`` of its last stage is needed to reach the liquid ``residue``.
 
-    ``bottoms`` holds the flows by the overall balance. A construction that stopped at a pinch, or
-    where a flow dried up, has a ``stop`` that says so. One cut short at a given count of stages
-    has a ``share`` above 1. One that is ``guided`` was searched from a solved column.
+    ``bottoms`` holds the flows by the overall balance. One that stopped at a pinch, or where a flow
+    dried up, has a ``stop`` that says so. One cut short at a given count of stages has a ``share``
+    above 1. One that is ``guided`` was searched from a solved column.
     """
 
     distillate: Array

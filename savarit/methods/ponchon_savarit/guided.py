@@ -26,7 +26,9 @@ from savarit.solvers.stepping.march import Descent
 from savarit.solvers.stepping.separation import Demand, Separation
 from savarit.solvers.stepping.tower import Tower
 
+# Each move of the side streams costs a whole search, so those that do not settle are cut short.
 _RELOCATIONS = 6
+# Keeps the logarithm of an absent flow finite.
 _LEAST = 1e-250
 
 

@@ -17,7 +17,9 @@ from savarit.solvers.stepping.march import Ascent, Descent, bottom_net
 from savarit.solvers.stepping.separation import Separation
 from savarit.solvers.stepping.tower import Tower
 
+# Gaps below this are closed: a tenth of what the construction's check allows.
 _CLOSED = 1e-7
+# Stands for the gaps of a column that cannot be stepped, and turns the root finder back.
 _FAR = 1e3
 
 # The reflux ratio and the stage count, from the one number that a search may move.
@@ -25,8 +27,11 @@ Operation = Callable[[float], tuple[float, float]]
 
 
 class Joint(NamedTuple):
-    """``gaps`` holds ln(from the top / from the bottom) of each non-key's ratio to the heavy key,
-    then the light key's. ``heat_gap`` is that of the net enthalpy flow, in condenser duties."""
+    """A column stepped from both ends, and how far its halves are apart.
+
+    ``gaps`` holds ln(from the top / from the bottom) of each non-key's ratio to the heavy key, then
+    the light key's. ``heat_gap`` is that of the net enthalpy flow, in condenser duties.
+    """
 
     gaps: Array
     heat_gap: float
@@ -50,8 +55,11 @@ def joined(
     count: float,
     heat: float = 0.0,
 ) -> Joint:
-    """``products`` has rows for the distillate, each draw and the bottoms. The draws' only serve
-    to estimate the reboiler's duty, to which ``heat`` adds that many condenser duties."""
+    """Step from both ends to the main feed.
+
+    ``products`` has rows for the distillate, each draw and the bottoms. The draws' only serve to
+    estimate the reboiler's duty, to which ``heat`` adds that many condenser duties.
+    """
     keys, stages = separation.keys, math.ceil(count)
     joint = min(max(2, tower.streams[tower.main_feed(keys)].earliest), stages)
     descent, share = Descent(tower, keys, products[0], reflux_ratio), count - stages + 1

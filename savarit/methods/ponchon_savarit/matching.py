@@ -26,7 +26,9 @@ from savarit.solvers.stepping.march import Descent
 from savarit.solvers.stepping.separation import Separation
 from savarit.solvers.stepping.tower import Tower
 
+# Each move of the feeds costs a whole search, so those that do not settle are cut short.
 _RELOCATIONS = 5
+# A first guess of the stages below the lowest feed, which the search moves by factors.
 _FIRST_BELOW = 6.0
 # A share of its feed so small that a component stays a trace all the way down to the feed.
 _TRACE = 1e-80
@@ -63,8 +65,11 @@ def matched_stages(
 def _heavies_matched(
     tower: Tower, separation: Separation, reflux_ratio: float, start: Array
 ) -> Array:
-    """Too much of a heavy non-key at the top pinches the column far above its feed. A trace does
-    not, and its gap at the feed is the very factor by which it falls short."""
+    """Estimate the heavy non-keys in the distillate, by stepping with a mere trace of them.
+
+    Too much of a heavy non-key at the top pinches the column far above its feed. A trace does not,
+    and its gap at the feed is the very factor by which it falls short.
+    """
     free, keys = np.array(separation.non_keys), separation.keys
     is_heavy = separation.volatility[free] < separation.volatility[keys.heavy]
     heavy, flows = free[is_heavy], start.copy()

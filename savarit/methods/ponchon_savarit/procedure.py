@@ -33,7 +33,7 @@ from savarit.solvers.stepping.tower import Tower
 
 @dataclass(frozen=True)
 class Procedure:
-    """``column`` is stepped at the case's reflux, and ``whole`` ends exactly on a stage."""
+    """The outcome: ``column`` is stepped at the case's reflux, and ``whole`` ends on a stage."""
 
     tower: Tower
     separation: Separation
@@ -52,8 +52,9 @@ def run_procedure(
     capped: bool,
     guide: Callable[[tuple[str, ...]], Guide | None] | None = None,
 ) -> Procedure:
-    """Without ``reflux_ratio``, the case's stage count sets it. ``capped`` forbids raising it.
+    """Find the distillate at the case's reflux, and then the reflux for whole stages.
 
+    Without ``reflux_ratio``, the case's stage count sets it. ``capped`` forbids raising it.
     ``guide`` is asked, with the specifications used, for a start where the searches have none.
     """
     feed = tower.feed

@@ -15,11 +15,14 @@ from savarit.models.profile import Array
 from savarit.solvers.stepping.separation import Separation
 from savarit.solvers.stepping.tower import Tower
 
+# An error in the residue below this is zero: ten times the tolerance of each operating line.
 _CLOSE = 1e-9
+# Rounds of moving each free flow in turn. The budget of constructions may end them sooner.
 _ROUNDS = 6
 # A flow within its range is searched as a logit, so that a trace keeps its digits.
 _LOGITS = (-200.0, 30.0)
 _SCAN = (*range(-6, 7), -9, 9, -13, 13, -20, 20, -30, -45, -70)
+# From practically no reflux to practically total reflux, as logarithms.
 _REFLUXES = (math.log(1e-4), math.log(1e5))
 
 
@@ -41,7 +44,7 @@ class _Search:
         return min(self.tried, key=lambda entry: entry[0])[1]
 
     def errors(self, distillate: Array) -> Array:
-        """One for each free flow: the open demand's, then each non-key's at the residue."""
+        """Step a column, and give its errors: the open demand's, then each non-key's."""
         separation = self._separation
         column = construct(*self._arguments, distillate, self._reflux_ratio, self._most)
         # A component that ran out on the way down falls short, wherever the last stage lands.

@@ -17,7 +17,7 @@ from savarit.thermo.diagnostics import require_usable
 
 @dataclass(frozen=True)
 class Setting:
-    """``span`` is the range of x that a measured table covers, and None without a table."""
+    """What a construction is drawn on. ``span`` is the range of x that a measured table covers."""
 
     conditions: Conditions
     tower: Tower

@@ -8,9 +8,11 @@ import numpy as np
 
 from savarit.methods.ponchon_savarit.construction import Construction
 from savarit.methods.ponchon_savarit.setting import Setting
+from savarit.models import results
 from savarit.models.profile import Array
+from savarit.models.results import DutyResult, NetFlowResult, ProductResult, StreamResult
 from savarit.solvers.stepping.geometry import point, total
-from savarit.solvers.stepping.march import Stage
+from savarit.solvers.stepping.march import Stage, own_phase
 
 Data = dict[str, Any]
 
@@ -24,11 +26,14 @@ class Summary:
     def of(self, column: Construction) -> Data:
         top, last, tower = column.stages[0], column.stages[-1], self._tower
         condensed = tower.column.condenses_all
-        distillate = column.distillate.sum() * (top.liquid if condensed else top.vapor)
+        flow, overhead = float(column.distillate.sum()), top.liquid if condensed else top.vapor
+        distillate = flow * overhead
         pressure, x = tower.pressure(last.number), self._bottoms(column)
         bottom_temperature = tower.equilibrium.bubble(pressure, x)[1]
-        bottoms = column.bottoms.sum() * point(x, tower.enthalpy.liquid(pressure, x))
+        left, residue = float(column.bottoms.sum()), point(x, tower.enthalpy.liquid(pressure, x))
+        bottoms = left * residue
         reflux, boilup = top.liquid_flow * top.liquid, last.vapor_flow * last.vapor
+        drawn = (s.flow for k, s in enumerate(tower.streams) if column.located[k] == 1)
         return {
             "stages": last.number,
             "equilibrium_stages": last.number - condensed,
@@ -36,14 +41,14 @@ class Summary:
             "residue_distance": column.distance,
             "residue": self.named(column.residue),
             "reflux_ratio": column.reflux_ratio,
-            "overall_reflux_ratio": column.reflux_ratio,
+            "overall_reflux_ratio": total(reflux) / (total(distillate) + sum(drawn)),
             "boilup_ratio": last.vapor_flow / total(bottoms),
             "mass_reflux_ratio": self._mass(reflux) / self._mass(distillate),
             "mass_boilup_ratio": self._mass(boilup) / self._mass(bottoms),
             "reflux": {"flow": total(reflux), "mass_flow": self._mass(reflux)},
             "boilup": {"flow": total(boilup), "mass_flow": self._mass(boilup)},
-            "distillate": self._product(distillate, top.temperature, 1, not condensed),
-            "bottoms": self._product(bottoms, bottom_temperature, last.number, False),
+            "distillate": self._product(flow, overhead, top.temperature, 1, not condensed),
+            "bottoms": self._product(left, residue, bottom_temperature, last.number, False),
             "condenser": self._unit(column.condenser_duty, top.temperature),
             "reboiler": self._unit(last.section[-1] + bottoms[-1], bottom_temperature),
             **self._side_streams(column),
@@ -53,7 +58,7 @@ class Summary:
         }
 
     def named(self, values: Array) -> dict[str, float]:
-        return dict(zip(self._mixture.names, values.tolist(), strict=True))
+        return results.by_component(self._mixture, values.tolist())
 
     def curves(self, points: int = 101) -> Data:
         """A binary's tie lines as the construction saw them, at the top's pressure."""
@@ -77,36 +82,18 @@ class Summary:
     def _mass(self, stream: Array) -> float:
         return float(stream[:-1] @ self._mixture.molar_mass)
 
-    def _unit(self, duty: float, temperature: float) -> Data:
+    def _unit(self, duty: float, temperature: float) -> DutyResult:
         return {"duty": float(duty), "temperature": self._temperature(temperature)}
 
-    def _stream(
-        self, flow: float, at: Array, temperature: float, pressure: float, vapor_fraction: float
-    ) -> Data:
-        masses = at[:-1] * self._mixture.molar_mass
-        return {
-            "flow": flow,
-            "mass_flow": flow * float(masses.sum()),
-            "temperature": self._temperature(temperature),
-            "pressure": pressure,
-            "enthalpy": float(at[-1]),
-            "vapor_fraction": float(vapor_fraction),
-            "composition": self.named(at[:-1]),
-            "mass_composition": self.named(masses / masses.sum()),
-            "component_flow": self.named(flow * at[:-1]),
-            "component_mass_flow": self.named(flow * masses),
-        }
+    def _stream(self, flow: float, at: Array, T: float, P: float, beta: float) -> StreamResult:
+        amounts = results.amounts_of(self._mixture, flow, at[:-1])
+        return results.stream_of(amounts, self._temperature(T), P, float(at[-1]), float(beta))
 
-    def _product(self, stream: Array, temperature: float, stage: int, is_vapor: bool) -> Data:
-        return self._leaving(total(stream), stream / total(stream), temperature, stage, is_vapor)
-
-    def _leaving(
-        self, flow: float, at: Array, temperature: float, stage: int, is_vapor: bool
-    ) -> Data:
-        data = self._stream(flow, at, temperature, self._tower.pressure(stage), is_vapor)
-        fed = zip(data["component_flow"].items(), self._tower.feed.tolist(), strict=True)
-        recovery = {name: own / whole if whole else None for (name, own), whole in fed}
-        return data | {"recovery": recovery, "feed_ratio": flow / self._given.flow}
+    def _product(
+        self, flow: float, at: Array, T: float, stage: int, is_vapor: bool
+    ) -> ProductResult:
+        stream = self._stream(flow, at, T, self._tower.pressure(stage), is_vapor)
+        return results.product_of(stream, self._tower.feed.tolist())
 
     def _side_streams(self, column: Construction) -> Data:
         data: Data = {"feeds": {}, "draws": {}, "exchangers": {}}
@@ -115,12 +102,11 @@ class Summary:
             if stream.kind == "feeds":
                 own = self._feed(index)
             elif stream.kind == "draws":
-                is_vapor = stream.phase != "liquid"
-                at = stage.vapor if is_vapor else stage.liquid
-                own = self._leaving(stream.flow, at, stage.temperature, stage.number, is_vapor)
-                own["phase"] = stream.phase
+                state = own_phase(stream, stage), stage.temperature, stage.number
+                drawn = self._product(stream.flow, *state, stream.phase == "vapor")
+                own = {**drawn, "phase": stream.phase}
             else:
-                own = self._unit(stream.brings[-1], stage.temperature)
+                own = dict(self._unit(stream.brings[-1], stage.temperature))
             data[stream.kind][stream.name] = own | {"stage": stage.number}
         return data
 
@@ -130,7 +116,7 @@ class Summary:
         h, H = surfaces.liquid(state.pressure, z), surfaces.vapor(state.pressure, z)
         at = point(z, feed.enthalpy)
         data = self._stream(feed.flow, at, state.temperature, state.pressure, state.vapor_fraction)
-        return data | {"q": (H - feed.enthalpy) / (H - h), "entry": feed.entry}
+        return {**data, "q": (H - feed.enthalpy) / (H - h), "entry": feed.entry}
 
     def _stage(self, stage: Stage, column: Construction) -> Data:
         is_last = stage is column.stages[-1]
@@ -147,26 +133,17 @@ class Summary:
             "vapor_enthalpy": float(stage.vapor[-1]),
         }
 
-    def _net(self, net: Array) -> Data:
-        """Eqs. 1 and 2. The point is at infinity, and null, where the net flow is zero."""
-        flow = total(net)
-        finite = abs(flow) > 1e-9 * self._given.flow
-        return {
-            "flow": flow,
-            "component_flow": self.named(net[:-1]),
-            "enthalpy_flow": float(net[-1]),
-            "composition": self.named(net[:-1] / flow) if finite else None,
-            "enthalpy": float(net[-1] / flow) if finite else None,
-        }
+    def _net(self, net: Array) -> NetFlowResult:
+        return results.net_flow_of(self._mixture, net[:-1], float(net[-1]), self._given.flow)
 
-    def _sections(self, column: Construction) -> list[Data]:
+    def _sections(self, column: Construction) -> list[NetFlowResult]:
         ends = sorted({1, *column.located.values(), len(column.stages)})
         return [
-            {"first_stage": first, "last_stage": last} | self._net(column.stages[first - 1].section)
-            for first, last in itertools.pairwise(ends)
+            {"first_stage": top, "last_stage": last, **self._net(column.stages[top - 1].section)}
+            for top, last in itertools.pairwise(ends)
         ]
 
-    def _changeovers(self, column: Construction) -> Data:
+    def _changeovers(self, column: Construction) -> dict[str, NetFlowResult]:
         return {
             stream.name: self._net(column.stages[max(column.located[index] - 2, 0)].cut)
             for index, stream in enumerate(self._tower.streams)

@@ -185,7 +185,7 @@ def _feed_condition(given: Conditions) -> tuple[float, State]:
 
 
 def _implied_distillate(fixed: dict[str, float], feed: Array, q: float) -> SplitSpec:
-    """Two of the molar reflux and boil-up specifications fix L and D between them."""
+    """The distillate flow that two molar reflux or boil-up specifications fix between them."""
     total = float(feed.sum())
     vapor = (1 - q) * total
     rows = [

@@ -12,6 +12,7 @@ from savarit.methods.shortcuts.specs import SplitSpec, describe, unmet
 from savarit.models.profile import Array
 
 Target = tuple[SplitSpec, float]
+# A component below this share of the feed is no key, unless a specification names it.
 _TRACE = 1e-6
 
 

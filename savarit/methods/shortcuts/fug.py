@@ -16,8 +16,10 @@ from savarit.methods.shortcuts.specs import describe, unmet
 from savarit.models.profile import Array
 from savarit.solvers.starts.underwood import MinimumReflux, minimum_reflux
 
+# R/Rmin where the case gives none: the usual rule of thumb for the cheapest column.
 DEFAULT_FACTOR = 1.2
 LEAST_MARGIN = 0.1  # of the default reflux ratio over a minimum near zero
+# Gilliland's stages grow without bound near the minimum reflux. More than this means too near.
 _MOST_STAGES = 1e5
 
 

@@ -16,6 +16,7 @@ from savarit.models.profile import Array
 from savarit.solvers.column.conditions import Conditions, FeedStream
 
 DEFAULT_FACTOR = 1.5  # of the least solvent or stripping gas, when it and the stages are both free
+# Stages that stand for infinitely many.
 _ENDLESS = 1e9
 
 

@@ -13,7 +13,10 @@ from savarit.models.profile import Array
 from savarit.thermo.boiling import boil
 from savarit.thermo.diagnostics import liquid_splits
 
+# The shortcut's own iterations end at 1e-7 or closer.
 TOLERANCE = 1e-6
+# Judgements of where the methods' assumptions (constant volatility, constant molar overflow, dilute
+# streams) fail enough for a warning.
 VOLATILITY_SPREAD = 1.5  # highest over lowest ln α of the keys
 LATENT_HEAT_SPREAD = 1.25
 FLOW_CHANGE = 0.1

@@ -20,6 +20,7 @@ from pyomo.core.expr.numeric_expr import (
 )
 from pyomo.core.expr.relational_expr import EqualityExpression, InequalityExpression
 
+# Our own code for a choice between two values. CasADi numbers its operations from zero.
 SELECT = -1
 REPEATS_OPERANDS = (ca.OP_FMIN, ca.OP_FMAX, ca.OP_SIGN)
 

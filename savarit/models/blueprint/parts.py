@@ -38,6 +38,8 @@ class Kind(IntEnum):
 
 
 class Variable(NamedTuple):
+    """A named array of variables: their ``numbers``, with labels along each of ``axes``."""
+
     name: str
     key: Key
     axes: tuple[Sequence[Hashable], ...]
@@ -76,6 +78,8 @@ class Formula(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Part:
+    """One formula, with a key and a row of variables for each of its instances."""
+
     name: str
     keys: list[Key]
     formula: Formula
@@ -93,7 +97,7 @@ def bind(
     arguments: dict[str, Index],
     count: int | None = None,
 ) -> tuple[Formula, NDArray[np.intp]]:
-    """A formula and a row of variables for each instance.
+    """Make a formula of a rule, and a row of variables for each instance.
 
     With ``count``, the first axis of every argument runs over the instances.
     """

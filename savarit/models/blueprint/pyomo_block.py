@@ -13,14 +13,17 @@ from savarit.models.blueprint.residuals import Residuals
 
 
 class Expansion(NamedTuple):
-    """``variables[i]`` is variable i, or a float for a constant. ``constraints`` is by part."""
+    """A blueprint in Pyomo: each variable by number (a constant is a float), and rows by part."""
 
     variables: list[Any]
     constraints: dict[Part, list[Any]]
 
 
 def to_pyomo(blueprint: Blueprint, block: Any, known: dict[int, Any] | None = None) -> Expansion:
-    """New variables are free, with no values or bounds. The ``known`` ones already exist."""
+    """Add a blueprint's variables, bar the ``known`` ones, and its equations to a block.
+
+    The new variables are free, with no values or bounds.
+    """
     variables: list[Any] = [(known or {}).get(index) for index in range(len(blueprint.kinds))]
     for value, index in blueprint.constants.items():
         variables[index] = float(value)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict
 
 from savarit.case.cost import CostBasis, Service
 from savarit.models.cost import sizing
@@ -13,10 +13,12 @@ from savarit.models.smooth import Value, magnitude, positive_part
 
 __all__ = ["ColumnCost", "HeatLoad", "TrayLoad", "column_cost", "describe_cost", "exchanger_cost"]
 
+# m and Pa. Outside these the cost is extrapolated, and a warning says so.
 DIAMETER_RANGE = (0.3, 10.0)
 HIGHEST_PRESSURE = 70e5
 # A duty below this share of the column's duties fades out, and with it its exchanger.
 _NEGLIGIBLE_SHARE = 1e-5
+# W. Keeps that share above zero in a column with no duty at all.
 _LEAST_DUTY = 1e-9
 
 
@@ -43,7 +45,7 @@ class ExchangerCost(NamedTuple):
 
 
 class ColumnCost(NamedTuple):
-    """``items`` splits the capital; ``areas`` and ``utilities`` ($ a year) go by heat load."""
+    """Size and cost. ``items`` splits the capital; ``areas`` and ``utilities`` go by heat load."""
 
     diameter: Value
     height: Value
@@ -53,6 +55,23 @@ class ColumnCost(NamedTuple):
     items: dict[str, Value]
     areas: dict[str, Value]
     utilities: dict[str, Value]
+
+
+class SizeResult(TypedDict):
+    diameter: float
+    height: float
+    trays: int
+    condenser_area: float | None
+    reboiler_area: float | None
+
+
+class CostResult(TypedDict):
+    capital: float
+    operating: float
+    total: float
+    items: dict[str, float]
+    # The ``name`` and the ``cost`` of each heat load's utility.
+    utilities: dict[str, dict[str, str | float]]
 
 
 def pressure_factor(pressure: Value) -> Value:
@@ -137,11 +156,11 @@ def describe_cost(
     trays: float,
     pressure: float,
     purchases: Mapping[str, float] | None = None,
-) -> tuple[dict[str, Any], dict[str, Any], list[str]]:
+) -> tuple[SizeResult, CostResult, list[str]]:
     """A result's ``size`` and ``cost``, and warnings where they rest on an extrapolation."""
     found = column_cost(basis, loads, heat_loads, trays, pressure, None, purchases)
     areas = {name: float(area) for name, area in found.areas.items()}
-    size = {
+    size: SizeResult = {
         "diameter": float(found.diameter),
         "height": float(found.height),
         "trays": math.ceil(trays / basis.overall_efficiency - 1e-9),
@@ -149,12 +168,12 @@ def describe_cost(
         "reboiler_area": areas.get("reboiler"),
     }
     warnings = _range_warnings(basis, loads, found.diameter, pressure) if loads else []
-    utilities = {}
+    utilities: dict[str, dict[str, str | float]] = {}
     for load in heat_loads:
         name, warning = describe_utility(basis, load)
         utilities[load.name] = {"name": name, "cost": float(found.utilities[load.name])}
         warnings += [warning] if warning else []
-    cost = {
+    cost: CostResult = {
         "capital": float(found.capital),
         "operating": float(found.operating),
         "total": float(found.total),

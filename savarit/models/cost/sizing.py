@@ -7,6 +7,7 @@ from typing import NamedTuple
 from savarit.models.cost.prices import Prices
 from savarit.models.smooth import Value, exp, largest, magnitude
 
+# What Fair's chart covers. The spacing is in m.
 FLOW_PARAMETER_RANGE = (0.01, 1.0)
 TRAY_SPACING_RANGE = (0.15, 0.9)
 

@@ -28,6 +28,7 @@ class Flash(NamedTuple):
 def lever_rule(
     beta: Scalar, z: Vector, x: Vector, y: Vector, enthalpy: Scalar, h: Scalar, H: Scalar
 ) -> Vector:
+    """The flash's balances: (1 - β) x + β y = z and (1 - β) h + β H = the stream's enthalpy."""
     material = [(1 - beta) * x[i] + beta * y[i] == z[i] for i in range(len(z))]
     return [*material, (1 - beta) * h + beta * H == enthalpy]
 
@@ -39,7 +40,7 @@ def phase_presence(beta: Scalar, undersaturation: Scalar, smoothing: Scalar) -> 
 
 
 def with_sensible_heat(saturated: Scalar, h: Scalar, H: Scalar, undersaturation: Scalar) -> Scalar:
-    """Constant volatility has no temperature to carry subcooling or superheat, so s carries it."""
+    """h = h_sat - s (H - h): with no temperatures, s carries subcooling and superheat."""
     return saturated - undersaturation * (H - h)
 
 

@@ -10,7 +10,7 @@ from savarit.models.structure import FeedStructure
 
 
 class Preheater(NamedTuple):
-    """``state`` and ``enthalpy`` are the feed's as it arrives. Only some states need a flash."""
+    """A feed's ``state`` and ``enthalpy`` as it arrives, and the ``duty`` that heats it."""
 
     state: Index
     enthalpy: Index
@@ -19,7 +19,7 @@ class Preheater(NamedTuple):
 
 
 class FeedModel(NamedTuple):
-    """``state`` is the variable that the case sets. ``liquid`` and ``vapor`` enter the column."""
+    """A feed's variables. The case sets ``state``; ``liquid`` and ``vapor`` enter the column."""
 
     stream: Stream
     pressure: Index
@@ -34,14 +34,17 @@ class FeedModel(NamedTuple):
 
 
 def feed_quality(q: Scalar, enthalpy: Scalar, bubble: Scalar, dew: Scalar) -> Scalar:
+    """The definition of q: h = H_dew - q (H_dew - h_bubble)."""
     return enthalpy == dew - q * (dew - bubble)
 
 
 def phase_flows(flow: Scalar, beta: Scalar) -> Vector:
+    """L = (1 - β) F and V = β F."""
     return [flow * (1 - beta), flow * beta]
 
 
 def preheat(flow: Scalar, supplied: Scalar, enthalpy: Scalar) -> Scalar:
+    """Q = F (h - h_supplied)."""
     return flow * (enthalpy - supplied)
 
 
@@ -92,6 +95,7 @@ def add_feed(
     stage_pressure: Index,
     needs_phases: bool,
 ) -> FeedModel:
+    """Add a feed, flashed to its stage's pressure if the column ``needs_phases`` of it."""
     key = (structure.name,)
     flow = blueprint.variable("feed_flow", Kind.FLOW, key=key)
     z = blueprint.variable("feed_composition", Kind.FRACTION, thermo.mixture.names, key=key)

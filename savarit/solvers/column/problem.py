@@ -24,7 +24,9 @@ from savarit.thermo import Mixture, State
 # Flows stay between these multiples of the feed. The upper one stands for total reflux.
 LEAST_FLOW = 1e-10
 MOST_FLOW = 1e3
+# Rounds a flash's corner by far less than the check can see, and keeps its derivative finite.
 EXACT_SMOOTHING = 1e-10
+# Enough for the layouts that a search or a sweep comes back to. Tall ones hold much memory.
 _MODELS_KEPT = 12
 
 
@@ -72,6 +74,7 @@ def build_for_structure(
 def build_for_model(
     task: Task, column: SpecifiedColumn, system: System, effort: Effort | None = None
 ) -> ColumnProblem:
+    """Give compiled equations a task's inputs, bounds, specifications and objective."""
     structure = column.structure
     given, size = task.conditions, len(system.kinds)
     problem = ColumnProblem(
@@ -186,6 +189,7 @@ def _set_feed(problem: ColumnProblem, stream: FeedStream, stage_pressure: float)
 
 
 def set_flash(values: Array, mixture: Mixture, variables: Flash, state: State) -> None:
+    """Start a flash's variables from a state."""
     T, P, x, y = state.temperature, state.pressure, state.x, state.y
     values[variables.temperature] = T
     values[variables.enthalpy] = state.enthalpy

@@ -14,6 +14,7 @@ from savarit.solvers.column.task import Task
 
 
 def structure_of(task: Task, layout: Layout, relaxed: bool = False) -> Structure:
+    """All that the task's equations depend on at a layout, apart from their numbers."""
     given, case = task.conditions, task.case
     column = case.column
     efficiencies = (
@@ -63,7 +64,7 @@ def _feed_structure(task: Task, stream: FeedStream, stage: int) -> FeedStructure
 
 
 def _require_priced(task: Task, name: str) -> None:
-    """An optimiser must not be offered heat that costs nothing."""
+    """Refuse a range of feed states whose heat a cost objective would get for nothing."""
     feed = task.case.feeds[name]
     key, state = feed_state(feed)
     priced = any(path[0] == "cost" for path in task.objective)

@@ -1,15 +1,16 @@
-"""A solved column as the plain, SI dictionary that results are made of."""
+"""A solved column as the tables of its result."""
 
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
+from savarit.models import results
 from savarit.models.blueprint.parts import Index, Kind
 from savarit.models.cost.correlations import HeatLoad, TrayLoad, describe_cost
 from savarit.models.costing import mass_loads, sizing_stages
 from savarit.models.profile import Array
-from savarit.models.quantities import amounts
+from savarit.models.results import ColumnResult, DutyResult, FeedResult, Flows, NetFlowResult
 from savarit.models.stages.stack import ABSENT, Stream
 from savarit.models.structure import Path
 from savarit.models.units.feed import FeedModel
@@ -19,282 +20,206 @@ from savarit.thermo.diagnostics import stage_warnings
 
 # A stage whose liquid or vapour is below this share of the other is called nearly dry.
 _NEARLY_DRY = 1e-3
-_IDLE_HEAT = 1e-8  # J/mol
+# J/mol. An idle preheater's duty is the difference of two equal enthalpies, and rounds to less.
+_IDLE_HEAT = 1e-8
 
 
-def summarize(state: Snapshot, given: Conditions | None = None) -> dict[str, Any]:
-    """``given`` has the parameters and prices, where they are not those that were compiled."""
-    return _Summary(state, given).data()
+def summarize(state: Snapshot, given: Conditions | None = None) -> ColumnResult:
+    """Report a solved column. ``given`` has the parameters and prices, if not those compiled."""
+    return _Summary(state, given).result()
 
 
-def _put(table: dict[str, Any], path: Path, value: Any) -> None:
+def _put(table: Any, path: Path, value: Any) -> None:
+    """Enter a value at its path, unless one stands there."""
     for key in path[:-1]:
         table = table.setdefault(key, {})
-    table[path[-1]] = value
+    table.setdefault(path[-1], value)
 
 
 class _Summary:
     def __init__(self, state: Snapshot, given: Conditions | None) -> None:
-        self.column, self.array = state
+        self.column, self.values = state
         self.structure = self.column.structure
-        if given:
-            self.structure = self.structure._replace(mixture=given.mixture, cost=given.case.cost)
-        self.mixture = self.structure.mixture
-        self.names = self.mixture.names
-        self.molar_mass: list[float] = self.mixture.molar_mass.tolist()
-        self.fed = self.array[self.column.fed]
-        self.present = self.fed > 0
+        self.mixture = given.mixture if given else self.structure.mixture
+        self.basis = given.case.cost if given else self.structure.cost
+        self.fed: list[float] = self.values[self.column.fed].tolist()
+        self.present = self.values[self.column.fed] > 0
         for made in self.column.made:
-            self.present |= (self.array[made] > 0).any(axis=0)
-        self.P = self.array[self.column.pressure]
+            self.present |= (self.values[made] > 0).any(axis=0)
 
-    def value(self, index: Index) -> float:
-        return float(self.array[index])
-
-    def duty(self, index: Index) -> float:
-        """An idle preheater's is the difference of two equal enthalpies, which is only rounding."""
-        duty = self.value(index)
-        return duty if abs(duty) > _IDLE_HEAT * self.fed.sum() else 0.0
-
-    def temperature(self, index: Index) -> float | None:
-        return self.value(index) if self.mixture.has_temperature else None
-
-    def fractions(self, index: Index) -> Array:
-        """Mole fractions, without rounding's specks of what is neither fed nor made."""
-        return np.maximum(self.array[index], 0.0) * self.present
-
-    def by_name(self, values: list[Any]) -> dict[str, Any]:
-        return dict(zip(self.names, values, strict=True))
-
-    def amounts(self, stream: Stream, exact: bool = False) -> dict[str, Any]:
-        z = self.array[stream.composition] if exact else self.fractions(stream.composition)
-        found = amounts(self.value(stream.flow), z.tolist(), self.molar_mass)
-        named = {key: self.by_name(v) if isinstance(v, list) else v for key, v in found.items()}
-        return named | {"enthalpy": self.value(stream.enthalpy)}
-
-    def data(self) -> dict[str, Any]:
+    def result(self) -> ColumnResult:
         column, structure = self.column, self.structure
         products = {path: self._product(path) for path in column.products}
-        units = {
-            path: {
-                "duty": self.value(duty),
-                "temperature": self.temperature(column.liquid_temperature[stage - 1]),
-            }
-            | ({"stage": stage} if path[0] == "exchangers" else {})
-            for path, (stage, duty) in column.duties.items()
-        }
-        size, cost, cost_warnings = self._cost()
-        data = {
-            "warnings": [*self.mixture.warnings, *self._stage_warnings(), *cost_warnings],
-            "stages": structure.layout.stages,
-            "equilibrium_stages": structure.layout.stages - structure.condenses_all,
-            **self._returned("reflux", "condenser", column.reflux, products["distillate",]),
-            "overall_reflux_ratio": self._overall_reflux_ratio(),
-            **self._returned(
-                "boilup",
-                "reboiler",
-                column.leaving(column.vapor[-1], len(self.P), "vapor"),
-                products["bottoms",],
-            ),
-            "distillate": products["distillate",],
-            "bottoms": products["bottoms",],
-            "feeds": {
+        top, bottom = products["distillate",], products["bottoms",]
+        overhead = sum(products[p]["flow"] for p, at in column.outlets.items() if at.stage == 1)
+        boiled = column.leaving(column.vapor[-1], len(column.stages), "vapor")
+        reflux = self._flows(column.reflux) if structure.has_condenser else None
+        boilup = self._flows(boiled) if structure.has_reboiler else None
+        size, cost, cost_warnings = describe_cost(self.basis, *self._costed())
+        found = ColumnResult(
+            warnings=[*self.mixture.warnings, *self._stage_warnings(), *cost_warnings],
+            stages=structure.layout.stages,
+            equilibrium_stages=structure.layout.stages - structure.condenses_all,
+            reflux_ratio=reflux["flow"] / top["flow"] if reflux else None,
+            mass_reflux_ratio=reflux["mass_flow"] / top["mass_flow"] if reflux else None,
+            overall_reflux_ratio=reflux["flow"] / overhead if reflux else None,
+            reflux=reflux,
+            boilup_ratio=boilup["flow"] / bottom["flow"] if boilup else None,
+            mass_boilup_ratio=boilup["mass_flow"] / bottom["mass_flow"] if boilup else None,
+            boilup=boilup,
+            distillate=top,
+            bottoms=bottom,
+            feeds={
                 name: self._feed(k, feed) for k, (name, feed) in enumerate(column.feeds.items())
             },
-            "draws": {name: products["draws", name] for name, _ in structure.draws},
-            "condenser": units.get(("condenser",)),
-            "reboiler": units.get(("reboiler",)),
-            "exchangers": {name: units["exchangers", name] for name in structure.exchangers},
-            "profile": self._profile(),
-            "sections": self._sections(),
-            "changeovers": self._changeovers(),
-            "size": size,
-            "cost": cost,
-            "thermo": self.mixture.sources(),
-        }
+            draws={name: products["draws", name] for name, _ in structure.draws},
+            condenser=self._duty(("condenser",)) if structure.has_condenser else None,
+            reboiler=self._duty(("reboiler",)) if structure.has_reboiler else None,
+            exchangers={name: self._duty(("exchangers", name)) for name in structure.exchangers},
+            profile=self._profile(),
+            sections=self._sections(),
+            changeovers=self._changeovers(),
+            size=size,
+            cost=cost,
+            thermo=self.mixture.sources(),
+        )
         if structure.kinds:
-            self._add_kinds(data, products)
-        return data
+            named = {path: self._by_row(np.array([at]))[0] for path, at in column.named.items()}
+            named |= zip(structure.location_paths, structure.layout.locations, strict=True)
+            for path, value in (products | named).items():
+                _put(found, path, value)
+        return found
 
-    def _add_kinds(self, data: dict[str, Any], products: dict[Path, Any]) -> None:
-        """Put each further product and named variable at its path."""
-        plain = set(data)
-        found = products | {path: self.shown(index) for path, index in self.column.named.items()}
-        found |= zip(self.structure.location_paths, self.structure.layout.locations, strict=True)
-        for path, value in found.items():
-            if path[0] not in plain:
-                _put(data, path, value)
+    def _value(self, index: Index) -> float:
+        return float(self.values[index])
 
-    def shown(self, index: Index) -> Any:
-        """A named variable as a result holds it: a number, or a table by component."""
-        return self.by_stage(np.asarray(index)[None])[0]
+    def _heat(self, index: Index) -> float:
+        duty = self._value(index)
+        return duty if abs(duty) > _IDLE_HEAT * sum(self.fed) else 0.0
 
-    def by_stage(self, index: Index) -> list[Any]:
-        """The same for each row of ``index``, with None where a stage has no such variable."""
+    def _temperature(self, index: Index) -> float | None:
+        return self._value(index) if self.mixture.has_temperature else None
+
+    def _fractions(self, index: Index) -> Array:
+        """Mole fractions, without rounding's specks of what is neither fed nor made."""
+        return np.maximum(self.values[index], 0.0) * self.present
+
+    def _by_row(self, index: Index) -> list[Any]:
+        """A number or a table by component for each row, and None where it has no variable."""
         kind = self.column.blueprint.kinds[index.max()]
         if kind == Kind.TEMPERATURE and not self.mixture.has_temperature:
             return [None] * len(index)
         if index.ndim == 1:
-            shown = self.array[index].tolist()
+            shown = self.values[index].tolist()
         else:
-            table = self.fractions(index) if kind == Kind.FRACTION else self.array[index]
-            shown = list(map(self.by_name, table.tolist()))
-        absent = (index if index.ndim == 1 else index[:, 0]).tolist()
-        return [None if k == ABSENT else value for k, value in zip(absent, shown, strict=True)]
+            table = self._fractions(index) if kind == Kind.FRACTION else self.values[index]
+            shown = [dict(zip(self.mixture.names, row, strict=True)) for row in table.tolist()]
+        firsts = (index if index.ndim == 1 else index[:, 0]).tolist()
+        return [None if at == ABSENT else value for at, value in zip(firsts, shown, strict=True)]
 
-    def _overall_reflux_ratio(self) -> float | None:
-        """The reflux over all else that leaves the condenser."""
-        column = self.column
-        if not self.structure.has_condenser:
-            return None
-        leaving = [column.products[p].flow for p, at in column.outlets.items() if at.stage == 1]
-        return self.value(column.reflux.flow) / sum(map(self.value, leaving))
+    def _profile(self) -> list[dict[str, Any]]:
+        table = {path: self._by_row(index) for path, index in self.column.profile.items()}
+        plain = {path[0]: table.pop(path) for path in list(table) if len(path) == 1}
+        keys, cells = ("stage", *plain), zip(self.column.stages, *plain.values(), strict=True)
+        rows = [dict(zip(keys, row, strict=True)) for row in cells]
+        for path, values in table.items():
+            for row, value in zip(rows, values, strict=True):
+                _put(row, path, value)
+        return rows
 
-    def _returned(
-        self, name: str, unit: str, stream: Stream, product: dict[str, Any]
-    ) -> dict[str, Any]:
-        if (unit,) not in self.column.duties:
-            return dict.fromkeys((name, f"{name}_ratio", f"mass_{name}_ratio"))
-        found = amounts(
-            self.value(stream.flow), self.fractions(stream.composition).tolist(), self.molar_mass
-        )
-        return {
-            f"{name}_ratio": found["flow"] / product["flow"],
-            f"mass_{name}_ratio": found["mass_flow"] / product["mass_flow"],
-            name: {"flow": found["flow"], "mass_flow": found["mass_flow"]},
-        }
+    def _flows(self, stream: Stream) -> Flows:
+        flow, z = self._value(stream.flow), self._fractions(stream.composition)
+        return Flows(flow=flow, mass_flow=flow * float(z @ self.mixture.molar_mass))
 
-    def _product(self, path: tuple[str, ...]) -> dict[str, Any]:
-        column, (stage, phase, temperature) = self.column, self.column.outlets[path]
-        found = self.amounts(column.products[path])
-        flows, fed = found["component_flow"].values(), self.fed.tolist()
-        return found | {
-            "temperature": self.temperature(temperature),
-            "pressure": float(self.P[stage - 1]),
-            "vapor_fraction": float(phase == "vapor"),
-            "recovery": self.by_name(
-                [
-                    flow / whole if whole > 0 else None
-                    for flow, whole in zip(flows, fed, strict=True)
-                ]
-            ),
-            "feed_ratio": found["flow"] / sum(fed),
-            **({"stage": stage, "phase": phase} if path[1:] else {}),
-        }
+    def _duty(self, path: Path) -> DutyResult:
+        stage, duty = self.column.duties[path]
+        temperature = self._temperature(self.column.liquid_temperature[stage - 1])
+        found = DutyResult(duty=self._value(duty), temperature=temperature)
+        return {**found, "stage": stage} if path[1:] else found
 
-    def _feed(self, number: int, feed: FeedModel) -> dict[str, Any]:
-        found, pressure = self.amounts(feed.stream, exact=True), self.value(feed.pressure)
+    def _product(self, path: Path) -> results.ProductResult:
+        (flow, z, h), (stage, phase, T) = self.column.products[path], self.column.outlets[path]
+        amounts = results.amounts_of(self.mixture, self._value(flow), self._fractions(z))
+        state = self._temperature(T), self._value(self.column.pressure[stage - 1]), self._value(h)
+        stream = results.stream_of(amounts, *state, float(phase == "vapor"))
+        found = results.product_of(stream, self.fed)
+        return {**found, "stage": stage, "phase": phase} if path[1:] else found
+
+    def _feed(self, number: int, feed: FeedModel) -> FeedResult:
+        flow, h, P = map(self._value, (feed.stream.flow, feed.stream.enthalpy, feed.pressure))
+        z, q = self.values[feed.stream.composition], None
         if feed.q is not None:
-            q = self.value(feed.q)
-        elif ends := saturation(self.mixture, pressure, self.array[feed.stream.composition]):
-            q = (ends[1].enthalpy - found["enthalpy"]) / (ends[1].enthalpy - ends[0].enthalpy)
+            q = self._value(feed.q)
+        elif ends := saturation(self.mixture, P, z):
+            q = (ends[1].enthalpy - h) / (ends[1].enthalpy - ends[0].enthalpy)
+            # A saturated feed is shown as exactly that, whatever the rounding.
             q = float(round(q) if abs(q - round(q)) < 1e-11 else q)
-        else:
-            q = None
-        return found | {
-            "temperature": self.temperature(feed.own.temperature),
-            "pressure": pressure,
-            "vapor_fraction": min(max(round(self.value(feed.own.vapor_fraction), 13), 0.0), 1.0),
+        beta = min(max(round(self._value(feed.own.vapor_fraction), 13), 0.0), 1.0)
+        amounts = results.amounts_of(self.mixture, flow, z)
+        return {
+            **results.stream_of(amounts, self._temperature(feed.own.temperature), P, h, beta),
             "q": q,
-            "duty": self.duty(feed.preheater.duty) if feed.preheater else None,
+            "duty": self._heat(feed.preheater.duty) if feed.preheater else None,
             "stage": self.structure.layout.locations[number],
             "entry": self.structure.feeds[number].entry,
         }
 
-    def _profile(self) -> list[dict[str, Any]]:
-        rows: list[dict[str, Any]] = [{"stage": stage} for stage in self.column.stages]
-        for path, index in self.column.profile.items():
-            for row, value in zip(rows, self.by_stage(index), strict=True):
-                _put(row, path, value)
-        return rows
+    def _net_flow(self, cut: int) -> NetFlowResult:
+        flows = self.values[self.column.net_flow[cut]] * self.present
+        heat = self._value(self.column.net_heat[cut])
+        return results.net_flow_of(self.mixture, flows, heat, sum(self.fed))
 
-    def _point(self, flows: Array, heat: float) -> dict[str, Any]:
-        """A net flow, with the paper's coordinates δ and M where it is not zero."""
-        flow = float(flows.sum())
-        finite = abs(flow) > 1e-9 * float(self.fed.sum())
-        return {
-            "flow": flow,
-            "component_flow": self.by_name(flows.tolist()),
-            "enthalpy_flow": heat,
-            "composition": self.by_name((flows / flow).tolist()) if finite else None,
-            "enthalpy": heat / flow if finite else None,
-        }
-
-    def _net(self, cut: int) -> tuple[Array, float]:
-        return self.array[self.column.net_flow[cut]] * self.present, self.value(
-            self.column.net_heat[cut]
-        )
-
-    def _sections(self) -> list[dict[str, Any]]:
-        """The stretches of cuts between whole feeds. The cut that a feed's Δc holds is in none."""
+    def _sections(self) -> list[NetFlowResult]:
+        """The runs of cuts that share a net flow. The cut that holds a feed's Δc is in none."""
         structure, column = self.structure, self.column
         nets = list(zip(column.net_flow[:, 0].tolist(), column.net_heat.tolist(), strict=True))
-        parted = {
-            structure.vapor_stage(k)
-            for k, feed in enumerate(self.column.feeds.values())
-            if feed.vapor and feed.liquid
-        }
+        feeds = enumerate(column.feeds.values())
+        parted = {structure.vapor_stage(k) for k, feed in feeds if feed.vapor and feed.liquid}
         parted -= set(structure.layout.locations)
         cuts = [cut for cut in range(1, structure.layout.stages) if cut not in parted]
         runs = [list(run) for _, run in groupby(cuts, nets.__getitem__)]
         return [
-            {"first_stage": run[0], "last_stage": run[-1] + 1, **self._point(*self._net(run[0]))}
+            {"first_stage": run[0], "last_stage": run[-1] + 1, **self._net_flow(run[0])}
             for run in runs
         ]
 
-    def _changeovers(self) -> dict[str, Any]:
-        """Δc: the net flow above a feed, less the feed's vapour."""
-        found = {}
-        for k, name in enumerate(self.column.feeds):
-            stage = self.structure.layout.locations[k]
-            if self.structure.vapor_stage(k) != stage:
-                found[name] = self._point(*self._net(stage - 1))
-        return found
+    def _changeovers(self) -> dict[str, NetFlowResult]:
+        """Δc of each feed that parts: the net flow above it, less its vapour."""
+        located = zip(self.column.feeds, self.structure.layout.locations, strict=False)
+        return {
+            name: self._net_flow(stage - 1)
+            for k, (name, stage) in enumerate(located)
+            if self.structure.vapor_stage(k) != stage
+        }
 
-    def _cost(self) -> tuple[dict[str, Any] | None, dict[str, Any] | None, list[str]]:
-        column, structure, array = self.column, self.structure, self.array
-        rows = [stage - 1 for stage in sizing_stages(structure)]
-        T, P, x, y = (
-            array[column.temperature[rows]],
-            self.P[rows],
-            array[column.x[rows]],
-            array[column.y[rows]],
-        )
-        densities = (
-            self.mixture.evaluate("liquid_density", T, P, x),
-            self.mixture.evaluate("vapor_density", T, P, y),
-        )
-        molar = np.column_stack([array[column.liquid[rows]], array[column.vapor[rows]], *densities])
-        loads = [
-            TrayLoad(*mass_loads(*tray, self.molar_mass))
-            for tray in zip(molar.tolist(), x.tolist(), y.tolist(), strict=True)
-        ]
+    def _costed(self) -> tuple[list[TrayLoad], list[HeatLoad], int, float, dict[str, float]]:
+        """What the cost rests on: tray loads, heat loads, trays, pressure and purchases."""
+        column, mixture = self.column, self.mixture
+        rows = [stage - 1 for stage in sizing_stages(self.structure)]
+        state = column.temperature, column.pressure, column.liquid, column.vapor, column.x, column.y
+        T, P, L, V, x, y = (self.values[index[rows]] for index in state)
+        liquid = mixture.evaluate("liquid_density", T, P, x)
+        vapor = mixture.evaluate("vapor_density", T, P, y)
+        molar, masses = np.column_stack([L, V, liquid, vapor]).tolist(), mixture.molar_mass.tolist()
+        trays = zip(molar, x.tolist(), y.tolist(), strict=True)
+        loads = [TrayLoad(*mass_loads(*tray, masses)) for tray in trays]
         heat = [
-            HeatLoad(
-                unit.name, self.duty(unit.duty), self.temperature(unit.temperature), unit.heating
-            )
-            for unit in column.heat_units
+            HeatLoad(name, self._heat(duty), self._temperature(temperature), heating)
+            for name, heating, duty, temperature in column.heat_units
         ]
-        purchases = {name: self.value(index) for name, index in column.purchases.items()}
-        trays, pressure = len(structure.trays), float(self.P[-1])
-        return describe_cost(structure.cost, loads, heat, trays, pressure, purchases)
+        purchases = {name: self._value(index) for name, index in column.purchases.items()}
+        return loads, heat, len(self.structure.trays), self._value(column.pressure[-1]), purchases
 
     def _stage_warnings(self) -> list[str]:
-        column, array = self.column, self.array
-        x, y = self.fractions(column.x), self.fractions(column.y_ideal)
-        warnings = stage_warnings(self.mixture, array[column.temperature], self.P, x, y)
-        liquid, vapor = array[column.liquid[:-1]], array[column.vapor[1:]]
-        for phase, flow, other, first in (
-            ("liquid", liquid, vapor, 1),
-            ("vapour", vapor, liquid, 2),
-        ):
-            dry = (np.flatnonzero(flow < _NEARLY_DRY * other) + first).tolist()
-            if dry:
-                where = (
-                    f"stage {dry[0]}"
-                    if len(dry) == 1
-                    else f"{len(dry)} stages, from {dry[0]} to {dry[-1]}"
-                )
+        column, values = self.column, self.values
+        T, P = values[column.temperature], values[column.pressure]
+        x, y = self._fractions(column.x), self._fractions(column.y_ideal)
+        warnings = stage_warnings(self.mixture, T, P, x, y)
+        L, V = values[column.liquid[:-1]], values[column.vapor[1:]]
+        for phase, flow, other, first in (("liquid", L, V, 1), ("vapour", V, L, 2)):
+            if dry := (np.flatnonzero(flow < _NEARLY_DRY * other) + first).tolist():
+                several = f"{len(dry)} stages, from {dry[0]} to {dry[-1]}"
+                where = several if dry[1:] else f"stage {dry[0]}"
                 warnings.append(
                     f"Nearly dry: almost no {phase} leaves {where}. No real tray would work."
                 )

@@ -20,11 +20,11 @@ STAGE_COUNTS = (("stages",), ("equilibrium_stages",))
 
 @dataclass(frozen=True)
 class Task:
-    """``objective`` is minimised at each layout.
+    """A column's specifications and objective.
 
-    ``stage_sign`` is 1 (or -1) where the fewest (or most) stages come first, and the objective only
-    breaks ties. The equations are compiled with ``compiled_cost``, if there is one: a basis that
-    differs from the case's only in ``prices``.
+    ``objective`` is minimised at each layout. ``stage_sign`` is 1 (or -1) where the fewest (or
+    most) stages come first, and the objective only breaks ties. The equations are compiled with
+    ``compiled_cost``, if there is one: a basis that differs from the case's only in ``prices``.
     """
 
     conditions: Conditions
@@ -61,13 +61,14 @@ class Task:
 
 
 def rating_task(case: Case, tunable: tuple[str, ...] = (), thermo: Mixture | None = None) -> Task:
-    """Ranges among the specifications are left to the check."""
+    """The task of meeting the fixed specifications. Their ranges are left to the check."""
     given = conditions(case, thermo or mixture(case.thermo, tunable))
     limits = _limits(given)
     return Task(given, {limit: target for limit, target in limits.items() if limit.side == "value"})
 
 
 def design_task(case: Case, tunable: tuple[str, ...] = (), thermo: Mixture | None = None) -> Task:
+    """The task of meeting all the specifications at the best objective."""
     given = conditions(case, thermo or mixture(case.thermo, tunable))
     sign = 1 if case.design.sense == "minimize" else -1
     weights = {split(path, case): sign * weight for path, weight in case.design.weights.items()}
@@ -109,7 +110,7 @@ def _limits(given: Conditions) -> dict[Specification, float]:
 
 
 def _limit(given: Conditions, path: Path, side: str, target: float) -> Specification | None:
-    """None for a limit that always holds."""
+    """One side of a specification, or None if it always holds. Refuses one that never can."""
     sign = -1 if side == "max" else 1
     if not is_product_share(path):
         return Specification(path, side, sign, False)  # type: ignore[arg-type]

@@ -16,6 +16,7 @@ from savarit.models.profile import Array
 
 # Where a line leaves the simplex, a fraction keeps this share of its value at the line's origin.
 _KEPT = 1e-3
+# The iterations here are superlinear where they converge, so this only ends one that will not.
 _PASSES = 60
 
 

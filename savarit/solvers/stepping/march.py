@@ -17,7 +17,7 @@ from savarit.solvers.stepping.tower import SideStream, Tower
 
 @dataclass
 class Stage:
-    """``liquid`` and ``vapor`` are the points that leave; their flows are those after any draw.
+    """One stepped stage: the points that leave it, and their flows after any draw.
 
     ``section`` is the net flow below the stage. ``cut`` is the same, but for the vapour of a feed
     that enters just below: then it is the changeover point Δc.

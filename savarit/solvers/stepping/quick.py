@@ -12,7 +12,9 @@ from savarit.thermo import Mixture, State
 from savarit.thermo import mixture as mixture_of
 from savarit.thermo.compiled import Compiled, function
 
+# A change of ln K below this ends the passes, as a start needs its flows only to a per cent.
 _CLOSE = 1e-3
+# Beyond this many passes the full solve is the cheaper.
 _PASSES = 30
 
 

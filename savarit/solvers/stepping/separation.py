@@ -33,8 +33,11 @@ class Demand:
 
 @dataclass(frozen=True)
 class Separation:
-    """``held`` demands are met by the choice of distillate alone. With side draws, one on the
-    bottoms is ``open``: it can be met only by stepping, which finds what the draws take."""
+    """The split that two demands ask for. ``held`` ones are met by the choice of distillate.
+
+    With side draws, one on the bottoms is ``open``: it can be met only by stepping, which finds
+    what the draws take.
+    """
 
     feed: Array
     keys: Keys
@@ -182,7 +185,7 @@ def separation_of(case: Case, feed: Array, molar_mass: Array, volatility: Array)
 
 
 def _named(demands: list[Demand], feed: Array, volatility: Array) -> list[int]:
-    """If the demands name only one key, the other is its neighbour across the cut."""
+    """The keys that the demands name. If only one, the other is its neighbour across the cut."""
     named = {d.component: d for d in demands if d.component is not None}
     if len(named) != 1:
         return list(named)

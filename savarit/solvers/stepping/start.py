@@ -22,6 +22,8 @@ from savarit.solvers.stepping.tower import Tower, tower_of
 _TOLERANCE = 1e-2
 # A section ends where a stage gains less than this share of what its best stage gained.
 _PINCH = 0.02
+# The non-keys are mended this often, until the two halves' liquids differ by less than _MISMATCH in
+# all. Newton's method closes a gap of that size.
 _CORRECTIONS = 3
 _MISMATCH = 0.1
 

@@ -50,8 +50,11 @@ class SideStream:
 
 @dataclass(frozen=True)
 class Tower:
-    """``tolerance`` is relative. ``chill`` maps a distillate and its bubble temperature to the
-    temperature of the subcooled reflux and the enthalpy that it lacks."""
+    """A column to step, to a relative ``tolerance``.
+
+    ``chill`` maps a distillate and its bubble temperature to the temperature of the subcooled
+    reflux and the enthalpy that it lacks.
+    """
 
     column: Column
     equilibrium: Equilibrium
@@ -77,7 +80,7 @@ class Tower:
         return replace(self, streams=tuple(streams))
 
     def efficiency(self, stage: int, located: dict[int, int]) -> float:
-        """A feed's stage is the first of a section; a draw's or an exchanger's is the last."""
+        """A stage's efficiency. A feed's stage opens a section; any other stream's closes one."""
         given = self.column.efficiency
         if not isinstance(given, tuple):
             return given

@@ -85,6 +85,7 @@ def test_a_named_result_can_be_specified_and_a_key_found():
         assert savarit.simulate(case)[RATE] == approx(1.5, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_the_design_moves_the_zone_and_equals_trying_all():
     case = reactive(OPEN)
     found, best = savarit.design(case), savarit.design(case, exhaustive=True)
@@ -96,6 +97,7 @@ def test_the_design_moves_the_zone_and_equals_trying_all():
     assert "first_order.bed.first_stage" in str(found)
 
 
+@pytest.mark.slow
 def test_an_open_design_keeps_the_ends_of_the_zone_in_order():
     free = {"column.stages": None, "feeds.main.stage": None}
     zone = {f"first_order.bed.{end}_stage": {"min": 2} for end in ("first", "last")}

@@ -23,6 +23,7 @@ def test_a_draw_that_returns_to_its_own_stage_is_an_exchanger():
     plain = savarit.simulate(aromatics({"exchangers.top": {"stage": 4, "duty": -4e4}}))
     assert fractions(circuit) == approx(fractions(plain), abs=1e-10)
     assert circuit["cost.capital"] == approx(plain["cost.capital"] + 3000, rel=1e-3)
+    assert circuit["cost.pumps.top"] == circuit["cost.items"]["circuits.top.pump"] == 3000
     assert circuit["cost.operating"] == approx(plain["cost.operating"])
 
 

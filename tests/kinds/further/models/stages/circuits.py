@@ -9,7 +9,7 @@ from savarit.models.stages.kind import StageKind
 from savarit.models.stages.stack import HeatUnit, Stream
 
 RETURNED = Named("circuits.{name}.return_enthalpy", "molar_enthalpy")
-PUMP = Named("circuits.{name}.pump_cost", "money")
+PUMP = Named("cost.pumps.{name}", "money")
 
 
 class Keys(KindKeys):

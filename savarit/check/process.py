@@ -14,7 +14,7 @@ from savarit.case.column import AMOUNT_KEYS, STATE_KEYS, Feed
 from savarit.case.network import Network, Path, dotted
 from savarit.case.paths import dimension, lookup, split
 from savarit.check.column import check_column
-from savarit.check.findings import TOLERANCES, TRACE_FLOOR, Findings, sides
+from savarit.check.findings import TOLERANCES, TRACE_FLOOR, CheckResult, Findings, sides
 from savarit.check.process_units import UnitRecord, check_unit
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.thermo import Mixture
@@ -27,7 +27,7 @@ _LATENT_HEAT = 3e4
 _ROUNDING = 1e-9
 
 
-def check_process(case: Case, mixture: Mixture, data: Shown) -> dict[str, Any]:
+def check_process(case: Case, mixture: Mixture, data: Shown) -> CheckResult:
     """The result's ``check``, with the keys that a column's has."""
     network, findings = Network(case), Findings()
     with np.errstate(all="ignore"):
@@ -56,7 +56,8 @@ def _check_column(
             sent = lookup(data, network.sources[inlet])
             stream = {key: sent[key] for key in ("flow", "composition", "pressure", "enthalpy")}
             feeds[inlet[3]] = Feed.model_construct(**stream, stage=feed.stage, entry=feed.entry)
-    check = check_column(alone.model_copy(update={"feeds": feeds}), mixture, data["columns"][name])
+    connected = alone.model_copy(update={"feeds": feeds})
+    check: Shown = check_column(connected, mixture, data["columns"][name])
     for kind in TOLERANCES:
         findings.note(kind, check[kind], "columns.{}", name)
     if not check["passed"]:

@@ -166,6 +166,23 @@ def test_the_case_and_the_result_are_saved_whole(tmp_path):
     assert "rate_constant" in (tmp_path / "report.html").read_text("utf-8")
 
 
+@pytest.mark.slow
+def test_a_column_of_a_process_makes_what_it_would_alone():
+    tables = reactive().to_dict()
+    own = tables["column"] | {key: tables[key] for key in ("feeds", "first_order", "specs")}
+    process = savarit.Case(thermo=tables["thermo"], columns={"one": own})
+    found = savarit.sensitivity(process, f"columns.one.{EXTENT}", f"columns.one.{RATE}")
+    alone = savarit.sensitivity(reactive(), EXTENT, RATE)
+    assert found["values"][f"columns.one.{EXTENT}"] == approx(alone["values"][EXTENT])
+    slope = found["derivatives"][f"columns.one.{EXTENT}"][f"columns.one.{RATE}"]
+    assert slope == approx(alone["derivatives"][EXTENT][RATE])
+
+
+def test_a_result_s_model_holds_the_kind_s_variables():
+    result = savarit.simulate(reactive())
+    assert result.model().column.quantity(EXTENT).value == approx(result[EXTENT])
+
+
 def test_a_sweep_varies_its_key():
     points = savarit.sweep(reactive(), {RATE: [0.5, 1.5]}, of=[EXTENT]).to_dataframe()
     assert points[EXTENT].iloc[1] == approx(savarit.simulate(reactive())[EXTENT])

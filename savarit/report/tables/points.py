@@ -31,7 +31,7 @@ def result_columns(case: Case, first: Iterable[str], designed: bool) -> dict[str
 
 def _of_column(case: Case) -> list[str]:
     paths = ["stages"]
-    paths += [f"{k}.{n}.stage" for k in ("feeds", "draws", "exchangers") for n in getattr(case, k)]
+    paths += [location.name for location in case.locations]
     for unit, returned in (("condenser", "reflux"), ("reboiler", "boilup")):
         if unit in case.column.end_units:
             paths += [f"{returned}_ratio", f"{returned}.flow", f"{unit}.duty"]

@@ -128,10 +128,13 @@ def settle(problem: Problem, active: Active, kept: Collection[int] = ()) -> Kkt 
     The bounds ``kept`` stay active. A problem with no freedom may lie outside its bounds.
     """
     try:
-        while len(active) <= problem.freedom and solve_on(problem, active):
+        while len(active) <= problem.freedom:
+            # With these held the equations are square, and Newton's method balances every trace.
+            independent = independent_variables(problem, active) or []
+            if not solve_on(problem, active, independent):
+                break
             if not problem.freedom:
                 return Kkt.at(problem, {})
-            independent = independent_variables(problem, active) or []
             optimum, crossed = descend(
                 problem, active, independent, _SETTLED, kept=kept, noise=NEGLIGIBLE
             )

@@ -30,6 +30,7 @@ class Measurements:
     pressure: list[float] | None
     x: list[float]
     y: list[float] | None
+    warnings: Sequence[str] = ()
 
 
 def read_measurements(
@@ -57,7 +58,12 @@ def read_measurements(
         values = _values(table, places[min(places)], _DIMENSIONS.get(key, key))
         columns[key] = [1 - value for value in values] if min(places) else values
     return Measurements(
-        chosen, columns["temperature"], columns["pressure"], columns["x"] or [], columns["y"]
+        chosen,
+        columns["temperature"],
+        columns["pressure"],
+        columns["x"] or [],
+        columns["y"],
+        table.warnings,
     )
 
 

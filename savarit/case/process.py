@@ -10,7 +10,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import BeforeValidator, Field, PlainValidator, WrapValidator
 
 from savarit.case.column import STATE_KEYS, Column, Draw, Exchanger, Feed, at_most_one
-from savarit.case.cost import Coefficient, DrivingForce
+from savarit.case.cost import Coefficient, CostBasis, DrivingForce
 from savarit.case.fields import CaseTable, Choice, Measure, Name, Range, Text
 from savarit.case.kinds import HoldsKinds, end_keys, entries, require_named_tables
 from savarit.case.limits import MAX_NAME_LENGTH, MAX_SIDE_STREAMS
@@ -308,3 +308,6 @@ class HeatIntegration(CaseTable):
         "approach": "minimum_approach",
         "coefficient": "heating_coefficient",
     }
+
+    def setting(self, key: str, basis: CostBasis) -> float:
+        return getattr(self, key) or getattr(basis, self.defaults[key])

@@ -4,9 +4,6 @@ It reads only the result and the case. A connected feed is checked as the outlet
 from, so a gap in a recycle shows as a failed balance.
 """
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
 from savarit.case import Case, Range
@@ -15,19 +12,16 @@ from savarit.case.network import Network, Path, dotted
 from savarit.case.paths import dimension, lookup, split
 from savarit.check.column import check_column
 from savarit.check.findings import TOLERANCES, TRACE_FLOOR, CheckResult, Findings, sides
-from savarit.check.process_units import UnitRecord, check_unit
+from savarit.check.process_units import LATENT_HEAT, Shown, UnitRecord, check_unit
 from savarit.errors import InfeasibleError, NotConvergedError
+from savarit.models.process_results import ProcessResult
 from savarit.thermo import Mixture
 
-Shown = Mapping[str, Any]
-
-# J/mol. A usual heat of vaporisation, against which an enthalpy's error is judged.
-_LATENT_HEAT = 3e4
 # A fraction near 1 is stored to about 1e-16. This keeps ten times that within the tolerance.
 _ROUNDING = 1e-9
 
 
-def check_process(case: Case, mixture: Mixture, data: Shown) -> CheckResult:
+def check_process(case: Case, mixture: Mixture, data: ProcessResult) -> CheckResult:
     """The result's ``check``, with the keys that a column's has."""
     network, findings = Network(case), Findings()
     with np.errstate(all="ignore"):
@@ -48,7 +42,12 @@ def check_process(case: Case, mixture: Mixture, data: Shown) -> CheckResult:
 
 
 def _check_column(
-    network: Network, alone: Case, name: str, mixture: Mixture, data: Shown, findings: Findings
+    network: Network,
+    alone: Case,
+    name: str,
+    mixture: Mixture,
+    data: ProcessResult,
+    findings: Findings,
 ) -> None:
     feeds = dict(alone.feeds)
     for inlet, feed in network.feeds_of(("columns", name)):
@@ -64,7 +63,9 @@ def _check_column(
         findings.defects.append(f"In columns.{name}: {check['worst']}")
 
 
-def _check_units(network: Network, mixture: Mixture, data: Shown, findings: Findings) -> None:
+def _check_units(
+    network: Network, mixture: Mixture, data: ProcessResult, findings: Findings
+) -> None:
     for name, table in network.case.units.items():
         node = ("units", name)
         leading = lookup(data, network.leading_feed(node))
@@ -85,9 +86,9 @@ def _check_fresh(
     if isinstance(feed.q, float):
         z = np.array([shown["composition"][name] for name in mixture.names])
         enthalpy = mixture.flash(shown["pressure"], z, q=feed.q).enthalpy
-        findings.compare(f"{path}.enthalpy", shown["enthalpy"], enthalpy, _LATENT_HEAT)
+        findings.compare(f"{path}.enthalpy", shown["enthalpy"], enthalpy, LATENT_HEAT)
     for key in {"flow", "mass_flow", "pressure", *STATE_KEYS} - {"q"}:
-        scale = _LATENT_HEAT if key == "enthalpy" else 1.0
+        scale = LATENT_HEAT if key == "enthalpy" else 1.0
         findings.require(f"{path}.{key}", shown[key], getattr(feed, key), scale)
     for name in mixture.names:
         given = {
@@ -104,12 +105,12 @@ def _check_same(path: str, arrived: Shown, sent: Shown, findings: Findings) -> N
         other = arrived["component_flow"][name]
         error = abs(other - flow) / (max(other, flow) + TRACE_FLOOR * whole)
         findings.note("component_balance", error, "the {} that reaches {}", name, path)
-    error = abs(arrived["enthalpy"] - sent["enthalpy"]) / _LATENT_HEAT
+    error = abs(arrived["enthalpy"] - sent["enthalpy"]) / LATENT_HEAT
     findings.note("energy_balance", error, "the enthalpy that reaches {}", path)
     findings.compare(f"{path}.pressure", arrived["pressure"], sent["pressure"])
 
 
-def _check_products(network: Network, data: Shown, findings: Findings) -> None:
+def _check_products(network: Network, data: ProcessResult, findings: Findings) -> None:
     """Each is its outlet, and together they are all that was fed."""
     feeds, products = [lookup(data, inlet) for inlet in network.fresh_feeds], data["products"]
     whole = sum(feed["flow"] for feed in feeds)
@@ -133,13 +134,13 @@ def _check_products(network: Network, data: Shown, findings: Findings) -> None:
             findings.compare(f"products.{name}.recovery.{component}", shown, flow / fed)
 
 
-def _check_match(case: Case, name: str, data: Shown, findings: Findings) -> None:
+def _check_match(case: Case, name: str, data: ProcessResult, findings: Findings) -> None:
     """The heat passes downhill, both ends get their duty, and neither pays for it twice."""
     table, shown = case.heat_integration[name], data["heat_integration"][name]
     path, basis = f"heat_integration.{name}", case.cost
     duty, ends = shown["duty"], {}
     for end, sign in (("condenser", -1), ("reboiler", 1)):
-        column = data["columns"][getattr(table, end)]
+        column: Shown = data["columns"][getattr(table, end)]
         ends[end] = column[end]
         trim = shown["trim_duty"] if table.trim == end else 0.0
         error = abs(sign * duty + trim - column[end]["duty"]) / abs(column[end]["duty"] or 1.0)
@@ -149,10 +150,10 @@ def _check_match(case: Case, name: str, data: Shown, findings: Findings) -> None
             paid = column["cost"]["items"][end] + column["cost"]["utilities"][end]["cost"]
             findings.compare(f"the cost of the {end} that {path} replaces", paid, 0.0, 1.0)
     difference = ends["condenser"]["temperature"] - ends["reboiler"]["temperature"]
-    least = Range(min=table.approach or basis.minimum_approach)
+    least = Range(min=table.setting("approach", basis))
     findings.compare(f"{path}.temperature_difference", shown["temperature_difference"], difference)
     findings.require(f"{path}.temperature_difference", difference, least)
-    area = duty / ((table.coefficient or basis.heating_coefficient) * difference)
+    area = duty / (table.setting("coefficient", basis) * difference)
     findings.compare(f"{path}.size.area", shown["size"]["area"], area)
     capital = (
         basis.capital_factor * basis.exchanger_price * np.power(area, basis.exchanger_exponent)
@@ -160,7 +161,7 @@ def _check_match(case: Case, name: str, data: Shown, findings: Findings) -> None
     findings.compare(f"{path}.cost.capital", shown["cost"]["capital"], float(capital))
 
 
-def _check_cost(case: Case, data: Shown, findings: Findings) -> None:
+def _check_cost(case: Case, data: ProcessResult, findings: Findings) -> None:
     groups = (data[group].values() for group in ("columns", "units", "heat_integration"))
     parts, whole = (
         [part["cost"] for group in groups for part in group if "cost" in part],
@@ -172,7 +173,7 @@ def _check_cost(case: Case, data: Shown, findings: Findings) -> None:
     findings.compare("cost.total", whole["total"], annual)
 
 
-def _check_specs(case: Case, data: Shown, findings: Findings) -> None:
+def _check_specs(case: Case, data: ProcessResult, findings: Findings) -> None:
     """A column's are checked with it. A purity is judged by its impurity."""
     flow = sum(product["flow"] for product in data["products"].values())
     for path, wanted in case.specs.items():
@@ -180,7 +181,7 @@ def _check_specs(case: Case, data: Shown, findings: Findings) -> None:
             continue
         value, kind = lookup(data, split(path, case)), dimension(path, case)
         if kind != "fraction" or value is None:
-            scale = {"molar_flow": flow, "power": _LATENT_HEAT * flow}.get(kind, 1.0)
+            scale = {"molar_flow": flow, "power": LATENT_HEAT * flow}.get(kind, 1.0)
             findings.require(path, value, wanted, scale)
             continue
         for bound, sign in sides(wanted):

@@ -15,7 +15,7 @@ from savarit.thermo import Mixture, State
 Shown = Mapping[str, Any]
 
 # J/mol. A usual heat of vaporisation, against which an enthalpy's error is judged.
-_LATENT_HEAT = 3e4
+LATENT_HEAT = 3e4
 # A stream with less than this share of its unit's flow is dry, and has no state to check.
 _DRY = 1e-9
 
@@ -90,7 +90,7 @@ def _check_balances(unit: UnitRecord, findings: Findings) -> None:
     name = unit.mixture.names[worst]
     findings.note("component_balance", errors[worst], "the balance of {} in {}", name, unit.path)
     added = unit.shown.get("duty", 0.0) + unit.shown.get("work", 0.0)
-    error = abs(heat_out - heat_in - added) / (_LATENT_HEAT * (unit.flow or 1.0))
+    error = abs(heat_out - heat_in - added) / (LATENT_HEAT * (unit.flow or 1.0))
     findings.note("energy_balance", error, "the energy balance of {}", unit.path)
 
 
@@ -104,7 +104,7 @@ def _check_settings(unit: UnitRecord, findings: Findings) -> None:
     if "pressure_drop" in settings:
         settings["pressure"] = unit.leading["pressure"] - settings["pressure_drop"]
     for key in settings.keys() & {"pressure", "temperature", "vapor_fraction", "duty"}:
-        scale = _LATENT_HEAT * unit.flow if key == "duty" else 1.0
+        scale = LATENT_HEAT * unit.flow if key == "duty" else 1.0
         findings.require(f"{unit.path}.{key}", shown[key], settings[key], scale)
 
 
@@ -137,7 +137,7 @@ def _check_splitter(unit: UnitRecord, findings: Findings) -> None:
         outlet, path = unit.outlets[name], f"{unit.path}.{name}"
         findings.require(f"{path}.fraction", outlet["fraction"], wanted)
         findings.compare(f"{path}.flow", outlet["flow"], outlet["fraction"] * unit.flow, unit.flow)
-        findings.compare(f"{path}.enthalpy", outlet["enthalpy"], enthalpy, _LATENT_HEAT)
+        findings.compare(f"{path}.enthalpy", outlet["enthalpy"], enthalpy, LATENT_HEAT)
         errors = np.abs(unit.fractions(outlet) - z) / (z + TRACE_FLOOR)
         findings.note("component_balance", errors.max(), "{}.composition", path)
 

@@ -13,6 +13,7 @@ from typing import Any
 from savarit.report.formats import plain
 
 Data = dict[str, Any]
+# In bytes. A sweep of some dozens of points stays in memory, and needs no disk.
 _IN_MEMORY = 1 << 20
 
 

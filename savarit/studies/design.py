@@ -22,6 +22,7 @@ from savarit.solvers.reasons.refusals import require_mixture, require_possible, 
 from savarit.studies.reflux_factor import FACTOR, add_reflux_factor, run_with_factor
 from savarit.watch import OutOfTime, watching
 
+# A design with one feed has eight neighbours: a stage more or fewer, and the feed up or down.
 _ALTERNATIVES = 8
 
 

@@ -23,7 +23,7 @@ Data = dict[str, Any]
 
 # Deviations past these are larger than a careful measurement's.
 _POOR = {"temperature": 1.5, "pressure": 0.05, "y": 0.03}
-_CURVE_POINTS = 61
+_CURVE_POINTS = 61  # enough for a figure's curve to look smooth
 
 
 def fit(
@@ -70,7 +70,11 @@ def fit(
             "before": _before(original, points, compared),
             "points": _rows(states, points, compared),
             "curve": _curve(model, points, compared),
-            "warnings": [*model.warnings, *_warnings(model, states, points, deviations, keys)],
+            "warnings": [
+                *measured.warnings,
+                *model.warnings,
+                *_warnings(model, states, points, deviations, keys),
+            ],
             "thermo": sources,
         }
     return Result(answer, case)

@@ -27,9 +27,11 @@ Data = dict[str, Any]
 Found = TypeVar("Found", Trial, Snapshot)
 
 FACTOR = "reflux_factor"
+# The secant method needs a handful. One that has not agreed by now is cycling.
 _PASSES = 25
 # After this many passes, a design keeps its stages and ranged inputs, which could else cycle.
 _FREE_PASSES = 4
+# The minimum reflux is an extrapolation, and is known little better than this.
 _AGREED = 1e-4
 # R/Rmin is a courtesy: it may take this many times as long as the design, and some seconds more.
 _PATIENCE, _GRACE = 3.0, 20.0

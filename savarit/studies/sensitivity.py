@@ -26,10 +26,11 @@ from savarit.methods.derivatives.minimum_reflux import (
     require_fixed_minimum,
     with_ratio,
 )
-from savarit.methods.derivatives.slopes import Differentiator, Slopes
+from savarit.methods.derivatives.slopes import Differentiator, Side, Slopes
 from savarit.models.structure import Path
 from savarit.report.quantities import Units
 from savarit.report.result import Result
+from savarit.report.schemas import OneSided, SensitivityResult, Uncertainty
 from savarit.solvers.bridge.external import require_solver
 from savarit.solvers.column.task import design_task, rating_task
 from savarit.solvers.design.operating import Trial
@@ -42,7 +43,6 @@ from savarit.watch import watching
 _NEAR = 0.01
 # The two sides of a smooth point agree to this, which is above the error of their solves.
 _SAME_SLOPE = 1e-7
-_SIDES = {1: "increase", -1: "decrease"}
 
 
 class _Solved(NamedTuple):
@@ -83,14 +83,13 @@ def sensitivity(
     _require_distinct([wanted for wanted in inputs if wanted.name in spreads])
     with watching(time_limit):
         column, slopes = _differentiate(case, inputs, paths, solver)
-    data = _described(case, column, paths, inputs, slopes)
     sizes = {
         name: size * (abs(slopes[name].value) if relative else 1.0)
         for name, (size, relative) in spreads.items()
     }
-    data |= _uncertainty(data["derivatives"], sizes)
-    data["warnings"] += _corner_warnings(case, inputs, slopes, sizes)
-    return Result(data, case)
+    data = _described(case, column, paths, inputs, slopes, sizes)
+    of_column = {key: column[key] for key in ("objective", "check", "thermo", "solver")}
+    return Result({"study": "sensitivity", "title": case.title, **data, **of_column}, case)
 
 
 def _spread(wanted: Input, given: object) -> tuple[float, bool]:
@@ -192,37 +191,37 @@ def _solved_column(
 
 def _described(
     case: Case,
-    column: dict[str, Any],
+    column: Mapping[str, Any],
     paths: dict[str, Path],
     inputs: list[Input],
     slopes: dict[str, Slopes],
-) -> dict[str, Any]:
+    sizes: dict[str, float],
+) -> SensitivityResult:
+    """``sizes`` are the standard deviations of the inputs that have one."""
+
+    def by_path(side: Side | None) -> dict[str, float] | None:
+        return dict(zip(paths, (side.slopes + 0.0).tolist(), strict=True)) if side else None
+
     values = {name: lookup(column, path) for name, path in paths.items()}
     sides = {
-        name: {
-            word: dict(zip(paths, (side.slopes + 0.0).tolist(), strict=True)) if side else None
-            for sign, word in _SIDES.items()
-            for side in [found.sides.get(sign)]
-        }
+        name: OneSided(
+            reason="; ".join(found.reasons),
+            increase=by_path(found.sides.get(1)),
+            decrease=by_path(found.sides.get(-1)),
+        )
         for name, found in slopes.items()
     }
     derivatives = {
         of: {name: (s["increase"] or s["decrease"] or {}).get(of) for name, s in sides.items()}
         for of in paths
     }
-    one_sided = {
-        name: {"reason": "; ".join(found.reasons), **sides[name]}
-        for name, found in slopes.items()
-        if _is_one_sided(found)
-    }
+    one_sided = {name: sides[name] for name, found in slopes.items() if _is_one_sided(found)}
     warnings = [
         f"The derivatives with respect to {name} are one-sided: {entry['reason']}."
         for name, entry in one_sided.items()
     ]
     return {
-        "study": "sensitivity",
-        "title": case.title,
-        "warnings": column["warnings"] + warnings,
+        "warnings": column["warnings"] + warnings + _corner_warnings(case, inputs, slopes, sizes),
         "derivatives": derivatives,
         "elasticities": {of: _elasticities(derivatives[of], slopes, values[of]) for of in paths},
         "values": values,
@@ -233,7 +232,7 @@ def _described(
         },
         "one_sided": one_sided,
         "column": column,
-        **{key: column[key] for key in ("objective", "check", "thermo", "solver")},
+        **_uncertainty(derivatives, sizes),
     }
 
 
@@ -257,7 +256,7 @@ def _elasticities(
     return dict(sorted(found.items(), key=lambda item: -abs(item[1] or 0.0)))
 
 
-def _uncertainty(derivatives: dict[str, dict[str, Any]], sizes: dict[str, float]) -> dict[str, Any]:
+def _uncertainty(derivatives: dict[str, dict[str, Any]], sizes: dict[str, float]) -> Uncertainty:
     """σ² = Σ (σ_i ∂y/∂x_i)², and each input's share of it."""
     deviations: dict[str, float | None] = {}
     shares: dict[str, Any] = {}

@@ -14,6 +14,7 @@ from savarit.case.reading import FilePath
 from savarit.errors import InvalidCaseError
 from savarit.report.files import same_file
 from savarit.report.result import Result
+from savarit.report.schemas import SweepResult
 from savarit.report.stored import StoredResults, packed
 from savarit.solvers.bridge.external import require_solver
 from savarit.studies.demand import path_list
@@ -24,10 +25,12 @@ from savarit.studies.sweeping.points import revive
 from savarit.studies.sweeping.workers import Dispatcher, Outcome, Run, pool_of, solve_here
 from savarit.watch import OutOfTime, announce, watching
 
+# More local processes than any one machine has cores for is a slip.
 _MOST_JOBS = 256
-_BAR_WIDTH = 20
+_BAR_WIDTH = 20  # characters
 # Long runs seldom start cold. Short ones share out evenly, and little is lost with a worker.
 _SHORTEST_RUN, _LONGEST_RATING_RUN, _LONGEST_DESIGN_RUN = 4, 64, 8
+# Enough to keep a usual machine's cores busy. It cannot follow ``jobs``, or the rows would too.
 _RUNS_WANTED = 16
 
 
@@ -85,7 +88,7 @@ def sweep(
         finally:
             if log:
                 log.close()
-    return Result({"study": "sweep", "title": case.title, "of": shown, **tally.data()}, case)
+    return Result({"study": "sweep", "title": case.title, **tally.data(shown)}, case)
 
 
 def _require_workers(jobs: int, executor: object, scheduler: object) -> None:
@@ -157,7 +160,7 @@ class _Tally:
             return bar
         return f"{bar}, {(now - then) * (count - done) / (done - before):,.0f} s left"
 
-    def data(self) -> dict[str, Any]:
+    def data(self, of: list[str]) -> SweepResult:
         done, count, solved = len(self.points), len(self.done), self.counts["solved"]
         notes = [*(text for axis in self.grid.axes for text in axis.warnings), *self.notes]
         status, message, warnings = "solved", "", list(dict.fromkeys(notes))
@@ -173,6 +176,7 @@ class _Tally:
             "status": status,
             "message": message,
             "warnings": warnings,
+            "of": of,
             "complete": done == count,
             "counts": {"points": count, "restored": self.restored, "solved": solved, **self.counts},
             "units": {k: unit for axis in self.grid.axes for k, unit in axis.units.items()},

@@ -16,7 +16,7 @@ from savarit.models.inputs import bounds
 from savarit.models.quantities import amounts
 from savarit.models.smooth import Value
 
-COSTS = ("capital", "operating", "total")
+_COSTS = ("capital", "operating", "total")
 ENDS = ("condenser", "reboiler")
 _AMOUNTS = ("mass_flow", "mass_composition", "component_mass_flow")
 # Pa. A pump or a valve may be idle, and a limit that is only just met is hard on an optimiser.
@@ -132,7 +132,7 @@ class ProcessModel:
         if group == "products":
             return self._of_product(self.network.products[name], tuple(rest))
         if group == "heat_integration":
-            return match_quantities(self.matches[name])[tuple(rest)]
+            return _match_quantities(self.matches[name])[tuple(rest)]
         if group == "columns" and rest[0] == "cost":
             return self._column_cost(name, rest[1])
         port = path[: 4 if rest[0] == "feeds" else 3]
@@ -165,16 +165,16 @@ class ProcessModel:
                 operating = block.quantity(f"cost.utilities.{end}.cost")
                 own = (capital, operating, capital / payback + operating)
                 trim = getattr(self.matches[match].trim_cost, key) if table.trim == end else 0.0
-                cost = cost - own[COSTS.index(key)] + trim
+                cost = cost - own[_COSTS.index(key)] + trim
         return cost
 
 
-def match_quantities(match: Match) -> dict[Path, Value]:
+def _match_quantities(match: Match) -> dict[Path, Value]:
     """By result path under ``heat_integration.NAME``."""
     return {
         ("duty",): match.duty,
         ("trim_duty",): match.trim.duty if match.trim else 0.0,
         ("temperature_difference",): match.temperature_difference,
         ("size", "area"): match.cost.area,
-        **{("cost", key): getattr(match.cost, key) for key in COSTS},
+        **{("cost", key): getattr(match.cost, key) for key in _COSTS},
     }

@@ -1,9 +1,9 @@
-"""A solved process model as the plain, SI dictionary that results are made of."""
+"""A solved process model as the tables that its result is made of."""
 
-from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
-from savarit.blocks.process.model import COSTS, ENDS, ProcessModel, match_quantities
+from savarit.blocks.ports import StreamPort
+from savarit.blocks.process.model import ENDS, ProcessModel
 from savarit.blocks.variables import present
 from savarit.case import Case
 from savarit.case.network import Network, Path, dotted
@@ -12,9 +12,15 @@ from savarit.check.process import check_process
 from savarit.errors import NotConvergedError
 from savarit.models.cost.correlations import ExchangerCost, HeatLoad, describe_utility
 from savarit.models.cost.integration import matched
-from savarit.models.quantities import amounts
-
-Data = dict[str, Any]
+from savarit.models.process_results import Costs, MatchResult, ProcessResult, UnitResult
+from savarit.models.results import (
+    ColumnResult,
+    ProductResult,
+    StreamResult,
+    amounts_of,
+    product_of,
+    stream_of,
+)
 
 # What a column's own result repeats of the process's.
 _OF_THE_WHOLE = ("format", "status", "message", "study", "title", "objective", "thermo", "case")
@@ -22,28 +28,40 @@ _OF_THE_WHOLE = ("format", "status", "message", "study", "title", "objective", "
 _LEVEL = 1 - 1e-6
 
 
-def checked_process(process: ProcessModel) -> Data:
+def checked_process(process: ProcessModel) -> dict[str, Any]:
     """The data of the model as it stands. Raises NotConvergedError if it fails the check."""
     data = _summary(process)
-    data["check"] = check = check_process(process.case, process.assembly.mixture, data)
+    check = check_process(process.case, process.assembly.mixture, data)
     if not check["passed"]:
         raise NotConvergedError(f"The solution failed the independent check. {check['worst']}")
-    return data
+    return {"title": process.case.title, "objective": None, **data, "check": check}
 
 
-def _summary(process: ProcessModel) -> Data:
+def _summary(process: ProcessModel) -> ProcessResult:
     case, network, mixture = process.case, process.network, process.assembly.mixture
-    data: Data = {"title": case.title, "warnings": list(mixture.warnings), "objective": None}
-    data["columns"] = {name: _column(process.blocks["columns", name]) for name in case.columns}
-    data["units"] = {name: _unit(process, ("units", name)) for name in case.units}
-    data["heat_integration"] = {
-        name: _integrate(case, name, data) for name in case.heat_integration
-    }
-    for inlet, outlet in network.sources.items():
-        lookup(data, inlet)["from"] = dotted(outlet)
+    columns = {name: _column(process.blocks["columns", name]) for name in case.columns}
+    units = {name: _unit(process, ("units", name)) for name in case.units}
+    matches = {name: _integrate(case, name, columns) for name in case.heat_integration}
+    costs: list[Costs] = [unit["cost"] for unit in units.values() if "cost" in unit]
+    costs += [each["cost"] for each in columns.values()]
+    costs += [match["cost"] for match in matches.values()]
+    data = ProcessResult(
+        warnings=list(mixture.warnings),
+        columns=columns,
+        units=units,
+        heat_integration=matches,
+        products={},
+        cost=Costs(
+            capital=float(sum(cost["capital"] for cost in costs)),
+            operating=float(sum(cost["operating"] for cost in costs)),
+            total=float(sum(cost["total"] for cost in costs)),
+        ),
+        thermo=mixture.sources(),
+    )
     data["products"] = _products(network, data)
-    data["cost"] = _cost(data)
-    data["thermo"] = mixture.sources()
+    products = {("products", name): outlet for name, outlet in network.products.items()}
+    for taker, outlet in (network.sources | products).items():
+        lookup(data, taker)["from"] = dotted(outlet)
     data["warnings"] += [
         f"{dotted(node)}: {text}"
         for node in network.nodes
@@ -54,21 +72,20 @@ def _summary(process: ProcessModel) -> Data:
     return data
 
 
-def _column(block: Any) -> Data:
-    return {key: value for key, value in block.result().items() if key not in _OF_THE_WHOLE}
+def _column(block: Any) -> ColumnResult:
+    return cast(ColumnResult, {k: v for k, v in block.result().items() if k not in _OF_THE_WHOLE})
 
 
-def _stream(port: Any) -> Data:
+def _stream(port: StreamPort) -> StreamResult:
     mixture = port.unit.mixture
-    flow = max(present(port.variable("flow")), 0.0)
-    found = amounts(flow, port.fractions().tolist(), mixture.molar_mass.tolist())
-    stream = {
-        key: dict(zip(mixture.names, value, strict=True)) if isinstance(value, list) else value
-        for key, value in found.items()
-    }
-    stream |= {key: present(port.variable(key)) for key in ("enthalpy", "temperature", "pressure")}
-    stream["vapor_fraction"] = _share(port.variable("vapor_fraction"))
-    return stream if mixture.has_temperature else stream | {"temperature": None}
+    flow, T, P, h = (
+        present(port.variable(k)) for k in ("flow", "temperature", "pressure", "enthalpy")
+    )
+    amounts, share = (
+        amounts_of(mixture, max(flow, 0.0), port.fractions()),
+        port.variable("vapor_fraction"),
+    )
+    return stream_of(amounts, T if mixture.has_temperature else None, P, h, _share(share))
 
 
 def _share(variable: Any) -> float:
@@ -76,94 +93,89 @@ def _share(variable: Any) -> float:
     return min(max(round(present(variable), 12), 0.0), 1.0)
 
 
-def _unit(process: ProcessModel, node: Path) -> Data:
+def _unit(process: ProcessModel, node: Path) -> UnitResult:
     block, network, unit = process.blocks[node], process.network, process.case.units[node[1]]
     outlets = {path[2]: _stream(process.assembly.port(path)) for path in network.outlets_of(node)}
-    for name, outlet in outlets.items():
-        if f"{name}.fraction" in block.public:
-            outlet["fraction"] = _share(block.quantity(f"{name}.fraction"))
     first = next(iter(outlets.values()))
-    data: Data = {
-        "type": unit.type,
-        "warnings": [],
-        "feeds": {i[3]: _stream(process.assembly.port(i)) for i, _ in network.feeds_of(node)},
-        **{key: first[key] for key in ("temperature", "pressure")},
-    }
+    usual = UnitResult(
+        type=unit.type,
+        warnings=[],
+        feeds={i[3]: _stream(process.assembly.port(i)) for i, _ in network.feeds_of(node)},
+        temperature=first["temperature"],
+        pressure=first["pressure"],
+    )
+    own: dict[str, Any] = {}
     for key, kind in unit.results.items():
         if isinstance(kind, str):
-            data[key] = (_share if kind == "fraction" else present)(block.quantity(key))
+            own[key] = (_share if kind == "fraction" else present)(block.quantity(key))
         else:
-            data[key] = {part: present(block.quantity(f"{key}.{part}")) for part in kind}
-    if "cost" in data and data["duty"]:
-        load = HeatLoad("this unit", data["duty"], data["temperature"], True)
-        data["cost"]["utility"], warning = describe_utility(process.case.cost, load)
-        data["warnings"] += [warning] if warning else []
-    return data | outlets
+            own[key] = {part: present(block.quantity(f"{key}.{part}")) for part in kind}
+    if "cost" in own and own.get("duty"):
+        load = HeatLoad("this unit", own["duty"], first["temperature"], True)
+        own["cost"]["utility"], warning = describe_utility(process.case.cost, load)
+        usual["warnings"] += [warning] if warning else []
+    for name, outlet in outlets.items():
+        share = block.public.get(f"{name}.fraction")
+        own[name] = outlet if share is None else {**outlet, "fraction": _share(share)}
+    return cast(UnitResult, {**usual, **own})
 
 
-def _integrate(case: Case, name: str, data: Data) -> Data:
+def _integrate(case: Case, name: str, columns: dict[str, ColumnResult]) -> MatchResult:
     """The data of a match. Each column gives up the cost of the end that the match replaces."""
-    table = case.heat_integration[name]
-    columns = [data["columns"][getattr(table, end)] for end in ENDS]
+    table, basis = case.heat_integration[name], case.cost
+    ends = {end: columns[getattr(table, end)] for end in ENDS}
     hot, cold = loads = [
-        HeatLoad(end, column[end]["duty"], column[end]["temperature"], end == "reboiler")
-        for end, column in zip(ENDS, columns, strict=True)
+        HeatLoad(end, unit["duty"], unit["temperature"], end == "reboiler")
+        for end, each in ends.items()
+        for unit in [lookup(each, (end,))]
     ]
-    settings = (getattr(table, k) or getattr(case.cost, d) for k, d in table.defaults.items())
-    approach, coefficient = settings
-    match = matched(case.cost, hot, cold, table.trim, approach, coefficient)
-    for load, column in zip(loads, columns, strict=True):
-        utility, warning = describe_utility(case.cost, load)
+    approach, coefficient = (table.setting(key, basis) for key in table.defaults)
+    match = matched(basis, hot, cold, table.trim, approach, coefficient)
+    for load, column in zip(loads, ends.values(), strict=True):
+        utility, warning = describe_utility(basis, load)
         if table.trim == load.name:
-            _reprice(column, load.name, match.trim_cost, utility, case.cost.payback)
+            _reprice(column, load.name, match.trim_cost, utility, basis.payback)
         else:
-            free = ExchangerCost(None, 0.0, 0.0, 0.0)
-            _reprice(column, load.name, free, f"heat_integration.{name}", case.cost.payback)
+            nothing = ExchangerCost(None, 0.0, 0.0, 0.0)
+            _reprice(column, load.name, nothing, f"heat_integration.{name}", basis.payback)
             column["warnings"] = [text for text in column["warnings"] if text != warning]
-    found: Data = {end: f"columns.{getattr(table, end)}" for end in ENDS} | {"trim": table.trim}
-    for (*tables, key), value in match_quantities(match).items():
-        (found.setdefault(tables[0], {}) if tables else found)[key] = float(value)
-    return found
+    return MatchResult(
+        condenser=f"columns.{table.condenser}",
+        reboiler=f"columns.{table.reboiler}",
+        trim=table.trim,
+        duty=match.duty,
+        trim_duty=match.trim.duty if match.trim else 0.0,
+        temperature_difference=match.temperature_difference,
+        size={"area": match.cost.area},
+        cost=Costs(capital=match.cost.capital, operating=0.0, total=match.cost.total),
+    )
 
 
 def _reprice(
-    column: Data, end: str, exchanger: ExchangerCost, utility: str, payback: float
+    column: ColumnResult, end: str, exchanger: ExchangerCost, utility: str, payback: float
 ) -> None:
     cost = column["cost"]
-    column["size"][f"{end}_area"] = exchanger.area
+    column["size"]["condenser_area" if end == "condenser" else "reboiler_area"] = exchanger.area
+    cost["capital"] += exchanger.capital - cost["items"][end]
+    cost["operating"] += exchanger.operating - float(cost["utilities"][end]["cost"])
+    cost["total"] = cost["capital"] / payback + cost["operating"]
     cost["items"][end] = exchanger.capital
     cost["utilities"][end] = {"name": utility, "cost": exchanger.operating}
-    cost["capital"] = sum(cost["items"].values())
-    cost["operating"] = sum(each["cost"] for each in cost["utilities"].values())
-    cost["total"] = cost["capital"] / payback + cost["operating"]
 
 
-def _products(network: Network, data: Data) -> dict[str, Data]:
-    feeds = [lookup(data, inlet) for inlet in network.fresh_feeds]
-    names = network.case.thermo.components
-    fed = {name: sum(feed["component_flow"][name] for feed in feeds) for name in names}
-    products = {}
-    for name, outlet in network.products.items():
-        stream = lookup(data, outlet)
-        flows = stream["component_flow"]
-        products[name] = {
-            "from": dotted(outlet),
-            **{k: v for k, v in stream.items() if k not in ("stage", "phase", "fraction")},
-            "recovery": {c: flows[c] / fed[c] if fed[c] > 0 else None for c in names},
-            "feed_ratio": stream["flow"] / sum(fed.values()),
-        }
-    return products
+def _products(network: Network, data: ProcessResult) -> dict[str, ProductResult]:
+    feeds = [lookup(data, inlet)["component_flow"] for inlet in network.fresh_feeds]
+    fed = [sum(feed[name] for feed in feeds) for name in network.case.thermo.components]
+    streams = {name: lookup(data, outlet) for name, outlet in network.products.items()}
+    return {
+        name: product_of(
+            cast(StreamResult, {k: stream[k] for k in StreamResult.__annotations__}), fed
+        )
+        for name, stream in streams.items()
+    }
 
 
-def _cost(data: Mapping[str, Any]) -> Data:
-    owners = (
-        each for group in ("columns", "units", "heat_integration") for each in data[group].values()
-    )
-    costs = [owner["cost"] for owner in owners if "cost" in owner]
-    return {key: float(sum(cost[key] for cost in costs)) for key in COSTS}
-
-
-def _uphill(network: Network, data: Data) -> list[str]:
+def _uphill(network: Network, data: ProcessResult) -> list[str]:
     """A warning for each stream that would have to flow to a higher pressure."""
     warnings = []
     for inlet in network.feeds:
@@ -171,7 +183,7 @@ def _uphill(network: Network, data: Data) -> list[str]:
         if inlet[0] == "columns":
             met = owner["profile"][feed["stage"] - 1]["pressure"] * (inlet in network.sources)
         else:
-            met = owner["pressure"] * (owner["type"] != "pump")
+            met = owner["pressure"] * ("work" not in owner)
         if feed["pressure"] < _LEVEL * met:
             needed = "a pump" if feed["vapor_fraction"] == 0 else "to be compressed"
             warnings.append(

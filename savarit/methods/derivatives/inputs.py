@@ -12,7 +12,7 @@ from savarit.case.freedom import kind_inputs
 from savarit.case.inputs import Step, is_by_component, locate_on_any_basis, value_at
 from savarit.case.network import Network
 from savarit.case.paths import split
-from savarit.case.process import HeatIntegration, Splitter, Unit
+from savarit.case.process import Splitter, Unit
 from savarit.case.specs import on_other_basis
 from savarit.errors import InvalidCaseError
 from savarit.models.inputs import feed_state
@@ -118,8 +118,8 @@ def _in_process(case: Case, wanted: Input) -> Input:
     if group == "specs" and str(name).startswith("columns."):
         group, name, path = str(name).split(".", 2)
         rest = ["specs", path]
-    elif group == "heat_integration" and given is None:
-        given = getattr(case.cost, HeatIntegration.defaults[str(rest[0])])
+    elif group == "heat_integration":
+        given = case.heat_integration[str(name)].setting(str(rest[0]), case.cost)
     if group not in ("columns", "units"):
         return _with_bound(wanted if given is not None else _left_out(case, wanted), given)
     owner = (str(group), str(name))

@@ -10,6 +10,7 @@ from savarit.report.figures.construction import Data
 from savarit.report.tables.column import side_stages
 
 _MOST_MARKERS = 60
+# A logarithmic axis stops here, or one vanishing trace would flatten all the others.
 _LEAST_FRACTION = 1e-12
 
 

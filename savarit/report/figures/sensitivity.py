@@ -1,27 +1,23 @@
 """Elasticities as ranked bars, one figure for each result."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import plotly.graph_objects as go
 
 from savarit.report.blocks import Units
 from savarit.report.figures import style
-
-Data = Mapping[str, Any]
+from savarit.report.schemas import SensitivityResult
 
 _MOST_BARS = 20
 _MOST_FIGURES = 12
 
 
-def figures(data: Data, case: object, units: Units) -> dict[str, go.Figure]:
+def figures(data: SensitivityResult, case: object, units: Units) -> dict[str, go.Figure]:
     found = {
         f"elasticities of {of}": _bars(data, of) for of in list(data["values"])[:_MOST_FIGURES]
     }
     return {name: figure for name, figure in found.items() if figure}
 
 
-def _bars(data: Data, of: str) -> go.Figure | None:
+def _bars(data: SensitivityResult, of: str) -> go.Figure | None:
     ranked = [(wrt, e) for wrt, e in data["elasticities"][of].items() if e and abs(e) > 1e-12]
     if not ranked:
         return None

@@ -1,24 +1,24 @@
 """A sweep's leading results: curves along one input, a family of them, or a map over two."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import plotly.graph_objects as go
 
 from savarit.report.blocks import Units
 from savarit.report.figures import style
+from savarit.report.schemas import SweepResult
 from savarit.report.tables import sweep
 from savarit.report.tables.points import Columns
 
-Data = Mapping[str, Any]
 Rows = list[dict[str, Any]]
 
+# More curves cannot be told apart by colour, and more markers run together.
 _MOST_CURVES = 8
 _MOST_MARKERS = 60
 _FAILED = {"symbol": "x-thin", "size": 8, "line": {"color": style.MUTED, "width": 1.5}}
 
 
-def figures(data: Data, case: object, units: Units) -> dict[str, go.Figure]:
+def figures(data: SweepResult, case: object, units: Units) -> dict[str, go.Figure]:
     rows = list(sweep.rows(data))
     if len(rows) < 2 or all(row["status"] != "solved" for row in rows):
         return {}
@@ -30,7 +30,7 @@ def figures(data: Data, case: object, units: Units) -> dict[str, go.Figure]:
 class _Drawing:
     """``x`` is the input with the most values. The ``others`` tell curves apart."""
 
-    def __init__(self, data: Data, rows: Rows, units: Units) -> None:
+    def __init__(self, data: SweepResult, rows: Rows, units: Units) -> None:
         columns = Columns.of(data["columns"])
         self.rows, self.units, self.inputs = rows, units, columns.inputs
         self.kinds = {path: kind for path, (_, kind) in columns.results.items()} | columns.inputs

@@ -11,6 +11,7 @@ from savarit.case.paths import dimension, lookup, split
 from savarit.case.units import si_unit
 from savarit.report import spreadsheet
 from savarit.report.formats import RESULT_FORMAT
+from savarit.report.schemas import ResultColumn, SweepColumns
 
 Data = Mapping[str, Any]
 # A result's parts and its dimension.
@@ -74,12 +75,12 @@ class Columns:
     results: dict[str, Place]
 
     @classmethod
-    def of(cls, described: Data) -> "Columns":
+    def of(cls, described: SweepColumns) -> "Columns":
         results = {r["path"]: (tuple(r["parts"]), r["dimension"]) for r in described["results"]}
         return cls(dict(described["inputs"]), results)
 
-    def described(self) -> dict[str, Any]:
-        results = [
+    def described(self) -> SweepColumns:
+        results: list[ResultColumn] = [
             {"path": path, "parts": list(parts), "dimension": kind}
             for path, (parts, kind) in self.results.items()
         ]

@@ -1,19 +1,17 @@
 """Derivatives, ranked by elasticity, and the uncertainty that follows from them."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from savarit.case.units import si_unit
 from savarit.report.blocks import Block, Cell, Digits, Table, Units, number
+from savarit.report.schemas import SensitivityResult
 from savarit.report.tables import column, process
-
-Data = Mapping[str, Any]
 
 _NOTE = "Elasticity: the per cent by which the result moves for one per cent of the input (in SI)."
 _HELD = "The design is optimised afresh as each input moves, with its stages held."
 
 
-def blocks(data: Data, units: Units) -> list[Block]:
+def blocks(data: SensitivityResult, units: Units) -> list[Block]:
     found: list[Block] = [_ranked(data, of, units) for of in data["derivatives"]]
     if data["standard_deviations"]:
         found.append(_uncertainty(data, units))
@@ -23,7 +21,7 @@ def blocks(data: Data, units: Units) -> list[Block]:
     return [*found, (process if "columns" in solved else column).answer(solved, units)]
 
 
-def rows(data: Data) -> list[dict[str, Any]]:
+def rows(data: SensitivityResult) -> list[dict[str, Any]]:
     kinds = data["dimensions"]
     return [
         {
@@ -35,14 +33,14 @@ def rows(data: Data) -> list[dict[str, Any]]:
             "input_unit": si_unit(kinds["wrt"][wrt]),
             "derivative": data["derivatives"][of][wrt],
             "elasticity": elasticity,
-            "one_sided": data["one_sided"].get(wrt, {}).get("reason"),
+            "one_sided": sided["reason"] if (sided := data["one_sided"].get(wrt)) else None,
         }
         for of, ranked in data["elasticities"].items()
         for wrt, elasticity in ranked.items()
     ]
 
 
-def _slope(data: Data, of: str, wrt: str, slope: float | None, units: Units) -> Digits:
+def _slope(data: SensitivityResult, of: str, wrt: str, slope: float | None, units: Units) -> Digits:
     own, other = data["dimensions"]["of"][of], data["dimensions"]["wrt"][wrt]
     if slope is None:
         return number(None)
@@ -52,7 +50,7 @@ def _slope(data: Data, of: str, wrt: str, slope: float | None, units: Units) -> 
     return number(slope * units.scale(own) / units.scale(other))
 
 
-def _ranked(data: Data, of: str, units: Units) -> Table:
+def _ranked(data: SensitivityResult, of: str, units: Units) -> Table:
     kind, body = data["dimensions"]["of"][of], list[list[Cell]]()
     for wrt, elasticity in data["elasticities"][of].items():
         other, sided = data["dimensions"]["wrt"][wrt], data["one_sided"].get(wrt)
@@ -75,7 +73,7 @@ def _ranked(data: Data, of: str, units: Units) -> Table:
     return Table(f"{of} = {units.text(data['values'][of], kind)}", headers[:width], shown, note)
 
 
-def _uncertainty(data: Data, units: Units) -> Table:
+def _uncertainty(data: SensitivityResult, units: Units) -> Table:
     body: list[list[Cell]] = []
     for of, deviation in data["standard_deviations"].items():
         kind, shares = data["dimensions"]["of"][of], data["variance_shares"][of]
@@ -93,11 +91,11 @@ def _uncertainty(data: Data, units: Units) -> Table:
     return Table("Uncertainty", headers, body, "To first order, for independent inputs.")
 
 
-def _both_sides(data: Data, units: Units) -> Table | None:
+def _both_sides(data: SensitivityResult, units: Units) -> Table | None:
     body: list[list[Cell]] = [
-        [wrt, of, *(_slope(data, of, wrt, sided[k][of], units) for k in ("increase", "decrease"))]
+        [wrt, of, *(_slope(data, of, wrt, side[of], units) for side in (up, down))]
         for wrt, sided in data["one_sided"].items()
-        if sided["increase"] and sided["decrease"]
+        if (up := sided["increase"]) and (down := sided["decrease"])
         for of in data["derivatives"]
     ]
     headers = ["Input", "Result", "Upwards", "Downwards"]

@@ -5,11 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from savarit.report.blocks import Block, Cell, Facts, Table, Text, Units
+from savarit.report.schemas import SweepResult
 from savarit.report.stored import each
 from savarit.report.tables.points import Columns
 
-Data = Mapping[str, Any]
+Row = Mapping[str, Any]
 
+# What fits on about one screen. The CSV and the JSON hold the rest.
 _MOST_ROWS = 40
 _MOST_FAILURES = 5
 _MOST_WARNINGS = 8
@@ -17,15 +19,15 @@ _MOST_SHOWN = 7
 _STATUSES = {"infeasible": "Infeasible", "invalid": "Invalid", "not_converged": "Not converged"}
 
 
-def rows(data: Data) -> Iterator[dict[str, Any]]:
+def rows(data: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     return map(Columns.of(data["columns"]).row, each(data["points"]))
 
 
-def row_units(data: Data) -> dict[str, str]:
+def row_units(data: Mapping[str, Any]) -> dict[str, str]:
     return Columns.of(data["columns"]).units()
 
 
-def leading_results(data: Data, sample: Sequence[Data]) -> list[str]:
+def leading_results(data: SweepResult, sample: Sequence[Row]) -> list[str]:
     """Those asked for, or else the ones that matter most among those that change."""
     columns = Columns.of(data["columns"])
     if data["of"]:
@@ -49,20 +51,20 @@ def leading_results(data: Data, sample: Sequence[Data]) -> list[str]:
     return ([*filter(changes, wanted)] or wanted)[:_MOST_SHOWN]
 
 
-def _purity(columns: Columns, row: Data, product: str) -> str:
+def _purity(columns: Columns, row: Row, product: str) -> str:
     """The path of the fraction of a product's main component."""
     fractions = [path for path in columns.results if path.startswith(f"{product}.composition.")]
     return max(fractions, key=lambda path: row[path])
 
 
-def _leading_of_column(columns: Columns, row: Data) -> list[str]:
+def _leading_of_column(columns: Columns, row: Row) -> list[str]:
     wanted = ["stages", *(path for path in columns.results if path.endswith(".stage"))]
     wanted += ["reflux_ratio", "reboiler.duty", "cost.total"]
     wanted += [_purity(columns, row, product) for product in ("distillate", "bottoms")]
     return [*wanted, "distillate.flow"]
 
 
-def _leading_of_process(columns: Columns, row: Data) -> list[str]:
+def _leading_of_process(columns: Columns, row: Row) -> list[str]:
     def ending(end: str) -> list[str]:
         return [path for path in columns.results if path.endswith(end)]
 
@@ -73,7 +75,7 @@ def _leading_of_process(columns: Columns, row: Data) -> list[str]:
     return ["cost.total", *ending(".stages"), *ending(".reboiler.duty"), *purities]
 
 
-def blocks(data: Data, units: Units) -> list[Block]:
+def blocks(data: SweepResult, units: Units) -> list[Block]:
     columns, stride = Columns.of(data["columns"]), 1 + (len(data["points"]) - 1) // _MOST_ROWS
     sample, failures, warnings = [], list[str](), Counter[str]()
     units = Units(units.case, data["units"])
@@ -99,7 +101,7 @@ def blocks(data: Data, units: Units) -> list[Block]:
     return found
 
 
-def _summary(data: Data, columns: Columns) -> Facts:
+def _summary(data: SweepResult, columns: Columns) -> Facts:
     counts = data["counts"]
     shape = f" ({' × '.join(map(str, data['shape']))})" if len(data["shape"]) > 1 else ""
     items: list[tuple[str, Cell]] = [
@@ -112,7 +114,9 @@ def _summary(data: Data, columns: Columns) -> Facts:
     return Facts("Sweep", items)
 
 
-def _points(data: Data, columns: Columns, sample: list[dict[str, Any]], units: Units) -> Table:
+def _points(
+    data: SweepResult, columns: Columns, sample: list[dict[str, Any]], units: Units
+) -> Table:
     kinds = columns.inputs | {p: columns.results[p][1] for p in leading_results(data, sample)}
     table: dict[str, Sequence[Cell]] = {"Point": [row["point"] for row in sample]}
     for path, kind in kinds.items():

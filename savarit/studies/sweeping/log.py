@@ -16,6 +16,7 @@ from savarit.report.spreadsheet import BYTE_ORDER_MARK
 from savarit.report.tables.points import Columns
 from savarit.studies.sweeping.grid import Grid
 
+# In bytes. Above any header of ours, so that a foreign file with no line ends is not read.
 _LONGEST_LINE = 1 << 24
 
 

@@ -28,9 +28,13 @@ from savarit.watch import OutOfTime, checkpoint, seconds_left, watching
 # Points by their numbers. A run starts cold, so its rows do not depend on who solves it.
 Run = list[tuple[int, Values]]
 
+# Runs handed out at a time: enough for a cluster, and few enough to keep memory flat.
 _MOST_PENDING = 256
+# One crash loses every run in the pool, so a point is blamed only after several.
 _MOST_LOSSES = 3
+# Time for a worker to reach its next checkpoint and hand back its rows.
 _GRACE_SECONDS = 1.0
+# A scheduler that is up answers at once; a wrong address should not hang the sweep.
 _CONNECT_SECONDS = 10
 
 

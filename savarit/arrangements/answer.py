@@ -1,22 +1,20 @@
 """A solved arrangement as plain data, and the check that it must pass."""
 
-from typing import Any
-
 from savarit.arrangements.catalog import FEED, End
 from savarit.arrangements.check import check_arrangement, port
-from savarit.arrangements.posing import State
+from savarit.arrangements.network import LinkedColumns
 from savarit.arrangements.shell import WALL_RESULTS
 from savarit.errors import NotConvergedError
 from savarit.solvers.column.summary import summarize
+from savarit.solvers.design.designer import Data
+from savarit.solvers.design.trial import Point
 
-Data = dict[str, Any]
 
-
-def checked(state: State) -> Data:
-    """Raises NotConvergedError if the arrangement fails the independent check."""
-    network = state.network
-    data = _summary(state)
-    data["check"] = check_arrangement(network.columns, data)
+def checked(point: Point[LinkedColumns]) -> Data:
+    """Summarise an arrangement. Raises NotConvergedError if it fails the independent check."""
+    network = point.network
+    data = _summary(point)
+    data["check"] = check_arrangement(network.given, data)
     if not data["check"]["passed"]:
         raise NotConvergedError(
             f"The solution failed the independent check. {data['check']['worst']}"
@@ -24,13 +22,14 @@ def checked(state: State) -> Data:
     return data
 
 
-def _summary(state: State) -> Data:
-    network, values = state
-    arrangement, separation = network.arrangement, network.columns.separation
+def _summary(point: Point[LinkedColumns]) -> Data:
+    network, values = point.network, point.values
+    arrangement, separation = network.arrangement, network.given.separation
     names = [member.name for member in arrangement.members]
     columns: dict[str, Data] = {
-        name: {"study": "simulate", "title": case.title, "objective": None} | summarize(state.of(k))
-        for k, (name, case) in enumerate(zip(names, network.columns.cases, strict=True))
+        name: {"study": "simulate", "title": case.title, "objective": None}
+        | summarize(point.column(k))
+        for k, (name, case) in enumerate(zip(names, network.given.cases, strict=True))
     }
     held = {path: float(values[index]) for path, index in network.held.items()}
     wall = None
@@ -73,7 +72,7 @@ def _summary(state: State) -> Data:
             }
             for a, b in arrangement.links
         ],
-        "warnings": _warnings(state, columns),
+        "warnings": _warnings(point, columns),
         "columns": columns,
     }
 
@@ -99,9 +98,9 @@ def _in_one_shell(wall: Data, columns: Data, payback: float) -> Data:
     }
 
 
-def _warnings(state: State, columns: Data) -> list[str]:
-    network = state.network
-    separation = network.columns.separation
+def _warnings(point: Point[LinkedColumns], columns: Data) -> list[str]:
+    network = point.network
+    separation = network.given.separation
     shared = separation.given.mixture.warnings
     found = [
         f"{name}: {text}"

@@ -1,109 +1,62 @@
-"""From an arrangement to its best trays: the start, the fractional optimum, and the search."""
+"""The design of an arrangement: its cold starts and its relaxed optimum."""
 
-import math
+from collections.abc import Iterator
 
 from savarit.arrangements import screening
 from savarit.arrangements.catalog import Counts
 from savarit.arrangements.members import Columns
-from savarit.arrangements.operating import Trial, like_neighbour, operate
-from savarit.arrangements.posing import State, moved
-from savarit.arrangements.search import TraySpace
+from savarit.arrangements.network import LinkedColumns
+from savarit.arrangements.problem import moved
 from savarit.arrangements.start import cold_start
-from savarit.solvers.design.search import Rank
-from savarit.solvers.numerics.active_set import EXACT
-from savarit.solvers.numerics.problem import Effort
-from savarit.watch import announce, checkpoint
+from savarit.arrangements.trays import counts_of, fitted, layouts_of, tray_space
+from savarit.models.layout import Layouts
+from savarit.solvers.design.designer import Designer
+from savarit.solvers.design.relaxed import Headroom, relax
+from savarit.solvers.design.trial import Point
+from savarit.solvers.network import NetworkProblem
+from savarit.watch import announce
 
 # The vapour, in multiples of the minimum, and the share of Fenske's trays, of each start in turn.
+# A shorter column at more vapour is further from its pinches, and easier to solve.
 _STARTS = ((1.3, 1.0), (2.0, 0.6), (4.0, 0.4))
-_ROUNDS = 6
+# The start already has twice Fenske's trays, so the sections need little room to grow.
+_HEADROOM = Headroom(spare=0.15, least_fill=0.7)
 
 
-class Designer:
-    """``trials`` holds every set of whole trays tried, so an interrupted run still has its best."""
-
+class ArrangementDesigner(Designer[LinkedColumns]):
     def __init__(self, columns: Columns, route: str = "bundled") -> None:
-        self.columns, self.route, self.effort = columns, route, Effort()
-        self.arrangement = columns.arrangement
-        self.space = TraySpace(self.arrangement, columns.separation.most_stages)
-        self.trials: dict[Counts, Trial] = {}
+        self.columns, self.arrangement = columns, columns.arrangement
+        self.most = columns.separation.most_stages
+        super().__init__(tray_space(self.arrangement, self.most), route)
 
-    def ranked(self) -> list[Trial]:
-        return sorted(self.trials.values(), key=lambda trial: trial.rank)
+    def label(self, layouts: Layouts) -> str:
+        return f"{self.arrangement.name}, {super().label(layouts)}"
 
-    def run(self) -> None:
-        if self.start():
-            self.search()
+    def warm_problem(self, layouts: Layouts, source: Point) -> NetworkProblem:
+        return moved(self.columns, counts_of(layouts), source, self.effort)
 
-    def run_at(self, counts: Counts, near: State) -> None:
-        """Only these trays, from a state that may be far off, and else from cold."""
-        if self.evaluate(counts, Trial("failed", near)).status == "solved":
-            return
+    def cold_problems(self, layouts: Layouts) -> Iterator[NetworkProblem]:
         for margin, _ in _STARTS:
-            if problem := cold_start(self.columns, counts, margin, self.effort):
-                self.trials[counts] = operate(problem, self.route)
-                if self.trials[counts].status != "failed":
-                    return
+            if problem := cold_start(self.columns, counts_of(layouts), margin, self.effort):
+                yield problem
 
     def start(self) -> bool:
         trays = screening.trays(self.columns.separation, self.arrangement)
         for margin, share in _STARTS:
             announce(f"{self.arrangement.name}: starting")
-            counts = self.space.fitted([share * count for count in trays])
+            counts = fitted(self.arrangement, [share * count for count in trays], self.most)
             problem = cold_start(self.columns, counts, margin, self.effort)
-            if problem is not None and self.start_from(State(problem.network, problem.values)):
+            if problem is not None and self._start_from(counts, Point.of(problem)):
                 return True
         return False
 
-    def start_from(self, state: State) -> bool:
-        relaxed = self._relax(state)
-        if relaxed is not None:
-            counts = self.space.fitted(relaxed.values[relaxed.network.trays].tolist())
-            if self.evaluate(counts, Trial("failed", relaxed)).status != "failed":
-                return True
-        return self.evaluate(state.network.counts, Trial("failed", state)).status != "failed"
-
-    def _relax(self, state: State) -> State | None:
-        """All the trays of a section are present to one degree, which is true only near 1.
-
-        So the sections are resized until each is nearly full.
-        """
-        trays, found = [float(count) for count in state.network.counts], None
-        slots = tuple(math.ceil(1.15 * count + 1) for count in trays)
-        for _ in range(_ROUNDS):
+    def _start_from(self, counts: Counts, first: Point) -> bool:
+        def build(slots: list[int], trays: list[float], source: Point) -> NetworkProblem:
             announce(f"{self.arrangement.name}: optimising with fractional stages")
-            trial = operate(moved(self.columns, slots, state, self.effort, trays), self.route)
-            if trial.status == "failed":
-                break
-            state = found = trial.state
-            trays = state.values[state.network.trays].tolist()
-            wanted = tuple(map(self._resized, slots, trays))
-            if wanted == slots:
-                break
-            slots = wanted
-        return found
+            return moved(self.columns, tuple(slots), source, self.effort, trays)
 
-    def _resized(self, slots: int, trays: float) -> int:
-        if trays > slots - 1e-3:
-            return max(slots, min(math.ceil(1.6 * slots + 1), self.columns.separation.most_stages))
-        return min(slots, math.ceil(1.1 * trays + 1)) if trays < 0.7 * slots else slots
-
-    def evaluate(self, counts: Counts, source: Trial) -> Trial:
-        checkpoint()
-        stages = " + ".join(map(str, self.arrangement.stages(counts)))
-        announce(f"{self.arrangement.name}: design {len(self.trials) + 1}, {stages} stages")
-        problem = moved(self.columns, counts, source.state, self.effort)
-        trial = self.trials[counts] = like_neighbour(problem, source) or operate(
-            problem, self.route
-        )
-        return trial
-
-    def search(self) -> None:
-        def rank(counts: Counts, best: Counts) -> Rank:
-            return (self.trials.get(counts) or self.evaluate(counts, self.trials[best])).rank
-
-        self.space.best(self.ranked()[0].state.network.counts, rank)
-        best = self.ranked()[0]
-        counts = best.state.network.counts
-        problem = moved(self.columns, counts, best.state, self.effort)
-        self.trials[counts] = like_neighbour(problem, best, EXACT) or best
+        if found := relax(build, [*map(float, counts)], first, self.route, _HEADROOM, self.most):
+            whole = fitted(self.arrangement, found.network.section_trays(found.values), self.most)
+            if self.evaluate(layouts_of(self.arrangement, whole), found).status != "failed":
+                return True
+        return self.evaluate(first.layouts, first).status != "failed"

@@ -1,8 +1,7 @@
 """The equations of a whole arrangement: its columns, their links, its products and its cost."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -10,38 +9,16 @@ from savarit.arrangements.catalog import Counts, End
 from savarit.arrangements.members import Columns, outlet_path
 from savarit.arrangements.separation import TOTALS
 from savarit.arrangements.shell import WALL_RESULTS, wall_shell, with_exchangers
-from savarit.models.blueprint.parts import Blueprint, Index, Kind, Part, repeated
+from savarit.arrangements.trays import layouts_of
+from savarit.models.blueprint.parts import Index, Kind, repeated
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.costing import heat_units, heat_variables, tray_load
+from savarit.models.network import Network
+from savarit.models.profile import Array
 from savarit.models.specifications import SpecificationVariables, SpecifiedColumn, separation_margin
 from savarit.models.stages.flash import same
 from savarit.models.structure import Specification
 from savarit.models.units.feed import Stream
-from savarit.solvers.design.operating import bounded_variables
-
-
-class Placed(NamedTuple):
-    """A column in a network. Its own variable i is variable ``at[i]`` there."""
-
-    column: SpecifiedColumn
-    at: Index
-    cuts: Part
-
-    @property
-    def x(self) -> Index:
-        return self.at[self.column.x]
-
-    @property
-    def liquid(self) -> Index:
-        return self.at[self.column.liquid]
-
-    @property
-    def liquid_enthalpy(self) -> Index:
-        return self.at[self.column.liquid_enthalpy]
-
-    @property
-    def temperature(self) -> Index:
-        return self.at[self.column.temperature]
 
 
 def total(terms: Vector) -> Scalar:
@@ -78,55 +55,36 @@ def level_sides(feed_side: Scalar, product_side: Vector) -> Scalar:
     return feed_side == sum(product_side) + 1
 
 
-class Network:
+class LinkedColumns(Network):
     """The first column keeps its own numbers. ``held`` has the totals and the splits by path."""
 
     def __init__(self, columns: Columns, counts: Counts, models: Sequence[SpecifiedColumn]) -> None:
-        self.columns, self.counts, self.arrangement = columns, counts, columns.arrangement
-        self.relaxed, self.thermo = models[0].structure.relaxed, models[0].thermo
-        self.blueprint = Blueprint()
-        self.placed: list[Placed] = []
+        super().__init__()
+        self.given, self.counts, self.arrangement = columns, counts, columns.arrangement
+        self.thermo, self.infeasibility = models[0].thermo, models[0].infeasibility
         for member, model in zip(self.arrangement.members, models, strict=True):
-            self.placed.append(self._place(member.name, model))
-        self.infeasibility = models[0].infeasibility
+            common = {
+                model.infeasibility: self.infeasibility,
+                model.thermo.smoothing: self.thermo.smoothing,
+            }
+            self.add(member.name, model, common if self.members else None)
+        # The draws are the columns' own traffic, which changes with the trays.
+        self.layouts, self.settings = layouts_of(self.arrangement, counts), []
         self.held: dict[str, Index] = {}
         self.wall: Index = None
+        # The presence of the lower section on a wall's product side.
+        self.levelling: Index = None
         self.targets: dict[int, float] = {}
         self._add_links()
         self.specifications = self._add_goals()
-        self._add_totals()
-        self.presence, self.trays = self._add_fractional_trays() if self.relaxed else ([], [])
-
-    def _place(self, name: str, column: SpecifiedColumn) -> Placed:
-        """Constants, and what the first column has once for all, are shared."""
-        mine, own = self.blueprint, column.blueprint
-        shared = {}
-        if self.placed:
-            first = self.placed[0].column
-            shared = {index: mine.constant(value) for value, index in own.constants.items()}
-            shared |= {column.infeasibility: first.infeasibility}
-            shared |= {column.thermo.smoothing: first.thermo.smoothing}
-        else:
-            mine.constants |= own.constants
-        fresh = [index for index in range(len(own.kinds)) if index not in shared]
-        at = np.zeros(len(own.kinds), dtype=np.intp)
-        at[fresh] = len(mine.kinds) + np.arange(len(fresh))
-        at[list(shared)] = list(shared.values())
-        mine.kinds += [own.kinds[index] for index in fresh]
-        mine.variables += [
-            variable._replace(key=(name, *variable.key), numbers=np.asarray(at[variable.numbers]))
-            for variable in own.variables
-            if variable.axes or int(variable.numbers) not in shared
-        ]
-        parts = {
-            part: replace(part, keys=[(name, *key) for key in part.keys], indices=at[part.indices])
-            for part in own.parts
+        self.names |= {
+            ("margin", spec.limit.name): int(spec.margin) for spec in self.specifications
         }
-        mine.parts += parts.values()
-        return Placed(column, at, parts[column.cuts])
+        self._add_totals()
+        self.presence, self.trays = self._add_fractional_trays() if self.is_relaxed else ([], [])
 
     def stream(self, outlet: End) -> Stream:
-        column, at, _ = self.placed[outlet.column]
+        column, at, _ = self.columns[outlet.column]
         return Stream(*(at[index] for index in column.products[outlet_path(outlet)]))
 
     def stage(self, end: End) -> int:
@@ -134,12 +92,12 @@ class Network:
         return self.arrangement.members[end.column].stage_of(own)[end.name]
 
     def pressure(self, end: End) -> Index:
-        column, at, _ = self.placed[end.column]
+        column, at, _ = self.columns[end.column]
         return at[column.pressure[self.stage(end) - 1]]
 
     def link_variables(self, outlet: End, inlet: End) -> tuple[Index, Index]:
         """Flow, composition, enthalpy and pressure, where the stream leaves and where it enters."""
-        column, at, _ = self.placed[inlet.column]
+        column, at, _ = self.columns[inlet.column]
         feed = column.feeds[inlet.name]
         leaving = np.hstack([*self.stream(outlet), self.pressure(outlet)])
         return leaving, at[np.hstack([*feed.stream, feed.pressure])]
@@ -150,8 +108,10 @@ class Network:
             left, right = self.link_variables(outlet, inlet)
             key = (arrangement.members[inlet.column].name, inlet.name)
             blueprint.require("link", same, key=key, over=range(len(left)), left=left, right=right)
+            # An inlet that a link sets is no decision.
+            self.decisions = [index for index in self.decisions if index not in right]
             if outlet.name in ("liquid", "vapor"):
-                column, at, _ = self.placed[outlet.column]
+                column, at, _ = self.columns[outlet.column]
                 self.held[f"{outlet.name}_split"] = blueprint.define(
                     f"{outlet.name}_split",
                     Kind.NUMBER,
@@ -166,12 +126,12 @@ class Network:
                 raised,
                 base=self.pressure(leader),
                 steps=blueprint.constant(steps),
-                drop=self.placed[0].column.inputs["column.pressure_drop"],
+                drop=self.columns[0].model.inputs["column.pressure_drop"],
                 pressure=self.pressure(follower),
             )
 
     def _add_goals(self) -> list[SpecificationVariables]:
-        separation, found = self.columns.separation, []
+        separation, found = self.given.separation, []
         streams = [self.stream(outlet) for outlet in self.arrangement.products]
         masses = tuple(separation.given.mixture.molar_mass.tolist())
         for k, goal in enumerate(separation.goals):
@@ -212,11 +172,13 @@ class Network:
             infeasibility=self.infeasibility,
         )
         limit = Specification(("products", *key), "min", 1, True)
-        return SpecificationVariables(limit, value, target, margin, rest, whole)
+        return SpecificationVariables(
+            limit, value, target, margin, rest, whole, None, self.infeasibility
+        )
 
     def _add_totals(self) -> None:
         terms: dict[str, list[Index]] = {path: [] for path in TOTALS}
-        for column, at, _ in self.placed:
+        for column, at, _ in self.columns:
             for parts, index in column.held.items():
                 terms.get(".".join(parts), []).append(at[index])
             for (unit,), (_, duty) in column.duties.items():
@@ -231,7 +193,7 @@ class Network:
             )
 
     def _loads(self, label: str, k: int, stages: list[int]) -> Index:
-        (column, at, _), rows = self.placed[k], [stage - 1 for stage in stages]
+        (column, at, _), rows = self.columns[k], [stage - 1 for stage in stages]
         state = {
             "T": "temperature",
             "P": "pressure",
@@ -255,7 +217,7 @@ class Network:
     def _add_wall(self) -> Index:
         own, main = self.arrangement.parted(self.counts)
         _, upper, side, lower, last = self.arrangement.members[1].single_stages(main)
-        basis, (column, at, _) = self.columns.separation.case.cost, self.placed[1]
+        basis, (column, at, _) = self.given.separation.case.cost, self.columns[1]
         self.wall = self.blueprint.define(
             "wall_shell",
             Kind.AMOUNT,
@@ -268,7 +230,7 @@ class Network:
             stages=at[column.stage_count],
             pressure=at[column.pressure[-1]],
         )
-        heat = np.array([p.at[[*load]] for p in self.placed for load in heat_variables(p.column)])
+        heat = np.array([p.at[[*load]] for p in self.columns for load in heat_variables(p.model)])
         return self.blueprint.define(
             "wall_cost",
             Kind.AMOUNT,
@@ -276,7 +238,7 @@ class Network:
             TOTALS[:3],
             options={
                 "basis": basis,
-                "units": sum((heat_units(p.column) for p in self.placed), ()),
+                "units": sum((heat_units(p.model) for p in self.columns), ()),
             },
             vessel=self.wall[3:],
             duties=heat[:, 0],
@@ -287,7 +249,7 @@ class Network:
         """Each section's presence, which its junctions share, and the trays that it stands for."""
         constant, presence, stages = self.blueprint.constant, [], []
         parted = zip(self.arrangement.members, self.arrangement.parted(self.counts), strict=True)
-        for (member, counts), (column, at, _) in zip(parted, self.placed, strict=True):
+        for (member, counts), (column, at, _) in zip(parted, self.columns, strict=True):
             sections = column.structure.sections
             for above in member.single_stages(counts)[:-1]:
                 k = next(k for k, trays in enumerate(sections) if above + 1 in trays)
@@ -304,24 +266,27 @@ class Network:
             single=[constant(n - slots) for n, slots in zip(stages, self.counts, strict=True)],
         )
         if self.arrangement.has_wall:
-            feed_side = self.placed[0].column.stage_count
+            feed_side, self.levelling = self.columns[0].model.stage_count, presence[4]
             self.blueprint.require(
                 "wall", level_sides, feed_side=feed_side, product_side=trays[3:5]
             )
         return presence, list(trays)
 
-    def handles(self) -> list[int]:
-        """The variables that an optimiser may take as the independent ones."""
-        return [*self.names().values(), *map(int, self.presence), int(self.infeasibility)]
+    def section_trays(self, values: Array) -> list[float]:
+        return values[self.trays].tolist()
 
-    def names(self) -> dict[str, int]:
-        """Names, the same at all counts, for what an operator could set or a bound could hold."""
-        found = {spec.limit.name: int(spec.margin) for spec in self.specifications}
-        for k, (column, at, _) in enumerate(self.placed):
-            linked = tuple(f"feeds.{end.name}." for end in self.columns.sources if end.column == k)
-            found |= {
-                f"{k}.{name}": int(at[index])
-                for name, index in bounded_variables(column).items()
-                if not name.startswith(linked)
-            }
-        return found
+    def operated(self) -> list[int]:
+        """Each column's products and draws, and the reflux of one that has both ends."""
+        # One section takes up the slack of the equation that keeps a wall's sides level.
+        held = [index for index in self.presence if index != self.levelling]
+        for k, (column, at, _) in enumerate(self.columns):
+            has_top, has_bottom = column.structure.has_condenser, column.structure.has_reboiler
+            own = [column.vapor[0]] * has_top + [column.liquid[0]] * (has_top and has_bottom)
+            own += [column.liquid[-1]] * (has_bottom and not has_top)
+            own += [column.top_pressure] * (not self.given.follows(k))
+            own += [stream.flow for path, stream in column.products.items() if path[0] == "draws"]
+            for name, feed in column.feeds.items():
+                if End(k, name) not in self.given.sources:
+                    own += [feed.state] + [feed.pressure] * (feed.pressure != column.top_pressure)
+            held += at[own].tolist()
+        return held

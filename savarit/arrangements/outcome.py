@@ -1,46 +1,33 @@
 """The best checked design of an arrangement, or the reason that it has none."""
 
-from typing import Any
-
 from savarit.arrangements.answer import checked
-from savarit.arrangements.designer import Designer
-from savarit.arrangements.operating import Trial
+from savarit.arrangements.designer import ArrangementDesigner
 from savarit.errors import InfeasibleError, NotConvergedError, SavaritError
+from savarit.solvers.design.designer import Design
 from savarit.solvers.reasons.barriers import azeotrope_barrier
 
 
-def best_checked(designer: Designer) -> tuple[dict[str, Any], Trial]:
-    """Raises InfeasibleError or NotConvergedError."""
-    fault = None
-    for trial in designer.ranked():
-        if trial.status == "solved":
-            try:
-                return _with_search(checked(trial.state), designer), trial
-            except NotConvergedError as error:
-                trial.status, fault = "failed", error
-    raise fault or _failure(designer)
+def best_design(designer: ArrangementDesigner) -> Design:
+    """Run a designer, and report its effort. Raises InfeasibleError or NotConvergedError."""
+    found = designer.run(checked)
+    if found is None:
+        raise failure(designer)
+    iterations = designer.effort.ipopt + designer.effort.newton
+    solver = {"route": designer.route, "iterations": iterations, "designs": len(designer.trials)}
+    return found._replace(data=found.data | {"solver": solver})
 
 
-def _with_search(data: dict[str, Any], designer: Designer) -> dict[str, Any]:
-    failed = sum(trial.status == "failed" for trial in designer.trials.values())
-    if failed:
-        data["warnings"].append(
-            f"{failed} of the designs tried did not converge, so one of them may be better."
-        )
-    effort = designer.effort
-    solver = {"route": designer.route, "iterations": effort.ipopt + effort.newton}
-    return data | {"solver": solver | {"designs": len(designer.trials)}}
-
-
-def _failure(designer: Designer) -> SavaritError:
-    """Infeasibility is claimed only where its cause is found."""
+def failure(designer: ArrangementDesigner) -> SavaritError:
+    """Say why there is no design. Infeasibility is claimed only where its cause is found."""
+    if designer.faults:
+        return designer.faults[-1]
     closest = next((trial for trial in designer.ranked() if trial.status == "infeasible"), None)
     if closest is None:
         return NotConvergedError(
             "No steady state that meets the products was found from any start. "
             "Looser purities, or a max for column.stages, may help."
         )
-    (network, values), separation = closest.state, designer.columns.separation
+    network, values, separation = closest.network, closest.values, designer.columns.separation
     reached = "; ".join(
         f"{spec.limit.path[2]} of {spec.limit.path[1]} {values[spec.value]:.6g}, "
         f"where {values[spec.target]:.6g} is asked"

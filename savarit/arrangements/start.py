@@ -4,34 +4,20 @@ Underwood's flows, level in each section, are held. Sweeps solve the component b
 stages at once and move each towards its bubble point. Pseudo-transient continuation does the rest.
 """
 
-from typing import NamedTuple
-
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.linalg import spsolve
 
 from savarit.arrangements.catalog import FEED, Counts, End
 from savarit.arrangements.members import Columns
-from savarit.arrangements.posing import NetworkProblem, joined, pose_members
+from savarit.arrangements.problem import joined, member_problems
 from savarit.arrangements.screening import flows
 from savarit.models.profile import Array, Profile
-from savarit.solvers.column.conditions import flash
 from savarit.solvers.column.problem import ColumnProblem
 from savarit.solvers.column.transfer import set_profile
-from savarit.solvers.numerics.newton import newton
-from savarit.solvers.numerics.problem import Effort, Mask
-from savarit.solvers.starts.transient import run_columns
-
-_SWEEPS = 12
-
-
-class _Move(NamedTuple):
-    """A stream between two stages, numbered through all columns. A product goes to -1."""
-
-    source: int
-    destination: int
-    flow: float
-    is_vapor: bool
+from savarit.solvers.network import NetworkProblem
+from savarit.solvers.numerics.problem import Effort
+from savarit.solvers.starts.overflow import Link, Overflow, Traffic
+from savarit.solvers.starts.steady import find_steady_state
+from savarit.solvers.starts.sweeps import swept
 
 
 class _Traffic:
@@ -48,8 +34,9 @@ class _Traffic:
             for name, stage in arrangement.members[k].stage_of(own).items()
         }
         inlets = dict(arrangement.links)
+        # A product goes to row -1.
         self.moves = [
-            _Move(
+            Link(
                 self.rows[end],
                 self.rows[inlets[end]] if end in inlets else -1,
                 flow,
@@ -76,43 +63,18 @@ class _Traffic:
         falling = rising + np.cumsum(added[first : end - 1])
         self.vapor[first:end] = self.outflow[End(k, "distillate")], *rising
         self.liquid[first:end] = *falling, self.outflow[End(k, "bottoms")]
-        for row in range(first, end - 1):
-            self.moves.append(_Move(row, row + 1, self.liquid[row], False))
-            self.moves.append(_Move(row + 1, row, self.vapor[row + 1], True))
 
-    def liquids(self, ratios: Array) -> Array:
-        """Every stage's liquid, with these K values held."""
-        source, destination, flow, is_vapor = map(np.array, zip(*self.moves, strict=True))
-        inside, (size, count) = destination >= 0, ratios.shape
-        carried = flow * np.where(is_vapor, ratios[source].T, 1.0)
-        shift = size * np.arange(count)[:, None]
-        rows = np.append(source, destination[inside]) + shift
-        columns = np.append(source, source[inside]) + shift
-        entries = np.hstack([carried, -carried[:, inside]])
-        matrix = coo_array((entries.ravel(), (rows.ravel(), columns.ravel())), (ratios.size,) * 2)
-        fed = np.zeros((count, size))
-        fed[:, self.rows[End(0, FEED)]] = self.columns.separation.given.component_flow
-        x = np.abs(spsolve(matrix.tocsc(), fed.ravel())).reshape(count, size).T
-        return x / x.sum(axis=1, keepdims=True)
-
-
-def _swept(traffic: _Traffic) -> tuple[Array, Array, Array]:
-    given = traffic.columns.separation.given
-    mixture, size = given.mixture, traffic.firsts[-1]
-    state = flash(mixture, given.top_pressure, given.feeds[0].composition, "vapor_fraction", 0.5)
-    T, P = np.full(size, state.temperature), np.full(size, given.top_pressure)
-    x, y = np.tile(state.x, (size, 1)), np.tile(state.y, (size, 1))
-    ln_k = mixture.evaluate("ln_k", T, P, x, y)
-    slope = np.maximum(mixture.evaluate("ln_k", T + 1, P, x, y) - ln_k, 1e-4)
-    for _ in range(_SWEEPS):
-        x = (x + traffic.liquids(np.exp(ln_k))) / 2
-        for _ in range(3):
-            y = np.exp(ln_k) * x
-            sums = y.sum(axis=1)
-            y /= sums[:, None]
-            T = T + np.clip(-np.log(sums) / (y * slope).sum(axis=1), -0.05 * T, 0.05 * T)
-            ln_k = mixture.evaluate("ln_k", T, P, x, y)
-    return T, x, y
+    def in_one_stack(self) -> Traffic:
+        """The columns end to end, with all that leaves their ends as draws."""
+        liquid, vapor = self.liquid.copy(), self.vapor.copy()
+        vapor[self.firsts[:-1]] = liquid[np.subtract(self.firsts[1:], 1)] = 0.0
+        drawn = np.zeros((2, len(liquid)))
+        for source, _, flow, is_vapor in self.moves:
+            drawn[int(is_vapor), source] += flow
+        amounts = self.columns.separation.given.component_flow
+        fed = np.outer(np.arange(len(liquid)) == self.rows[End(0, FEED)], amounts)
+        links = tuple(move for move in self.moves if move.destination >= 0)
+        return Traffic(liquid, vapor, fed, drawn[0], drawn[1], links)
 
 
 def _set_inlets(
@@ -133,9 +95,12 @@ def cold_start(
     columns: Columns, counts: Counts, margin: float, effort: Effort
 ) -> NetworkProblem | None:
     """The steady state at ``margin`` times the minimum vapour. None if it was not found."""
-    traffic, members = _Traffic(columns, counts, margin), pose_members(columns, counts)
+    traffic, members = _Traffic(columns, counts, margin), member_problems(columns, counts)
     with np.errstate(all="ignore"):
-        T, x, y = _swept(traffic)
+        given = columns.separation.given
+        pressures = np.full(traffic.firsts[-1], given.top_pressure)
+        whole = swept(Overflow(given), traffic.in_one_stack(), pressures)
+        T, x, y = whole.temperature, whole.x, whole.y
         _set_inlets(members, traffic, T, x, y)
         for k, member in enumerate(members):
             for name in columns.arrangement.members[k].draws:
@@ -146,35 +111,4 @@ def cold_start(
             profile = Profile(T[rows], traffic.liquid[rows], traffic.vapor[rows], x[rows], y[rows])
             set_profile(member, profile)
     problem = joined(columns, counts, members, effort)
-    return problem if settle(problem) else None
-
-
-def settle(problem: NetworkProblem) -> bool:
-    """Find the steady state with the products, the draws and the refluxes held."""
-    free, before = _operating_free(problem), problem.values.copy()
-    placed, stages = problem.network.placed, sum(problem.network.counts)
-    if newton(problem, free, patience=3) or run_columns(
-        problem, placed, free, limit=150 + 2 * stages
-    ):
-        return True
-    problem.values[:] = before
-    return False
-
-
-def _operating_free(problem: NetworkProblem) -> Mask:
-    network, free = problem.network, problem.free
-    for k, (column, at, _) in enumerate(network.placed):
-        has_top, has_bottom = ((unit,) in column.duties for unit in ("condenser", "reboiler"))
-        held = [column.vapor[0]] * has_top + [column.liquid[0]] * (has_top and has_bottom)
-        held += [column.liquid[-1]] * (has_bottom and not has_top)
-        held += [column.top_pressure] * (not network.columns.follows(k))
-        held += [stream.flow for path, stream in column.products.items() if path[0] == "draws"]
-        for name, feed in column.feeds.items():
-            if End(k, name) not in network.columns.sources:
-                held += [feed.state] + [feed.pressure] * (feed.pressure != column.top_pressure)
-        free[at[held]] = False
-    # One section takes up the slack of the equation that keeps a wall's sides level.
-    free[[index for k, index in enumerate(network.presence) if k != 4 or network.wall is None]] = (
-        False
-    )
-    return free
+    return problem if find_steady_state(problem) else None

@@ -1,6 +1,6 @@
 """An arrangement of columns as a Pyomo block."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,12 +8,12 @@ import numpy as np
 from savarit.arrangements import catalog
 from savarit.arrangements.answer import checked
 from savarit.arrangements.catalog import FEED, Counts
-from savarit.arrangements.designer import Designer
+from savarit.arrangements.designer import ArrangementDesigner
 from savarit.arrangements.members import Columns
-from savarit.arrangements.outcome import best_checked
-from savarit.arrangements.posing import NetworkProblem, State, moved
-from savarit.arrangements.search import TraySpace, counts_of, layout_of
+from savarit.arrangements.outcome import failure
+from savarit.arrangements.problem import moved
 from savarit.arrangements.separation import require_possible, separation_of
+from savarit.arrangements.trays import counts_of, tray_space
 from savarit.blocks.arrangement_model import PortedNetwork
 from savarit.blocks.block import UnitData, unit_block
 from savarit.blocks.boundary import Piece, piece_of
@@ -24,11 +24,13 @@ from savarit.case import Case
 from savarit.case.words import suggestion
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.models.inputs import bounds
-from savarit.models.layout import Layout
+from savarit.models.layout import Layouts
 from savarit.models.stages.flash import Phase
 from savarit.report.result import Result
 from savarit.solvers.column.task import Task
-from savarit.solvers.design.search import Rank
+from savarit.solvers.design.spaces import LayoutSpace
+from savarit.solvers.design.trial import Point
+from savarit.solvers.network import NetworkProblem
 from savarit.solvers.numerics.kkt import independent_variables
 from savarit.solvers.numerics.linear import Linearization
 from savarit.solvers.numerics.newton import newton
@@ -95,16 +97,15 @@ class ArrangementData(UnitData):
         """Solve the arrangement alone, from its inlet's present values, at its present stages."""
         self.inlet_ports[0].require_sound()
         with watching(time_limit):
-            self._design(self.formulation.counts)
+            self._design(self.layouts)
 
-    def start(self, layout: Layout | None) -> None:
-        """As a flowsheet starts it. With no layout, stages that suit the present feed."""
+    def start(self, layouts: Layouts | None) -> None:
+        """Solve it alone for a flowsheet's start. With no layouts, at stages that suit its feed."""
         self.inlet_ports[0].settle()
-        counts = None if layout is None else counts_of(layout)
         if np.abs(self._fed() - self._designed).max() < _SAME_FEED * self._designed[:-1].sum():
-            counts = counts or self.formulation.counts
+            layouts = layouts or self.layouts
         try:
-            self._design(counts, search=False)
+            self._design(layouts, search=False)
         except (InfeasibleError, NotConvergedError) as error:
             # A recycle may yet bring what this feed lacks.
             announce(f"{self.name} keeps its last state for now. {error.message}")
@@ -115,38 +116,40 @@ class ArrangementData(UnitData):
         flow, z = port.amounts()
         return flow * np.append(z, port.variable("enthalpy").value / MOLAR_HEAT)
 
-    def _design(self, counts: Counts | None, search: bool = True) -> None:
+    def _design(self, layouts: Layouts | None, search: bool = True) -> None:
         port = self.inlet_ports[0]
         port.settle()
         separation = self.separation.with_feed(present_case(self, with_ranges=True))
         require_possible(separation)
-        designer = Designer(Columns(separation, self.arrangement))
-        if counts is not None:
-            designer.run_at(counts, self._state())
+        designer = ArrangementDesigner(Columns(separation, self.arrangement))
+        if layouts is not None:
+            designer.evaluate(layouts, self._state())
         elif designer.start() and search:
             designer.search()
-        state = best_checked(designer)[1].state
-        if counts is None:
+        if (found := designer.best_checked(checked)) is None:
+            raise failure(designer)
+        state = found[1]
+        if layouts is None:
             self._designed = self._fed()
         if port.is_preheated:
-            column, values = state.of(0)
+            column, values = state.column(0)
             port.states[port.state_key].set_value(float(values[column.feeds[FEED].state]))
         self.load(self._piece(point_task(self).case, state.network.counts, state))
 
-    def _state(self) -> State:
-        return State(self.formulation, np.nan_to_num(self.present_values()))
+    def _state(self) -> Point:
+        return Point(self.formulation, np.nan_to_num(self.present_values()))
 
-    def _built(self, case: Case, counts: Counts, state: State) -> NetworkProblem:
+    def _built(self, case: Case, counts: Counts, state: Point) -> NetworkProblem:
         """With the feed held at its present value."""
         port, separation = self.inlet_ports[0], self.separation.with_feed(case)
         inlet = inlet_structure(port, FEED, separation.feed.entry, self._pressures())
         columns = Columns(separation, self.arrangement, inlet)
         problem = moved(columns, counts, state, Effort(), build=PortedNetwork)
-        state_variable = problem.network.placed[0].column.feeds[FEED].state
+        state_variable = problem.network.columns[0].model.feeds[FEED].state
         problem.fix(state_variable, port.states[port.state_key].value)
         return problem
 
-    def _piece(self, case: Case, counts: Counts, state: State) -> Piece:
+    def _piece(self, case: Case, counts: Counts, state: Point) -> Piece:
         problem = self._built(case, counts, state)
         assert isinstance(problem.network, PortedNetwork)
         self.impose(problem.network, problem)
@@ -160,22 +163,29 @@ class ArrangementData(UnitData):
         if piece.model.form != self.formulation.form:
             self.load(piece)
 
-    def moved(self, task: Task, layout: Layout, source: Piece) -> Piece:
+    def moved(self, task: Task, layouts: Layouts, source: Piece) -> Piece:
         assert isinstance(source.model, PortedNetwork)
-        piece = self._piece(task.case, counts_of(layout), State(source.model, source.values))
+        piece = self._piece(task.case, counts_of(layouts), Point(source.model, source.values))
         for path, index in source.model.public.items():
             piece.values[piece.model.public[path]] = source.values[index]
         return piece
 
     @property
-    def layout(self) -> Layout:
-        return layout_of(self.formulation.counts)
+    def layouts(self) -> Layouts:
+        return self.formulation.layouts
 
-    def allowed_layouts(self) -> TraySpace:
-        return TraySpace(self.arrangement, self.separation.most_stages)
+    def allowed_layouts(self) -> LayoutSpace:
+        return tray_space(self.arrangement, self.separation.most_stages)
 
-    def best_layout(self, space: Any, rank: Callable[[Layout], Rank], start: Layout) -> Layout:
-        return layout_of(space.best(counts_of(start), lambda counts, _: rank(layout_of(counts))))
+    def described(self, layouts: Layouts) -> tuple[int, dict[str, int]]:
+        """The stages with all sections laid end to end, and the stage of each inlet and outlet."""
+        counts, arrangement = counts_of(layouts), self.arrangement
+        return sum(counts) + len(counts) + 1, {
+            f"{member.name}.{name}": stage
+            for member, own in zip(arrangement.members, arrangement.parted(counts), strict=True)
+            for name, stage in member.stage_of(own).items()
+            if name != "distillate"
+        }
 
     def _pressures(self, at_top: bool = False) -> Interval:
         """The least and the most that the pressure can be."""
@@ -189,7 +199,7 @@ class ArrangementData(UnitData):
         end = self.arrangement.products[
             [port.path for port in self.outlet_ports].index(outlet.path)
         ]
-        return self.formulation.columns.phase(end)
+        return self.formulation.given.phase(end)
 
     def pressures_leaving(self, outlet: Outlet) -> Interval:
         return self._pressures(at_top=outlet is self.outlet_ports[0])
@@ -208,9 +218,9 @@ class ArrangementData(UnitData):
         columns = self.result().to_dict()["columns"]
         return {f"{self.name}.{name}": column for name, column in columns.items()}
 
-    def _refined(self, problem: NetworkProblem) -> State:
+    def _refined(self, problem: NetworkProblem) -> Point:
         """An NLP solver stops before the traces balance, so Newton's method finishes on a copy."""
-        if problem.network.form == self.formulation.form:  # type: ignore[attr-defined]
+        if problem.network.form == self.formulation.form:
             np.copyto(problem.values, self.present_values(), where=problem.free)
         margins = [spec.margin for spec in problem.network.specifications]
         with np.errstate(all="ignore"):
@@ -224,7 +234,7 @@ class ArrangementData(UnitData):
         for count in range(min(len(reached), problem.freedom), -1, -1):
             trial = problem.copy()
             trial.fix(reached[:count], 0.0)
-            trial.fix(independent_variables(trial, (), trial.decisions) or [])
+            trial.fix(independent_variables(trial, (), [*trial.network.decisions, *margins]) or [])
             if newton(trial, limit=15):
-                return State(trial.network, trial.values)
-        return State(problem.network, problem.values)
+                return Point(trial.network, trial.values)
+        return Point(problem.network, problem.values)

@@ -5,23 +5,21 @@ from typing import Any
 
 from savarit.arrangements.catalog import FEED, Counts
 from savarit.arrangements.members import Columns
-from savarit.arrangements.network import Network
-from savarit.arrangements.search import layout_of
+from savarit.arrangements.network import LinkedColumns
 from savarit.blocks.boundary import Boundary
 from savarit.models.specifications import SpecifiedColumn
 
 
-class PortedNetwork(Network, Boundary):
+class PortedNetwork(LinkedColumns, Boundary):
     asked = ()
 
     def __init__(self, columns: Columns, counts: Counts, models: Sequence[SpecifiedColumn]) -> None:
         super().__init__(columns, counts, models)
         self.form = tuple(model.structure for model in models)
-        self.structure = models[0].structure._replace(layout=layout_of(counts))
         self.open_boundary()
         self.expose_inlet(f"feeds.{columns.separation.feed.name}", models[0].feeds[FEED])
         for goal, end in zip(columns.separation.goals, self.arrangement.products, strict=True):
-            (column, at, _), row = self.placed[end.column], self.stage(end) - 1
+            (column, at, _), row = self.columns[end.column], self.stage(end) - 1
             is_vapor = columns.phase(end) == "vapor"
             T = at[(column.temperature if is_vapor else column.liquid_temperature)[row]]
             state = T, self.pressure(end), self.blueprint.constant(float(is_vapor))
@@ -31,7 +29,7 @@ class PortedNetwork(Network, Boundary):
 
     def _quantities(self) -> dict[str, Any]:
         found = self.held | {spec.limit.name: spec.value for spec in self.specifications}
-        for member, (column, at, _) in zip(self.arrangement.members, self.placed, strict=True):
+        for member, (column, at, _) in zip(self.arrangement.members, self.columns, strict=True):
             own = {"pressure": column.top_pressure}
             for (unit,), (stage, duty) in column.duties.items():
                 own[f"{unit}.duty"] = duty
@@ -43,9 +41,3 @@ class PortedNetwork(Network, Boundary):
                     own["boilup.flow"] = column.vapor[-1]
             found |= {f"columns.{member.name}.{path}": at[index] for path, index in own.items()}
         return found
-
-    def bounded(self) -> dict[str, int]:
-        return {f"inner {name}": index for name, index in self.names().items()} | self.public
-
-    def handles(self) -> list[int]:
-        return super().handles() + Boundary.handles(self)

@@ -45,15 +45,11 @@ class Boundary:
         self.public: dict[str, int] = {}
         self.adjustable: set[str] = set()
 
-    def bounded(self) -> dict[str, int]:
-        """Names, the same in every form, for the variables whose bounds can hold an optimum."""
-        return self.public
-
-    def handles(self) -> list[int]:
-        """The variables that an operator could set."""
+    def operable(self) -> list[int]:
+        """The public variables that an operator could set."""
         return [
             index
-            for path, index in self.bounded().items()
+            for path, index in self.public.items()
             if (path in self.adjustable and ".composition." not in path)
             or path.endswith((".flow", "duty"))
         ]

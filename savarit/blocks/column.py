@@ -1,7 +1,7 @@
 """A distillation column as a Pyomo block."""
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -24,16 +24,16 @@ from savarit.case.paths import split
 from savarit.case.words import suggestion
 from savarit.errors import InvalidCaseError, NotConvergedError
 from savarit.methods.explain import explain
-from savarit.models.layout import Layout
+from savarit.models.layout import Layout, Layouts
 from savarit.models.stages.flash import Phase
 from savarit.models.structure import Path, Structure
 from savarit.report.result import Result
 from savarit.solvers.column.problem import ColumnProblem, build_for_model, build_problem
 from savarit.solvers.column.task import Task, design_task
 from savarit.solvers.column.transfer import Snapshot, set_from
-from savarit.solvers.design.layouts import Space, space_of
-from savarit.solvers.design.operating import Trial
-from savarit.solvers.design.search import Rank, Search
+from savarit.solvers.design.layouts import space_of
+from savarit.solvers.design.spaces import LayoutSpace
+from savarit.solvers.design.trial import Trial
 from savarit.solvers.numerics.problem import MOLAR_HEAT, Problem, scales
 from savarit.solvers.numerics.system import System
 from savarit.solvers.reasons.refusals import require_mixture
@@ -105,6 +105,10 @@ class ColumnData(UnitData):
     def layout(self) -> Layout:
         return self.formulation.structure.layout
 
+    @property
+    def layouts(self) -> Layouts:
+        return (self.layout,)
+
     def quantity(self, path: str) -> Any:
         """The variable that holds a result path, in SI. Asking adds no degree of freedom.
 
@@ -171,7 +175,7 @@ class ColumnData(UnitData):
         for port in self.inlet_ports:
             port.require_sound()
         with watching(time_limit):
-            task, trial = self.start(self.layout)
+            task, trial = self.start(self.layouts)
             if trial.status == "solved":
                 return
             if is_driven(self):
@@ -186,16 +190,17 @@ class ColumnData(UnitData):
                     "See whether its feeds, draws and duties are within reason."
                 )
 
-    def start(self, layout: Layout | None) -> tuple[Task, Trial]:
+    def start(self, layouts: Layouts | None) -> tuple[Task, Trial]:
         """Hold the best state of the column alone. With no layout, its best one."""
         for port in self.inlet_ports:
             port.settle()
         task, whole = starting_task(self)
+        layout = layouts[0] if layouts else None
         if layout is None and (not stands_alone(task) or self._is_designed(task)):
             layout = self.layout
         values = self.present_values()
         warm = Snapshot(self.formulation, values) if np.isfinite(values).all() else None
-        trial = start_alone(task, self.allowed_layouts(), layout, warm)
+        trial = start_alone(task, self.allowed_layouts().columns[0], layout, warm)
         if layout is None:
             self._designed = task.case, self._fed()
         # The closest state is often total reflux, which is no start for a flowsheet.
@@ -215,10 +220,10 @@ class ColumnData(UnitData):
         same = (case.specs, case.column) == (now.specs, now.column)
         return same and bool(np.abs(self._fed() - fed).max() < 0.02 * fed[:, :-1].sum())
 
-    def allowed_layouts(self) -> Space:
+    def allowed_layouts(self) -> LayoutSpace:
         asked: tuple[Path, ...] = self.formulation.asked
         named = [int(path[1]) for path in asked if path[0] == "profile"]
-        return replace(self.space, fewest=max([self.space.fewest, *named]))
+        return LayoutSpace((replace(self.space, fewest=max([self.space.fewest, *named])),))
 
     def _adopt(self, state: Snapshot) -> None:
         """Take over the state of a column that was solved alone."""
@@ -253,9 +258,9 @@ class ColumnData(UnitData):
             problem.complete()
         return piece_of(problem.column, problem)  # type: ignore[arg-type]
 
-    def moved(self, task: Task, layout: Layout, source: Piece) -> Piece:
+    def moved(self, task: Task, layouts: Layouts, source: Piece) -> Piece:
         """A start for another layout. ``task`` is the block's ``point_task``."""
-        problem = self.build_problem(task, layout)
+        problem = self.build_problem(task, layouts[0])
         with np.errstate(all="ignore"):
             set_from(problem, Snapshot(source.model, source.values))  # type: ignore[arg-type]
         return piece_of(problem.column, problem)  # type: ignore[arg-type]
@@ -294,8 +299,9 @@ class ColumnData(UnitData):
             return stage_pressures(self, stage, stage)
         return stage_pressures(self, 1, self.space.most)
 
-    def best_layout(self, space: Space, rank: Callable[[Layout], Rank], start: Layout) -> Layout:
-        return Search(space, rank).best(start)
+    def described(self, layouts: Layouts) -> tuple[int, dict[str, int]]:
+        """The stages, and each location by name."""
+        return layouts[0].stages, self.space.named(layouts[0])
 
     def column_results(self) -> dict[str, Any]:
         return {self.name: self.result().to_dict()}

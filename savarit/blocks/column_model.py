@@ -12,7 +12,6 @@ from savarit.models.cost.prices import Prices
 from savarit.models.costing import heat_units, heat_variables
 from savarit.models.specifications import SpecifiedColumn
 from savarit.models.structure import Path, Structure
-from savarit.solvers.design.operating import bounded_variables
 
 EXCHANGER_COSTS = ("area", "capital", "operating", "total")
 _VESSEL_COSTS = ("shell", "trays")
@@ -65,10 +64,6 @@ class PortedColumn(SpecifiedColumn, Boundary):
     @property
     def form(self) -> Any:  # type: ignore[override]
         return self.structure, self.tied, self.asked
-
-    def bounded(self) -> dict[str, int]:
-        inner = {f"inner {name}": index for name, index in bounded_variables(self).items()}
-        return inner | self.public
 
     def ask(self, path: Path) -> None:
         """Give a result path a public variable."""

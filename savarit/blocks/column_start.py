@@ -13,14 +13,15 @@ from savarit.models.layout import Layout
 from savarit.solvers.column.problem import build_problem
 from savarit.solvers.column.restore import restored
 from savarit.solvers.column.task import Task
-from savarit.solvers.column.transfer import Snapshot, snapshot
-from savarit.solvers.design.designer import Designer
+from savarit.solvers.column.transfer import Snapshot
+from savarit.solvers.design.column import ColumnDesigner
 from savarit.solvers.design.layouts import Space
-from savarit.solvers.design.operating import Trial
+from savarit.solvers.design.trial import Point, Trial
 from savarit.solvers.numerics.bounds import crossed_bounds
 from savarit.solvers.rating import WARM, rate
 from savarit.solvers.starts.estimate import Estimate
-from savarit.solvers.starts.steady import SWEEPS, find_steady_state, move_to_targets, sweep
+from savarit.solvers.starts.steady import find_steady_state, sweep
+from savarit.solvers.starts.targets import move_to_targets
 
 _USUAL_STAGES = 24
 
@@ -69,7 +70,7 @@ def start_alone(
     rounded relaxed optimum to search its neighbours. For the others ``optimize`` does that.
     """
     if layout is None and not space.is_single and stands_alone(task):
-        designer = Designer(task, space=space)
+        designer = ColumnDesigner(task, own=space)
         designer.start(every_order=False)
         trial = designer.ranked()[0]
         if trial.status != "solved" or (warm is None and len(space.places) == 1):
@@ -92,7 +93,7 @@ def _operate(task: Task, space: Space, layout: Layout, warm: Snapshot | None) ->
         exact = {limit: value for limit, value in task.limits.items() if limit.side == "value"}
         return rate(Task(task.conditions, exact), layout, warm=warm)
     if stands_alone(task):
-        return Designer(task, space=space).evaluate(layout, warm and Trial("failed", warm, WARM))
+        return ColumnDesigner(task, own=space).evaluate((layout,), warm and Point.of(warm, WARM))
     return steady_trial(Task(task.conditions, task.limits), layout)
 
 
@@ -100,12 +101,11 @@ def steady_trial(task: Task, layout: Layout) -> Trial:
     """The column at the estimated flows, moved on to its fixed specifications if it can be."""
     problem, estimate = build_problem(task, layout), Estimate(task, layout)
     sweep(problem, estimate.overflow, estimate.operation)
-    start = find_steady_state(problem, SWEEPS)
-    if start is None:
-        return Trial("failed", snapshot(problem), SWEEPS)
+    if not find_steady_state(problem):
+        return Trial.of(problem, status="failed")
     moved = problem.copy()
     if equalities(task.case) and moved.freedom >= 0 and move_to_targets(moved):
         margins = {spec.margin for spec in moved.column.specifications}
         if crossed_bounds(moved).keys() <= margins:
             problem = moved
-    return Trial("solved", snapshot(problem), start)
+    return Trial.of(problem, status="solved")

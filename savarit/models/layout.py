@@ -12,3 +12,7 @@ class Layout(NamedTuple):
 
     stages: int
     locations: tuple[int, ...]
+
+
+# One for each column of a network, in its order.
+Layouts = tuple[Layout, ...]

@@ -13,7 +13,7 @@ from savarit.models.structure import Path, Specification, Structure
 
 
 class SpecificationVariables(NamedTuple):
-    """The variables of one limit. ``rest`` and ``whole`` belong to a separation, else ``size``."""
+    """The variables of one limit. A separation has no ``size``, and only it has the rest."""
 
     limit: Specification
     value: Index
@@ -22,6 +22,7 @@ class SpecificationVariables(NamedTuple):
     rest: Index = None
     whole: Index = None
     size: Index = None
+    infeasibility: Index = None
 
 
 def margin(value: Scalar, target: Scalar, size: Scalar, sign: int) -> Scalar:
@@ -94,7 +95,9 @@ class SpecifiedColumn(Column):
                 whole=whole,
                 infeasibility=self.infeasibility,
             )
-            return SpecificationVariables(limit, value, target, slack, rest=rest, whole=whole)
+            return SpecificationVariables(
+                limit, value, target, slack, rest, whole, None, self.infeasibility
+            )
         size = blueprint.variable("margin_size", Kind.AMOUNT, key=key)
         slack = blueprint.define("margin", Kind.NUMBER, margin, **given, size=size)
         return SpecificationVariables(limit, value, target, slack, size=size)

@@ -5,14 +5,16 @@ from dataclasses import replace
 from savarit.models.layout import Layout
 from savarit.solvers.column.problem import ColumnProblem, build_problem
 from savarit.solvers.column.task import Task
-from savarit.solvers.column.transfer import Snapshot, set_from, snapshot
-from savarit.solvers.design.operating import Operator, Trial
+from savarit.solvers.column.transfer import Snapshot, set_from
+from savarit.solvers.design.optimizer import Optimizer
 from savarit.solvers.design.restarts import best_of_restarts
+from savarit.solvers.design.trial import Trial
 from savarit.solvers.numerics.bounds import crossed_bounds
 from savarit.solvers.numerics.newton import converge
 from savarit.solvers.numerics.problem import Effort
 from savarit.solvers.starts.estimate import Estimate
-from savarit.solvers.starts.steady import SWEEPS, find_steady_state, move_to_targets, sweep
+from savarit.solvers.starts.steady import find_steady_state, sweep
+from savarit.solvers.starts.targets import move_to_targets
 
 WARM = "the previous solution"
 _FLOWS = (
@@ -33,7 +35,7 @@ def rate(
     effort: Effort | None = None,
     warm: Snapshot | None = None,
 ) -> Trial:
-    """Newton's method from ever sturdier starts, with IPOPT behind it."""
+    """Solve by Newton's method from ever sturdier starts, with the optimiser behind it."""
     if warm is not None:
         problem = build_problem(task, layout, effort)
         set_from(problem, warm)
@@ -43,29 +45,27 @@ def rate(
     estimate = Estimate(task, layout)
     sweep(problem, estimate.overflow, estimate.operation)
     if _solves(problem):
-        return _solved(problem, SWEEPS)
-    start = find_steady_state(problem, SWEEPS)
-    if start is None:
-        return best_of_restarts(task, Trial("failed", snapshot(problem), SWEEPS), route, effort)
+        return _solved(problem)
+    if not find_steady_state(problem):
+        return best_of_restarts(task, Trial.of(problem, status="failed"), route, effort)
     steady = problem.values.copy()
     if move_to_targets(problem, round_turns=True) and _within_bounds(problem):
-        return _solved(problem, start)
+        return _solved(problem)
     problem.values[:] = steady
-    trial = Operator(problem, start, route).from_steady_state()
+    trial = Optimizer(problem, route).from_afar()
     if trial.status != "solved":
         trial = best_of_restarts(task, trial, route, effort)
     return replace(trial, status="failed") if _is_stuck(task, trial) else trial
 
 
 def _is_stuck(task: Task, trial: Trial) -> bool:
-    """Flows alone are out of reach only where a stage runs dry. Else the path has folded back."""
+    """Whether the path only folded back. Flows alone are out of reach only where one runs dry."""
     only_flows = all(limit.name in _FLOWS for limit in task.limits)
-    runs_out = any(not name.startswith("margin") for name in trial.active)
-    return trial.status == "infeasible" and only_flows and not runs_out
+    return trial.status == "infeasible" and only_flows and not trial.bounds_reached
 
 
 def _within_bounds(problem: ColumnProblem) -> bool:
-    """The limits on flows serve the optimiser. A rating may go past them."""
+    """Whether no bound is crossed, but for those on flows, which only serve the optimiser."""
     column = problem.column
     return not crossed_bounds(problem).keys() - {*column.liquid.tolist(), *column.vapor.tolist()}
 
@@ -78,5 +78,5 @@ def _solves(problem: ColumnProblem) -> bool:
     return False
 
 
-def _solved(problem: ColumnProblem, start: str) -> Trial:
-    return Trial("solved", Snapshot(problem.column, problem.values), start, objective=0.0)
+def _solved(problem: ColumnProblem, start: str = "") -> Trial:
+    return Trial.of(problem, start, status="solved", objective=0.0)

@@ -10,17 +10,16 @@ from savarit.case.paths import lookup, split
 from savarit.case.reading import FilePath
 from savarit.errors import InvalidCaseError, NotConvergedError
 from savarit.methods.explain import explain
-from savarit.models.layout import Layout
 from savarit.report.result import Result
 from savarit.solvers.answer import checked
 from savarit.solvers.bridge.external import require_solver
 from savarit.solvers.column.task import Task, design_task
-from savarit.solvers.design.designer import Designer
-from savarit.solvers.design.operating import Trial
+from savarit.solvers.design.column import ColumnDesigner
 from savarit.solvers.design.optimality import active_limits, described, unintended_limits
+from savarit.solvers.design.trial import Trial
 from savarit.solvers.reasons.refusals import require_mixture, require_possible, with_data_warnings
 from savarit.studies.reflux_factor import FACTOR, add_reflux_factor, run_with_factor
-from savarit.watch import OutOfTime, watching
+from savarit.watch import watching
 
 # A design with one feed has eight neighbours: a stage more or fewer, and the feed up or down.
 _ALTERNATIVES = 8
@@ -99,63 +98,28 @@ def _search(
 ) -> tuple[dict[str, Any], Trial]:
     require_mixture(task)
     require_possible(task)
-    designer = Designer(task, solver, start)
-    layouts = designer.all_layouts() if exhaustive else []
-    try:
-        near = warm and designer.evaluate(designer.space.nearest(warm.layout), warm)
-        if not near or near.status != "solved":
-            designer.start()
-        _explore(designer, layouts)
-        while (found := _best_checked(designer, only_first=True)) is None:
-            best = designer.search()
-            if best.status != "solved":
-                if not designer.rescue(best):
-                    raise _failure(designer, best)
-                _explore(designer, layouts)
-        unsettled = any(trial.status == "failed" for trial in designer.trials.values())
-        whole = (exhaustive or designer.space.is_single) and not unsettled
-        optimality = "best of all" if whole else "best among its neighbours"
-    except (KeyboardInterrupt, OutOfTime):
-        found, optimality = _best_checked(designer, only_first=False), "interrupted"
-        if found is None:
-            raise
-    data, best = found
-    data = _with_search(data, designer, best) | {"optimality": optimality}
-    if optimality == "interrupted":
-        data["message"] = "The search was interrupted. This is the best checked design so far."
-        data["warnings"].append(data["message"])
-    return data, best
+    designer = ColumnDesigner(task, solver, start)
+    found = designer.run(
+        lambda best: checked(task, best.state), exhaustive or designer.own.is_single, warm
+    )
+    if found is None:
+        raise _failure(designer, designer.ranked()[0])
+    return _with_search(found.claimed(), designer, found.trial), found.trial
 
 
-def _explore(designer: Designer, layouts: list[Layout]) -> None:
-    designer.search()
-    designer.search_other_valleys()
-    designer.try_all(layouts)
-
-
-def _best_checked(designer: Designer, only_first: bool) -> tuple[dict[str, Any], Trial] | None:
-    """A trial that fails the check is marked as failed."""
-    for trial in designer.ranked()[: 1 if only_first else None]:
-        if trial.status == "solved":
-            try:
-                return checked(designer.task, trial.state), trial
-            except NotConvergedError as error:
-                trial.status, designer.last_fault = "failed", error.message
-    return None
-
-
-def _failure(designer: Designer, closest: Trial) -> Exception:
-    """Infeasibility is claimed only if no taller column was left unsolved."""
-    failed = [layout for layout, trial in designer.trials.items() if trial.status == "failed"]
+def _failure(designer: ColumnDesigner, closest: Trial) -> Exception:
+    """Say why there is no design. It is infeasible only if no taller column was left unsolved."""
+    failed = [trial.layout for trial in designer.trials.values() if trial.status == "failed"]
     if (
         closest.status == "infeasible"
-        and not designer.last_fault
+        and not designer.faults
         and all(k.stages <= closest.layout.stages for k in failed)
     ):
         return explain(designer.task, closest, designer.route)
+    hint = "Narrower ranges, or looser specifications, may help."
     return NotConvergedError(
         f"No design was found: {len(failed)} of the {len(designer.trials)} layouts tried did not "
-        f"converge. {designer.last_fault or 'Narrower ranges, or looser specifications, may help.'}"
+        f"converge. {designer.faults[-1].message if designer.faults else hint}"
     )
 
 
@@ -165,16 +129,11 @@ def _objective(case: Case, data: dict[str, Any]) -> float:
     )
 
 
-def _with_search(data: dict[str, Any], designer: Designer, best: Trial) -> dict[str, Any]:
-    task, space, relaxation = designer.task, designer.space, designer.relaxation
+def _with_search(data: dict[str, Any], designer: ColumnDesigner, best: Trial) -> dict[str, Any]:
+    task, space, relaxation = designer.task, designer.own, designer.relaxation
     others = [
         trial for trial in designer.ranked() if trial.status == "solved" and trial is not best
     ]
-    failed = sum(trial.status == "failed" for trial in designer.trials.values())
-    if failed:
-        data["warnings"].append(
-            f"{failed} of the designs tried did not converge, so one of them may be better."
-        )
     data["warnings"] += unintended_limits(space, best)
     relaxed = relaxation and {
         "stages": relaxation.stages,

@@ -7,7 +7,7 @@ from typing import Any
 from pyomo.core import ConcreteModel, Objective, maximize, minimize
 
 from savarit.blocks.column import ColumnBlock
-from savarit.blocks.flowsheet.plant import expand_arcs
+from savarit.blocks.flowsheet.designer import expand_arcs
 from savarit.blocks.process.model import ProcessModel, add_tie_break
 from savarit.blocks.process.summary import checked_process
 from savarit.case import Case

@@ -19,7 +19,7 @@ from savarit.models.inputs import bounds
 from savarit.solvers.column.conditions import conditions
 from savarit.solvers.column.task import Task, task_of
 from savarit.solvers.column.transfer import Snapshot
-from savarit.solvers.design.operating import Trial
+from savarit.solvers.design.trial import Trial
 from savarit.solvers.starts.estimate import Estimate
 from savarit.watch import OutOfTime, seconds_left, watching
 

@@ -33,7 +33,7 @@ from savarit.report.result import Result
 from savarit.report.schemas import OneSided, SensitivityResult, Uncertainty
 from savarit.solvers.bridge.external import require_solver
 from savarit.solvers.column.task import design_task, rating_task
-from savarit.solvers.design.operating import Trial
+from savarit.solvers.design.trial import Trial
 from savarit.studies.demand import is_rating, path_list
 from savarit.studies.design import run_design
 from savarit.studies.simulate import run_rating
@@ -168,7 +168,7 @@ def _solved_column(
     task = task_for(case, tunable)
     if rating:
         column, state = run_rating(task, solver)
-        solved = Trial("solved", state, "")
+        solved: Trial = Trial.of(state, status="solved")
     else:
         column, solved = run_design(task, solver)
     minimum = Minimum(case, task.conditions.mixture, solver, inputs) if has_factor else None

@@ -6,9 +6,9 @@ from typing import Any
 
 from savarit.arrangements import catalog
 from savarit.arrangements.catalog import LETTERS, Arrangement
-from savarit.arrangements.designer import Designer
+from savarit.arrangements.designer import ArrangementDesigner
 from savarit.arrangements.members import Columns
-from savarit.arrangements.outcome import best_checked
+from savarit.arrangements.outcome import best_design
 from savarit.arrangements.screening import least_vapor
 from savarit.arrangements.separation import Separation, obstacle, separation_of
 from savarit.case import Case
@@ -119,21 +119,18 @@ class _Study:
                 compared |= bool(arrangement.splits) and entry["status"] == "solved"
 
     def _design(self, arrangement: Arrangement) -> None:
-        entry, designer = self.entries[arrangement], None
+        entry = self.entries[arrangement]
         entry["status"] = "interrupted"
         try:
-            designer = Designer(Columns(self.separation, arrangement), self.solver)
-            designer.run()
-            entry |= _solved(designer, "best among its neighbours")
+            found = best_design(
+                ArrangementDesigner(Columns(self.separation, arrangement), self.solver)
+            )
         except (InfeasibleError, NotConvergedError) as error:
             entry |= {"status": error.status, "message": error.message}
-        except (KeyboardInterrupt, OutOfTime):
-            if designer and any(trial.status == "solved" for trial in designer.trials.values()):
-                try:
-                    entry |= _solved(designer, "interrupted")
-                except NotConvergedError as error:
-                    entry["message"] = error.message
-            raise
+            return
+        entry |= found.data | {"status": "solved", "optimality": found.optimality}
+        if found.optimality == "interrupted":
+            raise KeyboardInterrupt
 
     def data(self, interrupted: bool) -> dict[str, Any]:
         separation, mixture = self.separation, self.separation.given.mixture
@@ -169,10 +166,6 @@ class _Study:
             "check": _worst([entry["check"] for entry in ranked]),
             "thermo": mixture.sources(),
         }
-
-
-def _solved(designer: Designer, optimality: str) -> Entry:
-    return best_checked(designer)[0] | {"status": "solved", "optimality": optimality}
 
 
 def _products(separation: Separation) -> dict[str, Any]:

@@ -21,10 +21,10 @@ from savarit.report.tables.points import Columns, result_columns
 from savarit.solvers.answer import checked
 from savarit.solvers.bridge.external import require_solver
 from savarit.solvers.column.task import Task, design_task
-from savarit.solvers.design.designer import Designer
+from savarit.solvers.design.column import ColumnDesigner
 from savarit.solvers.design.layouts import Space, resized, shifted, space_of
-from savarit.solvers.design.operating import Trial
 from savarit.solvers.design.search import Rank, Search
+from savarit.solvers.design.trial import Trial
 from savarit.solvers.reasons.refusals import require_mixture, require_possible
 from savarit.watch import OutOfTime, watching
 
@@ -99,12 +99,12 @@ class _Study:
         self.criterion = _criterion(self.task)
         require_mixture(self.task)
         require_possible(self.task)
-        self.designer = Designer(self.task, solver)
-        self.space: Space = self.designer.space
-        self.search = Search(self.space, self._rank)
+        self.designer = ColumnDesigner(self.task, solver)
+        self.space: Space = self.designer.own
+        self.search = Search(self.designer.space, lambda layouts: self._rank(*layouts))
 
     def _rank(self, layout: Layout) -> Rank:
-        rank, trial = self.designer.rank(layout), self.designer.trials[layout]
+        rank, trial = self.designer.rank((layout,)), self.designer.trials[layout,]
         if trial.status != "solved":
             return rank
         return 0, -separation(trial) if self.criterion == "separation" else trial.objective
@@ -113,7 +113,7 @@ class _Study:
         """The best layout among those with the fewest stages that meet the specifications."""
         designer = self.designer
         if self.present and self.space.admits(self.present):
-            designer.evaluate(self.present)
+            designer.evaluate((self.present,))
         else:
             designer.start()
         closest = designer.search_or_confirm()
@@ -121,7 +121,7 @@ class _Study:
             raise explain(self.task, closest, designer.route)
         if closest.status != "solved":
             raise NotConvergedError("No column was solved from which the others could start.")
-        return self.search.best_locations(closest.layout)
+        return self.search.best_locations(closest.layouts)[0]
 
     def stage_counts(self) -> Iterator[Data]:
         layout, space = self._first(), self.space
@@ -130,7 +130,7 @@ class _Study:
         for stages in range(layout.stages + 1, int(last) + 1):
             taller = list(filter(space.admits, resized(layout, 1)))
             taller = taller or [space.nearest(layout._replace(stages=stages))]
-            layout = self.search.best_locations(min(taller, key=self._rank))
+            (layout,) = self.search.best_locations((min(taller, key=self._rank),))
             yield self._point(layout)
 
     def feed_stages(self) -> Iterator[Data]:
@@ -150,7 +150,7 @@ class _Study:
 
     def _point(self, layout: Layout) -> Data:
         self._rank(layout)
-        trial = self.designer.trials[layout]
+        trial = self.designer.trials[layout,]
         inputs = {f"{name}.stage": stage for name, stage in self.space.named(layout).items()}
         head = {"format": RESULT_FORMAT, "status": "solved", "message": "", "warnings": []}
         head |= {"inputs": {"column.stages": layout.stages, **inputs}}

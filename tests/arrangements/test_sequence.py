@@ -7,14 +7,15 @@ from frozen.answers import solved
 
 import savarit
 from savarit.arrangements import catalog
+from savarit.arrangements.answer import checked
 from savarit.arrangements.check import check_arrangement
-from savarit.arrangements.designer import Designer
+from savarit.arrangements.designer import ArrangementDesigner
 from savarit.arrangements.members import Columns
-from savarit.arrangements.outcome import best_checked
-from savarit.arrangements.posing import State, moved
+from savarit.arrangements.problem import moved
 from savarit.arrangements.separation import separation_of
 from savarit.arrangements.start import cold_start
 from savarit.cli import main
+from savarit.solvers.design.trial import Point
 from savarit.solvers.numerics.linear import Linearization, SingularError
 from savarit.solvers.numerics.problem import Effort
 from savarit.watch import OutOfTime, watching
@@ -112,7 +113,7 @@ def test_a_tall_petlyuk_column_comes_down_to_underwoods_minimum():
     ratios = []
     for stages in (40, 70):
         separation = separation_of(case.updated({"column.stages.max": stages}))
-        designer = Designer(Columns(separation, catalog.named("petlyuk", 3, "only")))
+        designer = ArrangementDesigner(Columns(separation, catalog.named("petlyuk", 3, "only")))
         assert designer.start()
         ratios.append(designer.ranked()[0].objective / least)
     assert ratios[0] > ratios[1]
@@ -199,16 +200,18 @@ def test_a_wide_boiling_vapour_feed_starts_a_dividing_wall():
         feeds={"main": feed},
         products=dict(zip(names, (0.96, 0.997, 0.999), strict=True)),
     )
-    designer = Designer(Columns(separation_of(case), catalog.named("dividing-wall", 3, "only")))
+    designer = ArrangementDesigner(
+        Columns(separation_of(case), catalog.named("dividing-wall", 3, "only"))
+    )
     assert designer.start()
-    assert best_checked(designer)[0]["products"]["decane"]["purity"] > 0.999 - 1e-9
+    assert designer.best_checked(checked)[0]["products"]["decane"]["purity"] > 0.999 - 1e-9
 
 
 def test_holding_every_section_beside_a_wall_is_singular_and_no_crash(alpha_case):
     columns = Columns(separation_of(alpha_case()), catalog.named("dividing-wall", 3, "only"))
     counts, effort = (5, 4, 6, 5, 6, 5), Effort()
     start = cold_start(columns, counts, 1.3, effort)
-    problem = moved(columns, counts, State(start.network, start.values), effort, counts)
+    problem = moved(columns, counts, Point.of(start), effort, counts)
     problem.fix(problem.network.presence)
     with pytest.raises(SingularError, match="undecided"):
         Linearization(problem, problem.free).solve(problem.system.residuals(problem.values))

@@ -8,7 +8,7 @@ from limit_cases import CASES, real, recoveries
 import savarit
 from savarit.models.layout import Layout
 from savarit.solvers.column.task import design_task
-from savarit.solvers.design.designer import Designer
+from savarit.solvers.design.column import ColumnDesigner
 from savarit.thermo import mixture
 
 
@@ -86,8 +86,8 @@ PROBLEMS = {
 
 def least_reflux_with(case, stages, feed):
     """The optimum of one layout, by the design's own start and solver."""
-    designer = Designer(design_task(case.updated({"design": {"minimize": "reflux.flow"}})))
-    trial = designer.evaluate(Layout(stages, (feed,)))
+    designer = ColumnDesigner(design_task(case.updated({"design": {"minimize": "reflux.flow"}})))
+    trial = designer.evaluate((Layout(stages, (feed,)),))
     assert trial.status == "solved"
     column, values = trial.state
     return values[column.liquid[0]] / values[column.vapor[0]]

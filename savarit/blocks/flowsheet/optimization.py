@@ -1,6 +1,8 @@
 """The stages and feeds of all the columns in a model, chosen with its continuous variables."""
 
 import time
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,16 +10,19 @@ from pyomo.core import value
 from pyomo.core.base.block import BlockData
 from pyomo.core.expr import identify_variables
 
-from savarit.blocks.flowsheet.operation import Outcome
-from savarit.blocks.flowsheet.plant import Layouts, Plant
+from savarit.blocks.flowsheet.designer import FlowsheetDesigner
+from savarit.blocks.flowsheet.network import Flowsheet
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.report.result import Result
 from savarit.solvers.bridge.external import require_solver
 from savarit.solvers.bridge.ipopt import ROUTES
-from savarit.watch import OutOfTime, watching
+from savarit.solvers.design.designer import Data, Design
+from savarit.solvers.design.optimizer import MISSED
+from savarit.solvers.design.spaces import parted
+from savarit.solvers.design.trial import Trial
+from savarit.watch import watching
 
-# So many of the best designs are put to the check before the search is called a failure.
-_CHECKED = 5
+# The share of its own terms by which a constraint may be missed, as by an NLP solver.
 _CONSTRAINT_TOLERANCE = 1e-7
 
 
@@ -39,71 +44,53 @@ def optimize(model: Any, *, solver: str = "bundled", time_limit: float | None = 
     require_solver(solver)
     started = time.perf_counter()
     with watching(time_limit):
-        plant = Plant(model, solver)
-        optimality = "best among its neighbours"
-        try:
-            if plant.start().status != "failed":
-                plant.search()
-        except (KeyboardInterrupt, OutOfTime):
-            if all(plant.rank(layouts)[0] for layouts in plant.outcomes):
-                raise
-            optimality = "interrupted"
-    data = _best_checked(plant)
-    if optimality == "interrupted":
-        data["message"] = "The search was interrupted. This is the best checked design so far."
-        data["warnings"].append(data["message"])
+        data = best_design(FlowsheetDesigner(model, solver)).claimed()
     data["solver"]["seconds"] = time.perf_counter() - started
-    return Result(data | {"optimality": optimality})
+    return Result(data)
 
 
-def _best_checked(plant: Plant) -> dict[str, Any]:
-    ranked = plant.ranked()
-    solved = [layouts for layouts in ranked if plant.rank(layouts)[0] == 0]
-    if not solved:
-        raise _failure(plant, ranked[0])
-    faults = []
-    for layouts in solved[:_CHECKED]:
-        plant.load(layouts)
-        try:
-            return _summary(plant, layouts)
-        except NotConvergedError as error:
-            plant.outcomes[layouts].status = "failed"
-            faults.append(error)
-    raise faults[0]
+def best_design(designer: FlowsheetDesigner, exhaustive: bool = False) -> Design:
+    """Run a designer, and leave the model holding the best design or else the closest."""
+    found = designer.run(partial(_checked, designer), exhaustive)
+    if found is None:
+        raise _failure(designer)
+    return found
 
 
-def _summary(plant: Plant, layouts: Layouts) -> dict[str, Any]:
-    """Every unit and every constraint of the user's is checked where it stands, in the model."""
-    columns = {name: data for unit in plant.columns for name, data in unit.column_results().items()}
+def _checked(designer: FlowsheetDesigner, trial: Trial[Flowsheet]) -> Data:
+    """Load a trial, and check every unit and every constraint where it stands, in the model."""
+    designer.load(trial)
+    blocks, effort = designer.columns, designer.effort
+    columns = {name: data for unit in blocks for name, data in unit.column_results().items()}
     warnings = [f"{name}: {text}" for name, data in columns.items() for text in data["warnings"]]
-    warnings += [text for unit in plant.units if not unit.has_stages for text in unit.check()]
-    worst = max(map(_miss, plant.remainder.symbolic.constraints), default=0.0)
-    failed = sum(outcome.status == "failed" for outcome in plant.outcomes.values())
-    if failed:
-        warnings.append(f"{failed} of the designs tried did not converge, so one may be better.")
+    warnings += [text for unit in designer.units if not unit.has_stages for text in unit.check()]
+    worst = max(map(_miss, designer.user.symbolic.constraints), default=0.0)
     warnings += [
-        f"{column.name} stops at {space.most} stages only because no more were tried. "
+        f"{block.name} stops at {own.most} stages only because no more were tried. "
         "Give column.stages a max."
-        for column, space, layout in zip(plant.columns, plant.spaces, layouts, strict=True)
-        if space.open_ended and layout.stages == space.most
+        for block, space, layouts in zip(
+            blocks, designer.spaces, parted(trial.layouts, designer.spaces), strict=True
+        )
+        for own, layout in zip(space.columns, layouts, strict=True)
+        if own.open_ended and layout.stages == own.most
     ]
     return {
         "study": "flowsheet",
-        "title": plant.units[0].model().name,
+        "title": designer.units[0].model().name,
         "warnings": warnings,
-        "objective": plant.objective(layouts),
+        "objective": designer.objective(trial),
         "columns": columns,
         "constraint_residual": worst,
         "solver": {
-            "route": plant.route,
-            "iterations": plant.effort.ipopt + plant.effort.newton,
-            "designs_tried": [_described(plant, *item) for item in plant.outcomes.items()],
+            "route": designer.route,
+            "iterations": effort.ipopt + effort.newton,
+            "designs_tried": [_described(designer, each) for each in designer.trials.values()],
         },
     }
 
 
 def _miss(constraint: Any) -> float:
-    """Relative to the constraint's own terms, which are estimated by nudging each variable."""
+    """A constraint's miss, relative to its terms as estimated by nudging each variable."""
     body, low, high = value(constraint.body), constraint.lb, constraint.ub
     miss = max(0.0 if low is None else low - body, 0.0 if high is None else body - high, 0.0)
     if miss <= 1e-12:
@@ -119,46 +106,55 @@ def _miss(constraint: Any) -> float:
     return float(miss / size)
 
 
-def _described(plant: Plant, layouts: Layouts, outcome: Outcome) -> dict[str, Any]:
+def _described(designer: FlowsheetDesigner, trial: Trial) -> Data:
+    pairs = zip(designer.columns, parted(trial.layouts, designer.spaces), strict=True)
     columns = {
-        column.name: {"stages": layout.stages, "locations": space.named(layout)}
-        for column, space, layout in zip(plant.columns, plant.spaces, layouts, strict=True)
+        block.name: dict(zip(("stages", "locations"), block.described(own), strict=True))
+        for block, own in pairs
     }
-    solved = outcome.status == "solved"
-    objective = plant.objective(layouts) if solved else None
-    return {"columns": columns, "status": outcome.status, "objective": objective}
+    objective = designer.objective(trial) if trial.status == "solved" else None
+    return {"columns": columns, "status": trial.status, "objective": objective}
 
 
-def _failure(plant: Plant, closest: Layouts) -> Exception:
-    outcome = plant.outcomes[closest]
-    if broken := plant.broken_rules(closest):
+def _failure(designer: FlowsheetDesigner) -> Exception:
+    if designer.faults:
+        return designer.faults[0]
+    closest = designer.ranked()[0]
+    if closest.status != "failed" and (broken := designer.space.broken(closest.layouts)):
         return InfeasibleError(f"No layout was found that meets {' and '.join(broken)}.")
-    if outcome.status != "infeasible":
+    if closest.status != "infeasible":
         return NotConvergedError(
             "No steady state of the flowsheet was found. See that every component which enters or "
             "forms can leave, that each recycle has a free flow, and that the specifications agree."
         )
-    plant.load(closest)
-    misses = [text for name in outcome.missed for text in _missed(plant, outcome, *name)]
-    columns = zip(plant.columns, closest, strict=True)
-    stages = "".join(f", {layout.stages} stages in {column.name}" for column, layout in columns)
+    designer.load(closest)
+    misses = [*_missed_separations(designer, closest), *_missed_constraints(designer, closest)]
+    columns = _described(designer, closest)["columns"]
+    stages = "".join(f", {own['stages']} stages in {name}" for name, own in columns.items())
     return InfeasibleError(
         f"The flowsheet cannot meet its limits. The closest design has {'; '.join(misses)}"
         f"{stages}. The model now holds it. Loosen a limit, or widen a range."
     )
 
 
-def _missed(plant: Plant, outcome: Outcome, unit: int, row: Any) -> list[str]:
-    if unit < 0:
-        constraint = plant.remainder.symbolic.constraints[row]
-        body = value(constraint.body)
-        miss = abs(body - np.clip(body, constraint.lb, constraint.ub))
-        return [f"{constraint.name} off by {miss:.4g}"]
-    column, values = outcome.pieces[unit][:2]
+def _missed_separations(designer: FlowsheetDesigner, closest: Trial[Flowsheet]) -> list[str]:
+    pieces = closest.network.pieces_at(closest.values)
     return [
-        f"{spec.limit.name} = {values[spec.value]:.6g} in {plant.units[unit].name}, "
+        f"{spec.limit.name} = {values[spec.value]:.6g} in {unit.name}, "
         f"where {values[spec.target]:.6g} is asked"
-        for spec in column.specifications  # type: ignore[attr-defined]
+        for unit, (model, values, *_) in zip(designer.units, pieces, strict=True)
+        for spec in getattr(model, "specifications", ())
         if spec.limit.separation
+        and values[spec.infeasibility] > MISSED / 10
         and spec.limit.sign * (values[spec.value] - values[spec.target]) < 0
     ]
+
+
+def _missed_constraints(designer: FlowsheetDesigner, closest: Trial) -> Iterator[str]:
+    user = designer.user
+    shares = closest.values[user.misses] / user.scale[user.misses]
+    for row in np.tile(user.inequalities, 2)[shares > MISSED / 10]:
+        constraint = user.symbolic.constraints[row]
+        body = value(constraint.body)
+        miss = abs(body - np.clip(body, constraint.lb, constraint.ub))
+        yield f"{constraint.name} off by {miss:.4g}"

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching, min_weight_full_bipartite_matching
 
 from savarit.blocks.block import UnitData
-from savarit.blocks.flowsheet.remainder import Remainder
+from savarit.blocks.flowsheet.user_constraints import UserConstraints
 from savarit.blocks.variables import limits
 from savarit.models.blueprint.parts import Blueprint, Kind, Part
 from savarit.models.profile import Array
@@ -29,31 +29,31 @@ def settings(unit: UnitData) -> list[Any]:
 
 
 class OwnEquations:
-    """After the remainder's variables come our public ones, an anchor for each of the user's own,
+    """After those of ``user`` come our public variables, an anchor for each of the user's own,
     and the distance from those anchors."""
 
-    def __init__(self, units: Sequence[UnitData], remainder: Remainder) -> None:
-        self.remainder, count = remainder, len(remainder.own)
-        self.guessed = {id(v) for v in remainder.variables if v.value is not None}
+    def __init__(self, units: Sequence[UnitData], user: UserConstraints) -> None:
+        self.user, count = user, len(user.own)
+        self.guessed = {id(v) for v in user.variables if v.value is not None}
         self.inlets = {id(v) for unit in units for port in unit.inlet_ports for v in port.variables}
         self.settings = {id(variable) for unit in units for variable in settings(unit)}
-        shared = [k for k, owner in enumerate(remainder.owners) if owner is not None]
+        shared = [k for k, owner in enumerate(user.owners) if owner is not None]
         blueprint = Blueprint()
-        blueprint.kinds += remainder.kinds
-        self.places = np.zeros(len(remainder.owners), dtype=np.intp)
-        self.places[remainder.own] = range(count)
+        blueprint.kinds += user.kinds
+        self.places = np.zeros(len(user.owners), dtype=np.intp)
+        self.places[user.own] = range(count)
         self.places[shared] = blueprint.variable("public", Kind.NUMBER, shared)
         self.anchors = blueprint.variable("anchor", Kind.NUMBER, range(count))
         self.distance = blueprint.variable("distance", Kind.NUMBER)
-        part = remainder.part(self.places.tolist())
+        part = user.part(self.places.tolist())
         indices = np.array([[*range(count), *self.anchors, self.distance]], dtype=np.intp)
-        kernel: Any = _distance(remainder.scale[:count])
+        kernel: Any = _distance(user.scale[:count])
         blueprint.parts = [part, Part("distance", [()], kernel, indices)]
         self.system = System(blueprint)
         self.rows = self.system.rows_of[part][0]
 
     def solve(self) -> list[float]:
-        """A value for each variable of the remainder's ``symbolic``."""
+        """A value for each variable of the user constraints' ``symbolic``."""
         problem, reluctance = self._problem()
         square = problem.copy()
         self._make_square(square, reluctance)
@@ -63,7 +63,7 @@ class OwnEquations:
                 trial = square.copy()
                 if not run_optimizer(trial, "bundled", 150):
                     # What was held may be out of reach, so the user's variables are let go.
-                    own = slice(len(self.remainder.own))
+                    own = slice(len(self.user.own))
                     trial.lower[own], trial.upper[own] = problem.lower[own], problem.upper[own]
                     if not run_optimizer(trial, "bundled", 300):
                         announce("The model's own equations could not be started on their own")
@@ -71,16 +71,16 @@ class OwnEquations:
 
     def _problem(self) -> tuple[Problem, Array]:
         """And for each variable, how loath we are to let an equation decide it."""
-        remainder, size = self.remainder, len(self.system.kinds)
+        user, size = self.user, len(self.system.kinds)
         values, lower, upper, reluctance, objective = np.zeros((5, size))
-        first = len(remainder.kinds)
-        values[:first], lower[:first], upper[:first] = remainder.arrays()
-        scale = np.append(remainder.scale, np.ones(size - first))
+        first = len(user.kinds)
+        values[:first], lower[:first], upper[:first] = user.arrays()
+        scale = np.append(user.scale, np.ones(size - first))
         problem = Problem(self.system, values, lower, upper, scale, objective)
-        problem.release([*remainder.slacks[remainder.inequalities], self.distance])
+        problem.release([*user.slacks[user.inequalities], self.distance])
         problem.fix(self.anchors, values[: len(self.anchors)])
         objective[self.distance] = 1.0
-        for variable, place in zip(remainder.symbolic.variables, self.places, strict=True):
+        for variable, place in zip(user.symbolic.variables, self.places, strict=True):
             if place >= first:
                 problem.fix(place, variable.value or 0.0)
                 if id(variable) in self.inlets | self.settings:
@@ -90,18 +90,18 @@ class OwnEquations:
                 reluctance[place] = 2 + 4 * (id(variable) in self.guessed) + 2 * ranged
             else:
                 reluctance[place] = 1 if id(variable) in self.inlets else 3 + 4 * ranged
-        remainder.complete(problem, self.rows)
+        user.complete(problem, self.rows)
         return problem, reluctance * problem.free
 
     def _make_square(self, problem: Problem, reluctance: Array) -> None:
         """Hold the variables that no equation decides, and drop the equations that decide none."""
-        system, remainder = self.system, self.remainder
-        equalities = np.delete(np.arange(len(remainder.slacks)), remainder.inequalities)
+        system, user = self.system, self.user
+        equalities = np.delete(np.arange(len(user.slacks)), user.inequalities)
         kept = np.isin(system.rows, self.rows[equalities]) & (reluctance > 0)[system.columns]
         rows, columns = (axis[kept].astype(np.int32) for axis in (system.rows, system.columns))
         graph = csr_array((reluctance[columns], (rows, columns)), (system.size, len(reluctance)))
         matched = maximum_bipartite_matching(graph, perm_type="column") >= 0
-        problem.release(remainder.slacks[equalities[~matched[self.rows[equalities]]]])
+        problem.release(user.slacks[equalities[~matched[self.rows[equalities]]]])
         held = reluctance > 0
         if matched.any():
             held[min_weight_full_bipartite_matching(graph[np.flatnonzero(matched)])[1]] = False

@@ -11,7 +11,7 @@ import numpy as np
 
 from savarit.blocks.block import UnitData
 from savarit.blocks.flowsheet.own_equations import OwnEquations, settings
-from savarit.blocks.flowsheet.remainder import Remainder
+from savarit.blocks.flowsheet.user_constraints import UserConstraints
 from savarit.blocks.ports import Inlet, Outlet
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.watch import announce, checkpoint
@@ -22,11 +22,11 @@ _PASSES = 6
 
 
 class Startup:
-    def __init__(self, units: Sequence[UnitData], remainder: Remainder) -> None:
-        self.units, self.remainder = units, remainder
-        self.used = {id(variable) for variable in remainder.symbolic.variables}
+    def __init__(self, units: Sequence[UnitData], user: UserConstraints) -> None:
+        self.units, self.user = units, user
+        self.used = {id(variable) for variable in user.symbolic.variables}
         self.order, self.torn = _order(units)
-        self.own = OwnEquations(units, remainder)
+        self.own = OwnEquations(units, user)
 
     def run(self) -> None:
         self.sweep(design=True, tear=True)
@@ -65,19 +65,19 @@ class Startup:
                 raise NotConvergedError(
                     f"{unit.name} could not be started from what reaches it. {error.message}"
                 ) from None
-        if self.remainder.own:
-            self._solve_remainder(None, [])
+        if self.user.own:
+            self._solve_user_equations(None, [])
 
     def _start(self, unit: Any, design: bool, tear: bool) -> None:
         driven = [port for port in unit.inlet_ports if self._is_driven(port)]
         if driven or (not unit.has_stages and any(map(self._is_used, settings(unit)))):
-            self._solve_remainder(unit, driven)
+            self._solve_user_equations(unit, driven)
         for port in unit.inlet_ports:
             kept = tear and unit.has_stages and any(port is each for each in self.torn)
             if isinstance(port.partner, Outlet) and not kept:
                 port.receive()
         if unit.has_stages:
-            unit.start(None if design else unit.layout)
+            unit.start(None if design else unit.layouts)
         else:
             unit.refresh()
 
@@ -91,14 +91,12 @@ class Startup:
             for variable in port.variables
         )
 
-    def _solve_remainder(self, unit: UnitData | None, driven: list[Inlet]) -> None:
+    def _solve_user_equations(self, unit: UnitData | None, driven: list[Inlet]) -> None:
         """Set the user's variables, and those of this unit that they decide."""
         wanted = [v for port in driven for v in port.variables]
-        wanted += self.remainder.variables + (settings(unit) if unit else [])
+        wanted += self.user.variables + (settings(unit) if unit else [])
         ids = {id(variable) for variable in wanted}
-        for variable, value in zip(
-            self.remainder.symbolic.variables, self.own.solve(), strict=True
-        ):
+        for variable, value in zip(self.user.symbolic.variables, self.own.solve(), strict=True):
             if id(variable) in ids:
                 variable.set_value(value, skip_validation=True)
         for port in driven:

@@ -11,9 +11,9 @@ from pyomo.core import Constraint, Var, value
 
 from savarit.blocks.boundary import Piece, piece_of
 from savarit.blocks.column_case import point_task
-from savarit.blocks.flowsheet.merged import merge
-from savarit.blocks.flowsheet.plant import expand_arcs
-from savarit.blocks.flowsheet.remainder import Remainder
+from savarit.blocks.flowsheet.designer import expand_arcs
+from savarit.blocks.flowsheet.network import flowsheet_problem
+from savarit.blocks.flowsheet.user_constraints import UserConstraints
 from savarit.blocks.phases import column_structure
 from savarit.blocks.process.model import ProcessModel
 from savarit.case import Case
@@ -23,8 +23,8 @@ from savarit.methods.derivatives.branches import Branch, Branches
 from savarit.methods.derivatives.feed_phases import FeedPhases, FlashName, is_near_boundary
 from savarit.methods.derivatives.inputs import Input, own_case
 from savarit.methods.derivatives.moves import Member
+from savarit.models.network import bounded_variables
 from savarit.solvers.column.transfer import Snapshot
-from savarit.solvers.design.operating import bounded_variables
 from savarit.solvers.numerics.active_set import NEGLIGIBLE
 from savarit.solvers.numerics.bounds import Active
 from savarit.solvers.numerics.problem import Effort, Problem, typical_sizes
@@ -52,7 +52,7 @@ class ProcessBranches(Branches):
                 process.quantity((*inlet, "q"))
         expand_arcs(model)
         with _unfixed([v for block in blocks.values() for v in block.public.values() if v.fixed]):
-            self.remainder = Remainder(model, list(blocks.values()))
+            self.user = UserConstraints(model, list(blocks.values()))
         self.prices = tuple(process.prices)
         tunable = tuple(dict.fromkeys(wanted.tunable for wanted in inputs if wanted.tunable))
         for block in blocks.values():
@@ -77,30 +77,28 @@ class ProcessBranches(Branches):
         phases.start(problem, Snapshot(block.formulation, block.present_values()))
         return piece_of(problem.column, problem)
 
-    def _member(self, node: Path, piece: Piece, offset: int) -> Member:
+    def _member(self, node: Path, piece: Piece, at: Any) -> Member:
         block, case = self.process.blocks[node], own_case(self.process.case, node)
         model: Any = piece.model
         if block.has_stages:
-            return Member(
-                case, block.mixture, model, model.inputs, bounded_variables(model), offset
-            )
-        return Member(case, block.mixture, model, model.inputs, model.inputs, offset)
+            return Member(case, block.mixture, model, model.inputs, bounded_variables(model), at)
+        return Member(case, block.mixture, model, model.inputs, model.inputs, at)
 
     def _build(self, single: Collection[FlashName]) -> Branch:
-        process, remainder = self.process, self.remainder
+        process, user = self.process, self.user
         pieces = [self._piece(node, single) for node in process.blocks]
-        problem = merge(remainder, remainder.arrays()[0], pieces, Effort())
-        remainder.measure(problem, problem.rows)
-        placed = zip(process.blocks, pieces, problem.offsets, strict=True)
-        members = {node: self._member(node, piece, offset) for node, piece, offset in placed}
-        number = {id(variable): k for k, variable in enumerate(remainder.variables)}
-        rows = remainder.symbolic.constraints
+        problem = flowsheet_problem(user, pieces, Effort())
+        user.measure(problem, problem.rows)
+        placed = zip(process.blocks, pieces, problem.network.units, strict=True)
+        members = {node: self._member(node, piece, unit.at) for node, piece, unit in placed}
+        number = {id(variable): k for k, variable in enumerate(user.variables)}
+        rows = user.symbolic.constraints
         return Branch(
             self._settled(problem, _touched(problem), members),
             members,
             {path: number[id(variable)] for path, variable in self._held.items()},
             {path: number[id(v)] for path, v in process.inputs.items() if id(v) in number},
-            {int(remainder.slacks[row]): rows[row].index() for row in remainder.inequalities},
+            {int(user.slacks[row]): rows[row].index() for row in user.inequalities},
         )
 
 

@@ -13,11 +13,12 @@ from savarit.errors import NotConvergedError
 from savarit.methods.derivatives.feed_phases import FeedPhases, FlashName
 from savarit.methods.derivatives.inputs import Input
 from savarit.methods.derivatives.moves import Member, Move, move_of
+from savarit.models.network import bounded_variables
 from savarit.models.structure import Path
 from savarit.solvers.column.problem import build_for_structure
 from savarit.solvers.column.structure import structure_of
 from savarit.solvers.column.task import Task
-from savarit.solvers.design.operating import Trial, bounded_variables
+from savarit.solvers.design.trial import Trial
 from savarit.solvers.numerics.active_set import settle
 from savarit.solvers.numerics.bounds import Active
 from savarit.solvers.numerics.kkt import Kkt
@@ -49,10 +50,10 @@ class Branch:
             prefix = "".join(f"{part}." for part in owner)
             for side, word in ((-1, "lower"), (1, "upper")):
                 for name, index in member.bounded.items():
-                    found[member.offset + index, side] = f"the {word} bound of {prefix}{name}"
+                    found[int(member.at[index]), side] = f"the {word} bound of {prefix}{name}"
                 for spec in getattr(member.model, "specifications", ()):
                     path = f"specs.{prefix}{spec.limit.name}.{spec.limit.side}"
-                    found[member.offset + spec.margin, side] = f"the limit {path}"
+                    found[int(member.at[spec.margin]), side] = f"the limit {path}"
         limits = self.limits.items()
         return found | {(k, side): f"the limit {name}" for k, name in limits for side in (-1, 1)}
 
@@ -78,7 +79,7 @@ class Branches:
     def _settled(self, problem: Problem, active: Active, members: Mapping[Path, Member]) -> Kkt:
         """A range of states that ends on a bubble or a dew point stays at that end."""
         kept = {
-            members[owner].offset + int(members[owner].model.feeds[name].state)
+            int(members[owner].at[members[owner].model.feeds[name].state])
             for phases in self.phases.values()
             for (owner, name, which), point in phases.points.items()
             if which == "own" and point.on_boundary
@@ -108,9 +109,17 @@ class ColumnBranches(Branches):
         problem = build_for_structure(task, structure)
         renumbered = phases.start(problem, self.solved.state)
         column, bounded = problem.column, bounded_variables(problem.column)
-        names = bounded | {f"variable {old}": new for old, new in renumbered.items()}
-        active = {names[name]: side for name, side in self.solved.active.items() if name in names}
+        held = self.solved.active
+        here = renumbered | problem.network.counterparts(self.solved.network, held)
+        active = {here[index]: side for index, side in held.items() if index in here}
         members: dict[Path, Member] = {
-            (): Member(task.case, task.conditions.mixture, column, column.inputs, bounded)
+            (): Member(
+                task.case,
+                task.conditions.mixture,
+                column,
+                column.inputs,
+                bounded,
+                problem.network.members[0].at,
+            )
         }
         return Branch(self._settled(problem, active, members), members, column.held)

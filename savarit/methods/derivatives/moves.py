@@ -16,7 +16,7 @@ from savarit.thermo import Mixture
 
 
 class Member(NamedTuple):
-    """A column or a unit, whose variables start at ``offset`` among those of the whole.
+    """A column or a unit, whose variable i is ``at[i]`` among those of the whole.
 
     ``inputs`` has its variables by their paths in its own ``case``, and ``bounded`` those whose
     bounds can hold an optimum.
@@ -27,7 +27,7 @@ class Member(NamedTuple):
     model: Any
     inputs: Mapping[str, int]
     bounded: Mapping[str, int]
-    offset: int = 0
+    at: Index
 
 
 class Move(NamedTuple):
@@ -54,8 +54,9 @@ def move_of(
         Move(0.0, lower, upper).add(shared[wanted.whole_path], 1.0)
     everywhere = wanted.steps[0] in ("thermo", "cost")
     for member in (m for owner, m in members.items() if everywhere or owner == wanted.owner):
-        own = slice(member.offset, None)
-        value = _add(wanted, member, values[own], Move(0.0, lower[own], upper[own]))
+        own = Move(0.0, lower[member.at], upper[member.at])
+        value = _add(wanted, member, values[member.at], own)
+        lower[member.at], upper[member.at] = own.lower, own.upper
     assert value is not None
     return Move(value, lower, upper)
 

@@ -99,7 +99,7 @@ class _Step(NamedTuple):
         for owner, member in self.branch.members.items():
             for name, feed in member.model.feeds.items():
                 if feed.q is not None:
-                    yield from self._saturations((*owner, "feeds", name), member.offset + feed.q)
+                    yield from self._saturations((*owner, "feeds", name), member.at[feed.q])
 
     def _saturations(self, feed: Path, q: int) -> Iterator[Corner]:
         for end, word in ((0, "dew"), (1, "bubble")):
@@ -159,7 +159,7 @@ class Differentiator:
             for name, feed in phases.points.items():
                 if feed.on_boundary and (variables := name.of(member.model)):
                     outwards = step.sign * (2 * feed.state.vapor_fraction - 1)
-                    rate = step.rates[member.offset + variables.vapor_fraction]
+                    rate = step.rates[member.at[variables.vapor_fraction]]
                     if outwards * rate * step.size > _NOISE:
                         lost[name] = "dew" if feed.state.vapor_fraction else "bubble"
         return lost

@@ -8,14 +8,16 @@ from savarit.models.layout import Layout
 from savarit.models.profile import Array, Profile
 from savarit.solvers.column.problem import ColumnProblem, build_problem
 from savarit.solvers.column.task import Task
-from savarit.solvers.column.transfer import Snapshot, set_from, set_profile, snapshot
-from savarit.solvers.design.operating import Operator, Trial, bounded_variables
-from savarit.solvers.design.relaxed import with_sections
+from savarit.solvers.column.transfer import Snapshot, set_from, set_profile
+from savarit.solvers.design.layouts import with_sections
+from savarit.solvers.design.optimizer import Optimizer
+from savarit.solvers.design.trial import Trial
 from savarit.solvers.numerics.bounds import crossed_bounds
 from savarit.solvers.numerics.newton import newton
 from savarit.solvers.numerics.problem import Effort
 from savarit.solvers.starts.overflow import Operation, Overflow
-from savarit.solvers.starts.steady import SWEEPS, find_steady_state, move_to_targets, sweep
+from savarit.solvers.starts.steady import find_steady_state, sweep
+from savarit.solvers.starts.targets import move_to_targets
 from savarit.watch import announce
 
 # A reflux or boil-up of this share of the feed stands for none, and keeps every stage wet.
@@ -55,31 +57,33 @@ class Columns:
         One that ``is_near`` already meets the specifications, and gets one run of IPOPT.
         """
         problem = self.build_problem(source.column.structure.layout, source)
-        operator = Operator(problem, start, self.route)
+        problem.start = start
+        optimizer = Optimizer(problem, self.route)
         if is_near:
-            return operator.from_start() or Trial("failed", source, start)
-        return operator.from_active_limits(None) or self._by_continuation(operator)
+            return optimizer.directly(optimizer.by_ipopt) or Trial.of(
+                source, start, status="failed"
+            )
+        return optimizer.on_active_set() or self._by_continuation(optimizer)
 
     def from_cold(self, layout: Layout, operation: Operation, cheaply: bool) -> Trial:
         problem = self.build_problem(layout)
         sweep(problem, Overflow(self.task.conditions), operation)
-        operator = Operator(problem, SWEEPS, self.route)
-        return operator.from_active_limits(None) or self._by_continuation(operator, cheaply)
+        optimizer = Optimizer(problem, self.route)
+        return optimizer.on_active_set() or self._by_continuation(optimizer, cheaply)
 
-    def _by_continuation(self, operator: Operator, cheaply: bool = False) -> Trial:
+    def _by_continuation(self, optimizer: Optimizer, cheaply: bool = False) -> Trial:
         """From a steady state, carry the separations to their limits. IPOPT comes last."""
-        problem = operator.problem
-        if find_steady_state(problem, operator.start):
+        problem = optimizer.problem
+        if find_steady_state(problem):
             tight = problem.copy()
-            margins = [spec.margin for spec in operator.separations]
-            tight.lower[margins] = tight.upper[margins] = 0.0
+            tight.lower[optimizer.margins] = tight.upper[optimizer.margins] = 0.0
             if tight.freedom == 0 and move_to_targets(tight) and not crossed_bounds(tight):
                 problem.values[:] = tight.values
-                if found := operator.from_active_limits(None):
+                if found := optimizer.on_active_set():
                     return found
         if cheaply:
-            return Trial("failed", snapshot(problem), operator.start)
-        return operator.from_steady_state()
+            return Trial.of(problem, status="failed")
+        return optimizer.from_afar()
 
     def resized(
         self, source: Trial, counts: list[int], halvings: int = _HALVINGS, cheaply: bool = False
@@ -92,11 +96,12 @@ class Columns:
         announce(f"Minimum reflux: a column of {layout.stages} stages")
         problem = self.build_problem(layout, source.state)
         set_profile(problem, self._resampled(source, counts))
-        operator = Operator(problem, source.start, self.route)
+        problem.start = source.start
+        optimizer = Optimizer(problem, self.route)
         source = _with_nearest_limit(source, problem.freedom)
         if source.status == "solved" and _follow(problem, source):
-            found = operator.from_active_limits(source) or operator.from_start()
-            return found or Trial("failed", source.state, source.start)
+            found = optimizer.on_active_set(source) or optimizer.directly(optimizer.by_ipopt)
+            return found or Trial.of(source.state, source.start, status="failed")
         before = tray_counts(source)
         between = [(old + new) // 2 for old, new in zip(before, counts, strict=True)]
         if source.status == "solved" and halvings and between not in (before, counts):
@@ -106,10 +111,10 @@ class Columns:
             return self.resized(nearer, counts, halvings - 1, cheaply)
         # With every specification exact, IPOPT has no other limits to try.
         if cheaply or (problem.freedom == 0 and source.status == "solved"):
-            return Trial("failed", source.state, source.start)
+            return Trial.of(source.state, source.start, status="failed")
         if source.status != "solved":
-            return operator.from_active_limits(source) or self._by_continuation(operator)
-        return operator.from_start() or operator.from_steady_state()
+            return optimizer.on_active_set(source) or self._by_continuation(optimizer)
+        return optimizer.directly(optimizer.by_ipopt) or optimizer.from_afar()
 
     def section_steps(self, trial: Trial) -> list[Array]:
         """For each section, the step from each of its trays to the stage below."""
@@ -131,25 +136,20 @@ class Columns:
 
 def _with_nearest_limit(trial: Trial, freedom: int) -> Trial:
     """IPOPT stops a little short of an active limit that costs next to nothing."""
-    column, values = trial.state
-    margins = {
-        name: values[index]
-        for name, index in bounded_variables(column).items()  # type: ignore[arg-type]
-        if name.startswith("margin") and name not in trial.active and 0 < values[index] < _NEAR
-    }
+    values, every = trial.values, (spec.margin for spec in trial.network.specifications)
+    margins = {k: values[k] for k in every if k not in trial.active and 0 < values[k] < _NEAR}
     if not margins or len(trial.active) >= freedom:
         return trial
-    return replace(trial, active=trial.active | {min(margins, key=margins.__getitem__): -1})
+    nearest = min(margins, key=margins.__getitem__)
+    return replace(trial, active=trial.active | {nearest: -1}, independent=None)
 
 
 def _follow(problem: ColumnProblem, source: Trial) -> bool:
     """Solve with the source's limits still active, and whatever else is free held where it is."""
-    names, free = bounded_variables(problem.column), problem.free
-    for name, side in source.active.items():
-        if name in names:
-            index = names[name]
-            problem.values[index] = (problem.lower, problem.upper)[side > 0][index]
-            free[index] = False
+    free = problem.free
+    for name, index in problem.network.names.items():
+        if side := source.active.get(source.network.names[name]):
+            problem.values[index], free[index] = problem.limits(index)[side > 0], False
     margins = [spec.margin for spec in problem.column.specifications]
     for index in (*problem.column.inputs.values(), problem.column.vapor[0], *margins):
         if np.count_nonzero(free) > problem.system.size:

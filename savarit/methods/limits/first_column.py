@@ -10,15 +10,15 @@ from savarit.case import Case, Range
 from savarit.case.column import SIDE_STREAMS
 from savarit.case.limits import MAX_STAGES
 from savarit.errors import InfeasibleError
-from savarit.methods.explain import explain
 from savarit.methods.limits.columns import Columns, tray_counts
 from savarit.models.inputs import bounds
 from savarit.models.layout import Layout
 from savarit.solvers.column.task import Task
-from savarit.solvers.design.designer import Designer
+from savarit.solvers.design.column import ColumnDesigner
 from savarit.solvers.design.layouts import DEFAULT_MOST_STAGES, Space, space_of
-from savarit.solvers.design.operating import Trial
+from savarit.solvers.design.trial import Trial
 from savarit.solvers.reasons.barriers import azeotrope_barrier
+from savarit.solvers.reasons.explain import explain_by_trials
 from savarit.solvers.starts.estimate import Estimate
 from savarit.solvers.starts.overflow import Operation
 
@@ -37,8 +37,8 @@ def first_column(columns: Columns, order: Order | None, last_hope: bool) -> Tria
     estimate = Estimate(task)
     stages = min(math.ceil(2 * estimate.split.sharpness) + 6, MAX_STAGES)
     designer = _designer(task, estimate, stages, columns.route)
-    if len(designer.space.places) == 1:
-        trial = _with_one_feed(columns, designer.space, estimate, stages, last_hope)
+    if len(designer.own.places) == 1:
+        trial = _with_one_feed(columns, designer.own, estimate, stages, last_hope)
         if trial.status == "solved" or not last_hope:
             return trial
         if trial.status == "infeasible":
@@ -98,22 +98,22 @@ def until_feasible(columns: Columns, trial: Trial) -> Trial:
     return trial
 
 
-def _designer(task: Task, estimate: Estimate, stages: int, route: str) -> Designer:
+def _designer(task: Task, estimate: Estimate, stages: int, route: str) -> ColumnDesigner:
     """Its columns are well proportioned: more stages must save vapour in about the same ratio."""
     vapor = (estimate.operation.reflux + estimate.operation.distillate) / task.conditions.flow
     objective = {path: weight / vapor for path, weight in task.objective.items()}
     most = min(max(DEFAULT_MOST_STAGES, 3 * stages), MAX_STAGES)
     case = task.case.updated_si({"column.stages": Range(max=most)})
-    return Designer(
+    return ColumnDesigner(
         replace(task, objective=objective | {("stages",): 0.7 / stages}),
         route,
-        space=space_of(replace(task.conditions, case=case)),
+        own=space_of(replace(task.conditions, case=case)),
     )
 
 
 def _refuse(task: Task, closest: Trial, route: str) -> None:
     """Returns only if some other layout can make the separation after all."""
-    error = _at_barrier(task, closest) or explain(task, closest, route)
+    error = _at_barrier(task, closest) or explain_by_trials(task, closest, route)
     if error.details["reason"] not in ("too few stages", "location"):
         raise error
 

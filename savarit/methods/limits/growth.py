@@ -9,7 +9,7 @@ import numpy as np
 from savarit.methods.limits.columns import FLAT, NO_FLOW, Columns, tray_counts
 from savarit.methods.limits.extrapolation import Extrapolation, extrapolate, settles_fast
 from savarit.models.profile import Array
-from savarit.solvers.design.operating import Trial
+from savarit.solvers.design.trial import Trial
 from savarit.solvers.numerics.problem import MOLAR_HEAT
 
 # The work of a Newton step goes with the stages times the square of the unknowns on each.

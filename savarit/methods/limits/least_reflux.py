@@ -11,7 +11,7 @@ from savarit.methods.limits.separation import Data, bare_case, least_reflux_task
 from savarit.models.specifications import SpecifiedColumn
 from savarit.solvers.column.task import Task, task_of
 from savarit.solvers.column.transfer import Snapshot
-from savarit.solvers.design.operating import Trial
+from savarit.solvers.design.trial import Trial
 from savarit.solvers.reasons.mass_balance import is_balanced
 from savarit.solvers.reasons.refusals import require_possible
 from savarit.solvers.starts.split import flow_share, shares_of

@@ -12,7 +12,7 @@ from savarit.methods.limits.separation import Data, inputs_of, least_reflux_task
 from savarit.methods.limits.total_reflux import TotalReflux, fewest_stages
 from savarit.solvers.column.conditions import conditions
 from savarit.solvers.column.task import Task, task_of
-from savarit.solvers.design.designer import Designer
+from savarit.solvers.design.column import ColumnDesigner
 from savarit.solvers.starts.estimate import Estimate
 from savarit.solvers.starts.split import shares_of
 from savarit.watch import announce
@@ -58,8 +58,8 @@ def _at_total_reflux(limit: Limit, task: Task) -> TotalReflux | None:
 
 def _whole_stages(limit: Limit, task: Task) -> float:
     """Total reflux washes out a solvent, so such a column needs its fewest stages at less."""
-    designer = Designer(replace(task, stage_sign=1), limit.columns.route)
-    designer.evaluate(designer.space.nearest(limit.first.layout), limit.first)
+    designer = ColumnDesigner(replace(task, stage_sign=1), limit.columns.route)
+    designer.evaluate((designer.own.nearest(limit.first.layout),), limit.first)
     best = designer.search_or_confirm()
     if best.status != "solved":
         raise NotConvergedError("The minimum stages were not found, at total reflux or below it.")

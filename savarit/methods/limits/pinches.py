@@ -7,7 +7,6 @@ import numpy as np
 from savarit.methods.limits.columns import FLAT
 from savarit.methods.limits.growth import Limit, idle_sections
 from savarit.models.profile import Array
-from savarit.solvers.design.operating import bounded_variables
 from savarit.solvers.numerics.linear import Linearization
 
 # A stage that changes the liquid by less than this is pinched.
@@ -61,8 +60,7 @@ def _sensitivities(limit: Limit) -> list[float]:
     problem = limit.columns.build_problem(trial.layout, trial.state)
     problem.values[:] = trial.state.values
     column, free = problem.column, problem.free
-    names = bounded_variables(column)
-    free[[names[name] for name in trial.active if name in names]] = False
+    free[[index for index in problem.network.names.values() if index in trial.active]] = False
     linear = Linearization(problem, free)
     linear.weigh(1e-8)
     part = next(part for part in column.blueprint.parts if part.name == "equilibrium")

@@ -10,6 +10,7 @@ from savarit.case import Range
 from savarit.models.blueprint.parts import Index, Kind
 from savarit.models.inputs import bounds, feed_flow, feed_state, nominal, supply_state
 from savarit.models.layout import Layout
+from savarit.models.network import Network
 from savarit.models.profile import Array
 from savarit.models.specifications import SpecifiedColumn
 from savarit.models.stages.flash import Flash
@@ -17,6 +18,7 @@ from savarit.models.structure import Structure
 from savarit.solvers.column.conditions import FeedStream, flash
 from savarit.solvers.column.structure import structure_of
 from savarit.solvers.column.task import Task
+from savarit.solvers.network import NetworkProblem
 from savarit.solvers.numerics.problem import MOLAR_HEAT, Effort, Problem, scales
 from savarit.solvers.numerics.system import System
 from savarit.thermo import Mixture, State
@@ -31,7 +33,7 @@ _MODELS_KEPT = 12
 
 
 @dataclass(kw_only=True)
-class ColumnProblem(Problem):
+class ColumnProblem(NetworkProblem[Network]):
     column: SpecifiedColumn
     task: Task
 
@@ -85,6 +87,7 @@ def build_for_model(
         scale=scales(system.kinds, given.flow, given.top_pressure),
         objective=np.zeros(size),
         effort=effort or Effort(),
+        network=Network.of(column),
         column=column,
         task=task,
         trace=task.trace,

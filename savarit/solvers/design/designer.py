@@ -1,300 +1,265 @@
-"""From a task to its best layout: the start, the relaxed optimum, and the search round it."""
+"""The driver of every design: start, search the layouts, and check the best.
+
+A column, an arrangement and a flowsheet each bring their own start, and their own way to build the
+problem of a layout. All the rest is here.
+"""
 
 import heapq
-import math
-from collections.abc import Sequence
-from dataclasses import replace
-from itertools import islice, permutations
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
+from typing import Any, Generic, Literal, NamedTuple
 
-import numpy as np
-
-from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
-from savarit.models.inputs import bounds
-from savarit.models.layout import Layout
-from savarit.solvers.column.conditions import Conditions, conditions
-from savarit.solvers.column.problem import ColumnProblem, build_problem
-from savarit.solvers.column.task import Task
-from savarit.solvers.column.transfer import set_from, set_profile, snapshot, stretch
-from savarit.solvers.design.layouts import Space, distance, space_of
-from savarit.solvers.design.operating import BLOCKED, Operator, Trial
-from savarit.solvers.design.relaxed import Relaxation, relax
-from savarit.solvers.design.restarts import best_of_restarts, other_valleys, with_distillate_of
-from savarit.solvers.design.search import Rank, Search, better
+from savarit.errors import InvalidCaseError, NotConvergedError
+from savarit.models.layout import Layouts
+from savarit.solvers.design.layouts import distance
+from savarit.solvers.design.optimizer import Optimizer
+from savarit.solvers.design.search import Rank, best_layouts
+from savarit.solvers.design.spaces import LayoutSpace
+from savarit.solvers.design.trial import Point, Trial
+from savarit.solvers.network import N, NetworkProblem
+from savarit.solvers.numerics.active_set import EXACT, ROUGH
 from savarit.solvers.numerics.problem import Effort
-from savarit.solvers.starts.estimate import Estimate
-from savarit.solvers.starts.steady import STEPPING, SWEEPS, set_draws, sweep
-from savarit.solvers.stepping import start_by_stepping
-from savarit.thermo.diagnostics import require_usable
-from savarit.watch import announce, checkpoint
+from savarit.watch import OutOfTime, announce, checkpoint, seconds_left
 
+# The document of a result, as docs/results.md describes it.
+Data = dict[str, Any]
+Optimality = Literal["best of all", "best among its neighbours", "interrupted"]
+
+# An exhaustive search of more would take hours.
 MOST_LAYOUTS = 100_000
-# With more side streams than this, only two of their orders are started from.
-_FULLY_ORDERED = 3
+# The nearest neighbour of a layout is among so many of the latest, even in an exhaustive search.
+_RECENT = 3000
+# An infeasible neighbour, often at total reflux, starts a layout like one so much further off.
+_HANDICAP = 1.5
 
 
-class Designer:
+class Design(NamedTuple):
+    """The best trial that passed the check, and the data that the check gave for it."""
+
+    data: Data
+    trial: Trial
+    optimality: Optimality
+
+    def claimed(self) -> Data:
+        """The data with the claim that the search can make."""
+        data = self.data | {"optimality": self.optimality}
+        if self.optimality == "interrupted":
+            data["message"] = "The search was interrupted. This is the best checked design so far."
+            data["warnings"] = [*data["warnings"], data["message"]]
+        return data
+
+
+class Designer(ABC, Generic[N]):
     """``trials`` holds every whole layout tried, so an interrupted run still has its best."""
 
-    def __init__(
-        self,
-        task: Task,
-        route: str = "bundled",
-        level: str = "rigorous",
-        space: Space | None = None,
-    ) -> None:
-        self.task, self.route, self.level = task, route, level
-        self.space = space or space_of(task.conditions)
-        self.effort = Effort()
-        self.trials: dict[Layout, Trial] = {}
-        self.relaxation: Relaxation | None = None
-        # Why the independent check last turned a solution down.
-        self.last_fault = ""
-        # Layouts that did not start from a whole column that meets the specifications.
-        self._poorly_started: list[Layout] = []
+    # How exactly a layout is optimised for its rank. The best is made exact before its check.
+    accuracy = ROUGH
+    # A fault that the check finds in so many of the best designs lies in the model, not the layout.
+    most_rejections: float = 5
 
-    def rank(self, layout: Layout) -> Rank:
-        trial = self.trials.get(layout) or self.evaluate(layout)
+    def __init__(self, space: LayoutSpace, route: str) -> None:
+        self.space, self.route, self.effort = space, route, Effort()
+        self.trials: dict[Layouts, Trial[N]] = {}
+        # Why the independent check turned each solution down.
+        self.faults: list[NotConvergedError] = []
+        # Layouts that did not start from a whole design that meets the specifications.
+        self._poorly_started: list[Layouts] = []
+
+    @abstractmethod
+    def start(self) -> bool:
+        """Make the first trials, from no guess. Returns whether a search can go on from them."""
+
+    @abstractmethod
+    def warm_problem(self, layouts: Layouts, source: Point[N]) -> NetworkProblem[N]:
+        """The problem of these layouts, started from the values of others."""
+
+    def cold_problems(self, layouts: Layouts) -> Iterator[NetworkProblem[N]]:
+        """The problem of these layouts, with each start that needs no neighbour."""
+        return iter(())
+
+    def score(self, layouts: Layouts) -> float:
+        """What an objective in whole numbers makes of layouts. The trials then only break ties."""
+        return 0.0
+
+    def label(self, layouts: Layouts) -> str:
+        """A layout in a message of progress."""
+        return f"{' and '.join(str(layout.stages) for layout in layouts)} stages"
+
+    def rescue(self, trial: Trial[N]) -> bool:
+        """Try to solve by other means a layout in which the search ended unsolved."""
+        return False
+
+    def search_other_optima(self) -> None:
+        """Search on from any other local optimum of the best layout's operation."""
+        return
+
+    def rank(self, layouts: Layouts) -> Rank:
+        """The standing of some layouts, which are optimised if they are new. Lower is better."""
+        if broken := self.space.broken(layouts):
+            return 3, sum(broken.values())
+        trial = self.trials.get(layouts) or self.evaluate(layouts)
         if trial.status == "solved":
-            return 0, self.task.stage_sign * layout.stages, trial.objective
+            return 0, self.score(layouts), trial.objective
         if trial.status == "failed":
             return 2, 0.0
-        return (
-            (1, 1, trial.infeasibility - BLOCKED) if trial.blocked else (1, 0, trial.infeasibility)
-        )
+        return 1, trial.blocked is not None, trial.infeasibility
 
-    def ranked(self) -> list[Trial]:
-        return [
-            self.trials[layout] for layout in sorted(self.trials, key=lambda k: (self.rank(k), k))
-        ]
+    def ranked(self) -> list[Trial[N]]:
+        return [self.trials[key] for key in sorted(self.trials, key=lambda k: (self.rank(k), k))]
 
-    def evaluate(self, layout: Layout, source: Trial | None = None) -> Trial:
-        """Optimise one layout from the nearest one tried, and from cold if that fails."""
+    def evaluate(self, layouts: Layouts, source: Point[N] | None = None) -> Trial[N]:
+        """Optimise some layouts from ``source`` or the nearest tried, and else from cold."""
         checkpoint()
-        places = ", ".join(map(str, layout.locations))
-        announce(f"Design {len(self.trials) + 1}: {layout.stages} stages, side streams on {places}")
-        sources = [source] if source else self._nearest(layout)
-        trial = self._from_neighbours(layout, sources) if sources else None
+        announce(f"Design {len(self.trials) + 1}: {self.label(layouts)}")
+        nearest = [] if source else self._nearest(layouts)
+        trial = (
+            self._from_neighbours(layouts, [source] if source else nearest)
+            if source or nearest
+            else None
+        )
         if trial is None or trial.status == "failed":
-            trial = Operator(*self.cold_start(layout), self.route).run()
-        if source or not sources or sources[0].status != "solved":
-            self._poorly_started.append(layout)
-        self.trials[layout] = trial
+            for problem in self.cold_problems(layouts):
+                if (trial := Optimizer(problem, self.route).run()).status != "failed":
+                    break
+        if not nearest or nearest[0].status != "solved":
+            self._poorly_started.append(layouts)
+        trial = self.trials[layouts] = trial or self._from_neighbours(layouts, self.ranked()[:1])
         return trial
 
-    def _from_neighbours(self, layout: Layout, sources: list[Trial]) -> Trial:
+    def _from_neighbours(self, layouts: Layouts, sources: Sequence[Point[N]]) -> Trial[N]:
         """One stage can move a pinch, so a second neighbour may succeed where the nearest fails."""
-        operators = []
+        tried = []
         for source in sources:
-            problem = build_problem(self.task, layout, self.effort)
-            set_from(problem, source.state)
-            operators.append(Operator(problem, source.start, self.route))
-            if trial := operators[-1].from_active_limits(source):
+            optimizer = Optimizer(self.warm_problem(layouts, source), self.route)
+            tried.append((optimizer, hint := source if isinstance(source, Trial) else None))
+            if trial := optimizer.on_active_set(hint, self.accuracy):
                 return trial
-            if len(source.active) < problem.freedom:
+            if hint is None or len(hint.active) < optimizer.problem.freedom:
                 break
-        return operators[0].from_steady_state(ipopt_first=False)
+        optimizer, hint = tried[0]
+        return optimizer.from_afar(True, hint)
 
-    def _nearest(self, layout: Layout) -> list[Trial]:
-        def remoteness(trial: Trial) -> tuple[float, float]:
-            return distance(layout, trial.layout) + 1.5 * (
-                trial.status != "solved"
-            ), trial.objective
+    def _nearest(self, layouts: Layouts) -> list[Trial[N]]:
+        def remoteness(trial: Trial[N]) -> tuple[float, float]:
+            apart = sum(map(distance, layouts, trial.layouts))
+            return apart + _HANDICAP * (trial.status != "solved"), trial.objective
 
-        recent = islice(reversed(self.trials.values()), 3000)
+        recent = islice(reversed(self.trials.values()), _RECENT)
         return heapq.nsmallest(3, (t for t in recent if t.status != "failed"), key=remoteness)
 
-    def cold_start(self, layout: Layout | None) -> tuple[ColumnProblem, str]:
-        """A problem with a first profile, and the name of the method that gave it.
-
-        With no layout, stepping finds one too.
-        """
-        task, space = self.task, self.space
-        estimate = Estimate(task, layout)
-        operation, column = estimate.operation, task.case.column
-        if column.has_both_ends:
-            try:
-                profile, stepped = start_by_stepping(
-                    task.conditions,
-                    estimate.split.products,
-                    operation.reflux / estimate.split.products[0].sum(),
-                    layout,
-                    max_stages=max(space.most, 3),
-                    level=self.level,
-                )
-            except NotConvergedError:
-                announce("Stepping could not start this column; trying tridiagonal sweeps")
-            else:
-                problem = build_problem(task, layout or space.nearest(stepped), self.effort)
-                set_draws(problem, operation)
-                set_profile(problem, stretch(profile, stepped, problem.layout))
-                return (
-                    problem,
-                    STEPPING if self.level == "rigorous" else f"{STEPPING} ({self.level})",
-                )
-        layout = layout or self._spread(
-            math.ceil(2 * estimate.split.sharpness) + 4, range(len(space.places))
-        )
-        problem = build_problem(task, layout, self.effort)
-        sweep(problem, estimate.overflow, operation)
-        return problem, SWEEPS
-
-    def _spread(self, stages: int, order: Sequence[int]) -> Layout:
-        """Side streams evenly spaced in this order from the top."""
-        count = len(self.space.places)
-        stages = max(stages, 3 * count + 3)
-        locations = tuple(
-            round(1 + (order.index(k) + 1) * (stages - 1) / (count + 1)) for k in range(count)
-        )
-        return self.space.nearest(Layout(stages, locations))
-
-    def _other_orders(self, first: Layout) -> list[Layout]:
-        """A relaxed side stream cannot pass another, so each order is a start of its own."""
-        count = len(first.locations)
-
-        def order_of(layout: Layout) -> tuple[int, ...]:
-            return tuple(sorted(range(count), key=layout.locations.__getitem__))
-
-        orders = permutations(range(count)) if count <= _FULLY_ORDERED else [tuple(range(count))]
-        layouts = [self._spread(first.stages, order) for order in orders]
-        return list({order_of(k): k for k in layouts if order_of(k) != order_of(first)}.values())
-
-    def _relax_from(self, problem: ColumnProblem, start: str) -> None:
-        found = relax(self.task, self.space, snapshot(problem), start, self.route, self.effort)
-        if found is None:
-            self.trials[problem.layout] = Operator(problem, start, self.route).run()
-            return
-        if found.rounded not in self.trials:
-            self.evaluate(found.rounded, found.trial)
-        if self.relaxation is None or self.rank(found.rounded) < self.rank(self.relaxation.rounded):
-            self.relaxation = found
-
-    def start(self, every_order: bool = True) -> None:
-        self._start_at_nominal(every_order)
-        for pressure in self._other_pressures() if every_order else ():
-            given = self.task.conditions
-            moved = conditions(given.case.updated_si({"column.pressure": pressure}), given.mixture)
-            task = replace(self.task, conditions=replace(moved, case=given.case))
-            rival = self._rival(task)
-            rival._start_at_nominal(every_order=False)
-            mine, theirs = (each.rank(each.ranked()[0].layout) for each in (self, rival))
-            if better(theirs, mine):
-                # Trials from the other valley would lead the search back into it.
-                self.trials, self.relaxation = rival.trials, rival.relaxation
-                self._poorly_started = rival._poorly_started
-
-    def _other_pressures(self) -> list[float]:
-        """Each change of utility is a step in the cost, with a local optimum beside it."""
-        given = self.task.conditions
-        pressure = given.case.column.pressure
-        low, high = (0.0, 0.0) if isinstance(pressure, tuple) else bounds(pressure)
-        if (
-            not any(path[0] == "cost" for path in self.task.objective)
-            or not 0 < low < high < np.inf
-        ):
-            return []
-        count = min(2 + int(math.log2(high / low)), 6)
-        return [p for p in np.geomspace(low, high, count).tolist() if _is_usable(given, p)]
-
-    def _start_at_nominal(self, every_order: bool) -> None:
-        if self.space.is_single:
-            self.evaluate(next(iter(self.space)))
-            return
-        problem, name = self.cold_start(None)
-        self._relax_from(problem, name)
-        for layout in self._other_orders(problem.layout):
-            if not every_order and self.ranked()[0].status == "solved":
-                return
-            self._relax_from(*self.cold_start(layout))
-
-    def start_in_order(self, stages: int, order: tuple[int, ...]) -> None:
-        """Start with the side streams in this order from the top, and in no other."""
-        self._relax_from(*self.cold_start(self._spread(stages, order)))
-
-    def rescue(self, trial: Trial) -> bool:
-        """Whether cold starts solve this layout. The first start may have led into a dead end."""
-        if trial.status == "failed" and self.last_fault:
-            return False  # They would only find again what the check turned down.
-        fresh = Operator(*self.cold_start(trial.layout), self.route).run()
-        if fresh.status != "solved":
-            fresh = best_of_restarts(self.task, fresh, self.route, self.effort)
-        if fresh.status == "solved":
-            # The other trials ended in the same dead end, save those that the check turned down.
-            kept = {
-                k: t for k, t in self.trials.items() if self.last_fault and t.status == "failed"
-            }
-            self.trials, self._poorly_started = kept | {trial.layout: fresh}, []
-        return fresh.status == "solved"
-
-    def search(self) -> Trial:
+    def search(self) -> Trial[N]:
+        """Search from the best trial, and return the best."""
         while True:
-            Search(self.space, self.rank).best(self.ranked()[0].layout)
+            best_layouts(self.space, self.rank, self.ranked()[0].layouts)
             best = self.ranked()[0]
             if best.status != "solved" or not self._acquit_neighbours(best):
                 return best
 
-    def search_or_confirm(self) -> Trial:
-        """As ``search``, but no solution is the answer only if cold starts confirm it."""
+    def search_or_confirm(self) -> Trial[N]:
+        """Search, and take no solution for an answer only if the rescue confirms it."""
         best = self.search()
         return self.search() if best.status != "solved" and self.rescue(best) else best
 
-    def search_other_valleys(self) -> None:
-        """Search from each other optimum of the best layout, and keep the better of each layout."""
-        best = self.ranked()[0]
-        if best.status != "solved":
-            return
-        for other in other_valleys(self.task, best, self.route, self.effort):
-            # At other layouts the valley may open into the first, so its distillate is held while
-            # the layout that suits it is found.
-            held = self._rival(with_distillate_of(self.task, other))
-            held.evaluate(other.layout, replace(other, active={}))
-            suited, rival = held.search(), self._rival(self.task)
-            rival.trials[other.layout] = other
-            if suited.status == "solved" and suited.layout != other.layout:
-                rival.evaluate(suited.layout, replace(suited, active={}))
-            if better(rival.rank(rival.search().layout), self.rank(self.ranked()[0].layout)):
-                for layout, trial in rival.trials.items():
-                    if layout not in self.trials or rival.rank(layout) < self.rank(layout):
-                        self.trials[layout] = trial
-
-    def _rival(self, task: Task) -> "Designer":
-        """One with none of these trials, which would lead its search back to this valley."""
-        rival = Designer(task, self.route, self.level, self.space)
-        rival.effort = self.effort
-        return rival
-
-    def _acquit_neighbours(self, best: Trial) -> bool:
+    def _acquit_neighbours(self, best: Trial[N]) -> bool:
         """Try again, from the best design, its neighbours that fell short from a poorer start."""
         acquitted = False
-        for layout in [k for k in self._poorly_started if distance(k, best.layout) <= 2]:
-            self._poorly_started.remove(layout)
-            if self.trials[layout].status != "solved":
-                trial = self._from_neighbours(layout, [best])
+        for key in [k for k in self._poorly_started if sum(map(distance, k, best.layouts)) <= 2]:
+            self._poorly_started.remove(key)
+            if self.trials[key].status != "solved":
+                trial = self._from_neighbours(key, [best])
                 if trial.status == "solved":
-                    self.trials[layout], acquitted = trial, True
+                    self.trials[key], acquitted = trial, True
         return acquitted
 
-    def all_layouts(self) -> list[Layout]:
-        layouts = list(islice(self.space, MOST_LAYOUTS + 1))
-        if len(layouts) > MOST_LAYOUTS:
+    def run(
+        self,
+        check: Callable[[Trial[N]], Data],
+        exhaustive: bool = False,
+        warm: Point[N] | None = None,
+    ) -> Design | None:
+        """Find the best design that passes ``check``, which raises NotConvergedError if not.
+
+        With None, ``ranked`` and ``faults`` say why there is none. An interrupt gives the best so
+        far, and is raised again if there is none. ``warm`` is the best of a similar network.
+        """
+        every = self._all_layouts() if exhaustive else []
+        try:
+            if not (warm and self._starts_from(warm)) and not self.start():
+                return None
+            found = self._explore(check, every)
+            whole = exhaustive and not self.failures
+            optimality: Optimality = "best of all" if whole else "best among its neighbours"
+        except (KeyboardInterrupt, OutOfTime):
+            found, optimality = self.best_checked(check), "interrupted"
+            if found is None:
+                raise
+        if found and self.failures:
+            found[0]["warnings"].append(
+                f"{self.failures} of the designs tried did not converge, so one of them may be "
+                "better."
+            )
+        return found and Design(*found, optimality)
+
+    @property
+    def failures(self) -> int:
+        return sum(trial.status == "failed" for trial in self.trials.values())
+
+    def _starts_from(self, warm: Point[N]) -> bool:
+        pairs = zip(self.space.columns, warm.layouts, strict=True)
+        return (
+            self.evaluate(tuple(own.nearest(each) for own, each in pairs), warm).status == "solved"
+        )
+
+    def _explore(
+        self, check: Callable[[Trial[N]], Data], every: list[Layouts]
+    ) -> tuple[Data, Trial[N]] | None:
+        self._search_widely(every)
+        while (found := self.best_checked(check, 1)) is None:
+            if len(self.faults) >= self.most_rejections:
+                return None
+            if self.rank((best := self.search()).layouts)[0]:
+                if not self.rescue(best):
+                    return None
+                self._search_widely(every)
+        return found
+
+    def _search_widely(self, every: list[Layouts]) -> None:
+        self.search()
+        self.search_other_optima()
+        centre = self.ranked()[0].layouts
+        # Outwards from the best, so that each has a neighbour to start from.
+        for layouts in sorted(every, key=lambda each: sum(map(distance, centre, each))):
+            self.rank(layouts)
+        if every:
+            self.search()
+
+    def _all_layouts(self) -> list[Layouts]:
+        every = list(islice(self.space, MOST_LAYOUTS + 1))
+        if len(every) > MOST_LAYOUTS:
             raise InvalidCaseError(
                 f"exhaustive: the ranges allow more than {MOST_LAYOUTS:,} designs. "
                 "Narrow column.stages and the stage of each feed, draw and exchanger."
             )
-        return layouts
+        return every
 
-    def try_all(self, layouts: list[Layout]) -> Trial:
-        """Outwards from the best, so that each has a neighbour to start from."""
-        centre = self.ranked()[0].layout
-        for layout in np.argsort([distance(centre, layout) for layout in layouts], kind="stable"):
-            self.rank(layouts[layout])
-        return self.search() if layouts else self.ranked()[0]
+    def best_checked(
+        self, check: Callable[[Trial[N]], Data], among: int | None = None
+    ) -> tuple[Data, Trial[N]] | None:
+        """The first of the best trials to pass the check. One that does not is marked as failed."""
+        for trial in self.ranked()[:among]:
+            if self.rank(trial.layouts)[0] == 0:
+                trial = self.trials[trial.layouts] = self._exact(trial)
+                try:
+                    return check(trial), trial
+                except NotConvergedError as error:
+                    trial.status = "failed"
+                    self.faults.append(error)
+        return None
 
-
-def _is_usable(given: Conditions, pressure: float) -> bool:
-    z = given.component_flow / given.flow
-    try:
-        require_usable(given.mixture, z, pressure, given.case.column.condenses_all)
-        conditions(given.case.updated_si({"column.pressure": pressure}), given.mixture)
-    except (InfeasibleError, InvalidCaseError, NotConvergedError):
-        return False
-    return True
+    def _exact(self, trial: Trial[N]) -> Trial[N]:
+        """The trial to the last digit. Out of time, it stands as it is: solved, and nearly best."""
+        if self.accuracy == EXACT or not trial.gain or seconds_left() <= 0:
+            return trial
+        found = Optimizer(self.warm_problem(trial.layouts, trial), self.route).on_active_set(trial)
+        return found if found and found.status == "solved" else trial

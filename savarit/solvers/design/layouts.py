@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise, product
+from itertools import accumulate, pairwise, product
 
 from savarit.case import Range
 from savarit.case.paths import split
 from savarit.errors import InvalidCaseError
 from savarit.models.inputs import bounds
 from savarit.models.layout import Layout
+from savarit.models.structure import Structure
 from savarit.solvers.column.conditions import Conditions
 from savarit.solvers.column.task import STAGE_COUNTS
 
@@ -34,7 +35,9 @@ class Place:
 class Space:
     """With no condenser one of ``wet_top`` must be on stage 1, or that stage would be dry.
 
-    Likewise one of ``wet_bottom`` must be on the last stage when there is no reboiler.
+    Likewise one of ``wet_bottom`` must be on the last stage when there is no reboiler. ``ordered``
+    places keep their order, each on a stage of its own. A ``thorough`` search places them anew at
+    every stage count, and looks past a ripple in the objective.
     """
 
     fewest: int
@@ -45,6 +48,8 @@ class Space:
     wet_bottom: tuple[int, ...]
     # The places of each zone's first and last stage, which keep their order.
     zones: tuple[tuple[int, int], ...] = ()
+    ordered: bool = False
+    thorough: bool = True
 
     def admits(self, layout: Layout) -> bool:
         stages, locations = layout
@@ -55,6 +60,7 @@ class Space:
                 for stage, place in zip(locations, self.places, strict=True)
             )
             and all(locations[first] <= locations[last] for first, last in self.zones)
+            and (not self.ordered or all(a < b for a, b in pairwise(locations)))
             and (not self.wet_top or any(locations[k] == 1 for k in self.wet_top))
             and (not self.wet_bottom or any(locations[k] == stages for k in self.wet_bottom))
         )
@@ -81,17 +87,15 @@ class Space:
             ranges = [place.at(stages) for place in self.places]
             if not all(ranges):
                 continue
-            scaled = [
-                round(1 + (stage - 1) * (stages - 1) / max(layout.stages - 1, 1))
-                for stage in layout.locations
-            ]
             locations = [
                 min(max(stage, within[0]), within[-1])
-                for stage, within in zip(scaled, ranges, strict=True)
+                for stage, within in zip(scaled(layout, stages).locations, ranges, strict=True)
             ]
             for first, last in self.zones:
                 locations[first] = max(min(locations[first], locations[last]), ranges[first][0])
                 locations[last] = max(locations[first], locations[last])
+            if self.ordered:
+                locations = list(accumulate(locations, lambda above, own: max(own, above + 1)))
             for candidates, stage in ((self.wet_top, 1), (self.wet_bottom, stages)):
                 able = [k for k in candidates if stage in ranges[k]]
                 if able and all(locations[k] != stage for k in able):
@@ -185,8 +189,8 @@ def _wetting_feeds(
     return top * (not column.has_condenser), bottom * (not column.has_reboiler)
 
 
-def shifts(layout: Layout) -> list[tuple[int, ...]]:
-    """Moves at a constant stage count: any run of adjacent side streams, or two pulled apart."""
+def shifts(layout: Layout, apart: bool = True) -> list[tuple[int, ...]]:
+    """Moves at one stage count: any run of adjacent side streams, or two pulled ``apart``."""
     count = len(layout.locations)
     order = sorted(range(count), key=layout.locations.__getitem__)
     runs = [
@@ -195,7 +199,7 @@ def shifts(layout: Layout) -> list[tuple[int, ...]]:
         for start in range(count - length + 1)
     ]
     moves = [tuple(int(k in run) for k in range(count)) for run in runs]
-    for upper, lower in pairwise(order):
+    for upper, lower in pairwise(order if apart else ()):
         moves.append(tuple((k == lower) - (k == upper) for k in range(count)))
     return [tuple(sign * step for step in move) for move in moves for sign in (1, -1)]
 
@@ -205,6 +209,22 @@ def shifted(layout: Layout, move: Sequence[int], times: int = 1) -> Layout:
         layout.stages,
         tuple(s + times * step for s, step in zip(layout.locations, move, strict=True)),
     )
+
+
+def scaled(layout: Layout, stages: int) -> Layout:
+    """The layout with so many stages, and its sections in the same proportions."""
+    last = max(layout.stages - 1, 1)
+    return Layout(stages, tuple(round(1 + (s - 1) * (stages - 1) / last) for s in layout.locations))
+
+
+def with_sections(structure: Structure, counts: list[int]) -> Layout:
+    """The layout whose sections have these numbers of trays."""
+    pairs = zip(counts, structure.sections, strict=True)
+    gained = list(accumulate(count - len(trays) for count, trays in pairs))
+    starts, (stages, locations) = structure.section_starts, structure.layout
+    order = sorted(range(len(starts)), key=starts.__getitem__)
+    moved = (stage + gained[order.index(k)] for k, stage in enumerate(locations))
+    return Layout(stages + gained[-1], tuple(moved))
 
 
 def resized(layout: Layout, change: int) -> list[Layout]:

@@ -7,7 +7,7 @@ from savarit.models.inputs import STATE_KEYS, cold_end
 from savarit.models.specifications import SpecifiedColumn
 from savarit.solvers.column.task import Task
 from savarit.solvers.design.layouts import Space
-from savarit.solvers.design.operating import Trial
+from savarit.solvers.design.trial import Trial
 
 
 def _sense(task: Task) -> int:
@@ -18,15 +18,16 @@ def active_limits(task: Task, trial: Trial) -> list[dict[str, Any]]:
     """Each with the derivative of the objective, stages held. A stage count has no derivative."""
     (column, values), marginals = trial.state, trial.marginals
     assert isinstance(column, SpecifiedColumn) and marginals is not None
+    paths = {int(index): path for path, index in column.inputs.items()}
     held = [
         (spec.limit.name, spec.limit.side, spec.target)
-        for k, spec in enumerate(column.specifications)
-        if spec.limit.side == "value" or f"margin {k}" in trial.active
+        for spec in column.specifications
+        if spec.limit.side == "value" or spec.margin in trial.active
     ]
     held += [
-        (path, "max" if side > 0 else "min", column.inputs[path])
-        for path, side in trial.active.items()
-        if path in column.inputs
+        (paths[index], "max" if side > 0 else "min", index)
+        for index, side in trial.active.items()
+        if index in paths
     ]
 
     def marginal(path: str, side: str, index: int) -> float:
@@ -74,18 +75,18 @@ def described(task: Task, space: Space, trial: Trial) -> dict[str, Any]:
 
 def unintended_limits(space: Space, trial: Trial) -> list[str]:
     """Warnings for a design that only Savarit's own bounds keep from running away."""
-    warnings = []
+    warnings, names = [], trial.network.names
     if space.open_ended and trial.layout.stages == space.most:
         warnings.append(
             f"The design stops at {space.most} stages only because no more were tried. "
             "Give column.stages a max."
         )
-    if trial.active.get("boilup.flow") == 1:
+    if trial.active.get(names["boilup.flow",]) == 1:
         warnings.append(
             "The design is at practically total reflux. Limit reflux_ratio, or minimise a cost."
         )
     for product in ("distillate", "bottoms"):
-        if trial.active.get(f"{product}.flow") == -1:
+        if trial.active.get(names[f"{product}.flow",]) == -1:
             warnings.append(
                 f"There is practically no {product}, since the specifications ask for none. "
                 f"Add a recovery or a flow for the {product}."

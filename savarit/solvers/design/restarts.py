@@ -8,21 +8,24 @@ import numpy as np
 from savarit.models.structure import Specification
 from savarit.solvers.column.problem import ColumnProblem, build_problem
 from savarit.solvers.column.task import Task
-from savarit.solvers.design.operating import Operator, Trial
+from savarit.solvers.design.optimizer import Optimizer
+from savarit.solvers.design.trial import Trial
 from savarit.solvers.numerics.problem import Effort
 from savarit.solvers.starts.estimate import Estimate
 from savarit.solvers.starts.overflow import Operation, Overflow
-from savarit.solvers.starts.steady import SWEEPS, sweep
+from savarit.solvers.starts.steady import sweep
 
+# The distillate, as a share of the products, and the reflux ratio of each restart: from the
+# middle outwards, and spread over all that columns commonly have.
 _SHARES = (0.5, 0.25, 0.75, 0.1, 0.9)
 _REFLUX_RATIOS = (3.0, 8.0, 1.5, 20.0, 0.7)
-# As shares of the feed: distillates nearer than the first lie in one valley, and within the second
-# of a cut no component goes both ways.
+# As shares of the feed: distillates nearer than the first belong to one optimum, and within the
+# second of a cut no component goes both ways.
 _APART, _SHARP = 0.002, 0.02
 
 
 def best_of_restarts(task: Task, trial: Trial, route: str, effort: Effort | None) -> Trial:
-    """The first that meets the specifications, or else the one that comes closest.
+    """Restart a layout until it meets the specifications, or return the closest trial.
 
     In a non-ideal mixture the first estimate can cut between the wrong components, and the
     infeasibility then has a local minimum that a better cut does not share.
@@ -50,11 +53,11 @@ def best_of_restarts(task: Task, trial: Trial, route: str, effort: Effort | None
     return trial
 
 
-def other_valleys(task: Task, trial: Trial, route: str, effort: Effort) -> Iterator[Trial]:
+def other_optima(task: Task, trial: Trial, route: str, effort: Effort) -> Iterator[Trial]:
     """Optima of this layout at other distillates, reached from the sharp cut on each side.
 
     A middle component that may go either way changes the pinches, both ends' temperatures and the
-    utilities. The cost can then have a second valley where nearly all of it goes one way.
+    utilities. The cost can then have a second minimum where nearly all of it goes one way.
     """
     case, given = task.case, task.conditions
     has_ends = case.column.has_both_ends
@@ -87,7 +90,7 @@ def _restarted(
     problem: ColumnProblem, overflow: Overflow, operation: Operation, route: str
 ) -> Trial:
     sweep(problem, overflow, operation)
-    return Operator(problem, SWEEPS, route).from_steady_state(ipopt_first=False)
+    return Optimizer(problem, route).from_afar(warm=True)
 
 
 def _distillate(trial: Trial) -> float:

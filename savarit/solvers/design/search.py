@@ -1,19 +1,24 @@
-"""The search over whole stages: the best locations at a stage count, then the best stage count."""
+"""The search over whole stages, column by column: the best locations, then the best stage count.
+
+Where a move of one column breaks a rule that ties it to others, those move with it.
+"""
 
 from collections.abc import Callable
 
-from savarit.models.layout import Layout
-from savarit.solvers.design.layouts import Space, resized, shifted, shifts
+from savarit.models.layout import Layout, Layouts
+from savarit.solvers.design.layouts import resized, scaled, shifted, shifts
+from savarit.solvers.design.spaces import LayoutSpace
 
 # Lower is better. Feasible layouts come first, then the others by how far they fall short.
 Rank = tuple[float, ...]
 # Changes in the objective below this share are rounding.
 _NOISE = 1e-9
-# A infeasibility that a move cuts by less than this share would not vanish in any real column.
+# An infeasibility that a move cuts by less than this share would not vanish in any real column.
 _STALLED = 1e-5
 # Whole feed stages make the objective zigzag with the stage count. A neighbour that is worse by
 # less than this share does not end the search.
 _RIPPLE = 0.01
+# A feed further than this from the reboiler needs its stripping trays.
 _NEAR_THE_END = 5
 
 
@@ -24,87 +29,117 @@ def better(one: Rank, other: Rank) -> bool:
     return one[-1] < other[-1] - least * abs(other[-1])
 
 
+def best_layouts(space: LayoutSpace, rank: Callable[[Layouts], Rank], start: Layouts) -> Layouts:
+    """Search each column in turn, until no change to any of them is better.
+
+    ``rank`` is asked again for layouts that it has seen, and should remember.
+    """
+    columns, best = range(len(space.columns)), start
+    if space.broken(start):
+        best = min(
+            [start, *(k for held in columns for k in space.completions(start, held))], key=rank
+        )
+    searches = [Search(space, rank, k) for k in columns if not space.columns[k].is_single]
+    settled: set[Search] = set()
+    while waiting := [search for search in searches if search not in settled]:
+        for search in waiting:
+            found = search.best(best)
+            settled = {search} if better(rank(found), rank(best)) else settled | {search}
+            best = found
+    return best
+
+
 class Search:
-    """``rank`` is asked again for a layout that it has seen, and should remember."""
+    """The moves of column ``k``."""
 
-    def __init__(self, space: Space, rank: Callable[[Layout], Rank]) -> None:
-        self.space, self.rank = space, rank
+    def __init__(self, space: LayoutSpace, rank: Callable[[Layouts], Rank], k: int = 0) -> None:
+        self.space, self.own, self.rank, self.k = space, space.columns[k], rank, k
+        self._completions: dict[Layouts, list[Layouts]] = {}
 
-    def _improves(self, layout: Layout, on: Layout) -> bool:
-        return self.space.admits(layout) and better(self.rank(layout), self.rank(on))
+    def _with(self, layouts: Layouts, layout: Layout) -> Layouts | None:
+        """These layouts with another for this column, and any tied to it moved to suit."""
+        k = self.k
+        if not self.own.admits(layout):
+            return None
+        moved = (*layouts[:k], layout, *layouts[k + 1 :])
+        is_shift = layout.stages == layouts[k].stages
+        if (is_shift and not self.own.thorough) or not self.space.broken(moved):
+            return moved
+        if moved not in self._completions:
+            self._completions[moved] = self.space.completions(moved, k)
+        return min(self._completions[moved], key=self.rank, default=moved)
 
-    def best_locations(self, layout: Layout) -> Layout:
-        """No shift of its side streams improves the layout returned."""
-        while True:
-            move = next(
-                (m for m in shifts(layout) if self._improves(shifted(layout, m), layout)), None
-            )
-            if move is None:
-                return layout
+    def _if_better(self, found: Layouts | None, than: Layouts) -> Layouts | None:
+        return found if found and better(self.rank(found), self.rank(than)) else None
+
+    def _shifted(self, layouts: Layouts, move: tuple[int, ...], times: int = 1) -> Layouts | None:
+        """The layouts after this move, if it improves them."""
+        return self._if_better(self._with(layouts, shifted(layouts[self.k], move, times)), layouts)
+
+    def best_locations(self, layouts: Layouts) -> Layouts:
+        """Shift the side streams, with a stride that doubles, until no shift is better."""
+        k, thorough = self.k, self.own.thorough
+        while move := next(
+            (m for m in shifts(layouts[k], thorough) if self._shifted(layouts, m)), None
+        ):
             times = 1
-            while self._improves(shifted(layout, move, times), layout):
-                layout, times = shifted(layout, move, times), times * 2
+            while found := self._shifted(layouts, move, times):
+                layouts, times = found, times * 2
+        return layouts
 
-    def _best_resized(self, layout: Layout, change: int) -> Layout | None:
-        space = self.space
-        if not space.fewest <= layout.stages + change <= space.most:
+    def best_resized(self, layouts: Layouts, change: int) -> Layouts | None:
+        """The best layouts with this many more stages in the column."""
+        own, layout = self.own, layouts[self.k]
+        if not own.fewest <= layout.stages + change <= own.most:
             return None
-        candidates = list(filter(space.admits, resized(layout, change))) if abs(change) == 1 else []
-        if not candidates:
-            stages = layout.stages + change
-            scaled = tuple(
-                round(1 + (s - 1) * (stages - 1) / max(layout.stages - 1, 1))
-                for s in layout.locations
-            )
-            candidates = [space.nearest(Layout(stages, scaled))]
-        return self.best_locations(min(candidates, key=self.rank))
+        candidates = list(filter(own.admits, resized(layout, change))) if abs(change) == 1 else []
+        candidates = candidates or [own.nearest(scaled(layout, layout.stages + change))]
+        found = min(filter(None, (self._with(layouts, each) for each in candidates)), key=self.rank)
+        return self.best_locations(found) if own.thorough else found
 
-    def _look(self, layout: Layout, direction: int) -> Layout | None:
-        """A better layout one or two stages away in this direction."""
-        neighbour = self._best_resized(layout, direction)
-        if neighbour is None or self._improves(neighbour, layout):
+    def _look(self, layouts: Layouts, direction: int) -> Layouts | None:
+        """Better layouts one or two stages away in this direction."""
+        neighbour = self.best_resized(layouts, direction)
+        if neighbour is None or self._if_better(neighbour, layouts):
             return neighbour
-        near, own = self.rank(neighbour), self.rank(layout)
-        if near[:-1] != own[:-1] or near[-1] > own[-1] + _RIPPLE * abs(own[-1]):
+        near, own = self.rank(neighbour), self.rank(layouts)
+        is_ripple = near[:-1] == own[:-1] and near[-1] <= own[-1] + _RIPPLE * abs(own[-1])
+        if not is_ripple or not self.own.thorough:
             return None
-        beyond = self._best_resized(neighbour, direction)
-        return beyond if beyond and self._improves(beyond, layout) else None
+        return self._if_better(self.best_resized(neighbour, direction), layouts)
 
-    def best(self, layout: Layout) -> Layout:
-        layout = self.best_locations(layout)
+    def best(self, layouts: Layouts) -> Layouts:
+        layouts = self.best_locations(layouts)
         # A column that falls short needs more stages, most likely.
-        direction = 1 if self.rank(layout)[0] else -1
+        direction = 1 if self.rank(layouts)[0] else -1
         while True:
-            found = self._look(layout, direction)
+            found = self._look(layouts, direction)
             if found is None:
                 direction = -direction
-                found = self._look(layout, direction)
-            if found is not None:
-                layout = self._run_on(found, direction)
-            elif (found := self._onto_last_stage(layout)) is not None:
-                layout = self.best_locations(found)
-            else:
-                return layout
+                found = self._look(layouts, direction)
+            found = self._run_on(found, direction) if found else self._onto_last_stage(layouts)
+            if found is None:
+                return layouts
+            layouts = self.best_locations(found)
 
-    def _onto_last_stage(self, layout: Layout) -> Layout | None:
-        """A feed to the reboiler loads no tray, so it can win although the trays above it lose."""
-        for k, stage in enumerate(layout.locations):
-            move = [int(other == k) for other in range(len(layout.locations))]
-            moved = shifted(layout, move, layout.stages - stage)
-            if layout.stages - stage <= _NEAR_THE_END and self._improves(moved, layout):
-                return moved
+    def _onto_last_stage(self, layouts: Layouts) -> Layouts | None:
+        """Try low feeds on the reboiler, which can win although the trays above it lose."""
+        stages, locations = layouts[self.k]
+        for k, stage in enumerate(locations):
+            move = tuple(int(other == k) for other in range(len(locations)))
+            if stages - stage <= _NEAR_THE_END and (
+                found := self._shifted(layouts, move, stages - stage)
+            ):
+                return found
         return None
 
-    def _run_on(self, layout: Layout, direction: int) -> Layout:
+    def _run_on(self, layouts: Layouts, direction: int) -> Layouts:
         """Keep going, with a stride that doubles, for as long as it pays."""
         stride = 1
         while True:
-            room = (
-                self.space.most - layout.stages
-                if direction > 0
-                else layout.stages - self.space.fewest
-            )
-            further = self._best_resized(layout, direction * min(stride, room)) if room else None
-            if further is None or not self._improves(further, layout):
-                return layout
-            layout, stride = further, 2 * stride
+            stages = layouts[self.k].stages
+            room = self.own.most - stages if direction > 0 else stages - self.own.fewest
+            further = self.best_resized(layouts, direction * min(stride, room)) if room else None
+            if further is None or not self._if_better(further, layouts):
+                return layouts
+            layouts, stride = further, 2 * stride

@@ -16,8 +16,8 @@ finally:
     sys.meta_path[:] = _finders
 
 from scipy.linalg.lapack import dgtsv  # noqa: E402
-from scipy.sparse import coo_array, csc_array  # noqa: E402
+from scipy.sparse import coo_array, csc_array, diags_array  # noqa: E402
 from scipy.sparse.csgraph import structural_rank  # noqa: E402
 from scipy.sparse.linalg import splu  # noqa: E402
 
-__all__ = ["coo_array", "csc_array", "dgtsv", "splu", "structural_rank"]
+__all__ = ["coo_array", "csc_array", "dgtsv", "diags_array", "splu", "structural_rank"]

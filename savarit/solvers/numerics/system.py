@@ -64,7 +64,6 @@ class System:
             self._call(group, group.kernel.residuals, [group.inputs], [self._residuals[group.rows]])
             for group in self._groups
         ]
-        self._prepare_jacobian()
         # What the solvers derive from the pattern, such as its square parts.
         self.patterns: dict[bytes, Any] = {}
 
@@ -79,23 +78,32 @@ class System:
         self._buffers.append(buffer)
         return call
 
-    def _prepare_jacobian(self) -> None:
+    @cached_property
+    def _first(self) -> tuple[Indices, Indices, Array, list[Any]]:
         rows, columns = [], []
         for group in self._groups:
             firsts = np.arange(group.rows.start, group.rows.stop, group.kernel.size)
             rows.append((firsts[:, None] + group.kernel.jacobian.rows).ravel())
             columns.append(group.indices[:, group.kernel.jacobian.columns].ravel())
-        self.rows, self.columns = np.concatenate(rows), np.concatenate(columns)
-        self._jacobian = np.zeros(len(self.rows))
-        self._jacobian_calls = [
+        jacobian = np.zeros(sum(map(len, rows)))
+        calls = [
             self._call(
                 group,
                 group.kernel.jacobian.function,
                 [group.inputs],
                 [self._residuals[group.rows], values],
             )
-            for group, values in zip(self._groups, _pieces(self._jacobian, rows), strict=True)
+            for group, values in zip(self._groups, _pieces(jacobian, rows), strict=True)
         ]
+        return np.concatenate(rows), np.concatenate(columns), jacobian, calls
+
+    @cached_property
+    def rows(self) -> Indices:
+        return self._first[0]
+
+    @cached_property
+    def columns(self) -> Indices:
+        return self._first[1]
 
     @cached_property
     def _second(self) -> tuple[Indices, Indices, Array, list[Any]]:
@@ -131,8 +139,8 @@ class System:
 
     def linearize(self, values: Array) -> tuple[Array, Array]:
         """The residuals, and the Jacobian's entries at ``rows`` and ``columns``."""
-        self._run(values, self._jacobian_calls)
-        return self._residuals, self._jacobian
+        self._run(values, self._first[3])
+        return self._residuals, self._first[2]
 
     def hessian(self, values: Array, weights: Array) -> Array:
         self._weights[:] = weights

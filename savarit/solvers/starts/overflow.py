@@ -21,6 +21,15 @@ class Operation(NamedTuple):
     draws: tuple[float, ...]
 
 
+class Link(NamedTuple):
+    """A draw that goes to another stage. Both are rows, numbered through all linked columns."""
+
+    source: int
+    destination: int
+    flow: float
+    is_vapor: bool
+
+
 class Traffic(NamedTuple):
     """Flows by stage, as in a Profile, with what is fed to and drawn from each stage."""
 
@@ -29,6 +38,7 @@ class Traffic(NamedTuple):
     fed: Array
     liquid_drawn: Array
     vapor_drawn: Array
+    links: tuple[Link, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
-"""Finds the steady state of a column whose reflux, distillate and inputs are held."""
+"""Finds the steady state of a network whose refluxes, products and inputs are held."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from savarit.errors import NotConvergedError
 from savarit.models.profile import Array
 from savarit.solvers.column.problem import ColumnProblem
 from savarit.solvers.column.transfer import set_profile
-from savarit.solvers.numerics.continuation import follow
+from savarit.solvers.network import NetworkProblem
 from savarit.solvers.numerics.newton import converge
 from savarit.solvers.numerics.problem import Mask
 from savarit.solvers.starts.overflow import Operation, Overflow
@@ -21,21 +21,39 @@ from savarit.solvers.stepping import start_by_stepping
 
 SWEEPS = "tridiagonal sweeps"
 STEPPING = "Ponchon-Savarit stepping"
+_FLAT, _TRANSIENT = "stages full of feed", "pseudo-transient continuation"
 
 
-def operating_free(problem: ColumnProblem) -> Mask:
-    """The unknowns when the specifications are set aside and the flows are held in their place."""
-    column, free = problem.column, problem.free
-    structure = column.structure
-    outcomes = [spec.margin for spec in column.specifications]
-    if "column.subcooling" in column.inputs:
-        pair = [column.inputs["column.subcooling"], column.liquid_temperature[0]]
-        outcomes += [index for index in pair if free[index]]
-    free[[*column.inputs.values(), *column.presence.values(), column.infeasibility]] = False
-    free[outcomes] = True
-    free[column.liquid[0]] = not structure.has_condenser
-    free[column.vapor[0]] = not structure.has_reboiler
-    return free
+class Start(NamedTuple):
+    """A first profile, by the name of its method, and the way from there to the steady state.
+
+    That is Newton's method, or with a ``pace`` pseudo-transient continuation, for at most ``steps``
+    and ``steps_a_stage`` more for each stage that a front may have to cross.
+    """
+
+    name: str
+    profile: str
+    pace: float | None = None
+    steps: int = 100
+    steps_a_stage: int = 3
+
+    def settles(self, problem: NetworkProblem, free: Mask) -> bool:
+        if self.pace is None:
+            return converge(problem, free)
+        stages = sum(layout.stages for layout in problem.network.layouts)
+        limit = self.steps + self.steps_a_stage * stages
+        return run_to_steady_state(problem, free, self.pace, limit)
+
+
+# From the quickest to the sturdiest. Stages full of feed have the furthest to go, in the smallest
+# steps.
+STARTS = (
+    Start(SWEEPS, SWEEPS),
+    Start(STEPPING, STEPPING),
+    Start(f"{SWEEPS}, then {_TRANSIENT}", SWEEPS, 0.15),
+    Start(f"{STEPPING}, then {_TRANSIENT}", STEPPING, 0.15),
+    Start(_TRANSIENT, _FLAT, 0.06, 200, 5),
+)
 
 
 def operation_of(problem: ColumnProblem) -> Operation:
@@ -46,12 +64,13 @@ def operation_of(problem: ColumnProblem) -> Operation:
     return Operation(problem.value(column.vapor[0]), problem.value(column.liquid[0]), draws)
 
 
-def sweep(
-    problem: ColumnProblem, overflow: Overflow, operation: Operation, sweeps: int = 12
-) -> None:
+def sweep(problem: ColumnProblem, overflow: Overflow, operation: Operation) -> bool:
+    """Give the problem the profile of tridiagonal sweeps, which cannot fail."""
     set_draws(problem, operation)
     with np.errstate(all="ignore"):
-        set_profile(problem, swept_profile(overflow, problem.layout, operation, sweeps))
+        set_profile(problem, swept_profile(overflow, problem.layout, operation))
+    problem.start = SWEEPS
+    return True
 
 
 def set_draws(problem: ColumnProblem, operation: Operation) -> None:
@@ -60,60 +79,71 @@ def set_draws(problem: ColumnProblem, operation: Operation) -> None:
         problem.values[index] = np.clip(flow, *problem.limits(index))
 
 
-def find_steady_state(problem: ColumnProblem, start: str, movable: bool = False) -> str | None:
-    """Try the present values, named ``start``, and then ever sturdier starts.
+def find_steady_state(problem: NetworkProblem, movable: bool = False) -> bool:
+    """Try the present values and then each of ``STARTS``. ``problem.start`` names what worked.
 
-    Returns the name of the one that worked. Where the flows held would leave a stage dry, the
-    reflux is raised. A ``movable`` distillate may shift, which a very sharp split needs.
+    Where the flows held would leave a stage dry, the reflux is raised. A lone column's ``movable``
+    distillate may shift, which a very sharp split needs.
     """
-    free = operating_free(problem)
+    network, free, given, start = (
+        problem.network,
+        problem.free,
+        problem.values.copy(),
+        problem.start,
+    )
+    free[network.operated()] = False
+    free[[spec.margin for spec in network.specifications]] = True
     if converge(problem, free, patience=2 if movable else 5):
-        return start
+        return True
+    if not isinstance(problem, ColumnProblem):
+        # Linked columns have no profile but the one that they came with.
+        return _try_starts(problem, free, {SWEEPS: given}, SWEEPS, lambda _: False)
     loose = free.copy()
     loose[problem.column.vapor[0]] = True
     if movable and converge(problem, loose):
-        return start
-    overflow, operation = Overflow(problem.task.conditions), operation_of(problem)
-    given = problem.values.copy()
-    for attempt, flows in enumerate(_wetter(problem, operation)):
-        for name in _starts(problem, overflow, flows, free, given, start if attempt == 0 else None):
-            return name
-    problem.values[:] = given
-    return None
+        return True
+    overflow = Overflow(problem.task.conditions)
+    for attempt, flows in enumerate(_wetter(problem, operation_of(problem))):
+        tried = start if attempt == 0 else ""
+        known = {tried: given if tried == SWEEPS else None}
+        if _try_starts(problem, free, known, tried, partial(_profile, problem, overflow, flows)):
+            return True
+    problem.start = start
+    return False
 
 
-def _starts(
-    problem: ColumnProblem,
-    overflow: Overflow,
-    operation: Operation,
+def _try_starts(
+    problem: NetworkProblem,
     free: Mask,
-    given: Array,
-    start: str | None,
-) -> Iterator[str]:
-    problem.values[:] = given
-    if start != SWEEPS:
-        sweep(problem, overflow, operation)
-        if converge(problem, free):
-            yield SWEEPS
-    swept = problem.values.copy()
-    stepped = start != STEPPING and _step(problem, overflow, operation)
-    if stepped and converge(problem, free):
-        yield STEPPING
-    from_stepping = problem.values.copy()
-    problem.values[:] = swept
-    if run_to_steady_state(problem, free, limit=100 + 3 * problem.layout.stages):
-        yield f"{SWEEPS}, then pseudo-transient continuation"
-    problem.values[:] = from_stepping
-    if stepped and run_to_steady_state(problem, free, limit=100 + 3 * problem.layout.stages):
-        yield f"{STEPPING}, then pseudo-transient continuation"
-    problem.values[:] = given
+    known: Mapping[str, Array | None],
+    tried: str,
+    make: Callable[[str], bool],
+) -> bool:
+    """Go down the list, but for the one ``tried``. ``make`` sets each profile that is not known."""
+    given, profiles = problem.values.copy(), dict(known)
+    for start in STARTS:
+        if start.profile not in profiles:
+            profiles[start.profile] = problem.values.copy() if make(start.profile) else None
+        if start.name != tried and (profile := profiles[start.profile]) is not None:
+            problem.values[:] = profile
+            if start.settles(problem, free):
+                problem.start = start.name
+                return True
+        problem.values[:] = given
+    return False
+
+
+def _profile(problem: ColumnProblem, overflow: Overflow, operation: Operation, name: str) -> bool:
+    return {SWEEPS: sweep, STEPPING: _step, _FLAT: _fill}[name](problem, overflow, operation)
+
+
+def _fill(problem: ColumnProblem, overflow: Overflow, operation: Operation) -> bool:
     set_profile(problem, flat_profile(overflow, problem.layout, operation))
-    if run_to_steady_state(problem, free, pace=0.06, limit=200 + 5 * problem.layout.stages):
-        yield "pseudo-transient continuation"
+    return True
 
 
 def _step(problem: ColumnProblem, overflow: Overflow, operation: Operation) -> bool:
-    """Stepping follows the energy balance, which sweeps neglect and a wide-boiling feed needs."""
+    """Step a profile by the energy balance, which sweeps neglect and a wide-boiling feed needs."""
     given, layout = problem.task.conditions, problem.layout
     flows = (operation.distillate, *operation.draws)
     shares = [flow_share(given, "", row, "value", flow) for row, flow in enumerate(flows)]
@@ -138,40 +168,3 @@ def _wetter(problem: ColumnProblem, operation: Operation) -> Iterator[Operation]
         yield operation._replace(distillate=(distillate + feed - sum(draws)) / 2)
     elif structure.has_condenser:
         yield Operation(distillate + reflux / 2, reflux / 2, draws)
-
-
-def move_to_targets(problem: ColumnProblem, limit: int = 60, round_turns: bool = False) -> bool:
-    """From a steady state, carry every specification from its present value to its target."""
-    specs = [spec for spec in problem.column.specifications if not problem.free[spec.margin]]
-    trial = problem.copy()
-    values = trial.values
-    ends = [(trial.value(spec.value), trial.value(spec.target)) for spec in specs]
-    rests = [trial.value(spec.rest) if spec.limit.separation else None for spec in specs]
-    values[[spec.margin for spec in specs]] = 0.0
-
-    def move(share: float) -> None:
-        for spec, (now, target), rest in zip(specs, ends, rests, strict=True):
-            whole = None if rest is None else trial.value(spec.whole)
-            values[spec.target] = (
-                target if share == 1 else _between(now, target, share, rest, whole)
-            )
-
-    solve = partial(converge, trial, limit=15, patience=2)
-    if arrived := follow(trial, move, solve, limit=limit, round_turns=round_turns):
-        problem.values[:] = values
-    return arrived
-
-
-def _between(
-    now: float, target: float, share: float, rest: float | None, whole: float | None
-) -> float:
-    """Evenly in log odds for a separation, and in logarithms for whatever keeps its sign."""
-    if rest is not None and whole is not None:
-        first, last = (
-            math.log(max(now, 1e-300) / max(rest, 1e-300)),
-            math.log(target / (whole - target)),
-        )
-        return whole / (1 + math.exp(min(max(-(first + share * (last - first)), -30.0), 60.0)))
-    if now * target > 0:
-        return now * (target / now) ** share
-    return now + share * (target - now)

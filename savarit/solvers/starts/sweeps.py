@@ -9,10 +9,12 @@ import numpy as np
 
 from savarit.models.layout import Layout
 from savarit.models.profile import Array, Profile
-from savarit.solvers.numerics.scipy_parts import dgtsv
+from savarit.solvers.numerics.scipy_parts import coo_array, dgtsv, diags_array, splu
 from savarit.solvers.starts.overflow import Operation, Overflow, Traffic
 
 _TINY = 1e-200
+# More sweeps cost more than the Newton steps that they save.
+_SWEEPS = 12
 
 
 def flat_profile(overflow: Overflow, layout: Layout, operation: Operation) -> Profile:
@@ -22,21 +24,26 @@ def flat_profile(overflow: Overflow, layout: Layout, operation: Operation) -> Pr
     return Profile(np.full(layout.stages, state.temperature), traffic.liquid, traffic.vapor, x, y)
 
 
-def swept_profile(
-    overflow: Overflow, layout: Layout, operation: Operation, sweeps: int = 12
-) -> Profile:
+def swept_profile(overflow: Overflow, layout: Layout, operation: Operation) -> Profile:
+    given = overflow.conditions
+    return swept(overflow, overflow.traffic(layout, operation), given.pressures(layout.stages))
+
+
+def swept(overflow: Overflow, traffic: Traffic, P: Array) -> Profile:
+    """Sweep the stages of a column, or of linked columns whose products all count as draws."""
     given, state = overflow.conditions, overflow.reference
-    mixture, P = given.mixture, given.pressures(layout.stages)
-    traffic = overflow.traffic(layout, operation)
-    total = given.case.column.condenses_all
-    T = np.full(layout.stages, state.temperature)
+    mixture, total = given.mixture, given.case.column.condenses_all and not traffic.links
+    T, x = np.full(len(P), state.temperature), state.x
     ln_k = overflow.ln_k + np.log(state.pressure / P)[:, None]
     warmer = mixture.evaluate("ln_k", state.temperature + 1, state.pressure, state.x, state.y)
     slope = np.maximum(warmer - overflow.ln_k, 1e-4)
-    for sweep in range(sweeps):
+    for sweep in range(_SWEEPS):
         k = np.exp(ln_k)
-        x = _liquid_fractions(traffic, k, total)
-        if overflow.is_absorber:
+        before, x = x, _liquid_fractions(traffic, k, total)
+        if traffic.links:
+            # No one θ makes several products add up, so the step is halved instead.
+            x = (before + x / x.sum(axis=1, keepdims=True)) / 2
+        elif overflow.is_absorber:
             x, traffic = _sum_rates(traffic, x, k)
         else:
             x *= _theta_correction(traffic, x, k, total)
@@ -69,10 +76,21 @@ def _liquid_fractions(traffic: Traffic, k: Array, total_condenser: bool) -> Arra
     )
     rising[0] = 0.0
     falling = np.tile(np.append(traffic.liquid[:-1], 0.0), k.shape[1])
-    solution = dgtsv(
-        -falling[:-1], diagonal.T.ravel(), -rising.T.ravel()[1:], traffic.fed.T.ravel()
-    )[3]
+    bands = -falling[:-1], diagonal.T.ravel(), -rising.T.ravel()[1:]
+    if traffic.links:
+        matrix = diags_array(bands, offsets=(-1, 0, 1)) - _linked(traffic, k)
+        solution = splu(matrix.tocsc()).solve(traffic.fed.T.ravel())
+    else:
+        solution = dgtsv(*bands, traffic.fed.T.ravel())[3]
     return np.abs(solution).reshape(k.shape[::-1]).T
+
+
+def _linked(traffic: Traffic, k: Array) -> coo_array:
+    """What the links bring to each stage, for a unit of each liquid fraction at their source."""
+    source, destination, flow, is_vapor = map(np.array, zip(*traffic.links, strict=True))
+    shift = len(k) * np.arange(k.shape[1])[:, None]
+    places = (destination + shift).ravel(), (source + shift).ravel()
+    return coo_array(((flow * np.where(is_vapor, k[source].T, 1.0)).ravel(), places), (k.size,) * 2)
 
 
 def _theta_correction(traffic: Traffic, x: Array, k: Array, total_condenser: bool) -> Array:

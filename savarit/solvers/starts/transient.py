@@ -6,14 +6,11 @@ travels to its place where Newton's method would throw it out of the column. The
 until the steps are Newton's.
 """
 
-from collections.abc import Sequence
-from typing import Any
-
 import numpy as np
 
 from savarit.models.blueprint.parts import Kind
 from savarit.models.profile import Array
-from savarit.solvers.column.problem import ColumnProblem
+from savarit.solvers.network import NetworkProblem
 from savarit.solvers.numerics.linear import (
     Assembly,
     Linearization,
@@ -22,26 +19,28 @@ from savarit.solvers.numerics.linear import (
     pattern_of,
 )
 from savarit.solvers.numerics.newton import Domain, converge
-from savarit.solvers.numerics.problem import Mask, Problem
+from savarit.solvers.numerics.problem import Mask
 from savarit.watch import checkpoint
 
-# The change of mole fraction that a step aims at.
-_PACE = 0.15
+# A front passes a stage in a few steps, so one that stays dry for so many is dry for good.
 _DRY_STEPS = 30
 
 
 class _EulerStep:
     """Solves (D J - inertia M) step = -D r. D takes differences of cuts; M is the hold-up."""
 
-    def __init__(self, problem: Problem, columns: Sequence[Any], free: Mask) -> None:
+    def __init__(self, problem: NetworkProblem, free: Mask) -> None:
+        columns = problem.network.columns
         size, pattern = problem.system.size, pattern_of(problem.system, free)
-        cuts = [problem.system.rows_of[column.cuts] for column in columns]
+        cuts = [problem.system.rows_of[parts[column.cuts]] for column, _, parts in columns]
         self.below = np.concatenate([rows[1:] for rows in cuts]).ravel()
         self.above = np.concatenate([rows[:-1] for rows in cuts]).ravel()
         next_cut = np.full(size, -1)
         next_cut[self.above] = self.below
         self.shifted = np.flatnonzero(next_cut[pattern.rows] >= 0)
-        held = np.concatenate([np.column_stack([c.x, c.liquid_enthalpy]) for c in columns]).ravel()
+        held = np.concatenate(
+            [at[np.column_stack([c.x, c.liquid_enthalpy])] for c, at, _ in columns]
+        ).ravel()
         self.assembly = Assembly(
             np.concatenate([pattern.rows, next_cut[pattern.rows[self.shifted]], self.below]),
             np.concatenate(
@@ -60,25 +59,19 @@ class _EulerStep:
         return factors.solve(-balances * linear.weights)
 
 
-def run_to_steady_state(
-    problem: ColumnProblem, free: Mask, pace: float = _PACE, limit: int = 500
-) -> bool:
-    """Needs the reflux and the distillate held, as level controllers would hold them."""
-    return run_columns(problem, [problem.column], free, pace, limit)
+def run_to_steady_state(problem: NetworkProblem, free: Mask, pace: float, limit: int) -> bool:
+    """Start the columns up, with their refluxes and products held as controllers would hold them.
 
-
-def run_columns(
-    problem: Problem, columns: Sequence[Any], free: Mask, pace: float = _PACE, limit: int = 500
-) -> bool:
-    """The same for several columns that are linked in one problem."""
-    values = problem.values
-    euler_step = _EulerStep(problem, columns, free)
+    ``pace`` is the change of mole fraction that a step aims at, and ``limit`` the most steps.
+    """
+    values, columns = problem.values, problem.network.columns
+    euler_step = _EulerStep(problem, free)
     variables = np.flatnonzero(free)
     domain = Domain(problem, variables)
     place = np.cumsum(free) - 1
-    fractions = place[np.concatenate([column.x.ravel() for column in columns])]
-    temperatures = place[np.concatenate([column.temperature for column in columns])]
-    traffic = float(np.median(values[np.concatenate([column.liquid for column in columns])]))
+    fractions = place[np.concatenate([at[c.x].ravel() for c, at, _ in columns])]
+    temperatures = place[np.concatenate([at[c.temperature] for c, at, _ in columns])]
+    traffic = float(np.median(values[np.concatenate([at[c.liquid] for c, at, _ in columns])]))
     # Hold-up over time step, as a flow.
     inertia, retry, dry = traffic, 0, 0
     flows = np.flatnonzero(free & (problem.system.kinds == Kind.FLOW))

@@ -14,7 +14,7 @@ from savarit.report.formats import RESULT_FORMAT
 from savarit.report.result import Result
 from savarit.solvers.column.task import Task, design_task, rating_task
 from savarit.solvers.column.transfer import Snapshot
-from savarit.solvers.design.operating import Trial
+from savarit.solvers.design.trial import Trial
 from savarit.solvers.reasons.refusals import require_possible
 from savarit.studies.demand import is_rating
 from savarit.studies.design import run_design

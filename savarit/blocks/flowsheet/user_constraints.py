@@ -12,12 +12,12 @@ from pyomo.core.base.suffix import SuffixFinder
 from savarit.blocks.block import UnitData
 from savarit.blocks.plugin.symbolic_model import translate_block
 from savarit.errors import InfeasibleError, InvalidCaseError
-from savarit.models.blueprint.parts import Kind, Part
+from savarit.models.blueprint.parts import Blueprint, Kind, Part
 from savarit.solvers.numerics.kernel import Kernel
-from savarit.solvers.numerics.problem import Problem
-from savarit.solvers.numerics.routes import typical_sizes
+from savarit.solvers.numerics.problem import Problem, typical_sizes
 from savarit.solvers.numerics.system import Indices
 
+# A constraint with no free variable holds if it is off by less than an NLP solver would leave.
 _SETTLED = 1e-8
 
 
@@ -47,11 +47,11 @@ def _with_objective(model: Any, units: Sequence[UnitData]) -> Iterator[None]:
         model.del_component("_savarit_cost")
 
 
-class Remainder:
+class UserConstraints:
     """Each constraint is body + up - down = slack, the slack carrying its bounds.
 
     Only an inequality has ``up`` and ``down``, which are zero in every answer. The variables of a
-    merged problem begin with the user's own, the slacks, those two, ``blend`` and the objective.
+    flowsheet begin with the user's own, the slacks, those two, ``blend`` and the objective.
     """
 
     def __init__(self, model: Any, units: Sequence[UnitData], aside: Sequence[Any] = ()) -> None:
@@ -80,7 +80,8 @@ class Remainder:
         self.misses = len(self.own) + rows + np.arange(2 * loose)
         self.blend = len(self.own) + rows + 2 * loose
         self.objective = self.blend + 1
-        self.kinds = [Kind.NUMBER] * (self.objective + 1)
+        self.blueprint = Blueprint()
+        self.kinds = self.blueprint.kinds = [Kind.NUMBER] * (self.objective + 1)
         for index in np.delete(self.slacks, self.inequalities):
             # An Arc must carry a trace in relative terms, so its zero has no size.
             self.kinds[index] = Kind.AMOUNT
@@ -126,7 +127,7 @@ class Remainder:
     def part(self, places: Sequence[int]) -> Part:
         """``places`` holds the number of each variable of ``symbolic``."""
         indices = np.array([[*places, *range(len(self.own), len(self.kinds))]], dtype=np.intp)
-        return Part("remainder", [()], self.kernel, indices)  # type: ignore[arg-type]
+        return Part("user_constraints", [()], self.kernel, indices)  # type: ignore[arg-type]
 
     def arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The present values, and the bounds."""

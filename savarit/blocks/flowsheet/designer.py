@@ -1,0 +1,160 @@
+"""The design of a user's model: its start, and its problem at any layout of its columns."""
+
+import math
+from typing import Any
+
+import numpy as np
+from pyomo.core import Block, TransformationFactory
+from pyomo.network import Arc
+
+from savarit.blocks.arcs import connect, is_in_force
+from savarit.blocks.block import UnitData
+from savarit.blocks.column_case import point_task
+from savarit.blocks.flowsheet.network import Flowsheet, FlowsheetProblem, flowsheet_problem
+from savarit.blocks.flowsheet.startup import Startup
+from savarit.blocks.flowsheet.tears import optimize_torn
+from savarit.blocks.flowsheet.user_constraints import UserConstraints
+from savarit.blocks.flowsheet.whole_numbers import WholeNumbers
+from savarit.errors import InvalidCaseError
+from savarit.models.layout import Layout, Layouts
+from savarit.solvers.column.task import Task
+from savarit.solvers.design.designer import Designer
+from savarit.solvers.design.layouts import scaled
+from savarit.solvers.design.spaces import LayoutSpace, Tie, parted
+from savarit.solvers.design.trial import Point, Trial
+from savarit.solvers.numerics.bounds import crossed_bounds
+from savarit.solvers.numerics.linear import Linearization
+from savarit.watch import announce
+
+# Columns that were designed alone may be too short for what a recycle brings them.
+_TALLER = (1.5, 2.0)
+
+
+def units_of(model: Any) -> list[UnitData]:
+    blocks = [model, *model.component_data_objects(Block, active=True)]
+    return [block for block in blocks if isinstance(block, UnitData)]
+
+
+def expand_arcs(model: Any) -> None:
+    arcs = [arc for arc in model.component_data_objects(Arc) if is_in_force(arc)]
+    for arc in arcs:
+        connect(arc)
+    if any(arc.active for arc in arcs):
+        import pyomo.network.plugins.expand_arcs  # noqa: F401 (registers the transformation)
+
+        TransformationFactory("network.expand_arcs").apply_to(model)
+
+
+class FlowsheetDesigner(Designer[Flowsheet]):
+    """``columns`` are the blocks that have stages. The model changes only in start and load."""
+
+    def __init__(self, model: Any, route: str = "bundled") -> None:
+        self.units = units_of(model)
+        if not self.units:
+            raise InvalidCaseError(
+                f"{model.name} has no active ColumnBlock or other unit of Savarit's. "
+                'Add one, or solve the model with SolverFactory("savarit").'
+            )
+        expand_arcs(model)
+        for unit in self.units:
+            for port in unit.inlet_ports:
+                port.require_sound()
+            unit.require_untouched()
+        self.numbers = [k for k, unit in enumerate(self.units) if unit.has_stages]
+        self.columns: list[Any] = [self.units[k] for k in self.numbers]
+        self.whole = WholeNumbers(model, self.units)
+        with self.whole.lifted():
+            self.user = UserConstraints(model, self.units, self.whole.components)
+        self.spaces: list[LayoutSpace] = [column.allowed_layouts() for column in self.columns]
+        each = tuple(own for space in self.spaces for own in space.columns)
+        super().__init__(LayoutSpace(each, self._ties), route)
+        self._tasks: list[Task] = []
+
+    def _by_unit(self, layouts: Layouts) -> dict[int, Layout]:
+        return {
+            k: own[0] for k, own in zip(self.numbers, parted(layouts, self.spaces), strict=True)
+        }
+
+    def _ties(self, layouts: Layouts) -> dict[str, Tie]:
+        ties = self.whole.ties(self._by_unit(layouts))
+        for column, space, own in zip(
+            self.columns, self.spaces, parted(layouts, self.spaces), strict=True
+        ):
+            ties |= {f"{name} of {column.name}": tie for name, tie in space.ties(own).items()}
+        return ties
+
+    def score(self, layouts: Layouts) -> float:
+        return self.whole.score(self._by_unit(layouts))
+
+    def objective(self, trial: Trial) -> float:
+        """The user's own. Where that only counts stages, the cost has broken the ties."""
+        if self.whole.objective is not None:
+            return int(self.whole.objective.sense) * self.score(trial.layouts)
+        return self.user.symbolic.sense * trial.objective
+
+    def present(self) -> FlowsheetProblem:
+        """The problem of the model as it stands."""
+        pieces = [self.whole.free(k, unit.piece()) for k, unit in enumerate(self.units)]
+        self._tasks = [point_task(column) for column in self.columns]
+        problem = flowsheet_problem(self.user, pieces, self.effort)
+        self.user.measure(problem, problem.rows)
+        if problem.freedom < 0:
+            raise InvalidCaseError(
+                f"The model has {-problem.freedom} more equations than free variables. Unfix a "
+                "variable, such as a make-up flow, or write a specification as a range."
+            )
+        return problem
+
+    def start(self) -> bool:
+        """Make the first trial, from the model's own values if they solve it and else from none."""
+        problem = self.present()
+        with np.errstate(all="ignore"):
+            warm = Linearization(problem, problem.free).error < 1e-6 and not crossed_bounds(problem)
+        if warm and self._first(problem).status == "solved":
+            return True
+        startup = Startup(self.units, self.user)
+        startup.run()
+        found = self._first(self.present())
+        if found.status == "failed" and startup.torn:
+            startup.go_round()
+            found = self._first(self.present())
+        for factor in _TALLER:
+            if found.status == "failed" and self._lengthen(found.layouts, factor):
+                startup.sweep(design=False)
+                found = self._first(self.present())
+        return found.status != "failed"
+
+    def _first(self, problem: FlowsheetProblem) -> Trial[Flowsheet]:
+        announce("Solving the whole flowsheet")
+        found = self.trials[problem.network.layouts] = optimize_torn(problem, self.route)
+        return found
+
+    def _lengthen(self, layouts: Layouts, factor: float) -> bool:
+        """Start each column alone with more stages. Returns whether any could take more."""
+        taller = tuple(
+            own.nearest(scaled(layout, math.ceil(factor * layout.stages)))
+            for own, layout in zip(self.space.columns, layouts, strict=True)
+        )
+        if taller != layouts:
+            for column, space, own in zip(
+                self.columns, self.spaces, parted(taller, self.spaces), strict=True
+            ):
+                column.start(
+                    next(iter(space.completions(own, 0)), own) if space.broken(own) else own
+                )
+        return taller != layouts
+
+    def warm_problem(self, layouts: Layouts, source: Point[Flowsheet]) -> FlowsheetProblem:
+        pieces = source.network.pieces_at(source.values)
+        old, new = parted(source.layouts, self.spaces), parted(layouts, self.spaces)
+        for k, task, before, own in zip(self.numbers, self._tasks, old, new, strict=True):
+            if own != before:
+                pieces[k] = self.whole.free(k, self.units[k].moved(task, own, pieces[k]))
+        return flowsheet_problem(self.user, pieces, self.effort, source.values)
+
+    def load(self, point: Point[Flowsheet]) -> None:
+        """Leave the model holding these values."""
+        for variable, value in zip(self.user.variables, point.values.tolist(), strict=False):
+            variable.set_value(value, skip_validation=True)
+        for unit, piece in zip(self.units, point.network.pieces_at(point.values), strict=True):
+            unit.load(piece)

@@ -1,0 +1,78 @@
+"""The first optimum of a flowsheet, whose start leaves residuals where its recycles were torn."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from savarit.blocks.flowsheet.network import FlowsheetProblem
+from savarit.solvers.design.optimizer import Optimizer
+from savarit.solvers.design.trial import Trial
+from savarit.solvers.numerics.continuation import follow
+from savarit.solvers.numerics.kkt import independent_variables
+from savarit.solvers.numerics.newton import converge
+
+# A failed step on a whole flowsheet is dear, so its path is given up sooner than a column's.
+_LEAST_STRIDE = 0.01
+# IPOPT's iterations when it is the last hope, and may have to cross all the way.
+_LAST_HOPE = 400
+
+
+def optimize_torn(problem: FlowsheetProblem, route: str) -> Trial:
+    """Close the tears, by Newton's method or else while optimising, and then optimise."""
+    optimizer = Optimizer(problem, route)
+
+    def from_closed(closed: FlowsheetProblem | None) -> Trial | None:
+        if closed is None:
+            return None
+        np.copyto(problem.values, closed.values, where=problem.free)
+        return optimizer.with_penalty(optimizer.in_reduced_space)
+
+    torn = problem.copy()
+    if found := from_closed(_closed_by_newton(torn, optimizer)):
+        return found
+    elastic = optimizer.penalised(optimizer.elastic(torn))
+    if _close(elastic, lambda: bool(optimizer.in_reduced_space(elastic)), stride=0.25):
+        found = from_closed(elastic)
+    found = found or optimizer.with_penalty(optimizer.by_ipopt)
+    found = found or optimizer.directly(partial(optimizer.by_ipopt, limit=_LAST_HOPE))
+    return found or Trial.of(problem, status="failed")
+
+
+def _close(problem: FlowsheetProblem, solve: Callable[[], bool], stride: float = 1.0) -> bool:
+    """Shift the user's equations to where they hold now, and bring them back by continuation."""
+    user = problem.network.user
+    equalities = np.delete(np.arange(len(user.slacks)), user.inequalities)
+    slacks = user.slacks[equalities]
+    targets = problem.values[slacks]
+    problem.fix(user.blend, 1.0)
+    residuals = problem.system.residuals(problem.values)[problem.rows[equalities]]
+
+    def move(share: float) -> None:
+        problem.fix(slacks, targets + (1 - share) * residuals)
+        problem.fix(user.blend, 1 - share)
+
+    is_finite = bool(np.isfinite(residuals).all())
+    return is_finite and follow(problem, move, solve, stride=stride, least=_LEAST_STRIDE)
+
+
+def _closed_by_newton(torn: FlowsheetProblem, optimizer: Optimizer) -> FlowsheetProblem | None:
+    """Close the tears with no limit on any separation, holding what can best be held.
+
+    That is the separations that are just met, else the columns' operation, else any decision
+    variables, else nothing but the length of the move.
+    """
+    network, loose = torn.network, torn.copy()
+    loose.release(optimizer.margins)
+    in_columns = {int(index) for column in network.columns for index in column.at}
+    operated = [k for k in network.decisions if k in in_columns or k < len(network.user.own)]
+    met = optimizer.tight(loose)
+    ways = [(met, operated)] * bool(met) + [([], operated), ([], [*torn.decisions]), ([], [])]
+    for held, among in ways if loose.freedom >= 0 else ():
+        trial, free = loose.copy(), loose.free
+        chosen = independent_variables(trial, held, among) if among else []
+        if chosen is not None:
+            free[[*held, *chosen]] = False
+            if _close(trial, partial(converge, trial, free, limit=20, patience=3)):
+                return trial
+    return None

@@ -1,0 +1,265 @@
+"""The design of one column: its cold starts, its relaxed optimum, and its other local optima."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import permutations
+from typing import NamedTuple
+
+import numpy as np
+
+from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
+from savarit.models.inputs import bounds
+from savarit.models.layout import Layout, Layouts
+from savarit.models.network import Network
+from savarit.solvers.column.conditions import Conditions, conditions
+from savarit.solvers.column.problem import ColumnProblem, build_for_structure, build_problem
+from savarit.solvers.column.structure import structure_of
+from savarit.solvers.column.task import Task
+from savarit.solvers.column.transfer import set_from, set_profile, stretch
+from savarit.solvers.design.designer import Designer
+from savarit.solvers.design.layouts import Space, space_of, with_sections
+from savarit.solvers.design.optimizer import Optimizer
+from savarit.solvers.design.relaxed import LEAST_PRESENCE, Headroom, relax
+from savarit.solvers.design.restarts import best_of_restarts, other_optima, with_distillate_of
+from savarit.solvers.design.search import better
+from savarit.solvers.design.spaces import LayoutSpace
+from savarit.solvers.design.trial import Point, Trial
+from savarit.solvers.numerics.active_set import EXACT
+from savarit.solvers.starts.estimate import Estimate
+from savarit.solvers.starts.steady import STEPPING, set_draws, sweep
+from savarit.solvers.stepping import start_by_stepping
+from savarit.thermo.diagnostics import require_usable
+from savarit.watch import announce
+
+# With more side streams than this, only two of their orders are started from.
+_FULLY_ORDERED = 3
+# Stepping gives the stages at a guessed reflux, and the optimum often has half as many again.
+_HEADROOM = Headroom(spare=0.5, least_fill=0.5)
+# Whole numbers are bounded this loosely, so that no two bounds can depend on each other.
+_SLACK = 0.2
+
+
+class Relaxation(NamedTuple):
+    """The fractional stage numbers of the relaxed optimum, and the whole layout nearest to them."""
+
+    stages: float
+    locations: tuple[float, ...]
+    rounded: Layout
+
+
+class ColumnDesigner(Designer[Network]):
+    """``level`` is that of the stepping, and ``own`` the layouts to search if not the case's."""
+
+    # A column's layouts are cheap, and a trade-off shows every one of them.
+    accuracy, most_rejections = EXACT, math.inf
+
+    def __init__(
+        self, task: Task, route: str = "bundled", level: str = "rigorous", own: Space | None = None
+    ) -> None:
+        self.task, self.level, self.own = task, level, own or space_of(task.conditions)
+        super().__init__(LayoutSpace((self.own,)), route)
+        self.relaxation: Relaxation | None = None
+
+    def score(self, layouts: Layouts) -> float:
+        return self.task.stage_sign * layouts[0].stages
+
+    def label(self, layouts: Layouts) -> str:
+        places = ", ".join(map(str, layouts[0].locations))
+        return f"{super().label(layouts)}, side streams on {places}"
+
+    def warm_problem(self, layouts: Layouts, source: Point) -> ColumnProblem:
+        return _started(build_problem(self.task, layouts[0], self.effort), source)
+
+    def cold_problems(self, layouts: Layouts) -> Iterator[ColumnProblem]:
+        yield self._cold_problem(layouts[0])
+
+    def _cold_problem(self, layout: Layout | None) -> ColumnProblem:
+        """The problem with a first profile. With no layout, stepping finds one too."""
+        task, own = self.task, self.own
+        estimate = Estimate(task, layout)
+        operation = estimate.operation
+        if task.case.column.has_both_ends:
+            try:
+                profile, stepped = start_by_stepping(
+                    task.conditions,
+                    estimate.split.products,
+                    operation.reflux / estimate.split.products[0].sum(),
+                    layout,
+                    max_stages=max(own.most, 3),
+                    level=self.level,
+                )
+            except NotConvergedError:
+                announce("Stepping could not start this column; trying tridiagonal sweeps")
+            else:
+                problem = build_problem(task, layout or own.nearest(stepped), self.effort)
+                set_draws(problem, operation)
+                set_profile(problem, stretch(profile, stepped, problem.layout))
+                problem.start = STEPPING + f" ({self.level})" * (self.level != "rigorous")
+                return problem
+        layout = layout or self._spread(
+            math.ceil(2 * estimate.split.sharpness) + 4, range(len(own.places))
+        )
+        problem = build_problem(task, layout, self.effort)
+        sweep(problem, estimate.overflow, operation)
+        return problem
+
+    def _spread(self, stages: int, order: Sequence[int]) -> Layout:
+        """Side streams evenly spaced in this order from the top."""
+        count = len(self.own.places)
+        stages = max(stages, 3 * count + 3)
+        locations = tuple(
+            round(1 + (order.index(k) + 1) * (stages - 1) / (count + 1)) for k in range(count)
+        )
+        return self.own.nearest(Layout(stages, locations))
+
+    def _other_orders(self, first: Layout) -> list[Layout]:
+        """A layout for each other order of the side streams, which cannot pass when relaxed."""
+        count = len(first.locations)
+
+        def order_of(layout: Layout) -> tuple[int, ...]:
+            return tuple(sorted(range(count), key=layout.locations.__getitem__))
+
+        orders = permutations(range(count)) if count <= _FULLY_ORDERED else [tuple(range(count))]
+        layouts = [self._spread(first.stages, order) for order in orders]
+        return list({order_of(k): k for k in layouts if order_of(k) != order_of(first)}.values())
+
+    def _relax_from(self, problem: ColumnProblem) -> None:
+        """Try the layout nearest to the relaxed optimum, or the problem's own if there is none."""
+        trial = self._relaxed(problem)
+        if trial is None:
+            self.trials[problem.layout,] = Optimizer(problem, self.route).run()
+            return
+        column, values = trial.state
+        edges = np.round(np.cumsum([0.0, *trial.network.section_trays(values)]))
+        whole = with_sections(column.structure, np.diff(edges).astype(int).tolist())
+        stages, *locations = values[[column.stage_count, *column.locations]].tolist()
+        found = Relaxation(stages, tuple(locations), self.own.nearest(whole))
+        if (found.rounded,) not in self.trials:
+            self.evaluate((found.rounded,), trial)
+        known = self.relaxation
+        if known is None or self.rank((found.rounded,)) < self.rank((known.rounded,)):
+            self.relaxation = found
+
+    def _relaxed(self, first: ColumnProblem) -> Trial | None:
+        task, own = self.task, self.own
+        if task.stage_sign:
+            task = replace(task, objective={("stages",): float(task.stage_sign)})
+        structure = structure_of(task, first.layout, relaxed=True)
+        trays = [float(len(section)) for section in structure.sections]
+        # The last tray of a column with no reboiler is the one that takes the vapour.
+        frozen = {
+            k for k, n in enumerate(trays) if not n or (own.wet_bottom and k == len(trays) - 1)
+        }
+
+        def build(slots: list[int], trays: list[float], source: Point) -> ColumnProblem:
+            layout = with_sections(structure, slots)
+            announce(f"Optimising with up to {layout.stages} fractional stages")
+            problem = build_for_structure(task, structure_of(task, layout, True), self.effort)
+            column = problem.column
+            for k, index in column.presence.items():
+                problem.values[index] = min(max(trays[k] / slots[k], 2 * LEAST_PRESENCE), 1.0)
+                problem.release(index, 1.0 if k in frozen else LEAST_PRESENCE, 1.0)
+            problem.release(column.stage_count, own.fewest - _SLACK, own.most + _SLACK)
+            for index, place in zip(column.locations, own.places, strict=True):
+                problem.release(index, place.first - _SLACK, place.last + _SLACK)
+            return _started(problem, source)
+
+        if len(frozen) == len(trays):
+            return None
+        return relax(build, trays, Point.of(first), self.route, _HEADROOM, own.most, frozen)
+
+    def start(self, every_order: bool = True) -> bool:
+        self._start_at_nominal(every_order)
+        for pressure in self._other_pressures() if every_order else ():
+            given = self.task.conditions
+            moved = conditions(given.case.updated_si({"column.pressure": pressure}), given.mixture)
+            rival = self._rival(replace(self.task, conditions=replace(moved, case=given.case)))
+            rival._start_at_nominal(every_order=False)
+            mine, theirs = (each.rank(each.ranked()[0].layouts) for each in (self, rival))
+            if better(theirs, mine):
+                # Trials from the other local optimum would lead the search back into it.
+                self.trials, self.relaxation = rival.trials, rival.relaxation
+                self._poorly_started = rival._poorly_started
+        return True
+
+    def _other_pressures(self) -> list[float]:
+        """More pressures to start from. Each change of utility has a local optimum beside it."""
+        given = self.task.conditions
+        pressure = given.case.column.pressure
+        low, high = (0.0, 0.0) if isinstance(pressure, tuple) else bounds(pressure)
+        if (
+            not any(path[0] == "cost" for path in self.task.objective)
+            or not 0 < low < high < np.inf
+        ):
+            return []
+        count = min(2 + int(math.log2(high / low)), 6)
+        return [p for p in np.geomspace(low, high, count).tolist() if _is_usable(given, p)]
+
+    def _start_at_nominal(self, every_order: bool) -> None:
+        if self.own.is_single:
+            self.evaluate(next(iter(self.space)))
+            return
+        self._relax_from(first := self._cold_problem(None))
+        for layout in self._other_orders(first.layout):
+            if not every_order and self.ranked()[0].status == "solved":
+                return
+            self._relax_from(self._cold_problem(layout))
+
+    def start_in_order(self, stages: int, order: tuple[int, ...]) -> None:
+        """Start with the side streams in this order from the top, and in no other."""
+        self._relax_from(self._cold_problem(self._spread(stages, order)))
+
+    def rescue(self, trial: Trial) -> bool:
+        """Try cold starts on this layout. The first start may have led into a dead end."""
+        if trial.status == "failed" and self.faults:
+            return False  # They would only find again what the check turned down.
+        fresh = Optimizer(self._cold_problem(trial.layout), self.route).run()
+        if fresh.status != "solved":
+            fresh = best_of_restarts(self.task, fresh, self.route, self.effort)
+        if fresh.status == "solved":
+            # The other trials ended in the same dead end, save those that the check turned down.
+            kept = {k: t for k, t in self.trials.items() if self.faults and t.status == "failed"}
+            self.trials, self._poorly_started = kept | {trial.layouts: fresh}, []
+        return fresh.status == "solved"
+
+    def search_other_optima(self) -> None:
+        """Search from each other optimum of the best layout, and keep the better of each layout."""
+        best = self.ranked()[0]
+        if best.status != "solved":
+            return
+        for other in other_optima(self.task, best, self.route, self.effort):
+            # At other layouts this optimum may merge with the first, so its distillate is held
+            # while the layout that suits it is found.
+            held = self._rival(with_distillate_of(self.task, other))
+            held.evaluate(other.layouts, replace(other, active={}, independent=None))
+            suited, rival = held.search(), self._rival(self.task)
+            rival.trials[other.layouts] = other
+            if suited.status == "solved" and suited.layout != other.layout:
+                rival.evaluate(suited.layouts, replace(suited, active={}, independent=None))
+            if better(rival.rank(rival.search().layouts), self.rank(self.ranked()[0].layouts)):
+                for layouts, trial in rival.trials.items():
+                    if layouts not in self.trials or rival.rank(layouts) < self.rank(layouts):
+                        self.trials[layouts] = trial
+
+    def _rival(self, task: Task) -> "ColumnDesigner":
+        """Make a designer with no trials, so that these cannot draw its search to their optimum."""
+        rival = ColumnDesigner(task, self.route, self.level, self.own)
+        rival.effort = self.effort
+        return rival
+
+
+def _started(problem: ColumnProblem, source: Point) -> ColumnProblem:
+    set_from(problem, source.state)
+    problem.start = source.start
+    return problem
+
+
+def _is_usable(given: Conditions, pressure: float) -> bool:
+    z = given.component_flow / given.flow
+    try:
+        require_usable(given.mixture, z, pressure, given.case.column.condenses_all)
+        conditions(given.case.updated_si({"column.pressure": pressure}), given.mixture)
+    except (InfeasibleError, InvalidCaseError, NotConvergedError):
+        return False
+    return True

@@ -10,8 +10,7 @@ from savarit.case.ends import CONDENSERS
 from savarit.case.schema import Draw
 from savarit.models.costing import COST_PATHS
 from savarit.models.layout import Layout
-from savarit.models.stages.flash import Phase
-from savarit.models.structure import FeedStructure, Path
+from savarit.models.structure import FeedStructure, Path, Phase
 from savarit.solvers.column.conditions import conditions
 from savarit.solvers.column.problem import ColumnProblem, build_for_structure
 from savarit.solvers.column.structure import structure_of

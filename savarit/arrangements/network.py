@@ -17,8 +17,8 @@ from savarit.models.network import Network
 from savarit.models.profile import Array
 from savarit.models.specifications import SpecificationVariables, SpecifiedColumn, separation_margin
 from savarit.models.stages.flash import same
+from savarit.models.stages.stack import Stream
 from savarit.models.structure import Specification
-from savarit.models.units.feed import Stream
 
 
 def total(terms: Vector) -> Scalar:

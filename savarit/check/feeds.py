@@ -8,14 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from savarit.case import Range
-from savarit.case.schema import Feed
+from savarit.case.column import STATE_KEYS, Feed
 from savarit.check.findings import Findings
 from savarit.check.record import Record
 from savarit.models.inputs import supply_state
 from savarit.models.profile import Array
 from savarit.thermo import Mixture, State
-
-_STATE_KEYS = ("vapor_fraction", "q", "temperature", "enthalpy")
 
 
 class Inlet(NamedTuple):
@@ -129,7 +127,7 @@ def _as_specified(
         flow = settled("mass_flow") / float(composition @ mixture.molar_mass)
 
     pressure = float(record.pressure[0]) if feed.pressure is None else settled("pressure")
-    key = next(key for key in _STATE_KEYS if getattr(feed, key) is not None)
+    key = next(key for key in STATE_KEYS if getattr(feed, key) is not None)
     value = settled(key, record.latent_heat if key == "enthalpy" else 1.0)
     if key == "vapor_fraction":
         value = min(max(value, 0.0), 1.0)

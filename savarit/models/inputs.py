@@ -4,10 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from savarit.case import Range
-from savarit.case.schema import Feed
+from savarit.case.column import STATE_KEYS, Feed
 from savarit.thermo import Mixture
-
-STATE_KEYS = ("vapor_fraction", "q", "temperature", "enthalpy")
 
 
 def bounds(value: float | Range) -> tuple[float, float]:

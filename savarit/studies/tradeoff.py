@@ -151,7 +151,8 @@ class _Study:
     def _point(self, layout: Layout) -> Data:
         self._rank(layout)
         trial = self.designer.trials[layout,]
-        inputs = {f"{name}.stage": stage for name, stage in self.space.named(layout).items()}
+        located = zip(self.task.case.locations, layout.locations, strict=True)
+        inputs = {location.name: stage for location, stage in located}
         head = {"format": RESULT_FORMAT, "status": "solved", "message": "", "warnings": []}
         head |= {"inputs": {"column.stages": layout.stages, **inputs}}
         if trial.status == "infeasible":

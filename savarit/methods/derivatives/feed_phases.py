@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from savarit.methods.derivatives.inputs import Input
 from savarit.models.column import Column
-from savarit.models.stages.flash import Flash, Phase
-from savarit.models.structure import FeedStructure, Path, Structure
+from savarit.models.stages.flash import Flash
+from savarit.models.structure import FeedStructure, Path, Phase, Structure
 from savarit.solvers.column.conditions import flash
 from savarit.solvers.column.problem import ColumnProblem, set_flash
 from savarit.solvers.column.task import Task

@@ -24,7 +24,9 @@ from savarit.watch import announce
 NO_FLOW = 1e-6
 # Where a stage changes the liquid by less than this, more stages can change nothing.
 FLAT = 1e-9
+# A change of height that Newton's method cannot make is halved this often, before IPOPT is asked.
 _HALVINGS = 3
+# A margin below this may be an active limit that IPOPT stopped short of.
 _NEAR = 0.05
 
 
@@ -38,6 +40,8 @@ def steps(x: Array, trace: float) -> Array:
 
 
 class Columns:
+    """Solves one separation at its least reflux, in columns of any height."""
+
     def __init__(self, task: Task, route: str) -> None:
         self.task, self.route, self.effort = task, route, Effort()
 

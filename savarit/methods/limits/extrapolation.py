@@ -21,7 +21,7 @@ _REMAINDERS = _TAILS[2] / (_TAILS[1] - _TAILS[2])
 
 
 class Extrapolation(NamedTuple):
-    """``error`` bounds each entry of ``values``. It is infinite if the terms do not settle."""
+    """A sequence's limit. ``error`` bounds each value, and is infinite if nothing settles."""
 
     values: Array
     error: Array
@@ -47,9 +47,9 @@ def settles_fast(terms: Sequence[Array], tolerance: float) -> bool:
 
 
 def extrapolate(terms: Sequence[Array], factor: float = 2.0) -> Extrapolation:
-    """The error is the difference between the last two fits, or what 1/N would leave to come.
+    """Estimate the limit of the terms, whose last column is ``factor`` times the one before.
 
-    ``factor`` is how much taller the last column is than the one before.
+    The error is the difference between the last two fits, or what 1/N would leave to come.
     """
     if len(terms) < 2:
         return Extrapolation(terms[-1], np.full(len(terms[-1]), np.inf), False)

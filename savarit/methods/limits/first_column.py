@@ -7,7 +7,6 @@ from itertools import pairwise
 import numpy as np
 
 from savarit.case import Case, Range
-from savarit.case.column import SIDE_STREAMS
 from savarit.case.limits import MAX_STAGES
 from savarit.errors import InfeasibleError
 from savarit.methods.limits.columns import Columns, tray_counts
@@ -26,13 +25,17 @@ Order = tuple[int, ...]
 
 # Twice the stages must take this share off the infeasibility, or more stages are not the cure.
 _PROGRESS = 0.02
+# A column 32 times the likeliest height that still falls short is not short of stages.
 _MOST_DOUBLINGS = 5
 # Multiples of the likeliest height, each with the feed's depth.
 _TRIES = ((1, 0.5), (2.5, 0.5), (0.5, 0.5), (2, 0.25), (2, 0.75))
 
 
 def first_column(columns: Columns, order: Order | None, last_hope: bool) -> Trial:
-    """As the ``last_hope`` it searches harder, and raises InfeasibleError if it finds no way."""
+    """Solve some column that makes the separation.
+
+    As the ``last_hope`` it searches harder, and raises InfeasibleError if it finds no way.
+    """
     task = columns.task
     estimate = Estimate(task)
     stages = min(math.ceil(2 * estimate.split.sharpness) + 6, MAX_STAGES)
@@ -99,7 +102,7 @@ def until_feasible(columns: Columns, trial: Trial) -> Trial:
 
 
 def _designer(task: Task, estimate: Estimate, stages: int, route: str) -> ColumnDesigner:
-    """Its columns are well proportioned: more stages must save vapour in about the same ratio."""
+    """A designer of well-proportioned columns, in which more stages must save as much vapour."""
     vapor = (estimate.operation.reflux + estimate.operation.distillate) / task.conditions.flow
     objective = {path: weight / vapor for path, weight in task.objective.items()}
     most = min(max(DEFAULT_MOST_STAGES, 3 * stages), MAX_STAGES)
@@ -112,14 +115,14 @@ def _designer(task: Task, estimate: Estimate, stages: int, route: str) -> Column
 
 
 def _refuse(task: Task, closest: Trial, route: str) -> None:
-    """Returns only if some other layout can make the separation after all."""
+    """Raise the reason for an infeasibility, unless another layout can mend it."""
     error = _at_barrier(task, closest) or explain_by_trials(task, closest, route)
     if error.details["reason"] not in ("too few stages", "location"):
         raise error
 
 
 def _at_barrier(task: Task, closest: Trial) -> InfeasibleError | None:
-    """Recoveries can ask for a product past an azeotrope, though they name no purity."""
+    """The refusal, if recoveries ask for a product past an azeotrope without naming a purity."""
     given, (column, values) = task.conditions, closest.state
     if len(given.feeds) > 1 or np.count_nonzero(given.component_flow) != 2 or closest.blocked:
         return None
@@ -137,9 +140,8 @@ def _at_barrier(task: Task, closest: Trial) -> InfeasibleError | None:
 
 def order_of(case: Case) -> Order | None:
     """Several side streams from the top down, if the case places them all."""
-    streams = [stream for kind in SIDE_STREAMS for stream in getattr(case, kind).values()]
-    places = [bounds(stream.stage) for stream in streams if stream.stage is not None]
-    if len(places) < max(len(streams), 2):
+    places = [bounds(each.wanted) for each in case.locations if each.wanted is not None]
+    if len(places) < max(len(case.locations), 2):
         return None
     order = sorted(range(len(places)), key=places.__getitem__)
     apart = all(places[upper][1] <= places[lower][0] for upper, lower in pairwise(order))

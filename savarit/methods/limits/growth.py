@@ -15,13 +15,16 @@ from savarit.solvers.numerics.problem import MOLAR_HEAT
 # The work of a Newton step goes with the stages times the square of the unknowns on each.
 _MOST_WORK = 600_000
 _MOST_STAGES = 8000
+# Enough doublings to take a section of one tray past the most stages.
 _ROUNDS = 14
 # The limit is that of endless sections. One stays finite only if that saves this share of the
 # vapour: a sloppy split can gain a little so, and a column with side streams a great deal.
 _HARM_WITH_ONE_FEED, _HARM = 0.05, 2e-3
+# A length must save this share of the vapour to beat another, which is above the solver's noise.
 _TIE = 1e-6
 # Where no taller column can be had, the first error passes and the second is still of use.
 _GOOD, _WORST = 1e-4, 0.02
+# Terms that settle exponentially are confirmed by a column only this much taller.
 _CONFIRMING = 1.25
 
 
@@ -37,7 +40,10 @@ class Traffic(NamedTuple):
 
 @dataclass(frozen=True)
 class Limit:
-    """``tallest`` is the last column of ``approach``, the stages and traffic after each round."""
+    """The traffic of an endless column, and how it was found.
+
+    ``tallest`` is the last column of ``approach``, the stages and traffic after each round.
+    """
 
     traffic: Traffic
     error: Traffic
@@ -88,7 +94,7 @@ def _recoveries(trial: Trial) -> Array:
 
 
 class Growth:
-    """``tolerance`` is relative, on the reflux ratio and on the reboiler's duty."""
+    """Lengthens a column until its reflux ratio and reboiler duty settle to ``tolerance``."""
 
     def __init__(self, columns: Columns, first: Trial, tolerance: float) -> None:
         self.columns, self.best, self.tolerance = columns, first, tolerance
@@ -104,7 +110,7 @@ class Growth:
         self.is_exact = any(k.separation and k.side == "value" for k in columns.task.limits)
 
     def run(self, probe: bool) -> Limit:
-        """With ``probe``, each section is then shortened, in case a finite one does better."""
+        """Find the limit. ``probe`` then shortens each section, in case a finite one is better."""
         found, converged = self._grow()
         probe &= not self.has_one_feed
         while converged and probe and not found.fitted and self._shorten_one():
@@ -179,7 +185,10 @@ class Growth:
         return self.columns.resized(self.best, counts, cheaply=cheaply)
 
     def _lengthen(self, growing: list[int], factor: float) -> bool:
-        """Between side streams one section's gain can hide another's loss, so each goes alone."""
+        """Lengthen the growing sections, and say whether the column could still be solved.
+
+        Between side streams one section's gain can hide another's loss, so each goes alone.
+        """
         counts = tray_counts(self.best)
         longer = {k: max(math.ceil(factor * counts[k]), counts[k] + 3) for k in growing}
         if self.has_one_feed and len(growing) == 2 and not self.finite:

@@ -17,6 +17,7 @@ from savarit.solvers.reasons.refusals import require_possible
 from savarit.solvers.starts.split import flow_share, shares_of
 from savarit.thermo import Mixture
 
+# Relative tolerances: five figures where the minimum is the answer, three for a design's R/Rmin.
 FINE = 1e-5
 ROUGH = 1e-3
 # A product of this share of the feed counts as none.
@@ -24,7 +25,7 @@ _SCANT = 1e-4
 
 
 def least_reflux(case: Case, mixture: Mixture, route: str) -> Limit:
-    """Ranged inputs take the values that need the least reflux."""
+    """Find the minimum reflux from cold. Ranged inputs take the values that need the least."""
     bare = bare_case(case)
     tight, loose = least_reflux_tasks(bare, mixture)
     require_possible(task_of(replace(loose.conditions, case=bare), {}))
@@ -43,7 +44,7 @@ def least_reflux(case: Case, mixture: Mixture, route: str) -> Limit:
 def least_reflux_near(
     task: Task, state: Snapshot, solved: Data, route: str, tolerance: float = ROUGH
 ) -> Limit:
-    """For the inputs of a solved column, whose ``state`` is the start."""
+    """Find the minimum reflux at a solved column's inputs, starting from its ``state``."""
     bare = bare_case(task.case, solved)
     tight, loose = least_reflux_tasks(bare, task.conditions.mixture)
     found = _from(tight, state, route, tolerance) if tight else None
@@ -97,7 +98,7 @@ def _is_better_exceeded(limit: Limit, case: Case) -> bool:
 
 
 def _needs_distillate(task: Task) -> bool:
-    """Some bounds are met most cheaply by distilling nothing, which is no separation."""
+    """Whether the bounds need a distillate at all. Some are met by distilling nothing."""
     given = task.conditions
     scant = flow_share(given, "distillate.flow", 0, "max", _SCANT * given.flow)
     return not is_balanced(given, [*shares_of(given, task.limits), scant])

@@ -19,14 +19,14 @@ from savarit.watch import announce
 
 
 class LeastStages(NamedTuple):
-    """With no ``total_reflux``, ``stages`` is the whole number needed at the best finite reflux."""
+    """The fewest stages: at ``total_reflux`` or, without it, whole ones at the best reflux."""
 
     stages: float
     total_reflux: TotalReflux | None
 
 
 def least_stages(bare: Case, limit: Limit, tallest: Data) -> LeastStages:
-    """Ranged inputs stay where the ``tallest`` column has them."""
+    """Find the fewest stages, with ranged inputs where the ``tallest`` column has them."""
     announce("Minimum stages")
     task = limit.columns.task
     case, mixture = task.case, task.conditions.mixture
@@ -57,7 +57,7 @@ def _at_total_reflux(limit: Limit, task: Task) -> TotalReflux | None:
 
 
 def _whole_stages(limit: Limit, task: Task) -> float:
-    """Total reflux washes out a solvent, so such a column needs its fewest stages at less."""
+    """The fewest whole stages at any reflux, since total reflux washes out a solvent."""
     designer = ColumnDesigner(replace(task, stage_sign=1), limit.columns.route)
     designer.evaluate((designer.own.nearest(limit.first.layout),), limit.first)
     best = designer.search_or_confirm()

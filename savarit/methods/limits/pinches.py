@@ -1,6 +1,6 @@
 """Finds and names the pinches that set the minimum reflux, in the tallest column solved."""
 
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -15,16 +15,25 @@ _PINCHED = 2e-2
 _APART = 30.0
 # A section has a say in the limit if it holds this share of the largest sensitivity.
 _CONTROLLING = 0.02
+# Liquids that differ by less than this in every mole fraction belong to one pinch.
 _SAME_LIQUID = 2e-3
 
 
-def find_pinches(limit: Limit) -> list[dict[str, Any]]:
-    """From the top down. A zone that only soaks up spare stages sets nothing, and is left out."""
+class Pinch(TypedDict):
+    kind: str
+    where: str
+    composition: dict[str, float]
+    temperature: float | None
+    stage: int
+
+
+def find_pinches(limit: Limit) -> list[Pinch]:
+    """List the pinches from the top down, leaving out zones that only soak up spare stages."""
     trial = limit.tallest
     column, values = trial.state
     mixture, x = column.structure.mixture, np.maximum(trial.state.profile.x, 0.0)
     unpinched = limit.finite | idle_sections(limit.columns, trial)
-    found: list[dict[str, Any]] = []
+    found: list[Pinch] = []
     # Where a heat balance alone sets the limit, no K value matters.
     weights, least = _sensitivities(limit), 1e-6 * abs(trial.objective)
     for k, moves in enumerate(limit.columns.section_steps(trial)):
@@ -34,7 +43,7 @@ def find_pinches(limit: Limit) -> list[dict[str, Any]]:
         for centre in _flat_places(moves):
             kind, where, row = _name(limit, k, moves, centre, x)
             temperature = float(values[column.temperature[row]])
-            pinch = {
+            pinch: Pinch = {
                 "kind": kind,
                 "where": where,
                 "composition": dict(zip(mixture.names, x[row].tolist(), strict=True)),
@@ -48,7 +57,7 @@ def find_pinches(limit: Limit) -> list[dict[str, Any]]:
     return found
 
 
-def _alike(one: dict[str, Any], other: dict[str, Any]) -> bool:
+def _alike(one: Pinch, other: Pinch) -> bool:
     pairs = zip(one["composition"].values(), other["composition"].values(), strict=True)
     same_feed = one["where"].partition(" ")[2] == other["where"].partition(" ")[2]
     return same_feed and max(abs(a - b) for a, b in pairs) < _SAME_LIQUID
@@ -106,9 +115,10 @@ def _name(limit: Limit, section: int, moves: Array, centre: int, x: Array) -> tu
 
 
 def _goes_straight_through(x: Array, moves: Array, centre: int) -> bool:
-    """A profile creeps through a tangent pinch in a line, but turns a corner at a saddle.
+    """Whether the profile passes a pinch in a straight line, as it does a tangent one.
 
-    Its steps go as 1/cos² there, so two thirds of them are under four times the least.
+    At a saddle it turns a corner. Through a tangent pinch its steps go as 1/cos², so two thirds
+    of them are under four times the least.
     """
     brisk = np.flatnonzero(moves[: len(x) - 1] > 4 * moves[centre])
     before, after = brisk[brisk < centre], brisk[brisk > centre]

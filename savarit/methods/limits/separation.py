@@ -5,14 +5,15 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from savarit.case import Case, Range
+from savarit.case.column import STATE_KEYS
 from savarit.case.freedom import freedoms, require_plain
-from savarit.case.paths import split
+from savarit.case.paths import is_whole_number, split
 from savarit.errors import InvalidCaseError
-from savarit.models.inputs import STATE_KEYS, nominal
+from savarit.models.inputs import nominal
 from savarit.models.quantities import is_product_share
 from savarit.models.structure import Path
 from savarit.solvers.column.conditions import conditions
-from savarit.solvers.column.task import Task, is_whole_number, task_of
+from savarit.solvers.column.task import Task, task_of
 from savarit.solvers.numerics.problem import MOLAR_HEAT
 from savarit.thermo import Mixture
 
@@ -25,6 +26,7 @@ _FEED_INPUTS = ("flow", "mass_flow", "pressure", *STATE_KEYS)
 _HEAT_WEIGHT = 0.02
 # A component below this share of the feed is not taken for a key.
 _LEAST_KEY = 1e-6
+# A recovery taken from a solved column is kept this far from 0 and 1, so that its odds are finite.
 _SHARPEST = 1e-8
 
 
@@ -94,8 +96,7 @@ def bare_case(case: Case, solved: Data | None = None) -> Case:
     changes: dict[str, Any] = dict.fromkeys(
         ("column.stages", "column.pressure_drop", "column.efficiency")
     )
-    for kind in ("feeds", "draws", "exchangers"):
-        changes |= {f"{kind}.{name}.stage": None for name in getattr(case, kind)}
+    changes |= {location.name: None for location in case.locations}
     if isinstance(case.column.pressure, tuple):
         changes["column.pressure"] = case.column.pressure[0]
     # A free exchanger would take over the reflux's work, and the limit would say nothing.
@@ -135,7 +136,7 @@ def _own_split(case: Case, data: Data) -> dict[str, Any]:
 
 
 class Tasks(NamedTuple):
-    """``tight`` meets every specification of the separation exactly, ``loose`` at least as well.
+    """A separation met exactly (``tight``), and met at least as well (``loose``).
 
     There is no tight one where the specifications outnumber the column's freedoms.
     """
@@ -145,7 +146,7 @@ class Tasks(NamedTuple):
 
 
 def least_reflux_tasks(case: Case, mixture: Mixture) -> Tasks:
-    """For a bare case."""
+    """The tasks of minimising the reflux of a bare case."""
     given = conditions(case, mixture)
     weight = 1 / (MOLAR_HEAT * given.flow)
     objective: dict[Path, float] = {}

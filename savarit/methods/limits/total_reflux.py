@@ -19,14 +19,18 @@ from savarit.solvers.starts.split import Share
 from savarit.thermo import Mixture, State
 from savarit.watch import checkpoint
 
+# Keeps a fraction above the underflow of a float, near exp(-708).
 _LEAST_LOG = -600.0
+# Of the forward differences. Their error only slows Newton's method, and leaves the answer alone.
 _STEP = 1e-6
+# The residual of a solution, which is a tenth of what a column's check allows.
 _ACCEPTABLE = 1e-8
+# Each chain costs a bubble point a stage, so a search that has strayed is ended for another start.
 _CHAINS_PER_PRODUCT = 25
 
 
 class TotalReflux(NamedTuple):
-    """``products`` has a row of component flows for the distillate, each draw and the bottoms."""
+    """The fewest stages, with the component flows of the distillate, each draw and the bottoms."""
 
     stages: float
     products: Array
@@ -39,7 +43,7 @@ def _normalised(logs: Array) -> Array:
 
 
 class _Chain:
-    """Works in the logarithms of the fractions of the components that are ``present``.
+    """Bubble points from the bottoms up, in the ln fractions of the components ``present``.
 
     One that is not ``upward`` is the mirror image: dew points, from the distillate down.
     """
@@ -94,8 +98,10 @@ class _Chain:
 
 
 class _Problem:
-    """The unknowns are the ln of each component's flow in the bottoms, then the ln flow of each
-    other product, then their heights. Flows are shares of the feed.
+    """The least height of the distillate on a chain, with the balances and specifications met.
+
+    The unknowns are the ln of each component's flow in the bottoms, then the ln flow of each other
+    product, then their heights. Flows are shares of the feed.
     """
 
     def __init__(self, chain: _Chain, fed: Array, shares: list[Share]) -> None:
@@ -160,7 +166,7 @@ class _Problem:
         return self._by_slsqp(start, most)
 
     def _by_newton(self, unknowns: Array, most: float) -> tuple[Array, float]:
-        """Two exact specifications leave nothing to minimise, and SLSQP is slow to import."""
+        """Solve two exact specifications, which leave nothing for SLSQP to minimise."""
         for _ in range(15):
             residuals, jacobian, _ = self.evaluate(unknowns)
             if (worst := float(np.abs(residuals).max())) < 1e-3 * _ACCEPTABLE:
@@ -204,7 +210,7 @@ class _Problem:
         return outcome.x, worst if outcome.success else math.inf
 
     def start_from(self, products: Array, height: float) -> Array:
-        """The draws are spread evenly below the distillate."""
+        """The unknowns for these products, with the draws spread evenly below the distillate."""
         shares = products[:, self.chain.present] / products.sum()
         logs = np.log(np.maximum(shares, 1e-300))
         others = self.others

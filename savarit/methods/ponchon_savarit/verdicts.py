@@ -4,7 +4,6 @@ import numpy as np
 from scipy.optimize import brentq
 
 from savarit.case import Case
-from savarit.case.column import SIDE_STREAMS
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.methods.ponchon_savarit.construction import MOST_STAGES, Construction
 from savarit.models.profile import Array
@@ -55,7 +54,7 @@ def require_ends(case: Case, separation: Separation, column: Construction) -> No
         found = (column.pinch or column.stages[-1]).liquid[:-1]
         liquid = ", ".join(f"{n} {x:.3g}" for n, x in zip(names, found, strict=True))
         reason = f"{at_reflux} {column.stop}, where the liquid is {liquid}."
-        free = all(s.stage is None for kind in SIDE_STREAMS for s in getattr(case, kind).values())
+        free = all(location.wanted is None for location in case.locations)
         if not separation.free and free and len(column.stages) < MOST_STAGES:
             raise InfeasibleError(f"{reason} The reflux is below the minimum: raise it.")
         raise NotConvergedError(

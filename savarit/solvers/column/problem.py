@@ -201,6 +201,7 @@ def set_flash(values: Array, mixture: Mixture, variables: Flash, state: State) -
     if variables.phase == "any" and state.vapor_fraction in (0, 1):
         # The absent phase is the one that would appear first.
         ratios = np.exp(mixture.estimate_ln_k(T, P))
+        # A few substitutions are start enough, as Newton's method finishes the flash.
         for _ in range(8):
             absent = x * ratios if state.vapor_fraction == 0 else y / ratios
             x, y = (

@@ -7,8 +7,7 @@ from savarit.case import Range
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.models.inputs import bounds, cold_end, feed_state, supply_state
 from savarit.models.layout import Layout
-from savarit.models.stages.flash import Phase
-from savarit.models.structure import FeedStructure, Structure
+from savarit.models.structure import FeedStructure, Phase, Structure
 from savarit.solvers.column.conditions import FeedStream, flash
 from savarit.solvers.column.task import Task
 

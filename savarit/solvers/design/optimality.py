@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from savarit.case.column import STATE_KEYS
 from savarit.case.paths import split
-from savarit.models.inputs import STATE_KEYS, cold_end
+from savarit.models.inputs import cold_end
 from savarit.models.specifications import SpecifiedColumn
 from savarit.solvers.column.task import Task
 from savarit.solvers.design.layouts import Space

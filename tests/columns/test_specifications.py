@@ -251,3 +251,14 @@ def test_with_one_distillate_the_two_reflux_ratios_are_one(study):
     free = {} if study == "simulate" else {"column.stages": None, "feeds.main.stage": None}
     result = getattr(savarit, study)(binary(free, specs | {"overall_reflux_ratio": 2.2}))
     assert (result["reflux_ratio"], result["overall_reflux_ratio"]) == pytest.approx((2.2, 2.2))
+
+
+def test_stepping_counts_a_draw_from_the_condenser():
+    changes = {"column.stages": None, "feeds.main.stage": None, "column.condenser": "partial"}
+    changes["draws.liquid"] = {"stage": 1, "flow": 0.1}
+    purities = {"distillate.composition.a": 0.95, "bottoms.composition.b": 0.95}
+    result = savarit.step(binary(changes, purities | {"reflux_ratio": 3.0}))
+    overhead = result["distillate.flow"] + 0.1
+    assert result["overall_reflux_ratio"] == pytest.approx(result["reflux.flow"] / overhead)
+    with pytest.raises(savarit.InvalidCaseError, match="draw from the condenser"):
+        savarit.step(binary(changes, purities | {"overall_reflux_ratio": 3.0}))

@@ -116,6 +116,7 @@ class ThermoSpec(CaseTable):
     volatility: dict[Name, Positive] | None = None
     latent_heat: Annotated[float, Measure("molar_enthalpy", above=0)] | None = None
     dimerization: Flag | None = None
+    databank: Annotated[str, Choice("screened", "chemsep")] | None = None
     pairs: tuple[Pair, ...] = ()
     data: dict[Name, CompoundData] = Field(default_factory=dict)
 

@@ -18,15 +18,29 @@ def sources(data: Data, brief: bool) -> list[Block]:
         return []
     components, pairs = thermo.get("components") or {}, thermo.get("pairs") or []
     items: list[tuple[str, Cell]] = [("Model", thermo.get("model"))]
+    items.append(("Read as", readings(components) or None))
     items += _by_source("Components", [(name, c["source"]) for name, c in components.items()])
     for name, component in () if brief else components.items():
-        facts = [f"CAS {component['cas']}"] if component.get("cas") else []
+        facts = [component["name"]] if component.get("name") else []
+        facts += [f"CAS {component['cas']}"] if component.get("cas") else []
+        facts += [
+            f"{key} estimated from {method}"
+            for key, method in (component.get("estimated") or {}).items()
+        ]
         if component.get("from_case"):
             facts.append(f"from the case: {', '.join(component['from_case'])}")
         items.append((f"  {name}", "; ".join(facts) or None))
     items += _by_source("Pairs", [("/".join(pair["components"]), pair["source"]) for pair in pairs])
     items.append(("Dimers in the vapour", ", ".join(thermo.get("dimerization") or []) or None))
     return [Facts("Data sources", items), *([_pair_table(pairs)] if pairs and not brief else [])]
+
+
+def readings(components: Data) -> str:
+    """The compound that each word was read as, where the word is not its name."""
+    names = ((word, component.get("name")) for word, component in components.items())
+    return "; ".join(
+        f"{word} is {name}" for word, name in names if name and name.lower() != word.lower()
+    )
 
 
 def check(data: Data) -> list[Block]:

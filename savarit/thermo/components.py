@@ -1,49 +1,76 @@
-"""One component: the user's data laid over the databank's."""
+"""One component: the user's data laid over the databank's, and estimates of what both lack."""
 
 import math
-import re
 from functools import cached_property, lru_cache
 from typing import Any, NoReturn
 
 from savarit.case.thermo_spec import CompoundData, ThermoSpec
 from savarit.errors import InvalidCaseError
-from savarit.thermo import correlations, databank
+from savarit.thermo import correlations, estimates
 from savarit.thermo.correlations import PER_KMOL
 from savarit.thermo.curves import Curve
-from savarit.thermo.records import Correlation, Record
+from savarit.thermo.databank import compounds, names, subgroups
+from savarit.thermo.databank.sources import SOURCES
+from savarit.thermo.records import Correlation, Record, Source, atoms
 
 ASSUMED_MOLAR_MASS = 0.1
 ASSUMED_MASS_DENSITY = 800.0
 # A component with a lower critical temperature is no liquid at any pressure without refrigeration.
 GAS_CRITICAL_TEMPERATURE = 273.15
+FROM_CASE = Source("the case")
 
 # The ChemSep tag of each constant, and its factor to SI.
 _CONSTANTS = {
     "molar_mass": ("MolecularWeight", PER_KMOL),
+    "boiling_point": ("NormalBoilingPointTemperature", 1.0),
+    "melting_point": ("NormalMeltingPointTemperature", 1.0),
     "critical_temperature": ("CriticalTemperature", 1.0),
     "critical_pressure": ("CriticalPressure", 1.0),
+    "critical_volume": ("CriticalVolume", PER_KMOL),
     "acentric_factor": ("AcentricityFactor", 1.0),
+    "dipole_moment": ("DipoleMoment", 1.0),
     "liquid_volume": ("WilsonVolume", PER_KMOL),
     "uniquac_r": ("UniquacR", 1.0),
     "uniquac_q": ("UniquacQ", 1.0),
 }
+_CORRELATIONS = {
+    "vapor_pressure": "VaporPressure",
+    "heat_of_vaporization": "HeatOfVaporization",
+    "ideal_gas_heat_capacity": "IdealGasHeatCapacityCp",
+    "liquid_density": "LiquidDensity",
+}
+_CRITICAL_POINT = ("critical_temperature", "critical_pressure")
+_CRITICAL = (*_CRITICAL_POINT, "acentric_factor")
+_SIZES = ("uniquac_r", "uniquac_q")
 
 
 class Component:
     """A curve is built when a model first asks for it, so only the data in use are demanded."""
 
-    def __init__(self, name: str, data: CompoundData, record: Record | None) -> None:
+    def __init__(
+        self, name: str, data: CompoundData, record: Record | None, doubt: str | None = None
+    ) -> None:
         self.name = name
         self.data = data
         self.record = record
+        # Why the name might have meant another compound.
+        self.doubt = doubt
         self.cas = record.cas if record else data.cas
+        self.compound_name = record.name if record else None
+        self.smiles = record.smiles if record else ""
+        self.atoms = atoms(record.formula) if record else {}
 
     def constant(self, key: str) -> float | None:
-        if (given := getattr(self.data, key)) is not None:
-            return float(given)
-        tag, factor = _CONSTANTS[key]
-        value = self.record.constants.get(tag) if self.record else None
-        return None if value is None else value * factor
+        """The user's value, else the databank's, else an estimate if there can be one."""
+        if (known := self._known(key)) is not None or key not in self.sources:
+            return known
+        if key == "acentric_factor":
+            Tc, Pc = map(self.required, _CRITICAL_POINT)
+            return estimates.acentric_factor(self.ln_vapor_pressure, Tc, Pc)
+        if key == "liquid_volume":
+            room = min(298.15, 0.7 * self.highest_liquid_temperature)
+            return 1 / float(self.liquid_density(room))
+        return self._estimated_sizes[_SIZES.index(key)]
 
     def required(self, key: str) -> float:
         value = self.constant(key)
@@ -55,8 +82,7 @@ class Component:
 
     @property
     def is_hydrocarbon(self) -> bool:
-        formula = self.record.formula if self.record else ""
-        return set(re.findall("[A-Z][a-z]?", formula)) == {"C", "H"}
+        return self.atoms.keys() == {"C", "H"}
 
     @property
     def ln_vapor_pressure(self) -> Curve:
@@ -70,15 +96,17 @@ class Component:
     def _vapor_pressure(self) -> tuple[Curve, float, float]:
         if given := self.formula("vapor_pressure", "ln_vapor_pressure"):
             return given
-        fit = correlations.while_rising(self._correlation("VaporPressure", "vapor_pressure"))
-        return correlations.ln_vapor_pressure(fit, self._databank_tc), fit.low, fit.high
+        fit = correlations.while_rising(self._correlation("vapor_pressure"))
+        return correlations.ln_vapor_pressure(fit), fit.low, fit.high
 
     @cached_property
     def heat_of_vaporization(self) -> Curve:
-        if given := self.formula("heat_of_vaporization", "heat_of_vaporization"):
+        key = "heat_of_vaporization"
+        if given := self.formula(key, key):
             return given
-        fit = self._correlation("HeatOfVaporization", "heat_of_vaporization")
-        return correlations.heat_of_vaporization(fit, self._databank_tc)
+        if key in self.sources and not all(map(self._known, _CRITICAL_POINT)):
+            return estimates.heat_of_vaporization_alone(self.ln_vapor_pressure)
+        return correlations.heat_of_vaporization(self._correlation(key))
 
     @cached_property
     def gas_enthalpy(self) -> Curve:
@@ -87,13 +115,13 @@ class Component:
         return (
             self.formula("vapor_enthalpy", "enthalpy")
             or self.formula(key, "ideal_gas_enthalpy")
-            or correlations.ideal_gas_enthalpy(self._correlation("IdealGasHeatCapacityCp", key))
+            or correlations.ideal_gas_enthalpy(self._correlation(key))
         )
 
     @cached_property
     def heat_capacity_range(self) -> tuple[float, float]:
         own = self.data.vapor_enthalpy or self.data.ideal_gas_heat_capacity
-        fit = self.record.correlations.get("IdealGasHeatCapacityCp") if self.record else None
+        fit = self._tabulated("ideal_gas_heat_capacity")
         return (0.0, math.inf) if own or fit is None else (fit.low, fit.high)
 
     @cached_property
@@ -102,13 +130,12 @@ class Component:
 
     @cached_property
     def known_liquid_density(self) -> Curve | None:
-        if given := self.formula("liquid_density", "liquid_density"):
+        key = "liquid_density"
+        if given := self.formula(key, key):
             return given
-        fit = self.record.correlations.get("LiquidDensity") if self.record else None
-        if fit is not None:
-            return correlations.liquid_density(fit, self._databank_tc)
-        volume = self.constant("liquid_volume")
-        return None if volume is None else lambda T: 1 / volume
+        if (volume := self._known("liquid_volume")) and not self._tabulated(key):
+            return lambda T: 1 / volume
+        return correlations.liquid_density(self._correlation(key)) if key in self.sources else None
 
     @property
     def liquid_density(self) -> Curve:
@@ -118,16 +145,39 @@ class Component:
     def highest_liquid_temperature(self) -> float:
         return self.constant("critical_temperature") or math.inf
 
-    def source(self) -> dict[str, object]:
-        given = [key for key, value in self.data if value is not None]
-        origins = ([self.record.credit] if self.record else []) + ["the case"] * bool(given)
-        return {"cas": self.cas, "source": " and ".join(origins) or "none", "from_case": given}
+    @cached_property
+    def sources(self) -> dict[str, Source]:
+        """The origin of each property that is known or can be estimated."""
+        tags = {key: tag for key, (tag, _) in _CONSTANTS.items()} | _CORRELATIONS
+        listed = self.record.sources if self.record else {}
+        known = {key: listed[tag] for key, tag in tags.items() if tag in listed}
+        known |= {key: FROM_CASE for key, value in self.data if value is not None and key != "cas"}
+        methods = self._methods_of_estimate(set(known))
+        return known | {key: SOURCES[name] for key, name in methods.items() if key not in known}
 
-    @property
-    def _databank_tc(self) -> float:
-        """The Tc that the databank's correlations were fitted with, whatever the user gave."""
-        value = self.record.constants.get("CriticalTemperature") if self.record else None
-        return value or self.required("critical_temperature")
+    @cached_property
+    def estimated(self) -> dict[str, str]:
+        """How each estimated property was estimated."""
+        return {key: each.credit for key, each in self.sources.items() if each.is_estimate}
+
+    def source(self) -> dict[str, object]:
+        """What a result says of the component."""
+        curves = (self.sources[key] for key in _CORRELATIONS if key in self.sources)
+        origins = [each.credit for each in curves if not each.is_estimate and each != FROM_CASE]
+        given = [key for key, value in self.data if value is not None]
+        origins = list(dict.fromkeys(origins)) or ["estimates"] * bool(self.record)
+        return {
+            "name": self.compound_name,
+            "cas": self.cas,
+            "formula": self.record.formula if self.record else None,
+            "source": " and ".join(filter(None, ["; ".join(origins), "the case" * bool(given)]))
+            or "none",
+            "sources": {
+                key: self.sources[key].credit for key in _CORRELATIONS if key in self.sources
+            },
+            "estimated": dict(self.estimated),
+            "from_case": given,
+        }
 
     def formula(self, key: str, kind: str) -> Any:
         """What the function ``kind`` of ``user_curves`` makes of the user's formula, or None."""
@@ -139,19 +189,95 @@ class Component:
 
         return getattr(user_curves, kind)(text, f"thermo.data.{self.name}.{key}")
 
-    def _correlation(self, tag: str, key: str) -> Correlation:
-        return (self.record.correlations.get(tag) if self.record else None) or self._missing(key)
+    def _known(self, key: str) -> float | None:
+        if (given := getattr(self.data, key, None)) is not None:
+            return float(given)
+        tag, factor = _CONSTANTS[key]
+        value = self.record.constants.get(tag) if self.record else None
+        return None if value is None else value * factor
+
+    def _tabulated(self, key: str) -> Correlation | None:
+        return self.record.correlations.get(_CORRELATIONS[key]) if self.record else None
+
+    def _methods_of_estimate(self, known: set[str]) -> dict[str, str]:
+        """By property, the estimate that the known ones allow."""
+        methods, record = {}, self.record
+        if known.issuperset(_CRITICAL):
+            methods["vapor_pressure"] = "ambrose" if record else "states"
+            has_point = record and "RacketParameter" in record.constants
+            if record and "liquid_volume" not in known:
+                methods["liquid_density"] = "point" if has_point else "rackett"
+        elif known.issuperset((*_CRITICAL_POINT, "vapor_pressure")):
+            methods["acentric_factor"] = "curve"
+        heats = known & {"ideal_gas_heat_capacity", "vapor_enthalpy", "liquid_enthalpy"}
+        if "molar_mass" in known and "vapor_enthalpy" not in known:
+            methods["ideal_gas_heat_capacity"] = "lastovka"
+        if "vapor_pressure" in known | methods.keys() and (heats or "molar_mass" in known):
+            methods["heat_of_vaporization"] = "clapeyron"
+        if record:
+            methods["liquid_volume"] = "density"
+        if not known.issuperset(_SIZES) and (record or "liquid_volume" in known):
+            methods |= dict.fromkeys(_SIZES, "groups" if self._original_groups else "volume")
+        if record and "near-dortmund" in record.groups:
+            methods["unifac_groups"] = "nearest"
+        return methods
+
+    def _correlation(self, key: str) -> Correlation:
+        if tabulated := self._tabulated(key):
+            return tabulated
+        if key not in self.sources:
+            self._missing(key)
+        if key == "ideal_gas_heat_capacity":
+            return estimates.heat_capacity(self.molar_mass, self.atoms)
+        if self.record is None:
+            Tc, Pc, omega = map(self.required, _CRITICAL)
+        else:
+            # The databank's estimates rest on its own constants, whatever the user gave.
+            Tc, Pc, omega = (self.record.constants[_CONSTANTS[each][0]] for each in _CRITICAL)
+        low = estimates.lowest_temperature(Tc, self._known("melting_point"))
+        if key == "vapor_pressure":
+            return estimates.vapor_pressure(Tc, Pc, omega, low)
+        if key == "heat_of_vaporization":
+            return estimates.heat_of_vaporization(self._own_vapor_pressure, Tc, Pc, low)
+        constants = self.record.constants if self.record else {}
+        Z = constants.get("RacketParameter") or estimates.rackett_compressibility(omega)
+        return estimates.liquid_density(Tc, Pc, Z)
+
+    @property
+    def _own_vapor_pressure(self) -> Curve:
+        """The pure liquid's. Beside a databank compound, a formula may be a Henry's constant."""
+        if self.record is None:
+            return self.ln_vapor_pressure
+        return correlations.ln_vapor_pressure(self._correlation("vapor_pressure"))
+
+    @property
+    def _original_groups(self) -> dict[int, int]:
+        return subgroups.assigned(self.cas, self.record, "psrk")
+
+    @cached_property
+    def _estimated_sizes(self) -> tuple[float, float]:
+        """UNIQUAC's r and q are the sums of original UNIFAC's."""
+        if SOURCES["groups"] not in self.sources.values():
+            return estimates.uniquac_sizes(self.required("liquid_volume"))
+        table, counts = subgroups.subgroups("psrk"), self._original_groups.items()
+        return (
+            sum(count * table[number].volume for number, count in counts),
+            sum(count * table[number].area for number, count in counts),
+        )
 
     def _missing(self, key: str) -> NoReturn:
+        can_estimate = key in ("heat_of_vaporization", "ideal_gas_heat_capacity")
         raise InvalidCaseError(
             f"thermo.data.{self.name}.{key}: this model needs it, and the databank has none for "
-            f"{self.name!r}. Give it in the case."
+            f"{self.name!r}. Give it in the case"
+            + (", or give molar_mass for an estimate." if can_estimate else ".")
         )
 
 
 def components(spec: ThermoSpec) -> list[Component]:
+    any_name = spec.model == "constant-alpha"
     found = [
-        _component(name, spec.data.get(name) or CompoundData(), spec.model == "constant-alpha")
+        _component(name, spec.data.get(name) or CompoundData(), any_name, spec.databank)
         for name in spec.components
     ]
     seen: dict[str, str] = {}
@@ -168,25 +294,31 @@ def components(spec: ThermoSpec) -> list[Component]:
 
 
 @lru_cache(maxsize=256)
-def _component(name: str, data: CompoundData, any_name: bool) -> Component:
-    record = databank.find(data.cas or name)
-    if record or any_name or data.cas or _stands_alone(data):
-        return Component(name, data, record)
-    if choices := databank.isomers(name):
-        raise InvalidCaseError(
-            f"thermo.components: {name!r} could be any of {', '.join(choices)}. Name the isomer."
-        )
-    # A label such as "B" is also a chemical symbol, which is not what its author meant.
-    cas = databank.cas_of_synonym(name) if len(name) > 2 else None
-    record = databank.find(cas) if cas else None
-    if record or any(value is not None for _, value in data):
-        return Component(name, data, record)
-    nearest = " or ".join(map(repr, databank.nearest_names(name)))
-    raise InvalidCaseError(
-        f"thermo.components: {name!r}{f' (CAS {cas})' if cas else ''} is not in the databank. "
-        + (f"Did you mean {nearest}? " if nearest and not cas else "")
-        + f"A compound of your own is defined under [thermo.data.{name}]."
-    )
+def _component(name: str, data: CompoundData, any_name: bool, databank: str | None) -> Component:
+    record, doubt = _identified(name, data, any_name) or (None, None)
+    # The screening chose data that agree with a vapour pressure, and so not with the user's.
+    if record and (databank == "chemsep" or data.vapor_pressure):
+        record = compounds.unscreened(record.cas)
+    return Component(name, data, record, doubt)
+
+
+def _identified(name: str, data: CompoundData, any_name: bool) -> names.Reading | None:
+    """The databank's compound, or None if the name is the label of the user's own."""
+    is_label = any_name or data.cas or _stands_alone(data)
+    has_volatility = data.vapor_pressure or data.critical_pressure
+    if names.key(name) == "air" and not data.cas and (is_label or has_volatility):
+        return names.read(names.AIR)
+    if is_label:
+        record = names.by_full_name(data.cas or name)
+        return names.Reading(record) if record else None
+    try:
+        return names.read(name)
+    except InvalidCaseError as error:
+        is_unknown = isinstance(error, names.UnknownWordError)
+        if has_volatility or (is_unknown and any(value is not None for _, value in data)):
+            return None
+        own = f" A compound of your own is defined under [thermo.data.{name}]." * is_unknown
+        raise InvalidCaseError(f"thermo.components: {error.message}{own}") from None
 
 
 def _stands_alone(data: CompoundData) -> bool:

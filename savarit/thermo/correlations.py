@@ -1,5 +1,7 @@
 """The databank's equations, by their ChemSep numbers, in SI per mole."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import casadi as ca
@@ -14,7 +16,7 @@ from savarit.thermo.curves import (
     continued,
     fading,
 )
-from savarit.thermo.records import TRC_HEAT_CAPACITY, Correlation
+from savarit.thermo.records import TRC_HEAT_CAPACITY, WAGNER, Correlation
 
 PER_KMOL = 1e-3
 # Latent heat and liquid density have infinite slopes at Tc, so they are followed only this far.
@@ -33,7 +35,13 @@ def while_rising(correlation: Correlation) -> Correlation:
     return replace(correlation, high=float(T[steepness >= 0.5 * steepness[0]][-1]))
 
 
-def ln_vapor_pressure(correlation: Correlation, critical_temperature: float) -> Curve:
+def wagner_series(coefficients: Sequence[float], t: Symbolic, root: Symbolic) -> Symbolic:
+    """ln(P/Pc) = (A t + B t^1.5 + C t^2.5 + D t^5)/(1 - t), with t = 1 - T/Tc and its root."""
+    A, B, C, D = coefficients
+    return t * (A + root * (B + t * (C + D * t * t * root))) / (1 - t)
+
+
+def ln_vapor_pressure(correlation: Correlation) -> Curve:
     A, B, C, D, E = correlation.coefficients
 
     def riedel(T: Symbolic) -> Symbolic:
@@ -43,28 +51,28 @@ def ln_vapor_pressure(correlation: Correlation, critical_temperature: float) -> 
         return A - B / (T + C)
 
     def wagner(T: Symbolic) -> Symbolic:
-        t = 1 - T / critical_temperature
-        return ca.log(E) + (A * t + B * t**1.5 + C * t**2.5 + D * t**5) / (1 - t)
+        t = 1 - T / correlation.critical_temperature
+        return math.log(E) + wagner_series((A, B, C, D), t, ca.sqrt(t))
 
     if correlation.equation == 101:
         return continued(riedel, None, correlation.high, reciprocal=True)
-    high = min(correlation.high, 0.999 * critical_temperature)
-    curve = {10: antoine, 200: wagner}[correlation.equation]
+    high = min(correlation.high, 0.999 * correlation.critical_temperature)
+    curve = {10: antoine, WAGNER: wagner}[correlation.equation]
     return continued(curve, correlation.low, high, reciprocal=True)
 
 
-def heat_of_vaporization(correlation: Correlation, critical_temperature: float) -> Curve:
+def heat_of_vaporization(correlation: Correlation) -> Curve:
     """Equation 106."""
     A, B, C, D, E = correlation.coefficients
 
     def watson(T: Symbolic) -> Symbolic:
-        r = T / critical_temperature
+        r = T / correlation.critical_temperature
         return A * PER_KMOL * ca.exp((B + r * (C + r * (D + r * E))) * ca.log(1 - r))
 
-    return fading(watson, LAST_REDUCED_TEMPERATURE * critical_temperature)
+    return fading(watson, LAST_REDUCED_TEMPERATURE * correlation.critical_temperature)
 
 
-def liquid_density(correlation: Correlation, critical_temperature: float) -> Curve:
+def liquid_density(correlation: Correlation) -> Curve:
     """Equation 105 or 106, held at its last value near the critical point and above it."""
     A, B, C, D, E = correlation.coefficients
 
@@ -73,7 +81,8 @@ def liquid_density(correlation: Correlation, critical_temperature: float) -> Cur
         return A / PER_KMOL / B ** (1 + (1 - r) ** D)
 
     def watson(T: Symbolic) -> Symbolic:
-        r = ca.fmin(ca.fmax(T, correlation.low) / critical_temperature, LAST_REDUCED_TEMPERATURE)
+        r = ca.fmax(T, correlation.low) / correlation.critical_temperature
+        r = ca.fmin(r, LAST_REDUCED_TEMPERATURE)
         return A / PER_KMOL * (1 - r) ** (B + r * (C + r * (D + r * E)))
 
     return {105: rackett, 106: watson}[correlation.equation]
@@ -91,8 +100,8 @@ def ideal_gas_enthalpy(correlation: Correlation) -> Curve:
     u = first + (last - first) * (1 + np.cos(angles)) / 2
     nodes, weights = _GAUSS
     T = T0 + np.outer(2 * T0 * u / (1 - u), (nodes + 1) / 2)
-    heat_capacity = _heat_capacity(correlation, T)
-    series = np.linalg.solve(np.vander(u), heat_capacity @ weights / 2 * PER_KMOL).tolist()
+    means = heat_capacity(correlation, T) @ weights / 2
+    series = np.linalg.solve(np.vander(u), means * PER_KMOL).tolist()
 
     def enthalpy(T: Symbolic) -> Symbolic:
         u, mean = (T - T0) / (T + T0), 0.0
@@ -103,7 +112,7 @@ def ideal_gas_enthalpy(correlation: Correlation) -> Curve:
     return enthalpy
 
 
-def _heat_capacity(correlation: Correlation, T: Array) -> Array:
+def heat_capacity(correlation: Correlation, T: Array) -> Array:
     """Per kmol."""
     if correlation.equation == TRC_HEAT_CAPACITY:
         a = correlation.coefficients

@@ -4,19 +4,26 @@ from collections.abc import Callable
 
 import casadi as ca
 
-from savarit.thermo.compiled import Symbolic
+from savarit.thermo.compiled import Array, Symbolic
 
 Curve = Callable[[Symbolic], Symbolic]
 
 GAS_CONSTANT = 8.31446261815324
 REFERENCE_TEMPERATURE = 298.15
 HOTTEST = 1500.0
+ATMOSPHERE = 101325.0
 
 
 def value_and_slope(curve: Curve, temperature: Symbolic) -> tuple[Symbolic, Symbolic]:
     T = ca.SX.sym("T")
     value = ca.SX(curve(T))
     return ca.Function("curve", [T], [value, ca.jacobian(value, T)])(temperature)
+
+
+def sampled(curve: Curve, temperatures: Array) -> tuple[Array, Array]:
+    """A curve's values and slopes, as numbers."""
+    values, slopes = value_and_slope(curve, temperatures[None, :])
+    return values.full().ravel(), slopes.full().ravel()
 
 
 def continued(

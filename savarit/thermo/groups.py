@@ -1,38 +1,13 @@
-"""The Dortmund UNIFAC tables, read from the files of the ``thermo`` package."""
+"""A component's UNIFAC groups: the user's, or else the databank's."""
 
-import re
-import sqlite3
 from collections.abc import Sequence
-from contextlib import closing
 from functools import cache
 from itertools import permutations
-from typing import NamedTuple
 
 from savarit.errors import InvalidCaseError
 from savarit.thermo.components import Component
+from savarit.thermo.databank.subgroups import Subgroup, assigned, subgroups
 from savarit.thermo.records import package_file
-
-
-class Subgroup(NamedTuple):
-    name: str
-    main: int
-    main_name: str
-    volume: float
-    area: float
-
-
-@cache
-def subgroups() -> dict[int, Subgroup]:
-    # This table ships only as Python source, and importing the package takes too long.
-    source = package_file("thermo", "unifac.py").read_text(encoding="utf-8")
-    text, number = r'\s*"([^"]*)"\s*,', r"\s*([\d.]+)\s*"
-    rows = re.findall(
-        rf"\nDOUFSG\[(\d+)\] = UNIFAC_subgroup\(\d+,{text}{number},{text}{number},{number}", source
-    )
-    return {
-        int(key): Subgroup(name, int(main), main_name, float(volume), float(area))
-        for key, name, main, main_name, volume, area in rows
-    }
 
 
 def interaction(first: Subgroup, second: Subgroup) -> tuple[float, ...]:
@@ -47,22 +22,29 @@ def of(component: Component) -> dict[int, int]:
     if component.data.unifac_groups:
         given = dict(component.data.unifac_groups)
         return {_number(str(key), component.name): count for key, count in given.items()}
-    # The method's authors' own assignments come first: ChemSep's take 2-propanol as primary.
-    assigned = _published(component.cas) if component.cas else {}
-    assigned = assigned or (dict(component.record.groups) if component.record else {})
-    return assigned if assigned.keys() <= subgroups().keys() else {}
+    return assigned(component.cas, component.record, "dortmund")
+
+
+def psrk(component: Component) -> dict[int, int]:
+    """As ``of``, in PSRK's subgroups, which are original UNIFAC's up to 108 and add the gases."""
+    return assigned(component.cas, component.record, "psrk")
+
+
+def is_approximate(component: Component) -> bool:
+    """Whether the molecule has a group that Dortmund UNIFAC lacks, and the nearest stands in."""
+    return "unifac_groups" in component.estimated
 
 
 def gap(components: Sequence[Component]) -> str | None:
     """Why UNIFAC cannot describe this mixture, if it cannot."""
     owners: dict[int, tuple[str, str]] = {}
     for component in components:
-        if not (assigned := of(component)):
+        if not (counts := of(component)):
             return (
                 f"no UNIFAC groups are known for {component.name} "
                 f"(thermo.data.{component.name}.unifac_groups would give them)"
             )
-        for group in (subgroups()[number] for number in assigned):
+        for group in (subgroups()[number] for number in counts):
             owners.setdefault(group.main, (group.main_name, component.name))
     for m, k in permutations(owners, 2):
         if (m, k) not in _interactions():
@@ -88,13 +70,3 @@ def _interactions() -> dict[tuple[int, int], list[str]]:
     name = "UNIFAC modified Dortmund interaction parameters.tsv"
     lines = package_file("thermo", "Phase Change", name).read_text(encoding="utf-8").splitlines()
     return {(int(row[0]), int(row[1])): row[2:5] for row in map(str.split, lines) if row}
-
-
-@cache
-def _published(cas: str) -> dict[int, int]:
-    path = package_file("thermo", "Phase Change", "DDBST_UNIFAC_assignments.sqlite")
-    with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
-        query = 'SELECT MODIFIED_UNIFAC FROM DDBST WHERE "index" = ?'
-        row = database.execute(query, (cas.replace("-", ""),)).fetchone()
-    numbers = [int(word) for word in re.findall(r"\d+", row[0] or "")] if row else []
-    return dict(zip(numbers[::2], numbers[1::2], strict=True))

@@ -17,6 +17,7 @@ from savarit.thermo.compiled import Array, Compiled, Symbolic, function
 from savarit.thermo.components import ASSUMED_MOLAR_MASS, GAS_CRITICAL_TEMPERATURE, components
 from savarit.thermo.constant_alpha import ConstantAlpha
 from savarit.thermo.cubic import Cubic
+from savarit.thermo.doubts import component_warnings
 from savarit.thermo.equilibrium import Split, State
 from savarit.thermo.gamma_phi import GammaPhi
 from savarit.thermo.pairs import CUBIC_MODELS, binaries, given_binaries, pair_warnings
@@ -77,6 +78,7 @@ class Mixture:
         self.parameters = tunables.values
         self.temperature_range = self._model.temperature_range
         self.warnings = pair_warnings(self.binaries, self.components) + self._model.warnings
+        self.warnings += component_warnings(self.components, self.model, self.is_cubic)
         if massless and self.has_temperature:
             self.warnings.append(
                 f"No molar_mass is given for {', '.join(massless)}; masses and sizes assume "

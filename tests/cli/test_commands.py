@@ -100,7 +100,7 @@ def test_version_and_help(savarit_command):
 
 def test_every_study_has_the_common_flags(savarit_command):
     folder = Path(savarit.__file__).parent / "cli" / "commands"
-    for name in {path.stem for path in folder.glob("*.py")} - {"__init__", "new"}:
+    for name in {path.stem for path in folder.glob("*.py")} - {"__init__", "new", "components"}:
         text = savarit_command(name.replace("_", "-"), "--help").out
         for flag in ("--json", "--set", "--report", "--solver", "--time-limit", "--output"):
             assert flag in text, (name, flag)

@@ -11,10 +11,13 @@ from savarit.solvers.column.task import design_task
 from savarit.solvers.design.column import ColumnDesigner
 from savarit.thermo import mixture
 
+# The solver that gave the reference figures used ChemSep's pure data.
+AS_THE_REFERENCE = {"thermo.databank": "chemsep"}
+
 
 @pytest.fixture(scope="module")
 def ethanol():
-    return savarit.limits(CASES / "ethanol-water.toml")
+    return savarit.limits(savarit.load(CASES / "ethanol-water.toml", AS_THE_REFERENCE))
 
 
 def test_ethanol_and_water_pinch_at_a_tangent(ethanol):
@@ -49,7 +52,7 @@ def test_the_minimum_stages_are_those_stepped_off_at_total_reflux(ethanol):
 
 
 def test_ternary_case_2():
-    result = savarit.limits(CASES / "ternary" / "case-02.toml")
+    result = savarit.limits(savarit.load(CASES / "ternary" / "case-02.toml", AS_THE_REFERENCE))
     assert result["minimum_reflux"] == pytest.approx(0.8207, rel=0.01)
     # The reference needs a reflux ratio of 7.6 with 9 equilibrium stages.
     assert 8 < result["minimum_stages"] < 9

@@ -31,12 +31,13 @@ def case(names, model="nrtl", **tables):
     ],
 )
 def test_table_13_1(names, databank, fitted):
-    result = savarit.fit(case(names), DATA / f"{'-'.join(names).replace(' ', '-')}.csv")
+    pinned = case(names).updated({"thermo.databank": "chemsep"})
+    result = savarit.fit(pinned, DATA / f"{'-'.join(names).replace(' ', '-')}.csv")
     for place, key in enumerate(("temperature", "y")):
         before, after = (result[f"{part}deviations.{key}.mean"] for part in ("before.", ""))
         assert after < before < databank[place]
         assert after < fitted[place]
-    pasted = mix(names, "nrtl", **tomllib.loads(result["toml"])["thermo"])
+    pasted = mix(names, "nrtl", databank="chemsep", **tomllib.loads(result["toml"])["thermo"])
     point = result["points"][3]
     state = pasted.bubble_point(point["pressure"], [point["x"], 1 - point["x"]])
     assert state.temperature == pytest.approx(point["fitted_temperature"], abs=1e-9)

@@ -50,7 +50,7 @@ def oracle(model):
     ],
 )
 def test_flashes_match_thermo(names, name, P, z):
-    model = mix(names, name)
+    model = mix(names, name, databank="chemsep")
     other = oracle(model)
     for fraction in (0.0, 0.35, 1.0):
         ours, theirs = (

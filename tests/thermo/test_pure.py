@@ -14,12 +14,13 @@ from thermo_support import ATM, mix
 
 from savarit.case.thermo_spec import CompoundData
 from savarit.errors import InvalidCaseError
-from savarit.thermo import databank, formulas, handbook
+from savarit.thermo import formulas
 from savarit.thermo.components import Component
+from savarit.thermo.databank import chemsep, compounds, names
 
 
 def component(name, **data):
-    return Component(name, CompoundData(**data), databank.find(name))
+    return Component(name, CompoundData(**data), compounds.unscreened(names.read(name).record.cas))
 
 
 def test_correlations_match_chemicals():
@@ -50,7 +51,7 @@ def test_enthalpy_series_is_the_integral_of_the_heat_capacity(name):
 
 
 def test_every_databank_compound_boils_where_the_file_says_and_stays_finite():
-    records = {databank.find(key).cas: databank.find(key) for key in databank._index()}
+    records = {cas: compounds.record(cas) for cas in chemsep.cas_numbers()}
     assert len(records) >= 430
     T, far = ca.SX.sym("T"), []
     for cas, record in records.items():
@@ -77,7 +78,7 @@ def test_compounds_from_the_handbook_tables(name, boils):
 
 def test_trc_heat_capacity_matches_chemicals():
     cas = "3452-09-3"  # 1-nonyne
-    a = handbook.record(cas).correlations["IdealGasHeatCapacityCp"].coefficients
+    a = compounds.record(cas).correlations["IdealGasHeatCapacityCp"].coefficients
     expected = TRCCp_integral(500.0, *a) - TRCCp_integral(298.15, *a)
     assert component(cas).gas_enthalpy(500.0) == pytest.approx(expected, rel=1e-3)
 
@@ -101,7 +102,7 @@ def test_names(name, cas):
 
 
 @pytest.mark.parametrize(
-    ("names", "words"),
+    ("listed", "words"),
     [
         (["tolune"], "Did you mean 'toluene'"),
         (["xylenes"], "Name the isomer"),
@@ -109,9 +110,9 @@ def test_names(name, cas):
         (["caffeine"], "CAS 58-08-2"),
     ],
 )
-def test_bad_names(names, words):
+def test_bad_names(listed, words):
     with pytest.raises(InvalidCaseError, match=words):
-        mix(names, "ideal")
+        mix(listed, "ideal")
 
 
 def test_the_plain_path_imports_no_slow_package():

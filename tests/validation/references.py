@@ -41,6 +41,7 @@ def ternary(number, changes=None):
 
 def lowest_reflux(equilibrium_stages):
     changes = {"column.stages": equilibrium_stages + 1, "thermo.pairs": REFERENCE_PAIRS}
+    changes["thermo.databank"] = "chemsep"
     return design(
         ternary(2, changes | {"specs.reflux_ratio": None, "design.minimize": "reflux_ratio"})
     )

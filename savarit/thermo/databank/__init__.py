@@ -1,0 +1,1 @@
+"""The pure compounds that Savarit knows: their names, and their data."""

@@ -1,0 +1,35 @@
+"""Where pure-component data come from, by the short names that the shipped table uses."""
+
+from savarit.thermo.records import Source
+
+SOURCES = {
+    "chemsep": Source("ChemSep 8.32 (Kooijman and Taylor)"),
+    "eos": Source("a reference equation of state, as fitted in thermo"),
+    "perry": Source("Perry's Handbook, 8th edition"),
+    "vdi": Source("VDI Heat Atlas, 2nd edition"),
+    "poling": Source("Poling, Prausnitz and O'Connell, 5th edition"),
+    "mcgarry": Source("McGarry (1983)"),
+    "pina": Source("Pina-Martinez, Privat and Jaubert, after DIPPR"),
+    "bell": Source("Bell, Satyro and Lemmon (2018)"),
+    "iupac": Source("IUPAC's reviews of critical properties"),
+    "crc": Source("CRC Handbook"),
+    "psrk": Source("the PSRK tables (Horstmann et al., 2005)"),
+    "webbook": Source("NIST Chemistry WebBook"),
+    "trc": Source("TRC's tables of organic compounds in the gas state"),
+    "tables": Source("the tables in chemicals"),
+    "fit": Source("a fit to the Antoine equations and boiling points in chemicals"),
+    "curve": Source("its vapour pressure"),
+    "density": Source("its liquid density"),
+    "point": Source("Rackett's equation through one tabulated density"),
+    "yaws": Source("Yaws's collection, which holds many estimates", is_estimate=True),
+    "wilson": Source("the groups of Wilson and Jasperson", is_estimate=True),
+    "joback": Source("Joback's groups", is_estimate=True),
+    "ambrose": Source("its boiling point, by Ambrose and Walton's method", is_estimate=True),
+    "states": Source("its critical constants, by Ambrose and Walton's method", is_estimate=True),
+    "clapeyron": Source("its vapour pressure, by Clapeyron's equation", is_estimate=True),
+    "rackett": Source("its critical constants, by Rackett's equation", is_estimate=True),
+    "lastovka": Source("its molar mass, by Lastovka and Shaw's method", is_estimate=True),
+    "groups": Source("its UNIFAC groups", is_estimate=True),
+    "nearest": Source("the nearest groups that UNIFAC has", is_estimate=True),
+    "volume": Source("its liquid volume", is_estimate=True),
+}

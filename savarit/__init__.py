@@ -34,6 +34,7 @@ _HOMES = {
     "ColumnBlock": "blocks.column",
     "ArrangementBlock": "blocks.arrangement",
     "optimize": "blocks.flowsheet.optimization",
+    "use_as_ipopt": "blocks.plugin.as_ipopt",
     "Mixer": "blocks.units",
     "Splitter": "blocks.units",
     "Heater": "blocks.units",

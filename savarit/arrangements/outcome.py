@@ -12,8 +12,9 @@ def best_design(designer: ArrangementDesigner) -> Design:
     found = designer.run(checked)
     if found is None:
         raise failure(designer)
-    iterations = designer.effort.ipopt + designer.effort.newton
-    solver = {"route": designer.route, "iterations": iterations, "designs": len(designer.trials)}
+    effort = designer.effort
+    iterations = effort.ipopt + effort.newton
+    solver = {"route": effort.route, "iterations": iterations, "designs": len(designer.trials)}
     return found._replace(data=found.data | {"solver": solver})
 
 

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from savarit.blocks.matching import OWN, members_to_match, require_same_mixture
+from savarit.blocks.disjunctions import are_alternatives
+from savarit.blocks.matching import OWN, has_units, members_to_match, require_same_mixture
 from savarit.blocks.variables import set_limits
 from savarit.errors import InvalidCaseError
 
@@ -49,10 +50,12 @@ def connect(arc: Any) -> None:
         members = OWN if len(ours) == 2 else members_to_match(port, other)
         if port.connected and tuple(port.vars) == members and not port.is_fixed():
             continue
-        port.show(members)
+        port.show(members, like=other)
         port.connected = True
         if _role(port) == "inlet":
             _free_for_arc(port)
+    if len(ours) == 1 and has_units(other) and port.stream.add_units():
+        port.unit.load(port.unit.piece(), anew=True)
 
 
 def _require_place(port: Any, arc: Any) -> None:
@@ -62,7 +65,7 @@ def _require_place(port: Any, arc: Any) -> None:
             "an inlet, so make it the destination" if inlet else "an outlet, so make it the source"
         )
         raise InvalidCaseError(f"Arc {arc.name}: {port.name} is {role}.")
-    others = [each for each in port.arcs() if each not in (None, arc) and is_in_force(each)]
+    others = [o for o in port.arcs_in_force if o is not arc and not are_alternatives(o, arc)]
     if others:
         mend = "Join the streams in a Mixer" if inlet else "Divide the stream in a Splitter"
         raise InvalidCaseError(f"Arc {arc.name}: {port.name} already has {others[0].name}. {mend}.")

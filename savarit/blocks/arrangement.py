@@ -35,7 +35,7 @@ from savarit.solvers.numerics.kkt import independent_variables
 from savarit.solvers.numerics.linear import Linearization
 from savarit.solvers.numerics.newton import newton
 from savarit.solvers.numerics.problem import MOLAR_HEAT, Effort
-from savarit.watch import announce, watching
+from savarit.watch import announce
 
 ArrangementBlock: Any
 # A solver's own tolerance leaves relative residuals below this. Larger ones mean no solution.
@@ -93,11 +93,8 @@ class ArrangementData(UnitData):
             )
         return self.public[path]
 
-    def initialize(self, *, time_limit: float | None = None) -> None:
-        """Solve the arrangement alone, from its inlet's present values, at its present stages."""
-        self.inlet_ports[0].require_sound()
-        with watching(time_limit):
-            self._design(self.layouts)
+    def solve_alone(self) -> None:
+        self._design(self.layouts)
 
     def start(self, layouts: Layouts | None) -> None:
         """Solve it alone for a flowsheet's start. With no layouts, at stages that suit its feed."""
@@ -157,11 +154,6 @@ class ArrangementData(UnitData):
 
     def piece(self) -> Piece:
         return self._piece(point_task(self).case, self.formulation.counts, self._state())
-
-    def refresh(self) -> None:
-        piece = self.piece()
-        if piece.model.form != self.formulation.form:
-            self.load(piece)
 
     def moved(self, task: Task, layouts: Layouts, source: Piece) -> Piece:
         assert isinstance(source.model, PortedNetwork)

@@ -5,28 +5,33 @@ equations live in the sub-block ``equations``, which is built anew when their fo
 """
 
 import copy
+import logging
 import os
 import sys
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
+from pyomo.common.collections import ComponentMap
 from pyomo.core import Any as AnyIndex
 from pyomo.core import Block, Suffix, Var
 from pyomo.core.base.block import BlockData, declare_custom_block
 
 from savarit.blocks.boundary import Boundary, Piece
+from savarit.blocks.magnitudes import renew_magnitudes
 from savarit.blocks.phases import Interval
-from savarit.blocks.ports import Inlet, Outlet, StreamPort, add_stream
+from savarit.blocks.ports import Inlet, Outlet, StreamPort
+from savarit.blocks.saved_layout import SavedLayout
+from savarit.blocks.streams import TIME, StreamBlock
 from savarit.blocks.variables import limits, set_limits
 from savarit.case import Case, load
 from savarit.errors import InvalidCaseError
 from savarit.models.blueprint.pyomo_block import to_pyomo
 from savarit.models.stages.flash import Phase
 from savarit.solvers.numerics.problem import Problem
-from savarit.solvers.numerics.routes import typical_sizes
 from savarit.solvers.numerics.system import System
 from savarit.thermo import Mixture, mixture
+from savarit.watch import watching
 
 # Arguments that belong to Pyomo's Block.
 _BLOCK_ARGUMENTS = ("name", "doc", "dense", "concrete")
@@ -75,9 +80,12 @@ class UnitData(BlockData):
         self.expanded: list[Any] = []
         self._rows: list[list[Any]] = []
         self._held: set[int] = set()
-        self.streams = Block(AnyIndex, dense=False)
+        if self.has_stages:
+            self.saved_layout = SavedLayout()
+        self.streams = Block()
         self.variables = Var(AnyIndex, dense=False)
         self.scaling_factor = Suffix(direction=Suffix.EXPORT)
+        self.suggested_factors = ComponentMap()
         return options
 
     def _own_case(self, given: Any) -> Case:
@@ -96,11 +104,18 @@ class UnitData(BlockData):
             name = path.replace(".", "_")
         while self._is_taken(name):
             name += "_"
-        self.public |= add_stream(self.streams[path], path, self.mixture.names)
+        self.streams.add_component(name, StreamBlock([TIME]))
         port = self.ports[path] = kind(path)
         self.add_component(name, port)
+        self.public |= port.stream.add_variables(path, self.mixture.names)
+        self._share_factors(port.stream)
         port.show()
         return port
+
+    def _share_factors(self, block: Any) -> None:
+        """IDAES keeps a factor on the block that holds its variable, and Pyomo looks from the top
+        down. With one suffix for all the unit's blocks, both find the same."""
+        vars(block)["scaling_factor"] = self.scaling_factor
 
     def _is_taken(self, name: str) -> bool:
         return name in _LATER or name in vars(self) or hasattr(type(self), name)
@@ -120,6 +135,47 @@ class UnitData(BlockData):
 
     def refresh(self) -> None:
         """Suit the equations to what is now fixed, free and connected."""
+        piece = self.piece()
+        if piece.model.form != self.formulation.form:
+            self.load(piece)
+        else:
+            self.rescale(piece.problem())
+
+    def initialize(
+        self,
+        state_args: Mapping[str, Any] | None = None,
+        outlvl: int = logging.NOTSET,
+        solver: Any = None,
+        optarg: Mapping[str, Any] | None = None,
+        *,
+        time_limit: float | None = None,
+    ) -> None:
+        """Solve the unit alone, from its inlets' present values, at its present stages.
+
+        Every variable stays fixed or free as it was. The first four arguments are IDAES's.
+        ``state_args`` gives values to the inlets' free variables, by the names that ports have for
+        them; for several inlets it may hold one such mapping for each by its name. An ``outlvl``
+        of INFO or below logs the outcome. The unit starts by Savarit's own methods, so ``solver``
+        and ``optarg`` change nothing.
+        """
+        given = dict(state_args or {})
+        by_inlet = {port.local_name: given.pop(port.local_name, {}) for port in self.inlet_ports}
+        for port in self.inlet_ports:
+            port.guess(given | by_inlet[port.local_name])
+            port.require_sound()
+        with watching(time_limit):
+            self.solve_alone()
+        if logging.NOTSET < outlvl <= logging.INFO:
+            log = logging.getLogger(f"idaes.init.{self.name}")
+            log.setLevel(outlvl)
+            log.info("Initialization complete.")
+
+    def solve_alone(self) -> None:
+        """Hold the unit's own solution for its inlets' present values."""
+        raise NotImplementedError
+
+    def piece(self) -> Piece:
+        """The block as it stands, in the equations that suit it now."""
         raise NotImplementedError
 
     def phase_leaving(self, outlet: Outlet) -> Phase | None:
@@ -144,14 +200,16 @@ class UnitData(BlockData):
             elif path not in model.adjustable:
                 problem.release(index)
 
-    def load(self, piece: Piece) -> None:
+    def load(self, piece: Piece, anew: bool = False) -> None:
         """Hold these equations and values. No public variable is fixed or freed."""
-        if self.formulation is None or piece.model.form != self.formulation.form:
+        if anew or self.formulation is None or piece.model.form != self.formulation.form:
             self.del_component("equations")
             self.equations = Block()
             self.expanded, self._rows = [], []
             self.expand(piece.model, self.equations, piece)
             self._held = set(np.flatnonzero(piece.lower == piece.upper).tolist())
+            if self.has_stages:
+                self.saved_layout.record(self.layouts)
         own = set(piece.model.public.values())
         for index, variable in enumerate(self.expanded):
             if not isinstance(variable, float):
@@ -165,6 +223,7 @@ class UnitData(BlockData):
 
     def expand(self, model: Boundary, block: Any, piece: Piece | None = None) -> None:
         """Add to ``block`` what the model has beyond the variables and parts already expanded."""
+        self._share_factors(block)
         first, self.formulation = len(self.expanded), model
         fresh = [path for path in model.public if path not in self.public]
         known = dict(enumerate(self.expanded))
@@ -180,22 +239,8 @@ class UnitData(BlockData):
                     set_limits(self.expanded[index], piece.lower[index], piece.upper[index])
 
     def rescale(self, problem: Problem) -> None:
-        """Each variable by its present size, and each equation by its largest term."""
-        system, sizes = problem.system, typical_sizes(problem)
-        with np.errstate(all="ignore"):
-            terms = np.abs(system.linearize(problem.values)[1]) * sizes[system.columns]
-        largest = np.zeros(system.size)
-        np.fmax.at(largest, system.rows, terms)
-        factors = self.scaling_factor
-        factors.clear()
-        for variable, size in zip(self.expanded, sizes.tolist(), strict=True):
-            if not isinstance(variable, float) and np.isfinite(size):
-                factors[variable] = 1 / size
-        for constraints, part in zip(self._rows, system.blueprint.parts, strict=True):
-            for constraint, size in zip(
-                constraints, largest[system.rows_of[part]].flat, strict=True
-            ):
-                factors[constraint] = float(1 / size) if 0 < size < np.inf else 1.0
+        self.loaded_values = problem.values.copy()
+        renew_magnitudes(self, problem, self._rows)
 
     def equation(self, system: System, row: int) -> Any:
         """The constraint that is this row of the compiled ``formulation``."""

@@ -37,7 +37,6 @@ from savarit.solvers.design.trial import Trial
 from savarit.solvers.numerics.problem import MOLAR_HEAT, Problem, scales
 from savarit.solvers.numerics.system import System
 from savarit.solvers.reasons.refusals import require_mixture
-from savarit.watch import watching
 
 ColumnBlock: Any
 # Variables that are set from an inlet's present values, and never from an earlier state.
@@ -166,29 +165,22 @@ class ColumnData(UnitData):
             )
         return self.public[path]
 
-    def initialize(self, *, time_limit: float | None = None) -> None:
-        """Solve the column alone, from its inlets' present values, at its present stages.
-
-        Every variable stays fixed or free as it was. If the specifications cannot be met, that
-        is an error, or only a warning if a feed can still change.
-        """
-        for port in self.inlet_ports:
-            port.require_sound()
-        with watching(time_limit):
-            task, trial = self.start(self.layouts)
-            if trial.status == "solved":
-                return
-            if is_driven(self):
-                logging.getLogger("savarit").warning(
-                    "%s does not meet its specifications with its present feeds.", self.name
-                )
-            elif trial.status == "infeasible":
-                raise explain(task, trial, "bundled")
-            else:
-                raise NotConvergedError(
-                    f"{self.name}: no state that meets the specifications was found. "
-                    "See whether its feeds, draws and duties are within reason."
-                )
+    def solve_alone(self) -> None:
+        """Specifications that cannot be met are an error, or a warning if a feed can change."""
+        task, trial = self.start(self.layouts)
+        if trial.status == "solved":
+            return
+        if is_driven(self):
+            logging.getLogger("savarit").warning(
+                "%s does not meet its specifications with its present feeds.", self.name
+            )
+        elif trial.status == "infeasible":
+            raise explain(task, trial, "bundled")
+        else:
+            raise NotConvergedError(
+                f"{self.name}: no state that meets the specifications was found. "
+                "See whether its feeds, draws and duties are within reason."
+            )
 
     def start(self, layouts: Layouts | None) -> tuple[Task, Trial]:
         """Hold the best state of the column alone. With no layout, its best one."""
@@ -235,11 +227,6 @@ class ColumnData(UnitData):
             if variable is not None and not variable.fixed and not path.startswith("specs."):
                 variable.set_value(float(value), skip_validation=True)
         self.load(self._carried(column.structure.layout, state))
-
-    def refresh(self) -> None:
-        piece = self.piece()
-        if piece.model.form != self.formulation.form:
-            self.load(piece)
 
     def piece(self) -> Piece:
         """The block as it stands, in the equations that suit it now."""

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from savarit.blocks.variables import as_given, present
+from savarit.blocks.variables import as_given, given_bounds, present
 from savarit.case import Case, Range
 from savarit.case.freedom import kind_inputs, require_design
 from savarit.case.paths import split
@@ -195,6 +195,6 @@ def _imposed_specs(block: Any) -> dict[str, float | Range]:
         for path, variable in block.public.items()
         if path.startswith(_OUTCOMES + named)
         and path not in block.formulation.inputs
-        and (variable.fixed or any(variable.bounds))
+        and (variable.fixed or any(given_bounds(variable)))
         and not is_whole_number(split(path, block.case))
     }

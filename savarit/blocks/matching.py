@@ -3,22 +3,13 @@
 from collections.abc import Collection
 from typing import Any
 
+from savarit.blocks.streams import TIME, si_units
 from savarit.errors import InvalidCaseError
 
-# The one point in time of a steady IDAES flowsheet.
-TIME = 0.0
 # IDAES's `enth_mol` has another reference state, so ours must not match it by name.
 OWN = ("flow_mol", "mole_frac_comp", "enthalpy", "pressure")
 FTPX = ("flow_mol", "mole_frac_comp", "temperature", "pressure")
 FCTP = ("flow_mol_comp", "temperature", "pressure")
-_SI = {
-    "flow_mol": "mol/s",
-    "flow_mol_comp": "mol/s",
-    "mole_frac_comp": "dimensionless",
-    "temperature": "K",
-    "pressure": "Pa",
-    "enthalpy": "J/mol",
-}
 
 
 def require_same_mixture(one: Any, other: Any) -> None:
@@ -86,17 +77,29 @@ def _require_index(ours: Any, other: Any, name: str) -> None:
         _require_components(ours, ours.unit.mixture.names, other, [row[1] for row in rows])
 
 
+def has_units(port: Any) -> bool:
+    """Whether a port that is not ours states the units of any member."""
+    return any(_units(member) is not None for member in port.vars.values() if member is not None)
+
+
+def _units(member: Any) -> Any:
+    first = next(iter(member.values())) if member.is_indexed() else member
+    if first.is_variable_type() and first.get_units() is None:
+        return None
+    from pyomo.core.base.units_container import units
+
+    given = units.get_units(first)
+    return None if given is None or str(given) == "dimensionless" else given
+
+
 def _require_si(port: Any, name: str) -> None:
     """A variable with no units is taken as SI."""
-    member = next(iter(port.vars[name].values()))
-    if member.is_variable_type() and member.get_units() is None:
+    given = _units(port.vars[name])
+    if given is None:
         return
     from pyomo.core.base.units_container import units
 
-    given = units.get_units(member)
-    if given is None or str(given) == "dimensionless":
-        return
-    one, wanted = units.pint_registry.Quantity(1.0, str(given)), _SI[name]
+    one, wanted = units.pint_registry.Quantity(1.0, str(given)), str(si_units()[name])
     if not one.is_compatible_with(wanted) or abs(one.to(wanted).magnitude - 1) > 1e-12:
         raise InvalidCaseError(
             f"{port.name}: {name} is in {given}, and Savarit's is in {wanted}. An Arc converts no "

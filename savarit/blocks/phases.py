@@ -7,6 +7,7 @@ sits right on it. So wherever the phase is certain, the equations say so.
 import math
 from typing import Any
 
+from savarit.blocks.disjunctions import enclosing_disjunct
 from savarit.blocks.ports import Inlet, Outlet
 from savarit.blocks.variables import limits
 from savarit.models.layout import Layout
@@ -22,9 +23,11 @@ Interval = tuple[float, float]
 
 
 def source_of(port: Inlet) -> Any:
-    """The outlet of ours that feeds an inlet, if it works with the same properties."""
-    source = port.partner
+    """The outlet of ours that feeds an inlet, if it works with the same properties and is not
+    one alternative of a Disjunction."""
+    source, own = port.partner, enclosing_disjunct(port)
     same = isinstance(source, Outlet) and source.unit.mixture.spec == port.unit.mixture.spec
+    same = same and all(enclosing_disjunct(arc) in (None, own) for arc in port.arcs_in_force)
     return source if same else None
 
 

@@ -1,42 +1,26 @@
 """The ports of a unit."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from pyomo.core import Set, Var
 from pyomo.network.port import ScalarPort
 
 from savarit.blocks.arcs import WatchedArcs, is_in_force
-from savarit.blocks.matching import OWN, TIME
+from savarit.blocks.matching import OWN
+from savarit.blocks.streams import TIME, TOTALS, VARIABLES
 from savarit.blocks.variables import as_given, present, set_limits
 from savarit.case import Range
 from savarit.case.schema import Feed
+from savarit.case.words import suggestion
 from savarit.errors import InvalidCaseError
 from savarit.models.inputs import STATE_KEYS, bounds, feed_flow, feed_state
 from savarit.models.profile import Array
 from savarit.solvers.column.conditions import FeedStream, flash
 from savarit.thermo import State
 
-# The key of a result, and the name of its variable on a port.
-_TOTALS = {"flow": "flow_mol"} | {
-    key: key for key in ("temperature", "pressure", "enthalpy", "vapor_fraction")
-}
-_BY_COMPONENT = {"composition": "mole_frac_comp", "component_flow": "flow_mol_comp"}
-_VARIABLES = (*_TOTALS.values(), *_BY_COMPONENT.values())
 # Nearer than this to pure, and in K to boiling, a temperature says nothing about the quality.
 _PURE, _BOILING = 1e-9, 1e-4
-
-
-def add_stream(block: Any, path: str, names: tuple[str, ...]) -> dict[str, Any]:
-    """Give a block the variables of a stream. Returns them by path."""
-    found = {}
-    for key, name in _TOTALS.items():
-        block.add_component(name, Var([TIME]))
-        found[f"{path}.{key}"] = block.component(name)[TIME]
-    for key, name in _BY_COMPONENT.items():
-        block.add_component(name, Var(Set(initialize=[(TIME, j) for j in names])))
-        found |= {f"{path}.{key}.{j}": block.component(name)[TIME, j] for j in names}
-    return found
 
 
 class StreamPort(ScalarPort):
@@ -50,13 +34,17 @@ class StreamPort(ScalarPort):
         self._arcs = WatchedArcs()
 
     def __getattr__(self, name: str) -> Any:
-        if name in _VARIABLES:
-            return self.unit.streams[self.path].component(name)
+        if name in VARIABLES:
+            return self.stream.component(name)
         return super().__getattr__(name)
 
     @property
     def unit(self) -> Any:
         return self.parent_block()
+
+    @property
+    def stream(self) -> Any:
+        return self.unit.streams.component(self.local_name)[TIME]
 
     def variable(self, key: str) -> Any:
         """By its key in a result, such as ``flow``. None if the stream has no such variable."""
@@ -69,18 +57,25 @@ class StreamPort(ScalarPort):
     def each(self, key: str) -> list[Any]:
         return [self.variable(f"{key}.{name}") for name in self.unit.mixture.names]
 
-    def show(self, members: tuple[str, ...] = OWN) -> None:
-        if tuple(self.vars) != members:
-            for name in list(self.vars):
-                self.remove(name)
-            for name in members:
-                self.add(getattr(self, name), name)
+    def show(self, members: tuple[str, ...] = OWN, like: Any = None) -> None:
+        """Make these the members. Pyomo wants each expanded by the rule that it has in ``like``."""
+        rules = {
+            name: like.rule_for(name) for name in members if like is not None and name in like.vars
+        }
+        for name in list(self.vars):
+            self.remove(name)
+        for name in members:
+            self.add(getattr(self, name), name, rules.get(name))
 
     @property
     def partner(self) -> Any:
         """The port at the other end of this one's Arc, or None."""
-        arcs = [arc for arc in self.arcs() if arc is not None and is_in_force(arc)]
+        arcs = self.arcs_in_force
         return next((port for arc in arcs for port in arc.ports if port is not self), None)
+
+    @property
+    def arcs_in_force(self) -> list[Any]:
+        return [arc for arc in self.arcs() if arc is not None and is_in_force(arc)]
 
     def fractions(self) -> Array:
         z = np.maximum([present(variable) for variable in self.each("composition")], 0.0)
@@ -135,7 +130,7 @@ class Inlet(StreamPort):
 
     def take(self, flow: float, z: Array, state: State) -> None:
         """Set the free variables to this stream."""
-        values = {key: getattr(state, key) for key in _TOTALS if key != "flow"} | {"flow": flow}
+        values = {key: getattr(state, key) for key in TOTALS if key != "flow"} | {"flow": flow}
         pairs = [(self.variable(key), value) for key, value in values.items()]
         pairs += zip(self.each("composition"), z, strict=True)
         pairs += zip(self.each("component_flow"), flow * z, strict=True)
@@ -168,6 +163,35 @@ class Inlet(StreamPort):
         state = flash(self.unit.mixture, pressure, z, key, present(self.states[key]))
         self.take(flow, z, state)
         return state
+
+    def guess(self, state: Mapping[str, Any]) -> None:
+        """Set the free variables to a state, given as IDAES's ``state_args`` give one."""
+        for name, given in state.items():
+            if name not in VARIABLES:
+                raise InvalidCaseError(
+                    f"state_args: {self.name} has no {name}. {suggestion(str(name), VARIABLES)}"
+                )
+            values: dict[Any, Any] = {TIME: given}
+            if isinstance(given, Mapping):
+                values = {(TIME, component): number for component, number in given.items()}
+            variable = getattr(self, name)
+            for index, number in values.items():
+                if index not in variable:
+                    raise InvalidCaseError(
+                        f"state_args: {name} takes one number, or for a name that ends in _comp "
+                        f"a mapping from {', '.join(self.unit.mixture.names)} to numbers."
+                    )
+                if not variable[index].fixed:
+                    variable[index].set_value(number, skip_validation=True)
+        if not state:
+            return
+        if "flow_mol_comp" in self.vars and "flow_mol_comp" not in state:
+            for variable, share in zip(self.each("component_flow"), self.fractions(), strict=True):
+                if not variable.fixed:
+                    variable.set_value(share * present(self.variable("flow")), True)
+        held = any(variable.fixed for variable in self.states.values())
+        key = None if held else next((key for key in self.states if key in state), None)
+        self.settle(key, by_component="flow_mol_comp" in state)
 
     def require_sound(self) -> None:
         """Refuse what no solver could make sense of."""

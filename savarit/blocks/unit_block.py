@@ -90,10 +90,7 @@ class SmallUnitData(UnitData):
             raise InvalidCaseError(f"{path}: constant-alpha has no temperatures.")
         return self.public[self._path(path)]
 
-    def initialize(self) -> None:
-        """Solve the unit from its inlets' present values. Nothing is fixed or freed."""
-        for port in self.inlet_ports:
-            port.require_sound()
+    def solve_alone(self) -> None:
         self.load(self.piece(strict=True))
 
     def refresh(self) -> None:

@@ -150,7 +150,7 @@ def _with_search(data: dict[str, Any], designer: ColumnDesigner, best: Trial) ->
         "alternatives": [described(task, space, trial) for trial in others[:_ALTERNATIVES]],
         "solver": {
             "start": best.start,
-            "route": designer.route,
+            "route": designer.effort.route,
             "iterations": designer.effort.ipopt + designer.effort.newton,
             "ipopt_iterations": designer.effort.ipopt,
             "relaxed": relaxed,

@@ -87,7 +87,7 @@ def _data(case: Case, limit: Limit, tallest: dict[str, Any], fewest: LeastStages
         | ({"total_reflux": fewest.total_reflux.residual} if fewest.total_reflux else {}),
         "solver": {
             "start": limit.tallest.start,
-            "route": limit.columns.route,
+            "route": effort.route,
             "iterations": effort.newton + effort.ipopt,
             "designs_tried": [],
         },

@@ -61,7 +61,9 @@ def sequence(
             if not study.with_status("solved"):
                 raise
     data = study.data(interrupted)
-    data["solver"] = {"route": solver, "seconds": time.perf_counter() - started}
+    ran = (entry["solver"]["route"] for entry in data["arrangements"] if entry.get("solver"))
+    route = next((name for name in ran if name != "newton"), "newton")
+    data["solver"] = {"route": route, "seconds": time.perf_counter() - started}
     return Result(data, case)
 
 

@@ -107,7 +107,7 @@ def run_rating(
     data = checked(task, trial.state)
     data["solver"] = {
         "start": trial.start,
-        "route": solver if effort.ipopt else "newton",
+        "route": effort.route,
         "iterations": effort.newton + effort.ipopt,
         "seconds": time.perf_counter() - started,
         "designs_tried": [],

@@ -9,7 +9,8 @@ idaes = pytest.importorskip("idaes")
 
 
 @pytest.mark.parametrize("way", ["method", "initializer"])
-def test_it_initialises_and_solves_a_flash(way):
+@pytest.mark.parametrize("name", ["savarit", "ipopt"])
+def test_it_initialises_and_solves_a_flash(way, name, as_ipopt):
     from idaes.core import FlowsheetBlock
     from idaes.core.initialization import BlockTriangularizationInitializer
     from idaes.core.solvers import get_solver
@@ -29,9 +30,11 @@ def test_it_initialises_and_solves_a_flash(way):
     flash.heat_duty.fix(0)
     flash.deltaP.fix(0)
     with idaes.temporary_config_ctx():
-        idaes.cfg.default_solver = "savarit"
+        idaes.cfg.default_solver = name
         if way == "method":
             flash.initialize()
+        elif name == "ipopt":
+            flash.default_initializer().initialize(flash)
         else:
             BlockTriangularizationInitializer(block_solver="savarit").initialize(flash)
         pyo.assert_optimal_termination(get_solver().solve(m))

@@ -272,3 +272,46 @@ def test_a_branch_not_taken_may_have_no_value(m):
     m.cap = pyo.Constraint(expr=pyo.Expr_if(m.x <= 6, m.x * m.y, hidden) <= 50)
     pyo.assert_optimal_termination(solve(m))
     assert (m.x.value, m.y.value) == pytest.approx((1, 1))
+
+
+@pytest.mark.parametrize(("value", "wanted"), [(1.0, "infeasible"), (1.5 - 1e-9, "optimal")])
+def test_a_variable_fixed_outside_its_bounds_is_infeasible(value, wanted):
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(bounds=(1.5, None)), pyo.Var()
+    m.x.fix(value, skip_validation=True)
+    m.objective = pyo.Objective(expr=(m.y - m.x) ** 2)
+    report = pyo.SolverFactory("savarit").solve(m).solver
+    assert report.termination_condition == wanted
+    assert ("x is fixed at 1," in report.message) == (wanted == "infeasible")
+
+
+@pytest.mark.parametrize(("limit", "wanted"), [(1, "maxIterations"), (100, "infeasible")])
+def test_the_last_point_of_a_failed_solve_can_be_loaded(limit, wanted):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(initialize=3)
+    m.impossible = pyo.Constraint(expr=m.x**2 == -1)
+    solver = pyo.SolverFactory("savarit", options={"max_iter": limit})
+    results = solver.solve(m, load_solutions=False)
+    assert (results.solver.status, results.solver.termination_condition) == ("warning", wanted)
+    assert m.x.value == 3
+    m.solutions.load_from(results)
+    assert abs(m.x.value) < 3
+
+
+def test_a_flow_fixed_at_zero_may_have_a_free_exponent():
+    m = pyo.ConcreteModel()
+    m.power, m.flow = pyo.Var(initialize=1), pyo.Var()
+    m.flow.fix(0)
+    m.objective = pyo.Objective(expr=(m.power - 2) ** 2 + m.flow**m.power)
+    pyo.assert_optimal_termination(pyo.SolverFactory("savarit").solve(m))
+    assert m.power.value == pytest.approx(2)
+
+
+@pytest.mark.parametrize(("target", "duals"), [(0, [2, 0]), (3, [0, -4])])
+def test_an_equation_written_as_two_inequalities_is_one_row(target, duals):
+    m = pyo.ConcreteModel()
+    m.x, m.y, m.dual = pyo.Var(), pyo.Var(), pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    m.low, m.high = pyo.Constraint(expr=m.x + m.y >= 2), pyo.Constraint(expr=m.x + m.y <= 2)
+    m.objective = pyo.Objective(expr=(m.x - target) ** 2 + (m.y - target) ** 2)
+    assert pyo.SolverFactory("savarit").solve(m).problem.number_of_constraints == 1
+    assert [m.dual[m.low], m.dual[m.high]] == pytest.approx(duals)

@@ -10,6 +10,7 @@ from pyomo.core import value
 from pyomo.core.base.block import BlockData
 from pyomo.core.expr import identify_variables
 
+from savarit.blocks.disjunctions import refuse_disjunctions
 from savarit.blocks.flowsheet.designer import FlowsheetDesigner
 from savarit.blocks.flowsheet.network import Flowsheet
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
@@ -36,6 +37,7 @@ def optimize(model: Any, *, solver: str = "bundled", time_limit: float | None = 
     """
     if not isinstance(model, BlockData) or not model.is_constructed():
         raise InvalidCaseError("optimize takes a concrete Pyomo model. For a case, use design.")
+    refuse_disjunctions(model)
     if solver not in ROUTES:
         raise InvalidCaseError(
             f"solver: optimize runs on {' or '.join(ROUTES)}. Once it has chosen the stages, "
@@ -82,7 +84,7 @@ def _checked(designer: FlowsheetDesigner, trial: Trial[Flowsheet]) -> Data:
         "columns": columns,
         "constraint_residual": worst,
         "solver": {
-            "route": designer.route,
+            "route": effort.route,
             "iterations": effort.ipopt + effort.newton,
             "designs_tried": [_described(designer, each) for each in designer.trials.values()],
         },

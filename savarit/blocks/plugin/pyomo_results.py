@@ -52,6 +52,9 @@ class _Loader(SolutionLoader):
         self._solution = solution
         duals = (-model.sense * solution.multipliers).tolist()
         self._duals = dict(zip(model.constraints, duals, strict=True))
+        for row, upper in model.upper_halves.items():
+            idle = model.constraints[row] if solution.multipliers[row] > 0 else upper
+            self._duals |= {upper: duals[row], idle: 0.0}
         self._duals.update((constraint, 0.0) for constraint, _ in model.settled)
 
     def get_number_of_solutions(self) -> int:

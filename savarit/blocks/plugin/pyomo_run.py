@@ -13,14 +13,14 @@ from typing import Any, TextIO
 import numpy as np
 from pyomo.common.timing import HierarchicalTimer
 from pyomo.contrib.solver.common.results import Results, TerminationCondition
-from pyomo.core import Suffix
 from pyomo.core.base.suffix import SuffixFinder
 from pyomo.core.staleflag import StaleFlagManager
 
+from savarit.blocks.plugin.our_blocks import solved_values, with_sound_start
 from savarit.blocks.plugin.pyomo_results import to_results
+from savarit.blocks.plugin.scaling import Scaling, scaling_of
 from savarit.blocks.plugin.symbolic_model import SymbolicModel, translate_block
-from savarit.blocks.plugin.symbolic_nlp import Scaling, build_nlp
-from savarit.errors import InvalidCaseError
+from savarit.blocks.plugin.symbolic_nlp import build_nlp
 from savarit.solvers.bridge.ipopt import run_ipopt
 from savarit.solvers.bridge.ipopt_guard import outcome
 from savarit.solvers.bridge.nlp import Nlp, NlpSolution, Status
@@ -40,15 +40,14 @@ def solve_model(block: Any, config: Any) -> Results:
     for seal_branches in (False, True):
         with _timed(timer, "translate"):
             model = translate_block(block, seal_branches=seal_branches)
-        contradiction = _contradiction(model, float(options.get("constr_viol_tol", _FEASIBILITY)))
+        contradiction = model.contradiction(float(options.get("constr_viol_tol", _FEASIBILITY)))
         if contradiction is not None:
             solution = _unsolved(model, "infeasible", contradiction)
         elif not model.variables:
             solution = _unsolved(model, "optimal", "The model has no free variable")
         else:
-            scaling = _scaling(block, model, config.writer_config.scale_model)
             with redirect_stdout(log) if config.tee else nullcontext():
-                solution = _optimize(model, scaling, config.route, options, deadline, timer)
+                solution = _optimize(block, model, config, options, deadline, timer)
         # The same problem is solved again only if the NaN may be that of an idle branch.
         if not (model.has_branches and solution.message.startswith(_INVALID_NUMBER)):
             break
@@ -63,22 +62,25 @@ def solve_model(block: Any, config: Any) -> Results:
 
 
 def _optimize(
+    block: Any,
     model: SymbolicModel,
-    scaling: Scaling,
-    route: str,
+    config: Any,
     options: dict[str, Any],
     deadline: float | None,
     timer: HierarchicalTimer,
 ) -> NlpSolution:
     with _timed(timer, "differentiate"):
-        nlp = build_nlp(model, scaling, options.get("hessian_approximation") != "limited-memory")
+        nlp = build_nlp(model, options.get("hessian_approximation") != "limited-memory")
+    solved = solved_values(block, model)
+    scaling = scaling_of(model, nlp, ~np.isnan(solved), config.writer_config.scale_model)
+    nlp = with_sound_start(scaling.applied(nlp), solved * scaling.variables)
     if deadline is not None:
         options = options | {"max_wall_time": max(deadline - time.monotonic(), 1e-9)}
     warm = options.get("warm_start_init_point") == "yes"
     multipliers = _given_multipliers(model, scaling) if warm else None
     with _timed(timer, "ipopt"):
-        solution = run_ipopt(nlp, route, options, multipliers)
-    return _unscale(replace(solution, message=_explain(model, nlp, solution)), scaling)
+        solution = run_ipopt(nlp, config.route, options, multipliers)
+    return scaling.undone(replace(solution, message=_explain(model, nlp, solution)))
 
 
 @contextmanager
@@ -116,40 +118,6 @@ def _warn_of_missing_hsl(name: str) -> None:
     )
 
 
-def _scaling(block: Any, model: SymbolicModel, wanted: bool) -> Scaling:
-    suffixes = block.model().component_objects(Suffix, active=True) if block.model() else ()
-    wanted = wanted and any(suffix.local_name == "scaling_factor" for suffix in suffixes)
-    finder = SuffixFinder("scaling_factor", 1.0)
-
-    def factor(component: Any) -> float:
-        value = float(finder.find(component)) if wanted and component is not None else 1.0
-        if value == 0 or not np.isfinite(value):
-            raise InvalidCaseError(
-                f"scaling_factor: {component.name} has {value}. Give a positive number."
-            )
-        # A sign changes nothing about how well a problem is scaled.
-        return abs(value)
-
-    return Scaling(
-        variables=np.array([factor(variable) for variable in model.variables]),
-        constraints=np.array([factor(constraint) for constraint in model.constraints]),
-        objective=factor(model.objective),
-    )
-
-
-def _contradiction(model: SymbolicModel, tolerance: float) -> str | None:
-    for constraint, miss in model.settled:
-        if not miss <= tolerance:
-            return f"Constraint {constraint.name} has no free variable and is off by {miss:.3g}"
-    for components, lower, upper in (
-        (model.variables, model.x_lower, model.x_upper),
-        (model.constraints, model.g_lower, model.g_upper),
-    ):
-        for index in np.flatnonzero(lower > upper):
-            return f"The lower bound of {components[index].name} is above its upper bound"
-    return None
-
-
 def _unsolved(model: SymbolicModel, status: Status, message: str) -> NlpSolution:
     objective = float(model.f) if model.f.is_constant() else np.nan
     multipliers = np.zeros(len(model.constraints))
@@ -160,16 +128,6 @@ def _given_multipliers(model: SymbolicModel, scaling: Scaling) -> np.ndarray:
     finder = SuffixFinder("dual", 0.0)
     duals = np.array([finder.find(constraint) for constraint in model.constraints], dtype=float)
     return -model.sense * duals * scaling.objective / scaling.constraints
-
-
-def _unscale(solution: NlpSolution, scaling: Scaling) -> NlpSolution:
-    return replace(
-        solution,
-        x=solution.x / scaling.variables,
-        objective=solution.objective / scaling.objective,
-        multipliers=solution.multipliers * scaling.constraints / scaling.objective,
-        bound_multipliers=solution.bound_multipliers * scaling.variables / scaling.objective,
-    )
 
 
 def _explain(model: SymbolicModel, nlp: Nlp, solution: NlpSolution) -> str:

@@ -13,8 +13,18 @@ from pyomo.contrib.solver.common.config import SolverConfig
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import Results, SolutionStatus
 from pyomo.contrib.solver.common.util import NoOptimalSolutionError
+from pyomo.opt import SolverStatus, TerminationCondition
 
 import savarit
+import savarit.blocks.plugin.highs  # Registers its solver.
+
+# IPOPT's executable gives these only a warning, and so the last point can still be loaded.
+_LOADABLE = (
+    TerminationCondition.infeasible,
+    TerminationCondition.unbounded,
+    TerminationCondition.maxIterations,
+    TerminationCondition.maxTimeLimit,
+)
 
 
 def _configuration() -> SolverConfig:
@@ -82,6 +92,8 @@ class LegacySavaritSolver(LegacySolverWrapper, SavaritSolver):
 
     def _map_results(self, model: Any, results: Results) -> tuple[Any, Any]:
         legacy, solution = super()._map_results(model, results)
+        if legacy.solver.termination_condition in _LOADABLE:
+            legacy.solver.status = SolverStatus.warning
         legacy.solver.name = self.name
         legacy.solver.message = results.extra_info.message
         legacy.solver.iterations = results.extra_info.iteration_count

@@ -12,7 +12,13 @@ from pyomo.core.base.component import ActiveComponent
 from pyomo.core.expr.numeric_expr import Expr_ifExpression
 
 from savarit import watch
+from savarit.blocks.variables import given_bounds
 from savarit.solvers.bridge.translate import Translator, UnsupportedExpressionError
+
+# How far a fixed variable may lie outside its bounds. Pyomo's NL writer allows as much.
+_BOUND_TOLERANCE = 1e-8
+# Two copies of a sum differ down to the depth of its number of terms, and share all below.
+_COMPARED_DEPTH = 100
 
 
 @dataclass(frozen=True)
@@ -21,6 +27,8 @@ class SymbolicModel:
 
     ``f`` is ``sense`` (-1 to maximise) times the objective, or zero if there is none. ``settled``
     holds the constraints in which nothing is left to vary, each with the amount it is missed by.
+    ``fixed`` holds the fixed variables that the model uses. An equation written as two
+    inequalities is one row: ``constraints`` has its first half and ``upper_halves`` its second.
     """
 
     variables: list[Any]
@@ -37,7 +45,30 @@ class SymbolicModel:
     g_lower: np.ndarray
     g_upper: np.ndarray
     settled: list[tuple[Any, float]]
+    fixed: list[Any]
+    upper_halves: dict[int, Any]
     has_branches: bool
+
+    def contradiction(self, tolerance: float) -> str | None:
+        """Why no values can meet the model, if that shows without a solve.
+
+        ``tolerance`` is for the constraints in which nothing is left to vary.
+        """
+        for constraint, miss in self.settled:
+            if not miss <= tolerance:
+                return f"Constraint {constraint.name} has no free variable and is off by {miss:.3g}"
+        for components, lower, upper in (
+            (self.variables, self.x_lower, self.x_upper),
+            (self.constraints, self.g_lower, self.g_upper),
+        ):
+            for index in np.flatnonzero(lower > upper):
+                return f"The lower bound of {components[index].name} is above its upper bound"
+        for variable in self.fixed:
+            low, high = given_bounds(variable)
+            below = low is not None and variable.value < low - _BOUND_TOLERANCE
+            if below or (high is not None and variable.value > high + _BOUND_TOLERANCE):
+                return f"{variable.name} is fixed at {variable.value:g}, outside its bounds"
+        return None
 
 
 class _Collector(Translator):
@@ -47,6 +78,7 @@ class _Collector(Translator):
         self.seal_branches, self.has_branches = seal_branches, False
         self.parameters = {id(item): ca.SX.sym("p") for item in parameters}
         self.free: list[tuple[Any, ca.SX]] = []
+        self.fixed: list[Any] = []
         super().__init__({})
 
     def apply(self, node: Any, values: list[ca.SX]) -> ca.SX:
@@ -60,7 +92,11 @@ class _Collector(Translator):
     def leaf(self, node: Any) -> ca.SX:
         if id(node) in self.parameters:
             return self.parameters[id(node)]
-        if node.is_indexed() or not node.is_variable_type() or node.fixed:
+        if node.is_indexed() or not node.is_variable_type():
+            return super().leaf(node)
+        if node.fixed:
+            if node.is_numeric_type() and node.bounds != (None, None):
+                self.fixed.append(node)
             return super().leaf(node)
         if not node.is_numeric_type() or not node.is_continuous():
             raise UnsupportedExpressionError(
@@ -91,13 +127,17 @@ def translate_block(
     """
     _refuse_other_components(block)
     translate = _Collector(parameters, seal_branches)
-    rows, settled = [], []
+    rows: list[tuple[Any, ca.SX, float, float]] = []
+    settled, upper_halves = [], {}
     for constraint in block.component_data_objects(Constraint, active=True):
         watch.checkpoint()
         with _naming("Constraint", constraint):
             body, lower, upper = _row(constraint, translate)
         if body.is_constant():
             settled.append((constraint, float(np.max([lower - float(body), float(body) - upper]))))
+        elif rows and _completes_equation(rows[-1], body, lower, upper):
+            upper_halves[len(rows) - 1] = constraint
+            rows[-1] = (*rows[-1][:3], upper)
         elif lower != -np.inf or upper != np.inf:
             rows.append((constraint, body, lower, upper))
     objective = _objective(block)
@@ -127,6 +167,8 @@ def translate_block(
         g_lower=np.array([row[2] for row in rows]),
         g_upper=np.array([row[3] for row in rows]),
         settled=settled,
+        fixed=translate.fixed,
+        upper_halves=upper_halves,
         has_branches=translate.has_branches,
     )
 
@@ -144,6 +186,13 @@ def _row(constraint: Any, translate: Translator) -> tuple[ca.SX, float, float]:
     if high is None or high is low:
         return body - lower, 0.0, np.inf if high is None else 0.0
     raise UnsupportedExpressionError("a bound of its range varies; write it as two inequalities")
+
+
+def _completes_equation(last: tuple[Any, ...], body: ca.SX, lower: float, upper: float) -> bool:
+    """Whether body <= upper follows body >= upper, as big-M writes the equations of a Disjunct
+    that is chosen. Left apart, the two would give IPOPT no interior."""
+    halves = lower == -np.inf and last[2:] == (upper, np.inf)
+    return halves and bool(ca.is_equal(last[1], body, _COMPARED_DEPTH))
 
 
 def _objective(block: Any) -> Any:

@@ -1,7 +1,6 @@
 """Exact sparse derivatives of a translated model, as the callbacks that IPOPT wants."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import casadi as ca
@@ -11,43 +10,28 @@ from savarit.blocks.plugin.symbolic_model import SymbolicModel
 from savarit.solvers.bridge.nlp import Nlp
 
 
-@dataclass(frozen=True)
-class Scaling:
-    """Positive factors: the solver sees x * variables, g * constraints and f * objective."""
-
-    variables: np.ndarray
-    constraints: np.ndarray
-    objective: float
-
-
-def build_nlp(model: SymbolicModel, scaling: Scaling, exact_hessian: bool = True) -> Nlp:
-    """The scaled problem of a model that has no symbolic parameters."""
+def build_nlp(model: SymbolicModel, exact_hessian: bool = True) -> Nlp:
+    """The problem of a model that has no symbolic parameters."""
     x, f, g = model.x, model.f, model.g
-    of_x, of_g, of_f = scaling.variables, scaling.constraints, scaling.objective
     factor, multipliers = ca.SX.sym("factor"), ca.SX.sym("multipliers", g.numel())
     jacobian = _jacobian(g, x)
     hessian = ca.SX(x.numel(), x.numel())
     if exact_hessian:
         hessian = ca.triu(ca.hessian(factor * f + ca.dot(multipliers, g), x)[0])
-    rows, columns = _pattern(jacobian)
-    first, second = _pattern(hessian)
-    of_jacobian, of_hessian = of_g[rows] / of_x[columns], 1 / (of_x[first] * of_x[second])
-    objective, gradient = _compile([x], f), _compile([x], ca.densify(ca.gradient(f, x)))
-    constraints, slopes = _compile([x], g), _compile([x], jacobian)
-    curvatures = _compile([x, factor, multipliers], hessian)
+    objective = _compile([x], f)
     return Nlp(
-        x0=model.x0 * of_x,
-        x_lower=model.x_lower * of_x,
-        x_upper=model.x_upper * of_x,
-        g_lower=model.g_lower * of_g,
-        g_upper=model.g_upper * of_g,
-        objective=lambda z: of_f * objective(z / of_x)[0],
-        gradient=lambda z: of_f / of_x * gradient(z / of_x),
-        constraints=lambda z: of_g * constraints(z / of_x),
-        jacobian=lambda z: of_jacobian * slopes(z / of_x),
-        jacobian_pattern=(rows, columns),
-        hessian=lambda z, s, y: of_hessian * curvatures(z / of_x, s * of_f, y * of_g),
-        hessian_pattern=(first, second),
+        x0=model.x0,
+        x_lower=model.x_lower,
+        x_upper=model.x_upper,
+        g_lower=model.g_lower,
+        g_upper=model.g_upper,
+        objective=lambda values: objective(values)[0],
+        gradient=_compile([x], ca.densify(ca.gradient(f, x))),
+        constraints=_compile([x], g),
+        jacobian=_compile([x], jacobian),
+        jacobian_pattern=_pattern(jacobian),
+        hessian=_compile([x, factor, multipliers], hessian),
+        hessian_pattern=_pattern(hessian),
     )
 
 

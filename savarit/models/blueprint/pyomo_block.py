@@ -7,9 +7,16 @@ from typing import Any, NamedTuple
 
 from pyomo.core import Any as AnyIndex
 from pyomo.core import Constraint, Set, Var
+from pyomo.core.expr import sizeof_expression
 
+from savarit.models.blueprint.calculus import extend_pyomo
 from savarit.models.blueprint.parts import Blueprint, Key, Part
 from savarit.models.blueprint.residuals import Residuals
+
+extend_pyomo()
+
+# The nodes in a residual beyond which SymPy takes over a tenth of a second for its derivatives.
+_LARGE = 200
 
 
 class Expansion(NamedTuple):
@@ -39,6 +46,10 @@ def to_pyomo(blueprint: Blueprint, block: Any, known: dict[int, Any] | None = No
         for key, index in indices.items():
             variables[index] = component[_label(key)]
 
+    # The rules take plain numbers in SI, so a variable that has units is divided by them.
+    plain = [
+        v if type(v) is float or v.get_units() is None else v / v.get_units() for v in variables
+    ]
     # Named subexpressions keep NL files and expression walkers linear in size.
     block.shared = Residuals(AnyIndex)
 
@@ -51,10 +62,13 @@ def to_pyomo(blueprint: Blueprint, block: Any, known: dict[int, Any] | None = No
     for part in blueprint.parts:
         for key, indices in zip(part.keys, part.indices, strict=True):
             before = len(block.shared)
-            sides = part.formula.equations([variables[index] for index in indices], share)
-            is_deep = len(block.shared) > before
+            sides = part.formula.equations([plain[index] for index in indices], share)
+            if key == part.keys[0]:
+                is_large = len(block.shared) > before or any(
+                    sizeof_expression(a - b) > _LARGE for a, b in sides
+                )
             for number, (left, right) in enumerate(sides):
-                residual = share(left - right) if is_deep else left - right
+                residual = share(left - right) if is_large else left - right
                 equations[part.name][(*key, number) if len(sides) > 1 else key] = part, residual
     constraints: dict[Part, list[Any]] = defaultdict(list)
     for name, named in equations.items():

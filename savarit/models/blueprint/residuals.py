@@ -8,6 +8,7 @@ from typing import Any
 
 from pyomo.core import value
 from pyomo.core.base.expression import ExpressionData, IndexedExpression
+from pyomo.core.expr.calculus.diff_with_pyomo import DifferentiationException
 from pyomo.core.expr.numvalue import native_types
 
 
@@ -21,6 +22,14 @@ def _evaluate(node: Any, known: dict[int, Any]) -> Any:
 
 class ResidualData(ExpressionData):
     __slots__ = ()
+
+    def _apply_operation(self, result: Any) -> Any:
+        # GDPopt tries SymPy first, which takes seconds over each of these, and then numbers.
+        if type(result[0]).__module__.startswith("sympy"):
+            raise DifferentiationException(
+                f"{self.name} is too large for SymPy. Use reverse_numeric or reverse_symbolic."
+            )
+        return result[0]
 
     def __call__(self, exception: bool = True) -> Any:
         try:

@@ -1,19 +1,24 @@
 """Solvers chosen by name: IPOPT's executable, or anything else that Pyomo can drive."""
 
 import math
+import re
 import shutil
 import subprocess
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 from savarit import watch
-from savarit.errors import InvalidCaseError
+from savarit.errors import InvalidCaseError, SavaritError
 from savarit.solvers.bridge.ipopt import ROUTES
 from savarit.solvers.bridge.ipopt_cyipopt import import_cyipopt
 from savarit.solvers.bridge.nlp import Status
 
+_PLUG_IN = "savarit.blocks.plugin."
 # Offered in an error message. Asking all of Pyomo's solvers would start their licence checks.
 _EXECUTABLES = ("ipopt", "bonmin", "couenne", "conopt", "knitroampl", "snopt")
+# The most characters of a solver's own words that a message repeats.
+_QUOTED = 500
 _STATUSES: dict[str, Status] = {
     "optimal": "optimal",
     "locallyOptimal": "optimal",
@@ -38,6 +43,43 @@ def takes_ipopt_options(name: str) -> bool:
     return name in (*ROUTES, "savarit", "ipopt", "ipopt_v2", "pounce")
 
 
+def route_of(name: str) -> str:
+    """What runs under a solver's name. The plug-in, by whatever name, is one of our own routes."""
+    solver = _open(name)
+    return solver.config.route if type(solver).__module__.startswith(_PLUG_IN) else name
+
+
+def usable_options(name: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of IPOPT's options that a solver takes. One that does not run at all is refused."""
+    wanted = options if takes_ipopt_options(name) else {}
+    return dict(_tried_out(name, shutil.which(name), tuple(wanted.items())))
+
+
+@lru_cache(maxsize=32)
+def _tried_out(
+    name: str, executable: str | None, options: tuple[tuple[str, Any], ...]
+) -> tuple[tuple[str, Any], ...]:
+    """A trivial problem tells a solver that is broken, or lacks an option, from a hard problem."""
+    from pyomo.core import ConcreteModel, Constraint, Objective, Suffix, Var, exp
+
+    model = ConcreteModel()
+    model.x, model.y = Var(initialize=1.0), Var(initialize=1.0)
+    model.curve = Constraint(expr=model.y == exp(model.x))
+    model.objective = Objective(expr=model.y - 2 * model.x)
+    model.scaling_factor = Suffix(direction=Suffix.EXPORT)
+    model.scaling_factor[model.x] = 1.0
+    status, message = solve_with_pyomo(model, name, dict(options))
+    if status != "failed":
+        return options
+    kept = tuple(pair for pair in options if not re.search(rf"\b{pair[0]}\b", message))
+    if kept == options:
+        raise InvalidCaseError(
+            f"solver: {name!r} does not run, even on a trivial problem. Mend its installation, or "
+            f"use the solver 'bundled', which needs nothing. It says: {message[-_QUOTED:]}"
+        )
+    return _tried_out(name, executable, kept)
+
+
 def solve_with_pyomo(
     model: Any, name: str, options: Mapping[str, Any] | None = None
 ) -> tuple[Status, str]:
@@ -48,6 +90,7 @@ def solve_with_pyomo(
     from pyomo.common.errors import ApplicationError, InfeasibleConstraintException
     from pyomo.common.log import LoggingIntercept
     from pyomo.core import Suffix
+    from pyomo.solvers.plugins.solvers.IPOPT import IPOPT
 
     solver = _open(name)
     if model.component("dual") is None:
@@ -60,6 +103,9 @@ def solve_with_pyomo(
         if takes_ipopt_options(name):
             # Unlike max_wall_time, IDAES's IPOPT 3.13 knows this one.
             arguments["options"].setdefault("max_cpu_time", max(seconds, 1e-3))
+    if isinstance(solver, IPOPT):
+        # IPOPT 3.13 takes few options on its command line. Pyomo writes these to an option file.
+        arguments["options"] = {f"OF_{key}": value for key, value in arguments["options"].items()}
     # Pyomo logs to standard output, which may be carrying JSON.
     with LoggingIntercept(module="pyomo") as log:
         try:
@@ -70,7 +116,15 @@ def solve_with_pyomo(
             raise watch.OutOfTime from None
         except ApplicationError as error:
             watch.checkpoint()
-            return "failed", " ".join(f"{error}. {log.getvalue()[-500:]}".split())
+            return "failed", " ".join(f"{error}. {log.getvalue()}".split())
+        except SavaritError:
+            raise
+        except Exception as error:
+            # Each of Pyomo's interfaces refuses a model by an error of its own.
+            raise InvalidCaseError(
+                f"solver: {name!r} cannot take a column's nonlinear equations, so use one such as "
+                f"'bundled' or 'ipopt'. It says: {' '.join(str(error).split())[:_QUOTED]}"
+            ) from error
         watch.checkpoint()
         if len(results.solution) > 0 and str(results.solver.status) != "error":
             model.solutions.load_from(results)

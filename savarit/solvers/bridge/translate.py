@@ -114,6 +114,13 @@ def _function(node: Any, argument: ca.SX) -> ca.SX:
     return _unary(_FUNCTIONS[name], argument)
 
 
+def _power(node: Any, base: ca.SX, exponent: ca.SX) -> ca.SX:
+    # Zero to any positive power is zero, and the general slope would take its logarithm.
+    if base.is_zero() and not exponent.is_constant():
+        return base
+    return _binary(ca.OP_POW, base, exponent)
+
+
 def _branch(node: Any, condition: ca.SX, then: ca.SX, otherwise: ca.SX) -> ca.SX:
     test, first, second = node.args
     if type(test) is relational.InequalityExpression:
@@ -148,7 +155,7 @@ _RULES: dict[type, Callable[..., ca.SX]] = {
     numeric.SumExpression: _fold(ca.OP_ADD),
     numeric.ProductExpression: lambda node, a, b: _binary(ca.OP_MUL, a, b),
     numeric.DivisionExpression: lambda node, a, b: _binary(ca.OP_DIV, a, b),
-    numeric.PowExpression: lambda node, a, b: _binary(ca.OP_POW, a, b),
+    numeric.PowExpression: _power,
     numeric.NegationExpression: lambda node, a: _unary(ca.OP_NEG, a),
     numeric.MinExpression: _fold(ca.OP_FMIN),
     numeric.MaxExpression: _fold(ca.OP_FMAX),

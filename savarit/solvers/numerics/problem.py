@@ -23,6 +23,8 @@ TRACE = 1e-33
 class Effort:
     newton: int = 0
     ipopt: int = 0
+    # The optimiser that has really run, if any has.
+    route: str = "newton"
 
 
 @dataclass

@@ -119,6 +119,7 @@ def _run(problem: Problem, route: str, limit: int, first: Collection[int]) -> bo
         return False
     solution = run_ipopt(_reduced_nlp(trial, path), route, _OPTIONS | {"max_iter": limit})
     problem.effort.ipopt += solution.iterations
+    problem.effort.route = route
     if solution.status not in ("optimal", "acceptable") or np.isnan(path.at(solution.x)).any():
         return False
     problem.values[:] = trial.values

@@ -58,7 +58,7 @@ def run_optimizer(problem: Problem, route: str, limit: int = 150) -> bool:
     options = _OPTIONS | {"max_iter": limit}
     if route not in ROUTES:
         return _through_pyomo(problem, route, sizes, weights, objective, options)
-    free = problem.free
+    free, problem.effort.route = problem.free, route
     straying = _Straying(max(_PATIENCE, limit // 5))
     nlp = _scaled_nlp(problem, sizes, weights, objective, straying)
     try:
@@ -129,7 +129,11 @@ def _through_pyomo(
     from pyomo.core import ConcreteModel, Objective, Suffix
 
     from savarit.models.blueprint.pyomo_block import to_pyomo
-    from savarit.solvers.bridge.external import solve_with_pyomo, takes_ipopt_options
+    from savarit.solvers.bridge.external import (
+        route_of,
+        solve_with_pyomo,
+        usable_options,
+    )
 
     model = ConcreteModel()
     variables, constraints = to_pyomo(problem.system.blueprint, model)
@@ -149,8 +153,10 @@ def _through_pyomo(
             model.scaling_factor[constraint] = float(weights[row])
     terms = [float(objective[index]) * variables[index] for index in np.flatnonzero(objective)]
     model.objective = Objective(expr=sum(terms))
-    known = options | {"nlp_scaling_method": "user-scaling"} if takes_ipopt_options(name) else None
-    if solve_with_pyomo(model, name, known)[0] not in ("optimal", "acceptable"):
+    known = usable_options(name, options | {"nlp_scaling_method": "user-scaling"})
+    status, _ = solve_with_pyomo(model, name, known)
+    problem.effort.route = route_of(name)
+    if status not in ("optimal", "acceptable"):
         return False
     problem.values[free] = [variables[index].value for index in np.flatnonzero(free)]
     return True

@@ -12,7 +12,8 @@ from savarit.blocks.ports import Inlet, Outlet
 from savarit.blocks.unit_model import UnitKind, UnitModel, UnitStructure
 from savarit.blocks.variables import limits, present, set_limits
 from savarit.case import Range
-from savarit.case.fields import Measure
+from savarit.case.fields import measure_of
+from savarit.case.process import UNIT_TYPES
 from savarit.case.schema import Feed
 from savarit.case.words import FieldError, suggestion
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
@@ -26,15 +27,6 @@ from savarit.solvers.numerics.problem import MOLAR_HEAT, Problem, scales
 from savarit.solvers.numerics.system import System
 from savarit.thermo import State
 
-_MEASURES = {
-    "temperature": Measure("temperature", above=0, ranged=True),
-    "pressure": Measure("pressure", above=0, ranged=True),
-    "pressure_drop": Measure("pressure_difference", at_least=0),
-    "vapor_fraction": Measure("fraction", at_least=0, at_most=1, ranged=True),
-    "duty": Measure("power", ranged=True),
-    "efficiency": Measure("fraction", above=0, at_most=1),
-    "fraction": Measure("fraction", at_least=0, at_most=1, ranged=True),
-}
 _CHECKED_TO = 1e-6
 
 
@@ -46,7 +38,9 @@ class SmallUnitData(UnitData):
         if key == "temperature" and not self.mixture.has_temperature:
             raise InvalidCaseError(f"{self.name}.temperature: constant-alpha has no temperatures.")
         try:
-            return _MEASURES[key].parse(value)
+            measure = measure_of(UNIT_TYPES[self.kind], key)
+            assert measure is not None
+            return measure.parse(value)
         except FieldError as error:
             raise error.under(self.name, field or key).public() from None
 
@@ -214,6 +208,7 @@ class SmallUnitData(UnitData):
 
     def check(self) -> list[str]:
         """Flash every stream afresh and add up the balances. Returns warnings."""
+        self.require_possible()
         self._check_states()
         into, out = (
             [self._carried(port) for port in ports]
@@ -233,6 +228,27 @@ class SmallUnitData(UnitData):
             if present(port.variable("pressure")) < (1 - _CHECKED_TO) * leaving
         ]
 
+    def require_possible(self) -> None:
+        """Refuse a solution of the equations that no such unit could run at."""
+        most = max(present(port.variable("flow")) for port in self.ports.values())
+        for port in self.ports.values():
+            flow, P, enthalpy = (
+                present(port.variable(k)) for k in ("flow", "pressure", "enthalpy")
+            )
+            if flow < -1e-9 * most:
+                raise InfeasibleError(
+                    f"{port.name} would have to flow backwards, at {flow:.4g} mol/s."
+                )
+            if self.kind == "pump" and flow > 1e-9 * most:
+                vapor = flash(
+                    self.mixture, P, port.fractions(), "enthalpy", enthalpy
+                ).vapor_fraction
+                if vapor > _CHECKED_TO:
+                    raise InfeasibleError(
+                        f"{port.name} is {100 * vapor:.3g} % vapour, and a pump takes only "
+                        "liquid. Condense the stream first, or use a Valve to lower its pressure."
+                    )
+
     @staticmethod
     def _carried(port: Any) -> Array:
         flow = present(port.variable("flow"))
@@ -243,18 +259,9 @@ class SmallUnitData(UnitData):
         for port in self.ports.values():
             keys = ("flow", "pressure", "enthalpy", "temperature", "vapor_fraction")
             flow, P, enthalpy, T, beta = (present(port.variable(key)) for key in keys)
-            if flow < -1e-9 * most:
-                raise InfeasibleError(
-                    f"{port.name} would have to flow backwards, at {flow:.4g} mol/s."
-                )
             if flow <= 1e-9 * most:
                 continue
             state = flash(self.mixture, P, port.fractions(), "enthalpy", enthalpy)
-            if self.kind == "pump" and state.vapor_fraction > _CHECKED_TO:
-                raise InfeasibleError(
-                    f"{port.name} is {100 * state.vapor_fraction:.3g} % vapour, and a pump takes "
-                    "only liquid. Condense the stream first, or use a Valve to lower its pressure."
-                )
             warm = self.mixture.has_temperature and abs(state.temperature / T - 1) > _CHECKED_TO
             if warm or abs(state.vapor_fraction - beta) > _CHECKED_TO:
                 raise NotConvergedError(

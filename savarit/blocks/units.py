@@ -12,6 +12,7 @@ from savarit.blocks.phases import Interval, certain_phase, pressures
 from savarit.blocks.ports import Outlet
 from savarit.blocks.unit_block import SmallUnitData
 from savarit.case import Range
+from savarit.case.process import PUMP_EFFICIENCY
 from savarit.errors import InvalidCaseError
 from savarit.models.inputs import bounds
 from savarit.models.stages.flash import Phase
@@ -25,7 +26,6 @@ Valve: Any
 
 _THERMAL = ("temperature", "vapor_fraction", "duty")
 _PRESSURE = ("pressure", "pressure_drop")
-_PUMP_EFFICIENCY = 0.75
 
 
 def _one_of(unit: SmallUnitData, options: dict[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
@@ -86,9 +86,7 @@ class SplitterData(SmallUnitData):
         fractions: dict[str, float | Range] = {}
         for name in names:
             wanted = typed.get(name)
-            value = (
-                Range() if wanted is None else self.parsed("fraction", wanted, f"outlets.{name}")
-            )
+            value = Range() if wanted is None else self.parsed("outlets", wanted, f"outlets.{name}")
             if isinstance(value, Range):
                 # An upper bound of 1 follows from the others' lower ones.
                 value = Range(min=value.min or 0.0, max=value.max)
@@ -151,7 +149,7 @@ class PumpData(SmallUnitData):
 
     def build(self, *_: Any) -> None:
         options = self.begin()
-        efficiency = _one_of(self, options, ("efficiency",)) or {"efficiency": _PUMP_EFFICIENCY}
+        efficiency = _one_of(self, options, ("efficiency",)) or {"efficiency": PUMP_EFFICIENCY}
         self.assemble(
             _inlets(self, options), ["outlet"], _one_of(self, options, _PRESSURE) | efficiency
         )

@@ -23,6 +23,10 @@ _PRESSURE = Annotated[float | Range, Measure("pressure", above=0, ranged=True)]
 _SHARE = Measure("fraction", at_least=0, at_most=1, ranged=True)
 # Fractions typed in full, as 0.7, 0.2 and 0.1, miss 1 by rounding alone.
 _ROUNDING = 1e-9
+# Pa. A pump or a valve may be idle, and a limit that is only just met is hard on an optimiser.
+_IDLE_SLACK = 1.0
+# That of a usual centrifugal pump.
+PUMP_EFFICIENCY = 0.75
 _EXCHANGER_RESULTS = {
     "duty": "power",
     "size": {"area": "area"},
@@ -121,6 +125,8 @@ class Unit(CaseTable):
 
     outlet_names: ClassVar[tuple[str, ...]] = ("outlet",)
     results: ClassVar[Mapping[str, Any]] = {}
+    # The ranges within which its own quantities are physical.
+    allowed: ClassVar[Mapping[str, Range]] = {}
     fewest_feeds: ClassVar[int] = 1
     most_feeds: ClassVar[int] = 1
     # Whether its outlets differ in composition.
@@ -254,13 +260,16 @@ class Flash(_Heated):
 
 class Pump(Unit):
     pressure: _PRESSURE | None = None
-    efficiency: Annotated[float, Measure("fraction", above=0, at_most=1)] = 0.75
+    efficiency: Annotated[float, Measure("fraction", above=0, at_most=1)] = PUMP_EFFICIENCY
 
-    results: ClassVar[Mapping[str, Any]] = {"work": "power"}
+    results: ClassVar[Mapping[str, Any]] = {"work": "power", "pressure_drop": "pressure_difference"}
+    allowed: ClassVar[Mapping[str, Range]] = {"pressure_drop": Range(max=_IDLE_SLACK)}
     meets_pressure = True
 
 
 class Valve(_Throttled):
+    results: ClassVar[Mapping[str, Any]] = {"pressure_drop": "pressure_difference"}
+    allowed: ClassVar[Mapping[str, Range]] = {"pressure_drop": Range(min=-_IDLE_SLACK)}
     meets_pressure = True
 
 

@@ -101,6 +101,11 @@ def _check_settings(unit: UnitRecord, findings: Findings) -> None:
         if unit.mixture.has_temperature:
             path = f"{unit.path}.{name}.temperature"
             findings.compare(path, outlet["temperature"], shown["temperature"])
+    if "pressure_drop" in shown:
+        drop, inlet = shown["pressure_drop"], unit.leading["pressure"]
+        findings.compare(f"{unit.path}.pressure_drop", drop, inlet - shown["pressure"], inlet)
+    for key, allowed in unit.table.allowed.items():
+        findings.require(f"{unit.path}.{key}", shown[key], allowed)
     if "pressure_drop" in settings:
         settings["pressure"] = unit.leading["pressure"] - settings["pressure_drop"]
     for key in settings.keys() & {"pressure", "temperature", "vapor_fraction", "duty"}:

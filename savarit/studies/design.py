@@ -6,7 +6,7 @@ from typing import Any
 from savarit.case import Case
 from savarit.case.freedom import freedoms, require_design
 from savarit.case.loading import as_case
-from savarit.case.paths import lookup, split
+from savarit.case.paths import split
 from savarit.case.reading import FilePath
 from savarit.errors import InvalidCaseError, NotConvergedError
 from savarit.methods.explain import explain
@@ -15,14 +15,18 @@ from savarit.solvers.answer import checked
 from savarit.solvers.bridge.external import require_solver
 from savarit.solvers.column.task import Task, design_task
 from savarit.solvers.design.column import ColumnDesigner
-from savarit.solvers.design.optimality import active_limits, described, unintended_limits
+from savarit.solvers.design.optimality import (
+    active_limits,
+    described,
+    marginal_sign,
+    next_best,
+    objective_of,
+    unintended_limits,
+)
 from savarit.solvers.design.trial import Trial
 from savarit.solvers.reasons.refusals import require_mixture, require_possible, with_data_warnings
 from savarit.studies.reflux_factor import FACTOR, add_reflux_factor, run_with_factor
 from savarit.watch import watching
-
-# A design with one feed has eight neighbours: a stage more or fewer, and the feed up or down.
-_ALTERNATIVES = 8
 
 
 def design(
@@ -46,7 +50,7 @@ def design(
     require_solver(solver)
     with watching(time_limit), with_data_warnings(case):
         if case.is_process:
-            from savarit.studies.process import run_process
+            from savarit.blocks.process.designer import run_process
 
             return Result(run_process(case, solver, rating=False, exhaustive=exhaustive), case)
         return Result(run_design(design_task(case), solver, exhaustive, start, True)[0], case)
@@ -123,17 +127,8 @@ def _failure(designer: ColumnDesigner, closest: Trial) -> Exception:
     )
 
 
-def _objective(case: Case, data: dict[str, Any]) -> float:
-    return sum(
-        weight * lookup(data, split(path, case)) for path, weight in case.design.weights.items()
-    )
-
-
 def _with_search(data: dict[str, Any], designer: ColumnDesigner, best: Trial) -> dict[str, Any]:
     task, space, relaxation = designer.task, designer.own, designer.relaxation
-    others = [
-        trial for trial in designer.ranked() if trial.status == "solved" and trial is not best
-    ]
     data["warnings"] += unintended_limits(space, best)
     relaxed = relaxation and {
         "stages": relaxation.stages,
@@ -145,9 +140,9 @@ def _with_search(data: dict[str, Any], designer: ColumnDesigner, best: Trial) ->
     return {
         "study": "design",
         **data,
-        "objective": _objective(task.case, data),
-        "active_limits": active_limits(task, best),
-        "alternatives": [described(task, space, trial) for trial in others[:_ALTERNATIVES]],
+        "objective": objective_of(task.case, data),
+        "active_limits": active_limits(best, marginal_sign(task)),
+        "alternatives": [described(task, space, trial) for trial in next_best(designer, best)],
         "solver": {
             "start": best.start,
             "route": designer.effort.route,

@@ -148,7 +148,7 @@ def _solved_process(
     case: Case, inputs: list[Input], paths: dict[str, Path], through: dict[str, Path], solver: str
 ) -> _Solved:
     from savarit.blocks.process.branches import ProcessBranches
-    from savarit.studies.process import run_process
+    from savarit.blocks.process.designer import run_process
 
     data = run_process(case, solver, is_rating(case))
     _require_differentiable(data, paths | through)

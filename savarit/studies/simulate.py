@@ -38,7 +38,7 @@ def simulate(
     require_solver(solver)
     with watching(time_limit), with_data_warnings(case):
         if case.is_process:
-            from savarit.studies.process import run_process
+            from savarit.blocks.process.designer import run_process
 
             return Result(run_process(case, solver, rating=True), case)
         return Result(run_rating(rating_task(case), solver)[0], case)

@@ -2,6 +2,7 @@
 
 import copy
 import itertools
+import math
 
 import pytest
 from frozen.answers import solved
@@ -159,7 +160,38 @@ def test_the_optimiser_holds_the_approach():
     changes = {"columns.hot.pressure": {"min": "2 bar", "max": "5 bar"}}
     aim = {"design.minimize": "columns.hot.distillate.pressure"}
     result = savarit.design(double_effect(changes | aim))
-    assert result["heat_integration.effect.temperature_difference"] == approx(10, abs=1e-6)
+    path = "heat_integration.effect.temperature_difference"
+    assert result[path] == approx(10, abs=1e-6)
+    # It boils near 120 °C. Benzene's vapour pressure is 234 kPa at 110 °C and 379 at 130.
+    top = result["columns.hot.distillate"]
+    (marginal,) = (limit["marginal"] for limit in result["active_limits"] if limit["path"] == path)
+    assert marginal == approx(top["pressure"] * math.log(379 / 234) / 20, rel=0.02)
+
+
+def test_a_design_names_what_holds_it():
+    result = savarit.design(open_train())
+    limit = result["active_limits"][0]
+    moved = savarit.design(
+        result.case.updated({f"specs.{limit['path']}.min": limit["value"] + 1e-5})
+    )
+    assert limit["path"].startswith("columns.first.distillate.")
+    assert limit["marginal"] == approx((moved["objective"] - result["objective"]) / 1e-5, rel=1e-2)
+    assert result["alternatives"][0]["objective"] > result["objective"]
+    assert "Active limits" in str(result) and "Next-best designs" in str(result)
+
+
+def test_too_many_layouts_for_an_exhaustive_design_are_refused():
+    free = {f"columns.{name}.stages": {"max": 60} for name in ("first", "second")}
+    free |= {"columns.first.feeds.main.stage": None, "columns.second.feeds.rest.stage": None}
+    with pytest.raises(savarit.InvalidCaseError, match="exhaustive: the ranges allow more than"):
+        savarit.design(open_train(free), exhaustive=True)
+
+
+def test_an_impossible_design_names_what_it_misses():
+    path = "columns.second.bottoms.composition.c"
+    with pytest.raises(savarit.InfeasibleError, match=f"{path} ≥ 0.99999") as error:
+        savarit.design(open_train({f"specs.{path}": {"min": 0.99999}}))
+    assert 0.93 < error.value.details["reachable"][path] < 0.99999
 
 
 @pytest.mark.slow

@@ -55,7 +55,7 @@ def best_design(designer: FlowsheetDesigner, exhaustive: bool = False) -> Design
     """Run a designer, and leave the model holding the best design or else the closest."""
     found = designer.run(partial(_checked, designer), exhaustive)
     if found is None:
-        raise _failure(designer)
+        raise failure(designer)
     return found
 
 
@@ -86,7 +86,7 @@ def _checked(designer: FlowsheetDesigner, trial: Trial[Flowsheet]) -> Data:
         "solver": {
             "route": effort.route,
             "iterations": effort.ipopt + effort.newton,
-            "designs_tried": [_described(designer, each) for each in designer.trials.values()],
+            "designs_tried": [described(designer, each) for each in designer.trials.values()],
         },
     }
 
@@ -108,7 +108,7 @@ def _miss(constraint: Any) -> float:
     return float(miss / size)
 
 
-def _described(designer: FlowsheetDesigner, trial: Trial) -> Data:
+def described(designer: FlowsheetDesigner, trial: Trial) -> Data:
     pairs = zip(designer.columns, parted(trial.layouts, designer.spaces), strict=True)
     columns = {
         block.name: dict(zip(("stages", "locations"), block.described(own), strict=True))
@@ -118,7 +118,7 @@ def _described(designer: FlowsheetDesigner, trial: Trial) -> Data:
     return {"columns": columns, "status": trial.status, "objective": objective}
 
 
-def _failure(designer: FlowsheetDesigner) -> Exception:
+def failure(designer: FlowsheetDesigner) -> Exception:
     if designer.faults:
         return designer.faults[0]
     closest = designer.ranked()[0]
@@ -131,7 +131,7 @@ def _failure(designer: FlowsheetDesigner) -> Exception:
         )
     designer.load(closest)
     misses = [*_missed_separations(designer, closest), *_missed_constraints(designer, closest)]
-    columns = _described(designer, closest)["columns"]
+    columns = described(designer, closest)["columns"]
     stages = "".join(f", {own['stages']} stages in {name}" for name, own in columns.items())
     return InfeasibleError(
         f"The flowsheet cannot meet its limits. The closest design has {'; '.join(misses)}"

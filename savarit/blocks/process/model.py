@@ -1,5 +1,7 @@
 """A process case as a Pyomo model: its blocks, the equations between them, and its objective."""
 
+import math
+import operator
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -7,7 +9,7 @@ from pyomo.core import Any as AnyIndex
 from pyomo.core import ConcreteModel, Constraint, Objective, Var, maximize, minimize, value
 
 from savarit.blocks.process.assembly import Assembly
-from savarit.case import Case
+from savarit.case import Case, Range
 from savarit.case.network import Path, dotted
 from savarit.case.paths import is_whole_number, split
 from savarit.models.cost.correlations import HeatLoad
@@ -19,8 +21,6 @@ from savarit.models.smooth import Value
 _COSTS = ("capital", "operating", "total")
 ENDS = ("condenser", "reboiler")
 _AMOUNTS = ("mass_flow", "mass_composition", "component_mass_flow")
-# Pa. A pump or a valve may be idle, and a limit that is only just met is hard on an optimiser.
-_IDLE_SLACK = 1.0
 
 
 def add_tie_break(objective: Any, minimised: Value) -> None:
@@ -34,6 +34,9 @@ class ProcessModel:
 
     ``start`` is the result of a like process. The input paths in ``varied`` that belong to no
     block become the variables in ``inputs``, held by equal bounds, so that they have derivatives.
+
+    ``limited`` has the result path of each member of ``pyomo.limits`` that holds one. ``implied``
+    are the ranges that the equipment sets itself, as a valve does on its pressure drop.
     """
 
     def __init__(
@@ -45,10 +48,14 @@ class ProcessModel:
         self.network, self.blocks = self.assembly.network, self.assembly.blocks
         model.inputs = self.inputs = Var(AnyIndex, dense=False)
         model.limits = Constraint(AnyIndex)
+        self.limited: dict[str, str] = {}
+        self.implied: dict[str, Range] = {}
         self.prices = {p: self._input(p, case.input(p)) for p in varied if p.startswith("cost.")}
         self.matches = {name: self._match(name) for name in case.heat_integration}
         self._add_pressures()
-        self._add_specs()
+        for path, wanted in case.specs.items():
+            if path not in self.assembly.own_specs:
+                self._add_limit(path, wanted, f"specs.{path}")
         weights = case.design.weights.items()
         model.objective = Objective(
             expr=sum(weight * self.quantity(split(path, case)) for path, weight in weights),
@@ -71,29 +78,25 @@ class ProcessModel:
         variable.bounds = given, given
         return variable
 
-    def _add_pressures(self) -> None:
-        limits = self.pyomo.limits
-        for follower, leader in self.assembly.open_ties.items():
-            limits[dotted(follower)] = self.quantity(follower) == self.quantity(leader)
-        for name, unit in self.case.units.items():
-            if sign := {"valve": 1, "pump": -1}.get(unit.type):
-                drop = self.blocks["units", name].quantity("pressure_drop")
-                limits[f"units.{name}.pressure_drop"] = sign * drop >= -_IDLE_SLACK
+    def _add_limit(self, path: str, wanted: float | Range, name: str) -> None:
+        """Hold a result path to a value or a range. ``name`` is the input path of that."""
+        found, (low, high) = self.quantity(split(path, self.case)), bounds(wanted)
+        sides: dict[str, tuple[Any, float]] = {name: (operator.eq, low)}
+        if low < high:
+            sides = {f"{name}.min": (operator.ge, low), f"{name}.max": (operator.le, high)}
+        for key, (relation, bound) in sides.items():
+            if math.isfinite(bound):
+                self.pyomo.limits[key] = relation(found, self._input(key, bound))
+                self.limited[key] = path
 
-    def _add_specs(self) -> None:
-        """Those that no column holds as its own."""
-        for path, wanted in self.case.specs.items():
-            if path in self.assembly.own_specs:
-                continue
-            found, (low, high) = self.quantity(split(path, self.case)), bounds(wanted)
-            name = f"specs.{path}"
-            if low == high:
-                self.pyomo.limits[name] = found == self._input(name, low)
-                continue
-            if low > -float("inf"):
-                self.pyomo.limits[f"{name}.min"] = found >= self._input(f"{name}.min", low)
-            if high < float("inf"):
-                self.pyomo.limits[f"{name}.max"] = found <= self._input(f"{name}.max", high)
+    def _add_pressures(self) -> None:
+        for follower, leader in self.assembly.open_ties.items():
+            self.pyomo.limits[dotted(follower)] = self.quantity(follower) == self.quantity(leader)
+        for name, unit in self.case.units.items():
+            for key, allowed in unit.allowed.items():
+                path = f"units.{name}.{key}"
+                self.implied[path] = allowed
+                self._add_limit(path, allowed, path)
 
     def _match(self, name: str) -> Match:
         table, path = self.case.heat_integration[name], f"heat_integration.{name}"
@@ -106,11 +109,16 @@ class ProcessModel:
         approach, coefficient = (self._setting(name, key) for key in table.defaults)
         match = matched(self.case.cost, hot, cold, table.trim, approach, coefficient, self.prices)
         limits, left = self.pyomo.limits, hot.duty + cold.duty
-        limits[f"{path}.temperature_difference"] = match.temperature_difference >= approach
+        driving, trim = f"{path}.temperature_difference", f"{path}.trim_duty"
+        limits[driving] = match.temperature_difference >= approach
+        self.limited[driving] = driving
+        self.implied[driving] = Range(min=table.setting("approach", self.case.cost))
         if table.trim == "none":
             limits[f"{path}.duty"] = left == 0
         else:
-            limits[f"{path}.trim_duty"] = left >= 0 if table.trim == "reboiler" else left <= 0
+            self.implied[trim] = Range(min=0.0) if table.trim == "reboiler" else Range(max=0.0)
+            limits[trim] = self.implied[trim].min, left, self.implied[trim].max
+            self.limited[trim] = trim
         return match
 
     def _setting(self, match: str, key: str) -> Value:

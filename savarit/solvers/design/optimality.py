@@ -1,22 +1,55 @@
 """What holds a design where it is, and how the others that were tried compare."""
 
-from typing import Any
+from collections.abc import Mapping
+from itertools import islice
+from typing import Any, TypedDict
 
+from savarit.case import Case
 from savarit.case.column import STATE_KEYS
-from savarit.case.paths import split
+from savarit.case.paths import lookup, split
 from savarit.models.inputs import cold_end
 from savarit.models.specifications import SpecifiedColumn
 from savarit.solvers.column.task import Task
+from savarit.solvers.design.designer import Designer
 from savarit.solvers.design.layouts import Space
 from savarit.solvers.design.trial import Trial
+
+# A design with one feed has eight neighbours: a stage more or fewer, and the feed up or down.
+_ALTERNATIVES = 8
+
+
+class ActiveLimit(TypedDict):
+    path: str
+    bound: str
+    value: float
+    marginal: float | None
 
 
 def _sense(task: Task) -> int:
     return 1 if task.case.design.sense == "minimize" else -1
 
 
-def active_limits(task: Task, trial: Trial) -> list[dict[str, Any]]:
-    """Each with the derivative of the objective, stages held. A stage count has no derivative."""
+def objective_of(case: Case, data: Mapping[str, Any]) -> float:
+    weights = case.design.weights.items()
+    return sum(weight * lookup(data, split(path, case)) for path, weight in weights)
+
+
+def next_best(designer: Designer, best: Trial) -> list[Trial]:
+    others = (
+        trial for trial in designer.ranked() if trial.status == "solved" and trial is not best
+    )
+    return list(islice(others, _ALTERNATIVES))
+
+
+def marginal_sign(task: Task) -> int:
+    return 0 if task.stage_sign else _sense(task)
+
+
+def active_limits(trial: Trial, sign: int) -> list[ActiveLimit]:
+    """The limits that hold a column, each with the derivative of the objective, stages held.
+
+    ``sign`` is -1 if that is maximised, and 0 if it counts stages, which have no derivative.
+    """
     (column, values), marginals = trial.state, trial.marginals
     assert isinstance(column, SpecifiedColumn) and marginals is not None
     paths = {int(index): path for path, index in column.inputs.items()}
@@ -44,7 +77,7 @@ def active_limits(task: Task, trial: Trial) -> list[dict[str, Any]]:
             "path": path,
             "bound": side,
             "value": float(values[index]),
-            "marginal": None if task.stage_sign else _sense(task) * marginal(path, side, index),
+            "marginal": sign * marginal(path, side, index) if sign else None,
         }
         for path, side, index in held
     ]
@@ -74,13 +107,13 @@ def described(task: Task, space: Space, trial: Trial) -> dict[str, Any]:
     return found
 
 
-def unintended_limits(space: Space, trial: Trial) -> list[str]:
+def unintended_limits(space: Space, trial: Trial, table: str = "column") -> list[str]:
     """Warnings for a design that only Savarit's own bounds keep from running away."""
     warnings, names = [], trial.network.names
     if space.open_ended and trial.layout.stages == space.most:
         warnings.append(
             f"The design stops at {space.most} stages only because no more were tried. "
-            "Give column.stages a max."
+            f"Give {table}.stages a max."
         )
     if trial.active.get(names["boilup.flow",]) == 1:
         warnings.append(

@@ -70,6 +70,17 @@ class Trial(Point[N]):
     gain: float = 0.0
     blocked: SpecificationVariables | None = None
 
+    def of_column(self, k: int) -> "Trial[Network]":
+        """The same trial as one of its columns sees it, in that column's own numbers."""
+        column, at, _ = self.network.columns[k]
+        return Trial(
+            Network.of(column),
+            self.values[at],
+            status=self.status,
+            active={own: self.active[i] for own, i in enumerate(at.tolist()) if i in self.active},
+            marginals=None if self.marginals is None else self.marginals[at],
+        )
+
     @property
     def bounds_reached(self) -> Active:
         """The active bounds that are no specification."""

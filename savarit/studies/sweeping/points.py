@@ -58,7 +58,10 @@ class PointSolver:
         case, solver = self.plan.case_at(values), self.plan.solver
         rating = is_rating(case) if self.plan.words else self.plan.rating
         if case.is_process:
-            return self._solve_process(case, rating)
+            from savarit.blocks.process.designer import run_process
+
+            self._process = _finished(run_process(case, solver, rating, start=self._process))
+            return self._process
         task = self._task(case, rating)
         if rating:
             # After a failure, a refusal by the mass balance saves trying every start in vain.
@@ -72,21 +75,6 @@ class PointSolver:
         wanted = "reflux_factor" in self.plan.columns.results
         data, self._design = run_design(task, solver, minimum_reflux=wanted, warm=self._design)
         return _finished(data)
-
-    def _solve_process(self, case: Case, rating: bool) -> dict[str, Any]:
-        """A point that fails from the one before is tried once more, from nothing."""
-        from savarit.studies.process import run_process
-
-        start, self._process = self._process, None
-        try:
-            data = run_process(case, self.plan.solver, rating, start=start)
-        except NotConvergedError:
-            if start is None:
-                raise
-            checkpoint()
-            data = run_process(case, self.plan.solver, rating)
-        self._process = _finished(data)
-        return data
 
     def _task(self, case: Case, rating: bool) -> Task:
         plan, thermo = self.plan, None

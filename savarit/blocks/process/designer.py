@@ -1,0 +1,153 @@
+"""A process case on the designer of any flowsheet: its check, and its findings by path."""
+
+import time
+from collections.abc import Mapping
+from typing import Any
+
+from pyomo.core import value
+
+from savarit.blocks.flowsheet.designer import FlowsheetDesigner
+from savarit.blocks.flowsheet.network import Flowsheet
+from savarit.blocks.flowsheet.optimization import described, failure
+from savarit.blocks.process.model import ProcessModel
+from savarit.blocks.process.summary import checked_process
+from savarit.case import Case
+from savarit.case.network import dotted
+from savarit.case.paths import split
+from savarit.check.findings import sides
+from savarit.errors import InfeasibleError, InvalidCaseError
+from savarit.solvers.bridge.ipopt import ROUTES
+from savarit.solvers.design.designer import Data
+from savarit.solvers.design.optimality import (
+    ActiveLimit,
+    active_limits,
+    next_best,
+    objective_of,
+    unintended_limits,
+)
+from savarit.solvers.design.trial import Trial
+from savarit.solvers.reasons.phrases import asked, listed, shown
+
+# The closest design meets a limit that it misses by less than this share, as the check has it.
+_MET = 1e-6
+
+
+def run_process(
+    case: Case,
+    solver: str,
+    rating: bool,
+    exhaustive: bool = False,
+    start: Mapping[str, Any] | None = None,
+) -> Data:
+    """The checked data of a process. ``start`` is that of a similar one."""
+    if solver not in ROUTES:
+        raise InvalidCaseError(
+            f"solver: a process runs on {' or '.join(ROUTES)}. Any of Pyomo's solvers can then "
+            "solve result.model()."
+        )
+    started = time.perf_counter()
+    designer = ProcessDesigner(ProcessModel(case, start), solver)
+    single = all(own.is_single for own in designer.space.columns)
+    found = designer.run(designer.checked, exhaustive or single)
+    if found is None:
+        raise designer.failure()
+    data = found.data if rating else found.claimed() | designer.findings(found.trial, found.data)
+    effort = designer.effort
+    data["solver"] = {
+        "route": solver if effort.ipopt else "newton",
+        "iterations": effort.ipopt + effort.newton,
+        "seconds": time.perf_counter() - started,
+        "designs_tried": [] if rating else [*map(designer.described, designer.trials.values())],
+    }
+    return {"study": "simulate" if rating else "design", **data}
+
+
+class ProcessDesigner(FlowsheetDesigner):
+    def __init__(self, process: ProcessModel, route: str) -> None:
+        super().__init__(process.pyomo, route)
+        self.process, self.case = process, process.case
+        nodes = {id(block): node for node, block in process.blocks.items()}
+        self.nodes = [nodes[id(unit)] for unit in self.units]
+        self.names = [self.nodes[k][1] for k in self.numbers]
+
+    def start(self) -> bool:
+        """Blocks that hold a similar process's result need not go round their recycles again."""
+        warm = self.process.assembly.start is not None
+        return (warm and self._first(self.present()).status == "solved") or super().start()
+
+    def checked(self, trial: Trial[Flowsheet]) -> Data:
+        self.load(trial)
+        for unit in self.units:
+            if not unit.has_stages:
+                unit.require_possible()
+        return checked_process(self.process)
+
+    def described(self, trial: Trial[Flowsheet]) -> Data:
+        found = described(self, trial)
+        return found | {"columns": dict(zip(self.names, found["columns"].values(), strict=True))}
+
+    def findings(self, best: Trial[Flowsheet], data: Data) -> Data:
+        """What a design adds to the data of a rating."""
+        for k, (name, space) in enumerate(zip(self.names, self.space.columns, strict=True)):
+            own = unintended_limits(space, best.of_column(k), f"columns.{name}")
+            data["warnings"] += [f"columns.{name}: {text}" for text in own]
+        return {
+            "objective": objective_of(self.case, data),
+            "active_limits": self._active_limits(best),
+            "alternatives": [self.described(trial) for trial in next_best(self, best)],
+        }
+
+    def _active_limits(self, best: Trial[Flowsheet]) -> list[ActiveLimit]:
+        """Those of the columns, then those between the blocks, and the ranges of the units."""
+        user, sense = self.user, self.user.symbolic.sense * (self.whole.objective is None)
+        found = []
+        for k, name in enumerate(self.names):
+            for limit in active_limits(best.of_column(k), sense):
+                limit["path"] = f"columns.{name}.{limit['path'].removeprefix('column.')}"
+                found.append(limit)
+        held = {}
+        for row, slack in zip(user.symbolic.constraints, user.slacks.tolist(), strict=True):
+            ours = row.parent_component() is self.process.pyomo.limits
+            if ours and (path := self.process.limited.get(row.index())):
+                held[slack] = path, 0 if row.equality else best.active.get(slack)
+        for node, (model, at, _) in zip(self.nodes, best.network.units, strict=True):
+            for path, own in model.inputs.items() if node[0] == "units" else ():
+                held[int(at[own])] = f"{dotted(node)}.{path}", best.active.get(int(at[own]))
+        assert best.marginals is not None
+        return found + [
+            ActiveLimit(
+                path=path,
+                bound=("min", "value", "max")[side + 1],
+                value=float(best.values[index]),
+                marginal=sense * float(best.marginals[index]) if sense else None,
+            )
+            for index, (path, side) in held.items()
+            if side is not None
+        ]
+
+    def failure(self) -> Exception:
+        """Why there is no answer: for an infeasible process, what the closest one misses."""
+        closest, case, process = self.ranked()[0], self.case, self.process
+        if self.faults or closest.status != "infeasible":
+            return failure(self)
+        self.load(closest)
+        reached, missed = {}, []
+        for path, wanted in [*case.specs.items(), *process.implied.items()]:
+            now = float(value(process.quantity(split(path, case))))
+            for bound, sign in sides(wanted):
+                if sign * (now - bound) > _MET * min(abs(bound), abs(1 - bound)):
+                    reached[path] = now
+                    side = "min" if sign < 0 else "max"
+                    missed.append(
+                        f"{asked(case, path, side, bound)} (it has {shown(case, path, now)})"
+                    )
+        if not missed:
+            return failure(self)
+        stages = listed(
+            [f"{own.stages} in {n}" for n, own in zip(self.names, closest.layouts, strict=True)]
+        )
+        return InfeasibleError(
+            f"The closest that the process was found to come misses {listed(missed)}"
+            f"{f', with stages {stages}' * bool(stages)}. Loosen a limit, or widen a range.",
+            {"reason": "limits missed", "reachable": reached},
+        )

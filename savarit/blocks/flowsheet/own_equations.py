@@ -1,6 +1,6 @@
 """The user's own equations solved apart from our units, whose outlets are held, for a start."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import casadi as ca
@@ -13,12 +13,14 @@ from savarit.blocks.flowsheet.user_constraints import UserConstraints
 from savarit.blocks.variables import limits
 from savarit.models.blueprint.parts import Blueprint, Kind, Part
 from savarit.models.profile import Array
+from savarit.solvers.design.optimizer import PATIENT
 from savarit.solvers.numerics.bounds import crossed_bounds
 from savarit.solvers.numerics.kernel import Kernel
 from savarit.solvers.numerics.newton import newton
 from savarit.solvers.numerics.problem import Problem
 from savarit.solvers.numerics.routes import run_optimizer
-from savarit.solvers.numerics.system import System
+from savarit.solvers.numerics.system import Indices, System
+from savarit.solvers.numerics.triangular import solve_by_blocks
 from savarit.watch import announce
 
 
@@ -58,16 +60,42 @@ class OwnEquations:
         square = problem.copy()
         self._make_square(square, reluctance)
         with np.errstate(all="ignore"):
-            trial = square.copy()
-            if newton(trial, patience=8) is None or crossed_bounds(trial):
-                trial = square.copy()
-                if not run_optimizer(trial, "bundled", 150):
-                    # What was held may be out of reach, so the user's variables are let go.
-                    own = slice(len(self.user.own))
-                    trial.lower[own], trial.upper[own] = problem.lower[own], problem.upper[own]
-                    if not run_optimizer(trial, "bundled", 300):
-                        announce("The model's own equations could not be started on their own")
+            trial = _by_newton(square)
+            if trial is None:
+                # Default values, such as those of IDAES, are too far off to solve all at once.
+                solve_by_blocks(square, self._like_upstream(square))
+                trial = _by_newton(square) or self._by_ipopt(square, problem)
         return trial.values[self.places].tolist()
+
+    def _like_upstream(self, problem: Problem) -> Callable[[Indices], None]:
+        """A guess for a block: each variable starts as the last known one of its name.
+
+        So the outlet of an IDAES unit starts in the state of its inlet, as IDAES starts it.
+        """
+        symbolic = self.user.symbolic
+        names = dict(zip(self.places.tolist(), map(_local_name, symbolic.variables), strict=True))
+        given = {_local_name(variable): variable.value for variable in symbolic.fixed}
+        solved: dict[str, int] = {}
+
+        def guess(columns: Indices) -> None:
+            own = [(place, names[place]) for place in columns.tolist() if place in names]
+            for place, name in own:
+                if name in solved:
+                    problem.values[place] = problem.values[solved[name]]
+                elif name in given:
+                    problem.values[place] = given[name]
+            solved.update((name, place) for place, name in own)
+
+        return guess
+
+    def _by_ipopt(self, square: Problem, loose: Problem) -> Problem:
+        if not run_optimizer(square, "bundled", PATIENT):
+            # What was held may be out of reach, so the user's variables are let go.
+            own = slice(len(self.user.own))
+            square.lower[own], square.upper[own] = loose.lower[own], loose.upper[own]
+            if not run_optimizer(square, "bundled", 2 * PATIENT):
+                announce("The model's own equations could not be started on their own")
+        return square
 
     def _problem(self) -> tuple[Problem, Array]:
         """And for each variable, how loath we are to let an equation decide it."""
@@ -106,6 +134,15 @@ class OwnEquations:
         if matched.any():
             held[min_weight_full_bipartite_matching(graph[np.flatnonzero(matched)])[1]] = False
         problem.fix(np.flatnonzero(held))
+
+
+def _local_name(variable: Any) -> str:
+    return str(variable.getname(fully_qualified=False))
+
+
+def _by_newton(square: Problem) -> Problem | None:
+    trial = square.copy()
+    return None if newton(trial, patience=8) is None or crossed_bounds(trial) else trial
 
 
 def _distance(scale: Array) -> Kernel:

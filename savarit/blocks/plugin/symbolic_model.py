@@ -95,7 +95,7 @@ class _Collector(Translator):
         if node.is_indexed() or not node.is_variable_type():
             return super().leaf(node)
         if node.fixed:
-            if node.is_numeric_type() and node.bounds != (None, None):
+            if node.is_numeric_type():
                 self.fixed.append(node)
             return super().leaf(node)
         if not node.is_numeric_type() or not node.is_continuous():

@@ -16,9 +16,10 @@ pytest.importorskip("idaes")
 from idaes.core import FlowsheetBlock
 from idaes.core.scaling.util import get_scaling_factor
 from idaes.core.util import from_json, scaling, to_json
+from idaes.models.properties.activity_coeff_models.BTX_activity_coeff_VLE import BTXParameterBlock
 from idaes.models.properties.modular_properties import GenericParameterBlock
 from idaes.models.properties.modular_properties.examples.BT_ideal import configuration
-from idaes.models.unit_models import Heater
+from idaes.models.unit_models import Flash, Heater
 
 FREE = {"column__stages": {"min": 6, "max": 30}, "feeds__main__stage": None}
 
@@ -115,3 +116,42 @@ def test_state_args_go_to_each_inlet_by_its_name_and_leave_what_is_fixed(make_ca
     m.mixer.recycle.unfix()
     m.mixer.initialize(state_args={"fresh": {"flow_mol": 1}, "recycle": {"flow_mol": 5}})
     assert m.mixer.outlet.flow_mol[0].value == pytest.approx(15)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("package", ["activity", "modular"])
+@pytest.mark.parametrize(("flow", "temperature", "duty"), [(27, 368, 0), (500, 330, 8e6)])
+def test_a_drum_that_was_never_initialised_gives_what_idaes_finds(
+    make_case, package, flow, temperature, duty
+):
+    m = pyo.ConcreteModel()
+    fs = m.fs = FlowsheetBlock(dynamic=False)
+    fs.properties = (
+        BTXParameterBlock(valid_phase=("Liq", "Vap"), activity_coeff_model="Ideal")
+        if package == "activity"
+        else GenericParameterBlock(**configuration)
+    )
+    drum = fs.drum = Flash(property_package=fs.properties)
+    given = {"flow_mol": flow, "temperature": temperature, "pressure": 101325}
+    for name, value in (given | {"mole_frac_comp": 0.5}).items():
+        drum.inlet.vars[name].fix(value)
+    drum.heat_duty.fix(duty)
+    drum.deltaP.fix(0)
+    copy = m.clone()
+    twin = copy.fs.drum
+    twin.initialize(solver="savarit")
+    fs.column = savarit.ColumnBlock(case=make_case())
+    fs.feed = Arc(source=drum.liq_outlet, destination=fs.column.main)
+    fed = savarit.optimize(m)["columns"]["fs.column"]["feeds"]["main"]
+    assert fed["flow"] == pytest.approx(pyo.value(twin.liq_outlet.flow_mol[0]), rel=1e-5)
+
+
+@pytest.mark.slow
+def test_a_bound_inside_idaes_that_stops_a_design_is_named(make_case, purities):
+    """IDAES's smoothed flash leaves a nearly pure liquid a vapour flow below zero."""
+    pure = {key: {"min": 0.999} for key in purities if "composition" in key}
+    layout = {"column__stages": 38, "feeds__main__stage": 19}
+    m, fs = with_cooler(make_case(**purities | pure, **layout))
+    fs.product = Arc(source=fs.column.bottoms, destination=fs.cooler.inlet)
+    with pytest.raises(savarit.InfeasibleError, match=r"lower bound of 0 on fs\.cooler.*\[Vap\]"):
+        savarit.optimize(m)

@@ -157,3 +157,19 @@ def test_what_the_search_cannot_honour_is_refused(make_case):
     m.column.quantity("reboiler.duty").fix()
     with pytest.raises(savarit.InvalidCaseError, match="1 more equations"):
         savarit.optimize(m)
+
+
+def test_a_bound_that_keeps_a_purity_out_of_reach_is_named(make_case, purities):
+    m = alone(make_case(**purities))
+    m.column.quantity("reboiler.duty").setub(2e5)
+    with pytest.raises(savarit.InfeasibleError, match=r"upper bound of 200000 on .*reboiler.duty"):
+        savarit.optimize(m)
+
+
+def test_a_variable_fixed_outside_its_bounds_is_infeasible(make_case):
+    m = alone(make_case())
+    m.price = pyo.Var(bounds=(1, 2))
+    m.price.fix(3, skip_validation=True)
+    m.cost = pyo.Objective(expr=m.price * m.column.quantity("reboiler.duty"))
+    with pytest.raises(savarit.InfeasibleError, match="price is fixed at 3"):
+        savarit.optimize(m)

@@ -133,10 +133,28 @@ def failure(designer: FlowsheetDesigner) -> Exception:
     misses = [*_missed_separations(designer, closest), *_missed_constraints(designer, closest)]
     columns = described(designer, closest)["columns"]
     stages = "".join(f", {own['stages']} stages in {name}" for name, own in columns.items())
+    bounds = " and ".join(_holding_bounds(designer, closest))
+    held = f" It is held back by {bounds}." if bounds else ""
     return InfeasibleError(
         f"The flowsheet cannot meet its limits. The closest design has {'; '.join(misses)}"
-        f"{stages}. The model now holds it. Loosen a limit, or widen a range."
+        f"{stages}.{held} The model now holds it. Loosen a limit, or widen a range."
     )
+
+
+def _holding_bounds(designer: FlowsheetDesigner, closest: Trial[Flowsheet]) -> Iterator[str]:
+    """The bounds on the model's variables whose easing would bring it closer to feasible."""
+    variables = dict(enumerate(designer.user.variables))
+    for unit, member in zip(designer.units, closest.network.units, strict=True):
+        places = member.model.public
+        variables |= {
+            int(member.at[places[path]]): v for path, v in unit.public.items() if path in places
+        }
+    for index, side in closest.active.items():
+        at, variable = closest.values[index], variables.get(index)
+        if variable is None or closest.marginals is None:
+            continue
+        if abs(closest.marginals[index]) * max(abs(at), 1.0) > MISSED:
+            yield f"the {'lower' if side < 0 else 'upper'} bound of {at:.6g} on {variable.name}"
 
 
 def _missed_separations(designer: FlowsheetDesigner, closest: Trial[Flowsheet]) -> list[str]:

@@ -68,6 +68,8 @@ class UserConstraints:
                 raise InfeasibleError(
                     f"{constraint.name} has no free variable, and is off by {miss:.3g}."
                 )
+        if misplaced := found.fixed_outside_bounds():
+            raise InfeasibleError(f"{misplaced}. Fix it within them, or widen them.")
         self.owners = _owners(found.variables, units)
         self.own = [k for k, owner in enumerate(self.owners) if owner is None]
         inlets = {id(v) for u in units for port in u.inlet_ports for v in port.each("composition")}

@@ -63,6 +63,9 @@ class SymbolicModel:
         ):
             for index in np.flatnonzero(lower > upper):
                 return f"The lower bound of {components[index].name} is above its upper bound"
+        return self.fixed_outside_bounds()
+
+    def fixed_outside_bounds(self) -> str | None:
         for variable in self.fixed:
             low, high = given_bounds(variable)
             below = low is not None and variable.value < low - _BOUND_TOLERANCE

@@ -64,14 +64,13 @@ def descend(
             return Descent(None, crossed)
         try:
             kkt = Kkt(linear, active)
-            active = kkt.binding(noise) | {k: side for k, side in active.items() if k in kept}
-            moving = [index for index in held if index not in active]
-            planned = kkt.newton_step(moving)
+            binding = kkt.binding(noise) | {k: side for k, side in active.items() if k in kept}
+            active, planned = _plan(kkt, held, binding)
         except SingularError:
             break
         if planned is None:
             break
-        step, gain, length = planned
+        (step, gain, length), moving = planned, [k for k in held if k not in active]
         if gain <= within * kkt.unit:
             if crossed:
                 return Descent(None, crossed)
@@ -82,6 +81,21 @@ def descend(
         active |= met
         Domain(trial, np.flatnonzero(problem.free)).move(trial.values, share * step[problem.free])
     return Descent(None, {})
+
+
+def _plan(
+    kkt: Kkt, held: list[int], active: Active
+) -> tuple[Active, tuple[Array, float, float] | None]:
+    """The bounds that stay active, and Newton's step in the other held variables.
+
+    A bound that was let go is taken back if the step would only run into it, which could cycle.
+    """
+    while planned := kkt.newton_step([k for k in held if k not in active]):
+        met = {k: side for k, side in kkt.active.items() if side * planned[0][k] > 0}
+        if met.keys() <= active.keys():
+            break
+        active = active | met
+    return active, planned
 
 
 def _room(problem: Problem, step: Array, moving: list[int]) -> tuple[float, Active]:

@@ -7,12 +7,14 @@ are solved. Where the minimum depends on the answer, the two are found in turn u
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
 from savarit.case import Case, Range
 from savarit.case.freedom import equalities, freedoms, require_plain
 from savarit.check.column import check_column
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError, SavaritError
+from savarit.methods.explain import explain
 from savarit.methods.limits.least_reflux import FINE, least_reflux, least_reflux_near
 from savarit.methods.limits.separation import inputs_of, is_stated, ranged_inputs
 from savarit.models.inputs import bounds
@@ -35,6 +37,14 @@ _FREE_PASSES = 4
 _AGREED = 1e-4
 # R/Rmin is a courtesy: it may take this many times as long as the design, and some seconds more.
 _PATIENCE, _GRACE = 3.0, 20.0
+
+
+class Unexplained(InfeasibleError):
+    """A rating that fell short. Finding out why is slow, and can wait until that is the verdict."""
+
+    def __init__(self, task: Task, closest: Trial, solver: str) -> None:
+        super().__init__("The specifications cannot be met.")
+        self.explain = partial(explain, task, closest, solver)
 
 
 def add_reflux_factor(task: Task, data: Data, state: Snapshot, solver: str, spent: float) -> None:
@@ -80,11 +90,11 @@ def run_with_factor(
             {"reason": "minimum reflux"},
         )
     if not designing and low < high:
-        data, found = run(_at(task, None))
+        data, found = _explained(task, run, None, designing)
         least = _near(task, data, found, solver)
     elif is_stated(case) and not ranged_inputs(case):
         least = _positive(least_reflux(case, task.conditions.mixture, solver).traffic.reflux_ratio)
-        data, found = _explained(task, run, least, {}, designing)
+        data, found = _explained(task, run, least, designing)
     else:
         data, found, least = _in_turn(task, solver, run, designing)
     _report(data, least)
@@ -131,17 +141,24 @@ def _at(task: Task, least: float | None, held: Data | None = None, designing: bo
 
 
 def _explained(
-    task: Task, run: Callable[[Task], tuple[Data, Found]], least: float, held: Data, designing: bool
+    task: Task, run: Callable[[Task], tuple[Data, Found]], least: float | None, designing: bool
 ) -> tuple[Data, Found]:
-    inner = _at(task, least, held, designing)
+    inner = _at(task, least, None, designing)
     try:
         return run(inner)
     except InfeasibleError as error:
-        raise InfeasibleError(
-            f"{error.message} The reflux ratio is specs.reflux_factor times the minimum, "
-            f"{least:.5g}.",
-            error.details | {"minimum_reflux": least},
-        ) from error
+        raise _refusal(error, least) from None
+
+
+def _refusal(error: InfeasibleError, least: float | None) -> InfeasibleError:
+    """The error with its cause, and with the minimum reflux that the ratio was made from."""
+    error = error.explain() if isinstance(error, Unexplained) else error
+    if least is None:
+        return error
+    return InfeasibleError(
+        f"{error.message} The reflux ratio is specs.reflux_factor times the minimum, {least:.5g}.",
+        error.details | {"minimum_reflux": least},
+    )
 
 
 def _in_turn(
@@ -158,12 +175,15 @@ def _in_turn(
         least = _first_guess(task)
     held: Data = {}
     tried: list[tuple[float, float]] = []
+    refused: dict[float, InfeasibleError] = {}
     for count in range(_PASSES):
+        inner = _at(task, least, held, designing)
         try:
-            data, found = _explained(task, run, least, held, designing)
-        except InfeasibleError:
+            data, found = run(inner)
+        except InfeasibleError as error:
             if designing or count > 5 + len(tried):
-                raise
+                raise _refusal(error, least) from None
+            refused[least] = error
             # Too little reflux for the other specification: go back, or further up.
             least = math.sqrt(least * math.exp(tried[-1][0])) if tried else 2 * least
             continue
@@ -178,6 +198,10 @@ def _in_turn(
             held, tried = _kept(case, data), []
         tried.append((math.log(least), miss))
         least = math.exp(_next(tried))
+        for before, refusal in refused.items():
+            # A second solved column points to the same reflux, which has fallen short already.
+            if len(tried) > 1 and abs(math.log(least / before)) < _AGREED:
+                raise _refusal(refusal, before)
     raise NotConvergedError(
         "specs.reflux_factor: no reflux was found that is this multiple of the minimum for the "
         "split that it makes. Give reflux_ratio."

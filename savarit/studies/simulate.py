@@ -1,6 +1,7 @@
 """Solve a fully specified column."""
 
 import time
+from collections.abc import Callable
 from typing import Any, cast
 
 from savarit.case import Case
@@ -15,6 +16,7 @@ from savarit.solvers.bridge.external import require_solver
 from savarit.solvers.column.task import Task, rating_task
 from savarit.solvers.column.transfer import Snapshot
 from savarit.solvers.design.layouts import space_of
+from savarit.solvers.design.trial import Trial
 from savarit.solvers.numerics.problem import Effort
 from savarit.solvers.rating import rate
 from savarit.solvers.reasons.refusals import (
@@ -76,15 +78,28 @@ def _efficiency_hint(case: Case) -> str:
     )
 
 
+def _explained(task: Task, closest: Trial, solver: str) -> InfeasibleError:
+    # A rating that solves need not import the search and the limits.
+    from savarit.methods.explain import explain
+
+    return explain(task, closest, solver)
+
+
 def run_rating(
-    task: Task, solver: str, warm: Snapshot | None = None
+    task: Task,
+    solver: str,
+    warm: Snapshot | None = None,
+    refusal: Callable[[Task, Trial, str], InfeasibleError] = _explained,
 ) -> tuple[dict[str, Any], Snapshot]:
     """The checked data of a rating, and its state, from which a similar one can start."""
     if "reflux_factor" in task.case.specs:
-        from savarit.studies.reflux_factor import run_with_factor
+        from savarit.studies.reflux_factor import Unexplained, run_with_factor
 
         return run_with_factor(
-            task, solver, lambda plain: run_rating(plain, solver, warm), designing=False
+            task,
+            solver,
+            lambda plain: run_rating(plain, solver, warm, Unexplained),
+            designing=False,
         )
     started, effort = time.perf_counter(), Effort()
     require_room(task)
@@ -94,11 +109,9 @@ def run_rating(
         space_of(task.conditions).nearest(layout)
     trial = rate(task, layout, solver, effort, warm)
     if trial.status != "solved":
-        from savarit.methods.explain import explain
-
         require_possible(task)
         if trial.status == "infeasible":
-            raise explain(task, trial, solver)
+            raise refusal(task, trial, solver)
         _require_cold_reflux(task, layout, solver)
         raise NotConvergedError(
             "No steady state was found from any start. The column may have none: see whether a "

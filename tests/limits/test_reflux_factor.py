@@ -1,5 +1,7 @@
 """R/Rmin in a design's result, and as a specification."""
 
+import re
+
 import pytest
 from limit_cases import constant_alpha, real
 
@@ -9,6 +11,7 @@ from savarit.solvers.column.task import design_task
 from savarit.studies import reflux_factor
 from savarit.studies.design import run_design
 from savarit.thermo import mixture
+from savarit.watch import watching
 
 PURITIES = {"distillate.composition.a": {"min": 0.95}, "bottoms.composition.b": {"min": 0.95}}
 
@@ -132,3 +135,26 @@ def test_every_method_takes_a_factor():
     assert savarit.step(case)["reflux_ratio"] == pytest.approx(ratio)
     shortcut = savarit.shortcut(case)
     assert shortcut["reflux_ratio"] == pytest.approx(1.3 * shortcut["minimum_reflux"])
+
+
+def test_a_factor_that_falls_short_is_explained_once_and_without_a_tall_column():
+    case = savarit.Case(
+        thermo={"components": ["water", "ethanol"], "model": "nrtl"},
+        column={"stages": 20, "pressure": "1 atm"},
+        feeds={
+            "main": {
+                "flow": 1,
+                "composition": {"water": 0.65, "ethanol": 0.35},
+                "q": 1,
+                "stage": 10,
+            }
+        },
+        specs={"distillate.composition.ethanol": 0.79, "reflux_factor": 1.25},
+    )
+    said = []
+    with watching(progress=said.append), pytest.raises(savarit.InfeasibleError) as caught:
+        savarit.simulate(case)
+    assert caught.value.details["reason"] in ("location", "too few stages")
+    assert "times the minimum" in caught.value.message
+    assert sum("finding out why" in text for text in said) == 1
+    assert all(int(n) < 100 for text in said for n in re.findall(r"(\d+) fractional", text))

@@ -131,9 +131,9 @@ def _cause(task: Task, trial: Trial, route: str, minimum: Minimum) -> Cause:
     others = [limit for limit in _holding(trial) if not limit.separation]
     held = "at any reflux" if task.case.column.end_units else "with these feeds"
     held = f"with {wording(task, others)}" if others else held
-    if cause := _too_little_reflux(
-        task, list(filter(_is_energy, others)), missed, tall, route, minimum
-    ):
+    energy = list(filter(_is_energy, others))
+    least = minimum(task, energy[0], route) if energy else None
+    if least is not None and (cause := _below(task, energy[0], least, "endless", missed)):
         return cause
 
     shortest = _best(replace(task, objective={}, stage_sign=1), stages, tall, route)
@@ -148,6 +148,13 @@ def _cause(task: Task, trial: Trial, route: str, minimum: Minimum) -> Cause:
         return Cause(
             "too few stages", f"{sentence} It takes {needed} stages.", {"stages_needed": needed}
         )
+    # A tall column at its least reflux is slow to solve, so it comes after the cures that are not.
+    if (
+        energy
+        and least is None
+        and (cause := _too_little_reflux(task, energy, missed, tall, route))
+    ):
+        return cause
     if shortest.status == "failed":
         return Cause("too few stages", f"{stages} stages cannot give {missed} {held}.", {})
     sentence = (
@@ -159,21 +166,27 @@ def _cause(task: Task, trial: Trial, route: str, minimum: Minimum) -> Cause:
     return _barrier(task, shortest) or Cause("no such split", sentence, {})
 
 
+def _sign(limit: Specification) -> float:
+    return -1.0 if limit.path[0] == "condenser" else 1.0
+
+
 def _too_little_reflux(
-    task: Task, energy: list[Specification], missed: str, stages: int, route: str, minimum: Minimum
+    task: Task, energy: list[Specification], missed: str, stages: int, route: str
 ) -> Cause | None:
-    """If a tall column needs more reflux, or duty, than is allowed to meet the other limits."""
-    if not energy:
-        return None
+    """The cause, if a tall column needs more reflux or duty than is allowed to meet the rest."""
     limit = energy[0]
-    sign = -1.0 if limit.path[0] == "condenser" else 1.0
-    least, height = minimum(task, limit, route), "endless"
-    if least is None:
-        limits = {other: target for other, target in task.limits.items() if other not in energy}
-        eased = replace(task, limits=limits, objective={limit.path: sign}, stage_sign=0)
-        best = _best(eased, stages, stages, route)
-        least, height = _value(best, limit) if best.status == "solved" else None, str(stages)
-    if least is None or sign * least <= sign * task.limits[limit]:
+    limits = {other: target for other, target in task.limits.items() if other not in energy}
+    eased = replace(task, limits=limits, objective={limit.path: _sign(limit)}, stage_sign=0)
+    best = _best(eased, stages, stages, route)
+    if best.status != "solved":
+        return None
+    return _below(task, limit, _value(best, limit), str(stages), missed)
+
+
+def _below(
+    task: Task, limit: Specification, least: float, height: str, missed: str
+) -> Cause | None:
+    if _sign(limit) * least <= _sign(limit) * task.limits[limit]:
         return None
     sentence = (
         f"The reflux is below the minimum: {wording(task, [limit])} cannot give {missed}. "

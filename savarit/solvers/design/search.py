@@ -62,8 +62,7 @@ class Search:
         if not self.own.admits(layout):
             return None
         moved = (*layouts[:k], layout, *layouts[k + 1 :])
-        is_shift = layout.stages == layouts[k].stages
-        if (is_shift and not self.own.thorough) or not self.space.broken(moved):
+        if not self.space.broken(moved):
             return moved
         if moved not in self._completions:
             self._completions[moved] = self.space.completions(moved, k)

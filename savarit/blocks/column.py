@@ -13,7 +13,7 @@ from savarit.blocks.boundary import Piece, carry, piece_of
 from savarit.blocks.column_case import block_limits, is_driven, point_task, starting_task
 from savarit.blocks.column_model import PortedColumn
 from savarit.blocks.column_result import column_result
-from savarit.blocks.column_start import first_state, stands_alone, start_alone, steady_trial
+from savarit.blocks.column_start import first_state, stands_alone, start_alone, within_reach
 from savarit.blocks.phases import Interval, column_structure, stage_pressures
 from savarit.blocks.ports import Inlet, Outlet
 from savarit.blocks.variables import set_limits
@@ -192,12 +192,12 @@ class ColumnData(UnitData):
             layout = self.layout
         values = self.present_values()
         warm = Snapshot(self.formulation, values) if np.isfinite(values).all() else None
-        trial = start_alone(task, self.allowed_layouts().columns[0], layout, warm)
+        (space,), driven = self.allowed_layouts().columns, is_driven(self)
+        trial = start_alone(task, space, layout, warm, driven)
         if layout is None:
             self._designed = task.case, self._fed()
-        # The closest state is often total reflux, which is no start for a flowsheet.
-        extreme = trial.status == "infeasible" and is_driven(self)
-        self._adopt((steady_trial(task, trial.layout) if extreme else trial).state)
+        short = trial.status == "infeasible" and driven
+        self._adopt((within_reach(task, space, layout, trial) if short else trial).state)
         trial.status = trial.status if whole else "failed"
         return task, trial
 

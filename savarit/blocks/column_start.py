@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from savarit.case import Case
@@ -24,6 +25,11 @@ from savarit.solvers.starts.steady import find_steady_state, sweep
 from savarit.solvers.starts.targets import move_to_targets
 
 _USUAL_STAGES = 24
+# In log odds. Eased by this much more than its miss, a separation takes an ordinary reflux. Missed
+# by the second, a thousandfold, it asks for something that the feed does not hold yet.
+_ROOM, _FAR_OUT = 0.2, 7.0
+# A separation that costs the infeasibility less than this is not what keeps it from zero.
+_IDLE = 0.01
 
 
 def stands_alone(task: Task) -> bool:
@@ -62,18 +68,25 @@ def first_state(task: Task, space: Space, result: Mapping[str, Any] | None) -> S
 
 
 def start_alone(
-    task: Task, space: Space, layout: Layout | None, warm: Snapshot | None = None
+    task: Task,
+    space: Space,
+    layout: Layout | None,
+    warm: Snapshot | None = None,
+    driven: bool = False,
 ) -> Trial:
-    """With no layout, one is chosen. A trial that is not solved still holds the closest state.
+    """Solve a column alone. With no layout, one is chosen.
+    A trial that is not solved still holds the closest state.
 
     Only a first start, with nothing ``warm``, of a column with one side stream goes on from the
     rounded relaxed optimum to search its neighbours. For the others ``optimize`` does that.
+    A column that is ``driven`` by its flowsheet may yet get better feeds, so need not be feasible.
     """
     if layout is None and not space.is_single and stands_alone(task):
         designer = ColumnDesigner(task, own=space)
         designer.start(every_order=False)
         trial = designer.ranked()[0]
-        if trial.status != "solved" or (warm is None and len(space.places) == 1):
+        unsolved = trial.status == "failed" or (trial.status == "infeasible" and not driven)
+        if unsolved or (warm is None and len(space.places) == 1):
             trial = designer.search_or_confirm()
     else:
         trial = _operate(task, space, layout or usual_layout(space), warm)
@@ -82,6 +95,25 @@ def start_alone(
     steady = steady_trial(task, trial.layout)
     steady.status = "failed"
     return steady
+
+
+def within_reach(task: Task, space: Space, layout: Layout | None, closest: Trial) -> Trial:
+    """Solve a column that falls short for the separations that its present feeds allow.
+
+    Its closest state is often total reflux, which is no start for a flowsheet. The flowsheet's
+    optimiser makes up the rest, as by tightening a column upstream.
+    """
+    marginals, specs = closest.marginals, closest.network.specifications
+    if marginals is not None and closest.infeasibility < _FAR_OUT:
+        eased = dict(task.limits)
+        for spec in (s for s in specs if s.limit.separation and abs(marginals[s.margin]) > _IDLE):
+            target, whole = closest.values[[spec.target, spec.whole]].tolist()
+            factor = math.exp(spec.limit.sign * (closest.infeasibility + _ROOM))
+            eased[spec.limit] = whole * target / (target + (whole - target) * factor)
+        trial = start_alone(replace(task, limits=eased), space, layout, closest.state, driven=True)
+        if trial.status == "solved":
+            return trial
+    return steady_trial(task, closest.layout)
 
 
 def _is_square(case: Case) -> bool:

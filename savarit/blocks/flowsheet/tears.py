@@ -11,9 +11,12 @@ from savarit.solvers.design.trial import Trial
 from savarit.solvers.numerics.continuation import follow
 from savarit.solvers.numerics.kkt import independent_variables
 from savarit.solvers.numerics.newton import converge
+from savarit.solvers.starts.targets import towards_targets
 
-# A failed step on a whole flowsheet is dear, so its path is given up sooner than a column's.
-_LEAST_STRIDE = 0.01
+# A failed step on a whole flowsheet is dear, so it steps shorter and gives up sooner.
+_FIRST_STRIDE, _LEAST_STRIDE = 0.25, 0.01
+# A miss, in log odds, that the optimiser makes up in one go.
+_ONE_STEP = 1.0
 # IPOPT's iterations when it is the last hope, and may have to cross all the way.
 _LAST_HOPE = 400
 
@@ -26,17 +29,43 @@ def optimize_torn(problem: FlowsheetProblem, route: str) -> Trial:
         if closed is None:
             return None
         np.copyto(problem.values, closed.values, where=problem.free)
+        _tighten(optimizer)
         return optimizer.with_penalty(optimizer.in_reduced_space)
 
     torn = problem.copy()
     if found := from_closed(_closed_by_newton(torn, optimizer)):
         return found
     elastic = optimizer.penalised(optimizer.elastic(torn))
-    if _close(elastic, lambda: bool(optimizer.in_reduced_space(elastic)), stride=0.25):
+    if _close(elastic, lambda: bool(optimizer.in_reduced_space(elastic)), stride=_FIRST_STRIDE):
         found = from_closed(elastic)
     found = found or optimizer.with_penalty(optimizer.by_ipopt)
     found = found or optimizer.directly(partial(optimizer.by_ipopt, limit=_LAST_HOPE))
     return found or Trial.of(problem, status="failed")
+
+
+def _tighten(optimizer: Optimizer) -> None:
+    """Carry separations that are far out to their targets by steps, optimising the whole at each.
+
+    So a column upstream sharpens its split by degrees, for one that its product leaves short.
+    """
+    problem, free = optimizer.problem.copy(), optimizer.problem.free
+    missed = [
+        s for s in optimizer.separations if problem.values[s.margin] < 0 and not free[s.target]
+    ]
+    elastic = optimizer.elastic(problem)
+    worst = max((elastic.value(spec.infeasibility) for spec in missed), default=0.0)
+
+    def solve() -> bool:
+        step = optimizer.penalised(optimizer.elastic(problem))
+        if solved := optimizer.in_reduced_space(step) is not None:
+            np.copyto(problem.values, step.values, where=free)
+        return solved
+
+    move = towards_targets(problem, missed)
+    if worst > _ONE_STEP and follow(
+        problem, move, solve, stride=_ONE_STEP / worst, least=_LEAST_STRIDE
+    ):
+        optimizer.problem.values[:] = problem.values
 
 
 def _close(problem: FlowsheetProblem, solve: Callable[[], bool], stride: float = 1.0) -> bool:

@@ -56,6 +56,8 @@ class Optimizer:
         self.margins = [spec.margin for spec in self.separations]
         self.misses = sorted({s.infeasibility for s in self.separations}) + self.network.violations
         problem.decisions = (*self.network.decisions, *self.misses)
+        # Sets of margins in which IPOPT has failed, which it does slowly.
+        self._poor_coordinates: list[list[int]] = []
 
     def run(self) -> Trial:
         """Optimise from a first profile."""
@@ -84,7 +86,10 @@ class Optimizer:
     def in_reduced_space(self, problem: NetworkProblem) -> Optimum | None:
         """Run IPOPT on a few independent variables, at first with the tight separations as such."""
         tight = self.tight(problem)
-        optimum = minimize_reduced(problem, self.route, 30, tight) if tight else None
+        optimum = None
+        if tight and tight not in self._poor_coordinates:
+            optimum = minimize_reduced(problem, self.route, 30, tight)
+            self._poor_coordinates += [tight] * (optimum is None)
         return optimum or minimize_reduced(problem, self.route)
 
     def tight(self, problem: NetworkProblem) -> list[int]:

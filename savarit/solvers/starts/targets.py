@@ -1,39 +1,46 @@
 """Carries a steady state to the targets of its specifications, by continuation."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 
+from savarit.models.specifications import SpecificationVariables
 from savarit.solvers.network import NetworkProblem
-from savarit.solvers.numerics.continuation import follow
+from savarit.solvers.numerics.continuation import Move, follow
 from savarit.solvers.numerics.newton import converge
+from savarit.solvers.numerics.problem import Problem
 
 
 def move_to_targets(problem: NetworkProblem, limit: int = 60, round_turns: bool = False) -> bool:
     """From a steady state, carry every specification from its present value to its target."""
     specs = [spec for spec in problem.network.specifications if not problem.free[spec.margin]]
     trial = problem.copy()
-    values = trial.values
-    ends = [(trial.value(spec.value), trial.value(spec.target)) for spec in specs]
-    rests = [trial.value(spec.rest) if spec.limit.separation else None for spec in specs]
-    values[[spec.margin for spec in specs]] = 0.0
+    move = towards_targets(trial, specs)
+    trial.values[[spec.margin for spec in specs]] = 0.0
+    solve = partial(converge, trial, limit=15, patience=2)
+    if arrived := follow(trial, move, solve, limit=limit, round_turns=round_turns):
+        problem.values[:] = trial.values
+    return arrived
+
+
+def towards_targets(problem: Problem, specs: Sequence[SpecificationVariables]) -> Move:
+    """The path of these targets, from the values now reached to those asked."""
+    ends = [(problem.value(spec.value), problem.value(spec.target)) for spec in specs]
+    rests = [problem.value(spec.rest) if spec.limit.separation else None for spec in specs]
 
     def move(share: float) -> None:
         for spec, (now, target), rest in zip(specs, ends, rests, strict=True):
-            whole = None if rest is None else trial.value(spec.whole)
-            values[spec.target] = (
-                target if share == 1 else _between(now, target, share, rest, whole)
-            )
+            whole = None if rest is None else problem.value(spec.whole)
+            between = target if share == 1 else _between(now, target, share, rest, whole)
+            problem.fix(spec.target, between)
 
-    solve = partial(converge, trial, limit=15, patience=2)
-    if arrived := follow(trial, move, solve, limit=limit, round_turns=round_turns):
-        problem.values[:] = values
-    return arrived
+    return move
 
 
 def _between(
     now: float, target: float, share: float, rest: float | None, whole: float | None
 ) -> float:
-    """Evenly in log odds for a separation, and in logarithms for whatever keeps its sign."""
+    """Interpolate in log odds for a separation, and in logarithms for whatever keeps its sign."""
     if rest is not None and whole is not None:
         first, last = (
             math.log(max(now, 1e-300) / max(rest, 1e-300)),

@@ -14,6 +14,7 @@ def petlyuk(alpha_case):
     return m
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", ["liquid_split", "vapor_split"])
 def test_each_split_is_at_its_optimum(petlyuk, path):
     best = pyo.value(petlyuk.cost)
@@ -39,6 +40,7 @@ def test_a_changed_feed_is_unsolved_until_it_is_initialized(petlyuk):
     assert m.unit.result()["check.passed"]
 
 
+@pytest.mark.slow
 def test_a_product_feeds_another_unit(petlyuk):
     m = petlyuk.clone()
     m.boiler = savarit.Heater(case=m.unit.case, vapor_fraction=1)

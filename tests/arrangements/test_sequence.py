@@ -169,6 +169,7 @@ def test_too_few_stages_are_refused_with_what_can_be_reached(alpha_case):
         savarit.sequence(case)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", [KeyboardInterrupt, OutOfTime])
 def test_an_interruption_keeps_what_is_finished(alpha_case, stop):
     def progress(message):

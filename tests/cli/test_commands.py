@@ -12,6 +12,7 @@ from savarit.cli import terminal
 LBMOL_PER_HOUR = 453.59237 / 3600
 
 
+@pytest.mark.slow
 def test_the_starter_case_runs_as_printed(savarit_command):
     starter = savarit_command("new").out
     assert starter.isascii()
@@ -51,6 +52,7 @@ def test_set_changes_adds_and_removes(savarit_command):
     assert result["reflux_ratio"] == pytest.approx(2)
 
 
+@pytest.mark.slow
 def test_every_file_is_written_in_one_run(savarit_command):
     flags = ["--output", "r.json", "--csv", "p.csv", "--streams-csv", "s.csv", "--report", "r.html"]
     run = savarit_command("simulate", "rating.toml", "--json", *flags)

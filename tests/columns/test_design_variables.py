@@ -14,6 +14,7 @@ FREE = {"column.stages": {"min": 6, "max": 30}, "feeds.main.stage": None}
 COLD = {"feeds.main": feed(10.0, Z, temperature=300.0)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "path", "values"),
     [
@@ -106,6 +107,7 @@ def usual_design():
     return design(aromatics(FREE, PURE))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("option", "value", "package"),
     [

@@ -73,6 +73,7 @@ def reference():
     return simulate(aromatics(SIDE, HELD))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("study", [simulate, design])
 @pytest.mark.parametrize(
     ("kept", "path"),

@@ -117,6 +117,7 @@ def layout(result):
     return result["stages"], [stream["stage"] for stream in streams]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_the_search_finds_the_best_of_all(name):
     found = savarit.design(PROBLEMS[name])

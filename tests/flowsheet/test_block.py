@@ -212,6 +212,7 @@ def test_the_nl_file_grows_in_line_with_the_stages(make_case, tmp_path):
     assert sizes[2] < 40 * 40_000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["03", "05", "06"])
 def test_columns_of_every_kind_match_their_simulation(name, solve):
     case = savarit.load(CASES / "perry" / f"example-{name}.toml")

@@ -18,6 +18,7 @@ def alone(case):
     return m
 
 
+@pytest.mark.slow
 def test_one_column_gets_the_exhaustive_design_of_the_users_objective(make_case, purities, solve):
     case = make_case(**purities, **FREE)
     m = alone(case)
@@ -84,6 +85,7 @@ def test_ranged_inputs_are_chosen_as_design_chooses_them(make_case, purities, fr
     assert savarit.optimize(alone(case))["objective"] == pytest.approx(wanted, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_two_columns_match_a_trial_of_every_layout():
     def case(specs, stages, feed):
         composition = {"a": 0.3, "b": 0.3, "c": 0.4}

@@ -47,6 +47,7 @@ def test_a_port_takes_on_idaes_members(m, make_case, solve, freedom, by_componen
     assert m.column.result()["reboiler.duty"] == pytest.approx(wanted, rel=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pressure", ["1 atm", "0.5 atm", "2 atm"])
 def test_a_product_feeds_the_next_column(m, make_case, solve, freedom, pressure):
     second = make_case(column__pressure=pressure)
@@ -114,6 +115,7 @@ def test_temperature_cannot_set_a_boiling_pure_stream(make_case):
         m.valve.initialize()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("together", ["solve", "optimize"])
 def test_an_idaes_heater_feeds_a_column(solve, together):
     pytest.importorskip("idaes")

@@ -39,6 +39,7 @@ def test_each_kind_of_equation_has_the_slopes_of_its_differences(model, mode):
             assert pyo.value(slope) == pytest.approx(wanted, rel=1e-4, abs=1e-4), kind.name
 
 
+@pytest.mark.slow
 def test_tightening_the_bounds_is_silent_and_keeps_the_solution(model):
     variables = list(model.component_data_objects(pyo.Var))
     assert all(math.isfinite(v.ub - v.lb) for v in variables)

@@ -96,6 +96,7 @@ def least_reflux_with(case, stages, feed):
     return values[column.liquid[0]] / values[column.vapor[0]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_a_tall_optimised_column_comes_down_to_the_limit(name):
     result = savarit.limits(PROBLEMS[name])

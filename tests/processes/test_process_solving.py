@@ -62,6 +62,7 @@ def test_a_recycle_round_a_flash_changes_no_product():
     assert result["units.split.back.flow"] == approx(20, rel=1e-8)
 
 
+@pytest.mark.slow
 def test_a_specification_may_rest_on_a_unit_upstream():
     reflux = rated()["columns.tower.reflux.flow"]
     vapor = rated()["products.vapor.mass_flow"]
@@ -156,6 +157,7 @@ def test_heat_does_not_flow_against_the_approach():
         savarit.simulate(double_effect({"columns.hot.pressure": "2 bar"}))
 
 
+@pytest.mark.slow
 def test_the_optimiser_holds_the_approach():
     changes = {"columns.hot.pressure": {"min": "2 bar", "max": "5 bar"}}
     aim = {"design.minimize": "columns.hot.distillate.pressure"}

@@ -90,6 +90,7 @@ def test_a_connected_feed_is_no_input():
         savarit.sweep(train(), "columns.second.feeds.rest.flow=1,2 mol/s")
 
 
+@pytest.mark.slow
 def test_each_point_of_a_sweep_is_a_fresh_solve(tmp_path):
     vary = {"columns.first.feeds.main.component_flow.a": [8, 10], "columns.second.stages": [12, 13]}
     result = savarit.sweep(train(), vary, csv=tmp_path / "points.csv")

@@ -37,6 +37,7 @@ def assert_stays(result, path):
     assert watched.value == approx(result[path], rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [BENCHMARK, "cases/ternary-rating", "cases/column-a"])
 def test_a_column(name):
     assert_stays(solved(name), "reflux_ratio")
@@ -72,6 +73,7 @@ def test_whatever_the_case_left_free(changes):
     assert_stays(savarit.design(case(BENCHMARK, changes)), "reboiler.duty")
 
 
+@pytest.mark.slow
 def test_a_process():
     assert_stays(rated(), "columns.tower.reboiler.duty")
     assert_stays(savarit.simulate(double_effect()), "columns.hot.reflux_ratio")

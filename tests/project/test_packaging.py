@@ -32,6 +32,7 @@ def git_url(source, folder):
     return f"git+{source.as_uri()}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("origin", [wheel, git_url])
 def test_an_installed_copy_designs_its_starter_case(origin, tmp_path):
     source, target = tmp_path / "source", tmp_path / "installed"

@@ -24,6 +24,7 @@ def texts(browser, selector):
     return browser.evaluate(f"[...document.querySelectorAll('{selector}')].map(e => e.textContent)")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["design", "binary"])
 def test_the_report_opens_with_no_error_and_no_request(browser, name, tmp_path):
     opened(browser, name, tmp_path)

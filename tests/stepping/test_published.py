@@ -69,6 +69,7 @@ def printed(result: savarit.Result) -> tuple[str, ...]:
     return tuple(" ".join(f"{value:.4f}"[2:] for value in column) for column in columns)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", TABLE_2)
 def test_ternary_case_is_near_table_2(number: int) -> None:
     result = savarit.step(CASES / "ternary" / f"case-{number:02}.toml")

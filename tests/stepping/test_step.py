@@ -88,6 +88,7 @@ OTHERS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*VARIANTS, *OTHERS])
 def test_whole_stages_solve_the_columns_equations(name: str) -> None:
     case = methanol_water(VARIANTS[name]) if name in VARIANTS else OTHERS[name]()

@@ -64,6 +64,7 @@ def test_a_dask_cluster_that_goes_down(serial, tmp_path):
     assert any("solved locally" in warning for warning in result["warnings"])
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker(serial, tmp_path):
     with local_cluster(tmp_path, n_workers=2) as cluster:
         victim = cluster.workers[0].process.process

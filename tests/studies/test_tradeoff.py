@@ -34,6 +34,7 @@ def test_ternary_case_2():
     assert found.figures().keys() == {"trade-off", "cost", "feed stages"}
 
 
+@pytest.mark.slow
 def test_an_open_range_starts_at_fenske_and_ends_by_itself():
     """ln(19²)/ln 4 = 4.25 equilibrium stages, so 5 and the condenser."""
     free = {"column.stages": None, "feeds.main.stage": None, "thermo.volatility.light": 4}
@@ -45,6 +46,7 @@ def test_an_open_range_starts_at_fenske_and_ends_by_itself():
     assert duties[-1] == pytest.approx(1.5 * 0.5 * 30e3, rel=5e-3)
 
 
+@pytest.mark.slow
 def test_every_feed_stage_of_a_standing_column():
     case = savarit.load(COLUMN_A, {"column.stages": 18, "feeds.main.stage": 5, "specs": PURITIES})
     case = case.updated({"specs.reflux_ratio.max": 20})

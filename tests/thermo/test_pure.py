@@ -50,6 +50,7 @@ def test_enthalpy_series_is_the_integral_of_the_heat_capacity(name):
         assert each.gas_enthalpy(T) == pytest.approx(area / 1e3, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_every_databank_compound_boils_where_the_file_says_and_stays_finite():
     records = {cas: compounds.record(cas) for cas in chemsep.cas_numbers()}
     assert len(records) >= 430

@@ -18,10 +18,10 @@ from savarit.blocks.arrangement_model import PortedNetwork
 from savarit.blocks.block import UnitData, unit_block
 from savarit.blocks.boundary import Piece, piece_of
 from savarit.blocks.column_case import point_task, present_case
+from savarit.blocks.column_result import SOLVER_TOLERANCE
 from savarit.blocks.phases import Interval, inlet_structure
 from savarit.blocks.ports import Inlet, Outlet
 from savarit.case import Case
-from savarit.case.words import suggestion
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.models.inputs import bounds
 from savarit.models.layout import Layouts
@@ -38,8 +38,6 @@ from savarit.solvers.numerics.problem import MOLAR_HEAT, Effort
 from savarit.watch import announce
 
 ArrangementBlock: Any
-# A solver's own tolerance leaves relative residuals below this. Larger ones mean no solution.
-_SOLVER_TOLERANCE = 1e-5
 # The stages are kept for a feed that differs by less than this share from the one designed for.
 _SAME_FEED = 0.02
 
@@ -81,17 +79,6 @@ class ArrangementData(UnitData):
     def products(self) -> Mapping[str, Outlet]:
         names = (goal.name for goal in self.separation.goals)
         return dict(zip(names, self.outlet_ports, strict=True))
-
-    def quantity(self, path: str) -> Any:
-        """The variable at a path such as ``cost.total`` or ``liquid_split``, in SI."""
-        known = [name for name in self.public if not name.endswith(".excess")]
-        if not self.mixture.has_temperature:
-            known = [name for name in known if not name.endswith(".temperature")]
-        if path not in known:
-            raise InvalidCaseError(
-                f"{path}: {self.name} has no such quantity. {suggestion(str(path), known)}"
-            )
-        return self.public[path]
 
     def solve_alone(self) -> None:
         self._design(self.layouts)
@@ -217,12 +204,12 @@ class ArrangementData(UnitData):
         margins = [spec.margin for spec in problem.network.specifications]
         with np.errstate(all="ignore"):
             error = Linearization(problem, problem.free).error
-        if not error < _SOLVER_TOLERANCE:
+        if not error < SOLVER_TOLERANCE:
             raise NotConvergedError(
                 f"{self.name} is not solved: an equation is off by {error:.2g} of its terms. "
                 "Solve the model, or call initialize()."
             )
-        reached = [index for index in margins if abs(problem.values[index]) < _SOLVER_TOLERANCE]
+        reached = [index for index in margins if abs(problem.values[index]) < SOLVER_TOLERANCE]
         for count in range(min(len(reached), problem.freedom), -1, -1):
             trial = problem.copy()
             trial.fix(reached[:count], 0.0)

@@ -25,6 +25,7 @@ from savarit.blocks.saved_layout import SavedLayout
 from savarit.blocks.streams import TIME, StreamBlock
 from savarit.blocks.variables import limits, set_limits
 from savarit.case import Case, load
+from savarit.case.words import suggestion
 from savarit.errors import InvalidCaseError
 from savarit.models.blueprint.pyomo_block import to_pyomo
 from savarit.models.stages.flash import Phase
@@ -132,6 +133,21 @@ class UnitData(BlockData):
     @property
     def outlet_ports(self) -> list[Outlet]:
         return [port for port in self.ports.values() if isinstance(port, Outlet)]
+
+    def quantity(self, path: str) -> Any:
+        """The variable at a path such as ``cost.total``, ``duty`` or ``outlet.flow``, in SI."""
+        known = [name for name in self.public if not name.endswith(".excess")]
+        if self._path(path) not in known:
+            raise InvalidCaseError(
+                f"{path}: {self.name} has no such quantity. {suggestion(str(path), known)}"
+            )
+        if path.endswith("temperature") and not self.mixture.has_temperature:
+            raise InvalidCaseError(f"{path}: constant-alpha has no temperatures.")
+        return self.public[self._path(path)]
+
+    def _path(self, key: str) -> str:
+        """The path in ``public`` of a quantity, which may have a shorter name."""
+        return key
 
     def refresh(self) -> None:
         """Suit the equations to what is now fixed, free and connected."""

@@ -18,7 +18,7 @@ from savarit.solvers.numerics.newton import newton
 from savarit.solvers.numerics.system import System
 
 # A solver's own tolerance leaves relative residuals below this. Larger ones mean no solution.
-_SOLVER_TOLERANCE = 1e-5
+SOLVER_TOLERANCE = 1e-5
 
 
 def column_result(block: Any) -> Result:
@@ -55,14 +55,14 @@ def _refined(block: Any, task: Task) -> Snapshot:
     problem.release(margins)
     with np.errstate(all="ignore"):
         errors = Linearization(problem, problem.free).errors
-    if not errors.max() < _SOLVER_TOLERANCE:
+    if not errors.max() < SOLVER_TOLERANCE:
         row = int(np.nan_to_num(errors, nan=np.inf).argmax())
         raise NotConvergedError(
             f"{block.name} is not solved: {block.equation(problem.system, row).name} is off by "
             f"{errors[row]:.2g} of its terms. Solve the model, or call initialize()."
         )
     _tidy_feeds(problem, model)
-    reached = [index for index in margins if abs(problem.values[index]) < _SOLVER_TOLERANCE]
+    reached = [index for index in margins if abs(problem.values[index]) < SOLVER_TOLERANCE]
     for count in range(min(len(reached), problem.freedom), -1, -1):
         trial = problem.copy()
         trial.fix(reached[:count], 0.0)

@@ -19,8 +19,11 @@ from savarit.models.profile import Array
 from savarit.solvers.column.conditions import FeedStream, flash
 from savarit.thermo import State
 
-# Nearer than this to pure, and in K to boiling, a temperature says nothing about the quality.
-_PURE, _BOILING = 1e-9, 1e-4
+# Nearer than this to pure, and in ln K to boiling (about 0.1 mK), a temperature says nothing about
+# the quality.
+_PURE, _BOILING = 1e-9, 3e-6
+# Fractions that miss a sum of one by more than this would fail the check of the balances.
+_SUMMED_TO = 1e-8
 
 
 class StreamPort(ScalarPort):
@@ -197,7 +200,7 @@ class Inlet(StreamPort):
         """Refuse what no solver could make sense of."""
         fractions, mixture = self.each("composition"), self.unit.mixture
         total = sum(present(variable) for variable in fractions)
-        if all(variable.fixed for variable in fractions) and abs(total - 1) > 1e-8:
+        if all(variable.fixed for variable in fractions) and abs(total - 1) > _SUMMED_TO:
             raise InvalidCaseError(
                 f"{self.name}: the mole fractions sum to {total:.9g}, not 1. Correct them."
             )
@@ -212,7 +215,7 @@ class Inlet(StreamPort):
         z = self.amounts()[1]
         if self.state_key == "temperature" and z.max() > 1 - _PURE and not mixture.gases(z):
             T, P = (present(self.variable(key)) for key in ("temperature", "pressure"))
-            if abs(float(mixture.evaluate("ln_k", T, P, z, z)[z.argmax()])) < _BOILING / 30 and (
+            if abs(float(mixture.evaluate("ln_k", T, P, z, z)[z.argmax()])) < _BOILING and (
                 mixture.evaluate("vapor_enthalpy", T, P, z)
                 > mixture.evaluate("liquid_enthalpy", T, P, z) + 1
             ):

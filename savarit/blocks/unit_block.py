@@ -15,7 +15,7 @@ from savarit.case import Range
 from savarit.case.fields import measure_of
 from savarit.case.process import UNIT_TYPES
 from savarit.case.schema import Feed
-from savarit.case.words import FieldError, suggestion
+from savarit.case.words import FieldError
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.models.inputs import bounds, nominal
 from savarit.models.profile import Array
@@ -27,7 +27,12 @@ from savarit.solvers.numerics.problem import MOLAR_HEAT, Problem, scales
 from savarit.solvers.numerics.system import System
 from savarit.thermo import State
 
+# How closely a fresh flash must agree. The flash in the equations has rounded corners.
 _CHECKED_TO = 1e-6
+# The share of the feed by which a balance may be open, as in a column's check.
+_BALANCED_TO = 1e-8
+# A stream with less than this share of the flow is dry, and has no state to check.
+_DRY = 1e-9
 
 
 class SmallUnitData(UnitData):
@@ -72,17 +77,6 @@ class SmallUnitData(UnitData):
             key == "vapor_fraction" and self.kind != "flash"
         )
         return f"{self._outlets[0]}.{key}" if own else key
-
-    def quantity(self, path: str) -> Any:
-        """The variable at a path such as ``duty``, ``cost.total`` or ``outlet.flow``, in SI."""
-        known = [name for name in self.public if not name.endswith(".excess")]
-        if self._path(path) not in known:
-            raise InvalidCaseError(
-                f"{path}: {self.name} has no such quantity. {suggestion(str(path), known)}"
-            )
-        if path.endswith("temperature") and not self.mixture.has_temperature:
-            raise InvalidCaseError(f"{path}: constant-alpha has no temperatures.")
-        return self.public[self._path(path)]
 
     def solve_alone(self) -> None:
         self.load(self.piece(strict=True))
@@ -139,7 +133,7 @@ class SmallUnitData(UnitData):
         paths = [f"{name}.fraction" for name in self._outlets]
         free = [path for path in paths if not self.public[path].fixed]
         left = 1 - sum(present(self.public[path]) for path in paths if path not in free)
-        shares = np.array([max(present(self.public[path]), 1e-9) for path in free])
+        shares = np.array([max(present(self.public[path]), _DRY) for path in free])
         values[[model.public[path] for path in free]] = left * shares / (shares.sum() or 1.0)
 
     def _condition(self) -> tuple[str, float]:
@@ -217,7 +211,7 @@ class SmallUnitData(UnitData):
         added = sum(present(self.public[key]) for key in ("duty", "work") if key in self.public)
         miss = np.sum(out, axis=0) - np.sum(into, axis=0)
         miss[-1] = (miss[-1] - added) / MOLAR_HEAT
-        if np.abs(miss).max() > 1e-8 * np.sum(into, axis=0)[:-1].sum():
+        if np.abs(miss).max() > _BALANCED_TO * np.sum(into, axis=0)[:-1].sum():
             raise NotConvergedError(f"{self.name} failed the independent check of its balances.")
         if self.kind in ("splitter", "pump"):
             return []
@@ -235,11 +229,11 @@ class SmallUnitData(UnitData):
             flow, P, enthalpy = (
                 present(port.variable(k)) for k in ("flow", "pressure", "enthalpy")
             )
-            if flow < -1e-9 * most:
+            if flow < -_DRY * most:
                 raise InfeasibleError(
                     f"{port.name} would have to flow backwards, at {flow:.4g} mol/s."
                 )
-            if self.kind == "pump" and flow > 1e-9 * most:
+            if self.kind == "pump" and flow > _DRY * most:
                 vapor = flash(
                     self.mixture, P, port.fractions(), "enthalpy", enthalpy
                 ).vapor_fraction
@@ -259,7 +253,7 @@ class SmallUnitData(UnitData):
         for port in self.ports.values():
             keys = ("flow", "pressure", "enthalpy", "temperature", "vapor_fraction")
             flow, P, enthalpy, T, beta = (present(port.variable(key)) for key in keys)
-            if flow <= 1e-9 * most:
+            if flow <= _DRY * most:
                 continue
             state = flash(self.mixture, P, port.fractions(), "enthalpy", enthalpy)
             warm = self.mixture.has_temperature and abs(state.temperature / T - 1) > _CHECKED_TO

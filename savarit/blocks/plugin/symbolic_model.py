@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import casadi as ca
 import numpy as np
@@ -74,6 +74,13 @@ class SymbolicModel:
         return None
 
 
+class _Row(NamedTuple):
+    constraint: Any
+    body: ca.SX
+    lower: float
+    upper: float
+
+
 class _Collector(Translator):
     """Gives each free variable a symbol when it is first met."""
 
@@ -130,26 +137,27 @@ def translate_block(
     """
     _refuse_other_components(block)
     translate = _Collector(parameters, seal_branches)
-    rows: list[tuple[Any, ca.SX, float, float]] = []
+    rows: list[_Row] = []
     settled, upper_halves = [], {}
     for constraint in block.component_data_objects(Constraint, active=True):
         watch.checkpoint()
         with _naming("Constraint", constraint):
-            body, lower, upper = _row(constraint, translate)
+            body, lower, upper = _bounded_body(constraint, translate)
+        row = _Row(constraint, body, lower, upper)
         if body.is_constant():
             settled.append((constraint, float(np.max([lower - float(body), float(body) - upper]))))
-        elif rows and _completes_equation(rows[-1], body, lower, upper):
+        elif rows and _completes_equation(rows[-1], row):
             upper_halves[len(rows) - 1] = constraint
-            rows[-1] = (*rows[-1][:3], upper)
+            rows[-1] = rows[-1]._replace(upper=upper)
         elif lower != -np.inf or upper != np.inf:
-            rows.append((constraint, body, lower, upper))
+            rows.append(row)
     objective = _objective(block)
     sense, f = 1, ca.SX(0.0)
     if objective is not None:
         sense = int(objective.sense)
         with _naming("Objective", objective):
             f = sense * translate(objective.expr)
-    g = _column([row[1] for row in rows])
+    g = _column([row.body for row in rows])
     # A variable may have dropped out, as from a product with a Param that is zero.
     used = {symbol.element_hash() for symbol in ca.symvar(ca.vertcat(f, g))}
     free = [pair for pair in translate.free if pair[1].element_hash() in used]
@@ -157,7 +165,7 @@ def translate_block(
     bounds = [variable.bounds for variable in variables]
     return SymbolicModel(
         variables=variables,
-        constraints=[row[0] for row in rows],
+        constraints=[row.constraint for row in rows],
         objective=objective,
         sense=sense,
         x=_column([symbol for _, symbol in free]),
@@ -167,8 +175,8 @@ def translate_block(
         x0=_numbers([variable.value for variable in variables], 0.0),
         x_lower=_numbers([lower for lower, _ in bounds], -np.inf),
         x_upper=_numbers([upper for _, upper in bounds], np.inf),
-        g_lower=np.array([row[2] for row in rows]),
-        g_upper=np.array([row[3] for row in rows]),
+        g_lower=np.array([row.lower for row in rows]),
+        g_upper=np.array([row.upper for row in rows]),
         settled=settled,
         fixed=translate.fixed,
         upper_halves=upper_halves,
@@ -176,7 +184,7 @@ def translate_block(
     )
 
 
-def _row(constraint: Any, translate: Translator) -> tuple[ca.SX, float, float]:
+def _bounded_body(constraint: Any, translate: Translator) -> tuple[ca.SX, float, float]:
     """A constraint's body and its two numeric bounds. A bound that varies joins the body."""
     low, expression, high = constraint.to_bounded_expression()
     body = translate(expression)
@@ -191,11 +199,11 @@ def _row(constraint: Any, translate: Translator) -> tuple[ca.SX, float, float]:
     raise UnsupportedExpressionError("a bound of its range varies; write it as two inequalities")
 
 
-def _completes_equation(last: tuple[Any, ...], body: ca.SX, lower: float, upper: float) -> bool:
+def _completes_equation(last: _Row, row: _Row) -> bool:
     """Whether body <= upper follows body >= upper, as big-M writes the equations of a Disjunct
     that is chosen. Left apart, the two would give IPOPT no interior."""
-    halves = lower == -np.inf and last[2:] == (upper, np.inf)
-    return halves and bool(ca.is_equal(last[1], body, _COMPARED_DEPTH))
+    halves = (row.lower, row.upper, last.upper) == (-np.inf, last.lower, np.inf)
+    return halves and bool(ca.is_equal(last.body, row.body, _COMPARED_DEPTH))
 
 
 def _objective(block: Any) -> Any:

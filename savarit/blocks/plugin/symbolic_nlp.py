@@ -9,6 +9,9 @@ import numpy as np
 from savarit.blocks.plugin.symbolic_model import SymbolicModel
 from savarit.solvers.bridge.nlp import Nlp
 
+# With fewer entries than this in a row, one more pass over the graph costs more than it saves.
+_LONG_ROW = 50
+
 
 def build_nlp(model: SymbolicModel, exact_hessian: bool = True) -> Nlp:
     """The problem of a model that has no symbolic parameters."""
@@ -38,7 +41,7 @@ def build_nlp(model: SymbolicModel, exact_hessian: bool = True) -> Nlp:
 def _jacobian(g: ca.SX, x: ca.SX) -> ca.SX:
     """Long rows are taken apart: one beside a long column would cost a sweep for each variable."""
     rows = np.array(ca.jacobian_sparsity(g, x).row(), dtype=int)
-    is_long = np.bincount(rows, minlength=g.numel()) > max(50, np.sqrt(x.numel()))
+    is_long = np.bincount(rows, minlength=g.numel()) > max(_LONG_ROW, np.sqrt(x.numel()))
     if is_long.all() or not is_long.any():
         return ca.jacobian(g, x)
     groups = np.flatnonzero(is_long), np.flatnonzero(~is_long)

@@ -38,6 +38,9 @@ _WARM_START: dict[str, Any] = {
     "mu_init": 1e-6,
 }
 
+# An interior-point solution stays about this far, relative to its size, from an active bound.
+_AT_BOUND = 1e-4
+
 # The names of IPOPT's options that take whole numbers. Every other number must reach it as a float.
 _WHOLE = re.compile(
     r".*(_iters?|_level|_steps|_trigger|_resets|_index|_history|_skipping|_order|_bit)"
@@ -96,4 +99,4 @@ def _bound_multipliers(nlp: Nlp, multipliers: np.ndarray) -> np.ndarray:
     pull = np.bincount(columns, nlp.jacobian(x) * np.asarray(multipliers)[rows], len(x))
     estimate = -(nlp.gradient(x) + pull)
     gap = np.where(estimate > 0, nlp.x_upper - x, x - nlp.x_lower)
-    return np.where(np.isfinite(estimate) & (gap < 1e-4 * (1 + np.abs(x))), estimate, 0.0)
+    return np.where(np.isfinite(estimate) & (gap < _AT_BOUND * (1 + np.abs(x))), estimate, 0.0)

@@ -1,6 +1,7 @@
 """The seeded campaigns of random ratings and random designs.
 
 python benchmarks/convergence.py ratings --count 2000
+python benchmarks/convergence.py solvents --count 500
 python benchmarks/convergence.py designs --count 200
 python benchmarks/convergence.py pinched --count 10
 """
@@ -9,20 +10,26 @@ import argparse
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import machine
 
 machine.use_one_thread()
 
-from random_columns import random_design_with_source, random_pinched_design, random_rating  # noqa: E402
+from random_columns import (  # noqa: E402
+    random_design_with_source,
+    random_pinched_design,
+    random_rating,
+    random_solvents,
+)
 
 import savarit  # noqa: E402
 
 
-def rate(seed):
+def rate(seed, random_case=random_rating):
     """An outcome, and a note on anything but success."""
     try:
-        result = savarit.simulate(random_rating(seed), time_limit=120)
+        result = savarit.simulate(random_case(seed), time_limit=120)
     except savarit.SavaritError as error:
         return error.status, error.message
     return f"solved by {result['solver']['start']}", ""
@@ -63,7 +70,12 @@ def design_near_minimum_reflux(seed):
     return "solved, but NOT shown to be the fewest", best["optimality"]
 
 
-CAMPAIGNS = {"ratings": rate, "designs": design, "pinched": design_near_minimum_reflux}
+CAMPAIGNS = {
+    "ratings": rate,
+    "solvents": partial(rate, random_case=random_solvents),
+    "designs": design,
+    "pinched": design_near_minimum_reflux,
+}
 
 
 def main():

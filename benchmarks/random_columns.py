@@ -25,6 +25,18 @@ ORGANIC = (
     "cyclohexane", "2-propanol", "n-heptane", "toluene", "1-butanol", "o-xylene",
 )  # fmt: skip
 
+SOLVENTS = (
+    "water", "methanol", "ethanol", "1-propanol", "2-propanol", "1-butanol", "2-butanol",
+    "isobutanol", "tert-butanol", "isoamyl alcohol", "ethylene glycol", "2-methoxyethanol",
+    "acetone", "MEK", "MIBK", "cyclohexanone", "methyl acetate", "ethyl acetate",
+    "isopropyl acetate", "butyl acetate", "dimethyl carbonate", "diethyl ether", "MTBE",
+    "diisopropyl ether", "THF", "2-methyltetrahydrofuran", "1,4-dioxane", "anisole", "DCM",
+    "chloroform", "1,2-dichloroethane", "carbon tetrachloride", "chlorobenzene", "n-pentane",
+    "n-hexane", "n-heptane", "cyclohexane", "methylcyclohexane", "benzene", "toluene", "p-xylene",
+    "acetonitrile", "nitromethane", "DMF", "DMAc", "NMP", "DMSO", "sulfolane", "pyridine",
+    "triethylamine", "acetic acid", "formic acid",
+)  # fmt: skip
+
 
 def log_uniform(rng: random.Random, low: float, high: float) -> float:
     return math.exp(rng.uniform(math.log(low), math.log(high)))
@@ -85,6 +97,21 @@ def random_rating(seed: int, most_components: int = 10, most_stages: int = 150) 
     reflux = log_uniform(rng, 0.3, 20) + max(heat_ratio * (1 - q) / share - 1, 0)
     specs = {"reflux_ratio": reflux, "distillate.flow": share * flow}
     return savarit.Case(thermo=thermo, column=column, feeds={"main": feed}, specs=specs)
+
+
+def random_solvents(seed: int) -> savarit.Case:
+    """A rating of three to six common solvents, with the model left to be chosen."""
+    rng = random.Random(seed + 0.75)
+    amounts = {name: rng.uniform(0.05, 1) for name in rng.sample(SOLVENTS, rng.randint(3, 6))}
+    stages = round(log_uniform(rng, 8, 60))
+    feed = {"component_flow": amounts, "vapor_fraction": 0, "stage": rng.randint(2, stages - 1)}
+    distillate = rng.uniform(0.1, 0.9) * sum(amounts.values())
+    return savarit.Case(
+        thermo={"components": list(amounts)},
+        column={"stages": stages, "pressure": 1e5 * log_uniform(rng, 0.3, 4)},
+        feeds={"main": feed},
+        specs={"reflux_ratio": log_uniform(rng, 0.5, 10), "distillate.flow": distillate},
+    )
 
 
 def _keys(solved: savarit.Result) -> tuple[str, str] | None:

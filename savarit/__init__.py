@@ -22,6 +22,8 @@ _HOMES = {
     "NotConvergedError": "errors",
     "design": "studies.design",
     "simulate": "studies.simulate",
+    "flash": "studies.flash",
+    "compare": "studies.compare",
     "fit": "studies.fit",
     "limits": "studies.limits",
     "sensitivity": "studies.sensitivity",

@@ -16,6 +16,7 @@ from savarit.case.limits import MAX_SIDE_STREAMS
 from savarit.case.network import Network
 from savarit.case.process import ProcessFeed
 from savarit.case.products import as_tables, members
+from savarit.case.service import Service, highest, highest_in, service_of
 from savarit.case.specs import (
     check_duty_signs,
     on_other_basis,
@@ -152,6 +153,7 @@ class Case(CaseContents):
                 for name, node in getattr(self, group).items()
             }
             self._settle(**{group: nodes})
+        self._settle(thermo=self.thermo.serving(self._service()))
         for name in self.columns:
             try:
                 self._column_alone(name)._check_column()
@@ -162,6 +164,7 @@ class Case(CaseContents):
 
     def _check_column(self) -> None:
         self._settle(feeds=self._respelt(self.feeds))
+        self._settle(thermo=self.thermo.serving(self._service()))
         most = self.column.stage_bounds()[1]
         for steps, wanted in self.locations:
             stage = wanted.min if isinstance(wanted, Range) else wanted
@@ -183,6 +186,16 @@ class Case(CaseContents):
             raise FieldError("only a process has outlets to name.", "products", name, "from")
         members(self.products, self.thermo.components)
         self._check_sections()
+
+    def _service(self) -> Service:
+        columns, units = [self.column, *self.columns.values()], self.units.values()
+        owners: list[Any] = [self, *self.columns.values(), *units]
+        feeds = [feed for owner in owners for feed in owner.feeds.values()]
+        pressures = [highest_in(each) for each in columns if "pressure" in each.model_fields_set]
+        pressures += [highest(getattr(unit, "pressure", None)) for unit in units]
+        # A feed that is pumped in does not make a column's vapour real.
+        pressures = [p for p in pressures if p] or [highest(feed.pressure) for feed in feeds]
+        return service_of(self.thermo.components, feeds, max(pressures, default=0.0))
 
     def _respelt(self, feeds: Mapping[str, Feed], *owner: str) -> dict[str, Feed]:
         """The feeds, with their components spelt as ``thermo.components`` has them."""

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, PrivateAttr
 
 from savarit.case.fields import (
     CaseTable,
@@ -18,6 +18,7 @@ from savarit.case.fields import (
     Text,
 )
 from savarit.case.limits import MAX_COMPONENTS, MAX_FORMULA_LENGTH
+from savarit.case.service import Service
 from savarit.case.words import FieldError, match_component, name_form, quoted
 
 # The keys of [[thermo.pairs]] that each model reads.
@@ -33,6 +34,7 @@ PAIR_KEYS: dict[str, tuple[str, ...]] = {
     "srk": ("kij",),
     "constant-alpha": (),
 }
+CUBIC_MODELS = ("peng-robinson", "srk")
 _MODEL = Choice(*PAIR_KEYS, pr="peng-robinson", raoult="ideal", soave_redlich_kwong="srk")
 
 Formula = Annotated[str, Text(MAX_FORMULA_LENGTH, numeric=True)]
@@ -86,6 +88,7 @@ class CompoundData(CaseTable):
     """What the user says of one compound. Formulas are in T (K) and give SI values."""
 
     vapor_pressure: Formula | None = None
+    henry_constant: Formula | None = None
     liquid_enthalpy: Formula | None = None
     vapor_enthalpy: Formula | None = None
     ideal_gas_heat_capacity: Formula | None = None
@@ -108,10 +111,17 @@ class CompoundData(CaseTable):
     def __hash__(self) -> int:
         return hash(_hashable(self))
 
+    def check(self) -> None:
+        if self.henry_constant and self.vapor_pressure:
+            raise FieldError("henry_constant and vapor_pressure are given together. Keep one.")
+
 
 class ThermoSpec(CaseTable):
+    """``thermo.choice.decided`` fills in a ``model`` and a ``vapor`` that are left out."""
+
     components: tuple[Name, ...]
-    model: Annotated[str, _MODEL]
+    model: Annotated[str, _MODEL] | None = None
+    vapor: Annotated[str, Choice("ideal", "real")] | None = None
     excess_enthalpy: Flag = True
     volatility: dict[Name, Positive] | None = None
     latent_heat: Annotated[float, Measure("molar_enthalpy", above=0)] | None = None
@@ -119,9 +129,40 @@ class ThermoSpec(CaseTable):
     databank: Annotated[str, Choice("screened", "chemsep")] | None = None
     pairs: tuple[Pair, ...] = ()
     data: dict[Name, CompoundData] = Field(default_factory=dict)
+    _service: Service | None = PrivateAttr(default=Service())
+    _reason: str | None = PrivateAttr(default=None)
 
     def __hash__(self) -> int:
         return hash(_hashable(self))
+
+    @property
+    def service(self) -> Service | None:
+        """What the rest of the case asks of the model; None once the choices are made."""
+        return (self.__pydantic_private__ or {}).get("_service", Service())
+
+    @property
+    def reason(self) -> str | None:
+        """Why the model was chosen; None if the case names it."""
+        return (self.__pydantic_private__ or {}).get("_reason")
+
+    def serving(self, service: Service) -> "ThermoSpec":
+        if service == self.service:
+            return self
+        twin = self.model_copy()
+        twin._service = service
+        return twin
+
+    def stating(self, decided: "ThermoSpec", *keys: str) -> "ThermoSpec":
+        """This table with those keys of a decided one written in. The reason is kept."""
+        values = {key: value for key in keys if (value := getattr(decided, key)) is not None}
+        twin = self.model_copy(update=values)
+        twin._reason = decided.reason
+        return twin
+
+    def settled(self, vapor: str | None, reason: str | None) -> "ThermoSpec":
+        twin = self.model_copy(update={"vapor": vapor})
+        twin._service, twin._reason = None, reason
+        return twin
 
     @classmethod
     def _arranged(cls, table: dict[str, Any]) -> dict[str, Any]:
@@ -129,8 +170,8 @@ class ThermoSpec(CaseTable):
             table["components"] = list(table["volatility"])
         if isinstance(table.get("pairs"), Mapping):
             raise FieldError("write each pair under [[thermo.pairs]], with two brackets.", "pairs")
-        if "model" not in table:
-            raise FieldError(f"this is missing. Choose from: {', '.join(PAIR_KEYS)}.", "model")
+        if "model" not in table and "volatility" in table:
+            table["model"] = "constant-alpha"
         return table
 
     def check(self) -> None:
@@ -141,13 +182,18 @@ class ThermoSpec(CaseTable):
         self._settle(data=by_component(self.data, self.components, "data"))
         self._check_volatility()
         self._check_pairs()
+        if self.vapor == "ideal" and self.model in CUBIC_MODELS:
+            raise FieldError(f"{self.model} always has a real vapour. Remove this.", "vapor")
+        if self.vapor == "real" and self.model == "constant-alpha":
+            raise FieldError("constant-alpha has no pressure to make it real. Remove it.", "vapor")
 
     def _check_volatility(self) -> None:
         if self.model != "constant-alpha":
             for key in ("volatility", "latent_heat"):
                 if getattr(self, key) is not None:
                     raise FieldError(
-                        f"only constant-alpha uses this, not {self.model}. Remove it.", key
+                        f"only constant-alpha uses this, not {self.model or 'others'}. Remove it.",
+                        key,
                     )
             return
         volatility = by_component(self.volatility or {}, self.components, "volatility")
@@ -158,6 +204,11 @@ class ThermoSpec(CaseTable):
         self._settle(volatility=volatility)
 
     def _check_pairs(self) -> None:
+        if self.model is None:
+            if self.pairs:
+                models = ", ".join(model for model, keys in PAIR_KEYS.items() if keys)
+                raise FieldError(f"name the model that the pairs are for: {models}.", "model")
+            return
         pairs, seen = [], set()
         for index, pair in enumerate(self.pairs):
             path = ("pairs", index, "components")

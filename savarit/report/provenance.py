@@ -9,6 +9,7 @@ Data = Mapping[str, Any]
 
 _PARAMETERS = {"a": "a ij, ji", "b": "b ij, ji\nK", "alpha": "alpha", "kij": "kij"}
 _MOST_NAMED = 6
+_VAPORS = {"ideal": "ideal gas", "real": "real gas"}
 
 
 def sources(data: Data, brief: bool) -> list[Block]:
@@ -17,8 +18,12 @@ def sources(data: Data, brief: bool) -> list[Block]:
     if not thermo:
         return []
     components, pairs = thermo.get("components") or {}, thermo.get("pairs") or []
-    items: list[tuple[str, Cell]] = [("Model", thermo.get("model"))]
-    items.append(("Read as", readings(components) or None))
+    items: list[tuple[str, Cell]] = [
+        ("Model", thermo.get("model")),
+        ("Chosen because", thermo.get("reason")),
+        ("Vapour", _VAPORS.get(thermo.get("vapor"))),
+        ("Read as", readings(components) or None),
+    ]
     items += _by_source("Components", [(name, c["source"]) for name, c in components.items()])
     for name, component in () if brief else components.items():
         facts = [component["name"]] if component.get("name") else []
@@ -30,9 +35,17 @@ def sources(data: Data, brief: bool) -> list[Block]:
         if component.get("from_case"):
             facts.append(f"from the case: {', '.join(component['from_case'])}")
         items.append((f"  {name}", "; ".join(facts) or None))
-    items += _by_source("Pairs", [("/".join(pair["components"]), pair["source"]) for pair in pairs])
+    gases, fits = thermo.get("henry_constants") or [], thermo.get("fits") or []
+    # The papers behind a fit, which follow its source in brackets, have a table of their own.
+    for label, listed in (("Pairs", pairs), ("Henry's constants", gases)):
+        sourced = [("/".join(each["components"]), each["source"]) for each in listed]
+        items += _by_source(label, [(name, text.partition(" (")[0]) for name, text in sourced])
     items.append(("Dimers in the vapour", ", ".join(thermo.get("dimerization") or []) or None))
-    return [Facts("Data sources", items), *([_pair_table(pairs)] if pairs and not brief else [])]
+    tables = ((_pair_table, pairs), (_fit_table, fits), (_henry_table, gases))
+    return [
+        Facts("Data sources", items),
+        *(make(rows) for make, rows in tables if rows and not brief),
+    ]
 
 
 def readings(components: Data) -> str:
@@ -81,8 +94,34 @@ def _pair_table(pairs: Sequence[Data]) -> Table:
         )
 
     rows = [
-        [*pair["components"], *(digits(pair[k]) for k in keys), pair["source"]] for pair in pairs
+        [*pair["components"], *(digits(pair[k]) for k in keys), pair["source"].partition(" (")[0]]
+        for pair in pairs
     ]
     return Table(
         "Binary parameters", ["i", "j", *map(_PARAMETERS.__getitem__, keys), "Source"], rows
     )
+
+
+def _fit_table(fits: Sequence[Data]) -> Table:
+    def span(ends: Sequence[float], scale: float = 1.0) -> Digits:
+        return Digits(" to ".join(dict.fromkeys(f"{end * scale:.4g}" for end in ends)))
+
+    rows = [
+        [
+            *fit["components"],
+            fit["points"],
+            span(fit["temperature"]),
+            span(fit["pressure"], 1e-5),
+            span(fit["composition"]),
+            Digits(f"{100 * fit['error']:.1f}"),
+            ", ".join(fit["dois"]),
+        ]
+        for fit in fits
+    ]
+    headers = ["i", "j", "Points", "T\nK", "P\nbar", "x of i", "Error in P\n%", "DOIs"]
+    return Table("Measurements behind the fitted pairs", headers, rows)
+
+
+def _henry_table(constants: Sequence[Data]) -> Table:
+    rows = [[*each["components"], each["at_298_K"] / 1e5, each["source"]] for each in constants]
+    return Table("Henry's constants", ["Gas", "Solvent", "At 25 °C\nbar", "Source"], rows)

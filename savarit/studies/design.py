@@ -25,6 +25,7 @@ from savarit.solvers.design.optimality import (
 )
 from savarit.solvers.design.trial import Trial
 from savarit.solvers.reasons.refusals import require_mixture, require_possible, with_data_warnings
+from savarit.studies.key_pair import estimated_key_warnings
 from savarit.studies.reflux_factor import FACTOR, add_reflux_factor, run_with_factor
 from savarit.watch import watching
 
@@ -129,7 +130,7 @@ def _failure(designer: ColumnDesigner, closest: Trial) -> Exception:
 
 def _with_search(data: dict[str, Any], designer: ColumnDesigner, best: Trial) -> dict[str, Any]:
     task, space, relaxation = designer.task, designer.own, designer.relaxation
-    data["warnings"] += unintended_limits(space, best)
+    data["warnings"] += unintended_limits(space, best) + estimated_key_warnings(data)
     relaxed = relaxation and {
         "stages": relaxation.stages,
         "locations": {

@@ -16,6 +16,7 @@ from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.report.case_text import as_toml
 from savarit.report.result import Result
 from savarit.thermo import Mixture, State, mixture
+from savarit.thermo.choice import decided, pinned
 from savarit.thermo.diagnostics import liquid_splits
 from savarit.thermo.fitting import ALPHA_RANGE, Points, binary_spec, fitted_spec
 
@@ -43,11 +44,13 @@ def fit(
     """
     case = one_column(case, "fit")
     with watch.watching(time_limit):
-        keys = _keys(case.thermo.model, parameters)
+        chosen = {} if case.thermo.model else {"model": decided(case.thermo).model}
+        thermo = pinned(case, "model").thermo
+        keys = _keys(str(thermo.model), parameters)
         measured = read_measurements(data, case.thermo.components, pair)
         points = _points(case, measured, temperature)
         _require_enough(points, keys)
-        original = binary_spec(case.thermo, measured.pair)
+        original = binary_spec(thermo, measured.pair)
         watch.announce(f"Fitting {'/'.join(measured.pair)}")
         spec = fitted_spec(original, points, keys)
         model = mixture(spec)
@@ -60,11 +63,12 @@ def fit(
         table = {k: list(v) if isinstance(v, tuple) else v for k, v in table.items()}
         sources = model.sources()
         sources["pairs"][0]["source"] = "fitted"
+        text = as_toml({"thermo": {**chosen, "pairs": [table]}})
         answer = {
             "study": "fit",
             "title": case.title,
             "pair": table,
-            "toml": as_toml({"thermo": {"pairs": [table]}}).removeprefix("[thermo]").strip() + "\n",
+            "toml": text.removeprefix("[thermo]").strip() + "\n",
             "compared": compared,
             "deviations": deviations,
             "before": _before(original, points, compared),
@@ -165,7 +169,9 @@ def _before(spec: ThermoSpec, points: Points, compared: str) -> Data:
         deviations = _deviations(_bubbles(model, points, compared), points, compared)
     except (InvalidCaseError, InfeasibleError, NotConvergedError) as error:
         return {"source": None, "deviations": None, "message": error.message}
-    return {"source": model.binaries[0].source, "deviations": deviations, "message": ""}
+    sources = model.sources()
+    (used,) = sources["pairs"] or sources["henry_constants"]
+    return {"source": used["source"], "deviations": deviations, "message": ""}
 
 
 def _rows(states: list[State], points: Points, compared: str) -> list[Data]:
@@ -218,7 +224,7 @@ def _warnings(
             f"With these parameters the liquid splits in two from x = {points.x[splits].min():.3g} "
             f"to {points.x[splits].max():.3g}. If the real one does not, use wilson."
         )
-    alpha = model.binaries[0].alpha
+    alpha = model.mixing.binaries[0].alpha
     if "alpha" in keys and min(abs(alpha - end) for end in ALPHA_RANGE) < 0.01:
         warnings.append(f"These data do not fix alpha, which ran to its bound, {alpha:.2g}.")
     return list(dict.fromkeys(warnings))

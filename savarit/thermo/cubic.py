@@ -1,21 +1,26 @@
 """Peng-Robinson (1976) and Soave-Redlich-Kwong (1972), with van der Waals mixing.
 
-P = RT/(v - b) - a/((v + δ₁b)(v + δ₂b)),  a = ΣΣ x_i x_j √(a_i a_j) (1 - k_ij),  b = Σ x_i b_i
+    P = RT/(v - b) - a/((v + δ1 b)(v + δ2 b))
+    a = Σ_i Σ_j z_i z_j √(a_i a_j) (1 - k_ij) + z_w² Σ_i z_i c_i(T)
+
+One k_ij cannot give both the water in an oil and the oil in water. So the last term, in the form of
+Kabadi and Danner (1985), acts where water w abounds, and makes a solute meet its Henry's constant.
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import casadi as ca
 import numpy as np
 
 from savarit.case.thermo_spec import ThermoSpec
 from savarit.errors import InvalidCaseError
-from savarit.thermo.compiled import Symbolic
+from savarit.thermo.compiled import Array, Compiled, Symbolic, function
 from savarit.thermo.components import Component
 from savarit.thermo.cubic_roots import Isotherms
-from savarit.thermo.curves import GAS_CONSTANT, HOTTEST
+from savarit.thermo.curves import GAS_CONSTANT, HOTTEST, Curve, continued, value_and_slope
+from savarit.thermo.families import is_water
 from savarit.thermo.phases import Phase
 
 
@@ -46,29 +51,125 @@ EQUATIONS = {
         0.4274802335403414, 0.08664034996495772, 1 / 3, (1.0, 0.0), (0.480, 1.574, -0.176)
     ),
 }
+CRITICAL_CONSTANTS = ("critical_temperature", "critical_pressure", "acentric_factor")
 _UNUSED_FORMULAS = ("vapor_pressure", "liquid_enthalpy", "heat_of_vaporization", "liquid_density")
+# Water is a liquid at these, in K, and has a liquid root at any pressure.
+_AQUEOUS_TEMPERATURES = np.linspace(275.0, 475.0, 9)
+
+
+class Fluid:
+    """The equation of state of some components, without their ideal gas."""
+
+    def __init__(self, model: str, components: Sequence[Component], kij: Symbolic) -> None:
+        self._equation = equation = EQUATIONS[model]
+        self._kij = kij
+        Tc, Pc, omega = (
+            np.array([component.required(key) for component in components])
+            for key in CRITICAL_CONSTANTS
+        )
+        self.critical = (ca.DM(Tc), ca.DM(Pc), ca.DM(omega))
+        m = np.polyval(equation.slope[::-1], omega)
+        root_ac = GAS_CONSTANT * Tc * np.sqrt(equation.omega_a / Pc)
+        # √a_i is linear in √T.
+        self._root_a = (ca.DM(root_ac * (1 + m)), ca.DM(-root_ac * m / np.sqrt(Tc)))
+        self.b = ca.DM(equation.omega_b * GAS_CONSTANT * Tc / Pc)
+        self._water = next((i for i, each in enumerate(components) if is_water(each)), None)
+        self._aqueous: dict[int, Curve] = {}
+
+    def root_a(self, T: Symbolic) -> tuple[Symbolic, Symbolic]:
+        """√a of each component, and 2 T d√a/dT."""
+        varying = self._root_a[1] * ca.sqrt(T)
+        return self._root_a[0] + varying, varying
+
+    def attraction(self, T: Symbolic, z: Symbolic) -> tuple[Symbolic, Symbolic, Symbolic]:
+        """a, T da/dT, and for each component ∂(n²a)/∂n_i over 2n."""
+        root_a, varying = self.root_a(T)
+        cross = ca.dot(z, root_a) - self._kij @ (z * root_a)
+        a, T_da_dT, partial = ca.dot(z * root_a, cross), ca.dot(z * varying, cross), root_a * cross
+        for i, curve in self._aqueous.items():
+            water = z[self._water]
+            c, slope = value_and_slope(curve, T)
+            term = water**2 * z[i] * c
+            a, T_da_dT, partial = (
+                a + term,
+                T_da_dT + water**2 * z[i] * T * slope,
+                partial - term / 2,
+            )
+            partial[i] += water**2 * c / 2
+            partial[self._water] += water * z[i] * c
+        return a, T_da_dT, partial
+
+    def phase(self, T: Symbolic, P: Symbolic, z: Symbolic, *, liquid: bool) -> Phase:
+        """Its enthalpy is the residual one."""
+        RT, isotherms = GAS_CONSTANT * T, self._equation.isotherms
+        (a, T_da_dT, partial), b = self.attraction(T, z), ca.dot(z, self.b)
+        theta, B = a / (b * RT), b * P / RT
+        # Past its limit a liquid keeps its fugacity, and a vapour its fugacity coefficient.
+        if liquid:
+            limit = isotherms.pressure(isotherms.liquid_limit(theta), theta)
+            held, margin = ca.fmax(B, limit), B - limit
+            xi = isotherms.liquid_packing(held, theta)
+            ln_free_volume = ca.log(B / xi)
+        else:
+            limit = isotherms.pressure(isotherms.vapor_limit(theta), theta)
+            held, margin = ca.fmin(B, limit), limit - B
+            xi = isotherms.vapor_packing(held, theta)
+            ln_free_volume = ca.log(held / xi)
+        Z, spread = held + held / xi, self._spread(xi / ((1 + xi) * b), b)
+        per_b = (Z - 1 + a * spread / RT) / b
+        return Phase(
+            ln_phi=self.b * per_b - ln_free_volume - (2 * spread / RT) * partial,
+            enthalpy=RT * (Z - 1) + (T_da_dT - a) * spread,
+            density=xi / ((1 + xi) * b),
+            root_margin=margin,
+        )
+
+    def pure_liquid(self, T: Array, solvent: int) -> tuple[Array, Array]:
+        """By temperature, at no pressure: ln H of each component in one, and the density."""
+        symbol = ca.SX.sym("T")
+        z = ca.SX(ca.DM.eye(self.b.numel())[:, solvent])
+        phase = self.phase(symbol, 1.0, ca.densify(z), liquid=True)
+        values = Compiled(function("pure", [symbol], [phase.ln_phi, phase.density]))
+        ln_phi, density = values(len(T), T[:, None])
+        return ln_phi, density[:, 0]
+
+    def match_in_water(self, ln_henry: Mapping[int, Curve]) -> None:
+        """Set each c_i(T) from a Henry's constant, whose logarithm is linear in it."""
+        if self._water is None or not ln_henry:
+            return
+        T = _AQUEOUS_TEMPERATURES
+        plain, density = self.pure_liquid(T, self._water)
+        per_c = self._spread(ca.DM(density), self.b[self._water]).full()[:, 0] / (GAS_CONSTANT * T)
+        for i, curve in ln_henry.items():
+            c = (plain[:, i] - [float(curve(each)) for each in T]) / per_c
+            powers = ca.DM(np.polyfit(T / T[0], c, 4))
+            self._aqueous[i] = continued(lambda t, p=powers: ca.polyval(p, t / T[0]), T[0], T[-1])  # type: ignore[misc]
+
+    def _spread(self, density: Symbolic, b: Symbolic) -> Symbolic:
+        """The integral of 1/((v + δ1 b)(v + δ2 b)) from v to infinity."""
+        first, second = self._equation.deltas
+        ratio = (1 + first * b * density) / (1 + second * b * density)
+        return ca.log(ratio) / ((first - second) * b)
 
 
 class Cubic:
-    def __init__(self, spec: ThermoSpec, components: Sequence[Component], kij: Symbolic) -> None:
+    """``ln_henry`` holds, by component, the Henry's constants in water that are to be met."""
+
+    def __init__(
+        self,
+        spec: ThermoSpec,
+        components: Sequence[Component],
+        kij: Symbolic,
+        ln_henry: Mapping[int, Curve],
+    ) -> None:
         if spec.dimerization:
             raise InvalidCaseError(
                 f"thermo.dimerization: {spec.model} has no dimers. Use an activity model, as nrtl."
             )
         self._components = components
-        self._equation = equation = EQUATIONS[spec.model]
-        self._kij = kij
-        Tc, Pc, omega = (
-            np.array([component.required(key) for component in components])
-            for key in ("critical_temperature", "critical_pressure", "acentric_factor")
-        )
-        self._critical = (ca.DM(Tc), ca.DM(Pc), ca.DM(omega))
-        m = np.polyval(equation.slope[::-1], omega)
-        root_ac = GAS_CONSTANT * Tc * np.sqrt(equation.omega_a / Pc)
-        # √a_i is linear in √T.
-        self._root_a = (ca.DM(root_ac * (1 + m)), ca.DM(-root_ac * m / np.sqrt(Tc)))
-        self._b = ca.DM(equation.omega_b * GAS_CONSTANT * Tc / Pc)
-        self.temperature_range = (min(0.2 * float(Tc.min()), 60.0), HOTTEST)
+        self._fluid = Fluid(str(spec.model), components, kij)
+        self._fluid.match_in_water(ln_henry)
+        self.temperature_range = (min(0.2 * float(ca.mmin(self._fluid.critical[0])), 60.0), HOTTEST)
         self.warnings = [
             f"thermo.data.{each.name}.{key} is not used: {spec.model} works it out."
             for each in components
@@ -84,36 +185,14 @@ class Cubic:
 
     def estimate_ln_k(self, T: Symbolic, P: Symbolic) -> Symbolic:
         """Wilson's estimate."""
-        Tc, Pc, omega = self._critical
+        Tc, Pc, omega = self._fluid.critical
         return ca.log(Pc) - ca.log(P) + 5.373 * (1 + omega) * (1 - Tc / T)
 
     def _phase(self, T: Symbolic, P: Symbolic, z: Symbolic, *, liquid: bool) -> Phase:
-        RT, isotherms = GAS_CONSTANT * T, self._equation.isotherms
-        varying = self._root_a[1] * ca.sqrt(T)
-        root_a = self._root_a[0] + varying
-        attraction = ca.dot(z, root_a) - self._kij @ (z * root_a)
-        a, b = ca.dot(z * root_a, attraction), ca.dot(z, self._b)
-        T_da_dT = ca.dot(z * varying, attraction)
-        theta, B = a / (b * RT), b * P / RT
-        # Past its limit a liquid keeps its fugacity, and a vapour its fugacity coefficient.
-        if liquid:
-            limit = isotherms.pressure(isotherms.liquid_limit(theta), theta)
-            held, margin = ca.fmax(B, limit), B - limit
-            xi = isotherms.liquid_packing(held, theta)
-            ln_free_volume = ca.log(B / xi)
-        else:
-            limit = isotherms.pressure(isotherms.vapor_limit(theta), theta)
-            held, margin = ca.fmin(B, limit), limit - B
-            xi = isotherms.vapor_packing(held, theta)
-            ln_free_volume = ca.log(held / xi)
-        Z = held + held / xi
-        first, second = self._equation.deltas
-        spread = ca.log((1 + (1 + first) * xi) / (1 + (1 + second) * xi)) / ((first - second) * b)
-        per_b = (Z - 1 + a * spread / RT) / b
+        residual = self._fluid.phase(T, P, z, liquid=liquid)
         ideal = ca.vertcat(*(component.gas_enthalpy(T) for component in self._components))
-        return Phase(
-            ln_phi=self._b * per_b - ln_free_volume - (2 * spread / RT) * (root_a * attraction),
-            enthalpy=ca.dot(z, ideal) + RT * (Z - 1) + (T_da_dT - a) * spread,
-            density=xi / ((1 + xi) * b),
-            root_margin=margin,
-        )
+        return replace(residual, enthalpy=ca.dot(z, ideal) + residual.enthalpy)
+
+
+def has_critical_constants(component: Component) -> bool:
+    return all(component.constant(key) is not None for key in CRITICAL_CONSTANTS)

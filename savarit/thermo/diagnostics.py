@@ -6,15 +6,22 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from savarit.case.service import HIGHEST_ACTIVITY_PRESSURE, HIGHEST_IDEAL_PRESSURE
 from savarit.errors import InfeasibleError, InvalidCaseError
 from savarit.thermo.compiled import Array
+from savarit.thermo.curves import GAS_CONSTANT
+from savarit.thermo.equilibrium import State
+from savarit.thermo.families import is_water
 from savarit.thermo.mixtures import Mixture
 
 # Below this mole fraction, a component's data do not matter to a stage.
 _PRESENT = 1e-3
 _NEAR_CRITICAL_DENSITY_RATIO = 3.0
 _NEAR_CRITICAL_TEMPERATURE = 0.95
-_IDEAL_GAS_PRESSURE = 15e5
+# Past its usual pressures an activity model holds only under a light gas, and only up to here.
+_NEARLY_IDEAL_Z, _HIGHEST_HENRY_PRESSURE = 0.9, 50e5
+# The mole fraction of dissolved gas up to which Henry's law is of use.
+_DILUTE = 0.25
 _STABILITY_PASSES = 12
 _HOME = 0.03
 # Propane refrigeration ends here; a colder condenser belongs to a cryogenic plant.
@@ -32,22 +39,66 @@ def stage_warnings(
     """T and P are by stage, and x and y by stage and component."""
     if not mixture.has_temperature:
         return []
-    T, P, x, y = _arrays(T, P, x, y)
+    findings = _findings(mixture, *_arrays(T, P, x, y))
+    return [text.replace("{}", _stages(mask), 1) for text, mask in findings.items() if mask.any()]
+
+
+def state_warnings(mixture: Mixture, state: State, name: str) -> list[str]:
+    """Those of one stream. A vapour alone has no liquid to doubt."""
+    if not mixture.has_temperature:
+        return []
+    arrays = _arrays([state.temperature], state.pressure, [state.x], [state.y])
+    is_single = bool((state.x == state.y).all())
+    findings = _findings(mixture, *arrays)
+    if is_single:
+        irrelevant = ("The mixture is near", *["The liquid"] * (state.vapor_fraction == 1))
+        findings = {text: m for text, m in findings.items() if not text.startswith(irrelevant)}
+    return [text.replace("on {}", f"in {name}", 1) for text, mask in findings.items() if mask.any()]
+
+
+def _findings(mixture: Mixture, T: Array, P: Array, x: Array, y: Array) -> dict[str, Mask]:
+    """Each warning, with a gap for its place, and the stages where it applies."""
     findings = {
         "The liquid would split into two phases on {}. One liquid is assumed, so the result is "
         "unreliable there.": liquid_splits(mixture, T, P, x)
     }
     if mixture.is_cubic:
         near = _density_ratio(mixture, T, P, x, y) < _NEAR_CRITICAL_DENSITY_RATIO
+        findings[
+            f"The liquid on {{}} is mostly water, whose vapour pressure {mixture.model} puts up to "
+            'a quarter low when cold, and its density a fifth. model = "nrtl" is closer there.'
+        ] = x[:, [is_water(each) for each in mixture.components]].sum(axis=1) > 0.5
     else:
         near = _NEAR_CRITICAL_TEMPERATURE * _mean_critical_temperature(mixture, x) < T
-        findings[
-            "The pressure on {} is too high for the ideal gas that this model assumes; consider "
-            "peng-robinson or srk."
-        ] = P > _IDEAL_GAS_PRESSURE
+        findings |= _activity_findings(mixture, T, P, x, y)
     findings["The mixture is near its critical point on {}."] = near
-    warnings = [text.format(_stages(mask)) for text, mask in findings.items() if mask.any()]
-    return warnings + _range_warnings(mixture, T, np.maximum(x, y))
+    return findings | _range_findings(mixture, T, np.maximum(x, y))
+
+
+def _activity_findings(mixture: Mixture, T: Array, P: Array, x: Array, y: Array) -> dict[str, Mask]:
+    findings = {}
+    if mixture.spec.vapor == "ideal":
+        findings[
+            "The pressure on {} is too high for the ideal gas that is assumed, which makes "
+            'separations look easier than they are. Set thermo.vapor = "real", or use '
+            "peng-robinson or srk."
+        ] = P > HIGHEST_IDEAL_PRESSURE
+    elif P.max() > HIGHEST_ACTIVITY_PRESSURE:
+        Z = P / (GAS_CONSTANT * T * mixture.evaluate("vapor_density", T, P, y))
+        findings[
+            "The pressure on {} is too high for an activity model; consider peng-robinson or srk."
+        ] = (P > _HIGHEST_HENRY_PRESSURE) | (
+            (P > HIGHEST_ACTIVITY_PRESSURE) & (Z < _NEARLY_IDEAL_Z)
+        )
+    if gases := _henry_gases(mixture):
+        findings[
+            "The liquid on {} holds too much gas for Henry's law; consider peng-robinson or srk."
+        ] = x[:, gases].sum(axis=1) > _DILUTE
+    return findings
+
+
+def _henry_gases(mixture: Mixture) -> list[int]:
+    return mixture.mixing.dissolved.gases if mixture.mixing.dissolved else []
 
 
 def stage_defects(
@@ -126,20 +177,25 @@ def liquid_splits(mixture: Mixture, T: Array, P: Array, x: Array) -> Mask:
     return splits
 
 
-def _range_warnings(mixture: Mixture, T: Array, fractions: Array) -> list[str]:
-    warnings = []
-    for component, share in zip(mixture.components, fractions.T, strict=True):
+def _range_findings(mixture: Mixture, T: Array, fractions: Array) -> dict[str, Mask]:
+    findings = {}
+    dissolved = mixture.mixing.dissolved
+    for i, (component, share) in enumerate(zip(mixture.components, fractions.T, strict=True)):
         label, (low, high) = "heat capacity", component.heat_capacity_range
-        if not mixture.is_cubic:
+        if dissolved and (i in dissolved.gases or i in dissolved.given):
+            spans = [each.span for (gas, _), each in dissolved.constants.items() if gas == i]
+            lows, highs = zip((0.0, np.inf), *spans, strict=True)
+            label, low, high = "Henry's constant", max(lows), min(highs)
+        elif dissolved:
             label, (low, high) = "vapour pressure", component.vapor_pressure_range
             high = min(high, component.highest_liquid_temperature)
         outside = ((low > T) | (high < T)) & (share > _PRESENT)
         if outside.any():
-            warnings.append(
-                f"The {label} of {component.name} is extrapolated on {_stages(outside)}: its "
+            findings[
+                f"The {label} of {component.name} is extrapolated on {{}}: its "
                 f"correlation holds from {low:.0f} to {high:.0f} K."
-            )
-    return warnings
+            ] = outside
+    return findings
 
 
 def _require_condensable(mixture: Mixture, z: Array, pressure: float, gases: list[str]) -> None:
@@ -173,17 +229,19 @@ def _is_cryogenic(mixture: Mixture, z: Array, pressure: float, bubble: float) ->
 
 def _require_subcritical(mixture: Mixture, z: Array, pressure: float, gases: list[str]) -> None:
     """An activity model needs a vapour pressure, which a supercritical gas does not have."""
-    hot = mixture.dew_point(pressure, z).temperature
-    for component in mixture.components:
+    for i, component in enumerate(mixture.components):
         # The user's own formula or pair may stand for a Henry's constant, which does hold there.
         paired = any(component.name in pair.components for pair in mixture.spec.pairs)
-        own = paired or component.data.vapor_pressure is not None
-        if component.name in gases and not own and hot > 1.2 * component.highest_liquid_temperature:
+        covered = paired or component.data.vapor_pressure or i in _henry_gases(mixture)
+        if component.name not in gases or covered:
+            continue
+        if mixture.dew_point(pressure, z).temperature > 1.2 * component.highest_liquid_temperature:
             raise InvalidCaseError(
                 f"thermo.model: {component.name} is far above its critical temperature "
                 f"({component.highest_liquid_temperature:.0f} K) in this column, where "
                 f'{mixture.model} has no vapour pressure for it. Use "peng-robinson" or "srk", or '
-                f"give its Henry's constant as thermo.data.{component.name}.vapor_pressure."
+                f'"nrtl", which has Henry\'s law, or give '
+                f"thermo.data.{component.name}.henry_constant."
             )
 
 

@@ -16,8 +16,9 @@ from savarit.thermo.compiled import Array
 from savarit.thermo.components import components
 from savarit.thermo.least_squares import best_of
 from savarit.thermo.mixtures import Mixture, mixture
-from savarit.thermo.pairs import from_table
-from savarit.thermo.regression import DEFAULT_ALPHA, STARTS, volume_ratio_terms
+from savarit.thermo.pairs import chemsep
+from savarit.thermo.pairs.binary import DEFAULT_ALPHA
+from savarit.thermo.pairs.regression import STARTS, volume_ratio_terms
 
 ALPHA_RANGE = (0.05, 1.0)
 _KIJ_STARTS = (0.0, 1.0, -1.0, -3.0)
@@ -93,18 +94,18 @@ def fitted_spec(spec: ThermoSpec, points: Points, keys: Sequence[str]) -> Thermo
 
 def _held_pair(spec: ThermoSpec) -> Pair:
     names = (spec.components[0], spec.components[1])
-    alpha = DEFAULT_ALPHA
+    model, alpha = str(spec.model), DEFAULT_ALPHA
     if spec.pairs:
         pair = spec.pairs[0]
     else:
         both = components(spec)
-        known = from_table(spec.model, 0, 1, both)
+        known = chemsep.unscreened_row(model, both[0].cas, both[1].cas)
         if known and ALPHA_RANGE[0] <= known.alpha <= ALPHA_RANGE[1]:
             alpha = known.alpha
-        a = volume_ratio_terms(spec.model, both)
+        a = volume_ratio_terms(model, both)
         rounded = (round(a[0], _DIGITS), round(a[1], _DIGITS))
         pair = Pair.model_construct(components=names, a=rounded if any(a) else None)
-    if "alpha" in PAIR_KEYS[spec.model] and pair.alpha is None:
+    if "alpha" in PAIR_KEYS[model] and pair.alpha is None:
         return pair.model_copy(update={"alpha": alpha})
     return pair
 

@@ -1,10 +1,7 @@
 """Flashes at a given pressure, with the temperature, the enthalpy or q."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,16 +10,14 @@ from savarit.thermo import saturation
 from savarit.thermo.compiled import Array
 from savarit.thermo.components import GAS_CRITICAL_TEMPERATURE
 from savarit.thermo.equilibrium import FRACTION, TEMPERATURE, TOLERANCE, State
+from savarit.thermo.properties import Properties
 from savarit.thermo.roots import root_between, root_from
-
-if TYPE_CHECKING:
-    from savarit.thermo.mixtures import Mixture
 
 _ENTHALPY_TOLERANCE = 1e-8  # J/mol
 _SUBSTITUTIONS = 400
 
 
-def at_temperature(mixture: Mixture, P: float, z: Array, T: float) -> State:
+def at_temperature(mixture: Properties, P: float, z: Array, T: float) -> State:
     """Successive substitution, which at β = 0 or 1 is the stability test, then Newton."""
     ln_k = mixture.estimate_ln_k(T, P)
     share, previous, polish_below = 1.0, np.zeros_like(z), 1e-2
@@ -55,7 +50,7 @@ def at_temperature(mixture: Mixture, P: float, z: Array, T: float) -> State:
     )
 
 
-def at_q(mixture: Mixture, P: float, z: Array, q: float) -> State:
+def at_q(mixture: Properties, P: float, z: Array, q: float) -> State:
     if q in (0.0, 1.0):
         return saturation.at_pressure(mixture, P, z, 1.0 - q)
     bubble, dew = (saturation.at_pressure(mixture, P, z, fraction) for fraction in (0.0, 1.0))
@@ -63,7 +58,7 @@ def at_q(mixture: Mixture, P: float, z: Array, q: float) -> State:
     return _from_saturation(mixture, z, enthalpy, bubble, dew)
 
 
-def at_enthalpy(mixture: Mixture, P: float, z: Array, enthalpy: float) -> State:
+def at_enthalpy(mixture: Properties, P: float, z: Array, enthalpy: float) -> State:
     # A gas makes the bubble point cryogenic or absent, and so a poor end for the search.
     gas = z[mixture.critical_temperature < GAS_CRITICAL_TEMPERATURE].sum()
     mixed = mixture.has_temperature and 1e-6 < gas < 1 - 1e-6
@@ -84,7 +79,7 @@ def at_enthalpy(mixture: Mixture, P: float, z: Array, enthalpy: float) -> State:
 
 
 def _from_saturation(
-    mixture: Mixture, z: Array, enthalpy: float, bubble: State, dew: State
+    mixture: Properties, z: Array, enthalpy: float, bubble: State, dew: State
 ) -> State:
     P = bubble.pressure
     below, above = bubble.enthalpy - enthalpy, dew.enthalpy - enthalpy
@@ -116,7 +111,7 @@ def _from_saturation(
     return state
 
 
-def _beyond_saturation(mixture: Mixture, z: Array, enthalpy: float, end: State) -> State:
+def _beyond_saturation(mixture: Properties, z: Array, enthalpy: float, end: State) -> State:
     """A subcooled liquid or a superheated vapour."""
     P, fraction = end.pressure, end.vapor_fraction
     if not mixture.has_temperature:
@@ -135,7 +130,7 @@ def _beyond_saturation(mixture: Mixture, z: Array, enthalpy: float, end: State) 
     return _single_phase(mixture, T, P, z, fraction)
 
 
-def _by_vapor_fraction(mixture: Mixture, P: float, z: Array, T: float) -> State | None:
+def _by_vapor_fraction(mixture: Properties, P: float, z: Array, T: float) -> State | None:
     """Substitution crawls where the liquid is close to splitting; a search on β does not."""
 
     def gap(fraction: float) -> float:
@@ -157,7 +152,7 @@ def _by_vapor_fraction(mixture: Mixture, P: float, z: Array, T: float) -> State 
     return None
 
 
-def _by_temperature(mixture: Mixture, P: float, z: Array, enthalpy: float) -> State | None:
+def _by_temperature(mixture: Properties, P: float, z: Array, enthalpy: float) -> State | None:
     def gap(T: float) -> float:
         return at_temperature(mixture, P, z, T).enthalpy - enthalpy
 
@@ -165,7 +160,7 @@ def _by_temperature(mixture: Mixture, P: float, z: Array, enthalpy: float) -> St
     return None if T is None else _polished(mixture, z, enthalpy, at_temperature(mixture, P, z, T))
 
 
-def _polished(mixture: Mixture, z: Array, enthalpy: float, near: State) -> State | None:
+def _polished(mixture: Properties, z: Array, enthalpy: float, near: State) -> State | None:
     """A search on one variable ends short where the enthalpy is very steep in it, or jumps."""
     if abs(near.enthalpy - enthalpy) <= 100 * _ENTHALPY_TOLERANCE:
         return near
@@ -174,7 +169,7 @@ def _polished(mixture: Mixture, z: Array, enthalpy: float, near: State) -> State
     return saturation.genuine(mixture, u, near.pressure, z)
 
 
-def _single_phase(mixture: Mixture, T: float, P: float, z: Array, fraction: float) -> State:
+def _single_phase(mixture: Properties, T: float, P: float, z: Array, fraction: float) -> State:
     if mixture.is_cubic:
         # Above the critical pressure, the density decides what the fluid is called.
         margins = [mixture.evaluate(f"{name}_root_margin", T, P, z) for name in ("liquid", "vapor")]
@@ -203,7 +198,7 @@ def _rachford_rice(z: Array, K: Array) -> float:
     return fraction
 
 
-def _out_of_reach(mixture: Mixture, enthalpy: float) -> InfeasibleError:
+def _out_of_reach(mixture: Properties, enthalpy: float) -> InfeasibleError:
     low, high = mixture.temperature_range
     return InfeasibleError(
         f"No temperature between {low:.0f} and {high:.0f} K gives the stream an enthalpy of "

@@ -1,20 +1,8 @@
 """A component's UNIFAC groups: the user's, or else the databank's."""
 
-from collections.abc import Sequence
-from functools import cache
-from itertools import permutations
-
 from savarit.errors import InvalidCaseError
 from savarit.thermo.components import Component
-from savarit.thermo.databank.subgroups import Subgroup, assigned, subgroups
-from savarit.thermo.records import package_file
-
-
-def interaction(first: Subgroup, second: Subgroup) -> tuple[float, ...]:
-    """a, b and c of Ψ."""
-    if first.main == second.main:
-        return (0.0, 0.0, 0.0)
-    return tuple(map(float, _interactions()[first.main, second.main]))
+from savarit.thermo.databank.subgroups import assigned, subgroups
 
 
 def of(component: Component) -> dict[int, int]:
@@ -35,24 +23,6 @@ def is_approximate(component: Component) -> bool:
     return "unifac_groups" in component.estimated
 
 
-def gap(components: Sequence[Component]) -> str | None:
-    """Why UNIFAC cannot describe this mixture, if it cannot."""
-    owners: dict[int, tuple[str, str]] = {}
-    for component in components:
-        if not (counts := of(component)):
-            return (
-                f"no UNIFAC groups are known for {component.name} "
-                f"(thermo.data.{component.name}.unifac_groups would give them)"
-            )
-        for group in (subgroups()[number] for number in counts):
-            owners.setdefault(group.main, (group.main_name, component.name))
-    for m, k in permutations(owners, 2):
-        if (m, k) not in _interactions():
-            first, second = (f"{owners[main][0]} (in {owners[main][1]})" for main in (m, k))
-            return f"Dortmund UNIFAC has no parameters between the groups {first} and {second}"
-    return None
-
-
 def _number(key: str, owner: str) -> int:
     table = subgroups()
     matches = [n for n, group in table.items() if key.upper() in (str(n), group.name.upper())]
@@ -63,10 +33,3 @@ def _number(key: str, owner: str) -> int:
     raise InvalidCaseError(
         f"thermo.data.{owner}.unifac_groups: {key!r} does not name one Dortmund subgroup. {mend}."
     )
-
-
-@cache
-def _interactions() -> dict[tuple[int, int], list[str]]:
-    name = "UNIFAC modified Dortmund interaction parameters.tsv"
-    lines = package_file("thermo", "Phase Change", name).read_text(encoding="utf-8").splitlines()
-    return {(int(row[0]), int(row[1])): row[2:5] for row in map(str.split, lines) if row}

@@ -16,7 +16,9 @@ class Minimum(NamedTuple):
     parameters: Array
 
 
-def best_of(residuals: Residuals, starts: Sequence[Array], enough: float = 0.0) -> Minimum:
+def best_of(
+    residuals: Residuals, starts: Sequence[Array], enough: float = 0.0, tolerance: float = 1e-10
+) -> Minimum:
     """A short search from each start until the cost is low ``enough``, then a full one."""
     best = Minimum(np.inf, starts[0])
     for start in starts:
@@ -25,7 +27,7 @@ def best_of(residuals: Residuals, starts: Sequence[Array], enough: float = 0.0) 
         best = other if other.cost < 0.98 * best.cost else best
         if best.cost < enough:
             break
-    return least_squares(residuals, best.parameters)
+    return least_squares(residuals, best.parameters, tolerance)
 
 
 def least_squares(

@@ -1,145 +1,24 @@
-"""A mixture: its properties as CasADi functions, as numbers, and its flashes."""
+"""A mixture: its properties and its flashes."""
 
-import copy
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-import casadi as ca
 import numpy as np
 from numpy.typing import ArrayLike
 
-from savarit.case.thermo_spec import PAIR_KEYS, ThermoSpec
+from savarit.case.thermo_spec import ThermoSpec
 from savarit.errors import InvalidCaseError
 from savarit.thermo import flashes, saturation
-from savarit.thermo.activity.gibbs import Interactions
-from savarit.thermo.compiled import Array, Compiled, Symbolic, function
-from savarit.thermo.components import ASSUMED_MOLAR_MASS, GAS_CRITICAL_TEMPERATURE, components
-from savarit.thermo.constant_alpha import ConstantAlpha
-from savarit.thermo.cubic import Cubic
-from savarit.thermo.doubts import component_warnings
-from savarit.thermo.equilibrium import Split, State
-from savarit.thermo.gamma_phi import GammaPhi
-from savarit.thermo.pairs import CUBIC_MODELS, binaries, given_binaries, pair_warnings
-from savarit.thermo.phases import Model
-from savarit.thermo.tunables import Tunables
-
-_SCALARS = ("enthalpy", "density", "root_margin")
+from savarit.thermo.choice import decided
+from savarit.thermo.compiled import Array
+from savarit.thermo.equilibrium import State
+from savarit.thermo.properties import Properties
 
 
-class _Function:
-    """A mixture's attribute that is the CasADi function of the same name."""
-
-    def __set_name__(self, owner: type, name: str) -> None:
-        self._name = name
-
-    def __get__(self, mixture: "Mixture", owner: type) -> ca.Function:
-        return mixture.function(self._name)
-
-
-class Mixture:
-    """Functions take (T, P, composition, p) in SI, where p holds the tunable parameters.
-
-    ``ln_k`` takes (T, P, x, y, p) and ``ln_gamma`` (T, x, p). Compositions need not sum to one.
-    """
-
-    ln_k = _Function()
-    ln_gamma = _Function()
-    liquid_ln_phi = _Function()
-    vapor_ln_phi = _Function()
-    liquid_enthalpy = _Function()
-    vapor_enthalpy = _Function()
-    liquid_density = _Function()
-    vapor_density = _Function()
-
-    def __init__(self, spec: ThermoSpec, tunable: tuple[str, ...] = ()) -> None:
-        self.spec, self.tunable = spec, tunable
-        # Twins at other parameter values keep this, and so share compiled column models.
-        self.origin = self
-        self.names, self.count, self.model = (
-            tuple(spec.components),
-            len(spec.components),
-            spec.model,
-        )
-        self.is_cubic = spec.model in CUBIC_MODELS
-        self.has_temperature = spec.model != "constant-alpha"
-        self.has_interactions = spec.model not in ("ideal", "constant-alpha")
-        self.components = components(spec)
-        self.molar_mass = np.array([component.molar_mass for component in self.components])
-        self.critical_temperature = np.array(
-            [c.highest_liquid_temperature for c in self.components]
-        )
-        massless = [each.name for each in self.components if each.constant("molar_mass") is None]
-        self.has_molar_mass = not massless
-        self.binaries = binaries(spec, self.components)
-        tunables = Tunables(spec, tunable)
-        self._model = self._build_model(tunables)
-        tunables.require_all_used()
-        self.parameters = tunables.values
-        self.temperature_range = self._model.temperature_range
-        self.warnings = pair_warnings(self.binaries, self.components) + self._model.warnings
-        self.warnings += component_warnings(self.components, self.model, self.is_cubic)
-        if massless and self.has_temperature:
-            self.warnings.append(
-                f"No molar_mass is given for {', '.join(massless)}; masses and sizes assume "
-                f"{1e3 * ASSUMED_MOLAR_MASS:g} g/mol."
-            )
-        self._graphs = self._build_graphs(tunables.symbols)
-        self._functions: dict[str, ca.Function] = {}
-        self._compiled: dict[str, Compiled] = {}
-        self.split = Split(self.function, self.count, len(tunable), self.temperature_range)
-
+class Mixture(Properties):
     def __reduce__(self) -> tuple[Any, ...]:
         return _restored, (self.spec, self.tunable, self.parameters)
-
-    def __copy__(self) -> "Mixture":
-        twin = object.__new__(Mixture)
-        twin.__dict__.update(self.__dict__)
-        return twin
-
-    def __deepcopy__(self, memo: dict[int, Any]) -> "Mixture":
-        return self
-
-    def with_parameters(self, values: ArrayLike) -> "Mixture":
-        """The same compiled mixture at other values of its tunable parameters."""
-        twin = copy.copy(self)
-        twin.parameters = np.array(values, float).reshape(self.parameters.shape)
-        return twin
-
-    def retuned(self, spec: ThermoSpec, values: ArrayLike) -> "Mixture":
-        """``with_parameters``, for a ``spec`` that holds those values; ``sources`` shows them."""
-        twin = self.with_parameters(values)
-        given = {(pair.i, pair.j): pair for pair in given_binaries(spec)}
-        twin.binaries = [given.get((pair.i, pair.j), pair) for pair in self.binaries]
-        return twin
-
-    def function(self, name: str) -> ca.Function:
-        if name not in self._functions:
-            if name not in self._graphs:
-                raise AttributeError(f"The {self.model} model has no function {name!r}.")
-            inputs, output = self._graphs[name]
-            self._functions[name] = function(name, inputs, [output])
-        return self._functions[name]
-
-    def evaluate(self, name: str, T: ArrayLike, P: ArrayLike, *compositions: ArrayLike) -> Array:
-        """A function at one point, or at many along a leading axis. ``ln_gamma`` ignores P."""
-        if name not in self._compiled:
-            self._compiled[name] = Compiled(self.function(name))
-        scalars = (T,) if name == "ln_gamma" else (T, P)
-        arrays = [np.asarray(value, float)[..., None] for value in scalars]
-        arrays += [np.asarray(value, float) for value in compositions]
-        batch = [len(array) for array in arrays if array.ndim > 1]
-        if 0 in batch:
-            values = np.empty((0, self.count))
-        else:
-            (values,) = self._compiled[name](max(batch, default=1), *arrays, self.parameters)
-        if name.endswith(_SCALARS):
-            values = values[:, 0]
-        return values if batch else values[0]
-
-    def estimate_ln_k(self, T: ArrayLike, P: ArrayLike) -> Array:
-        """K values that need no composition: Raoult's law, or Wilson's estimate for a cubic."""
-        return self.evaluate("estimate_ln_k", T, P)
 
     def bubble_point(self, P: float, x: ArrayLike, guess: State | None = None) -> State:
         return saturation.at_pressure(self, float(P), _fractions(x), 0.0, guess)
@@ -176,55 +55,13 @@ class Mixture:
         solver, condition = given[0]
         return solver(self, float(P), _fractions(z), float(condition))
 
-    def gases(self, z: Array) -> list[str]:
-        """The permanent gases that are present."""
-        present = (self.critical_temperature < GAS_CRITICAL_TEMPERATURE) & (z > 0)
-        return [self.names[i] for i in np.flatnonzero(present)] if self.has_temperature else []
-
-    def sources(self) -> dict[str, Any]:
-        """Where each parameter came from."""
-        pairs = []
-        for pair in self.binaries:
-            values = {key: getattr(pair, key) for key in PAIR_KEYS[self.model]}
-            lists = {key: list(value) for key, value in values.items() if isinstance(value, tuple)}
-            names = [self.names[pair.i], self.names[pair.j]]
-            pairs.append({"components": names, "source": pair.source, **values, **lists})
-        acids = self._model.acids if isinstance(self._model, GammaPhi) else {}
-        return {
-            "model": self.model,
-            "components": {component.name: component.source() for component in self.components},
-            "pairs": pairs,
-            "dimerization": [self.names[i] for i in acids],
-        }
-
-    def _build_model(self, tunables: Tunables) -> Model:
-        if not self.has_temperature:
-            return ConstantAlpha(self.spec, self.components, tunables)
-        if self.is_cubic:
-            return Cubic(self.spec, self.components, tunables.matrix("kij", self.binaries))
-        matrices = (tunables.matrix(key, self.binaries) for key in ("a", "b", "alpha"))
-        return GammaPhi(self.spec, self.components, Interactions(*matrices))
-
-    def _build_graphs(self, p: Symbolic) -> dict[str, tuple[list[Symbolic], Symbolic]]:
-        T, P = ca.SX.sym("T"), ca.SX.sym("P")
-        x, y = ca.SX.sym("x", self.count), ca.SX.sym("y", self.count)
-        liquid = self._model.liquid(T, P, x / ca.sum1(x))
-        vapor = self._model.vapor(T, P, y / ca.sum1(y))
-        graphs = {
-            "ln_k": ([T, P, x, y, p], liquid.ln_phi - vapor.ln_phi),
-            "estimate_ln_k": ([T, P, p], self._model.estimate_ln_k(T, P)),
-        }
-        for name, phase, z in (("liquid", liquid, x), ("vapor", vapor, y)):
-            for key in ("ln_phi", *_SCALARS):
-                graphs[f"{name}_{key}"] = ([T, P, z, p], getattr(phase, key))
-        if liquid.ln_gamma is not None:
-            graphs["ln_gamma"] = ([T, x, p], liquid.ln_gamma)
-        return graphs
-
 
 def mixture(spec: ThermoSpec, tunable: tuple[str, ...] = ()) -> Mixture:
     """The mixture of a case. ``tunable`` lists the input paths of parameters to keep symbolic."""
-    return _cached(spec, tuple(tunable))
+    found = _cached(decided(spec), tuple(tunable))
+    if spec.service is not None:
+        found.mixing.require_known(spec.service.traces)
+    return found
 
 
 _cached = lru_cache(maxsize=64)(Mixture)

@@ -1,24 +1,19 @@
 """Two-phase states at a given vapour fraction: bubble points, dew points and all between."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from savarit.errors import InfeasibleError, NotConvergedError, SavaritError
 from savarit.thermo.compiled import Array
 from savarit.thermo.equilibrium import FRACTION, LN_PRESSURE, TEMPERATURE, State
-
-if TYPE_CHECKING:
-    from savarit.thermo.mixtures import Mixture
+from savarit.thermo.properties import Properties
 
 _SHORTEST_STRIDE = 1e-3
 
 
 def at_pressure(
-    mixture: Mixture, P: float, z: Array, fraction: float, guess: State | None = None
+    mixture: Properties, P: float, z: Array, fraction: float, guess: State | None = None
 ) -> State:
     split, p = mixture.split, mixture.parameters
     if guess is not None:
@@ -40,7 +35,7 @@ def at_pressure(
     raise _failure(mixture, z, fraction, f"{P / 1e5:.4g} bar")
 
 
-def bubble_pressure(mixture: Mixture, T: float, x: Array) -> State:
+def bubble_pressure(mixture: Properties, T: float, x: Array) -> State:
     def solved(temperature: float) -> Array | None:
         ln_k = mixture.estimate_ln_k(temperature, 1.0)
         ln_p = math.log(max(float(x @ np.exp(ln_k)), 1e-300))
@@ -56,12 +51,12 @@ def bubble_pressure(mixture: Mixture, T: float, x: Array) -> State:
     return mixture.split.state(u, math.exp(u[LN_PRESSURE]), x, mixture.parameters)[0]
 
 
-def unknowns(mixture: Mixture, near: State, P: float, fraction: float) -> Array:
+def unknowns(mixture: Properties, near: State, P: float, fraction: float) -> Array:
     ln_k = mixture.evaluate("ln_k", near.temperature, P, near.x, near.y)
     return np.concatenate([ln_k, (near.temperature, math.log(P), fraction)])
 
 
-def genuine(mixture: Mixture, u: Array | None, P: float, z: Array) -> State | None:
+def genuine(mixture: Properties, u: Array | None, P: float, z: Array) -> State | None:
     """The state of solved unknowns, unless a phase of it is only a continuation."""
     if u is None:
         return None
@@ -69,7 +64,7 @@ def genuine(mixture: Mixture, u: Array | None, P: float, z: Array) -> State | No
     return state if exists else None
 
 
-def _solve(mixture: Mixture, start: Array, z: Array, free: int) -> Array | None:
+def _solve(mixture: Properties, start: Array, z: Array, free: int) -> Array | None:
     split, p = mixture.split, mixture.parameters
     # Where the liquid is unknown and non-ideal, Newton alone may land on an unstable one.
     if start[FRACTION] == 0 or mixture.is_cubic or not mixture.has_interactions:
@@ -81,7 +76,7 @@ def _solve(mixture: Mixture, start: Array, z: Array, free: int) -> Array | None:
 
 
 def _follow(
-    mixture: Mixture, u: Array, z: Array, moved: int, goal: float, free: int
+    mixture: Properties, u: Array, z: Array, moved: int, goal: float, free: int
 ) -> tuple[Array, bool]:
     """Follow the phase envelope while one unknown rises to its goal; say if it arrives."""
     stride = (goal - u[moved]) / 4
@@ -98,7 +93,7 @@ def _follow(
 
 
 def _failure(
-    mixture: Mixture, z: Array, fraction: float, where: str, reach: str | None = None
+    mixture: Properties, z: Array, fraction: float, where: str, reach: str | None = None
 ) -> SavaritError:
     point = {0.0: "bubble point", 1.0: "dew point"}.get(fraction, f"vapour fraction {fraction:g}")
     largest = sorted(zip(z.tolist(), mixture.names, strict=True), reverse=True)[:4]

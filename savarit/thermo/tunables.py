@@ -8,7 +8,7 @@ import numpy as np
 from savarit.case.thermo_spec import PAIR_KEYS, ThermoSpec
 from savarit.errors import InvalidCaseError
 from savarit.thermo.compiled import Symbolic
-from savarit.thermo.pairs import Binary
+from savarit.thermo.pairs.binary import Binary
 
 _SYMMETRIC = ("alpha", "kij")
 
@@ -34,7 +34,7 @@ class Tunables:
         names = self._spec.components
         listed = {tuple(pair.components): number for number, pair in enumerate(self._spec.pairs)}
         matrix = ca.SX.zeros(len(names), len(names))
-        if key not in PAIR_KEYS[self._spec.model]:
+        if key not in PAIR_KEYS[str(self._spec.model)]:
             return matrix
         for pair in found:
             first, second = names[pair.i], names[pair.j]
@@ -53,5 +53,6 @@ class Tunables:
         for path, place in self._places.items():
             if np.isnan(self.values[place]):
                 raise InvalidCaseError(
-                    f"{path}: the {self._spec.model} model has no such parameter to vary."
+                    f"{path}: the {self._spec.model} model has no such parameter to vary. A gas "
+                    "that follows Henry's law is in no pair."
                 )

@@ -32,7 +32,9 @@ def oracle(model):
             terms = dict(zip("ABCDE", fit.coefficients, strict=True))
             pressure.add_correlation("ChemSep", "DIPPR101", Tmin=fit.low, Tmax=fit.high, **terms)
         b, alpha = matrix(model, "b").tolist(), matrix(model, "alpha").tolist()
-        nrtl = thermo.NRTL(T=300.0, xs=start["zs"], tau_bs=b, alpha_cs=alpha)
+        nrtl = thermo.NRTL(
+            T=300.0, xs=start["zs"], tau_as=matrix(model, "a").tolist(), tau_bs=b, alpha_cs=alpha
+        )
         liquid = thermo.GibbsExcessLiquid(VaporPressures=pressures, GibbsExcessModel=nrtl, **start)
         gas = thermo.IdealGas(**start)
     properties = thermo.PropertyCorrelationsPackage(

@@ -4,10 +4,13 @@ import pickle
 
 import numpy as np
 import pytest
+from thermo import unifac
 from thermo.interaction_parameters import IPDB
 from thermo_support import ATM, SOLVENTS, matrix, mix
 
 from savarit.errors import InvalidCaseError
+from savarit.thermo.azeotropes import find_azeotropes
+from savarit.thermo.diagnostics import liquid_splits
 
 
 @pytest.mark.parametrize(
@@ -24,28 +27,71 @@ def test_tables_are_read_the_right_way_round(name, table, key):
     cas = ["67-64-1", "67-56-1", "7732-18-5"]
     expected = np.array(IPDB.get_ip_asymmetric_matrix(f"ChemSep {table}", cas, f"{key}ij"))
     np.fill_diagonal(expected, 0)
-    assert matrix(mix(SOLVENTS, name), key) == pytest.approx(expected)
+    assert matrix(mix(SOLVENTS, name, databank="chemsep"), key) == pytest.approx(expected)
 
 
+def test_an_estimate_follows_modified_unifac_2_as_another_library_has_it():
+    ours = mix(["2-hexanone", "n-nonane"], "nrtl")
+    assert ours.sources()["estimated_pairs"] == [["2-hexanone", "n-nonane"]]
+    assert "are estimates (regressed from Modified UNIFAC 2.0)" in ours.warnings[0]
+    groups = [{1: 1, 2: 3, 18: 1}, {1: 2, 2: 7}]
+    for x in ([0.02, 0.98], [0.5, 0.5], [0.98, 0.02]):
+        T = ours.bubble_point(ATM, x).temperature
+        theirs = unifac.UNIFAC.from_subgroups(T, x, groups, unifac.DOUFSG, unifac.DOUF2IP, 1)
+        assert np.exp(ours.evaluate("ln_gamma", T, ATM, x)) == pytest.approx(theirs.gammas(), 0.03)
+
+
+def test_a_fit_names_its_papers_range_and_error():
+    sources = mix(["water", "ethanol"], "nrtl").sources()
+    (pair,), (fit,) = sources["pairs"], sources["fits"]
+    assert fit["dois"][0] in pair["source"]
+    assert fit["temperature"][0] < 351 < fit["temperature"][1]
+    assert 0 < fit["error"] < 0.02
+    assert sources["estimated_pairs"] == []
+
+
+@pytest.mark.parametrize("name", ["nrtl", "wilson", "uniquac"])
 @pytest.mark.parametrize(
-    ("names", "b"),
+    ("names", "fraction", "celsius"),
+    # At 1 atm, from Horsley's Azeotropic Data.
     [
-        (["benzene", "cyclohexane"], [156.57, -24.79]),
-        (["cyclohexane", "toluene"], [-22.39, 127.37]),
+        (["ethanol", "water"], 0.894, 78.2),
+        (["2-propanol", "water"], 0.68, 80.2),
+        (["1-propanol", "water"], 0.43, 87.7),
+        (["acetonitrile", "water"], 0.69, 76.5),
+        (["THF", "water"], 0.82, 63.7),
+        (["acetone", "methanol"], 0.79, 55.4),
+        (["benzene", "cyclohexane"], 0.54, 77.6),
+        (["ethanol", "toluene"], 0.81, 76.7),
     ],
 )
-def test_regression_agrees_with_a_separate_one(names, b):
-    ours, theirs = mix(names, "nrtl"), mix(names, "nrtl", pairs=[{"components": names, "b": b}])
-    assert "UNIFAC" in ours.sources()["pairs"][0]["source"]
-    assert "regressed" in ours.warnings[0]
-    x = np.column_stack([np.linspace(0, 1, 21), np.linspace(1, 0, 21)])
-    states = [ours.bubble_point(ATM, row) for row in x]
-    for state in states:
-        assert state.y == pytest.approx(theirs.bubble_point(ATM, state.x).y, abs=0.002)
-    point = ("ln_gamma", [state.temperature for state in states], ATM, x)
-    target = mix(names, "unifac").evaluate(*point)
-    our_miss, their_miss = (np.linalg.norm(m.evaluate(*point) - target) for m in (ours, theirs))
-    assert our_miss <= their_miss
+def test_azeotropes_lie_where_they_are_measured(name, names, fraction, celsius):
+    (found,) = find_azeotropes(mix(names, name), ATM)
+    assert found.composition[0] == pytest.approx(fraction, abs=0.03)
+    assert found.temperature - 273.15 == pytest.approx(celsius, abs=0.8)
+
+
+@pytest.mark.parametrize("name", ["nrtl", "wilson", "uniquac", "peng-robinson"])
+def test_no_azeotrope_is_invented(name):
+    pairs = [("ethylene", "ethane"), ("propylene", "propane"), ("isopentane", "n-pentane")]
+    pairs += [("acetone", "water"), ("methanol", "water")] * (name != "peng-robinson")
+    assert [pair for pair in pairs if find_azeotropes(mix(pair, name), ATM)] == []
+
+
+@pytest.mark.parametrize("name", ["nrtl", "uniquac"])
+@pytest.mark.parametrize(
+    "names",
+    [
+        *(["water", each] for each in ("THF", "1-propanol", "tert-butanol", "pyridine", "DEG")),
+        *(["ethanol", each] for each in ("n-heptane", "cyclohexane")),
+        ["methanol", "toluene"],
+    ],
+)
+def test_liquids_known_to_mix_do_not_split(name, names):
+    x = np.linspace(0.02, 0.98, 49)
+    for T in (293.15, 335.0):
+        at = (np.full(49, T), np.full(49, ATM), np.column_stack([x, 1 - x]))
+        assert not liquid_splits(mix(names, name), *at).any()
 
 
 @pytest.mark.parametrize("name", ["nrtl", "wilson", "uniquac", "margules", "van-laar"])
@@ -58,24 +104,40 @@ def test_every_model_follows_unifac_or_the_measured_row(name, names):
         )
 
 
-def test_a_pair_that_cannot_be_estimated_is_never_ideal():
-    with pytest.raises(InvalidCaseError, match=r"methane/benzene.*peng-robinson"):
-        mix(["methane", "benzene"], "nrtl")
-
-
 @pytest.mark.parametrize(
     ("names", "name", "word"),
     [
         (["methanol", "DMF"], "nrtl", "9.16"),
-        (["acetone", "chloroform"], "uniquac", "offset"),
-        (["water", "acetaldehyde"], "uniquac", "disagrees"),
-        (["water", "acetone"], "nrtl", "false azeotrope"),
-        (["nitrogen", "octane"], "srk", "unusually large"),
-        (["water", "hexane"], "peng-robinson", "No kij"),
+        (["water", "acetaldehyde"], "uniquac", "from all other sources"),
+        (["water", "acetone"], "nrtl", "has an azeotrope"),
+        (["water", "DEG"], "wilson", "water with glycols"),
+        (["water", "cyclohexanone"], "wilson", "infinite dilution"),
+        (["nitrogen", "octane"], "srk", "E-PPR78 gives"),
     ],
 )
-def test_doubtful_parameters_are_reported(names, name, word):
-    assert word in " ".join(mix(names, name).warnings)
+def test_a_rejected_row_is_used_only_where_chemsep_is_pinned_and_then_doubted(names, name, word):
+    pinned, default = mix(names, name, databank="chemsep"), mix(names, name)
+    assert word in " ".join(pinned.warnings)
+    assert default.sources()["pairs"][0]["source"] != "ChemSep"
+
+
+@pytest.mark.parametrize(
+    ("names", "source"),
+    [
+        (["n-undecane", "n-tridecane"], "zero, as for all alkanes"),
+        (["cumene", "n-tridecane"], "estimated by E-PPR78"),
+        (["2-hexanone", "n-nonane"], "estimated from Modified UNIFAC 2.0"),
+        (["argon", "2-hexanone"], "estimated from PSRK"),
+    ],
+)
+def test_a_cubic_equation_estimates_the_kij_that_it_lacks(names, source):
+    assert mix(names, "peng-robinson").sources()["pairs"][0]["source"] == source
+
+
+def test_an_estimated_kij_boils_as_unifac_does():
+    names = ["2-hexanone", "n-nonane"]
+    cubic, groups = (mix(names, m).bubble_point(ATM, [0.5, 0.5]) for m in ("srk", "unifac"))
+    assert cubic.temperature == pytest.approx(groups.temperature, abs=1.5)
 
 
 def test_tunable_parameters_act_as_typed_ones():

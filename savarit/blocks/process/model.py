@@ -17,6 +17,7 @@ from savarit.models.cost.integration import Match, matched
 from savarit.models.inputs import bounds
 from savarit.models.quantities import amounts
 from savarit.models.smooth import Value
+from savarit.thermo.choice import pinned
 
 _COSTS = ("capital", "operating", "total")
 ENDS = ("condenser", "reboiler")
@@ -42,6 +43,7 @@ class ProcessModel:
     def __init__(
         self, case: Case, start: Mapping[str, Any] | None = None, varied: Collection[str] = ()
     ) -> None:
+        case = pinned(case, "model", "vapor")
         self.case, self._varied = case, varied
         self.pyomo = model = ConcreteModel(case.title or "process")
         self.assembly = Assembly(model, case, start, tie_all=bool(varied))

@@ -18,7 +18,7 @@ title = "Benzene and cyclohexane from toluene"
 [thermo]
 components = ["benzene", "cyclohexane", "toluene"]  # names or CAS numbers
 # ideal, nrtl, wilson, uniquac, unifac, margules, van-laar, peng-robinson, srk, constant-alpha
-model = "nrtl"
+model = "nrtl"  # left out, it is chosen
 
 [column]
 stages = { min = 6, max = 40 }

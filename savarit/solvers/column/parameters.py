@@ -4,6 +4,7 @@ from savarit.case import Case
 from savarit.case.inputs import locate_on_any_basis
 from savarit.case.thermo_spec import PAIR_KEYS
 from savarit.case.words import FieldError, find_key, take_name
+from savarit.thermo.choice import decided
 
 _DIRECTED = ("a", "b")
 
@@ -18,10 +19,11 @@ def pair_parameter(case: Case, path: str) -> tuple[str, str, str] | None:
         return None
     try:
         first, second, key = _numbered(case, path) if words[2].isdecimal() else _named(case, words)
-        keys = PAIR_KEYS[case.thermo.model]
+        model = str(decided(case.thermo).model)
+        keys = PAIR_KEYS[model]
         if key not in keys:
             mend = f"It has {', '.join(keys)}." if keys else "It has no pairs."
-            raise FieldError(f"{case.thermo.model} has no such parameter. {mend}")
+            raise FieldError(f"{model} has no such parameter. {mend}")
     except FieldError as error:
         raise error.under(path).public() from None
     if key not in _DIRECTED:

@@ -8,6 +8,7 @@ from savarit.case import Case, Range
 from savarit.case.column import AMOUNT_KEYS
 from savarit.case.fields import Measure
 from savarit.case.inputs import Step, locate_on_any_basis, replaced, value_at
+from savarit.case.service import HIGHEST_IDEAL_PRESSURE
 from savarit.errors import InvalidCaseError
 from savarit.models.inputs import feed_composition, feed_flow
 from savarit.models.quantities import amounts
@@ -16,6 +17,7 @@ from savarit.solvers.column.parameters import pair_parameter, tunable_path
 from savarit.studies.demand import is_rating
 from savarit.studies.sweeping.grid import LABELS, Grid, Value
 from savarit.thermo import mixture
+from savarit.thermo.choice import pinned
 
 # Enough points to tell a sweep that is wrong as a whole from one that starts out of bounds.
 _POINTS_TRIED = 200
@@ -26,6 +28,7 @@ class Plan:
     """``numbers`` maps each path that is varied to its place in ``case``; ``words`` are choices.
 
     ``tunable`` are the places of parameters that stay symbolic, ``prices`` those under ``cost``.
+    ``pressure`` is the highest of any point, which decides the kind of vapour for them all.
     """
 
     case: Case
@@ -36,9 +39,13 @@ class Plan:
     columns: Columns
     rating: bool
     solver: str
+    pressure: float
 
     def case_at(self, values: Mapping[str, Value]) -> Case:
-        return _case_at(self.case, self.numbers, self.words, values)
+        case = _case_at(self.case, self.numbers, self.words, values)
+        if self.pressure <= HIGHEST_IDEAL_PRESSURE:
+            return case
+        return pinned(case, "vapor", pressure=self.pressure)
 
 
 def _case_at(
@@ -51,10 +58,11 @@ def _case_at(
 
 def plan_sweep(case: Case, grid: Grid, of: list[str], solver: str) -> Plan:
     """Raises InvalidCaseError if the sweep is wrong as a whole."""
-    measures, numbers = grid.measures, {}
+    measures, numbers, pressure = grid.measures, {}, _highest_pressure(case, grid)
+    case = pinned(case, "model", pressure=pressure)
     for path, measure in measures.items():
         if measure is not None:
-            case, numbers[path] = _make_room(case, path)
+            case, numbers[path] = _make_room(case, path, pressure)
     words = tuple(path for path in measures if path not in numbers and path not in LABELS)
     first = _first_valid(case, numbers, words, grid)
     places = numbers.values()
@@ -74,7 +82,19 @@ def plan_sweep(case: Case, grid: Grid, of: list[str], solver: str) -> Plan:
         )
     dimensions = {path: _dimension(measure) for path, measure in measures.items()}
     columns = Columns(dimensions, result_columns(first, of, designed=not rating))
-    return Plan(case, numbers, words, tunable, prices, columns, rating, solver)
+    return Plan(case, numbers, words, tunable, prices, columns, rating, solver, pressure)
+
+
+def _highest_pressure(case: Case, grid: Grid) -> float:
+    """Of the pressures of columns and units that are varied; 0 if none is."""
+    highest = 0.0
+    for axis in grid.axes:
+        for (path, measure), values in zip(axis.measures.items(), axis.columns, strict=True):
+            if measure is not None and measure.dimension == "pressure":
+                steps = locate_on_any_basis(case, path).steps
+                if steps[0] in ("column", "columns", "units") and "feeds" not in steps:
+                    highest = max([highest, *(v for v in values if isinstance(v, float | int))])
+    return highest
 
 
 def _dimension(measure: Measure | None) -> str:
@@ -95,10 +115,11 @@ def _first_valid(case: Case, numbers: dict[str, str], words: tuple[str, ...], gr
     raise errors[0]
 
 
-def _make_room(case: Case, path: str) -> tuple[Case, str]:
+def _make_room(case: Case, path: str, pressure: float) -> tuple[Case, str]:
     """An equal case that has a number at this path, and that number's place."""
     if pair := pair_parameter(case, path):
-        return _with_pair(case, *pair)
+        # A pair in the case would make the vapour ideal.
+        return _with_pair(pinned(case, "vapor", pressure=pressure), *pair)
     steps = locate_on_any_basis(case, path).steps
     depth = 2 * (steps[0] in ("columns", "units"))
     feed, key = steps[: depth + 2], steps[depth + 2 : depth + 3]
@@ -113,7 +134,12 @@ def _with_pair(case: Case, first: str, second: str, key: str) -> tuple[Case, str
     number = next((k for k, pair in enumerate(pairs) if set(pair.components) == names), len(pairs))
     if number == len(pairs):
         known = mixture(case.thermo).sources()["pairs"]
-        found = next(pair for pair in known if set(pair["components"]) == names)
+        found = next((pair for pair in known if set(pair["components"]) == names), None)
+        if found is None:
+            raise InvalidCaseError(
+                f"vary: {first}/{second} follows Henry's law, and has no {key}. Give the gas a "
+                "henry_constant under thermo.data, and vary that."
+            )
         del found["source"]
         case = case.updated({f"thermo.pairs.{number}": found})
     side = f".{case.thermo.pairs[number].components.index(first)}" * (key in ("a", "b"))

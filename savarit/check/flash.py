@@ -1,0 +1,54 @@
+"""The independent check of flashed feeds, from the reported phases and the case alone."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from savarit.case import Case
+from savarit.check.findings import TRACE_FLOOR, CheckResult, Findings
+from savarit.models.inputs import feed_composition, feed_state
+from savarit.thermo import Mixture
+
+# J/mol: a usual heat of vaporisation, by which an error in enthalpy is judged.
+_ENTHALPY_SCALE = 3e4
+# A mixture with no temperatures takes any.
+_ANY_TEMPERATURE = 300.0
+
+
+def check_flashes(case: Case, mixture: Mixture, feeds: Mapping[str, Any]) -> CheckResult:
+    findings = Findings()
+    for name, feed in case.feeds.items():
+        shown, z = feeds[name], feed_composition(feed, mixture)
+        key, wanted = feed_state(feed)
+        findings.require(f"feeds.{name}.{key}", shown[key], wanted)
+        _check_phases(mixture, name, z, shown, findings)
+    return findings.summary()
+
+
+def _check_phases(
+    mixture: Mixture, name: str, z: Any, shown: Mapping[str, Any], findings: Findings
+) -> None:
+    T, P = shown["temperature"] or _ANY_TEMPERATURE, shown["pressure"]
+    present = {key: phase for key, phase in shown["phases"].items() if phase["composition"]}
+    whole, enthalpy, fugacities = np.zeros_like(z), 0.0, []
+    for key, phase in present.items():
+        kind = "vapor" if key == "vapor" else "liquid"
+        x = np.array([phase["composition"][each] for each in mixture.names])
+        findings.note("summation", abs(x.sum() - 1), "the {} of feed {}", key, name)
+        whole += phase["fraction"] * x
+        own = phase["enthalpy"]
+        if mixture.has_temperature:
+            own = float(mixture.evaluate(f"{kind}_enthalpy", T, P, x))
+            fugacities.append(x * np.exp(mixture.evaluate(f"{kind}_ln_phi", T, P, x)))
+        else:
+            # Only the ratios of K are known, so the fugacities are compared as shares.
+            shares = x * np.exp(mixture.evaluate(f"{kind}_ln_phi", T, P, x))
+            fugacities.append(shares / shares.sum())
+        enthalpy += phase["fraction"] * own
+    place = ("feed {}", name)
+    findings.note("component_balance", (np.abs(whole - z) / (z + TRACE_FLOOR)).max(), *place)
+    findings.note("energy_balance", abs(enthalpy - shown["enthalpy"]) / _ENTHALPY_SCALE, *place)
+    for other in fugacities[1:]:
+        gaps = np.abs(other - fugacities[0]) / (np.maximum(other, fugacities[0]) + TRACE_FLOOR)
+        findings.note("equilibrium", gaps.max(), *place)

@@ -1,0 +1,33 @@
+"""The figure of ``savarit flash``: how much of each feed boils off, by temperature."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import plotly.graph_objects as go
+
+from savarit.report.blocks import Units
+from savarit.report.figures import style
+
+
+def figures(data: Mapping[str, Any], case: object, units: Units) -> dict[str, go.Figure]:
+    feeds = {name: feed for name, feed in data["feeds"].items() if feed["boiling_curve"]}
+    if not feeds:
+        return {}
+    figure = style.new_figure(
+        "Boiling curves", units.axis("Temperature", "temperature"), "Vapour fraction"
+    )
+    for index, (name, feed) in enumerate(feeds.items()):
+        line, curve = style.series_line(index), feed["boiling_curve"]
+        label = style.label(name) + style.at_pressure(feed["pressure"], units)
+        temperatures = units.convert(curve["temperature"], "temperature")
+        figure.add_scatter(
+            x=temperatures, y=curve["vapor_fraction"], name=label, mode="lines", line=line
+        )
+        figure.add_scatter(
+            x=[units.convert(feed["temperature"], "temperature")],
+            y=[feed["vapor_fraction"]],
+            name=f"{style.label(name)}, as it is fed",
+            mode="markers",
+            marker={"color": line["color"], "size": 11},
+        )
+    return {"boiling curves": figure.update_yaxes(range=[-0.03, 1.03])}

@@ -1,0 +1,168 @@
+"""How much of an answer rests on the property model."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from savarit import watch
+from savarit.case import Case, Range
+from savarit.case.column import SIDE_STREAMS
+from savarit.case.freedom import freedoms
+from savarit.case.loading import one_column
+from savarit.case.reading import FilePath
+from savarit.errors import InvalidCaseError, NotConvergedError, SavaritError
+from savarit.report.result import Result
+from savarit.studies.demand import is_rating, path_list
+from savarit.studies.design import design
+from savarit.studies.simulate import simulate
+from savarit.thermo import mixture
+from savarit.thermo.suitability import CANDIDATES, under, unsuitable
+
+# The solver meets a specification to about this share of it.
+_MET_WITHIN = 1e-6
+# What is compared between the designs.
+_SPREAD = ("stages", "reflux_ratio", "reboiler.duty", "cost.total")
+
+
+def compare(
+    case: Case | FilePath,
+    *,
+    models: str | Iterable[str] | None = None,
+    solver: str = "bundled",
+    time_limit: float | None = None,
+) -> Result:
+    """Solve the case under each model that suits, and run its own column under each.
+
+    ``models.NAME.design`` is the result under that model. ``models.NAME.rating`` is what the column
+    of the case's own model makes under it, at the same reflux ratio and distillate flow. ``models``
+    names the others to try, in place of all that suit. Raises InvalidCaseError, or the error of the
+    case's own model if no model gives a column.
+    """
+    case = one_column(case, "compare")
+    study: Callable[..., Result] = simulate if is_rating(case) else design
+    own_mixture = mixture(case.thermo)
+    if not own_mixture.has_temperature:
+        raise InvalidCaseError(
+            "thermo.model: constant-alpha has no compounds to look up, so no other model can be "
+            "compared with it. Name real components, and leave the model out."
+        )
+    with watch.watching(time_limit):
+        cases, left_out = _cases(case, own_mixture.model, path_list(models, "models"))
+        outcomes, warnings = _solve_each(cases, own_mixture.model, study, solver)
+    designs = [each["design"] for each in outcomes.values() if isinstance(each["design"], Result)]
+    if not designs:
+        raise outcomes[own_mixture.model]["design"]
+    entries = {name: _entry(case, **outcome) for name, outcome in outcomes.items()}
+    answer = {
+        "study": "compare",
+        "title": case.title,
+        "own_model": own_mixture.model,
+        "models": entries,
+        "left_out": left_out,
+        "spread": {path: span for path in _SPREAD if (span := _span(designs, path))},
+        "warnings": [*own_mixture.warnings, *warnings, *_doubts(entries)],
+        "thermo": own_mixture.sources(),
+    }
+    return Result(answer, case)
+
+
+def _cases(case: Case, own: str, named: list[str]) -> tuple[dict[str, Case], dict[str, str]]:
+    """The case under each model, its own first, and why the others are left out."""
+    cases, left_out = {own: case}, {}
+    for model in named or CANDIDATES:
+        if model != own and not named and (reason := unsuitable(case, model)):
+            left_out[model] = reason
+        else:
+            changed = under(case, model)
+            cases.setdefault(changed.thermo.model or own, changed)
+    return cases, left_out
+
+
+def _solve_each(
+    cases: dict[str, Case], own: str, study: Callable[..., Result], solver: str
+) -> tuple[dict[str, dict[str, Any]], list[str]]:
+    """By model, a result or an error for its design and for its rating; and warnings."""
+    outcomes: dict[str, dict[str, Any]] = {}
+    try:
+        for name, case in cases.items():
+            watch.checkpoint()
+            watch.announce(f"Solving under {name}")
+            found = _attempt(study, case, solver)
+            built = outcomes[own]["design"] if outcomes else found
+            rating = None
+            if isinstance(built, Result):
+                rating = (
+                    built if name == own else _attempt(simulate, _as_built(case, built), solver)
+                )
+            outcomes[name] = {"design": found, "rating": rating}
+            if isinstance(found, Result) and found.get("optimality") == "interrupted":
+                raise KeyboardInterrupt
+    except (KeyboardInterrupt, watch.OutOfTime):
+        if not outcomes:
+            raise
+        missing = ", ".join(name for name in cases if name not in outcomes) or "none"
+        return outcomes, [f"The comparison was interrupted. Models not reached: {missing}."]
+    return outcomes, []
+
+
+def _attempt(study: Callable[..., Result], case: Case, solver: str) -> Result | SavaritError:
+    try:
+        return study(case, solver=solver)
+    except SavaritError as error:
+        return error
+
+
+def _as_built(case: Case, built: Result) -> Case:
+    """A rating of a solved column: its stages, its choices, and its reflux ratio and distillate."""
+    changes: dict[str, object] = {"column.stages": built["stages"]}
+    for kind in SIDE_STREAMS:
+        changes |= {f"{kind}.{n}.stage": built[kind][n]["stage"] for n in getattr(case, kind)}
+    for path in (path for path in freedoms(case) if "." in path):
+        changes[path] = built["profile.1.pressure" if path == "column.pressure" else path]
+    column = case.column
+    held = ["reflux_ratio"] * column.has_condenser
+    held += ["distillate.flow" if column.has_condenser else "boilup.flow"] * column.has_reboiler
+    bare = case.model_copy(update={"specs": {}}).updated_si(changes)
+    return bare.updated_si({f"specs.{path}": built[path] for path in held})
+
+
+def _entry(case: Case, design: Result | SavaritError, rating: Result | SavaritError | None) -> Any:
+    specs = {}
+    if isinstance(rating, Result):
+        values = {path: rating.get(path) for path in case.specs}
+        specs = {
+            path: {"value": value, "met": _meets(value, case.specs[path])}
+            for path, value in values.items()
+            if value is not None
+        }
+    met = all(each["met"] for each in specs.values()) if isinstance(rating, Result) else None
+    return {"design": _data(design), "rating": rating and _data(rating), "specs": specs, "met": met}
+
+
+def _data(outcome: Result | SavaritError) -> dict[str, Any]:
+    if isinstance(outcome, Result):
+        return outcome.to_dict()
+    return outcome.details | {"status": outcome.status, "message": outcome.message}
+
+
+def _meets(value: float, wanted: float | Range) -> bool:
+    low, high = (wanted.min, wanted.max) if isinstance(wanted, Range) else (wanted, wanted)
+    slack = _MET_WITHIN * abs(value)
+    return (low is None or value >= low - slack) and (high is None or value <= high + slack)
+
+
+def _span(designs: list[Result], path: str) -> dict[str, float] | None:
+    values = [value for each in designs if (value := each.get(path)) is not None]
+    return {"min": min(values), "max": max(values)} if values else None
+
+
+def _doubts(entries: dict[str, Any]) -> list[str]:
+    doubts = []
+    for name, entry in entries.items():
+        found = entry["design"]
+        if found["status"] == NotConvergedError.status:
+            doubts.append(f"Under {name} no column was found. {found['message']}")
+        elif found["status"] != "solved":
+            doubts.append(f"Under {name} the case is {found['status']}. {found['message']}")
+    if len(entries) == 1:
+        doubts.append("No other model suits this mixture, so nothing was compared.")
+    return doubts

@@ -1,0 +1,170 @@
+"""A look at each feed before any column: its phases, and where it boils and condenses."""
+
+from typing import Any
+
+import numpy as np
+
+from savarit.case import Case, Range
+from savarit.case.column import Feed
+from savarit.case.loading import one_column
+from savarit.case.reading import FilePath
+from savarit.case.service import highest
+from savarit.check.flash import check_flashes
+from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
+from savarit.models.inputs import feed_composition, feed_flow, feed_state
+from savarit.models.quantities import amounts
+from savarit.report.result import Result
+from savarit.thermo import Mixture, State, mixture
+from savarit.thermo.choice import pinned
+from savarit.thermo.compiled import Array
+from savarit.thermo.curves import GAS_CONSTANT
+from savarit.thermo.diagnostics import state_warnings
+from savarit.watch import watching
+
+# Half the span, in K, of the central difference that gives a heat capacity.
+_HALF_STEP = 0.05
+_CURVE = np.linspace(0.0, 1.0, 21)
+_PHASE_KEYS = (
+    *("flow", "mass_flow", "composition", "mass_composition", "molar_mass", "enthalpy"),
+    *("density", "mass_density", "heat_capacity", "compressibility"),
+)
+
+
+def flash(case: Case | FilePath, *, time_limit: float | None = None) -> Result:
+    """The phases of each feed at its own pressure, or else the column's, with their properties.
+
+    The case needs only ``[thermo]`` and its feeds. Raises InvalidCaseError, InfeasibleError or
+    NotConvergedError.
+    """
+    case = one_column(case, "flash")
+    if not case.feeds:
+        raise InvalidCaseError(
+            "feeds: there is nothing to flash. Add [feeds.main] with flow, composition, pressure "
+            "and temperature."
+        )
+    with watching(time_limit):
+        model = _mixture_of(case)
+        feeds, warnings = {}, list(model.warnings)
+        for name, feed in case.feeds.items():
+            z, pressure = feed_composition(feed, model), _pressure(case, name)
+            state = _flashed(model, pressure, z, name, feed)
+            feeds[name] = _described(model, z, feed_flow(feed, model), state)
+            warnings += state_warnings(model, state, f"feed {name}")
+        check = check_flashes(case, model, feeds)
+    if not check["passed"]:
+        raise NotConvergedError(f"The flash failed the independent check. {check['worst']}")
+    head = {"study": "flash", "title": case.title, "warnings": warnings}
+    return Result(head | {"feeds": feeds, "check": check, "thermo": model.sources()}, case)
+
+
+def _mixture_of(case: Case) -> Mixture:
+    """The mixture, chosen for the feeds' own pressures as well as the column's."""
+    pressure = max(highest(feed.pressure) for feed in case.feeds.values())
+    return mixture(pinned(case, "model", "vapor", pressure=pressure).thermo)
+
+
+def _pressure(case: Case, name: str) -> float:
+    own, top = case.feeds[name].pressure, case.column.pressure
+    is_given = "pressure" in case.column.model_fields_set or case.thermo.model == "constant-alpha"
+    pressure = own or (is_given and (top[0] if isinstance(top, tuple) else top))
+    if not pressure or isinstance(pressure, Range):
+        raise InvalidCaseError(
+            f'feeds.{name}.pressure: a flash needs one pressure. Give it, as pressure = "1 atm".'
+        )
+    return pressure
+
+
+def _flashed(model: Mixture, pressure: float, z: Array, name: str, feed: Feed) -> State:
+    key, value = feed_state(feed)
+    if isinstance(value, Range):
+        raise InvalidCaseError(f"feeds.{name}.{key}: a flash needs one value here, not a range.")
+    if key == "temperature" and not model.has_temperature:
+        raise InvalidCaseError(
+            f"feeds.{name}.temperature: constant-alpha has no temperatures. Give vapor_fraction."
+        )
+    return model.flash(pressure, z, **{key: value})
+
+
+def _described(model: Mixture, z: Array, flow: float | Range, state: State) -> dict[str, Any]:
+    """A feed whose flow is a range is shown without flows."""
+    known_flow = None if isinstance(flow, Range) else flow
+    bubble, dew = (_saturated(model, state.pressure, z, fraction) for fraction in (0.0, 1.0))
+    share, is_saturated = state.vapor_fraction, _is_saturated(state, bubble, dew)
+    phases = {
+        "vapor": _phase(model, state, "vapor", known_flow, is_saturated or share > 0),
+        "liquid": _phase(model, state, "liquid", known_flow, is_saturated or share < 1),
+    }
+    ln_k = model.evaluate("ln_k", state.temperature, state.pressure, state.x, state.y)
+
+    def temperature(at: State | None) -> float | None:
+        return at.temperature if at and model.has_temperature else None
+
+    return _amounts(model, known_flow, z) | {
+        "temperature": temperature(state),
+        "pressure": state.pressure,
+        "vapor_fraction": share,
+        "enthalpy": state.enthalpy,
+        "q": bubble and dew and (dew.enthalpy - state.enthalpy) / (dew.enthalpy - bubble.enthalpy),
+        "bubble_temperature": temperature(bubble),
+        "dew_temperature": temperature(dew),
+        "k_values": _by_name(model, np.exp(ln_k)) if is_saturated else None,
+        "phases": phases,
+        "boiling_curve": _boiling_curve(model, state.pressure, z),
+    }
+
+
+def _boiling_curve(model: Mixture, pressure: float, z: Array) -> dict[str, list[float]] | None:
+    """The temperature at each vapour fraction that exists."""
+    if not model.has_temperature:
+        return None
+    states = [s for each in _CURVE.tolist() if (s := _saturated(model, pressure, z, each))]
+    keys = ("temperature", "vapor_fraction")
+    return {key: [getattr(state, key) for state in states] for key in keys} if states else None
+
+
+def _saturated(model: Mixture, pressure: float, z: Array, fraction: float) -> State | None:
+    """None for a point that does not exist, as the bubble point of a liquid with too much gas."""
+    try:
+        return model.flash(pressure, z, vapor_fraction=fraction)
+    except (InfeasibleError, NotConvergedError):
+        return None
+
+
+def _is_saturated(state: State, *ends: State | None) -> bool:
+    """Whether two phases are in equilibrium, though one may be only its first drop or bubble."""
+    at_an_end = any(end and abs(end.enthalpy - state.enthalpy) < 1e-6 for end in ends)
+    return 0 < state.vapor_fraction < 1 or at_an_end
+
+
+def _phase(
+    model: Mixture, state: State, name: str, flow: float | None, exists: bool
+) -> dict[str, Any]:
+    is_vapor = name == "vapor"
+    fraction = state.vapor_fraction if is_vapor else 1 - state.vapor_fraction
+    found: dict[str, Any] = {"fraction": fraction} | dict.fromkeys(_PHASE_KEYS)
+    if not exists:
+        return found
+    T, P, z = state.temperature, state.pressure, state.y if is_vapor else state.x
+    molar_mass = float(z @ model.molar_mass)
+    found |= _amounts(model, flow and fraction * flow, z) | {"molar_mass": molar_mass}
+    found["enthalpy"] = state.vapor_enthalpy if is_vapor else state.liquid_enthalpy
+    if model.has_temperature:
+        density = float(model.evaluate(f"{name}_density", T, P, z))
+        colder, warmer = model.evaluate(f"{name}_enthalpy", [T - _HALF_STEP, T + _HALF_STEP], P, z)
+        found |= {
+            "density": density,
+            "mass_density": density * molar_mass,
+            "heat_capacity": float(warmer - colder) / (2 * _HALF_STEP),
+            "compressibility": P / (density * GAS_CONSTANT * T),
+        }
+    return found
+
+
+def _amounts(model: Mixture, flow: float | None, z: Array) -> dict[str, Any]:
+    found = amounts(flow or 0.0, z.tolist(), model.molar_mass.tolist())
+    named = {k: _by_name(model, v) if isinstance(v, list) else v for k, v in found.items()}
+    return {key: None if flow is None and "flow" in key else v for key, v in named.items()}
+
+
+def _by_name(model: Mixture, values: Any) -> dict[str, float]:
+    return dict(zip(model.names, map(float, values), strict=True))

@@ -1,0 +1,1 @@
+"""The binary parameters of every pair, and where they came from."""

@@ -1,0 +1,71 @@
+"""The parameters of one pair, with their source."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+DEFAULT_ALPHA = 0.3
+ZERO = (0.0, 0.0)
+
+FROM_CASE = "the case"
+FROM_DATA = "fitted to measured data"
+FROM_CHEMSEP = "ChemSep"
+ASSUMED = "assumed zero"
+
+
+class Parameters(NamedTuple):
+    """Of an activity model. Tuples are (ij, ji)."""
+
+    a: tuple[float, float] = ZERO
+    b: tuple[float, float] = ZERO
+    alpha: float = DEFAULT_ALPHA
+
+    def reversed(self) -> "Parameters":
+        return Parameters(self.a[::-1], self.b[::-1], self.alpha)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The measurements behind a fit. ``error`` is the mean relative error in bubble pressure."""
+
+    dois: tuple[str, ...]
+    points: int
+    temperature: tuple[float, float]
+    pressure: tuple[float, float]
+    composition: tuple[float, float]
+    error: float
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            key: list(value) if isinstance(value, tuple) else value
+            for key, value in vars(self).items()
+        }
+
+
+class Row(NamedTuple):
+    """Parameters from a table, and the model that they are for."""
+
+    model: str
+    parameters: Parameters
+    source: str
+    evidence: Evidence | None = None
+
+    @property
+    def estimated(self) -> bool:
+        """Whether no measured boiling stands behind it."""
+        return not self.source.startswith((FROM_DATA, FROM_CHEMSEP))
+
+
+@dataclass(frozen=True)
+class Binary:
+    """The parameters of components i and j. ``estimated`` says that nothing measured backs them."""
+
+    i: int
+    j: int
+    source: str
+    a: tuple[float, float] = ZERO
+    b: tuple[float, float] = ZERO
+    alpha: float = DEFAULT_ALPHA
+    kij: float = 0.0
+    estimated: bool = False
+    doubt: str | None = None
+    evidence: Evidence | None = None

@@ -1,0 +1,178 @@
+"""A mixture's properties as CasADi functions, and as numbers."""
+
+import copy
+from typing import Any, Self
+
+import casadi as ca
+import numpy as np
+from numpy.typing import ArrayLike
+
+from savarit.case.thermo_spec import CUBIC_MODELS, ThermoSpec
+from savarit.thermo.activity.gibbs import Interactions
+from savarit.thermo.cautions import cautions
+from savarit.thermo.compiled import Array, Compiled, Symbolic, function
+from savarit.thermo.components import ASSUMED_MOLAR_MASS, GAS_CRITICAL_TEMPERATURE, components
+from savarit.thermo.constant_alpha import ConstantAlpha
+from savarit.thermo.cubic import Cubic
+from savarit.thermo.doubts import component_warnings
+from savarit.thermo.equilibrium import Split
+from savarit.thermo.gamma_phi import GammaPhi
+from savarit.thermo.mixing import Mixing
+from savarit.thermo.phases import Model
+from savarit.thermo.tunables import Tunables
+
+_SCALARS = ("enthalpy", "density", "root_margin")
+
+
+class _Function:
+    """A mixture's attribute that is the CasADi function of the same name."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, mixture: "Properties", owner: type) -> ca.Function:
+        return mixture.function(self._name)
+
+
+class Properties:
+    """Functions take (T, P, composition, p) in SI, where p holds the tunable parameters.
+
+    ``ln_k`` takes (T, P, x, y, p) and ``ln_gamma`` (T, x, p). Compositions need not sum to one.
+    """
+
+    ln_k = _Function()
+    ln_gamma = _Function()
+    liquid_ln_phi = _Function()
+    vapor_ln_phi = _Function()
+    liquid_enthalpy = _Function()
+    vapor_enthalpy = _Function()
+    liquid_density = _Function()
+    vapor_density = _Function()
+
+    def __init__(self, spec: ThermoSpec, tunable: tuple[str, ...] = ()) -> None:
+        self.spec, self.tunable = spec, tunable
+        # Twins at other parameter values keep this, and so share compiled column models.
+        self.origin: Any = self
+        self.names, self.count = tuple(spec.components), len(spec.components)
+        self.model = str(spec.model)
+        self.is_cubic = spec.model in CUBIC_MODELS
+        self.has_temperature = spec.model != "constant-alpha"
+        self.has_interactions = spec.model not in ("ideal", "constant-alpha")
+        self.components = components(spec)
+        self.molar_mass = np.array([component.molar_mass for component in self.components])
+        self.critical_temperature = np.array(
+            [c.highest_liquid_temperature for c in self.components]
+        )
+        massless = [each.name for each in self.components if each.constant("molar_mass") is None]
+        self.has_molar_mass = not massless
+        self.mixing = Mixing(spec, self.components)
+        tunables = Tunables(spec, tunable)
+        self._model = self._build_model(tunables)
+        tunables.require_all_used()
+        self.parameters = tunables.values
+        self.temperature_range = self._model.temperature_range
+        self.warnings = cautions(self.model, self.components) + self.mixing.warnings()
+        self.warnings += self._model.warnings
+        self.warnings += component_warnings(self.components, self.model, self.is_cubic)
+        if massless and self.has_temperature:
+            self.warnings.append(
+                f"No molar_mass is given for {', '.join(massless)}; masses and sizes assume "
+                f"{1e3 * ASSUMED_MOLAR_MASS:g} g/mol."
+            )
+        self._graphs = self._build_graphs(tunables.symbols)
+        self._functions: dict[str, ca.Function] = {}
+        self._compiled: dict[str, Compiled] = {}
+        self.split = Split(self.function, self.count, len(tunable), self.temperature_range)
+
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__)
+        return twin
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        return self
+
+    def with_parameters(self, values: ArrayLike) -> Self:
+        """The same compiled mixture at other values of its tunable parameters."""
+        twin = copy.copy(self)
+        twin.parameters = np.array(values, float).reshape(self.parameters.shape)
+        return twin
+
+    def retuned(self, spec: ThermoSpec, values: ArrayLike) -> Self:
+        """``with_parameters``, for a ``spec`` that holds those values; ``sources`` shows them."""
+        twin = self.with_parameters(values)
+        twin.mixing = self.mixing.retuned(spec)
+        return twin
+
+    def function(self, name: str) -> ca.Function:
+        if name not in self._functions:
+            if name not in self._graphs:
+                raise AttributeError(f"The {self.model} model has no function {name!r}.")
+            inputs, output = self._graphs[name]
+            self._functions[name] = function(name, inputs, [output])
+        return self._functions[name]
+
+    def evaluate(self, name: str, T: ArrayLike, P: ArrayLike, *compositions: ArrayLike) -> Array:
+        """A function at one point, or at many along a leading axis. ``ln_gamma`` ignores P."""
+        if name not in self._compiled:
+            self._compiled[name] = Compiled(self.function(name))
+        scalars = (T,) if name == "ln_gamma" else (T, P)
+        arrays = [np.asarray(value, float)[..., None] for value in scalars]
+        arrays += [np.asarray(value, float) for value in compositions]
+        batch = [len(array) for array in arrays if array.ndim > 1]
+        if 0 in batch:
+            values = np.empty((0, self.count))
+        else:
+            (values,) = self._compiled[name](max(batch, default=1), *arrays, self.parameters)
+        if name.endswith(_SCALARS):
+            values = values[:, 0]
+        return values if batch else values[0]
+
+    def estimate_ln_k(self, T: ArrayLike, P: ArrayLike) -> Array:
+        """K values that need no composition: Raoult's law, or Wilson's estimate for a cubic."""
+        return self.evaluate("estimate_ln_k", T, P)
+
+    def gases(self, z: Array) -> list[str]:
+        """The permanent gases that are present."""
+        present = (self.critical_temperature < GAS_CRITICAL_TEMPERATURE) & (z > 0)
+        return [self.names[i] for i in np.flatnonzero(present)] if self.has_temperature else []
+
+    def sources(self) -> dict[str, Any]:
+        """Where each parameter came from."""
+        acids = self._model.acids if isinstance(self._model, GammaPhi) else {}
+        return {
+            "model": self.model,
+            "reason": self.spec.reason,
+            "vapor": self.spec.vapor,
+            "components": {component.name: component.source() for component in self.components},
+            **self.mixing.sources(),
+            "dimerization": [self.names[i] for i in acids],
+        }
+
+    def _build_model(self, tunables: Tunables) -> Model:
+        if not self.has_temperature:
+            return ConstantAlpha(self.spec, self.components, tunables)
+        mixing = self.mixing
+        if mixing.dissolved is None:
+            in_water = {solute: each.ln_constant for (solute, _), each in mixing.henry.items()}
+            return Cubic(
+                self.spec, self.components, tunables.matrix("kij", mixing.binaries), in_water
+            )
+        matrices = (tunables.matrix(key, mixing.binaries) for key in ("a", "b", "alpha"))
+        return GammaPhi(self.spec, self.components, Interactions(*matrices), mixing.dissolved)
+
+    def _build_graphs(self, p: Symbolic) -> dict[str, tuple[list[Symbolic], Symbolic]]:
+        T, P = ca.SX.sym("T"), ca.SX.sym("P")
+        x, y = ca.SX.sym("x", self.count), ca.SX.sym("y", self.count)
+        liquid = self._model.liquid(T, P, x / ca.sum1(x))
+        vapor = self._model.vapor(T, P, y / ca.sum1(y))
+        graphs = {
+            "ln_k": ([T, P, x, y, p], liquid.ln_phi - vapor.ln_phi),
+            "estimate_ln_k": ([T, P, p], self._model.estimate_ln_k(T, P)),
+        }
+        for name, phase, z in (("liquid", liquid, x), ("vapor", vapor, y)):
+            for key in ("ln_phi", *_SCALARS):
+                graphs[f"{name}_{key}"] = ([T, P, z, p], getattr(phase, key))
+        if liquid.ln_gamma is not None:
+            graphs["ln_gamma"] = ([T, x, p], liquid.ln_gamma)
+        return graphs

@@ -77,8 +77,8 @@ def liquid_density(Tc: float, Pc: float, compressibility: float) -> Correlation:
 
 
 def rackett_compressibility(acentric_factor: float) -> float:
-    """By Yamada and Gunn (1973)."""
-    return 0.29056 - 0.08775 * acentric_factor
+    """By Yamada and Gunn (1973), whose line runs too low for the heaviest molecules."""
+    return 0.29056 - 0.08775 * min(acentric_factor, 0.9)
 
 
 def uniquac_sizes(liquid_volume: float) -> tuple[float, float]:

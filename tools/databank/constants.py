@@ -5,6 +5,7 @@ from statistics import median
 from typing import NamedTuple
 
 from savarit.thermo.curves import ATMOSPHERE
+from savarit.thermo.records import RARE
 from tools.databank import tables
 from tools.databank.identities import Identity
 
@@ -54,8 +55,23 @@ def boiling_point(identity: Identity) -> Boiling | None:
     agreeing = max(near, key=len)
     if median(agreeing) < (melting_point(identity) or 0.0) + 1:
         return None
+    if identity.rank == RARE and not is_normal_boiling_point(identity.cas, median(agreeing)):
+        return None
     measured = set(_cells((*_BOILING[:-1], *_CONFIRMING), identity.cas, "Tb")) & set(agreeing)
     return Boiling(median(agreeing), len(agreeing), bool(measured))
+
+
+def is_normal_boiling_point(cas: str, T: float) -> bool:
+    """Whether T is near what the structure suggests. The large tables hold many under vacuum."""
+    in_handbook = any(abs(T - Tb) < 10 for Tb in _cells(_BOILING[:2], cas, "Tb"))
+    if (joback := tables.row(tables.JOBACK, cas).get("Tb")) is None:
+        return in_handbook or bool(tables.row(tables.YAWS_CRITICAL, cas))
+    # Joback's sum runs high for large molecules. This is Stein and Brown's correction (1994).
+    if joback <= 700:
+        expected = joback - 94.84 + 0.5577 * joback - 0.0007705 * joback**2
+    else:
+        expected = joback + 282.7 - 0.5209 * joback
+    return -(90 if in_handbook else 45) < T - expected < 100
 
 
 def critical_point(identity: Identity, boiling: Boiling | None) -> Critical | None:

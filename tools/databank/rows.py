@@ -33,6 +33,9 @@ def cells(identity: Identity) -> list[str] | None:
     boils = _boiling_point(curve)
     if identity.rank == RARE and not 0 < boils < _HOTTEST_BOILING_POINT:
         return None
+    is_extrapolated = identity.rank == RARE and choice.source == "extended"
+    if is_extrapolated and not constants.is_normal_boiling_point(identity.cas, boils):
+        return None
     own = identity.chemsep.constants if identity.chemsep else {}
     found = ["chemsep"] if own else [_cell("M", "tables", identity.molar_mass, digits=7)]
     if melting and not own:

@@ -81,7 +81,8 @@ def best(
     source = choose(choices, ln_pressure, [*evidence, end], _HANDICAPS)
     others = [each for each in evidence if each.source != source]
     scatter = distance(lambda T: ln_pressure(choices[source], T), others) if others else 0.0
-    return Choice(source, choices[source], 0.0 if "eos" in choices else scatter)
+    is_far = source == "fit" and pooled(evidence)[1].max() < math.log(0.2 * ATMOSPHERE)
+    return Choice("extended" if is_far else source, choices[source], scatter * ("eos" not in choices))
 
 
 def ln_pressure(correlation: Correlation, T: Array) -> Array:

@@ -78,6 +78,8 @@ def read(word: str) -> Reading:
     formula = structures.tidied(word)
     if counts := structures.composition(formula):
         return Reading(_by_formula(word, formula, structures.hill_formula(counts)))
+    if structures.composition(formula.strip("-")):
+        raise InvalidCaseError(f"{word!r} is a ring, which no formula here can give. Name it.")
     return _by_synonym(word)
 
 
@@ -107,7 +109,8 @@ def _by_formula(word: str, formula: str, hill: str) -> Record:
     if alike:
         return alike[0]
     is_molecular = structures.is_molecular(formula)
-    if shapes and not is_molecular:
+    is_other = formula != hill and len(isomers) == 1 and isomers[0].shape
+    if shapes and (is_other or not is_molecular):
         raise UnknownWordError(f"no compound with the structure {word!r} is in the databank.")
     carbons = (structures.composition(hill) or {}).get("C", 0)
     # A larger molecule has isomers, even if the databank has none of them.
@@ -157,8 +160,10 @@ def _by_synonym(word: str) -> Reading:
 
 
 def _nearest_names(word: str) -> list[str]:
-    known = {row[0]: row[2] for row in table.rows("names") if row[1] == NAME}
-    close = difflib.get_close_matches(key(word), known, n=12, cutoff=0.78)
+    typed = key(word)
+    alike = (row for row in table.rows("names") if abs(len(row[0]) - len(typed)) < 4)
+    known = {row[0]: row[2] for row in alike if row[1] == NAME}
+    close = difflib.get_close_matches(typed, known, n=12, cutoff=0.78)
     records = sorted(_records(known[each] for each in close), key=lambda each: each.rank)
     return list(dict.fromkeys(each.name for each in records))[:3]
 

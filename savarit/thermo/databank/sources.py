@@ -25,6 +25,7 @@ SOURCES = {
     "wilson": Source("the groups of Wilson and Jasperson", is_estimate=True),
     "joback": Source("Joback's groups", is_estimate=True),
     "ambrose": Source("its boiling point, by Ambrose and Walton's method", is_estimate=True),
+    "extended": Source("an Antoine equation for deep vacuum, extended", is_estimate=True),
     "states": Source("its critical constants, by Ambrose and Walton's method", is_estimate=True),
     "clapeyron": Source("its vapour pressure, by Clapeyron's equation", is_estimate=True),
     "rackett": Source("its critical constants, by Rackett's equation", is_estimate=True),

@@ -20,6 +20,7 @@ from pydantic import BaseModel, ConfigDict, model_validator
 from pydantic_core import core_schema
 
 from savarit.case import units
+from savarit.case.flow_units import GAS_AT, gas_conditions
 from savarit.case.limits import MAX_NAME_LENGTH, MAX_STAGES
 from savarit.case.words import FieldError, find_key, match_key, name_form, quoted, suggestion
 
@@ -129,6 +130,8 @@ class Measure(_Kind):
             # SI gives way because to_dict falls back on it for single values.
             if state and dimensional and state.units.get(self.dimension, si_unit) == si_unit:
                 state.units[self.dimension] = unit
+            if state and self.dimension == "molar_flow" and (conditions := gas_conditions(unit)):
+                state.units.setdefault(f"{GAS_AT}{conditions}", unit)
             return number
         number = units.finite(value)
         in_file = state and state.needs_units and not isinstance(value, SiFloat | SiInt)

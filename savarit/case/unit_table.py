@@ -5,6 +5,7 @@ import re
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
+from savarit.case.flow_units import AMBIGUOUS_FLOWS, GAS_SPELLINGS, PLANT_UNITS
 from savarit.case.words import FieldError, plain, quoted
 
 # A year is a base of its own: how many hours a plant runs in one is not a matter of units.
@@ -32,10 +33,10 @@ _DEFINITIONS: dict[str, tuple[float, str]] = {
     "mm": (1e-3, "m"),
     "ft feet foot": (0.3048, "m"),
     "in inch inches": (0.0254, "m"),
-    "L liter litre": (1e-3, "m3"),
+    "L liter litre liters litres": (1e-3, "m3"),
     "mL cc": (1e-6, "m3"),
     "sec": (1, "s"),
-    "min": (60, "s"),
+    "min minute minutes": (60, "s"),
     "h hr hour hours hrs": (3600, "s"),
     "d day days": (86400, "s"),
     "year years y a yrs": (1, "yr"),
@@ -91,6 +92,7 @@ _AMBIGUOUS = {
     "ton": "a metric, short or long ton. Write t for 1000 kg, or use lb",
     "tons": "a metric, short or long ton. Write t for 1000 kg, or use lb",
     "mt": "a metric ton or a million of them. Write t for 1000 kg",
+    **AMBIGUOUS_FLOWS,
     "mPa": "millipascals or a slip for MPa. Write Pa or MPa",
     "mW": "milliwatts or a slip for MW. Write W or MW",
     "mJ": "millijoules or a slip for MJ. Write J or MJ",
@@ -107,6 +109,9 @@ _JOINS = [
         (r"\b(mm|in) (Hg|H2O|Btu)", r"\1\2"),
         (r"\bdelta_", ""),
         (r" per ", "/"),
+        *GAS_SPELLINGS,
+        (r"\bUS (gal|gpm)", r"US\1"),
+        (r"^b/d$", "bpd"),
     )
 ]
 _TERM = re.compile(r"(.+?)(?:\^?(-?[1-9]))?$")
@@ -183,7 +188,7 @@ def _from_pint(name: str) -> Unit:
 
 
 def _fill() -> None:
-    for names, (factor, definition) in _DEFINITIONS.items():
+    for names, (factor, definition) in (_DEFINITIONS | PLANT_UNITS).items():
         unit = _product(definition)
         for name in names.split():
             _listed[name.casefold()] = Unit(

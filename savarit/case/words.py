@@ -116,6 +116,14 @@ def match_component(word: str, components: Collection[str], *path: object) -> st
     return name
 
 
+def split_setting(text: str) -> tuple[str, str, str]:
+    """As ``partition("=")`` on PATH=VALUE, though a name in the path may end in =, as C3= does."""
+    found = re.search(r"""=(?!=|\.[A-Za-z]|["'][.=])""", text)
+    if found is None:
+        return text.strip(), "", ""
+    return text[: found.start()].strip(), "=", text[found.end() :].strip()
+
+
 def leading_name(words: list[str], names: Collection[str]) -> tuple[str, list[str]] | None:
     """The longest name that starts a path split at its dots, and the rest of the path."""
     most_dots = max((name.count(".") for name in names), default=0)

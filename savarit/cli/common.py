@@ -3,7 +3,8 @@
 import dataclasses
 import functools
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -116,18 +117,35 @@ def run(
     ):
         from savarit.case import load
 
-        result = study(load(shared.case, overrides))
+        case = load(shared.case, overrides)
+        with _naming_components(case):
+            result = study(case)
     if writes_csv:
         outputs.pop("--csv", None)
     _deliver(result, outputs, shared.json)
     raise typer.Exit(_EXIT_CODES.get(result["status"], 0))
 
 
+@contextmanager
+def _naming_components(case: "Case") -> Iterator[None]:
+    """Let a failure say what each word was read as, since a wrong compound may be its cause."""
+    try:
+        yield
+    except (InfeasibleError, NotConvergedError) as error:
+        from savarit.thermo.components import described
+
+        with suppress(InvalidCaseError):
+            error.details.setdefault("thermo", described(case.thermo))
+        raise
+
+
 def _overrides(settings: list[str]) -> dict[str, object]:
     """Split each PATH=VALUE. Of two settings of one path, the later holds."""
+    from savarit.case.words import split_setting
+
     overrides: dict[str, object] = {}
     for setting in settings:
-        path, equals, text = (part.strip() for part in setting.partition("="))
+        path, equals, text = split_setting(setting)
         if not equals or not path:
             raise InvalidCaseError(
                 f"--set: '{setting}' is not PATH=VALUE. Write it as --set 'column.pressure=2 bar'."

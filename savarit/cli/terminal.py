@@ -71,6 +71,10 @@ def print_failure(error: SavaritError, as_json: bool) -> int:
         print_json(plain({**head, "warnings": [], **error.details, **head}))
     else:
         lines = [f"{_HEADINGS.get(error.status, 'Error')}: {error.message}"]
+        if components := (error.details.get("thermo") or {}).get("components"):
+            from savarit.report.provenance import readings
+
+            lines += [f"Read as: {text}" for text in [readings(components)] if text]
         lines += [f"Warning: {warning}" for warning in error.details.get("warnings", [])]
         for line in "\n".join(lines).split("\n"):
             print_text(printable(line, sys.stderr.encoding or "utf-8") + "\n", sys.stderr)

@@ -33,6 +33,7 @@ def blocks(result: ResultData, brief: bool = False) -> list[Block]:
         found.insert(0, Text(status, data["message"] or "", kind))
     if data["warnings"]:
         found.append(Text("Warnings", "\n".join(data["warnings"]), "warning"))
+    found += provenance.standard_conditions(result.case.display_units if result.case else {})
     return found + provenance.sources(data, brief) + provenance.check(data)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from savarit.case.flow_units import GAS_AT
 from savarit.report.blocks import Block, Cell, Digits, Facts, Table
 
 Data = Mapping[str, Any]
@@ -46,6 +47,14 @@ def sources(data: Data, brief: bool) -> list[Block]:
         Facts("Data sources", items),
         *(make(rows) for make, rows in tables if rows and not brief),
     ]
+
+
+def standard_conditions(display_units: Mapping[str, str]) -> list[Block]:
+    """What the case's flows by volume mean."""
+    items = [(unit, key) for key, unit in display_units.items() if key.startswith(GAS_AT)]
+    if "volume_flow" in display_units:
+        items.append((display_units["volume_flow"], "liquid at 60 degF (15.6 degC)"))
+    return [Facts("Standard conditions", items)] if items else []
 
 
 def readings(components: Data) -> str:

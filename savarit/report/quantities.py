@@ -1,6 +1,7 @@
 """Numbers as people read them, in the units that the case used."""
 
 import math
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
@@ -81,7 +82,8 @@ class Units:
         self.case = case
         used = (dict(case.display_units) if case else {}) | (typed or {})
         flow = used.get("molar_flow") or used.get("mass_flow") or ""
-        self._units = {**(_US_CUSTOMARY if "lb" in flow.lower() else _METRIC), **used}
+        is_customary = re.search("lb|scf|ft|pph", flow.lower())
+        self._units = {**(_US_CUSTOMARY if is_customary else _METRIC), **used}
         if "molar_flow" in used and "mass_flow" not in used and flow.endswith("/s"):
             self._units["mass_flow"] = "lb/s" if "lb" in flow.lower() else "kg/s"
         self._lines: dict[str, tuple[float, float]] = {}

@@ -23,6 +23,7 @@ from savarit.studies.sweeping.log import Log, fingerprint
 from savarit.studies.sweeping.plan import Plan, plan_sweep
 from savarit.studies.sweeping.points import revive
 from savarit.studies.sweeping.workers import Dispatcher, Outcome, Run, pool_of, solve_here
+from savarit.thermo.components import described
 from savarit.watch import OutOfTime, announce, watching
 
 # More local processes than any one machine has cores for is a slip.
@@ -88,7 +89,8 @@ def sweep(
         finally:
             if log:
                 log.close()
-    return Result({"study": "sweep", "title": case.title, **tally.data(shown)}, case)
+    head = {"study": "sweep", "title": case.title}
+    return Result({**head, **tally.data(shown), "thermo": described(case.thermo)}, case)
 
 
 def _require_workers(jobs: int, executor: object, scheduler: object) -> None:

@@ -293,6 +293,11 @@ def components(spec: ThermoSpec) -> list[Component]:
     return found
 
 
+def described(spec: ThermoSpec) -> dict[str, Any]:
+    """The part of a result's ``thermo`` that says what each word was read as."""
+    return {"components": {each.name: each.source() for each in components(spec)}}
+
+
 @lru_cache(maxsize=256)
 def _component(name: str, data: CompoundData, any_name: bool, databank: str | None) -> Component:
     record, doubt = _identified(name, data, any_name) or (None, None)

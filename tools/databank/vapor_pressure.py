@@ -82,7 +82,8 @@ def best(
     others = [each for each in evidence if each.source != source]
     scatter = distance(lambda T: ln_pressure(choices[source], T), others) if others else 0.0
     is_far = source == "fit" and pooled(evidence)[1].max() < math.log(0.2 * ATMOSPHERE)
-    return Choice("extended" if is_far else source, choices[source], scatter * ("eos" not in choices))
+    scatter = 0.0 if "eos" in choices else scatter
+    return Choice("extended" if is_far else source, choices[source], scatter)
 
 
 def ln_pressure(correlation: Correlation, T: Array) -> Array:

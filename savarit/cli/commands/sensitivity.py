@@ -29,10 +29,11 @@ def command(
 ) -> None:
     """Exact derivatives of results, with elasticities ranked."""
     import savarit
+    from savarit.case.words import split_setting
 
     deviations = {}
     for setting in deviation or []:
-        path, _, value = (part.strip() for part in setting.partition("="))
+        path, _, value = split_setting(setting)
         if not path or not value:
             raise InvalidCaseError(
                 f"--deviation: '{setting}' is not PATH=VALUE. "

@@ -15,7 +15,7 @@ from savarit.case.limits import MAX_SWEEP_POINTS
 from savarit.case.numerals import split_number
 from savarit.case.tables import read_table
 from savarit.case.units import finite, is_dimensional, is_mass_flow, read_value, si_unit, unit_for
-from savarit.case.words import FieldError, find_key, quoted
+from savarit.case.words import FieldError, find_key, quoted, split_setting
 from savarit.errors import InvalidCaseError
 from savarit.solvers.column.parameters import pair_parameter, parameter_dimension
 
@@ -103,8 +103,8 @@ def _axes(case: Case, vary: Any) -> Iterator[Axis]:
             )
         yield _table_axis(case, vary)
     elif isinstance(vary, str):
-        path, _, values = vary.partition("=")
-        yield _axis(case, path.strip(), values)
+        path, _, values = split_setting(vary)
+        yield _axis(case, path, values)
     elif hasattr(vary, "columns") and hasattr(vary, "to_dict"):  # a DataFrame
         yield _rows_axis(case, vary.to_dict("records"))
     elif not isinstance(vary, Iterable) or isinstance(vary, bytes):

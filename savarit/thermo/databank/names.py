@@ -114,7 +114,8 @@ def _by_formula(word: str, formula: str, hill: str) -> Record:
         raise UnknownWordError(f"no compound with the structure {word!r} is in the databank.")
     carbons = (structures.composition(hill) or {}).get("C", 0)
     # A larger molecule has isomers, even if the databank has none of them.
-    if len(isomers) == 1 and (carbons < 2 or (carbons < 4 and is_molecular)):
+    is_small = carbons < (4 if is_molecular else 2) and (not carbons or formula.startswith("C"))
+    if len(isomers) == 1 and is_small:
         return isomers[0]
     if len(isomers) > 1:
         raise _could_be(word, isomers)

@@ -95,6 +95,14 @@ class CompoundData(CaseTable):
     heat_of_vaporization: Formula | None = None
     liquid_density: Formula | None = None
     dimerization_constant: Formula | None = None
+    liquid_viscosity: Formula | None = None
+    vapor_viscosity: Formula | None = None
+    surface_tension: Formula | None = None
+    liquid_conductivity: Formula | None = None
+    vapor_conductivity: Formula | None = None
+    liquid_diffusivity: Formula | None = None
+    vapor_diffusivity: Formula | None = None
+    diffusion_volume: Positive | None = None
     cas: Name | None = None
     molar_mass: Annotated[float, Measure("molar_mass", above=0, at_most=_HEAVIEST)] | None = None
     critical_temperature: Temperature | None = None

@@ -36,6 +36,14 @@ def ln_constant(text: str, field: str) -> Curve:
     return continued(curve, low, high, reciprocal=True)
 
 
+def ln_positive(text: str, field: str) -> Curve:
+    """The logarithm of a property, held at its last value where the formula nears zero."""
+    curve = _logarithm(parse(text, field))
+    low, high = _longest_run(np.isfinite(_sample(curve)[0]), field, "a positive number")
+    last = LAST_REDUCED_TEMPERATURE * (high or HOTTEST)
+    return lambda T: curve(ca.fmin(ca.fmax(T, low or _GRID[0]), last))
+
+
 def enthalpy(text: str, field: str) -> Curve:
     return _where_finite(_curve(parse(text, field)), field)
 

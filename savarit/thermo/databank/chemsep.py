@@ -16,14 +16,29 @@ def cas_numbers() -> list[str]:
     return [match.decode() for match in re.findall(_CAS + rb'([^"]+)', _text())]
 
 
-def record(cas: str) -> Record:
+def _element(cas: str) -> ElementTree.Element | None:
     """Only this compound's element is parsed: the whole file would take 0.3 s."""
     text, closing = _text(), b"</compound>"
     position = text.find(_CAS + cas.encode() + b'"', 0)
     if position < 0:
-        raise LookupError(f"The installed chemicals package has no ChemSep record of CAS {cas}.")
+        return None
     start, end = text.rfind(b"<compound>", 0, position), text.find(closing, position)
-    element = ElementTree.fromstring((text[start:end] + closing).decode("latin-1"))
+    return ElementTree.fromstring((text[start:end] + closing).decode("latin-1"))
+
+
+def correlation(cas: str, tag: str) -> Correlation | None:
+    """A fit that a record leaves out, if ChemSep has it."""
+    element = _element(cas)
+    fits = {} if element is None else {child.tag: child for child in element}
+    if tag not in fits or not len(fits[tag]):
+        return None
+    return _correlation(fits[tag], float(fits["CriticalTemperature"].attrib["value"]))
+
+
+def record(cas: str) -> Record:
+    element = _element(cas)
+    if element is None:
+        raise LookupError(f"The installed chemicals package has no ChemSep record of CAS {cas}.")
     texts = {child.tag: child.get("value", "") for child in element}
     constants = {child.tag: float(texts[child.tag]) for child in element if _is_constant(child)}
     correlations = {

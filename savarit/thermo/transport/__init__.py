@@ -1,0 +1,1 @@
+"""Viscosity, surface tension, conductivity and diffusivity. Only internals use them."""

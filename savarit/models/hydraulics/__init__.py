@@ -1,0 +1,1 @@
+"""Correlations for trays and packings, for numbers and CasADi expressions alike. All in SI."""

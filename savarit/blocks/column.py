@@ -28,7 +28,12 @@ from savarit.models.layout import Layout, Layouts
 from savarit.models.stages.flash import Phase
 from savarit.models.structure import Path, Structure
 from savarit.report.result import Result
-from savarit.solvers.column.problem import ColumnProblem, build_for_model, build_problem
+from savarit.solvers.column.problem import (
+    ColumnProblem,
+    build_for_model,
+    build_problem,
+    flash_feeds_to_stages,
+)
 from savarit.solvers.column.task import Task, design_task
 from savarit.solvers.column.transfer import Snapshot, set_from
 from savarit.solvers.design.layouts import space_of
@@ -241,6 +246,7 @@ class ColumnData(UnitData):
         for path, index in problem.column.inputs.items():
             if not path.startswith("column."):
                 problem.values[index] = inputs[path]
+        flash_feeds_to_stages(problem)
         with np.errstate(all="ignore"):
             problem.complete()
         return piece_of(problem.column, problem)  # type: ignore[arg-type]

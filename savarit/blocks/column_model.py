@@ -6,15 +6,12 @@ from savarit.blocks.boundary import Boundary
 from savarit.case.cost import CostBasis
 from savarit.models.blueprint.parts import Index, Kind
 from savarit.models.blueprint.properties import Scalar, Vector
-from savarit.models.cost import sizing
-from savarit.models.cost.correlations import HeatLoad, exchanger_cost, shell_cost, tray_cost
-from savarit.models.cost.prices import Prices
-from savarit.models.costing import heat_units, heat_variables
+from savarit.models.cost.correlations import HeatLoad, exchanger_cost
+from savarit.models.costing import add_cost, heat_units, heat_variables
 from savarit.models.specifications import SpecifiedColumn
 from savarit.models.structure import Path, Structure
 
 EXCHANGER_COSTS = ("area", "capital", "operating", "total")
-_VESSEL_COSTS = ("shell", "trays")
 
 
 def exchanger_costs(
@@ -28,14 +25,6 @@ def exchanger_costs(
     """``prices`` stand in for the numbers of the basis at the input paths ``priced``."""
     load = HeatLoad("", duty, temperatures[0] if temperatures else None, heating)
     return list(exchanger_cost(basis, load, dict(zip(priced, prices, strict=True))))
-
-
-def vessel_costs(
-    basis: CostBasis, ends: int, diameter: Scalar, height: Scalar, stages: Scalar, pressure: Scalar
-) -> Vector:
-    prices = Prices(basis)
-    stack = sizing.stack_height(prices, stages - ends)
-    return [shell_cost(prices, diameter, height, pressure), tray_cost(prices, diameter, stack)]
 
 
 class PortedColumn(SpecifiedColumn, Boundary):
@@ -74,7 +63,7 @@ class PortedColumn(SpecifiedColumn, Boundary):
     def item_paths(self) -> dict[Path, tuple[str, int]]:
         """The parts of the cost: for each path its owner, and its place among the owner's costs."""
         found: dict[Path, tuple[str, int]] = {
-            ("cost", "items", name): ("vessel", k) for k, name in enumerate(_VESSEL_COSTS)
+            path: ("vessel", k) for k, path in enumerate(self._vessel_paths)
         }
         for unit, _ in heat_units(self):
             found["cost", "items", unit] = unit, EXCHANGER_COSTS.index("capital")
@@ -89,22 +78,13 @@ class PortedColumn(SpecifiedColumn, Boundary):
             self._itemised[owner] = self._vessel() if owner == "vessel" else self._exchanger(owner)
         return self._itemised[owner][place]
 
+    @property
+    def _vessel_paths(self) -> tuple[Path, ...]:
+        names = ("shell", "trays", "packing") if self.fittings else ("shell", "trays")
+        return tuple(("cost", "items", name) for name in names)
+
     def _vessel(self) -> Index:
-        structure = self.structure
-        return self.blueprint.define(
-            "vessel_cost",
-            Kind.AMOUNT,
-            vessel_costs,
-            _VESSEL_COSTS,
-            options={
-                "basis": structure.cost,
-                "ends": structure.layout.stages - len(structure.trays),
-            },
-            diameter=self.hold(("size", "diameter")),
-            height=self.hold(("size", "height")),
-            stages=self.stage_count,
-            pressure=self.pressure[-1],
-        )
+        return list(add_cost(self, self.cost_inputs, self._vessel_paths, "vessel_cost").values())
 
     def _exchanger(self, unit: str) -> Index:
         k, heating = next((k, h) for k, (name, h) in enumerate(heat_units(self)) if name == unit)
@@ -116,7 +96,7 @@ class PortedColumn(SpecifiedColumn, Boundary):
             EXCHANGER_COSTS,
             key=(unit,),
             options={"basis": self.structure.cost, "heating": heating, "priced": priced},
-            prices=[self.inputs[path] for path in priced],
+            prices=self.prices,
             duty=duty,
             temperatures=[T] * self.structure.mixture.has_temperature,
         )

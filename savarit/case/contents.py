@@ -1,6 +1,6 @@
 """What a case holds. ``Case`` adds the reading, the checks and the changes by path."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, WrapValidator
@@ -58,7 +58,12 @@ class CaseContents(HoldsKinds):
     @property
     def kinds(self) -> tuple[Entry, ...]:
         """Each use of a kind of stage or unit beyond the plain ones."""
-        return entries(self.column, self.model_extra or {})
+        given = entries(self.column, self.model_extra or {})
+        return tuple(replace(each, keys=each.keys.in_case(self, each.owner)) for each in given)
+
+    @property
+    def may_pass_azeotropes(self) -> bool:
+        return any(entry.keys.may_pass_azeotropes for entry in self.kinds)
 
     @property
     def changes_material(self) -> bool:

@@ -50,11 +50,33 @@ class KindKeys(CaseTable):
     replaces: ClassVar[tuple[Role, ...]] = ()
     # Whether the distillate, the draws and the bottoms may hold more or less than the feeds bring.
     changes_material: ClassVar[bool] = False
+    # False where the kind only makes the stages better or worse at what plain ones do.
+    may_pass_azeotropes: ClassVar[bool] = True
     # False for a table that stands once, with no name below its key.
     has_entries: ClassVar[bool] = True
 
     def check_components(self, components: tuple[str, ...]) -> None:
         """Raise FieldError for a component that the mixture lacks."""
+
+    def check_case(self, case: Any, owner: Path) -> None:
+        """Raise FieldError where the keys do not suit the rest of the case."""
+        self.check_components(case.thermo.components)
+
+    def in_case(self, case: Any, owner: Path) -> Self:
+        """The keys with those defaults filled in that depend on the rest of the case."""
+        return self
+
+    def design_limits(self, case: Any) -> dict[str, Range]:
+        """Limits on the entry's own results, which a design keeps unless ``specs`` has others."""
+        return {}
+
+    def idle_stage_count(self, case: Any) -> int | None:
+        """A good stage count, if the entry makes the count itself mean nothing."""
+        return None
+
+    def choices(self, shown: Mapping[str, Any], wanted: bool) -> dict[str, int]:
+        """The whole numbers left out, as the entry's result has them or has ``wanted`` them."""
+        return {}
 
 
 class ZoneKeys(KindKeys):

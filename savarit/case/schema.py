@@ -176,7 +176,7 @@ class Case(CaseContents):
                 )
         for entry in self.kinds:
             try:
-                entry.keys.check_components(self.thermo.components)
+                entry.keys.check_case(self, entry.owner)
             except FieldError as error:
                 raise error.under(*entry.owner) from None
         for path in self.specs:

@@ -29,13 +29,14 @@ class Inlet(NamedTuple):
 class Feeds:
     """By stage: all component flows fed, the part of them that is vapour, and enthalpy flows.
 
-    ``vapor`` is filled only where a Murphree efficiency needs it.
+    ``vapor`` and its ``vapor_heat`` are filled only where a real tray needs them.
     """
 
     inlets: list[Inlet]
     components: Array
     vapor: Array
     heat: Array
+    vapor_heat: Array
     total: float
 
 
@@ -45,7 +46,7 @@ def read_feeds(
     """Flash each feed afresh, and share it among the stages that it enters."""
     case = record.case
     components, vapor = np.zeros(record.x.shape), np.zeros(record.x.shape)
-    heat = np.zeros(len(record.x))
+    heat, vapor_heat = np.zeros((2, len(record.x)))
     inlets = []
     for name, feed in case.feeds.items():
         path, shown = f"feeds.{name}", record.data["feeds"][name]
@@ -67,12 +68,13 @@ def read_feeds(
         pressure = inlet.state.pressure if name in links else float(record.pressure[row])
         rising, falling, rising_heat = _parted(record.mixture, inlet, pressure)
         vapor[vapor_row] += rising
+        vapor_heat[vapor_row] += rising_heat
         if vapor_row != row:
             components[vapor_row] += rising
             components[row] += falling
             heat[vapor_row] += rising_heat
             heat[row] += inlet.flow * inlet.enthalpy - rising_heat
-    return Feeds(inlets, components, vapor, heat, sum(inlet.flow for inlet in inlets))
+    return Feeds(inlets, components, vapor, heat, vapor_heat, sum(inlet.flow for inlet in inlets))
 
 
 def _parted(mixture: Mixture, inlet: Inlet, pressure: float) -> tuple[Array, Array, float]:

@@ -57,7 +57,8 @@ class Shown(NamedTuple):
 
 def check_kinds(record: Record, feeds: Feeds, findings: Findings) -> None:
     """Run each kind's own check. One that has none fails, so that nothing is taken on trust."""
-    for entry in record.case.kinds:
+    # A kind that replaces a stage's equations needs all that the others bring to that stage.
+    for entry in sorted(record.case.kinds, key=lambda entry: bool(entry.keys.replaces)):
         module = f"savarit.check.{entry.home}"
         if find_spec(module) is None:
             findings.defects.append(f"{'.'.join(entry.owner)} has no independent check.")

@@ -48,7 +48,9 @@ class Record:
     case: Case
     mixture: Mixture
     data: Mapping[str, Any]
+    # The liquid's. The vapour's differs only on a rate-based stage.
     temperature: Array
+    vapor_temperature: Array
     pressure: Array
     liquid: Array
     vapor: Array
@@ -76,7 +78,8 @@ class Record:
         """A product that is a stage's liquid or vapour."""
         liquid = phase == "liquid"
         z, h = (self.x, self.liquid_enthalpy) if liquid else (self.y, self.vapor_enthalpy)
-        shown, T = lookup(self.data, path), float(self.temperature[row])
+        T = float((self.temperature if liquid else self.vapor_temperature)[row])
+        shown = lookup(self.data, path)
         return Outlet(".".join(path), shown, row, phase, flow, z[row], float(h[row]), T)
 
 
@@ -106,12 +109,17 @@ def read_record(
     temperature, pressure, liquid, vapor = table[:, :4].T.copy()
     x, y = table[:, 4 : 4 + count].copy(), table[:, 4 + count :].copy()
     liquid_enthalpy = np.ravel(mixture.evaluate("liquid_enthalpy", temperature, pressure, x))
-    vapor_enthalpy = np.ravel(mixture.evaluate("vapor_enthalpy", temperature, pressure, y))
+    vapor_temperature = temperature
+    if any("equilibrium" in entry.keys.replaces for entry in case.kinds):
+        own = zip(data["profile"], temperature, strict=True)
+        vapor_temperature = np.array([stage.get("vapor_temperature") or T for stage, T in own])
+    vapor_enthalpy = np.ravel(mixture.evaluate("vapor_enthalpy", vapor_temperature, pressure, y))
     record = Record(
         case=case,
         mixture=mixture,
         data=data,
         temperature=temperature,
+        vapor_temperature=vapor_temperature,
         pressure=pressure,
         liquid=liquid,
         vapor=vapor,

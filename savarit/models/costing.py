@@ -7,8 +7,9 @@ from savarit.models.blueprint.parts import Index, Kind, repeated
 from savarit.models.blueprint.properties import Properties, Scalar, Vector
 from savarit.models.column import Column
 from savarit.models.cost.correlations import HeatLoad, TrayLoad, column_cost
+from savarit.models.cost.sizing import Fitting
 from savarit.models.quantities import amounts
-from savarit.models.structure import Path, Structure
+from savarit.models.structure import Path
 
 COST_PATHS: tuple[Path, ...] = (
     ("size", "diameter"),
@@ -19,8 +20,17 @@ COST_PATHS: tuple[Path, ...] = (
 )
 
 
-def sizing_stages(structure: Structure) -> list[int]:
-    """The top and the bottom tray of each section: flows change little in between."""
+def sizing_stages(column: Column) -> list[int]:
+    """The top and the bottom tray of each section: flows change little in between.
+
+    Stages that have a diameter of their own are left out.
+    """
+    structure = column.structure
+    if sized := [stages for stages, run in column.fittings.items() if run.diameter is not None]:
+        left = [
+            [k for k in each if not any(k in run for run in sized)] for each in structure.sections
+        ]
+        return [stage for stages in left for stage in stages[:1] + stages[-1:]]
     trays = structure.trays or range(structure.layout.stages, structure.layout.stages + 1)
     last = trays[-1]
     ends = [(min(section.start, last), section.stop - 1) for section in structure.sections]
@@ -60,6 +70,7 @@ def heat_loads(
 
 
 def size_and_cost(
+    paths: tuple[Path, ...],
     basis: CostBasis,
     units: tuple[tuple[str, bool], ...],
     priced: tuple[str, ...],
@@ -71,8 +82,10 @@ def size_and_cost(
     pressure: Scalar,
     prices: Vector,
     purchases: Vector,
+    sized: list[Vector],
+    unsized: list[Vector],
 ) -> Vector:
-    """The values of ``COST_PATHS``, by ``column_cost``."""
+    """The values of some ``COST_PATHS`` or ``cost.items``, by ``column_cost``."""
     cost = column_cost(
         basis,
         [TrayLoad(*load) for load in loads],
@@ -81,8 +94,9 @@ def size_and_cost(
         pressure,
         dict(zip(priced, prices, strict=True)) or None,
         {str(k): capital for k, capital in enumerate(purchases)},
+        [Fitting(*run) for run in (*sized, *unsized)],
     )
-    return [getattr(cost, name) for _, name in COST_PATHS]
+    return [cost.items[path[2]] if path[2:] else getattr(cost, path[1]) for path in paths]
 
 
 def heat_units(column: Column) -> tuple[tuple[str, bool], ...]:
@@ -95,11 +109,10 @@ def heat_variables(column: Column) -> list[tuple[Index, Index]]:
     return [(unit.duty, unit.temperature) for unit in column.heat_units]
 
 
-def add_cost(column: Column) -> dict[Path, Index]:
-    """Add a column's size and cost to its equations, and return their variables by path."""
-    structure, blueprint = column.structure, column.blueprint
-    rows = [stage - 1 for stage in sizing_stages(structure)]
-    loads = blueprint.define(
+def cost_inputs(column: Column) -> dict[str, Index]:
+    """Add the loads that size a column, and return all the variables that its cost rests on."""
+    structure, rows = column.structure, [stage - 1 for stage in sizing_stages(column)]
+    loads = column.blueprint.define(
         "tray_load",
         Kind.AMOUNT,
         tray_load,
@@ -114,26 +127,34 @@ def add_cost(column: Column) -> dict[Path, Index]:
         y=column.y[rows],
         parameters=repeated(column.thermo.parameters, len(rows)),
     )
-    prices = blueprint.variable("price", Kind.AMOUNT, structure.prices)
-    column.inputs |= dict(zip(structure.prices, prices, strict=True))
-    heat = heat_variables(column)
-    held = blueprint.define(
-        "cost",
-        Kind.AMOUNT,
-        size_and_cost,
-        [name for _, name in COST_PATHS],
-        options={
-            "basis": structure.cost,
-            "units": heat_units(column),
-            "priced": structure.prices,
-            "end_stages": structure.layout.stages - len(structure.trays),
-        },
-        loads=loads,
-        duties=[duty for duty, _ in heat],
-        temperatures=[T for _, T in heat] if structure.mixture.has_temperature else [],
-        stages=column.stage_count,
-        pressure=column.pressure[-1],
-        prices=prices,
-        purchases=list(column.purchases.values()),
+    heat, fittings = heat_variables(column), column.fittings.values()
+    return {
+        "loads": loads,
+        "duties": [duty for duty, _ in heat],
+        "temperatures": [T for _, T in heat] if structure.mixture.has_temperature else [],
+        "stages": column.stage_count,
+        "pressure": column.pressure[-1],
+        "prices": column.prices,
+        "purchases": list(column.purchases.values()),
+        "sized": [run for run in fittings if run.diameter is not None],
+        "unsized": [run[:-1] for run in fittings if run.diameter is None],
+    }
+
+
+def add_cost(
+    column: Column, inputs: dict[str, Index], paths: tuple[Path, ...], name: str
+) -> dict[Path, Index]:
+    """Add some of a column's sizes and costs to its equations, and return them by path."""
+    structure = column.structure
+    options = {
+        "paths": paths,
+        "basis": structure.cost,
+        "units": heat_units(column),
+        "priced": structure.prices,
+        "end_stages": structure.layout.stages - len(structure.trays),
+    }
+    labels = [path[-1] for path in paths]
+    held = column.blueprint.define(
+        name, Kind.AMOUNT, size_and_cost, labels, options=options, **inputs
     )
-    return dict(zip(COST_PATHS, held, strict=True))
+    return dict(zip(paths, held, strict=True))

@@ -95,6 +95,9 @@ def quantity(column: Column, path: Path) -> Quantity:
     """The formula for any path but those of size and cost. Its first result is the value."""
     if path in column.named:
         return _variable(column.named[path])
+    for each in column.equipment:
+        if (provided := each.provide(path)) is not None:
+            return _variable(provided)
     if path[:-1] in column.named:
         return _variable(column.named[path[:-1]][_component(column, path[-1])])
     for owner in column.products:
@@ -181,8 +184,9 @@ def _of_stage(column: Column, number: int, tail: Path) -> Quantity:
             f"profile.{number}: the column has only {len(column.stages)} stages."
         )
     whole = tail in column.profile
-    index = column.profile[tail if whole else tail[:-1]][number - 1]
-    index = index if whole else index[_component(column, tail[-1])]
+    index = column.profile[tail][number - 1] if whole else ABSENT
+    if not whole and tail[:-1] in column.profile:
+        index = column.profile[tail[:-1]][number - 1, _component(column, tail[-1])]
     if index == ABSENT:
         raise InvalidCaseError(f"profile.{number}.{'.'.join(tail)}: that stage has no such number.")
     return _variable(index)

@@ -1,5 +1,6 @@
 """A column with its specifications, each as a margin that is zero on the limit."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 from pyomo.core import exp
@@ -7,7 +8,7 @@ from pyomo.core import exp
 from savarit.models.blueprint.parts import Index, Kind
 from savarit.models.blueprint.properties import Scalar
 from savarit.models.column import Column
-from savarit.models.costing import COST_PATHS, add_cost
+from savarit.models.costing import COST_PATHS, add_cost, cost_inputs
 from savarit.models.quantities import product_share, quantity
 from savarit.models.structure import Path, Specification, Structure
 
@@ -56,12 +57,16 @@ class SpecifiedColumn(Column):
         for path in structure.quantities:
             self.hold(path)
 
+    @cached_property
+    def cost_inputs(self) -> dict[str, Index]:
+        return cost_inputs(self)
+
     def hold(self, path: Path) -> Index:
         """The variable that holds a result path, added if there is none yet."""
         if path in self.held:
             return self.held[path]
         if path in COST_PATHS:
-            self.held |= add_cost(self)
+            self.held |= add_cost(self, self.cost_inputs, COST_PATHS, "cost")
             return self.held[path]
         found = quantity(self, path)
         if found.rule is None:

@@ -4,6 +4,7 @@ import time
 from typing import Any
 
 from savarit.case import Case
+from savarit.case.choices import settled
 from savarit.case.freedom import freedoms, require_design
 from savarit.case.loading import as_case
 from savarit.case.paths import split
@@ -90,7 +91,11 @@ def run_design(
             task, solver, lambda plain: _search(plain, solver, exhaustive, start), designing=True
         )
     else:
-        data, best = _search(task, solver, exhaustive, start, warm)
+        data, best = settled(
+            task.case,
+            lambda case, near: _search(task.of_case(case), solver, exhaustive, start, near),
+            warm,
+        )
         data |= {"minimum_reflux": None, FACTOR: None}
         if minimum_reflux:
             add_reflux_factor(task, data, best.state, solver, time.perf_counter() - started)

@@ -11,6 +11,7 @@ from savarit.blocks.flowsheet.designer import expand_arcs
 from savarit.blocks.process.model import ProcessModel, add_tie_break
 from savarit.blocks.process.summary import checked_process
 from savarit.case import Case
+from savarit.case.choices import as_chosen
 from savarit.case.freedom import unplaced
 from savarit.case.paths import lookup, split
 from savarit.errors import InvalidCaseError, NotConvergedError
@@ -59,6 +60,7 @@ def _model(case: Case, solved: Shown) -> Any:
         return process.pyomo
     if "reflux_factor" in case.specs:
         case = with_ratio(case, solved["minimum_reflux"])
+    case = as_chosen(case, solved)
     model = ConcreteModel(case.title or "column")
     model.column = column = ColumnBlock(case=case, start=solved)
     model.objective = Objective(

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, cast
 
 from savarit.case import Case
+from savarit.case.choices import settled
 from savarit.case.freedom import require_rating
 from savarit.case.loading import as_case
 from savarit.case.reading import FilePath
@@ -26,6 +27,8 @@ from savarit.solvers.reasons.refusals import (
     with_data_warnings,
 )
 from savarit.watch import watching
+
+Refusal = Callable[[Task, Trial, str], InfeasibleError]
 
 
 def simulate(
@@ -89,7 +92,7 @@ def run_rating(
     task: Task,
     solver: str,
     warm: Snapshot | None = None,
-    refusal: Callable[[Task, Trial, str], InfeasibleError] = _explained,
+    refusal: Refusal = _explained,
 ) -> tuple[dict[str, Any], Snapshot]:
     """The checked data of a rating, and its state, from which a similar one can start."""
     if "reflux_factor" in task.case.specs:
@@ -102,6 +105,18 @@ def run_rating(
             designing=False,
         )
     started, effort = time.perf_counter(), Effort()
+    data, state = settled(
+        task.case,
+        lambda case, near: _rated(task.of_case(case), solver, effort, near, refusal),
+        warm,
+    )
+    data["solver"]["seconds"] = time.perf_counter() - started
+    return data, state
+
+
+def _rated(
+    task: Task, solver: str, effort: Effort, warm: Snapshot | None, refusal: Refusal
+) -> tuple[dict[str, Any], Snapshot]:
     require_room(task)
     require_mixture(task)
     layout = fixed_layout(task.case)
@@ -122,7 +137,6 @@ def run_rating(
         "start": trial.start,
         "route": effort.route,
         "iterations": effort.newton + effort.ipopt,
-        "seconds": time.perf_counter() - started,
         "designs_tried": [],
     }
     return {"study": "simulate", **data}, trial.state

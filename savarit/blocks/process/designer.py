@@ -12,6 +12,7 @@ from savarit.blocks.flowsheet.optimization import described, failure
 from savarit.blocks.process.model import ProcessModel
 from savarit.blocks.process.summary import checked_process
 from savarit.case import Case
+from savarit.case.choices import settled
 from savarit.case.network import dotted
 from savarit.case.paths import split
 from savarit.check.findings import sides
@@ -46,7 +47,18 @@ def run_process(
             "solve result.model()."
         )
     started = time.perf_counter()
-    designer = ProcessDesigner(ProcessModel(case, start), solver)
+
+    def solve(chosen: Case, near: Mapping[str, Any] | None) -> tuple[Data, Mapping[str, Any]]:
+        data = _solved(ProcessModel(chosen, near), solver, rating, exhaustive, started)
+        return data, data
+
+    return settled(case, solve, start)[0]
+
+
+def _solved(
+    process: ProcessModel, solver: str, rating: bool, exhaustive: bool, started: float
+) -> Data:
+    designer = ProcessDesigner(process, solver)
     single = all(own.is_single for own in designer.space.columns)
     found = designer.run(designer.checked, exhaustive or single)
     if found is None:

@@ -105,7 +105,10 @@ class ColumnBranches(Branches):
 
     def _build(self, single: Collection[FlashName]) -> Branch:
         task, phases = self.task, self.phases[()]
+        # The solved column has the passes and the like that the case leaves to be chosen.
+        kinds = self.solved.state.column.structure.kinds
         structure = phases.structure(structure_of(task, self.solved.layout), single)
+        structure = structure._replace(kinds=kinds)
         problem = build_for_structure(task, structure)
         renumbered = phases.start(problem, self.solved.state)
         column, bounded = problem.column, bounded_variables(problem.column)

@@ -7,9 +7,9 @@ from typing import NamedTuple, TypedDict
 from savarit.case.cost import CostBasis, Service
 from savarit.models.cost import sizing
 from savarit.models.cost.prices import Prices
-from savarit.models.cost.sizing import TrayLoad
+from savarit.models.cost.sizing import Fitting, TrayLoad
 from savarit.models.cost.utilities import chosen_utility, supply
-from savarit.models.smooth import Value, magnitude, positive_part
+from savarit.models.smooth import Value, largest, magnitude, positive_part
 
 __all__ = ["ColumnCost", "HeatLoad", "TrayLoad", "column_cost", "describe_cost", "exchanger_cost"]
 
@@ -20,6 +20,8 @@ HIGHEST_PRESSURE = 70e5
 _NEGLIGIBLE_SHARE = 1e-5
 # W. Keeps that share above zero in a column with no duty at all.
 _LEAST_DUTY = 1e-9
+# The spacing, in m, of the trays that Guthrie priced by the height of their stack.
+_PRICED_SPACING = 0.61
 
 
 class HeatLoad(NamedTuple):
@@ -92,6 +94,32 @@ def tray_cost(prices: Prices, diameter: Value, stack_height: Value) -> Value:
     return prices.capital_factor * prices.tray_price * diameter**prices.tray_exponent * stack_height
 
 
+def _fitted_vessel(
+    prices: Prices, fittings: Sequence[Fitting], plain: Value, trays: Value, pressure: Value
+) -> tuple[Value, Value, dict[str, Value]]:
+    """The diameter, height and cost of a shell with real internals, and of the plain stages left.
+
+    Each run pays its share by height of a whole shell of its own diameter. ``plain`` is the
+    diameter of the stages that have none of their own, or None if there are none.
+    """
+    runs = [run._replace(diameter=plain) if run.diameter is None else run for run in fittings]
+    if plain is not None:
+        left = trays - sum(run.stages for run in fittings)
+        stack = sizing.stack_height(prices, left)
+        runs.append(Fitting(stack, left, stack / _PRICED_SPACING, 1.0, 0.0, plain))
+    stack = sum(run.height for run in runs)
+    height = prices.height_factor * stack + prices.extra_height
+    items = dict.fromkeys(("shell", "trays", "packing"), 0.0)
+    for run in runs:
+        volume = math.pi / 4 * run.diameter**2 * run.height
+        items["shell"] += run.height / stack * shell_cost(prices, run.diameter, height, pressure)
+        items["trays"] += run.tray_factor * tray_cost(
+            prices, run.diameter, _PRICED_SPACING * run.trays
+        )
+        items["packing"] += prices.capital_factor * run.packing_price * volume
+    return largest([run.diameter for run in runs], tie=1e-7), height, items
+
+
 def _exchanger(prices: Prices, load: HeatLoad, negligible: Value) -> ExchangerCost:
     size = magnitude(load.duty, negligible)
     added, removed = (size + load.duty) / 2, (size - load.duty) / 2
@@ -125,17 +153,21 @@ def column_cost(
     pressure: Value,
     prices: Mapping[str, Value] | None = None,
     purchases: Mapping[str, Value] | None = None,
+    fittings: Sequence[Fitting] = (),
 ) -> ColumnCost:
     """Size a column and price it: total = capital / payback + operating.
 
     ``trays`` leaves out condenser and reboiler, and ``pressure`` is the shell's highest, Pa.
-    ``purchases`` is any further capital by name.
+    ``purchases`` is any further capital by name. ``loads`` are of the stages that no fitting sizes.
     ``prices`` maps input paths under ``cost`` to expressions that replace those numbers.
     """
     numbers = Prices(basis, prices)
     diameter, height = sizing.diameter(numbers, loads), sizing.height(numbers, trays)
     items = {"shell": 0.0, "trays": 0.0}
-    if loads:
+    if fittings:
+        plain = diameter if loads else None
+        diameter, height, items = _fitted_vessel(numbers, fittings, plain, trays, pressure)
+    elif loads:
         items["shell"] = shell_cost(numbers, diameter, height, pressure)
         items["trays"] = tray_cost(numbers, diameter, sizing.stack_height(numbers, trays))
     squares = sum(load.duty**2 for load in heat_loads)
@@ -156,14 +188,17 @@ def describe_cost(
     trays: float,
     pressure: float,
     purchases: Mapping[str, float] | None = None,
+    fittings: Sequence[Fitting] = (),
 ) -> tuple[SizeResult, CostResult, list[str]]:
     """A result's ``size`` and ``cost``, and warnings where they rest on an extrapolation."""
-    found = column_cost(basis, loads, heat_loads, trays, pressure, None, purchases)
+    found = column_cost(basis, loads, heat_loads, trays, pressure, None, purchases, fittings)
+    plain = trays - sum(run.stages for run in fittings)
+    fitted = sum(math.ceil(run.trays - 1e-9) for run in fittings)
     areas = {name: float(area) for name, area in found.areas.items()}
     size: SizeResult = {
         "diameter": float(found.diameter),
         "height": float(found.height),
-        "trays": math.ceil(trays / basis.overall_efficiency - 1e-9),
+        "trays": math.ceil(plain / basis.overall_efficiency - 1e-9) + fitted,
         "condenser_area": areas.get("condenser"),
         "reboiler_area": areas.get("reboiler"),
     }

@@ -26,6 +26,21 @@ class TrayLoad(NamedTuple):
     vapor_density: Value
 
 
+class Fitting(NamedTuple):
+    """A run of real trays or a bed, which stands for so many ``stages`` of the model.
+
+    ``tray_factor`` is the price of a tray over a sieve tray's, and ``packing_price`` is in $/m3.
+    With no ``diameter``, it has that of the column's plain stages.
+    """
+
+    height: Value
+    stages: Value
+    trays: Value
+    tray_factor: Value
+    packing_price: Value
+    diameter: Value = None
+
+
 def flow_parameter(load: TrayLoad) -> Value:
     """F_LV = (L/V) sqrt(ρ_V/ρ_L), on a mass basis."""
     liquid = magnitude(load.liquid_mass_flow, _LEAST_FLOW)

@@ -51,6 +51,13 @@ class Equipment:
     def start(self, start: Start) -> None:
         """Give a value to each variable that no definition gives, from an equilibrium profile."""
 
+    def provide(self, path: tuple[str, ...]) -> Index | None:
+        """The variable of a result that is added only when a problem names it."""
+        return None
+
+    def report(self, data: Any, values: Array) -> None:
+        """Add to a result what is no variable, and any warnings."""
+
 
 class StageKind(Equipment):
     """A kind that a case calls for by name. A kind of unit is one whose ``stages`` is an end.
@@ -104,7 +111,7 @@ class StageKind(Equipment):
         """Add a named variable that equations are to settle, and that ``start`` must set."""
         name, kind, over, axes = self._described(named)
         axes = axes if over is None else [over, *axes]
-        return self._name(named, self.column.blueprint.variable(name, kind, *axes, key=self._key))
+        return self._name(named, self.column.blueprint.variable(name, kind, *axes, key=self.key))
 
     def define(self, named: Named, rule: Rule, options: Options = None, **given: Index) -> Index:
         """Add a named variable that equals what ``rule`` returns.
@@ -113,7 +120,7 @@ class StageKind(Equipment):
         """
         name, kind, over, axes = self._described(named)
         index = self.column.blueprint.define(
-            name, kind, rule, *axes, key=self._key, over=over, options=options, **given
+            name, kind, rule, *axes, key=self.key, over=over, options=options, **given
         )
         return self._name(named, index)
 
@@ -122,7 +129,7 @@ class StageKind(Equipment):
         if self.stages:
             name = f"{self.entry.owner[0]}_{rule.__name__}_rule"
             self.column.blueprint.require(
-                name, rule, key=self._key, over=self.stages, options=options, **given
+                name, rule, key=self.key, over=self.stages, options=options, **given
             )
 
     def make(self, rule: Rule, options: Options = None, **given: Index) -> None:
@@ -143,7 +150,7 @@ class StageKind(Equipment):
             self.column.add_heat(f"{self.label}.heat.{stage}", stage, heat)
 
     @property
-    def _key(self) -> tuple[str, ...]:
+    def key(self) -> tuple[str, ...]:
         return self.entry.owner[1:]
 
     def _described(self, named: Named) -> tuple[str, Kind, range | None, list[Any]]:

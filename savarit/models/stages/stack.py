@@ -1,5 +1,6 @@
 """The variables of a stack of stages, and the streams and duties that kinds join to it."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from savarit.case.kinds import Role
 from savarit.errors import InvalidCaseError
 from savarit.models.blueprint.parts import Blueprint, Index, Kind
+from savarit.models.cost.sizing import Fitting
 from savarit.models.structure import Path, Structure
 from savarit.thermo import Mixture
 
@@ -100,7 +102,31 @@ class Stack:
         self.heat_units: list[HeatUnit] = []
         # Capital costs beyond the shell, the trays and the exchangers, by name.
         self.purchases: dict[str, Index] = {}
+        # Runs of stages whose size a kind gives, each with the variables of that size.
+        self.fittings: dict[range, Fitting] = {}
         self._claims: dict[Role, dict[int, Path]] = {}
+
+    @cached_property
+    def easing(self) -> Index:
+        """A variable that is 1. At 0 the kinds that use it are nearly plain equilibrium stages."""
+        return self.blueprint.variable("easing", Kind.NUMBER)
+
+    @property
+    def can_ease(self) -> bool:
+        return "easing" in vars(self)
+
+    @cached_property
+    def prices(self) -> Index:
+        """The variables of the structure's ``prices``."""
+        found = self.blueprint.variable("price", Kind.AMOUNT, self.structure.prices)
+        self.inputs |= dict(zip(self.structure.prices, found, strict=True))
+        return found
+
+    def price(self, key: str) -> Index:
+        """A number of the cost basis: a variable if it is among the ``prices``, else a constant."""
+        if f"cost.{key}" in self.structure.prices:
+            return self.prices[self.structure.prices.index(f"cost.{key}")]
+        return self.blueprint.constant(getattr(self.structure.cost, key))
 
     def add_stage_variables(self) -> None:
         """Add T, L, V, x and y. A kind may part the other arrays from these on its own stages."""

@@ -15,31 +15,31 @@ _LEAST_FRACTION = 1e-12
 
 
 def temperature(data: Data, units: Units) -> go.Figure:
-    figure = _by_stage(data, "Temperature profile", units.axis("Temperature", "temperature"))
+    figure = by_stage(data, "Temperature profile", units.axis("Temperature", "temperature"))
     values = units.convert([stage["temperature"] for stage in data["profile"]], "temperature")
-    _add_series(figure, data, "Temperature", values, style.series_line(1))
+    add_series(figure, data, "Temperature", values, style.series_line(1))
     if max(values) - min(values) < 0.1:  # Left alone, the axis would magnify round-off.
         figure.update_yaxes(range=[min(values) - 0.5, max(values) + 0.5])
     return figure.update_layout(showlegend=False, height=380)
 
 
 def flows(data: Data, units: Units) -> go.Figure:
-    figure = _by_stage(data, "Flow profile", units.axis("Flow leaving the stage", "molar_flow"))
+    figure = by_stage(data, "Flow profile", units.axis("Flow leaving the stage", "molar_flow"))
     for index, (key, name) in enumerate((("liquid_flow", "Liquid"), ("vapor_flow", "Vapour"))):
         values = units.convert([stage[key] for stage in data["profile"]], "molar_flow")
         values[0] = values[0] or None  # No vapour leaves a total condenser.
-        _add_series(figure, data, name, values, style.series_line(index))
+        add_series(figure, data, name, values, style.series_line(index))
     return figure.update_layout(yaxis_rangemode="tozero", height=380)
 
 
 def composition(data: Data, phase: str) -> go.Figure:
     """``phase`` is "x" or "y". A switch turns the scale logarithmic, to show the traces."""
     word = {"x": "Liquid", "y": "Vapour"}[phase]
-    figure = _by_stage(data, f"{word} composition profile", f"{word} mole fraction")
+    figure = by_stage(data, f"{word} composition profile", f"{word} mole fraction")
     names = list(data["profile"][0][phase])
     for index, name in enumerate(names):
         values = [stage[phase][name] for stage in data["profile"]]
-        _add_series(figure, data, style.label(name, 28), values, style.series_line(index))
+        add_series(figure, data, style.label(name, 28), values, style.series_line(index))
     least = min(value for trace in figure.data for value in trace.y if value >= _LEAST_FRACTION)
     decades = int(f"{least:e}".partition("e")[2])
     most = max(max(trace.y) for trace in figure.data)
@@ -63,7 +63,7 @@ def composition(data: Data, phase: str) -> go.Figure:
     )
 
 
-def _by_stage(data: Data, title: str, y_title: str) -> go.Figure:
+def by_stage(data: Data, title: str, y_title: str) -> go.Figure:
     """An empty figure with a dotted line at each feed, draw and exchanger."""
     count = len(data["profile"])
     figure = style.new_figure(title, "Stage, from the top", y_title, hovermode="x unified")
@@ -91,8 +91,8 @@ def _by_stage(data: Data, title: str, y_title: str) -> go.Figure:
     return figure
 
 
-def _add_series(
-    figure: go.Figure, data: Data, name: str, values: list[float], line: dict[str, Any]
+def add_series(
+    figure: go.Figure, data: Data, name: str, values: list[Any], line: dict[str, Any]
 ) -> None:
     figure.add_scatter(
         x=[stage["stage"] for stage in data["profile"]],

@@ -33,19 +33,36 @@ def blocks(data: Data, units: Units) -> list[Block]:
         duties(data, units),
         size_and_cost(data, units),
         stage_table(data, units),
+        *_internals(data, units),
         optimum.active_limits(data, units),
         optimum.alternatives(data, units),
     ]
     return [block for block in found if block is not None]
 
 
+def _internals(data: Data, units: Units) -> list[Block]:
+    if "internals" not in data:
+        return []
+    from savarit.report.tables import internals
+
+    return internals.blocks(data, units)
+
+
 def rows(data: Data) -> list[dict[str, Any]]:
-    """The profile, with ``x.benzene`` and ``y.benzene`` as columns."""
-    return [
-        {key: value for key, value in stage.items() if not isinstance(value, dict)}
-        | {f"{phase}.{name}": value for phase in "xy" for name, value in stage[phase].items()}
-        for stage in data["profile"]
-    ]
+    """The profile, with ``x.benzene`` or ``hydraulics.flooding`` as columns."""
+    flat = [_flattened(stage) for stage in data["profile"]]
+    keys = dict.fromkeys(key for row in flat for key in row)
+    tables = {key[:at] for key in keys for at, mark in enumerate(key) if mark == "."}
+    kept = [key for key in keys if key not in tables or any(row.get(key) for row in flat)]
+    return [{key: row.get(key) for key in kept} for row in flat]
+
+
+def _flattened(table: Data, prefix: str = "") -> dict[str, Any]:
+    """A table's own values, and then those of the tables in it."""
+    found = {prefix + key: value for key, value in table.items() if not isinstance(value, dict)}
+    for key, value in table.items():
+        found |= _flattened(value, f"{prefix}{key}.") if isinstance(value, dict) else {}
+    return found
 
 
 def answer(data: Data, units: Units) -> Facts:

@@ -107,6 +107,8 @@ def build_for_model(
     problem.fix(column.thermo.parameters, given.mixture.parameters)
     problem.fix(column.thermo.smoothing, EXACT_SMOOTHING)
     problem.fix(column.infeasibility, 0.0)
+    if column.can_ease:
+        problem.fix(column.easing, 1.0)
     _set_column_inputs(problem)
     _set_inputs_of_kinds(problem)
     for feed, stage in zip(given.feeds, structure.layout.locations, strict=False):
@@ -189,6 +191,20 @@ def _set_feed(problem: ColumnProblem, stream: FeedStream, stage_pressure: float)
         if model.preheater.flash:
             set_flash(problem.values, mixture, model.preheater.flash, state)
         problem.fix(model.preheater.state, supply)
+
+
+def flash_feeds_to_stages(problem: ColumnProblem) -> None:
+    """Where a kind gives the pressures, a feed's stage has none until the stages have a start."""
+    column, given = problem.column, problem.task.conditions
+    if not column.structure.is_replaced("pressure"):
+        return
+    for feed, stage in zip(given.feeds, problem.layout.locations, strict=False):
+        pressure, variables = (
+            problem.value(column.pressure[stage - 1]),
+            column.feeds[feed.name].entering,
+        )
+        if variables and pressure > 0:
+            set_flash(problem.values, given.mixture, variables, given.entering(feed, pressure))
 
 
 def set_flash(values: Array, mixture: Mixture, variables: Flash, state: State) -> None:

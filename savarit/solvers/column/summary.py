@@ -8,6 +8,7 @@ import numpy as np
 from savarit.models import results
 from savarit.models.blueprint.parts import Index, Kind
 from savarit.models.cost.correlations import HeatLoad, TrayLoad, describe_cost
+from savarit.models.cost.sizing import Fitting
 from savarit.models.costing import mass_loads, sizing_stages
 from savarit.models.profile import Array
 from savarit.models.results import ColumnResult, DutyResult, FeedResult, Flows, NetFlowResult
@@ -55,7 +56,7 @@ class _Summary:
         boiled = column.leaving(column.vapor[-1], len(column.stages), "vapor")
         reflux = self._flows(column.reflux) if structure.has_condenser else None
         boilup = self._flows(boiled) if structure.has_reboiler else None
-        size, cost, cost_warnings = describe_cost(self.basis, *self._costed())
+        size, cost, cost_warnings = describe_cost(self.basis, *self._costed(), self._fittings())
         found = ColumnResult(
             warnings=[*self.mixture.warnings, *self._stage_warnings(), *cost_warnings],
             stages=structure.layout.stages,
@@ -88,6 +89,8 @@ class _Summary:
             named |= zip(structure.location_paths, structure.layout.locations, strict=True)
             for path, value in (products | named).items():
                 _put(found, path, value)
+            for each in column.equipment:
+                each.report(found, self.values)
         return found
 
     def _value(self, index: Index) -> float:
@@ -195,7 +198,7 @@ class _Summary:
     def _costed(self) -> tuple[list[TrayLoad], list[HeatLoad], int, float, dict[str, float]]:
         """What the cost rests on: tray loads, heat loads, trays, pressure and purchases."""
         column, mixture = self.column, self.mixture
-        rows = [stage - 1 for stage in sizing_stages(self.structure)]
+        rows = [stage - 1 for stage in sizing_stages(column)]
         state = column.temperature, column.pressure, column.liquid, column.vapor, column.x, column.y
         T, P, L, V, x, y = (self.values[index[rows]] for index in state)
         liquid = mixture.evaluate("liquid_density", T, P, x)
@@ -209,6 +212,12 @@ class _Summary:
         ]
         purchases = {name: self._value(index) for name, index in column.purchases.items()}
         return loads, heat, len(self.structure.trays), self._value(column.pressure[-1]), purchases
+
+    def _fittings(self) -> list[Fitting]:
+        runs = self.column.fittings.values()
+        return [
+            Fitting(*(self._value(index) for index in run if index is not None)) for run in runs
+        ]
 
     def _stage_warnings(self) -> list[str]:
         column, values = self.column, self.values

@@ -1,7 +1,7 @@
 """What a case asks of a column, in the terms of the equations and apart from any layout."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -38,6 +38,14 @@ class Task:
     @property
     def case(self) -> Case:
         return self.conditions.case
+
+    def of_case(self, case: Case) -> "Task":
+        """The task of a case that differs from this one's only in a kind's whole numbers."""
+        return (
+            self
+            if case is self.case
+            else replace(self, conditions=replace(self.conditions, case=case))
+        )
 
     @cached_property
     def trace(self) -> float:
@@ -92,7 +100,12 @@ def _least_heat(case: Case) -> dict[Path, float]:
 
 def _limits(given: Conditions) -> dict[Specification, float]:
     case = given.case
-    specs = {split(path, case): value for path, value in case.specs.items()}
+    specs: dict[Path, float | Range] = {
+        (*entry.owner, key): limit
+        for entry in case.kinds
+        for key, limit in entry.keys.design_limits(case).items()
+    }
+    specs |= {split(path, case): value for path, value in case.specs.items()}
     for name, draw in case.draws.items():
         if draw.mass_flow:
             specs["draws", name, "mass_flow"] = draw.mass_flow

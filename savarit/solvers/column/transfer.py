@@ -48,6 +48,9 @@ def set_profile(problem: ColumnProblem, profile: Profile) -> None:
     start = Start(values, problem.free, mixture)
     for each in column.equipment:
         each.start(start)
+    if column.structure.kinds:
+        inputs = list(column.inputs.values())
+        values[inputs] = np.clip(values[inputs], problem.lower[inputs], problem.upper[inputs])
     for path in profile.named.keys() & column.further_profile.keys():
         index, known = column.further_profile[path], profile.named[path]
         both = (index != ABSENT) & np.isfinite(known)

@@ -130,6 +130,10 @@ def space_of(given: Conditions) -> Space:
         if path[0] == "profile"
     ]
     fewest = max([fewest, *named_stages])
+    if enough := next(filter(None, (k.keys.idle_stage_count(case) for k in case.kinds)), None):
+        placed = [each.wanted for each in case.locations if isinstance(each.wanted, int)]
+        fewest = most = min(max(max(placed, default=0) + column.has_reboiler, enough, fewest), most)
+        open_ended = False
 
     places = []
     for location in case.locations:

@@ -157,6 +157,9 @@ def _cause(task: Task, trial: Trial, route: str, minimum: Minimum) -> Cause:
         return cause
     if shortest.status == "failed":
         return Cause("too few stages", f"{stages} stages cannot give {missed} {held}.", {})
+    if any(limit.path[0] == "internals" and limit.path[-1] != "height" for limit in others):
+        sentence = f"{missed} cannot be met {held}, not even with {tall} stages."
+        return Cause("operating limit", f"{sentence} Change the internals or the feed's flow.", {})
     sentence = (
         f"{missed} cannot be met {held}, not even with {tall} stages: the volatilities and the "
         "mass balance do not allow this split."
@@ -199,7 +202,7 @@ def _barrier(task: Task, trial: Trial) -> Cause | None:
     """Either product may be the one at the azeotrope, whichever specification is missed."""
     given, (column, values) = task.conditions, trial.state
     # An entrainer, a reaction or a decanter may be there to get round the azeotrope.
-    if len(given.feeds) > 1 or task.case.kinds or not given.mixture.has_temperature:
+    if len(given.feeds) > 1 or task.case.may_pass_azeotropes or not given.mixture.has_temperature:
         return None
     missed, pressure = _missed(task, trial), float(values[column.top_pressure])
     for limit in missed:

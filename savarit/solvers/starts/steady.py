@@ -11,6 +11,7 @@ from savarit.models.profile import Array
 from savarit.solvers.column.problem import ColumnProblem
 from savarit.solvers.column.transfer import set_profile
 from savarit.solvers.network import NetworkProblem
+from savarit.solvers.numerics.continuation import follow
 from savarit.solvers.numerics.newton import converge
 from savarit.solvers.numerics.problem import Mask
 from savarit.solvers.starts.overflow import Operation, Overflow
@@ -22,6 +23,7 @@ from savarit.solvers.stepping import start_by_stepping
 SWEEPS = "tridiagonal sweeps"
 STEPPING = "Ponchon-Savarit stepping"
 _FLAT, _TRANSIENT = "stages full of feed", "pseudo-transient continuation"
+_EASED = "continuation from equilibrium stages"
 
 
 class Start(NamedTuple):
@@ -103,13 +105,37 @@ def find_steady_state(problem: NetworkProblem, movable: bool = False) -> bool:
     if movable and converge(problem, loose):
         return True
     overflow = Overflow(problem.task.conditions)
-    for attempt, flows in enumerate(_wetter(problem, operation_of(problem))):
-        tried = start if attempt == 0 else ""
+
+    def from_each_start(flows: Operation, tried: str) -> bool:
         known = {tried: given if tried == SWEEPS else None}
-        if _try_starts(problem, free, known, tried, partial(_profile, problem, overflow, flows)):
+        return _try_starts(problem, free, known, tried, partial(_profile, problem, overflow, flows))
+
+    if _eased(problem, free, partial(converge, problem, free)):
+        return True
+    for attempt, flows in enumerate(_wetter(problem, operation_of(problem))):
+        settles = partial(from_each_start, flows, start if attempt == 0 else "")
+        if settles() or _eased(problem, free, partial(from_each_start, flows, "")):
             return True
     problem.start = start
     return False
+
+
+def _eased(problem: ColumnProblem, free: Mask, settles: Callable[[], bool]) -> bool:
+    """Settle the column as nearly plain equilibrium stages, and follow it to the real ones."""
+    if not problem.column.can_ease:
+        return False
+    given, ease = problem.values.copy(), partial(problem.fix, problem.column.easing)
+    ease(0.0)
+    problem.complete()
+    arrived = settles() and follow(
+        problem, ease, partial(converge, problem, free, limit=12, patience=2), limit=25, least=0.01
+    )
+    if arrived:
+        problem.start += f", then {_EASED}"
+    else:
+        problem.values[:] = given
+    ease(1.0)
+    return arrived
 
 
 def _try_starts(

@@ -1,0 +1,260 @@
+"""The places where a section's liquid meets its vapour: its trays, or the slices of its bed.
+
+A stage of a rate-based bed is cut into several slices, with streams of their own between them.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from savarit.models.blueprint.parts import Index, Kind, repeated
+from savarit.models.blueprint.properties import Scalar, Vector
+from savarit.models.profile import Array
+from savarit.models.stages import equilibrium
+from savarit.models.stages.kind import StageKind, Start
+from savarit.models.stages.stack import Stream
+
+# Where no stage feeds a phase to this one, so much of its own stands in, for a composition.
+_STAND_IN = 1e-10
+
+
+class Phase(NamedTuple):
+    """One phase by contact, from the top. ``leaving`` includes what is drawn off."""
+
+    entering: Stream
+    leaving: Stream
+    temperature: Index
+
+
+def joined_flow(flows: Vector, compositions: list[Vector], weights: tuple[float, ...]) -> Scalar:
+    return sum(w * flow * sum(z) for w, flow, z in zip(weights, flows, compositions, strict=True))
+
+
+def joined(
+    flows: Vector, values: list[Vector], total: Scalar, weights: tuple[float, ...]
+) -> Vector:
+    """Σ F z / Σ F, of the streams' compositions or enthalpies."""
+    shares = [w * flow / total for w, flow in zip(weights, flows, strict=True)]
+    return [
+        sum(s * v for s, v in zip(shares, each, strict=True)) for each in zip(*values, strict=True)
+    ]
+
+
+def total(terms: Vector) -> Scalar:
+    return sum(terms)
+
+
+def slice_balance(
+    flows: Vector, compositions: list[Vector], enthalpies: Vector, duty: Scalar
+) -> Vector:
+    """What the first two streams bring, the last two take."""
+
+    def sides(values: Vector) -> tuple[Scalar, Scalar]:
+        carried = [flow * value for flow, value in zip(flows, values, strict=True)]
+        return carried[0] + carried[1], carried[2] + carried[3]
+
+    material = [a == b for a, b in map(sides, zip(*compositions, strict=True))]  # type: ignore[arg-type]
+    brought, taken = sides(enthalpies)
+    return [*material, brought + duty == taken]
+
+
+class Contacts:
+    """Arrays here go by contact. A stage's vapour leaves its first, and its liquid its last."""
+
+    def __init__(self, kind: StageKind, slices: int, with_liquid_inlets: bool) -> None:
+        self.kind, self.column, self.slices = kind, kind.column, slices
+        self.count = slices * len(kind.stages)
+        self.labels = range(1, self.count + 1)
+        self.rows = np.repeat(kind.rows, slices)
+        self.first = np.arange(0, self.count, slices)
+        self.last = self.first + slices - 1
+        # The contacts above a cut inside a stage.
+        self.inner = np.delete(np.arange(self.count), self.last)
+        self.presence = np.repeat(kind.presence, slices)
+        self.duty = np.full(self.count, self.column.blueprint.constant(0))
+        self.pressure = self.column.pressure[self.rows]
+        self.pressure[self.inner + 1] = self._inside("pressure", Kind.PRESSURE)
+        self.liquid = self._phase("liquid", with_liquid_inlets)
+        self.vapor = self._phase("vapor", True)
+        self._add_inner_balances()
+
+    def _inside(self, name: str, kind: Kind, *axes: tuple[str, ...]) -> Index:
+        labels = (self.inner + 1).tolist()
+        return self.column.blueprint.variable(
+            f"slice_{name}", kind, labels, *axes, key=self.kind.key
+        )
+
+    def _phase(self, phase: str, with_inlets: bool) -> Phase:
+        column, stages, is_liquid = self.column, self.kind.stages, phase == "liquid"
+        mixture = column.structure.mixture
+        outlets = [self._outlet(stage, phase) for stage in stages]
+        inlets = [self._inlet(stage, phase) for stage in stages] if with_inlets else outlets
+        entering, leaving = (
+            Stream(
+                *(
+                    np.repeat(np.array(part), self.slices, axis=0)
+                    for part in zip(*streams, strict=True)
+                )
+            )
+            for streams in (inlets, outlets)
+        )
+        T = (column.liquid_temperature if is_liquid else column.temperature)[self.rows]
+        if self.slices == 1:
+            return Phase(entering, leaving, T)
+        source, target = (self.inner, self.inner + 1) if is_liquid else (self.inner + 1, self.inner)
+        T[source] = self._inside(f"{phase}_temperature", Kind.TEMPERATURE)
+        flow = self._inside(f"{phase}_flow", Kind.FLOW)
+        z = self._inside("x" if is_liquid else "y", Kind.FRACTION, mixture.names)
+        enthalpy = self.enthalpy(
+            f"slice_{phase}_enthalpy", phase, T[source], self.pressure[source], z
+        )
+        for own, taken, part in zip(leaving, entering, (flow, z, enthalpy), strict=True):
+            own[source] = taken[target] = part
+        return Phase(entering, leaving, T)
+
+    def enthalpy(self, name: str, phase: str, T: Index, P: Index, z: Index) -> Index:
+        column = self.column
+        return column.blueprint.define(
+            name,
+            Kind.ENTHALPY,
+            getattr(equilibrium, f"{phase}_enthalpy"),
+            key=self.kind.key,
+            over=range(1, len(T) + 1),
+            options={"thermo": column.structure.mixture},
+            T=T,
+            P=P,
+            z=z,
+            parameters=repeated(column.thermo.parameters, len(T)),
+        )
+
+    def _outlet(self, stage: int, phase: str) -> Stream:
+        column = self.column
+        onward = column.leaving(
+            (column.liquid if phase == "liquid" else column.vapor)[stage - 1], stage, phase
+        )
+        drawn = [
+            source.stream.flow
+            for source in column.sources
+            if (source.stage, source.sign) == (stage, -1)
+            and np.array_equal(source.stream.composition, onward.composition)
+        ]
+        if not drawn:
+            return onward
+        whole = column.blueprint.define(
+            f"whole_{phase}_flow", Kind.NET_FLOW, total, key=(stage,), terms=[onward.flow, *drawn]
+        )
+        return onward._replace(flow=whole)
+
+    def _inlet(self, stage: int, phase: str) -> Stream:
+        """All of one phase that enters a stage. A duty goes to its liquid."""
+        column = self.column
+        rising = [stream for at, stream in column.rising if at == stage]
+        if phase == "vapor":
+            terms = [(1.0, stream) for stream in rising]
+            passing = stage < len(column.stages) and column.leaving(
+                column.vapor[stage], stage + 1, phase
+            )
+        else:
+            sources = [source for source in column.sources if source.stage == stage]
+            admitted = [
+                s.stream for s in sources if s.sign > 0 and s.stream.composition is not None
+            ]
+            terms = [(1.0, one) for one in admitted if not any(one is other for other in rising)]
+            terms += [(-1.0, one) for one in rising if not any(one is other for other in admitted)]
+            above = column.leaving(column.liquid[stage - 2], stage - 1, phase)
+            passing = stage > 1 and (column.reflux if stage == 2 else above)
+            self._add_duty(
+                stage, [s.stream.enthalpy for s in sources if s.stream.composition is None]
+            )
+        if passing and not terms:
+            return passing
+        own = column.leaving(
+            (column.liquid if phase == "liquid" else column.vapor)[stage - 1], stage, phase
+        )
+        weights, streams = zip(*terms, (1.0, passing) if passing else (_STAND_IN, own), strict=True)
+        return self._joined(f"entering_{phase}", stage, weights, streams)
+
+    def _add_duty(self, stage: int, heats: list[Index]) -> None:
+        if heats:
+            whole = self.column.blueprint.define(
+                "stage_duty", Kind.HEAT, total, key=(stage,), terms=heats
+            )
+            self.duty[self.first[stage - self.kind.stages.start]] = whole
+
+    def _joined(
+        self, name: str, stage: int, weights: tuple[float, ...], streams: tuple[Stream, ...]
+    ) -> Stream:
+        blueprint, names = self.column.blueprint, self.column.structure.mixture.names
+        flows, compositions, enthalpies = map(list, zip(*streams, strict=True))
+        heats = [[blueprint.constant(0) if h is None else h] for h in enthalpies]
+        given: dict[str, Any] = {"key": (stage,), "options": {"weights": weights}, "flows": flows}
+        flow = blueprint.define(
+            f"{name}_flow", Kind.NET_FLOW, joined_flow, compositions=compositions, **given
+        )
+        z = blueprint.define(
+            f"{name}_composition",
+            Kind.FRACTION,
+            joined,
+            names,
+            values=compositions,
+            total=flow,
+            **given,
+        )
+        h = blueprint.define(
+            f"{name}_enthalpy", Kind.ENTHALPY, joined, values=heats, total=flow, **given
+        )
+        return Stream(flow, z, h)
+
+    def _add_inner_balances(self) -> None:
+        """The stage's own balances close its last slice."""
+        if self.slices == 1:
+            return
+        blueprint, inner = self.column.blueprint, self.inner
+        streams = (
+            self.liquid.entering,
+            self.vapor.entering,
+            self.liquid.leaving,
+            self.vapor.leaving,
+        )
+        flows, compositions, enthalpies = (
+            np.stack(part, axis=1)[inner] for part in zip(*streams, strict=True)
+        )
+        given: dict[str, Any] = {"key": self.kind.key, "over": (inner + 1).tolist()}
+        blueprint.require(
+            "slice_balance",
+            slice_balance,
+            flows=flows,
+            compositions=compositions,
+            enthalpies=enthalpies,
+            duty=self.duty[inner],
+            **given,
+        )
+        blueprint.require(
+            "slice_summation",
+            equilibrium.summation,
+            x=self.liquid.leaving.composition[inner],
+            **given,
+        )
+
+    def start(self, start: Start) -> None:
+        """Lay each stage's slices between the stage and its neighbours, evenly in logarithms."""
+        column, values, inner = self.column, start.values, self.inner
+        if self.slices == 1:
+            return
+        rows, depth = self.rows[inner], (inner % self.slices + 1) / self.slices
+        above, below = np.maximum(rows - 1, 0), np.minimum(rows + 1, len(column.stages) - 1)
+
+        def between(index: Index, top: Index, bottom: Index) -> Array:
+            share = depth.reshape(-1, *[1] * (index.ndim - 1))
+            ends = np.abs(values[index[top]]) + 1e-30, np.abs(values[index[bottom]]) + 1e-30
+            found = ends[0] ** (1 - share) * ends[1] ** share
+            return found if index.ndim == 1 else found / found.sum(axis=1, keepdims=True)
+
+        for phase, at, flows, z, ends in (
+            (self.liquid, inner, column.liquid, column.x, (above, rows)),
+            (self.vapor, inner + 1, column.vapor, column.y, (rows, below)),
+        ):
+            values[phase.leaving.flow[at]] = values[flows[rows]]
+            values[phase.leaving.composition[at]] = between(z, *ends)
+            values[phase.temperature[at]] = between(column.temperature, *ends)
+        values[self.pressure[inner + 1]] = between(column.pressure, rows, below)

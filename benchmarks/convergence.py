@@ -4,6 +4,7 @@ python benchmarks/convergence.py ratings --count 2000
 python benchmarks/convergence.py solvents --count 500
 python benchmarks/convergence.py designs --count 200
 python benchmarks/convergence.py pinched --count 10
+python benchmarks/convergence.py reactive --count 300
 """
 
 import argparse
@@ -22,6 +23,7 @@ from random_columns import (  # noqa: E402
     random_rating,
     random_solvents,
 )
+from random_reactions import rated_twice  # noqa: E402
 
 import savarit  # noqa: E402
 
@@ -30,6 +32,14 @@ def rate(seed, random_case=random_rating):
     """An outcome, and a note on anything but success."""
     try:
         result = savarit.simulate(random_case(seed), time_limit=120)
+    except savarit.SavaritError as error:
+        return error.status, error.message
+    return f"solved by {result['solver']['start']}", ""
+
+
+def rate_reactive(seed):
+    try:
+        result = rated_twice(seed, time_limit=60)
     except savarit.SavaritError as error:
         return error.status, error.message
     return f"solved by {result['solver']['start']}", ""
@@ -75,6 +85,7 @@ CAMPAIGNS = {
     "solvents": partial(rate, random_case=random_solvents),
     "designs": design,
     "pinched": design_near_minimum_reflux,
+    "reactive": rate_reactive,
 }
 
 

@@ -15,6 +15,9 @@ from savarit.case.process import AnyColumn, AnyUnit, HeatIntegration
 from savarit.case.products import Product
 from savarit.case.thermo_spec import ThermoSpec
 
+# The keys of a product that say how much of it there is.
+WHOLE_FLOWS = ("flow", "mass_flow", "feed_ratio")
+
 
 @dataclass(frozen=True)
 class Objective:
@@ -71,6 +74,26 @@ class CaseContents(HoldsKinds):
         if self.columns:
             return any(self._column_alone(name).changes_material for name in self.columns)
         return any(entry.keys.changes_material for entry in self.kinds)
+
+    @property
+    def closed_ends(self) -> tuple[str, ...]:
+        """Which of ``distillate`` and ``bottoms`` a reactive column is specified to do without."""
+        if not self.has_reactions:
+            return ()
+        return tuple(
+            end
+            for end in ("distillate", "bottoms")
+            if any(self.specs.get(f"{end}.{key}") == 0 for key in WHOLE_FLOWS)
+        )
+
+    @property
+    def stage_reactions(self) -> dict[str, Any]:
+        """The keys of each reaction on the stages of this one column."""
+        return (self.model_extra or {}).get("reactions") or {}
+
+    @property
+    def has_reactions(self) -> bool:
+        return bool(self.stage_reactions)
 
     @property
     def locations(self) -> list[Location]:

@@ -277,6 +277,10 @@ class CaseTable(BaseModel):
         """A chance to move values between keys before they are read."""
         return table
 
+    def measure(self, key: str) -> Measure | None:
+        """That of a key. A table whose dimensions depend on its values gives its own."""
+        return measure_of(type(self), key)
+
     def _settle(self, **values: Any) -> None:
         """Store normalised values while the table is still being validated."""
         self.__dict__.update(values)

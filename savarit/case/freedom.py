@@ -192,8 +192,11 @@ def require_rating(case: Case) -> None:
 
 def _refuse_zero_flows(case: Case, fixed: list[str]) -> None:
     """A stage needs both its phases, and each ratio needs its product."""
+    _require_open_enough(case)
     for path in fixed:
         parts = split(path, case)
+        if parts[0] in case.closed_ends:
+            continue
         if case.specs[path] != 0 or not parts[-1].endswith(("flow", "ratio")) or parts[3:]:
             continue
         owner = parts[0].removeprefix("mass_").removeprefix("overall_").removesuffix("_ratio")
@@ -206,6 +209,23 @@ def _refuse_zero_flows(case: Case, fixed: list[str]) -> None:
             raise InvalidCaseError(
                 f"specs.{path}: this flow cannot be exactly zero. Give a small one, or {mend}."
             )
+
+
+def _require_open_enough(case: Case) -> None:
+    """An end with no product returns all that reaches it, so it has no ratio."""
+    for end in case.closed_ends:
+        unit, returned = ("condenser", "reflux") if end == _ENDS[0] else ("reboiler", "boilup")
+        if unit not in case.column.end_units:
+            raise InvalidCaseError(f"specs.{end}: with no {end}, the column needs a {unit}.")
+        if len(case.closed_ends) == len(_ENDS):
+            raise InvalidCaseError("specs: the distillate and the bottoms cannot both be zero.")
+        for path in (*case.specs, *case.design.weights):
+            if path.endswith(f"{returned}_ratio") and not (
+                path.startswith("overall") and case.draws
+            ):
+                raise InvalidCaseError(
+                    f"{path}: with no {end} this ratio is infinite. Use {returned}.flow."
+                )
 
 
 def _refuse_settled(case: Case, fixed: list[str], free: list[str]) -> None:

@@ -88,6 +88,10 @@ def _fields(table: BaseModel) -> Mapping[str, Any]:
     return type(table).model_fields
 
 
+def _measure(table: BaseModel, key: str) -> Measure | None:
+    return table.measure(key) if isinstance(table, CaseTable) else measure_of(type(table), key)
+
+
 def _walk(case: CaseContents, words: list[str]) -> Input:
     node: Any = case
     steps: list[Step] = []
@@ -97,7 +101,7 @@ def _walk(case: CaseContents, words: list[str]) -> Input:
         if isinstance(node, BaseModel):
             keys = [*_fields(node), *(node.model_extra or ())]
             step, words = match_key(words[0], keys), words[1:]
-            measure = measure_of(type(node), step) if step in _fields(node) else None
+            measure = _measure(node, step) if step in _fields(node) else None
         elif isinstance(node, dict):
             by_component = is_by_component(steps)
             home = "thermo.components" if by_component else ".".join(map(str, steps))
@@ -212,7 +216,7 @@ def written(node: Any, display_units: Mapping[str, str], measure: Measure | None
     """A table, or a value in one, as a file holds it. Defaults that nobody set are left out."""
     if isinstance(node, BaseModel):
         return {
-            as_typed(key): written(value, display_units, measure_of(type(node), key))
+            as_typed(key): written(value, display_units, _measure(node, key))
             for key, info in _fields(node).items()
             if key in node.model_fields_set
             and (value := getattr(node, key)) is not None

@@ -15,7 +15,7 @@ from pydantic import ConfigDict, TypeAdapter
 
 from savarit.case.column import Column, Location, Stage
 from savarit.case.ends import CONDENSERS, REBOILERS
-from savarit.case.fields import CaseTable, Measure, Name, Range, known_keys, measure_of
+from savarit.case.fields import CaseTable, Measure, Name, Range, known_keys
 from savarit.case.limits import MAX_SIDE_STREAMS
 from savarit.case.thermo_spec import require_distinct
 from savarit.case.words import FieldError, find_key, key_form
@@ -54,6 +54,10 @@ class KindKeys(CaseTable):
     may_pass_azeotropes: ClassVar[bool] = True
     # False for a table that stands once, with no name below its key.
     has_entries: ClassVar[bool] = True
+
+    def stages_needed(self, column: Column) -> int:
+        """The fewest stages that leave room for the entry, apart from its locations."""
+        return 0
 
     def check_components(self, components: tuple[str, ...]) -> None:
         """Raise FieldError for a component that the mixture lacks."""
@@ -144,7 +148,7 @@ def _ranged(node: Any, at: Steps, measure: Measure | None = None) -> Iterator[An
     """Each number below ``node`` that admits a range, with its steps and its measure."""
     if isinstance(node, CaseTable):
         for key, value in node:
-            yield from _ranged(value, (*at, key), measure_of(type(node), key))
+            yield from _ranged(value, (*at, key), node.measure(key))
     elif isinstance(node, dict | tuple):
         for step, value in node.items() if isinstance(node, dict) else enumerate(node):
             yield from _ranged(value, (*at, step), measure)
@@ -155,7 +159,7 @@ def _ranged(node: Any, at: Steps, measure: Measure | None = None) -> Iterator[An
 def _blanked(node: Any, measure: Measure | None = None) -> Any:
     """A copy in which each such number is an empty range, so that no rule can compile it in."""
     if isinstance(node, CaseTable):
-        blank = {key: _blanked(value, measure_of(type(node), key)) for key, value in node}
+        blank = {key: _blanked(value, node.measure(key)) for key, value in node}
         return node.model_copy(update=blank)
     if isinstance(node, dict):
         return {key: _blanked(value, measure) for key, value in node.items()}

@@ -103,6 +103,8 @@ class CompoundData(CaseTable):
     liquid_diffusivity: Formula | None = None
     vapor_diffusivity: Formula | None = None
     diffusion_volume: Positive | None = None
+    heat_of_formation: Annotated[float, Measure("molar_enthalpy")] | None = None
+    gibbs_energy_of_formation: Annotated[float, Measure("molar_enthalpy")] | None = None
     cas: Name | None = None
     molar_mass: Annotated[float, Measure("molar_mass", above=0, at_most=_HEAVIEST)] | None = None
     critical_temperature: Temperature | None = None

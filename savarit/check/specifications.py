@@ -12,7 +12,7 @@ from savarit.check.feeds import Feeds
 from savarit.check.findings import TRACE_FLOOR, UNBOUNDED, Findings, sides
 from savarit.check.record import Record
 
-_FRACTIONS = ("composition", "mass_composition", "recovery", "x", "y")
+_FRACTIONS = ("composition", "mass_composition", "recovery", "conversion", "x", "y")
 # A fraction near 1 is stored to about 1e-16. This keeps ten times that within the tolerance.
 _ROUNDING = 1e-9
 
@@ -102,7 +102,7 @@ def _check_fraction(
 def _remainder(record: Record, parts: tuple[str, ...]) -> float:
     """One minus a fraction, summed from the other terms so that it keeps its digits."""
     component = parts[-1]
-    if parts[-2] == "recovery" and record.case.changes_material:
+    if parts[-2] in ("recovery", "conversion") and record.case.changes_material:
         return 1 - lookup(record.data, parts)
     if parts[-2] == "recovery":
         owner = ".".join(parts[:-2])

@@ -234,6 +234,8 @@ class Column(Stack):
             ("x",): self.x,
             ("y",): self.y,
         } | self.profile
+        for path in structure.closed:
+            self.inputs[".".join(("specs", *path))] = self.products[path[:1]].flow
         self.named["stages",] = self.stage_count
         self.named |= dict(zip(structure.location_paths, self.locations, strict=True))
         self.heat_units += [

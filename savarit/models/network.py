@@ -134,8 +134,7 @@ class Network:
             follows = ("column.subcooling", "column.reflux_temperature")
             own = [index for path, index in column.inputs.items() if path not in follows]
             own += [*column.presence.values(), column.infeasibility]
-            own += [column.liquid[0]] * column.structure.has_condenser
-            held += at[own + [column.vapor[0]] * column.structure.has_reboiler].tolist()
+            held += at[own + column.operating_flows].tolist()
         return held
 
     def section_trays(self, values: Array) -> list[float]:

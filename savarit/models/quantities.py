@@ -69,11 +69,14 @@ def product_share(
     product: int,
     component: int,
 ) -> Vector:
-    """A purity, recovery or component flow; the rest of its whole; and that whole.
+    """A purity, recovery, conversion or component flow; the rest of its whole; and that whole.
 
     The rest is summed from its own terms, so a purity of 1 - 1e-9 keeps its digits.
     """
     streams = [amounts(*stream, molar_mass) for stream in zip(flows, compositions, strict=True)]
+    if key == "conversion":
+        left = sum(stream["component_flow"][component] for stream in streams) / fed[component]
+        return [1 - left, left, 1.0]
     if key in ("composition", "mass_composition"):
         terms, own, whole = streams[product][key], component, 1.0
     elif key == "recovery":
@@ -103,6 +106,8 @@ def quantity(column: Column, path: Path) -> Quantity:
     for owner in column.products:
         if path[: len(owner)] == owner:
             return _of_product(column, owner, path[len(owner) :])
+    if path[0] == "conversion":
+        return _of_product(column, ("bottoms",), path)
     if path[0] == "feeds":
         return _of_feed(column, path[1], path[2:])
     if path[0] == "profile":
@@ -132,7 +137,7 @@ def _of_stream(column: Column, stream: Stream, tail: Path) -> Quantity:
 
 def _of_product(column: Column, owner: Path, tail: Path) -> Quantity:
     outlet, streams = column.outlets[owner], column.products
-    if tail[0] in SHARES:
+    if tail[0] in (*SHARES, "conversion"):
         arguments = {
             "flows": [stream.flow for stream in streams.values()],
             "compositions": [stream.composition for stream in streams.values()],

@@ -73,6 +73,8 @@ class Structure(NamedTuple):
     relaxed: bool = False
     # The kinds of stage and unit beyond the plain ones.
     kinds: tuple[Entry, ...] = ()
+    # The specifications that hold the distillate or the bottoms at zero. They have no margin.
+    closed: tuple[Path, ...] = ()
 
     def is_replaced(self, role: Role) -> bool:
         return any(role in entry.keys.replaces for entry in self.kinds)

@@ -16,7 +16,6 @@ MOST_TERMS = 400
 MOST_DEPTH = 60
 LARGEST_EXPONENT = 100
 
-_ALLOWED = "numbers, T, + - * / **, brackets, exp, log, log10 and sqrt"
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -37,41 +36,55 @@ _FUNCTIONS: dict[str, tuple[Callable[..., Any], Callable[..., Any]]] = {
 
 def parse(text: str, field: str) -> Expression:
     """The formula as a SymPy expression. ``field`` names it in a refusal."""
-    reader = _Reader(field)
-    if len(text) > MAX_FORMULA_LENGTH:
-        reader.refuse(f"is longer than {MAX_FORMULA_LENGTH} characters; shorten it")
-    if "^" in text:
-        reader.refuse("uses ^; write a power with **, as in T**2")
-    if "#" in text:
-        reader.refuse(f"uses #; it may hold only {_ALLOWED}")
-    try:
-        tree = ast.parse(" ".join(text.replace("−", "-").split()), mode="eval")
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
-        reader.refuse(f"cannot be read; check its brackets, write every *, and use only {_ALLOWED}")
-    if sum(isinstance(node, ast.expr) for node in ast.walk(tree)) > MOST_TERMS:
-        reader.refuse(f"has more than {MOST_TERMS} numbers and operations; shorten it")
-    value = reader.read(tree.body, depth=0)
-    return sp.Float(value) if isinstance(value, float) else value
+    return Reader(field).parse(text)
 
 
-class _Reader:
+class Reader:
     """Constant parts are worked out in floats, so that 9**9**9 overflows at once."""
 
+    allowed = "numbers, T, + - * / **, brackets, exp, log, log10 and sqrt"
+
     def __init__(self, field: str) -> None:
-        self._field = field
+        self.field = field
+
+    def parse(self, text: str) -> Expression:
+        if len(text) > MAX_FORMULA_LENGTH:
+            self.refuse(f"is longer than {MAX_FORMULA_LENGTH} characters; shorten it")
+        if "^" in text:
+            self.refuse("uses ^; write a power with **, as in T**2")
+        if "#" in text:
+            self.refuse(f"uses #; it may hold only {self.allowed}")
+        try:
+            tree = ast.parse(" ".join(text.replace("−", "-").split()), mode="eval")
+        except (SyntaxError, ValueError, RecursionError, MemoryError):
+            self.refuse(
+                f"cannot be read; check its brackets, write every *, and use only {self.allowed}"
+            )
+        if sum(isinstance(node, ast.expr) for node in ast.walk(tree)) > MOST_TERMS:
+            self.refuse(f"has more than {MOST_TERMS} numbers and operations; shorten it")
+        value = self.read(tree.body, depth=0)
+        return sp.Float(value) if isinstance(value, float) else value
+
+    def variable(self, node: ast.Name | ast.Subscript) -> Expression:
+        """The symbol that a name stands for. A reader with further variables gives its own."""
+        if not isinstance(node, ast.Name):
+            self.refuse(f"holds {ast.unparse(node)[:60]!r}; it may hold only {self.allowed}")
+        if node.id != "T":
+            self.refuse(f"uses the name {node.id[:30]!r}; its only variable is T, in K")
+        return T
 
     def refuse(self, reason: str) -> NoReturn:
-        raise InvalidCaseError(f"{self._field}: the formula {reason}.") from None
+        raise InvalidCaseError(f"{self.field}: the formula {reason}.") from None
 
     def read(self, node: ast.expr, depth: int) -> Expression:
         if depth > MOST_DEPTH:
             self.refuse(f"is nested more than {MOST_DEPTH} deep; shorten it")
         try:
             value = self._read(node, depth + 1)
-            if isinstance(value, sp.Expr) and not value.has(T):
+            if isinstance(value, sp.Expr) and not value.free_symbols:
                 value = float(value)
-            numbers = map(float, value.atoms() - {T}) if isinstance(value, sp.Expr) else [value]
-            real = all(math.isfinite(number) for number in numbers)
+            atoms = value.atoms() - value.free_symbols if isinstance(value, sp.Expr) else [value]
+            real = all(math.isfinite(float(number)) for number in atoms)
         except InvalidCaseError:
             raise
         except (ArithmeticError, ValueError, TypeError):
@@ -84,10 +97,8 @@ class _Reader:
         match node:
             case ast.Constant(value=int() | float() as value) if not isinstance(value, bool):
                 return float(value)
-            case ast.Name(id="T"):
-                return T
-            case ast.Name(id=name):
-                self.refuse(f"uses the name {name[:30]!r}; its only variable is T, in K")
+            case ast.Name() | ast.Subscript():
+                return self.variable(node)
             case ast.UnaryOp(op=sign, operand=operand) if type(sign) in _OPERATORS:
                 return _OPERATORS[type(sign)](self.read(operand, depth))
             case ast.BinOp(left=left, op=ast.Pow(), right=right):
@@ -99,7 +110,7 @@ class _Reader:
             case ast.Call(func=ast.Name(id=name), args=[inner], keywords=[]) if name in _FUNCTIONS:
                 argument = self.read(inner, depth)
                 return _FUNCTIONS[name][not isinstance(argument, float)](argument)
-        self.refuse(f"holds {ast.unparse(node)[:60]!r}; it may hold only {_ALLOWED}")
+        self.refuse(f"holds {ast.unparse(node)[:60]!r}; it may hold only {self.allowed}")
 
     def _power(self, base: Expression, exponent: Expression) -> Expression:
         if not isinstance(exponent, float):

@@ -19,6 +19,8 @@ STUDIES = {
     "cases/perry/example-0[12]": savarit.shortcut,
     "cases/perry/*": savarit.simulate,
     "cases/processes/flash-recycle": savarit.simulate,
+    "cases/reactions/*-design": savarit.design,
+    "cases/reactions/*": savarit.simulate,
     "cases/column-a": savarit.simulate,
     "cases/ternary-rating": savarit.simulate,
     "cases/sequences/tall-petlyuk": partial(savarit.sequence, only=["petlyuk"]),

@@ -1,7 +1,7 @@
 """The variables of a stack of stages, and the streams and duties that kinds join to it."""
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -66,6 +66,8 @@ class Stack:
     ``liquid[-1]`` is the bottoms. ``vapor[0]`` is the distillate, whatever its phase.
     """
 
+    # What the column is made of.
+    equipment: list[Any]
     stage_count: Index
     pressure: Index
     reflux: Stream
@@ -108,7 +110,7 @@ class Stack:
 
     @cached_property
     def easing(self) -> Index:
-        """A variable that is 1. At 0 the kinds that use it are nearly plain equilibrium stages."""
+        """A variable that is 1. At 0 the kinds that use it are easier to solve."""
         return self.blueprint.variable("easing", Kind.NUMBER)
 
     @property
@@ -139,6 +141,9 @@ class Stack:
         # The vapour in equilibrium with x, and the temperature at which the liquid leaves.
         self.y_ideal, self.liquid_temperature = self.y.copy(), self.temperature.copy()
         self.liquid_enthalpy, self.vapor_enthalpy = np.full((2, len(stages)), ABSENT)
+        # With the inputs, these flows settle the column: the reflux and the distillate.
+        ends = self.structure.has_condenser, self.structure.has_reboiler
+        self.operating_flows = [self.liquid[0]] * ends[0] + [self.vapor[0]] * ends[1]
 
     def add_input(self, path: str, name: str, kind: Kind, *key: str | int) -> Index:
         self.inputs[path] = self.blueprint.variable(name, kind, key=key)

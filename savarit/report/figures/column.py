@@ -72,6 +72,8 @@ def profile_figures(data: Data, units: Units) -> dict[str, go.Figure]:
     if all(stage.get("temperature") is not None for stage in data["profile"]):
         found["temperature"] = profiles.temperature(data, units)
     found["flows"] = profiles.flows(data, units)
+    if "reactions" in data:
+        found["reaction"] = profiles.extents(data, units)
     found["liquid_composition"] = profiles.composition(data, "x")
     found["vapor_composition"] = profiles.composition(data, "y")
     return found

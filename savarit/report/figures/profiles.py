@@ -32,6 +32,16 @@ def flows(data: Data, units: Units) -> go.Figure:
     return figure.update_layout(yaxis_rangemode="tozero", height=380)
 
 
+def extents(data: Data, units: Units) -> go.Figure:
+    figure = _by_stage(data, "Reaction by stage", units.axis("Extent", "molar_flow"))
+    stages = [stage["stage"] for stage in data["profile"]]
+    for index, name in enumerate(data["reactions"]):
+        values = units.convert([stage["extent"][name] for stage in data["profile"]], "molar_flow")
+        colour = style.series_line(index)["color"]
+        figure.add_bar(x=stages, y=values, name=style.label(name, 28), marker_color=colour)
+    return figure.update_layout(showlegend=True, height=380)
+
+
 def composition(data: Data, phase: str) -> go.Figure:
     """``phase`` is "x" or "y". A switch turns the scale logarithmic, to show the traces."""
     word = {"x": "Liquid", "y": "Vapour"}[phase]

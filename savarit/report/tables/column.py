@@ -30,6 +30,7 @@ def blocks(data: Data, units: Units) -> list[Block]:
     found: list[Block | None] = [
         answer(data, units),
         streams.table(data, units),
+        *_reactions(data, units),
         duties(data, units),
         size_and_cost(data, units),
         stage_table(data, units),
@@ -63,6 +64,14 @@ def _flattened(table: Data, prefix: str = "") -> dict[str, Any]:
     for key, value in table.items():
         found |= _flattened(value, f"{prefix}{key}.") if isinstance(value, dict) else {}
     return found
+
+
+def _reactions(data: Data, units: Units) -> list[Block]:
+    if "reactions" not in data:
+        return []
+    from savarit.report.tables import reactions
+
+    return reactions.blocks(data, units, getattr(units.case, "reactions", {}))
 
 
 def answer(data: Data, units: Units) -> Facts:

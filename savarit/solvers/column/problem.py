@@ -102,6 +102,8 @@ def build_for_model(
     least_product = max(min(1e-5 * given.flow, 1e-2 * fed[fed > 0].min()), LEAST_FLOW * given.flow)
     problem.lower[[column.vapor[0], column.liquid[-1]]] = least_product
     problem.upper[column.vapor[-1]] = MOST_FLOW * given.flow
+    for path in structure.closed:
+        problem.fix(column.products[path[:1]].flow, 0.0)
     constants = column.blueprint.constants
     problem.fix(list(constants.values()), np.array(list(constants)))
     problem.fix(column.thermo.parameters, given.mixture.parameters)

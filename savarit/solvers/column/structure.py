@@ -9,7 +9,7 @@ from savarit.models.inputs import bounds, cold_end, feed_state, supply_state
 from savarit.models.layout import Layout
 from savarit.models.structure import FeedStructure, Phase, Structure
 from savarit.solvers.column.conditions import FeedStream, flash
-from savarit.solvers.column.task import Task
+from savarit.solvers.column.task import Task, closing_specs
 
 
 def structure_of(task: Task, layout: Layout, relaxed: bool = False) -> Structure:
@@ -40,6 +40,7 @@ def structure_of(task: Task, layout: Layout, relaxed: bool = False) -> Structure
         prices=task.prices,
         relaxed=relaxed,
         kinds=tuple(entry.without_numbers() for entry in case.kinds),
+        closed=tuple(closing_specs(case)),
     )
 
 

@@ -37,6 +37,11 @@ def _put(table: Any, path: Path, value: Any) -> None:
     table.setdefault(path[-1], value)
 
 
+def _ratio(returned: Any, product: Any, key: str) -> float | None:
+    """None at an end that returns nothing, or that has no product."""
+    return returned[key] / product[key] if returned and product[key] else None
+
+
 class _Summary:
     def __init__(self, state: Snapshot, given: Conditions | None) -> None:
         self.column, self.values = state
@@ -61,12 +66,12 @@ class _Summary:
             warnings=[*self.mixture.warnings, *self._stage_warnings(), *cost_warnings],
             stages=structure.layout.stages,
             equilibrium_stages=structure.layout.stages - structure.condenses_all,
-            reflux_ratio=reflux["flow"] / top["flow"] if reflux else None,
-            mass_reflux_ratio=reflux["mass_flow"] / top["mass_flow"] if reflux else None,
-            overall_reflux_ratio=reflux["flow"] / overhead if reflux else None,
+            reflux_ratio=_ratio(reflux, top, "flow"),
+            mass_reflux_ratio=_ratio(reflux, top, "mass_flow"),
+            overall_reflux_ratio=reflux["flow"] / overhead if reflux and overhead else None,
             reflux=reflux,
-            boilup_ratio=boilup["flow"] / bottom["flow"] if boilup else None,
-            mass_boilup_ratio=boilup["mass_flow"] / bottom["mass_flow"] if boilup else None,
+            boilup_ratio=_ratio(boilup, bottom, "flow"),
+            mass_boilup_ratio=_ratio(boilup, bottom, "mass_flow"),
             boilup=boilup,
             distillate=top,
             bottoms=bottom,

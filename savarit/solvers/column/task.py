@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from savarit.case import Case, Range
+from savarit.case.contents import WHOLE_FLOWS
 from savarit.case.cost import CostBasis
 from savarit.case.paths import is_whole_number, split
 from savarit.errors import InfeasibleError, InvalidCaseError
@@ -98,6 +99,12 @@ def _least_heat(case: Case) -> dict[Path, float]:
     return {("feeds", name, "flow"): 1.0 for name in case.feeds}
 
 
+def closing_specs(case: Case) -> list[Path]:
+    """The specifications that leave a reactive column no distillate, or no bottoms."""
+    paths: list[Path] = [(end, key) for end in case.closed_ends for key in WHOLE_FLOWS]
+    return [path for path in paths if case.specs.get(".".join(path)) == 0][:1]
+
+
 def _limits(given: Conditions) -> dict[Specification, float]:
     case = given.case
     specs: dict[Path, float | Range] = {
@@ -109,9 +116,9 @@ def _limits(given: Conditions) -> dict[Specification, float]:
     for name, draw in case.draws.items():
         if draw.mass_flow:
             specs["draws", name, "mass_flow"] = draw.mass_flow
-    limits = {}
+    limits, closing = {}, closing_specs(case)
     for path, value in specs.items():
-        if is_whole_number(path):
+        if is_whole_number(path) or path in closing:
             continue
         low, high = (value.min, value.max) if isinstance(value, Range) else (value, value)
         sides = {"value": low} if low == high else {"min": low, "max": high}
@@ -122,9 +129,25 @@ def _limits(given: Conditions) -> dict[Specification, float]:
     return limits
 
 
+def _conversion_limit(given: Conditions, path: Path, side: str, target: float) -> Specification:
+    """More stages or reflux bring a high conversion nearer, as they do a purity."""
+    name = ".".join(path)
+    if not given.component_flow[given.mixture.names.index(path[-1])]:
+        raise InvalidCaseError(f"specs.{name}: no feed holds {path[-1]}, so it has no conversion.")
+    if target == 1 and side != "max":
+        raise InfeasibleError(
+            f"specs.{name} = 1 asks for a complete reaction, which takes endless stages or holdup. "
+            "Allow a trace, such as 1 ppm."
+        )
+    elastic = side != "max" and target > 0
+    return Specification(path, side, -1 if side == "max" else 1, elastic)  # type: ignore[arg-type]
+
+
 def _limit(given: Conditions, path: Path, side: str, target: float) -> Specification | None:
     """One side of a specification, or None if it always holds. Refuses one that never can."""
     sign = -1 if side == "max" else 1
+    if path[0] == "conversion":
+        return _conversion_limit(given, path, side, target)
     if not is_product_share(path):
         return Specification(path, side, sign, False)  # type: ignore[arg-type]
     name, key, component = ".".join(path), path[-2], given.mixture.names.index(path[-1])

@@ -79,7 +79,7 @@ class ColumnDesigner(Designer[Network]):
         task, own = self.task, self.own
         estimate = Estimate(task, layout)
         operation = estimate.operation
-        if task.case.column.has_both_ends:
+        if task.case.column.has_both_ends and not task.case.has_reactions:
             try:
                 profile, stepped = start_by_stepping(
                     task.conditions,
@@ -200,11 +200,25 @@ class ColumnDesigner(Designer[Network]):
         if self.own.is_single:
             self.evaluate(next(iter(self.space)))
             return
+        if self.task.case.has_reactions:
+            self._start_reactive(every_order)
+            return
         self._relax_from(first := self._cold_problem(None))
         for layout in self._other_orders(first.layout):
             if not every_order and self.ranked()[0].status == "solved":
                 return
             self._relax_from(self._cold_problem(layout))
+
+    def _start_reactive(self, every_order: bool) -> None:
+        from savarit.solvers.design.reactive import first_layouts, has_numbered_stages
+
+        for layout in first_layouts(self.task, self.own):
+            if has_numbered_stages(self.task.case):
+                self.trials[layout,] = Optimizer(self._cold_problem(layout), self.route).run()
+            else:
+                self._relax_from(self._cold_problem(layout))
+            if not every_order and self.ranked()[0].status == "solved":
+                return
 
     def start_in_order(self, stages: int, order: tuple[int, ...]) -> None:
         """Start with the side streams in this order from the top, and in no other."""

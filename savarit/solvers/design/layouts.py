@@ -129,7 +129,7 @@ def space_of(given: Conditions) -> Space:
         for path in (*specs, *(split(p, case) for p in case.design.weights))
         if path[0] == "profile"
     ]
-    fewest = max([fewest, *named_stages])
+    fewest = max([fewest, *named_stages, *(k.keys.stages_needed(column) for k in case.kinds)])
     if enough := next(filter(None, (k.keys.idle_stage_count(case) for k in case.kinds)), None):
         placed = [each.wanted for each in case.locations if isinstance(each.wanted, int)]
         fewest = most = min(max(max(placed, default=0) + column.has_reboiler, enough, fewest), most)

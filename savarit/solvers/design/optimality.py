@@ -100,7 +100,7 @@ def described(task: Task, space: Space, trial: Trial) -> dict[str, Any]:
             weight * (layout.stages - idle * (split(path, task.case) != ("stages",)))
             for path, weight in task.case.design.weights.items()
         )
-    if column.structure.has_condenser:
+    if column.structure.has_condenser and values[column.vapor[0]]:
         found["reflux_ratio"] = float(values[column.liquid[0]] / values[column.vapor[0]])
     if column.structure.has_reboiler:
         found["reboiler_duty"] = float(values[column.duties["reboiler",][1]])

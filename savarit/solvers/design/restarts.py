@@ -35,7 +35,7 @@ def best_of_restarts(task: Task, trial: Trial, route: str, effort: Effort | None
     if not column.has_both_ends or estimate.fixed_distillate:
         return trial
     draws = estimate.operation.draws
-    products = task.conditions.flow - sum(draws)
+    products = estimate.given.flow - sum(draws)
     gain = estimate.overflow.vapor_gain(draws)
     for share, ratio in zip(_SHARES, _REFLUX_RATIOS, strict=True):
         distillate = share * products
@@ -61,7 +61,12 @@ def other_optima(task: Task, trial: Trial, route: str, effort: Effort) -> Iterat
     """
     case, given = task.case, task.conditions
     has_ends = case.column.has_both_ends
-    if case.draws or not has_ends or np.count_nonzero(given.component_flow) < 3:
+    if (
+        case.draws
+        or case.has_reactions
+        or not has_ends
+        or np.count_nonzero(given.component_flow) < 3
+    ):
         return
     overflow, distillate = Overflow(given), _distillate(trial)
     cuts = overflow.sharp_cuts()

@@ -129,6 +129,10 @@ def _cause(task: Task, trial: Trial, route: str, minimum: Minimum) -> Cause:
     stages, tall = trial.layout.stages, max(_TALL, trial.layout.stages)
     missed = wording(task, _missed(task, trial))
     others = [limit for limit in _holding(trial) if not limit.separation]
+    if task.case.has_reactions:
+        from savarit.solvers.reasons.reactive import reactive_cause
+
+        return Cause(*reactive_cause(task, trial, route, missed, others), {})
     held = "at any reflux" if task.case.column.end_units else "with these feeds"
     held = f"with {wording(task, others)}" if others else held
     energy = list(filter(_is_energy, others))

@@ -15,6 +15,10 @@ _WORDS = {"min": "at least ", "max": "at most "}
 
 def require_mass_balance(task: Task) -> None:
     """Raise InfeasibleError naming the fewest specifications that conflict."""
+    if task.case.has_reactions:
+        from savarit.solvers.reasons.stoichiometry import require_stoichiometry
+
+        return require_stoichiometry(task)
     given = task.conditions
     shares = shares_of(given, task.limits)
     if given.has_free_feed_flow or given.case.changes_material or is_balanced(given, shares):

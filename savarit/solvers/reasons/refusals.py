@@ -41,14 +41,17 @@ def require_mixture(task: Task) -> None:
 
 def require_room(task: Task) -> None:
     """The quickest test of the mass balance: no product is the whole feed."""
-    if any(s.target >= 1 and s.side != "max" for s in shares_of(task.conditions, task.limits)):
+    if any(limit.path[0] in ("conversion", "selectivity") for limit in task.limits) or any(
+        s.target >= 1 and s.side != "max" for s in shares_of(task.conditions, task.limits)
+    ):
         require_mass_balance(task)
 
 
 def require_possible(task: Task) -> None:
     """Refuse what the mass balance, or a binary's azeotrope, forbids to any column."""
     require_room(task)
-    if (task.limits or task.conditions.draws) and Estimate(task).split.misfit > 1e-3:
+    is_limited = task.limits or task.conditions.draws
+    if task.case.has_reactions or (is_limited and Estimate(task).split.misfit > 1e-3):
         require_mass_balance(task)
     _require_this_side_of_azeotrope(task)
 

@@ -13,8 +13,18 @@ from savarit.solvers.starts.split import Split, fit_split, flow_share, shares_of
 from savarit.solvers.starts.underwood import minimum_vapor
 
 _USUAL_REFLUX_FACTOR = 1.3
+# As a multiple of the feed. Underwood's reflux would not keep the reactants in their zone.
+_REACTIVE_REFLUX = 1.5
 # a D + b L = c, in the distillate D and the reflux L.
 Line = tuple[float, float, float]
+
+
+def overflow_of(task: Task, layout: Layout | None) -> Overflow:
+    if not task.case.has_reactions:
+        return Overflow(task.conditions)
+    from savarit.solvers.starts.reacted import reacted_overflow
+
+    return reacted_overflow(task, layout)
 
 
 class Estimate:
@@ -22,8 +32,8 @@ class Estimate:
 
     def __init__(self, task: Task, layout: Layout | None = None) -> None:
         self.task, self.layout = task, layout
-        self.given = task.conditions
-        self.overflow = Overflow(self.given)
+        self.overflow = overflow_of(task, layout)
+        self.given = self.overflow.conditions
 
     def _line(self, limit: Specification, target: float, draws: tuple[float, ...]) -> Line | None:
         """A specification under constant molar overflow, if it is one on flows or duties."""
@@ -65,6 +75,8 @@ class Estimate:
             lines.append((0, 1, 0))
         if not column.has_reboiler:
             lines.append((1, 1, self.overflow.vapor_gain(draws)))
+        for end in self.given.case.closed_ends:
+            lines.append((1, 0, 0 if end == "distillate" else self.given.flow - sum(draws)))
         lines += [
             self._line(*item, draws) for item in self.task.limits.items() if item[0].side == "value"
         ]
@@ -157,6 +169,8 @@ class Estimate:
         wet = max(1.2 * self.overflow.vapor_gain(draws) - distillate, 1.2 * drawn)
         reflux = min(_USUAL_REFLUX_FACTOR * self.minimum_reflux, 50 * self.given.flow)
         reflux = max(reflux, 0.3 * distillate)
+        if self.given.case.has_reactions:
+            reflux = max(reflux, _REACTIVE_REFLUX * self.given.flow)
         for limit, target in self.task.limits.items():
             line = self._line(limit, target, draws)
             if line and line[1]:

@@ -43,14 +43,18 @@ class Traffic(NamedTuple):
 
 @dataclass(frozen=True)
 class Overflow:
+    """With feeds that have reacted come each one's q, and first ``settings`` by input path."""
+
     conditions: Conditions
+    known_shares: tuple[float, ...] = ()
+    settings: tuple[tuple[str, float], ...] = ()
 
     @cached_property
     def reference(self) -> State:
         """A two-phase state typical of the column: all its feed, half boiled."""
         given = self.conditions
         z = given.component_flow / given.flow
-        if self.is_absorber:
+        if self.is_absorber and not self.known_shares:
             enthalpy = sum(feed.flow * feed.enthalpy for feed in given.feeds) / given.flow
             state = flash(given.mixture, given.top_pressure, z, "enthalpy", enthalpy)
             if 0 < state.vapor_fraction < 1:
@@ -83,7 +87,7 @@ class Overflow:
     @cached_property
     def liquid_shares(self) -> list[float]:
         """Each feed's q."""
-        return [self._liquid_share(feed) for feed in self.conditions.feeds]
+        return [*self.known_shares] or [self._liquid_share(feed) for feed in self.conditions.feeds]
 
     def _liquid_share(self, feed: FeedStream) -> float:
         state = self.conditions.entering(feed, self.conditions.top_pressure)

@@ -14,6 +14,7 @@ from savarit.solvers.network import NetworkProblem
 from savarit.solvers.numerics.continuation import follow
 from savarit.solvers.numerics.newton import converge
 from savarit.solvers.numerics.problem import Mask
+from savarit.solvers.starts.estimate import overflow_of
 from savarit.solvers.starts.overflow import Operation, Overflow
 from savarit.solvers.starts.split import fit_split, flow_share
 from savarit.solvers.starts.sweeps import flat_profile, swept_profile
@@ -23,7 +24,7 @@ from savarit.solvers.stepping import start_by_stepping
 SWEEPS = "tridiagonal sweeps"
 STEPPING = "Ponchon-Savarit stepping"
 _FLAT, _TRANSIENT = "stages full of feed", "pseudo-transient continuation"
-_EASED = "continuation from equilibrium stages"
+_EASED, _QUICKENED = "continuation from equilibrium stages", "continuation from slower reactions"
 
 
 class Start(NamedTuple):
@@ -69,6 +70,9 @@ def operation_of(problem: ColumnProblem) -> Operation:
 def sweep(problem: ColumnProblem, overflow: Overflow, operation: Operation) -> bool:
     """Give the problem the profile of tridiagonal sweeps, which cannot fail."""
     set_draws(problem, operation)
+    for path, value in overflow.settings:
+        index = problem.column.inputs[path]
+        problem.values[index] = np.clip(value, *problem.limits(index))
     with np.errstate(all="ignore"):
         set_profile(problem, swept_profile(overflow, problem.layout, operation))
     problem.start = SWEEPS
@@ -101,10 +105,10 @@ def find_steady_state(problem: NetworkProblem, movable: bool = False) -> bool:
         # Linked columns have no profile but the one that they came with.
         return _try_starts(problem, free, {SWEEPS: given}, SWEEPS, lambda _: False)
     loose = free.copy()
-    loose[problem.column.vapor[0]] = True
+    loose[problem.column.vapor[0]] = problem.free[problem.column.vapor[0]]
     if movable and converge(problem, loose):
         return True
-    overflow = Overflow(problem.task.conditions)
+    overflow = overflow_of(problem.task, problem.layout)
 
     def from_each_start(flows: Operation, tried: str) -> bool:
         known = {tried: given if tried == SWEEPS else None}
@@ -121,7 +125,7 @@ def find_steady_state(problem: NetworkProblem, movable: bool = False) -> bool:
 
 
 def _eased(problem: ColumnProblem, free: Mask, settles: Callable[[], bool]) -> bool:
-    """Settle the column as nearly plain equilibrium stages, and follow it to the real ones."""
+    """Settle the column with its kinds of stage eased, and follow it to the real ones."""
     if not problem.column.can_ease:
         return False
     given, ease = problem.values.copy(), partial(problem.fix, problem.column.easing)
@@ -131,7 +135,7 @@ def _eased(problem: ColumnProblem, free: Mask, settles: Callable[[], bool]) -> b
         problem, ease, partial(converge, problem, free, limit=12, patience=2), limit=25, least=0.01
     )
     if arrived:
-        problem.start += f", then {_EASED}"
+        problem.start += f", then {_QUICKENED if problem.task.case.has_reactions else _EASED}"
     else:
         problem.values[:] = given
     ease(1.0)
@@ -171,6 +175,8 @@ def _fill(problem: ColumnProblem, overflow: Overflow, operation: Operation) -> b
 def _step(problem: ColumnProblem, overflow: Overflow, operation: Operation) -> bool:
     """Step a profile by the energy balance, which sweeps neglect and a wide-boiling feed needs."""
     given, layout = problem.task.conditions, problem.layout
+    if given.case.has_reactions:
+        return False
     flows = (operation.distillate, *operation.draws)
     shares = [flow_share(given, "", row, "value", flow) for row, flow in enumerate(flows)]
     heights = np.linspace(1, 0, len(flows) + 1).tolist()

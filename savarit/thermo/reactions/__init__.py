@@ -1,0 +1,1 @@
+"""Reactions in the liquid: their rates, their equilibria and their heats."""

@@ -43,6 +43,7 @@ _HOMES = {
     "Flash": "blocks.units",
     "Pump": "blocks.units",
     "Valve": "blocks.units",
+    "Reactor": "blocks.reactor",
 }
 
 __all__ = list(_HOMES)

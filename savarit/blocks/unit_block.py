@@ -91,7 +91,7 @@ class SmallUnitData(UnitData):
         streams = [(*port.amounts(), port.settle()) for port in ports]
         z, state = self._leaving(streams, strict)
         structure = (self.kind, self.mixture, inlets, self._outlets, self._phase(z, state))
-        model = UnitModel(UnitStructure(*structure, self.case.cost, prices))
+        model = self.model_of(UnitStructure(*structure, self.case.cost, prices))
         problem = self._blank(model, sum(flow for flow, _, _ in streams) or 1.0, state.pressure)
         for path, index in model.public.items():
             if path in self.public and self.public[path].value is not None:
@@ -109,6 +109,17 @@ class SmallUnitData(UnitData):
         if self.kind == "mixer" and not np.isfinite(problem.values).all():
             raise InvalidCaseError(f"{self.name}: nothing flows into this mixer. Give a flow.")
         return piece_of(model, problem)
+
+    def model_of(self, structure: UnitStructure) -> UnitModel:
+        return UnitModel(structure)
+
+    def made(self) -> Array:
+        """What the unit adds to the flow of each component, and last to that of enthalpy."""
+        return np.zeros(self.mixture.count + 1)
+
+    def described(self) -> dict[str, Any]:
+        """The tables of its result that are more than its public variables."""
+        return {}
 
     def _blank(self, model: UnitModel, flow: float, pressure: float) -> Problem:
         system = System(model.blueprint)
@@ -138,7 +149,7 @@ class SmallUnitData(UnitData):
 
     def _condition(self) -> tuple[str, float]:
         """What sets the outlet's thermal state: a fixed variable, else the range that was given."""
-        if self.kind not in ("heater", "flash"):
+        if self.kind not in ("heater", "flash", "reactor"):
             return "duty", 0.0
         keys = {self._path(key): key for key in ("vapor_fraction", "temperature", "duty")}
         known = [path for path in keys if path in self.public]
@@ -209,7 +220,7 @@ class SmallUnitData(UnitData):
             for ports in (self.inlet_ports, self.outlet_ports)
         )
         added = sum(present(self.public[key]) for key in ("duty", "work") if key in self.public)
-        miss = np.sum(out, axis=0) - np.sum(into, axis=0)
+        miss = np.sum(out, axis=0) - np.sum(into, axis=0) - self.made()
         miss[-1] = (miss[-1] - added) / MOLAR_HEAT
         if np.abs(miss).max() > _BALANCED_TO * np.sum(into, axis=0)[:-1].sum():
             raise NotConvergedError(f"{self.name} failed the independent check of its balances.")

@@ -14,7 +14,7 @@ from savarit.models.structure import FeedStructure
 from savarit.models.units.feed import Stream, add_feed, phase_flows
 from savarit.thermo import Mixture
 
-UnitKind = Literal["mixer", "splitter", "heater", "flash", "pump", "valve"]
+UnitKind = Literal["mixer", "splitter", "heater", "flash", "pump", "valve", "reactor"]
 _SETTINGS = ("temperature", "pressure", "pressure_drop", "vapor_fraction", "duty", "efficiency")
 
 

@@ -24,19 +24,19 @@ Flash: Any
 Pump: Any
 Valve: Any
 
-_THERMAL = ("temperature", "vapor_fraction", "duty")
-_PRESSURE = ("pressure", "pressure_drop")
+THERMAL_KEYS = ("temperature", "vapor_fraction", "duty")
+PRESSURE_KEYS = ("pressure", "pressure_drop")
 
 
-def _one_of(unit: SmallUnitData, options: dict[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
+def one_of(unit: SmallUnitData, options: dict[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
     given = [key for key in keys if options.get(key) is not None]
     if len(given) > 1:
         raise InvalidCaseError(f"{unit.name}: {' and '.join(given)} are given together. Keep one.")
     return {key: unit.parsed(key, options[key]) for key in given}
 
 
-def _pressure(unit: SmallUnitData, options: dict[str, Any]) -> dict[str, Any]:
-    return _one_of(unit, options, _PRESSURE) or {"pressure_drop": 0.0}
+def outlet_pressure(unit: SmallUnitData, options: dict[str, Any]) -> dict[str, Any]:
+    return one_of(unit, options, PRESSURE_KEYS) or {"pressure_drop": 0.0}
 
 
 def _names(unit: SmallUnitData, key: str, names: Any, other: str) -> list[str]:
@@ -50,7 +50,7 @@ def _names(unit: SmallUnitData, key: str, names: Any, other: str) -> list[str]:
     return listed
 
 
-def _inlets(unit: SmallUnitData, options: dict[str, Any], several: bool = False) -> list[str]:
+def inlet_names(unit: SmallUnitData, options: dict[str, Any], several: bool = False) -> list[str]:
     """The names in ``inlets``, or else "inlet". Several streams are mixed as they enter."""
     names = options.get("inlets", ["inlet"])
     if several and not (isinstance(names, list | tuple) and len(names) == 1):
@@ -69,7 +69,7 @@ class MixerData(SmallUnitData):
     def build(self, *_: Any) -> None:
         options = self.begin()
         inlets = _names(self, "inlets", options.get("inlets", self.case.feeds), "outlet")
-        self.assemble(inlets, ["outlet"], _pressure(self, options))
+        self.assemble(inlets, ["outlet"], outlet_pressure(self, options))
 
 
 @unit_block("Splitter", "inlets", "outlets")
@@ -80,7 +80,7 @@ class SplitterData(SmallUnitData):
 
     def build(self, *_: Any) -> None:
         options = self.begin()
-        given, inlets = options.get("outlets"), _inlets(self, options)
+        given, inlets = options.get("outlets"), inlet_names(self, options)
         names = _names(self, "outlets", given, inlets[0])
         typed = given if isinstance(given, Mapping) else {}
         fractions: dict[str, float | Range] = {}
@@ -108,7 +108,7 @@ class SplitterData(SmallUnitData):
         return pressures(self.inlet_ports[0])
 
 
-@unit_block("Heater", "inlets", *_THERMAL, *_PRESSURE)
+@unit_block("Heater", "inlets", *THERMAL_KEYS, *PRESSURE_KEYS)
 class HeaterData(SmallUnitData):
     """Heats or cools ``inlet`` to ``outlet``: by a ``duty``, or to a ``temperature`` or a
     ``vapor_fraction``. With none of them it has one degree of freedom."""
@@ -119,13 +119,13 @@ class HeaterData(SmallUnitData):
     def build(self, *_: Any) -> None:
         options = self.begin()
         self.assemble(
-            _inlets(self, options, True),
+            inlet_names(self, options, True),
             ["outlet"],
-            _one_of(self, options, _THERMAL) | _pressure(self, options),
+            one_of(self, options, THERMAL_KEYS) | outlet_pressure(self, options),
         )
 
 
-@unit_block("Flash", "inlets", *_THERMAL, *_PRESSURE)
+@unit_block("Flash", "inlets", *THERMAL_KEYS, *PRESSURE_KEYS)
 class FlashData(SmallUnitData):
     """Parts ``inlet`` into ``liquid`` and ``vapor``. Its settings are a Heater's, with no duty
     by default."""
@@ -135,9 +135,11 @@ class FlashData(SmallUnitData):
 
     def build(self, *_: Any) -> None:
         options = self.begin()
-        thermal = _one_of(self, options, _THERMAL) or {"duty": 0.0}
+        thermal = one_of(self, options, THERMAL_KEYS) or {"duty": 0.0}
         self.assemble(
-            _inlets(self, options, True), ["liquid", "vapor"], thermal | _pressure(self, options)
+            inlet_names(self, options, True),
+            ["liquid", "vapor"],
+            thermal | outlet_pressure(self, options),
         )
 
 
@@ -149,13 +151,15 @@ class PumpData(SmallUnitData):
 
     def build(self, *_: Any) -> None:
         options = self.begin()
-        efficiency = _one_of(self, options, ("efficiency",)) or {"efficiency": PUMP_EFFICIENCY}
+        efficiency = one_of(self, options, ("efficiency",)) or {"efficiency": PUMP_EFFICIENCY}
         self.assemble(
-            _inlets(self, options), ["outlet"], _one_of(self, options, _PRESSURE) | efficiency
+            inlet_names(self, options),
+            ["outlet"],
+            one_of(self, options, PRESSURE_KEYS) | efficiency,
         )
 
 
-@unit_block("Valve", "inlets", *_PRESSURE)
+@unit_block("Valve", "inlets", *PRESSURE_KEYS)
 class ValveData(SmallUnitData):
     """Lets a stream down to ``pressure``, or by ``pressure_drop``, at constant enthalpy. With
     neither it has one degree of freedom."""
@@ -164,4 +168,4 @@ class ValveData(SmallUnitData):
 
     def build(self, *_: Any) -> None:
         options = self.begin()
-        self.assemble(_inlets(self, options), ["outlet"], _one_of(self, options, _PRESSURE))
+        self.assemble(inlet_names(self, options), ["outlet"], one_of(self, options, PRESSURE_KEYS))

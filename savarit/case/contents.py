@@ -71,6 +71,8 @@ class CaseContents(HoldsKinds):
     @property
     def changes_material(self) -> bool:
         """Whether something makes or removes material, so that the products are not the feeds."""
+        if any(unit.type == "reactor" for unit in self.units.values()):
+            return True
         if self.columns:
             return any(self._column_alone(name).changes_material for name in self.columns)
         return any(entry.keys.changes_material for entry in self.kinds)

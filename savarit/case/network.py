@@ -5,6 +5,7 @@ its result path, as ``("columns", "recovery")`` and ``("columns", "recovery", "f
 """
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from savarit.case.contents import CaseContents
 from savarit.case.fields import Range
@@ -57,6 +58,12 @@ class Network:
     @property
     def fresh_feeds(self) -> dict[Path, ProcessFeed]:
         return {inlet: feed for inlet, feed in self.feeds.items() if inlet not in self.sources}
+
+    @property
+    def reactions(self) -> dict[Path, dict[str, Any]]:
+        """The keys of each reaction by its name, for each column and unit that has any."""
+        found = {node: getattr(table, "reactions", None) for node, table in self.nodes.items()}
+        return {node: tables for node, tables in found.items() if tables}
 
     def _claim(self, taker: Path, typed: str) -> Path:
         try:

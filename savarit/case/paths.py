@@ -7,7 +7,7 @@ from typing import Any
 from savarit.case.contents import CaseContents
 from savarit.case.limits import MAX_STAGES
 from savarit.case.network import Network
-from savarit.case.process import Splitter, Unit
+from savarit.case.process import Reactor, Splitter, Unit
 from savarit.case.words import FieldError, find_key, quoted, suggestion, take_name
 
 
@@ -79,6 +79,10 @@ _HEAT_INTEGRATION = {
     "temperature_difference": "temperature_difference",
     "size": {"area": "area"},
     "cost": _COST,
+}
+_CONVERSIONS = {
+    "conversion": _Each("components", "fraction"),
+    "selectivity": _Each("components", _Each("components", "none")),
 }
 _GROUPS = {"feeds", "draws", "exchangers"}
 _USUAL_WORDS = {
@@ -203,14 +207,27 @@ def _process_result(case: CaseContents) -> dict[str, Any]:
         "heat_integration": dict.fromkeys(case.heat_integration, _HEAT_INTEGRATION),
         "products": dict.fromkeys(Network(case).products, _PRODUCT),
     }
-    return {home: _Named(home, below) for home, below in groups.items()} | {"cost": _COST}
+    whole = {"cost": _COST} | (_CONVERSIONS if Network(case).reactions else {})
+    return {home: _Named(home, below) for home, below in groups.items()} | whole
 
 
 def _unit_result(unit: Unit) -> dict[str, Any]:
     outlet = _STREAM | ({"fraction": "fraction"} if isinstance(unit, Splitter) else {})
     outlets = {name: outlet for (name,) in unit.outlet_paths()}
     feeds = _Named("this unit's feeds", dict.fromkeys(unit.feeds, _STREAM))
-    return {**_STATE, **unit.results, **outlets, "feeds": feeds}
+    found = {**_STATE, **unit.results, **outlets, "feeds": feeds}
+    if not isinstance(unit, Reactor):
+        return found
+    reactions = {
+        name: {"extent": "molar_flow"}
+        | {
+            k: keys.measure(k).dimension
+            for k in ("holdup", "multiplier")
+            if getattr(keys, k) is not None
+        }
+        for name, keys in unit.reactions.items()
+    }
+    return found | _CONVERSIONS | {"reactions": _Named("this unit's reactions", reactions)}
 
 
 def _options(node: Any, case: CaseContents) -> Collection[str]:

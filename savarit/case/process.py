@@ -151,9 +151,17 @@ class Unit(CaseTable):
         given = self.settings().keys() & {"pressure", "pressure_drop"}
         return {} if given or self.meets_pressure else {"pressure_drop": 0.0}
 
+    def inner_inputs(self) -> dict[str, float | Range]:
+        """The numbers in its own tables that are variables, by their paths below the unit."""
+        return {}
+
     def freedoms(self) -> list[str]:
         """The settings that are left for a specification or the optimiser to settle."""
-        return [key for key, value in self.settings().items() if isinstance(value, Range)]
+        given = self.settings() | self.inner_inputs()
+        return [key for key, value in given.items() if isinstance(value, Range)]
+
+    def check_components(self, components: tuple[str, ...]) -> None:
+        """Raise FieldError for a component that the mixture lacks."""
 
     def check(self) -> None:
         if len(self.feeds) > self.most_feeds:
@@ -258,6 +266,48 @@ class Flash(_Heated):
         return super().defaults() | ({} if self.thermal_setting() else {"duty": 0.0})
 
 
+def _reaction(table: Any) -> Any:
+    from savarit.case.reactions import ReactionKeys
+
+    return ReactionKeys.model_validate(table)
+
+
+class Reactor(_Heated):
+    reactions: dict[Name, Annotated[Any, PlainValidator(_reaction)]]
+
+    results = _Heated.results | {"size": {"area": "area", "volume": "m3"}}
+
+    @classmethod
+    def _arranged(cls, table: dict[str, Any]) -> dict[str, Any]:
+        require_named_tables(table, "reactions", MAX_SIDE_STREAMS, "reactions.main = { ... }")
+        return super()._arranged(table)
+
+    def defaults(self) -> dict[str, float]:
+        return super().defaults() | ({} if self.thermal_setting() else {"duty": 0.0})
+
+    def inner_inputs(self) -> dict[str, float | Range]:
+        return {
+            f"reactions.{name}.{key}": value
+            for name, keys in self.reactions.items()
+            for key in ("holdup", "multiplier")
+            if (value := getattr(keys, key)) is not None
+        }
+
+    def check(self) -> None:
+        if not self.reactions:
+            raise FieldError("a reactor needs at least one.", "reactions")
+        for name in (name for name in self.reactions if "." in name):
+            raise FieldError("a name here cannot hold a dot. Rename it.", "reactions", name)
+        super().check()
+
+    def check_components(self, components: tuple[str, ...]) -> None:
+        for name, keys in self.reactions.items():
+            try:
+                keys.check_among(components, self.reactions)
+            except FieldError as error:
+                raise error.under("reactions", name) from None
+
+
 class Pump(Unit):
     pressure: _PRESSURE | None = None
     efficiency: Annotated[float, Measure("fraction", above=0, at_most=1)] = PUMP_EFFICIENCY
@@ -280,6 +330,7 @@ UNIT_TYPES: dict[str, type[Unit]] = {
     "flash": Flash,
     "pump": Pump,
     "valve": Valve,
+    "reactor": Reactor,
 }
 
 

@@ -48,7 +48,7 @@ class Case(CaseContents):
             with reading() as state:
                 self._read(tables)
         except ValidationError as error:
-            raise _first_problem(error).public() from None
+            raise first_problem(error).public() from None
         except FieldError as error:
             raise error.public() from None
         self._units = state.units
@@ -154,6 +154,11 @@ class Case(CaseContents):
             }
             self._settle(**{group: nodes})
         self._settle(thermo=self.thermo.serving(self._service()))
+        for name, unit in self.units.items():
+            try:
+                unit.check_components(self.thermo.components)
+            except FieldError as error:
+                raise error.under("units", name) from None
         for name in self.columns:
             try:
                 self._column_alone(name)._check_column()
@@ -228,7 +233,7 @@ class Case(CaseContents):
             )
 
 
-def _first_problem(error: ValidationError) -> FieldError:
+def first_problem(error: ValidationError) -> FieldError:
     first = error.errors(include_url=False)[0]
     path = [part for part in first["loc"] if part != "[key]"]
     cause = first.get("ctx", {}).get("error")

@@ -34,6 +34,10 @@ def check_process(case: Case, mixture: Mixture, data: ProcessResult) -> CheckRes
         for inlet, outlet in network.sources.items():
             _check_same(dotted(inlet), lookup(data, inlet), lookup(data, outlet), findings)
         _check_products(network, data, findings)
+        if network.reactions:
+            from savarit.check.reactor import check_process_reactions
+
+            check_process_reactions(network, data, findings)
         for name in case.heat_integration:
             _check_match(case, name, data, findings)
         _check_cost(case, data, findings)

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from savarit.case.process import Pump, Splitter, Unit
+from savarit.case.paths import lookup
+from savarit.case.process import Pump, Reactor, Splitter, Unit
 from savarit.check.findings import TRACE_FLOOR, Findings
 from savarit.models.profile import Array
 from savarit.thermo import Mixture, State
@@ -85,6 +86,10 @@ def _check_stream(unit: UnitRecord, path: str, stream: Shown, findings: Findings
 
 def _check_balances(unit: UnitRecord, findings: Findings) -> None:
     (fed, heat_in), (left, heat_out) = unit.carried(unit.shown["feeds"]), unit.carried(unit.outlets)
+    if isinstance(unit.table, Reactor):
+        made = _reacted(unit, unit.table, fed, findings)
+        fed, left = fed + np.maximum(made[:-1], 0), left + np.maximum(-made[:-1], 0)
+        heat_in += made[-1]
     errors = np.abs(left - fed) / (np.maximum(fed, left) + TRACE_FLOOR * (unit.flow or 1.0))
     worst = int(errors.argmax())
     name = unit.mixture.names[worst]
@@ -92,6 +97,17 @@ def _check_balances(unit: UnitRecord, findings: Findings) -> None:
     added = unit.shown.get("duty", 0.0) + unit.shown.get("work", 0.0)
     error = abs(heat_out - heat_in - added) / (LATENT_HEAT * (unit.flow or 1.0))
     findings.note("energy_balance", error, "the energy balance of {}", unit.path)
+
+
+def _reacted(unit: UnitRecord, table: Reactor, fed: Array, findings: Findings) -> Array:
+    """Check a reactor's laws, and return what it makes of each component, and of heat."""
+    from savarit.check.reactor import check_reactor
+
+    for path, wanted in table.inner_inputs().items():
+        findings.require(f"{unit.path}.{path}", lookup(unit.shown, path.split(".")), wanted)
+    outlet = unit.outlets["outlet"]
+    state = unit.flashed(outlet["pressure"], unit.fractions(outlet), outlet["enthalpy"])
+    return check_reactor(unit.path, table.reactions, unit.shown, unit.mixture, state, fed, findings)
 
 
 def _check_settings(unit: UnitRecord, findings: Findings) -> None:
@@ -164,6 +180,7 @@ def _check_pump(unit: UnitRecord, findings: Findings) -> None:
 # What a type obeys beyond its balances and its settings.
 _LAWS: dict[str, Callable[[UnitRecord, Findings], None]] = {
     "heater": _check_heater,
+    "reactor": _check_heater,
     "flash": _check_flash,
     "splitter": _check_splitter,
     "pump": _check_pump,

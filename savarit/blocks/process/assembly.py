@@ -4,6 +4,7 @@ A block is solved alone as it is built, so each starts from what those before it
 """
 
 from collections.abc import Mapping
+from importlib import import_module
 from typing import Any
 
 from pyomo.core import Block
@@ -130,7 +131,8 @@ class Assembly:
         if (*node, "pressure") in self.pressures.ties:
             settings["pressure"] = self._pressure(node)
         inlets = [*dict.fromkeys([self.network.leading_feed(node)[3], *feeds])]
-        kind = getattr(units, unit.type.capitalize())
+        home = import_module("savarit.blocks.reactor") if unit.type == "reactor" else units
+        kind = getattr(home, unit.type.capitalize())
         return kind(case=self.case._part(feeds=feeds), inlets=inlets, **settings)
 
     def _set_free_inputs(self, node: Path, unit: Unit) -> None:
@@ -139,6 +141,7 @@ class Assembly:
         inlets = [inlet for inlet, _ in self.network.feeds_of(node)]
         if self.start:
             paths = [(*node, key) for key in ("pressure", *unit.settings(), *unit.results)]
+            paths += [(*node, *path.split(".")) for path in unit.inner_inputs()]
             paths += [(*outlet, "fraction") for outlet in self.network.outlets_of(node)]
             paths += [(*inlet, key) for inlet in inlets for key in ("flow", "pressure")]
             shown = {path: lookup(self.start, path) for path in paths}

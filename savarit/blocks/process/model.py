@@ -137,6 +137,9 @@ class ProcessModel:
     def quantity(self, path: Path) -> Value:
         """The variable or expression for a split result path."""
         group, name, *rest = path
+        if group in ("conversion", "selectivity"):
+            fed, made = self._fed_and_made(path[-1])
+            return -self._fed_and_made(name)[1] / made if rest else -made / fed
         if group == "cost":
             owners = [node for node, block in self.blocks.items() if block.has_cost]
             owners += [("heat_integration", each) for each in self.matches]
@@ -157,6 +160,14 @@ class ProcessModel:
         flow, z = stream.variable("flow"), stream.each("composition")
         found = amounts(flow, z, mixture.molar_mass.tolist())[keys[0]]
         return found[mixture.names.index(keys[1])] if keys[1:] else found
+
+    def _fed_and_made(self, component: str) -> tuple[Value, Value]:
+        """What the fresh feeds bring of a component, and how much more the products hold."""
+        fed, left = (
+            sum(self._amount(port, ("component_flow", component)) for port in ports)
+            for ports in (self.network.fresh_feeds, self.network.products.values())
+        )
+        return fed, left - fed
 
     def _of_product(self, outlet: Path, keys: Path) -> Value:
         """Its recovery and its feed ratio are of what enters the whole process."""

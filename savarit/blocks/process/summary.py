@@ -59,6 +59,10 @@ def _summary(process: ProcessModel) -> ProcessResult:
         thermo=mixture.sources(),
     )
     data["products"] = _products(network, data)
+    if network.reactions:
+        from savarit.models.stages.reactions.results import of_process
+
+        cast(dict[str, Any], data).update(of_process(network, data))
     products = {("products", name): outlet for name, outlet in network.products.items()}
     for taker, outlet in (network.sources | products).items():
         lookup(data, taker)["from"] = dotted(outlet)
@@ -117,7 +121,9 @@ def _unit(process: ProcessModel, node: Path) -> UnitResult:
     for name, outlet in outlets.items():
         share = block.public.get(f"{name}.fraction")
         own[name] = outlet if share is None else {**outlet, "fraction": _share(share)}
-    return cast(UnitResult, {**usual, **own})
+    further = block.described()
+    usual["warnings"] += further.pop("warnings", [])
+    return cast(UnitResult, {**usual, **own, **further})
 
 
 def _integrate(case: Case, name: str, columns: dict[str, ColumnResult]) -> MatchResult:

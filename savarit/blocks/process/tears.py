@@ -60,7 +60,9 @@ def _specified_flow(network: Network, way: list[Path]) -> float | None:
     """A flow that the case fixes anywhere along the way. The nearest says the most."""
     connected = [port for port in way if port in network.sources]
     ports = (end for port in connected for end in (port, network.sources[port]))
-    given = (network.case.specs.get(f"{dotted(port)}.flow") for port in ports)
+    given = [network.case.specs.get(f"{dotted(port)}.flow") for port in ports]
+    drawn = (end for port in connected if (end := network.sources[port])[2] == "draws")
+    given += [network.case.columns[end[1]].draws[end[3]].flow for end in drawn]
     return next((flow for flow in given if isinstance(flow, float)), None)
 
 

@@ -140,6 +140,8 @@ def _in_process(case: Case, wanted: Input) -> Input:
 
 
 def _of_unit(unit: Unit, wanted: Input, given: Any) -> Input:
+    if wanted.steps[0] == "reactions" and wanted.path not in unit.inner_inputs():
+        raise _compiled_in(wanted.name)
     if given is None and (given := unit.defaults().get(wanted.path)) is None:
         raise InvalidCaseError(f"{wanted.name}: the case does not fix this, so it is no input.")
     fixed = isinstance(unit, Splitter) and Range not in map(type, unit.outlets.values())
@@ -233,7 +235,9 @@ def _usual_in_process(case: Case) -> list[str]:
     paths = [f"heat_integration.{name}.approach" for name in case.heat_integration]
     for owner, node in Network(case).nodes.items():
         own = [path.removeprefix("column.") for path in _usual_in_column(own_case(case, owner))]
-        for key, given in node.settings().items() if isinstance(node, Unit) else ():
+        settings = node.settings() | node.inner_inputs() if isinstance(node, Unit) else {}
+        settings.pop("reactions", None)
+        for key, given in settings.items():
             shares = given.items() if isinstance(given, dict) else ()
             own += (
                 [f"{key}.{n}" for n, share in shares if share != Range(min=0)] if shares else [key]

@@ -33,7 +33,7 @@ def flows(data: Data, units: Units) -> go.Figure:
 
 
 def extents(data: Data, units: Units) -> go.Figure:
-    figure = _by_stage(data, "Reaction by stage", units.axis("Extent", "molar_flow"))
+    figure = by_stage(data, "Reaction by stage", units.axis("Extent", "molar_flow"))
     stages = [stage["stage"] for stage in data["profile"]]
     for index, name in enumerate(data["reactions"]):
         values = units.convert([stage["extent"][name] for stage in data["profile"]], "molar_flow")

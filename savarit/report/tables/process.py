@@ -52,6 +52,10 @@ def blocks(data: Data, units: Units) -> list[Block]:
         optimum.active_limits(data, units),
         optimum.alternatives(data, units),
     ]
+    if "conversion" in data:
+        from savarit.report.tables import reactions
+
+        found += reactions.of_process(data, units)
     for name, each in data["columns"].items():
         for table in (column.duties(each, units), column.stage_table(each, units)):
             found.append(table and replace(table, title=f"{table.title} of {name}"))

@@ -1,6 +1,7 @@
 """What the reactions of a column do: in all, and on each stage."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from savarit.case.reactions import HOLDUP_UNITS
@@ -13,6 +14,18 @@ def blocks(data: Data, units: Units, keys: Mapping[str, Any]) -> list[Block]:
     """``keys`` are the case's tables of the reactions, as far as they are known."""
     found = [overview(data, units, keys), conversions(data), by_stage(data, units)]
     return [block for block in found if block is not None]
+
+
+def of_process(data: Data, units: Units) -> list[Block | None]:
+    """The conversions of the whole, and then the reactions of each reactor and column."""
+    found: list[Block | None] = [conversions(data)]
+    for group in ("units", "columns"):
+        for name, part in data[group].items():
+            if "reactions" in part:
+                keys = getattr(units.case, group)[name].reactions if units.case else {}
+                own = blocks(part, units, keys)
+                found += [replace(block, title=f"{block.title} in {name}") for block in own]
+    return found
 
 
 def overview(data: Data, units: Units, keys: Mapping[str, Any]) -> Table | None:
@@ -47,7 +60,7 @@ def conversions(data: Data) -> Table | None:
     made = [
         name for name, own in data["selectivity"].items() if any((own[k] or 0) > 0 for k in used)
     ]
-    made = made if len(data.get("reactions", "..")) > 1 else []
+    made = [] if len(data.get("reactions", ())) == 1 else made
     body: list[list[Cell]] = [
         [
             name,

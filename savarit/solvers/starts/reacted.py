@@ -10,15 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from savarit.case import Range
-from savarit.errors import InvalidCaseError
 from savarit.models.inputs import nominal
 from savarit.models.layout import Layout
 from savarit.models.profile import Array
 from savarit.solvers.column.conditions import Conditions, saturation
 from savarit.solvers.column.task import Task
 from savarit.solvers.starts.overflow import Overflow
-from savarit.thermo.reactions.laws import Reaction, reaction_of
-from savarit.thermo.reactions.stoichiometry import can_run, reachable
+from savarit.thermo.reactions.laws import Reaction, reaction_of, require_defined
+from savarit.thermo.reactions.stoichiometry import can_run
 
 # The most of the limiting reactant that is taken to react. A start needs a trace of everything.
 _NEARLY_ALL = 0.995
@@ -42,7 +41,10 @@ def reacted_overflow(task: Task, layout: Layout | None) -> Overflow:
     """Raises InvalidCaseError for a reaction that is ill-defined with these feeds."""
     given = task.conditions
     zones = _zones(given, layout)
-    _require_defined(given, [zone.reaction for zone in zones])
+    reactions = [zone.reaction for zone in zones]
+    require_defined(
+        reactions, given.mixture, given.component_flow, lambda z: _boiling(given, z)[:2]
+    )
     amounts, heat, settings = given.component_flow.copy(), 0.0, dict[str, float]()
     # A reaction that another must feed has its turn in the second round.
     waiting = dict(enumerate(zones))
@@ -81,20 +83,6 @@ def _boiling(given: Conditions, amounts: Array) -> tuple[float, float, Array]:
     z, P = amounts / amounts.sum(), given.top_pressure
     ends = saturation(given.mixture, P, z)
     return (ends[0] if ends else given.feeds[0].state).temperature, P, z
-
-
-def _require_defined(given: Conditions, reactions: list[Reaction]) -> None:
-    fed = given.component_flow
-    present = reachable([reaction.coefficients for reaction in reactions], fed > 0)
-    state = _boiling(given, fed + present * given.flow / present.sum())
-    for reaction in reactions:
-        reaction.require_finite(*state, given.mixture.parameters)
-        if not (reaction.is_kinetic or can_run(reaction.coefficients, present)):
-            names = np.array(given.mixture.names)[~present & (reaction.coefficients != 0)]
-            raise InvalidCaseError(
-                f"{reaction.field}: nothing brings or makes {' or '.join(names)}, so the reaction "
-                "can run neither way and has no equilibrium. Feed one side of it, or remove it."
-            )
 
 
 def _extent(

@@ -1,6 +1,7 @@
 """One reaction in a mixture: its rate or its equilibrium as CasADi functions, and its heat."""
 
 import math
+from collections.abc import Callable, Collection
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from savarit.thermo import Mixture, formulas, symbolic, user_curves
 from savarit.thermo.compiled import Array, Compiled, Symbolic, function
 from savarit.thermo.reactions import formation
 from savarit.thermo.reactions.formulas import BY_COMPONENT, K, P, RateReader, of_component
-from savarit.thermo.reactions.stoichiometry import require_balanced
+from savarit.thermo.reactions.stoichiometry import can_run, reachable, require_balanced
 
 FROM_GIBBS_ENERGIES = "gibbs"
 # The share of one side of the reaction in the liquids at which the rate's usual size is taken.
@@ -175,6 +176,26 @@ class Reaction:
             raise InvalidCaseError(
                 f"{field}: constant-alpha has no temperatures. Give constants that need no T, or "
                 "choose another model."
+            )
+
+
+def require_defined(
+    reactions: Collection[Reaction],
+    mixture: Mixture,
+    fed: Array,
+    conditions: Callable[[Array], tuple[float, float]],
+) -> None:
+    """Refuse reactions that mean nothing with this feed. ``conditions`` gives T and P at x."""
+    present = reachable([reaction.coefficients for reaction in reactions], (fed > 0) | ~fed.any())
+    amounts = fed / (fed.sum() or 1.0) + present / present.sum()
+    z = amounts / amounts.sum()
+    for reaction in reactions:
+        reaction.require_finite(*conditions(z), z, mixture.parameters)
+        if not (reaction.is_kinetic or can_run(reaction.coefficients, present)):
+            names = np.array(mixture.names)[~present & (reaction.coefficients != 0)]
+            raise InvalidCaseError(
+                f"{reaction.field}: nothing brings or makes {' or '.join(names)}, so the reaction "
+                "can run neither way and has no equilibrium. Feed one side of it, or remove it."
             )
 
 

@@ -18,6 +18,9 @@ HOTTEST = Named("reactions.{name}.temperature", "temperature")
 CONVERSION = Named("conversion.{component}", "fraction")
 SELECTIVITY = Named("selectivity.{component}.{component}", "none")
 _ENDS = ("condenser", "reboiler")
+_Holdups = Annotated[
+    float | Range | tuple[float, ...], Holdup("mol", at_least=0, ranged=True, listed=True)
+]
 
 
 def _listed(given: Any) -> tuple[int | str, ...]:
@@ -46,12 +49,7 @@ def stage_numbers(listed: tuple[int | str, ...], count: int) -> list[int]:
 
 
 class Keys(ReactionKeys, ZoneKeys):
-    holdup: (
-        Annotated[
-            float | Range | tuple[float, ...], Holdup("mol", at_least=0, ranged=True, listed=True)
-        ]
-        | None
-    ) = None
+    holdup: _Holdups | None = None  # type: ignore[assignment]
     stages: Annotated[tuple[int | str, ...], PlainValidator(_listed)] | None = None
 
     changes_material = True

@@ -1,8 +1,12 @@
 """Conversions and selectivities, as a column, a reactor or a process reports them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
+from savarit.case.network import Network
+from savarit.case.paths import lookup
 from savarit.models.profile import Array
 
 
@@ -18,3 +22,16 @@ def conversion_and_selectivity(names: Sequence[str], fed: Array, made: Array) ->
             for product, _, gain in flows
         },
     }
+
+
+def of_process(network: Network, data: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of a whole process, whose fresh feeds are all that is fed."""
+    names = network.case.thermo.components
+    feeds = [lookup(data, inlet)["component_flow"] for inlet in network.fresh_feeds]
+    made = np.zeros(len(names))
+    for node, tables in network.reactions.items():
+        for name, keys in tables.items():
+            extent = lookup(data, (*node, "reactions", name, "extent"))
+            made += [extent * keys.stoichiometry.get(component, 0.0) for component in names]
+    fed = np.array([sum(feed[name] for feed in feeds) for name in names])
+    return conversion_and_selectivity(names, fed, made)

@@ -1,5 +1,7 @@
 """A solved arrangement as plain data, and the check that it must pass."""
 
+from typing import TypedDict
+
 from savarit.arrangements.catalog import FEED, End
 from savarit.arrangements.check import check_arrangement, port
 from savarit.arrangements.network import LinkedColumns
@@ -10,10 +12,42 @@ from savarit.solvers.design.designer import Data
 from savarit.solvers.design.trial import Point
 
 
+class Port(TypedDict):
+    column: str
+    port: str
+    stage: int
+
+
+Link = TypedDict("Link", {"from": Port, "to": Port, "flow": float})
+
+
+class Wall(TypedDict):
+    first_stage: int
+    last_stage: int
+    feed_side_area: float
+
+
+class ArrangementResult(TypedDict):
+    """As docs/sequences.md describes it. Each of ``columns`` is a column's whole result."""
+
+    objective: float
+    cost: dict[str, float]
+    reboiler: dict[str, float]
+    condenser: dict[str, float]
+    boilup: dict[str, float]
+    liquid_split: float | None
+    vapor_split: float | None
+    wall: Wall | None
+    products: dict[str, Data]
+    links: list[Link]
+    warnings: list[str]
+    columns: dict[str, Data]
+
+
 def checked(point: Point[LinkedColumns]) -> Data:
     """Summarise an arrangement. Raises NotConvergedError if it fails the independent check."""
     network = point.network
-    data = _summary(point)
+    data: Data = {**_summary(point)}
     data["check"] = check_arrangement(network.given, data)
     if not data["check"]["passed"]:
         raise NotConvergedError(
@@ -22,7 +56,7 @@ def checked(point: Point[LinkedColumns]) -> Data:
     return data
 
 
-def _summary(point: Point[LinkedColumns]) -> Data:
+def _summary(point: Point[LinkedColumns]) -> ArrangementResult:
     network, values = point.network, point.values
     arrangement, separation = network.arrangement, network.given.separation
     names = [member.name for member in arrangement.members]
@@ -34,10 +68,10 @@ def _summary(point: Point[LinkedColumns]) -> Data:
     held = {path: float(values[index]) for path, index in network.held.items()}
     wall = None
     if arrangement.has_wall:
-        wall = dict(zip(WALL_RESULTS, values[network.wall].tolist(), strict=True))
-        wall = _in_one_shell(wall, columns, separation.case.cost.payback)
+        shell = dict(zip(WALL_RESULTS, values[network.wall].tolist(), strict=True))
+        wall = _in_one_shell(shell, columns, separation.case.cost.payback)
 
-    def place(end: End) -> Data:
+    def place(end: End) -> Port:
         return {"column": names[end.column], "port": end.name, "stage": network.stage(end)}
 
     products = {}
@@ -77,8 +111,8 @@ def _summary(point: Point[LinkedColumns]) -> Data:
     }
 
 
-def _in_one_shell(wall: Data, columns: Data, payback: float) -> Data:
-    """The main column carries the size and the cost of the shell that both share."""
+def _in_one_shell(wall: dict[str, float], columns: Data, payback: float) -> Wall:
+    """Give the main column the size and the cost of the shell that both share."""
     first, main = columns.values()
     cost, size = main["cost"], main["size"]
     size["diameter"] = wall["diameter"]

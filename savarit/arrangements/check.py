@@ -13,6 +13,7 @@ from savarit.check.findings import TOLERANCES
 
 Data = Mapping[str, Any]
 
+# As for one column's component balance.
 _OVERALL = 1e-8
 
 

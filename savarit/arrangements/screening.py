@@ -13,7 +13,9 @@ from savarit.arrangements.separation import Separation
 from savarit.models.profile import Array
 from savarit.solvers.starts.underwood import minimum_reflux, minimum_vapor
 
+# Fenske's stages run away for close boilers. The relaxed problem lengthens a section if it must.
 _MOST_TRAYS = 80
+# More vapour on a coupled column's feed side would starve the product side beside it.
 _FEED_SIDE_MARGIN = 1.3
 
 

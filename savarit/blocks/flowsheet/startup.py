@@ -18,6 +18,7 @@ from savarit.watch import announce, checkpoint
 
 # Passes go on until no inlet's component flow moves by more than this share of its stream.
 _SETTLED = 0.03
+# A slow recycle is better closed by continuation than by more passes.
 _PASSES = 6
 
 

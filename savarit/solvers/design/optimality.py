@@ -25,6 +25,17 @@ class ActiveLimit(TypedDict):
     marginal: float | None
 
 
+class TriedDesign(TypedDict):
+    """The figures are None unless it is solved."""
+
+    stages: int
+    locations: dict[str, int]
+    status: str
+    objective: float | None
+    reflux_ratio: float | None
+    reboiler_duty: float | None
+
+
 def _sense(task: Task) -> int:
     return 1 if task.case.design.sense == "minimize" else -1
 
@@ -83,14 +94,16 @@ def active_limits(trial: Trial, sign: int) -> list[ActiveLimit]:
     ]
 
 
-def described(task: Task, space: Space, trial: Trial) -> dict[str, Any]:
+def described(task: Task, space: Space, trial: Trial) -> TriedDesign:
     (column, values), layout = trial.state, trial.layout
-    found: dict[str, Any] = {
+    found: TriedDesign = {
         "stages": layout.stages,
         "locations": space.named(layout),
         "status": trial.status,
+        "objective": None,
+        "reflux_ratio": None,
+        "reboiler_duty": None,
     }
-    found |= dict.fromkeys(("objective", "reflux_ratio", "reboiler_duty"))
     if trial.status != "solved":
         return found
     found["objective"] = _sense(task) * trial.objective

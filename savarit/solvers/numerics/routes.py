@@ -24,6 +24,7 @@ _OPTIONS = {
     # The watchdog takes steps unchecked. At residuals of 1e75 a factorisation takes seconds.
     "watchdog_shortened_iter_trigger": 0,
 }
+# The fewest iterations that IPOPT may spend astray. A run that recovers does so sooner.
 _PATIENCE = 25
 
 

@@ -13,6 +13,7 @@ from savarit.thermo.residue_curves import Curve, residue_curves
 Barrier = tuple[str, dict[str, Any]]
 
 _NEAR = 0.02  # a product further than this from a barrier, in mole fraction, is not held by it
+# A component with less than this mole fraction cannot raise a barrier.
 _TRACE = 1e-9
 
 

@@ -42,15 +42,23 @@ def require_mass_balance(task: Task) -> None:
 
 
 def _reach(given: Conditions, others: Sequence[Share], share: Share) -> tuple[str, float]:
-    """The nearest value that the other limits allow, by bisection."""
+    """The nearest value that the other limits allow."""
+    from scipy.optimize import bisect
+
     too_high = not is_balanced(given, [*others, share._replace(side="min")])
-    side, near, far = ("min", 0.0, share.target) if too_high else ("max", 1.0, share.target)
-    for _ in range(30):
-        middle = (near + far) / 2
-        if is_balanced(given, [*others, share._replace(side=side, target=middle)]):
-            near = middle
-        else:
-            far = middle
+    side, easiest = ("min", 0.0) if too_high else ("max", 1.0)
+
+    def verdict(target: float) -> float:
+        easy = target == easiest or is_balanced(
+            given, [*others, share._replace(side=side, target=target)]
+        )
+        return 1.0 if easy else -1.0
+
+    near = (
+        bisect(verdict, easiest, share.target, xtol=1e-9)
+        if verdict(share.target) < 0
+        else share.target
+    )
     return "max" if too_high else "min", float(f"{near:.5g}") if near > 1e-8 else 0.0
 
 

@@ -12,6 +12,7 @@ from savarit.solvers.starts.overflow import Operation, Overflow
 from savarit.solvers.starts.split import Split, fit_split, flow_share, shares_of
 from savarit.solvers.starts.underwood import minimum_vapor
 
+# Designs for cost lie between 1.1 and 1.5 times the minimum reflux.
 _USUAL_REFLUX_FACTOR = 1.3
 # As a multiple of the feed. Underwood's reflux would not keep the reactants in their zone.
 _REACTIVE_REFLUX = 1.5

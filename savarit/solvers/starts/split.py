@@ -129,7 +129,10 @@ def fit_split(
 
 
 class _Fit:
-    """Levenberg-Marquardt on the log odds of each limit. The unknowns are the A_k and ln C."""
+    """Levenberg-Marquardt on the log odds of each limit. The unknowns are the A_k and ln C.
+
+    Every cold start runs it, and importing SciPy's takes longer than many ratings.
+    """
 
     def __init__(
         self,

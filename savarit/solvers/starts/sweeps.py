@@ -12,6 +12,7 @@ from savarit.models.profile import Array, Profile
 from savarit.solvers.numerics.scipy_parts import coo_array, dgtsv, diags_array, splu
 from savarit.solvers.starts.overflow import Operation, Overflow, Traffic
 
+# Keeps the logarithm of a component that is not fed finite.
 _TINY = 1e-200
 # More sweeps cost more than the Newton steps that they save.
 _SWEEPS = 12
@@ -103,7 +104,8 @@ def _theta_correction(traffic: Traffic, x: Array, k: Array, total_condenser: boo
         + _TINY
     )
     odds = np.log(rest / top)
-    # The distillate falls as ln θ rises, so a bracketed Newton step cannot fail.
+    # The distillate falls as ln θ rises, so a bracketed Newton step cannot fail. It is written out
+    # because importing scipy.optimize takes longer than many ratings.
     low, high, ln_theta = -float(odds.max()) - 40, 40 - float(odds.min()), 0.0
     for _ in range(60):
         shares = 1 / (1 + np.exp(np.minimum(odds + ln_theta, 300)))

@@ -2,6 +2,7 @@
 
 python benchmarks/convergence.py ratings --count 2000
 python benchmarks/convergence.py solvents --count 500
+python benchmarks/convergence.py liquids --count 300
 python benchmarks/convergence.py designs --count 200
 python benchmarks/convergence.py pinched --count 10
 python benchmarks/convergence.py reactive --count 300
@@ -22,6 +23,7 @@ from random_columns import (  # noqa: E402
     random_pinched_design,
     random_rating,
     random_solvents,
+    random_wet_rating,
 )
 from random_reactions import rated_twice  # noqa: E402
 
@@ -43,6 +45,39 @@ def rate_reactive(seed):
     except savarit.SavaritError as error:
         return error.status, error.message
     return f"solved by {result['solver']['start']}", ""
+
+
+def rate_with_two_liquids(seed):
+    """Each liquid is tested again, by a search of many trial liquids that shares no method."""
+    case = random_wet_rating(seed)
+    try:
+        result = savarit.simulate(case, time_limit=120)
+    except savarit.SavaritError as error:
+        return error.status, error.message
+    if result["one_liquid_assumed"]:
+        return "solved with one liquid, and marked as that", result["warnings"][-1]
+    if (distance := least_distance(result)) < -1e-7:
+        return "solved, but with an UNSTABLE liquid", f"distance {distance:.2g}"
+    has_two = any(stage["aqueous_fraction"] is not None for stage in result["profile"])
+    return f"solved, {'with' if has_two else 'and no stage has'} two liquids", ""
+
+
+def least_distance(result, trials=1500):
+    """The least height of random liquids above the tangent plane of any stage's liquid."""
+    import numpy as np
+
+    from savarit.thermo import mixture
+
+    model, least = mixture(result.case.thermo), 0.0
+    w = np.random.default_rng(0).dirichlet([0.3] * model.count, trials) + 1e-30
+    for stage in result["profile"]:
+        T, P, x = stage["temperature"], stage["pressure"], stage["x_organic"] or stage["x"]
+        x = np.array([*x.values()]) + 1e-300
+        plane = np.log(x) + model.evaluate("liquid_ln_phi", T, P, x)
+        heights = (w * (np.log(w) + model.evaluate("liquid_ln_phi", T, P, w) - plane)).sum(axis=1)
+        is_liquid = model.evaluate("liquid_root_margin", T, P, w) >= 0
+        least = min(least, heights[is_liquid].min())
+    return least
 
 
 def design(seed):
@@ -83,6 +118,7 @@ def design_near_minimum_reflux(seed):
 CAMPAIGNS = {
     "ratings": rate,
     "solvents": partial(rate, random_case=random_solvents),
+    "liquids": rate_with_two_liquids,
     "designs": design,
     "pinched": design_near_minimum_reflux,
     "reactive": rate_reactive,

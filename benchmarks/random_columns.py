@@ -24,6 +24,12 @@ ORGANIC = (
     "acetone", "methyl acetate", "chloroform", "n-hexane", "ethyl acetate", "ethanol", "benzene",
     "cyclohexane", "2-propanol", "n-heptane", "toluene", "1-butanol", "o-xylene",
 )  # fmt: skip
+# Each of these is only partly miscible with water.
+IMMISCIBLE = (
+    "1-butanol", "ethyl acetate", "butyl acetate", "benzene", "toluene", "cyclohexane", "n-hexane",
+    "chloroform",
+)  # fmt: skip
+SOLVENTS = ("acetone", "methanol", "ethanol", "2-propanol", "1-propanol", "acetic acid")
 
 SOLVENTS = (
     "water", "methanol", "ethanol", "1-propanol", "2-propanol", "1-butanol", "2-butanol",
@@ -65,7 +71,50 @@ def _mixture(rng: random.Random, count: int) -> tuple[dict[str, Any], dict[str, 
 def random_rating(seed: int, most_components: int = 10, most_stages: int = 150) -> savarit.Case:
     """Reflux and distillate are given, with reflux enough to keep the boil-up positive."""
     rng = random.Random(seed)
-    thermo, column = _mixture(rng, rng.randint(2, most_components))
+    return _rating(rng, *_mixture(rng, rng.randint(2, most_components)), most_stages)
+
+
+def random_wet_rating(seed: int) -> savarit.Case:
+    """A rating whose mixture has a partly miscible pair. Every fifth has a decanter."""
+    rng = random.Random(seed)
+    model = rng.choice(("nrtl", "nrtl", "uniquac", "unifac", "peng-robinson", "srk"))
+    column: dict[str, Any] = {"pressure": 1e5 * log_uniform(rng, 0.5, 3)}
+    if seed % 5 == 0:
+        return _with_decanter(rng, column)
+    if model in ("peng-robinson", "srk"):
+        names = ["water", *rng.sample(HYDROCARBONS[6:], rng.randint(1, 4))]
+    else:
+        pair = (
+            ["water", rng.choice(IMMISCIBLE)] if rng.random() < 0.85 else ["methanol", "n-heptane"]
+        )
+        others = [name for name in SOLVENTS if name not in pair]
+        names = pair + rng.sample(others, rng.randint(0, 3))
+    if rng.random() < 0.15:
+        column["condenser"] = "partial"
+    elif rng.random() < 0.2:
+        column["subcooling"] = rng.uniform(1, 25)
+    return _rating(rng, {"components": names, "model": model}, column, 60)
+
+
+def _with_decanter(rng: random.Random, column: dict[str, Any]) -> savarit.Case:
+    """The distillate takes part of the water, and the feed has entrainer to spare."""
+    names = ["water", rng.choice(IMMISCIBLE), *rng.sample(["acetic acid"], rng.randint(0, 1))]
+    flows = dict(zip(names, (rng.uniform(0.2, 1), rng.uniform(0.3, 1), 0.1), strict=False))
+    stages = round(log_uniform(rng, 8, 40))
+    shares = {"organic": 1, "aqueous": rng.choice((0, rng.uniform(0, 0.7)))}
+    column |= {"stages": stages, "condenser": "decanter", "decanter_reflux": shares}
+    feed = {"component_flow": flows, "vapor_fraction": 0, "stage": rng.randint(4, stages - 2)}
+    return savarit.Case(
+        thermo={"components": names, "model": rng.choice(("nrtl", "uniquac", "unifac"))},
+        column=column | {"subcooling": rng.uniform(10, 35)},
+        feeds={"main": feed},
+        specs={"distillate.flow": rng.uniform(0.2, 0.95) * flows["water"]},
+    )
+
+
+def _rating(
+    rng: random.Random, thermo: dict[str, Any], column: dict[str, Any], most_stages: int
+) -> savarit.Case:
     stages = round(log_uniform(rng, 5, most_stages))
     column["stages"] = stages
     if "pressure" in column and rng.random() < 0.3:

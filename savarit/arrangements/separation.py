@@ -97,7 +97,7 @@ class Separation:
 def separation_of(case: Case) -> Separation:
     require_column(case)
     _require_one_feed(case)
-    given = conditions(case, mixture(case.thermo))
+    given = conditions(case, mixture(case.thermo).with_liquids(1))
     volatility, q = _volatility_and_q(given)
     goals, warnings = _listed_goals(given) if case.products else _goals_from_specs(given)
     objective = _objective(case, warnings)

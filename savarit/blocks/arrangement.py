@@ -56,6 +56,7 @@ class ArrangementData(UnitData):
 
     def build(self, *_: Any) -> None:
         name = self.begin().get("arrangement")
+        self.mixture = self.mixture.with_liquids(1)
         self.separation = separation = separation_of(self.case)
         if name is None:
             known = ", ".join(each.name for each in catalog.arrangements(len(separation.goals)))

@@ -194,6 +194,17 @@ class UnitData(BlockData):
         """The block as it stands, in the equations that suit it now."""
         raise NotImplementedError
 
+    def take_two_liquids(self) -> bool:
+        """Allow for a second liquid from now on, if the case does. Returns whether that is new."""
+        if self.mixture.liquids or not (self.mixture.can_split and self.case.allows_two_liquids):
+            return False
+        self.mixture = self.mixture.with_liquids(2)
+        return True
+
+    def would_split(self) -> bool:
+        """Whether the block holds one liquid where two would form."""
+        return False
+
     def phase_leaving(self, outlet: Outlet) -> Phase | None:
         """The one phase, if an outlet can be nothing else."""
         raise NotImplementedError
@@ -218,6 +229,8 @@ class UnitData(BlockData):
 
     def load(self, piece: Piece, anew: bool = False) -> None:
         """Hold these equations and values. No public variable is fixed or freed."""
+        if piece.model.thermo.mixture.liquids == 2:
+            self.take_two_liquids()
         if anew or self.formulation is None or piece.model.form != self.formulation.form:
             self.del_component("equations")
             self.equations = Block()

@@ -59,7 +59,7 @@ class Boundary:
         if path in self.public:
             return
         if copy or index in self.public.values() or index in blueprint.constants.values():
-            kind = blueprint.kinds[index]
+            kind = Kind.NUMBER if blueprint.kinds[index] == Kind.LAYER else blueprint.kinds[index]
             index = blueprint.define("public", kind, identity, key=(path,), value=index)
         self.public[path] = int(index)
 

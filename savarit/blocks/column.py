@@ -28,6 +28,7 @@ from savarit.models.layout import Layout, Layouts
 from savarit.models.stages.flash import Phase
 from savarit.models.structure import Path, Structure
 from savarit.report.result import Result
+from savarit.solvers.column.liquids import would_split
 from savarit.solvers.column.problem import (
     ColumnProblem,
     build_for_model,
@@ -225,6 +226,8 @@ class ColumnData(UnitData):
     def _adopt(self, state: Snapshot) -> None:
         """Take over the state of a column that was solved alone."""
         column, values = state
+        if column.structure.mixture.liquids == 2:
+            self.take_two_liquids()
         found = {path: values[index] for path, index in column.inputs.items()}
         found |= {f"feeds.{name}.pressure": values[f.pressure] for name, f in column.feeds.items()}
         for path, value in found.items():
@@ -232,6 +235,9 @@ class ColumnData(UnitData):
             if variable is not None and not variable.fixed and not path.startswith("specs."):
                 variable.set_value(float(value), skip_validation=True)
         self.load(self._carried(column.structure.layout, state))
+
+    def would_split(self) -> bool:
+        return would_split(Snapshot(self.formulation, self.present_values()), self.mixture)
 
     def piece(self) -> Piece:
         """The block as it stands, in the equations that suit it now."""

@@ -180,11 +180,11 @@ def starting_task(block: Any) -> tuple[Task, bool]:
         wanted = case.model_copy(update={"specs": specs})
         try:
             require_design(wanted)
-            return design_task(wanted), specs == kept | imposed
+            return design_task(wanted, thermo=block.mixture), specs == kept | imposed
         except (InvalidCaseError, InfeasibleError):
             if not is_driven(block):
                 raise
-    return design_task(case.model_copy(update={"specs": {}})), False
+    return design_task(case.model_copy(update={"specs": {}}), thermo=block.mixture), False
 
 
 def _imposed_specs(block: Any) -> dict[str, float | Range]:

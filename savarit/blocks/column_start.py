@@ -11,6 +11,7 @@ from savarit.case.freedom import equalities, freedoms
 from savarit.case.paths import lookup
 from savarit.errors import InvalidCaseError
 from savarit.models.layout import Layout
+from savarit.solvers.column.liquids import may_take_two, with_liquids, would_split
 from savarit.solvers.column.problem import build_problem
 from savarit.solvers.column.restore import restored
 from savarit.solvers.column.task import Task
@@ -90,6 +91,8 @@ def start_alone(
             trial = designer.search_or_confirm()
     else:
         trial = _operate(task, space, layout or usual_layout(space), warm)
+    if may_take_two(task) and would_split(trial.state, task.conditions.mixture):
+        return start_alone(with_liquids(task, 2), space, layout, warm)
     if trial.status != "failed":
         return trial
     steady = steady_trial(task, trial.layout)

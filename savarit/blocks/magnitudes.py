@@ -21,7 +21,7 @@ from savarit.solvers.numerics.problem import Problem, typical_sizes
 _REACH = 1e3
 # Kinds that have a range of their own. A mole fraction's leaves room below zero, since an
 # interior-point solver would push a trace away from its bound.
-_RANGES = {Kind.FRACTION: (-0.1, 1.0), Kind.TEMPERATURE: (1.0, 1e4)}
+_RANGES = {Kind.FRACTION: (-0.1, 1.0), Kind.LAYER: (-0.1, 1.0), Kind.TEMPERATURE: (1.0, 1e4)}
 # The longest chain of definitions: a duty, an area, its price, the capital, the total, its copy.
 _DEFINITIONS_DEEP = 6
 # One variable of these kinds may grow as large as any other of its kind.

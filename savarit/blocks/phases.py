@@ -15,7 +15,7 @@ from savarit.models.profile import Array
 from savarit.models.stages.flash import Phase
 from savarit.models.structure import FeedStructure, Structure
 from savarit.solvers.column.conditions import flash, saturation
-from savarit.solvers.column.structure import structure_of
+from savarit.solvers.column.structure import is_always_saturated, structure_of
 from savarit.solvers.column.task import Task
 from savarit.thermo import Mixture, State
 
@@ -62,12 +62,14 @@ def inlet_structure(
     """``stage`` holds the pressures that the stream may meet, or is None if it is not flashed."""
     key, mixture, z = port.state_key, port.unit.mixture, port.amounts()[1]
     given, own = port.states[key], pressures(port)
-    state = port.settle()
+    state, has_q = port.settle(), port.variable("q") is not None
     held = given.fixed and own[0] == own[1] and all(v.fixed for v in port.each("composition"))
     low, high = limits(given)
     phase = certain_phase(port)
     if key == "vapor_fraction" or (key == "q" and 0 <= low <= high <= 1):
         phase = "saturated"
+    if key == "enthalpy" and is_always_saturated(mixture):
+        return FeedStructure(name, key, "saturated", "saturated", entry, True, has_q)
     phase = phase or open_phase(mixture, z, state, held)
 
     entering = phase
@@ -76,7 +78,7 @@ def inlet_structure(
         pressure = stage[0] if stage[0] == stage[1] else state.pressure
         after = flash(mixture, pressure, z, "enthalpy", state.enthalpy)
         entering = open_phase(mixture, z, after, held and stage[0] == stage[1])
-    return FeedStructure(name, key, phase, entering, entry, True, port.variable("q") is not None)
+    return FeedStructure(name, key, phase, entering, entry, True, has_q)
 
 
 def column_structure(block: Any, task: Task, layout: Layout) -> Structure:

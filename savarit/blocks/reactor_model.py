@@ -150,8 +150,8 @@ class ReactorModel(UnitModel):
                 "extent",
                 Kind.NET_FLOW,
                 rules.kinetic_extent,
-                liquids=[flash.x],
-                second_share=[],
+                liquids=flash.layers[2:] if flash.layers else [flash.x],
+                second_share=flash.layers[1:2] if flash.layers else [],
                 holdup=holdups[self.tables[name].shares or name],
                 multiplier=self._setting(f"reactions.{name}.multiplier", Kind.NUMBER),
                 presence=blueprint.constant(1),
@@ -159,8 +159,9 @@ class ReactorModel(UnitModel):
             )
         else:
             extent = blueprint.variable("extent", Kind.NET_FLOW, key=(name,))
-            rule = rules.chemical_equilibrium
-            blueprint.require("chemical_equilibrium", rule, x=flash.x, extent=extent, **state)
+            rule, layers = rules.chemical_equilibrium, flash.layers
+            x = layers.organic if layers and reaction.basis == "activity" else flash.x
+            blueprint.require("chemical_equilibrium", rule, x=x, extent=extent, **state)
         self.expose(f"reactions.{name}.extent", extent)
         return extent
 

@@ -1,6 +1,7 @@
 """What the small units share: their inlets, their start and their check."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -9,7 +10,7 @@ from savarit.blocks.block import UnitData
 from savarit.blocks.boundary import Piece, piece_of
 from savarit.blocks.phases import Interval, inlet_structure, open_phase, pressures
 from savarit.blocks.ports import Inlet, Outlet
-from savarit.blocks.unit_model import UnitKind, UnitModel, UnitStructure
+from savarit.blocks.unit_model import HEATED, UnitKind, UnitModel, UnitStructure
 from savarit.blocks.variables import limits, present, set_limits
 from savarit.case import Range
 from savarit.case.fields import measure_of
@@ -23,6 +24,7 @@ from savarit.models.stages.flash import Phase
 from savarit.models.units.feed import FeedModel
 from savarit.solvers.column.conditions import conditions, flash
 from savarit.solvers.column.problem import EXACT_SMOOTHING, set_flash
+from savarit.solvers.column.structure import is_always_saturated
 from savarit.solvers.numerics.problem import MOLAR_HEAT, Problem, scales
 from savarit.solvers.numerics.system import System
 from savarit.thermo import State
@@ -74,7 +76,7 @@ class SmallUnitData(UnitData):
     def _path(self, key: str) -> str:
         """The state of the outlet is also the unit's own."""
         own = key in ("temperature", "pressure") or (
-            key == "vapor_fraction" and self.kind != "flash"
+            key == "vapor_fraction" and self.kind not in ("flash", "decanter")
         )
         return f"{self._outlets[0]}.{key}" if own else key
 
@@ -90,6 +92,8 @@ class SmallUnitData(UnitData):
         inlets = tuple(inlet_structure(port, port.path, "on", None) for port in ports)
         streams = [(*port.amounts(), port.settle()) for port in ports]
         z, state = self._leaving(streams, strict)
+        if state.layers or any(own.layers for _, _, own in streams):
+            self.take_two_liquids()
         structure = (self.kind, self.mixture, inlets, self._outlets, self._phase(z, state))
         model = self.model_of(UnitStructure(*structure, self.case.cost, prices))
         problem = self._blank(model, sum(flow for flow, _, _ in streams) or 1.0, state.pressure)
@@ -102,7 +106,7 @@ class SmallUnitData(UnitData):
             self._set_fractions(problem.values, model)
         else:
             problem.values[model.public[self._path("pressure")]] = state.pressure
-            set_flash(problem.values, self.mixture, model.flash, state)
+            set_flash(problem.values, self.mixture, model.flash, self._as_held(z, state))
         self.impose(model, problem)
         with np.errstate(all="ignore"):
             problem.complete()
@@ -120,6 +124,15 @@ class SmallUnitData(UnitData):
     def described(self) -> dict[str, Any]:
         """The tables of its result that are more than its public variables."""
         return {}
+
+    def would_split(self) -> bool:
+        if self.mixture.liquids or not self.mixture.can_split:
+            return False
+        for port in self.ports.values():
+            P, h = (present(port.variable(key)) for key in ("pressure", "enthalpy"))
+            if flash(self.mixture, P, port.fractions(), "enthalpy", h).layers:
+                return True
+        return False
 
     def _blank(self, model: UnitModel, flow: float, pressure: float) -> Problem:
         system = System(model.blueprint)
@@ -149,7 +162,7 @@ class SmallUnitData(UnitData):
 
     def _condition(self) -> tuple[str, float]:
         """What sets the outlet's thermal state: a fixed variable, else the range that was given."""
-        if self.kind not in ("heater", "flash", "reactor"):
+        if self.kind not in (*HEATED, "reactor"):
             return "duty", 0.0
         keys = {self._path(key): key for key in ("vapor_fraction", "temperature", "duty")}
         known = [path for path in keys if path in self.public]
@@ -189,11 +202,21 @@ class SmallUnitData(UnitData):
                 raise type(error)(f"{self.name}: {error.message}") from None
             return z, flash(self.mixture, P, z, "enthalpy", enthalpy)
 
+    def _as_held(self, z: Array, state: State) -> State:
+        """A decanter's equations have no vapour, even where its liquid would boil."""
+        if self.kind != "decanter" or not state.vapor_fraction or self._condition()[0] == "duty":
+            return state
+        h = self.mixture.evaluate("liquid_enthalpy", state.temperature, state.pressure, z)
+        return replace(state, enthalpy=float(h))
+
     def _phase(self, z: Array, state: State) -> Phase:
         if self.kind == "pump":
             return "liquid"
-        if self._condition()[0] == "vapor_fraction":
+        key = self._condition()[0]
+        if key == "vapor_fraction" or (key == "duty" and is_always_saturated(self.mixture)):
             return "saturated"
+        if self.kind == "decanter":
+            return "liquid"
         return "any" if self.kind == "flash" else open_phase(self.mixture, z, state)
 
     def phase_leaving(self, outlet: Outlet) -> Phase | None:
@@ -267,7 +290,7 @@ class SmallUnitData(UnitData):
             if flow <= _DRY * most:
                 continue
             state = flash(self.mixture, P, port.fractions(), "enthalpy", enthalpy)
-            warm = self.mixture.has_temperature and abs(state.temperature / T - 1) > _CHECKED_TO
+            warm = self.mixture.has_sensible_heat and abs(state.temperature / T - 1) > _CHECKED_TO
             if warm or abs(state.vapor_fraction - beta) > _CHECKED_TO:
                 raise NotConvergedError(
                     f"{port.name} failed the independent check: it flashes to a vapour fraction of "

@@ -8,13 +8,16 @@ from savarit.case.cost import CostBasis
 from savarit.models.blueprint.parts import Blueprint, Index, Kind
 from savarit.models.blueprint.properties import Properties, Scalar, Vector
 from savarit.models.stages import equilibrium as stage
-from savarit.models.stages.flash import Phase, Thermo, add_flash
+from savarit.models.stages.flash import Phase, Thermo, add_flash, add_layer
+from savarit.models.stages.layers import layer_flows
 from savarit.models.stages.murphree import mixed_composition
 from savarit.models.structure import FeedStructure
 from savarit.models.units.feed import Stream, add_feed, phase_flows
 from savarit.thermo import Mixture
 
-UnitKind = Literal["mixer", "splitter", "heater", "flash", "pump", "valve", "reactor"]
+UnitKind = Literal["mixer", "splitter", "heater", "flash", "decanter", "pump", "valve", "reactor"]
+# These exchange heat to reach a thermal state.
+HEATED = ("heater", "flash", "decanter")
 _SETTINGS = ("temperature", "pressure", "pressure_drop", "vapor_fraction", "duty", "efficiency")
 
 
@@ -147,7 +150,7 @@ class UnitModel(Boundary):
         drop = blueprint.define("drop", Kind.NUMBER, difference, value=first.pressure, less=P)
         self.expose("pressure_drop", drop)
         enthalpy = stream.enthalpy
-        if structure.kind in ("heater", "flash"):
+        if structure.kind in HEATED:
             enthalpy = None
         elif structure.kind == "pump":
             enthalpy = self._pumped(P)
@@ -160,16 +163,18 @@ class UnitModel(Boundary):
             stream.composition,
             enthalpy=enthalpy,
         )
-        if structure.kind in ("heater", "flash", "pump"):
+        if structure.kind in (*HEATED, "pump"):
             given = {"flow": stream.flow, "before": stream.enthalpy, "after": flash.enthalpy}
             heat = blueprint.define("heat", Kind.HEAT, heat_added, **given)
             self.expose("work" if structure.kind == "pump" else "duty", heat)
         if structure.kind == "flash":
             self._part(stream.flow, P)
+        elif structure.kind == "decanter":
+            self._decant(stream.flow, P)
         else:
             leaving = stream._replace(enthalpy=flash.enthalpy)
             self.expose_stream(outlet, leaving, flash.temperature, P, flash.vapor_fraction)
-        if structure.kind in ("heater", "flash"):
+        if structure.kind in HEATED:
             self._cost()
 
     def _pumped(self, delivery: Index) -> Index:
@@ -197,6 +202,20 @@ class UnitModel(Boundary):
         for k, name in enumerate(names):
             stream = Stream(flows[k], *phases[k])
             self.expose_stream(name, stream, flash.temperature, P, blueprint.constant(float(k)))
+
+    def _decant(self, flow: Index, P: Index) -> None:
+        flash, blueprint, names = self.flash, self.blueprint, self.structure.outlets
+        assert flash.layers is not None
+        is_split, share, *layers = flash.layers
+        self.expose("vapor_fraction", flash.vapor_fraction)
+        self.expose("aqueous_fraction", share, copy=True)
+        given = {"flow": flow, "is_split": is_split, "aqueous_fraction": share}
+        flows = blueprint.define("part", Kind.NET_FLOW, layer_flows, names, **given)
+        for name, part, layer in zip(names, flows, layers, strict=True):
+            z, h = add_layer(blueprint, self.thermo, (name,), flash.temperature, P, layer)
+            self.expose_stream(
+                name, Stream(part, z, h), flash.temperature, P, blueprint.constant(0)
+            )
 
     def _cost(self) -> None:
         """The utility must reach the outlet's temperature."""

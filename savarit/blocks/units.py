@@ -7,20 +7,26 @@ free within that range.
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from savarit.blocks.block import unit_block
 from savarit.blocks.phases import Interval, certain_phase, pressures
 from savarit.blocks.ports import Outlet
 from savarit.blocks.unit_block import SmallUnitData
+from savarit.blocks.variables import present
 from savarit.case import Range
-from savarit.case.process import PUMP_EFFICIENCY
-from savarit.errors import InvalidCaseError
+from savarit.case.process import PUMP_EFFICIENCY, UNIT_TYPES
+from savarit.case.words import FieldError
+from savarit.errors import InfeasibleError, InvalidCaseError
 from savarit.models.inputs import bounds
 from savarit.models.stages.flash import Phase
+from savarit.models.stages.layers import LAYERS
 
 Mixer: Any
 Splitter: Any
 Heater: Any
 Flash: Any
+Decanter: Any
 Pump: Any
 Valve: Any
 
@@ -141,6 +147,50 @@ class FlashData(SmallUnitData):
             ["liquid", "vapor"],
             thermal | outlet_pressure(self, options),
         )
+
+
+@unit_block("Decanter", "inlets", *THERMAL_KEYS, *PRESSURE_KEYS)
+class DecanterData(SmallUnitData):
+    """Parts a liquid into ``organic`` and ``aqueous``: at a ``temperature``, at its bubble point
+    (``vapor_fraction=0``) or after a ``duty``, which is none by default."""
+
+    kind = "decanter"
+    has_cost = True
+
+    def build(self, *_: Any) -> None:
+        options = self.begin()
+        thermal = one_of(self, options, THERMAL_KEYS) or {"duty": 0.0}
+        try:
+            self.case.thermo.require_two_liquids("a decanter")
+            UNIT_TYPES[self.kind].model_construct(**thermal).check()
+        except FieldError as error:
+            raise error.under(self.name).public() from None
+        self.take_two_liquids()
+        self.assemble(
+            inlet_names(self, options, True), LAYERS, thermal | outlet_pressure(self, options)
+        )
+
+    def phase_leaving(self, outlet: Outlet) -> Phase | None:
+        return "liquid"
+
+    def require_possible(self) -> None:
+        inlets = np.sum([self._carried(port) for port in self.inlet_ports], axis=0)[:-1]
+        T, P = (present(self.quantity(key)) for key in ("temperature", "pressure"))
+        if inlets.any() and not self.mixture.layers(T, P, inlets).is_split[0]:
+            shares = sorted(zip(inlets / inlets.sum(), self.mixture.names, strict=True))[:-5:-1]
+            main = ", ".join(f"{share:.3g} {name}" for share, name in shares if share > 0)
+            raise InfeasibleError(
+                f"{self.name}: the liquid in this decanter does not split. It holds {main}, which "
+                f"under {self.mixture.model} is one liquid at {T:.2f} K. Change its temperature, "
+                "or what it is fed.",
+                {"reason": "no split"},
+            )
+        if inlets.any() and (boils := self.mixture.bubble_point(P, inlets).temperature) < T - 1e-5:
+            raise InfeasibleError(
+                f"{self.name}: at {T:.2f} K the liquid in this decanter would boil, as it does "
+                f"from {boils:.2f} K. Give it a lower temperature, or a higher pressure."
+            )
+        super().require_possible()
 
 
 @unit_block("Pump", "inlets", "pressure", "efficiency")

@@ -13,7 +13,7 @@ from savarit.case.kinds import Entry, HoldsKinds, entries, read_column
 from savarit.case.limits import MAX_TITLE_LENGTH
 from savarit.case.process import AnyColumn, AnyUnit, HeatIntegration
 from savarit.case.products import Product
-from savarit.case.thermo_spec import ThermoSpec
+from savarit.case.thermo_spec import LAYER_KEYS, ThermoSpec
 
 # The keys of a product that say how much of it there is.
 WHOLE_FLOWS = ("flow", "mass_flow", "feed_ratio")
@@ -96,6 +96,20 @@ class CaseContents(HoldsKinds):
     @property
     def has_reactions(self) -> bool:
         return bool(self.stage_reactions)
+
+    @property
+    def needs_two_liquids(self) -> bool:
+        """Whether a column's equations must have two liquids from the start."""
+        if self.thermo.liquids or any(entry.keys.needs_two_liquids for entry in self.kinds):
+            return self.thermo.liquids != 1
+        named = [path.split(".") for path in (*self.specs, *self.design.weights)]
+        return any(words[0] == "profile" and words[2] in LAYER_KEYS for words in named)
+
+    @property
+    def allows_two_liquids(self) -> bool:
+        """Whether every stage keeps the equations that a second liquid changes."""
+        roles = {role for entry in self.kinds for role in entry.keys.replaces}
+        return not roles & {"equilibrium", "efficiency", "liquid_enthalpy"}
 
     @property
     def locations(self) -> list[Location]:

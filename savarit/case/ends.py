@@ -4,10 +4,14 @@ from typing import NamedTuple
 
 
 class End(NamedTuple):
-    """A condenser or a reboiler is a stage of its own, with a duty and one degree of freedom."""
+    """A condenser or a reboiler is a stage of its own, with a duty and one degree of freedom.
+
+    One that ``sets_reflux`` by keys of its own has none.
+    """
 
     has_unit: bool
     product_phase: str
+    sets_reflux: bool = False
 
 
 CONDENSERS = {

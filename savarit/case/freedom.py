@@ -66,7 +66,7 @@ def freedoms(case: Case) -> list[str]:
                 else [n.removeprefix("column.") for n in freedoms(case._column_alone(owner))]
             )
         ]
-    free = [f"the {unit}" for unit in case.column.end_units]
+    free = [f"the {unit}" for unit in case.column.end_units][case.column.top.sets_reflux :]
     if isinstance(case.column.pressure, Range):
         free.append("column.pressure")
     free += _free_in_feeds(case.feeds)
@@ -257,18 +257,24 @@ def _tally(case: Case, free: list[str], fixed: list[str]) -> str:
     takes = (
         f"{len(free)} (one for each of: {', '.join(free)})"
         if free
-        else "none, having no condenser or reboiler"
+        else "none"
+        + ", having no condenser or reboiler" * (not case.column.end_units or case.is_process)
     )
     given = f"{len(fixed)} ({', '.join(fixed)})" if fixed else "none"
     kind = "process" if case.is_process else "column"
-    return f"Of fixed specifications this {kind} takes {takes}, and the case has {given}."
+    has_drum = any(each.top.sets_reflux for each in (case.column, *case.columns.values()))
+    aside = " The reflux follows from the decanter's shares; one that is left out is free."
+    tally = f"Of fixed specifications this {kind} takes {takes}, and the case has {given}."
+    return tally + aside * has_drum
 
 
 def _candidates(case: Case) -> list[str]:
     if case.is_process:
         each = ((name, _candidates(case._column_alone(name))[0]) for name in case.columns)
         return [f"columns.{name}.{path}" for name, path in each][:3] or ["an outlet's flow"]
-    usual = ["reflux_ratio"] if case.column.has_condenser else []
+    usual = (
+        ["reflux_ratio"] if case.column.has_condenser and not case.column.top.sets_reflux else []
+    )
     usual += ["distillate.flow"] if "bottoms.flow" not in case.specs else []
     usual += ["boilup_ratio"] if case.column.has_reboiler else []
     usual += [

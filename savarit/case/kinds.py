@@ -31,7 +31,7 @@ class Named(NamedTuple):
 
     In the path, ``{name}`` is the entry's name. ``profile.{stage}.`` at its start makes a variable
     for each stage, and ``.{component}`` at its end one for each component. The dimension
-    ``product`` stands for a whole stream that leaves the column.
+    ``product`` stands for a whole stream that leaves the column, and ``stream`` for one inside it.
     """
 
     path: str
@@ -52,6 +52,7 @@ class KindKeys(CaseTable):
     changes_material: ClassVar[bool] = False
     # False where the kind only makes the stages better or worse at what plain ones do.
     may_pass_azeotropes: ClassVar[bool] = True
+    needs_two_liquids: ClassVar[bool] = False
     # False for a table that stands once, with no name below its key.
     has_entries: ClassVar[bool] = True
 

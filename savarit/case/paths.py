@@ -48,6 +48,9 @@ _STAGE = _STATE | {
     "vapor_flow": "molar_flow",
     "x": _Each("components", "fraction"),
     "y": _Each("components", "fraction"),
+    "aqueous_fraction": "fraction",
+    "x_organic": _Each("components", "fraction"),
+    "x_aqueous": _Each("components", "fraction"),
 }
 # Each leaf is the quantity's dimension.
 _COST = {"capital": "money", "operating": "money_per_year", "total": "money_per_year"}
@@ -177,7 +180,7 @@ def _column_result(case: CaseContents) -> Any:
         leaves |= {path: measure.dimension for path, (measure, _) in entry.variables.items()}
         leaves |= {location.path: "none" for location in entry.locations}
         for words, leaf in leaves.items():
-            tree = _grafted(tree, words, _PRODUCT if leaf == "product" else leaf)
+            tree = _grafted(tree, words, {"product": _PRODUCT, "stream": _STREAM}.get(leaf, leaf))
     return tree
 
 

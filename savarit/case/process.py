@@ -308,6 +308,19 @@ class Reactor(_Heated):
                 raise error.under("reactions", name) from None
 
 
+class Decanter(Flash):
+    outlet_names = ("organic", "aqueous")
+    results = _EXCHANGER_RESULTS | {"aqueous_fraction": "fraction"}
+
+    def check(self) -> None:
+        if self.vapor_fraction not in (None, 0):
+            problem = (
+                "a decanter holds only liquid. Give 0, for its bubble point, or a temperature."
+            )
+            raise FieldError(problem, "vapor_fraction")
+        super().check()
+
+
 class Pump(Unit):
     pressure: _PRESSURE | None = None
     efficiency: Annotated[float, Measure("fraction", above=0, at_most=1)] = PUMP_EFFICIENCY
@@ -328,6 +341,7 @@ UNIT_TYPES: dict[str, type[Unit]] = {
     "splitter": Splitter,
     "heater": Heater,
     "flash": Flash,
+    "decanter": Decanter,
     "pump": Pump,
     "valve": Valve,
     "reactor": Reactor,

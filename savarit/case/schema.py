@@ -159,6 +159,8 @@ class Case(CaseContents):
                 unit.check_components(self.thermo.components)
             except FieldError as error:
                 raise error.under("units", name) from None
+        for name in (name for name, unit in self.units.items() if unit.type == "decanter"):
+            self.thermo.require_two_liquids("a decanter", "units", name)
         for name in self.columns:
             try:
                 self._column_alone(name)._check_column()
@@ -167,9 +169,19 @@ class Case(CaseContents):
         self._settle(heat_integration=process_checks.checked_integration(self))
         process_checks.require_network(self)
 
+    def _check_liquids(self) -> None:
+        for entry in self.kinds:
+            if entry.keys.needs_two_liquids:
+                path = ("column", "condenser") if entry.owner == ("column",) else entry.owner
+                self.thermo.require_two_liquids("a decanter", *path)
+        if self.needs_two_liquids and not self.allows_two_liquids:
+            own = next(entry.owner for entry in self.kinds if entry.keys.replaces)
+            raise FieldError("the equations of these stages hold for one liquid only.", *own)
+
     def _check_column(self) -> None:
         self._settle(feeds=self._respelt(self.feeds))
         self._settle(thermo=self.thermo.serving(self._service()))
+        self._check_liquids()
         most = self.column.stage_bounds()[1]
         for steps, wanted in self.locations:
             stage = wanted.min if isinstance(wanted, Range) else wanted

@@ -35,6 +35,10 @@ PAIR_KEYS: dict[str, tuple[str, ...]] = {
     "constant-alpha": (),
 }
 CUBIC_MODELS = ("peng-robinson", "srk")
+# Whatever their parameters, these have a convex Gibbs energy.
+ONE_LIQUID_MODELS = ("ideal", "wilson", "constant-alpha")
+# What a result says of a stage with two liquids, below ``profile.K``.
+LAYER_KEYS = ("aqueous_fraction", "x_organic", "x_aqueous")
 _MODEL = Choice(*PAIR_KEYS, pr="peng-robinson", raoult="ideal", soave_redlich_kwong="srk")
 
 Formula = Annotated[str, Text(MAX_FORMULA_LENGTH, numeric=True)]
@@ -132,6 +136,7 @@ class ThermoSpec(CaseTable):
     components: tuple[Name, ...]
     model: Annotated[str, _MODEL] | None = None
     vapor: Annotated[str, Choice("ideal", "real")] | None = None
+    liquids: Annotated[int, Measure(whole=True, at_least=1, at_most=2)] | None = None
     excess_enthalpy: Flag = True
     volatility: dict[Name, Positive] | None = None
     latent_heat: Annotated[float, Measure("molar_enthalpy", above=0)] | None = None
@@ -192,10 +197,23 @@ class ThermoSpec(CaseTable):
         self._settle(data=by_component(self.data, self.components, "data"))
         self._check_volatility()
         self._check_pairs()
+        if self.liquids == 2:
+            self.require_two_liquids("this", "liquids")
         if self.vapor == "ideal" and self.model in CUBIC_MODELS:
             raise FieldError(f"{self.model} always has a real vapour. Remove this.", "vapor")
         if self.vapor == "real" and self.model == "constant-alpha":
             raise FieldError("constant-alpha has no pressure to make it real. Remove it.", "vapor")
+
+    def require_two_liquids(self, asker: str, *path: object) -> None:
+        """Refuse what needs two liquids where there can only be one."""
+        if self.model in ONE_LIQUID_MODELS:
+            raise FieldError(
+                f"{asker} needs a liquid that can split, and that of {self.model} never does, "
+                'whatever its parameters. Set thermo.model to "nrtl", "uniquac" or "unifac".',
+                *path,
+            )
+        if self.liquids == 1:
+            raise FieldError(f"{asker} needs two liquids. Remove thermo.liquids = 1.", *path)
 
     def _check_volatility(self) -> None:
         if self.model != "constant-alpha":

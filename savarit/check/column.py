@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from savarit.case import Case
-from savarit.check import balances, equilibrium, reported, specifications
+from savarit.check import balances, equilibrium, liquids, reported, specifications
 from savarit.check.feeds import read_feeds
 from savarit.check.findings import CheckResult, Findings
 from savarit.check.kinds import check_kinds
@@ -51,10 +51,12 @@ def _check_numbers(
     links: Mapping[str, Mapping[str, Any]],
     findings: Findings,
 ) -> None:
+    mixture = liquids.mixture_of(mixture, data)
     record = read_record(case, mixture, data, findings)
     if record is None:
         return
     feeds = read_feeds(record, feeds_from_result, links, findings)
+    liquids.check_liquids(record, findings)
     check_kinds(record, feeds, findings)
     balances.check_fractions(record, findings)
     balances.check_components(record, feeds, findings)

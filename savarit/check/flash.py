@@ -7,8 +7,10 @@ import numpy as np
 
 from savarit.case import Case
 from savarit.check.findings import TRACE_FLOOR, CheckResult, Findings
+from savarit.check.liquids import UNSTABLE
 from savarit.models.inputs import feed_composition, feed_state
 from savarit.thermo import Mixture
+from savarit.thermo.liquids.split import DISTINCT
 
 # J/mol: a usual heat of vaporisation, by which an error in enthalpy is judged.
 _ENTHALPY_SCALE = 3e4
@@ -30,7 +32,13 @@ def _check_phases(
     mixture: Mixture, name: str, z: Any, shown: Mapping[str, Any], findings: Findings
 ) -> None:
     T, P = shown["temperature"] or _ANY_TEMPERATURE, shown["pressure"]
-    present = {key: phase for key, phase in shown["phases"].items() if phase["composition"]}
+    present = {key: each for key, each in shown["phases"].items() if each and each["composition"]}
+    if "organic" in present:
+        _check_layers(mixture, name, present.pop("liquid"), present, findings)
+    elif "liquid" in present and mixture.can_split and mixture.liquids != 1:
+        x = np.array([present["liquid"]["composition"][each] for each in mixture.names])
+        if mixture.stability(T, P, x).distance[0] < UNSTABLE:
+            findings.defects.append(f"The liquid of feed {name} would split in two.")
     whole, enthalpy, fugacities = np.zeros_like(z), 0.0, []
     for key, phase in present.items():
         kind = "vapor" if key == "vapor" else "liquid"
@@ -52,3 +60,15 @@ def _check_phases(
     for other in fugacities[1:]:
         gaps = np.abs(other - fugacities[0]) / (np.maximum(other, fugacities[0]) + TRACE_FLOOR)
         findings.note("equilibrium", gaps.max(), *place)
+
+
+def _check_layers(
+    mixture: Mixture, name: str, whole: Any, phases: Mapping[str, Any], findings: Findings
+) -> None:
+    """The two layers differ, and make up the whole liquid."""
+    shown = [whole, phases["organic"], phases["aqueous"]]
+    z = np.array([[each["composition"][key] for key in mixture.names] for each in shown])
+    signed = np.array([each["fraction"] for each in shown]) * [-1, 1, 1]
+    findings.note("component_balance", np.abs(signed @ z).max(), "the two liquids of feed {}", name)
+    if np.abs(z[1] - z[2]).max() < DISTINCT:
+        findings.defects.append(f"The two liquids of feed {name} are one and the same.")

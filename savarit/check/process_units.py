@@ -10,8 +10,10 @@ import numpy as np
 from savarit.case.paths import lookup
 from savarit.case.process import Pump, Reactor, Splitter, Unit
 from savarit.check.findings import TRACE_FLOOR, Findings
+from savarit.check.liquids import UNSTABLE
 from savarit.models.profile import Array
 from savarit.thermo import Mixture, State
+from savarit.thermo.liquids.split import DISTINCT
 
 Shown = Mapping[str, Any]
 
@@ -80,7 +82,7 @@ def _check_stream(unit: UnitRecord, path: str, stream: Shown, findings: Findings
         findings.compare(
             f"{path}.vapor_fraction", stream["vapor_fraction"], state.vapor_fraction, 1
         )
-        if mixture.has_temperature:
+        if mixture.has_sensible_heat:
             findings.compare(f"{path}.temperature", stream["temperature"], state.temperature)
 
 
@@ -126,7 +128,8 @@ def _check_settings(unit: UnitRecord, findings: Findings) -> None:
         settings["pressure"] = unit.leading["pressure"] - settings["pressure_drop"]
     for key in settings.keys() & {"pressure", "temperature", "vapor_fraction", "duty"}:
         scale = LATENT_HEAT * unit.flow if key == "duty" else 1.0
-        findings.require(f"{unit.path}.{key}", shown[key], settings[key], scale)
+        value = shown[key] if key in shown else next(iter(unit.outlets.values()))[key]
+        findings.require(f"{unit.path}.{key}", value, settings[key], scale)
 
 
 def _check_heater(unit: UnitRecord, findings: Findings) -> None:
@@ -149,6 +152,24 @@ def _check_flash(unit: UnitRecord, findings: Findings) -> None:
         if part > _DRY:
             errors = np.abs(unit.fractions(outlet) - z) / (z + TRACE_FLOOR)
             findings.note("equilibrium", errors.max(), "{}.composition", path)
+
+
+def _check_decanter(unit: UnitRecord, findings: Findings) -> None:
+    """The outlets are two different liquids of equal fugacities, and no third would form."""
+    if not unit.flow:
+        return
+    one, state = unit.mixture.with_liquids(1), (unit.shown["temperature"], unit.shown["pressure"])
+    layers = np.array([unit.fractions(outlet) for outlet in unit.outlets.values()])
+    first, second = layers * np.exp(one.evaluate("liquid_ln_phi", *state, layers))
+    gaps = np.abs(first - second) / (np.maximum(first, second) + TRACE_FLOOR)
+    findings.note("equilibrium", gaps.max(), "the two liquids of {}", unit.path)
+    share = unit.outlets["aqueous"]["flow"] / unit.flow
+    findings.compare(f"{unit.path}.aqueous_fraction", unit.shown["aqueous_fraction"], share, 1)
+    richer = layers[1] - layers[0]
+    if np.abs(richer).max() < DISTINCT or richer[one.most_polar] < 0:
+        findings.defects.append(f"The outlets of {unit.path} are no organic and aqueous liquid.")
+    if one.stability(*state, layers[0]).distance[0] < UNSTABLE:
+        findings.defects.append(f"A third liquid would form in {unit.path}.")
 
 
 def _check_splitter(unit: UnitRecord, findings: Findings) -> None:
@@ -182,6 +203,7 @@ _LAWS: dict[str, Callable[[UnitRecord, Findings], None]] = {
     "heater": _check_heater,
     "reactor": _check_heater,
     "flash": _check_flash,
+    "decanter": _check_decanter,
     "splitter": _check_splitter,
     "pump": _check_pump,
 }

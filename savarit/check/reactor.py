@@ -30,7 +30,11 @@ def check_reactor(
             f"{path} holds no liquid to react in. Cool it, or raise its pressure."
         )
     T, P, x = np.array([state.temperature]), np.array([state.pressure]), state.x[None]
-    liquids = Liquids(["in its tank"], T, P, x, [(np.ones(1), x)], float(fed.sum()))
+    layers = [(np.ones(1), x)]
+    if state.layers:
+        _, share, organic, aqueous, _ = state.layers
+        layers = [(1 - share, organic), (share, aqueous)]
+    liquids = Liquids(["in its tank"], T, P, x, layers, float(fed.sum()))
     made = np.zeros(mixture.count + 1)
     for name, keys in tables.items():
         field, own = f"{path}.reactions.{name}", shown["reactions"][name]

@@ -31,7 +31,7 @@ def check_reported(record: Record, feeds: Feeds, findings: Findings) -> None:
 def _check_feeds(record: Record, feeds: Feeds, findings: Findings) -> None:
     for inlet in feeds.inlets:
         path, shown, state = inlet.path, inlet.shown, inlet.state
-        _check_amounts(record, path, shown, inlet.flow, inlet.composition, findings)
+        check_amounts(record, path, shown, inlet.flow, inlet.composition, findings)
         _check_temperature(record, path, shown, state.temperature, findings)
         findings.compare(f"{path}.pressure", shown["pressure"], state.pressure)
         findings.compare(f"{path}.enthalpy", shown["enthalpy"], inlet.enthalpy, record.latent_heat)
@@ -47,7 +47,7 @@ def _check_products(record: Record, feeds: Feeds, findings: Findings) -> None:
     for outlet in record.outlets:
         path, shown, flow = outlet.path, outlet.shown, outlet.flow
         composition = outlet.composition
-        _check_amounts(record, path, shown, flow, composition, findings)
+        check_amounts(record, path, shown, flow, composition, findings)
         _check_temperature(record, path, shown, outlet.temperature, findings)
         for key, found, scale in (
             ("pressure", float(record.pressure[outlet.row]), 0.0),
@@ -63,7 +63,7 @@ def _check_products(record: Record, feeds: Feeds, findings: Findings) -> None:
                 findings.compare(f"{path}.recovery.{name}", shown["recovery"][name], found, scale)
 
 
-def _check_amounts(
+def check_amounts(
     record: Record,
     path: str,
     shown: Mapping[str, Any],

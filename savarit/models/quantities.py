@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
+from savarit.case.thermo_spec import LAYER_KEYS
 from savarit.errors import InvalidCaseError
 from savarit.models.blueprint.parts import Index, Rule
 from savarit.models.blueprint.properties import Scalar, Vector
@@ -108,6 +109,8 @@ def quantity(column: Column, path: Path) -> Quantity:
             return _of_product(column, owner, path[len(owner) :])
     if path[0] == "conversion":
         return _of_product(column, ("bottoms",), path)
+    if path[:2] in column.streams:
+        return _of_inner_stream(column, path[:2], path[2:])
     if path[0] == "feeds":
         return _of_feed(column, path[1], path[2:])
     if path[0] == "profile":
@@ -160,6 +163,16 @@ def _of_product(column: Column, owner: Path, tail: Path) -> Quantity:
     return _of_stream(column, streams[owner], tail)
 
 
+def _of_inner_stream(column: Column, owner: Path, tail: Path) -> Quantity:
+    stream, outlet = column.streams[owner]
+    state = {
+        "temperature": outlet.temperature,
+        "pressure": column.pressure[outlet.stage - 1],
+        "vapor_fraction": column.blueprint.constant(float(outlet.phase == "vapor")),
+    }
+    return _variable(state[tail[0]]) if tail[0] in state else _of_stream(column, stream, tail)
+
+
 def _of_feed(column: Column, name: str, tail: Path) -> Quantity:
     feed = column.feeds[name]
     if tail[0] in ("temperature", "vapor_fraction"):
@@ -187,6 +200,11 @@ def _of_stage(column: Column, number: int, tail: Path) -> Quantity:
     if number > len(column.stages):
         raise InvalidCaseError(
             f"profile.{number}: the column has only {len(column.stages)} stages."
+        )
+    if tail[0] in LAYER_KEYS and tail[:1] not in column.profile:
+        raise InvalidCaseError(
+            f"profile.{number}.{tail[0]}: this column's equations have one liquid. "
+            "Set thermo.liquids = 2."
         )
     whole = tail in column.profile
     index = column.profile[tail][number - 1] if whole else ABSENT

@@ -87,6 +87,8 @@ class ColumnResult(TypedDict):
     size: SizeResult
     cost: CostResult
     thermo: dict[str, Any]
+    liquids: int
+    one_liquid_assumed: bool
 
 
 def by_component(mixture: Mixture, values: Iterable[Value]) -> dict[str, Value]:

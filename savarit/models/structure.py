@@ -49,6 +49,11 @@ class Specification(NamedTuple):
     def name(self) -> str:
         return ".".join(self.path)
 
+    @property
+    def is_operating(self) -> bool:
+        """Whether it is a flow, a ratio of flows or a duty, which an operator could set."""
+        return self.path[0] != "profile" and self.path[-1].endswith(("flow", "ratio", "duty"))
+
 
 class Structure(NamedTuple):
     mixture: Mixture

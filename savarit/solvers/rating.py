@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from savarit.models.layout import Layout
+from savarit.solvers.column.liquids import may_take_two, with_liquids, would_split
 from savarit.solvers.column.problem import ColumnProblem, build_problem
 from savarit.solvers.column.task import Task
-from savarit.solvers.column.transfer import Snapshot, set_from
+from savarit.solvers.column.transfer import Snapshot, set_from, snapshot
 from savarit.solvers.design.optimizer import Optimizer
 from savarit.solvers.design.restarts import best_of_restarts
 from savarit.solvers.design.trial import Trial
@@ -35,17 +36,42 @@ def rate(
     effort: Effort | None = None,
     warm: Snapshot | None = None,
 ) -> Trial:
-    """Solve by Newton's method from ever sturdier starts, with the optimiser behind it."""
+    """Solve by Newton's method from ever sturdier starts, with the optimiser behind it.
+
+    The answer has two liquids if the task has, or if it may have and one would be unstable.
+    """
+    if warm is not None and may_take_two(task) and warm.column.structure.mixture.liquids == 2:
+        task = with_liquids(task, 2)
+    problem, trial = _by_newton(task, layout, effort, warm)
+    if not may_take_two(task):
+        return trial or _by_other_starts(problem, route, effort)
+    # Inside a gap one liquid converges badly, and to no purpose.
+    if trial is None and not would_split(snapshot(problem), task.conditions.mixture):
+        trial = _by_other_starts(problem, route, effort)
+    if trial and not would_split(trial.state, task.conditions.mixture):
+        return trial
+    near = trial.state if trial and trial.status == "solved" else None
+    found = rate(with_liquids(task, 2), layout, route, effort, near)
+    return replace(found, start=trial.start) if trial and found.start == WARM else found
+
+
+def _by_newton(
+    task: Task, layout: Layout, effort: Effort | None, warm: Snapshot | None
+) -> tuple[ColumnProblem, Trial | None]:
+    """With no trial, the problem is left at its first profile."""
     if warm is not None:
         problem = build_problem(task, layout, effort)
         set_from(problem, warm)
         if _solves(problem):
-            return _solved(problem, WARM)
+            return problem, _solved(problem, WARM)
     problem = build_problem(task, layout, effort)
     estimate = Estimate(task, layout)
     sweep(problem, estimate.overflow, estimate.operation)
-    if _solves(problem):
-        return _solved(problem)
+    return problem, _solved(problem) if _solves(problem) else None
+
+
+def _by_other_starts(problem: ColumnProblem, route: str, effort: Effort | None) -> Trial:
+    task = problem.task
     if not find_steady_state(problem):
         return best_of_restarts(task, Trial.of(problem, status="failed"), route, effort)
     steady = problem.values.copy()

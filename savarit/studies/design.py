@@ -9,13 +9,22 @@ from savarit.case.freedom import freedoms, require_design
 from savarit.case.loading import as_case
 from savarit.case.paths import split
 from savarit.case.reading import FilePath
-from savarit.errors import InvalidCaseError, NotConvergedError
+from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError, SavaritError
 from savarit.methods.explain import explain
 from savarit.report.result import Result
 from savarit.solvers.answer import checked
 from savarit.solvers.bridge.external import require_solver
+from savarit.solvers.column.liquids import (
+    marked,
+    may_keep_one,
+    may_take_two,
+    one_unless_asked,
+    with_liquids,
+    would_split,
+)
 from savarit.solvers.column.task import Task, design_task
 from savarit.solvers.design.column import ColumnDesigner
+from savarit.solvers.design.designer import Design
 from savarit.solvers.design.optimality import (
     active_limits,
     described,
@@ -25,10 +34,16 @@ from savarit.solvers.design.optimality import (
     unintended_limits,
 )
 from savarit.solvers.design.trial import Trial
-from savarit.solvers.reasons.refusals import require_mixture, require_possible, with_data_warnings
+from savarit.solvers.reasons.refusals import (
+    require_layers,
+    require_mixture,
+    require_possible,
+    with_data_warnings,
+)
+from savarit.solvers.states.warnings import several_states
 from savarit.studies.key_pair import estimated_key_warnings
 from savarit.studies.reflux_factor import FACTOR, add_reflux_factor, run_with_factor
-from savarit.watch import watching
+from savarit.watch import OutOfTime, watching
 
 
 def design(
@@ -88,7 +103,10 @@ def run_design(
     started = time.perf_counter()
     if FACTOR in task.case.specs:
         data, best = run_with_factor(
-            task, solver, lambda plain: _search(plain, solver, exhaustive, start), designing=True
+            one_unless_asked(task),
+            solver,
+            lambda plain: _search(plain, solver, exhaustive, start),
+            designing=True,
         )
     else:
         data, best = settled(
@@ -97,8 +115,10 @@ def run_design(
             warm,
         )
         data |= {"minimum_reflux": None, FACTOR: None}
-        if minimum_reflux:
-            add_reflux_factor(task, data, best.state, solver, time.perf_counter() - started)
+        if minimum_reflux and data["liquids"] == 1:
+            add_reflux_factor(
+                with_liquids(task, 1), data, best.state, solver, time.perf_counter() - started
+            )
     data["solver"]["seconds"] = time.perf_counter() - started
     return data, best
 
@@ -108,18 +128,49 @@ def _search(
 ) -> tuple[dict[str, Any], Trial]:
     require_mixture(task)
     require_possible(task)
-    designer = ColumnDesigner(task, solver, start)
-    found = designer.run(
-        lambda best: checked(task, best.state), exhaustive or designer.own.is_single, warm
-    )
+
+    def run(task: Task, warm: Trial | None) -> tuple[ColumnDesigner, Design | None]:
+        designer = ColumnDesigner(task, solver, start)
+        every = exhaustive or designer.own.is_single
+        return designer, designer.run(lambda best: checked(task, best.state), every, warm)
+
+    if warm and may_take_two(task) and warm.state.column.structure.mixture.liquids == 2:
+        task = with_liquids(task, 2)
+    first = designer, found = run(task, warm)
+    if may_take_two(task) and _met_two_liquids(designer, found):
+        try:
+            designer, found = run(with_liquids(task, 2), found and found.trial)
+        except (KeyboardInterrupt, OutOfTime):
+            if first[1] is None:
+                raise
+            designer, found = first[0], first[1]._replace(optimality="interrupted")
     if found is None:
-        raise _failure(designer, designer.ranked()[0])
+        closest = designer.ranked()[0]
+        error = _failure(designer, closest)
+        if isinstance(error, InfeasibleError) or not may_keep_one(task, closest.state):
+            raise error
+        designer, found = first if may_take_two(task) else run(with_liquids(task, 1), None)
+        if found is None:
+            raise error
+        marked(found.data, error.message)
+    if designer.task.conditions.mixture.has_interactions and found.optimality != "interrupted":
+        found.data["warnings"] += several_states(designer.task, found.trial.state)
     return _with_search(found.claimed(), designer, found.trial), found.trial
 
 
-def _failure(designer: ColumnDesigner, closest: Trial) -> Exception:
+def _met_two_liquids(designer: ColumnDesigner, found: Design | None) -> bool:
+    """Whether a liquid would split in the best design, or in one that is shown beside it."""
+    if found and found.optimality == "interrupted":
+        return False
+    mixture, best = designer.task.conditions.mixture, designer.ranked()[0]
+    return any(would_split(trial.state, mixture) for trial in (best, *next_best(designer, best)))
+
+
+def _failure(designer: ColumnDesigner, closest: Trial) -> SavaritError:
     """Say why there is no design. It is infeasible only if no taller column was left unsolved."""
     failed = [trial.layout for trial in designer.trials.values() if trial.status == "failed"]
+    if closest.status != "failed":
+        require_layers(designer.task, closest.state)
     if (
         closest.status == "infeasible"
         and not designer.faults

@@ -53,7 +53,7 @@ def fit(
         original = binary_spec(thermo, measured.pair)
         watch.announce(f"Fitting {'/'.join(measured.pair)}")
         spec = fitted_spec(original, points, keys)
-        model = mixture(spec)
+        model = mixture(spec).with_liquids(1)
         # Whichever the experiment held is given to the model, and the other is compared.
         isobaric = np.ptp(np.log(points.pressure)) < np.ptp(np.log(points.temperature))
         compared = "temperature" if isobaric else "pressure"
@@ -165,7 +165,7 @@ def _deviations(states: list[State], points: Points, compared: str) -> Data:
 def _before(spec: ThermoSpec, points: Points, compared: str) -> Data:
     """How the case does without the fit, or why it cannot be said."""
     try:
-        model = mixture(spec)
+        model = mixture(spec).with_liquids(1)
         deviations = _deviations(_bubbles(model, points, compared), points, compared)
     except (InvalidCaseError, InfeasibleError, NotConvergedError) as error:
         return {"source": None, "deviations": None, "message": error.message}

@@ -1,5 +1,6 @@
 """A look at each feed before any column: its phases, and where it boils and condenses."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -94,7 +95,9 @@ def _described(model: Mixture, z: Array, flow: float | Range, state: State) -> d
         "vapor": _phase(model, state, "vapor", known_flow, is_saturated or share > 0),
         "liquid": _phase(model, state, "liquid", known_flow, is_saturated or share < 1),
     }
-    ln_k = model.evaluate("ln_k", state.temperature, state.pressure, state.x, state.y)
+    phases |= _layers(model, state, phases["liquid"])
+    whole = model.with_liquids(2) if state.layers else model
+    ln_k = whole.evaluate("ln_k", state.temperature, state.pressure, state.x, state.y)
 
     def temperature(at: State | None) -> float | None:
         return at.temperature if at and model.has_temperature else None
@@ -111,6 +114,23 @@ def _described(model: Mixture, z: Array, flow: float | Range, state: State) -> d
         "phases": phases,
         "boiling_curve": _boiling_curve(model, state.pressure, z),
     }
+
+
+def _layers(model: Mixture, state: State, liquid: dict[str, Any]) -> dict[str, Any]:
+    """The two layers of the liquid, each with its share of the whole feed, or None for both."""
+    if not (state.layers and liquid["composition"]):
+        return {"organic": None, "aqueous": None}
+    _, share, organic, aqueous, _ = (each[0] for each in state.layers)
+    found = {}
+    for name, part, x in (
+        ("organic", 1 - float(share), organic),
+        ("aqueous", float(share), aqueous),
+    ):
+        h = float(model.evaluate("liquid_enthalpy", state.temperature, state.pressure, x))
+        own = replace(state, vapor_fraction=0.0, x=x, liquid_enthalpy=h, layers=None)
+        found[name] = _phase(model, own, "liquid", liquid["flow"] and part * liquid["flow"], True)
+        found[name]["fraction"] = part * liquid["fraction"]
+    return found
 
 
 def _boiling_curve(model: Mixture, pressure: float, z: Array) -> dict[str, list[float]] | None:
@@ -149,8 +169,12 @@ def _phase(
     found |= _amounts(model, flow and fraction * flow, z) | {"molar_mass": molar_mass}
     found["enthalpy"] = state.vapor_enthalpy if is_vapor else state.liquid_enthalpy
     if model.has_temperature:
-        density = float(model.evaluate(f"{name}_density", T, P, z))
-        colder, warmer = model.evaluate(f"{name}_enthalpy", [T - _HALF_STEP, T + _HALF_STEP], P, z)
+        density, whole = float(model.evaluate(f"{name}_density", T, P, z)), model
+        if state.layers and not is_vapor:
+            share, whole = state.layers.aqueous_fraction[0], model.with_liquids(2)
+            own = model.evaluate("liquid_density", T, P, np.vstack(state.layers[2:4]))
+            density = 1 / float((1 - share) / own[0] + share / own[1])
+        colder, warmer = whole.evaluate(f"{name}_enthalpy", [T - _HALF_STEP, T + _HALF_STEP], P, z)
         found |= {
             "density": density,
             "mass_density": density * molar_mass,

@@ -19,6 +19,7 @@ from savarit.models.results import amounts_of, recoveries
 from savarit.report.result import Result
 from savarit.solvers.answer import checked
 from savarit.solvers.bridge.external import require_solver
+from savarit.solvers.column.liquids import one_unless_asked
 from savarit.solvers.column.task import rating_task
 from savarit.solvers.reasons.refusals import require_mixture, with_data_warnings
 from savarit.thermo.diagnostics import stage_warnings
@@ -43,7 +44,7 @@ def limits(
     require_solver(solver)
     with watching(time_limit), with_data_warnings(case):
         started = time.perf_counter()
-        task = rating_task(bare_case(case))
+        task = one_unless_asked(rating_task(bare_case(case)))
         require_mixture(task)
         limit = least_reflux(case, task.conditions.mixture, solver)
         tallest = checked(limit.columns.task, limit.tallest.state)

@@ -31,7 +31,7 @@ def residue_map(case: Case | str | os.PathLike[str], *, time_limit: float | None
     """Find every homogeneous azeotrope, and for three components the curves and boundaries."""
     case = one_column(case, "map")
     with watch.watching(time_limit):
-        pressure, mix = _pressure(case), mixture(case.thermo)
+        pressure, mix = _pressure(case), mixture(case.thermo).with_liquids(1)
         watch.announce("Searching for azeotropes")
         points = singular_points(mix, pressure)
         watch.announce("Following residue curves")

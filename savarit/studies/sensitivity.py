@@ -32,6 +32,7 @@ from savarit.report.quantities import Units
 from savarit.report.result import Result
 from savarit.report.schemas import OneSided, SensitivityResult, Uncertainty
 from savarit.solvers.bridge.external import require_solver
+from savarit.solvers.column.liquids import suited_to
 from savarit.solvers.column.task import design_task, rating_task
 from savarit.solvers.design.trial import Trial
 from savarit.studies.demand import is_rating, path_list
@@ -180,6 +181,7 @@ def _solved_column(
     _require_differentiable(column, paths | through)
     held = [RATIO if path == FACTOR else path for path in paths.values()]
     prices = tuple(dict.fromkeys(wanted.path for wanted in inputs if wanted.steps[0] == "cost"))
+    task = suited_to(task, solved.state)
     task = replace(task, quantities=(*task.quantities, *held, *through.values()), prices=prices)
     plain = Differentiator(ColumnBranches(task, solved, column, inputs), held).slopes
     if not minimum:

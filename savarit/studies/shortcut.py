@@ -37,7 +37,7 @@ def shortcut(case: Case | str | os.PathLike[str], *, time_limit: float | None = 
         freedom.require_column(case)
         freedom.require_plain(case, "a shortcut")
         is_cascade = _is_cascade(case)
-        given = conditions(case, mixture(case.thermo))
+        given = conditions(case, mixture(case.thermo).with_liquids(1))
         notes = _unused_inputs(given, is_cascade)
         data = _cascade(given) if is_cascade else _column(given)
     if not data["check"]["passed"]:

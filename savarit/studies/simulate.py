@@ -14,18 +14,27 @@ from savarit.models.layout import Layout
 from savarit.report.result import Result
 from savarit.solvers.answer import checked
 from savarit.solvers.bridge.external import require_solver
+from savarit.solvers.column.liquids import (
+    marked,
+    may_keep_one,
+    one_unless_asked,
+    suited_to,
+    with_liquids,
+)
 from savarit.solvers.column.task import Task, rating_task
 from savarit.solvers.column.transfer import Snapshot
 from savarit.solvers.design.layouts import space_of
 from savarit.solvers.design.trial import Trial
 from savarit.solvers.numerics.problem import Effort
-from savarit.solvers.rating import rate
+from savarit.solvers.rating import WARM, rate
 from savarit.solvers.reasons.refusals import (
+    require_layers,
     require_mixture,
     require_possible,
     require_room,
     with_data_warnings,
 )
+from savarit.solvers.starts.steady import SWEEPS
 from savarit.watch import watching
 
 Refusal = Callable[[Task, Trial, str], InfeasibleError]
@@ -88,6 +97,30 @@ def _explained(task: Task, closest: Trial, solver: str) -> InfeasibleError:
     return explain(task, closest, solver)
 
 
+def _answer(task: Task, trial: Trial, solver: str, refusal: Refusal) -> dict[str, Any]:
+    """The checked data of a trial, or the error that says why there are none."""
+    if trial.status != "solved":
+        require_possible(task)
+    if trial.status != "failed":
+        require_layers(task, trial.state)
+    if trial.status == "solved":
+        return checked(task, trial.state)
+    if trial.status == "infeasible":
+        raise refusal(task, trial, solver)
+    _require_cold_reflux(task, trial.layout, solver)
+    raise NotConvergedError(
+        "No steady state was found from any start. The column may have none: see whether a "
+        "draw, a duty or the feed's heat would leave a stage dry." + _efficiency_hint(task.case)
+    )
+
+
+def _may_be_unstable(task: Task, trial: Trial) -> bool:
+    """Whether to spend a test on it: it was hard to reach, has two liquids, or flows by mass."""
+    by_mass = any(limit.is_operating and "mass_" in limit.name for limit in task.limits)
+    is_plain = trial.start in (SWEEPS, WARM) and trial.state.column.structure.mixture.liquids != 2
+    return by_mass or not is_plain
+
+
 def run_rating(
     task: Task,
     solver: str,
@@ -99,7 +132,7 @@ def run_rating(
         from savarit.studies.reflux_factor import Unexplained, run_with_factor
 
         return run_with_factor(
-            task,
+            one_unless_asked(task),
             solver,
             lambda plain: run_rating(plain, solver, warm, Unexplained),
             designing=False,
@@ -123,16 +156,17 @@ def _rated(
     if not task.case.column.has_both_ends:
         space_of(task.conditions).nearest(layout)
     trial = rate(task, layout, solver, effort, warm)
-    if trial.status != "solved":
-        require_possible(task)
-        if trial.status == "infeasible":
-            raise refusal(task, trial, solver)
-        _require_cold_reflux(task, layout, solver)
-        raise NotConvergedError(
-            "No steady state was found from any start. The column may have none: see whether a "
-            "draw, a duty or the feed's heat would leave a stage dry." + _efficiency_hint(task.case)
-        )
-    data = checked(task, trial.state)
+    try:
+        data = _answer(suited_to(task, trial.state), trial, solver, refusal)
+    except NotConvergedError as error:
+        if not may_keep_one(task, trial.state):
+            raise
+        data, state = run_rating(with_liquids(task, 1), solver)
+        return marked(data, error.message), state
+    if effort.turns or _may_be_unstable(task, trial):
+        from savarit.solvers.states.warnings import several_states
+
+        data["warnings"] += several_states(task, trial.state, bool(effort.turns))
     data["solver"] = {
         "start": trial.start,
         "route": effort.route,

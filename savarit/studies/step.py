@@ -105,7 +105,7 @@ def _reflux(case: Case, measured: bool) -> tuple[str, float | None, bool]:
 
 
 def _minimum_reflux(case: Case) -> float:
-    return least_reflux(case, mixture(case.thermo), "bundled").traffic.reflux_ratio
+    return least_reflux(case, mixture(case.thermo).with_liquids(1), "bundled").traffic.reflux_ratio
 
 
 def _require_above_minimum(case: Case, reflux_ratio: float) -> None:

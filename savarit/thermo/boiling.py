@@ -95,7 +95,7 @@ def _pure_boiling_point(mixture: Mixture, pressure: float, component: int) -> fl
 
 def _boil_one(mixture: Mixture, pressure: float, x: Array) -> tuple[float, Array]:
     try:
-        state = mixture.bubble_point(pressure, x)
+        state = mixture.with_liquids(mixture.liquids or 1).bubble_point(pressure, x)
     except (InfeasibleError, NotConvergedError):
         return np.nan, np.full(len(x), np.nan)
     return state.temperature, mixture.evaluate("ln_k", state.temperature, pressure, x, state.y)

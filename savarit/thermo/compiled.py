@@ -58,3 +58,14 @@ class Compiled(threading.local):
             array[...] = argument
         call.run()
         return [output.copy() for output in call.outputs]
+
+    def batched(self, *rows: Array, shared: Array) -> list[Array]:
+        """A call for any number of rows, which is rounded up so that few sizes need binding."""
+        count = len(rows[0])
+        grain = 1 << max(count.bit_length() - 3, 0)
+        call = self.bound(-(-count // grain) * grain)
+        for array, argument in zip(call.inputs, rows, strict=False):
+            array[:count] = argument
+        call.inputs[-1][...] = shared
+        call.run()
+        return [output[:count].copy() for output in call.outputs]

@@ -1,7 +1,6 @@
 """What an engineer should know before trusting a set of equilibrium stages."""
 
 from collections.abc import Iterable
-from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,8 +21,6 @@ _NEAR_CRITICAL_TEMPERATURE = 0.95
 _NEARLY_IDEAL_Z, _HIGHEST_HENRY_PRESSURE = 0.9, 50e5
 # The mole fraction of dissolved gas up to which Henry's law is of use.
 _DILUTE = 0.25
-_STABILITY_PASSES = 12
-_HOME = 0.03
 # Propane refrigeration ends here; a colder condenser belongs to a cryogenic plant.
 _COLDEST_REFRIGERANT = 230.0
 _WIDE_BOILING = 120.0
@@ -34,13 +31,25 @@ Mask = NDArray[np.bool_]
 
 
 def stage_warnings(
-    mixture: Mixture, T: ArrayLike, P: ArrayLike, x: ArrayLike, y: ArrayLike
+    mixture: Mixture,
+    T: ArrayLike,
+    P: ArrayLike,
+    x: ArrayLike,
+    y: ArrayLike,
+    unstable: Mask | None = None,
 ) -> list[str]:
-    """T and P are by stage, and x and y by stage and component."""
+    """T and P are by stage, and x and y by stage and component.
+
+    ``unstable`` says where one liquid was assumed that would split, if that is known already.
+    """
     if not mixture.has_temperature:
         return []
-    findings = _findings(mixture, *_arrays(T, P, x, y))
-    return [text.replace("{}", _stages(mask), 1) for text, mask in findings.items() if mask.any()]
+    if mixture.liquids == 2:
+        unstable = np.zeros(np.shape(T), bool)
+    findings = _findings(mixture, *_arrays(T, P, x, y), unstable=unstable)
+    return [
+        text.replace("{}", stage_numbers(mask), 1) for text, mask in findings.items() if mask.any()
+    ]
 
 
 def state_warnings(mixture: Mixture, state: State, name: str) -> list[str]:
@@ -49,18 +58,24 @@ def state_warnings(mixture: Mixture, state: State, name: str) -> list[str]:
         return []
     arrays = _arrays([state.temperature], state.pressure, [state.x], [state.y])
     is_single = bool((state.x == state.y).all())
-    findings = _findings(mixture, *arrays)
+    findings = _findings(mixture, *arrays, unstable=np.zeros(1, bool) if state.layers else None)
+    if state.layers:
+        findings["The liquid on {} would split in three. Only two liquids are allowed for."] = (
+            liquid_splits(mixture, *arrays[:2], state.layers.organic)
+        )
     if is_single:
         irrelevant = ("The mixture is near", *["The liquid"] * (state.vapor_fraction == 1))
         findings = {text: m for text, m in findings.items() if not text.startswith(irrelevant)}
     return [text.replace("on {}", f"in {name}", 1) for text, mask in findings.items() if mask.any()]
 
 
-def _findings(mixture: Mixture, T: Array, P: Array, x: Array, y: Array) -> dict[str, Mask]:
+def _findings(
+    mixture: Mixture, T: Array, P: Array, x: Array, y: Array, *, unstable: Mask | None
+) -> dict[str, Mask]:
     """Each warning, with a gap for its place, and the stages where it applies."""
     findings = {
         "The liquid would split into two phases on {}. One liquid is assumed, so the result is "
-        "unreliable there.": liquid_splits(mixture, T, P, x)
+        "unreliable there.": liquid_splits(mixture, T, P, x) if unstable is None else unstable
     }
     if mixture.is_cubic:
         near = _density_ratio(mixture, T, P, x, y) < _NEAR_CRITICAL_DENSITY_RATIO
@@ -118,7 +133,7 @@ def stage_defects(
             mixture.evaluate("vapor_root_margin", T, P, y) < 0
         ),
     }
-    return [text.format(_stages(mask)) for text, mask in findings.items() if mask.any()]
+    return [text.format(stage_numbers(mask)) for text, mask in findings.items() if mask.any()]
 
 
 def require_usable(mixture: Mixture, feed: ArrayLike, pressure: float, condenses_all: bool) -> None:
@@ -149,32 +164,8 @@ def require_usable(mixture: Mixture, feed: ArrayLike, pressure: float, condenses
 
 
 def liquid_splits(mixture: Mixture, T: Array, P: Array, x: Array) -> Mask:
-    """Michelsen's tangent-plane test, from a trial liquid rich in each component."""
-    stages, n = x.shape
-    splits = np.zeros(stages, bool)
-    if not mixture.has_interactions or mixture.model == "wilson":
-        return splits
-    x = np.maximum(x, 1e-200)
-    # The vapour pressures cancel, and take longer than the activity coefficients.
-    ln_phi = "liquid_ln_phi" if mixture.is_cubic else "ln_gamma"
-    plane = np.log(x) + mixture.evaluate(ln_phi, T, P, x)
-    plane, T, P = (np.repeat(values, n, axis=0) for values in (plane, T, P))
-    trial = np.tile(_nearly_pure(n), (stages, 1))
-    own, gaps = np.repeat(x, n, axis=0), np.ones(stages * n)
-    for _ in range(_STABILITY_PASSES):
-        ln_amounts = plane - mixture.evaluate(ln_phi, T, P, trial)
-        below = np.einsum("ij,ij->i", trial, np.log(trial) - ln_amounts) < -1e-7
-        if mixture.is_cubic and below.any():
-            below &= mixture.evaluate("liquid_root_margin", T, P, trial) >= 0
-        if below.any():
-            splits |= below.reshape(stages, n).any(axis=1)
-        trial = np.exp(np.minimum(np.maximum(ln_amounts, -300), 300))
-        trial /= trial.sum(axis=1, keepdims=True)
-        # Trials that fall quickly onto the liquid itself will find no other.
-        before, gaps = gaps, np.abs(trial - own).max(axis=1)
-        if (gaps <= np.minimum(0.5 * before, _HOME) + 1e-12).all():
-            break
-    return splits
+    """Where a liquid fails the tangent-plane test."""
+    return mixture.stability(T, P, x).splits if mixture.can_split else np.zeros(len(x), bool)
 
 
 def _range_findings(mixture: Mixture, T: Array, fractions: Array) -> dict[str, Mask]:
@@ -265,18 +256,15 @@ def _density_ratio(mixture: Mixture, T: Array, P: Array, x: Array, y: Array) -> 
     return liquid / (mixture.evaluate("vapor_density", T, P, y) * (y @ mixture.molar_mass))
 
 
-@cache
-def _nearly_pure(count: int) -> Array:
-    return 0.999 * np.eye(count) + 0.001 / count
-
-
-def _arrays(T: ArrayLike, P: ArrayLike, x: ArrayLike, y: ArrayLike) -> tuple[Array, ...]:
+def _arrays(
+    T: ArrayLike, P: ArrayLike, x: ArrayLike, y: ArrayLike
+) -> tuple[Array, Array, Array, Array]:
     temperature = np.asarray(T, float)
     pressure = np.broadcast_to(np.asarray(P, float), temperature.shape)
     return temperature, pressure, np.asarray(x, float), np.asarray(y, float)
 
 
-def _stages(mask: Mask) -> str:
+def stage_numbers(mask: Mask) -> str:
     """As in "stages 1-3, 7"."""
     numbers = np.flatnonzero(mask) + 1
     runs: Iterable[NDArray[np.intp]] = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)

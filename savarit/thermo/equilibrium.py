@@ -14,7 +14,8 @@ from functools import cached_property
 import casadi as ca
 import numpy as np
 
-from savarit.thermo.compiled import Array, Compiled, Symbolic, function
+from savarit.thermo.compiled import Array, Call, Compiled, Symbolic, function
+from savarit.thermo.liquids.split import Layers
 
 # Places among the unknowns, after the ln K.
 TEMPERATURE, LN_PRESSURE, FRACTION = -3, -2, -1
@@ -28,7 +29,10 @@ _SUBSTITUTIONS = 300
 
 @dataclass(frozen=True)
 class State:
-    """A stream at equilibrium, in SI. A single phase has x = y."""
+    """A stream at equilibrium, in SI. A single phase has x = y.
+
+    ``x`` is the whole liquid. If that is two, ``layers`` has them, in one row.
+    """
 
     temperature: float
     pressure: float
@@ -38,6 +42,7 @@ class State:
     liquid_enthalpy: float
     vapor_enthalpy: float
     enthalpy: float
+    layers: Layers | None = None
 
 
 class Split:
@@ -53,6 +58,8 @@ class Split:
         self._lookup, self._count, self._span = lookup, count, span
         self._u, self._z = ca.SX.sym("u", count + 3), ca.SX.sym("z", count)
         self._p = ca.SX.sym("p", tunable)
+        # What ``_run`` solves for itself before each evaluation.
+        self._inner = ca.SX.sym("inner", 0)
 
     def estimate(self, P: float, z: Array, fraction: float, p: Array) -> Array:
         """Unknowns from composition-free K values, by bracketed Newton steps in 1/T."""
@@ -81,8 +88,9 @@ class Split:
         u[:], call.inputs[1][0], call.inputs[2][0] = start, z, p
         columns = np.array([*range(n), n + 3 + free, *([] if enthalpy is None else [n + 2])])
         jacobian = call.outputs[1][0].reshape(n + 3, -1).T
+        near = None
         for _ in range(_NEWTON_STEPS):
-            call.run()
+            near = self._run(call, near)
             if enthalpy is not None:
                 residual[-1] -= enthalpy / _ENTHALPY_SCALE
             worst = np.abs(residual).max()
@@ -105,9 +113,9 @@ class Split:
         u, residual = call.inputs[0][0], call.outputs[0][0]
         u[:], call.inputs[1][0], call.inputs[2][0] = start, z, p
         jacobian = call.outputs[1][0].reshape(n + 3, -1).T
-        share, previous = 1.0, np.zeros(n + 1)
+        share, previous, near = 1.0, np.zeros(n + 1), None
         for _ in range(_SUBSTITUTIONS):
-            call.run()
+            near = self._run(call, near)
             if not 1e-6 < np.abs(residual).max() < np.inf:
                 break
             # Strong negative deviations from Raoult's law make the plain iteration swing.
@@ -124,11 +132,20 @@ class Split:
 
     def state(self, u: Array, P: float, z: Array, p: Array) -> tuple[State, bool]:
         """The state, and whether both its phases exist."""
-        x, y, numbers = (output[0] for output in self._state(1, u, z, p))
+        call = self._state.bound()
+        call.inputs[0][0], call.inputs[1][0], call.inputs[2][0] = u, z, p
+        layers = self._run(call)
+        x, y, numbers = (output[0].copy() for output in call.outputs)
         liquid, vapor, margin = numbers.tolist()
         T, fraction = float(u[TEMPERATURE]), float(u[FRACTION])
         enthalpy = (1 - fraction) * liquid + fraction * vapor
-        return State(T, P, fraction, x, y, liquid, vapor, enthalpy), margin >= 0
+        layers = layers if layers and layers.is_split[0] else None
+        return State(T, P, fraction, x, y, liquid, vapor, enthalpy, layers), margin >= 0
+
+    def _run(self, call: Call, near: Layers | None = None) -> Layers | None:
+        """Evaluate. Returns the liquid's layers, if it may have any, as the next ``near``."""
+        call.run()
+        return None
 
     def _move(self, u: Array, step: Array) -> None:
         """Take as much of -step as is safe."""
@@ -152,7 +169,7 @@ class Split:
         return self._lookup(name)(T, P, *compositions, self._p)
 
     def _compile(self, name: str, *outputs: Symbolic) -> Compiled:
-        return Compiled(function(name, [self._u, self._z, self._p], outputs))
+        return Compiled(function(name, [self._u, self._z, self._p, self._inner], outputs))
 
     def _equations(self, with_enthalpy: bool) -> Compiled:
         ln_k, fraction = self._u[: self._count], self._u[FRACTION]

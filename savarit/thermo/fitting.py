@@ -62,7 +62,7 @@ def fitted_spec(spec: ThermoSpec, points: Points, keys: Sequence[str]) -> Thermo
     paths = tuple(f"thermo.pairs.0.{key}{side}" for key, side in slots)
     # The values in it are replaced by symbols; they need only be ones that the model accepts.
     seed = held.model_copy(update={key: (1.0, 1.0) for key in keys if key in "ab"})
-    tunable = mixture(spec.model_copy(update={"pairs": (seed,)}), paths)
+    tunable = mixture(spec.model_copy(update={"pairs": (seed,)}), paths).with_liquids(1)
     kinds = np.array([key for key, _ in slots])
     scales = np.select([kinds == "b", kinds == "kij"], [points.temperature.mean(), _KIJ_SCALE], 1.0)
 

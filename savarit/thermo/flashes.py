@@ -50,10 +50,7 @@ def at_temperature(mixture: Properties, P: float, z: Array, T: float) -> State:
     )
 
 
-def at_q(mixture: Properties, P: float, z: Array, q: float) -> State:
-    if q in (0.0, 1.0):
-        return saturation.at_pressure(mixture, P, z, 1.0 - q)
-    bubble, dew = (saturation.at_pressure(mixture, P, z, fraction) for fraction in (0.0, 1.0))
+def at_q(mixture: Properties, z: Array, q: float, bubble: State, dew: State) -> State:
     enthalpy = dew.enthalpy - q * (dew.enthalpy - bubble.enthalpy)
     return _from_saturation(mixture, z, enthalpy, bubble, dew)
 
@@ -106,7 +103,7 @@ def _from_saturation(
     if state is None:
         raise NotConvergedError(
             f"No liquid and vapour with {enthalpy:.6g} J/mol were found at {P / 1e5:.4g} bar. "
-            "The liquid probably splits in two there."
+            "The liquid probably splits further there than thermo.liquids allows."
         )
     return state
 
@@ -177,7 +174,9 @@ def _single_phase(mixture: Properties, T: float, P: float, z: Array, fraction: f
             fraction = 1.0 - fraction
     liquid = float(mixture.evaluate("liquid_enthalpy", T, P, z))
     vapor = float(mixture.evaluate("vapor_enthalpy", T, P, z))
-    return State(T, P, fraction, z, z.copy(), liquid, vapor, vapor if fraction else liquid)
+    layers = mixture.layers(T, P, z) if mixture.liquids == 2 and not fraction else None
+    layers = layers if layers and layers.is_split[0] else None
+    return State(T, P, fraction, z, z.copy(), liquid, vapor, vapor if fraction else liquid, layers)
 
 
 def _rachford_rice(z: Array, K: Array) -> float:

@@ -1,25 +1,31 @@
 """A mixture's properties as CasADi functions, and as numbers."""
 
 import copy
+from functools import cached_property
 from typing import Any, Self
 
 import casadi as ca
 import numpy as np
 from numpy.typing import ArrayLike
 
-from savarit.case.thermo_spec import CUBIC_MODELS, ThermoSpec
+from savarit.case.thermo_spec import CUBIC_MODELS, ONE_LIQUID_MODELS, ThermoSpec
 from savarit.thermo.activity.gibbs import Interactions
 from savarit.thermo.cautions import cautions
 from savarit.thermo.compiled import Array, Compiled, Symbolic, function
 from savarit.thermo.components import ASSUMED_MOLAR_MASS, GAS_CRITICAL_TEMPERATURE, components
 from savarit.thermo.constant_alpha import ConstantAlpha
 from savarit.thermo.cubic import Cubic
+from savarit.thermo.curves import GAS_CONSTANT, REFERENCE_TEMPERATURE
 from savarit.thermo.doubts import component_warnings
 from savarit.thermo.equilibrium import Split
+from savarit.thermo.families import is_water
 from savarit.thermo.gamma_phi import GammaPhi
+from savarit.thermo.liquids.split import Layers, LiquidSplit
+from savarit.thermo.liquids.stability import Stability
 from savarit.thermo.mixing import Mixing
 from savarit.thermo.phases import Model
 from savarit.thermo.tunables import Tunables
+from savarit.thermo.whole_liquid import OF_THE_WHOLE, ThreePhaseSplit, of_whole
 
 _SCALARS = ("enthalpy", "density", "root_margin")
 
@@ -38,6 +44,10 @@ class Properties:
     """Functions take (T, P, composition, p) in SI, where p holds the tunable parameters.
 
     ``ln_k`` takes (T, P, x, y, p) and ``ln_gamma`` (T, x, p). Compositions need not sum to one.
+
+    The functions are those of one liquid. ``liquids`` says what the rest make of a liquid that is
+    unstable: with 1 they keep it whole, and with None the flashes split it. With 2, ``evaluate``
+    and a column's equations do so too.
     """
 
     ln_k = _Function()
@@ -58,6 +68,8 @@ class Properties:
         self.is_cubic = spec.model in CUBIC_MODELS
         self.has_temperature = spec.model != "constant-alpha"
         self.has_interactions = spec.model not in ("ideal", "constant-alpha")
+        self.can_split = spec.model not in ONE_LIQUID_MODELS and self.count > 1
+        self.liquids = 1 if spec.liquids == 1 else None
         self.components = components(spec)
         self.molar_mass = np.array([component.molar_mass for component in self.components])
         self.critical_temperature = np.array(
@@ -82,7 +94,15 @@ class Properties:
         self._graphs = self._build_graphs(tunables.symbols)
         self._functions: dict[str, ca.Function] = {}
         self._compiled: dict[str, Compiled] = {}
-        self.split = Split(self.function, self.count, len(tunable), self.temperature_range)
+        sizes = self.function, self.count, len(tunable), self.temperature_range
+        self.liquid_split = LiquidSplit(
+            self.layer_ln_phi, self._layer_margin, *sizes[1:3], lambda: self.most_polar
+        )
+        self.split = self._one_liquid_split = Split(*sizes)
+        self._sizes = sizes
+        self._twins: dict[int | None, Any] = {self.liquids: self}
+        # The last answer of each test. A result's summary and its check ask for the same.
+        self._latest: dict[str, tuple[bytes, Any]] = {}
 
     def __copy__(self) -> Self:
         twin = object.__new__(type(self))
@@ -104,6 +124,69 @@ class Properties:
         twin.mixing = self.mixing.retuned(spec)
         return twin
 
+    def with_liquids(self, count: int | None) -> Self:
+        """The same compiled mixture with another number of ``liquids``."""
+        if count == self.liquids or not self.can_split:
+            return self
+        if count not in self._twins:
+            first = copy.copy(self.origin)
+            first.liquids, first.origin, first.split = count, first, self._one_liquid_split
+            if count == 2:
+                first.split = ThreePhaseSplit(*self._sizes, self.liquid_split)
+            self._twins.setdefault(count, first)
+        if self.origin is self:
+            return self._twins[count]
+        twin = copy.copy(self._twins[count])
+        twin.parameters, twin.mixing = self.parameters, self.mixing
+        return twin
+
+    def layer_ln_phi(self, T: Symbolic, P: Symbolic, x: Symbolic, p: Symbolic) -> Symbolic:
+        """ln φ of a liquid, less what is alike in any two: ln γ, where there is one."""
+        return self.liquid_ln_phi(T, P, x, p) if self.is_cubic else self.ln_gamma(T, x, p)
+
+    def _layer_margin(self, T: Symbolic, P: Symbolic, x: Symbolic, p: Symbolic) -> Symbolic:
+        return self.function("liquid_root_margin")(T, P, x, p) if self.is_cubic else 1.0
+
+    @cached_property
+    def has_sensible_heat(self) -> bool:
+        """Whether a single phase's enthalpy tells its temperature. A user's constants do not."""
+        if not self.has_temperature:
+            return False
+        one, T, z = self.with_liquids(1), [300.0, 350.0], np.ones(self.count)
+        phases = (one.evaluate(f"{name}_enthalpy", T, 1e5, z) for name in ("liquid", "vapor"))
+        return all(abs(warm - cold) > 1e-6 for cold, warm in phases)
+
+    @cached_property
+    def most_polar(self) -> int:
+        """The place of water, or else of the component of the highest solubility parameter."""
+        for place, component in enumerate(self.components):
+            if is_water(component):
+                return place
+        one, state = self.with_liquids(1), (REFERENCE_TEMPERATURE, 1e5, np.eye(self.count))
+        latent = one.evaluate("vapor_enthalpy", *state) - one.evaluate("liquid_enthalpy", *state)
+        cohesion = (latent - GAS_CONSTANT * state[0]) * one.evaluate("liquid_density", *state)
+        return int(np.nan_to_num(cohesion).argmax())
+
+    def stability(self, T: ArrayLike, P: ArrayLike, x: ArrayLike) -> Stability:
+        """The tangent-plane test of one liquid, or of many along a leading axis. Always by row."""
+        found: Stability = self._tested("stability", self.liquid_split.stability, T, P, x)
+        return found
+
+    def layers(self, T: ArrayLike, P: ArrayLike, x: ArrayLike) -> Layers:
+        """What these liquids split into, by row, whatever ``liquids`` says."""
+        found: Layers = self._tested("layers", self.liquid_split, T, P, x)
+        return found
+
+    def _tested(self, name: str, test: Any, T: ArrayLike, P: ArrayLike, x: ArrayLike) -> Any:
+        z = np.atleast_2d(x)
+        rows = np.empty((max(np.size(T), np.size(P), len(z)), self.count + 2))
+        rows[:, 0], rows[:, 1], rows[:, 2:] = T, P, np.maximum(z, 0.0)
+        key, latest = rows.tobytes() + self.parameters.tobytes(), self._latest.get(name)
+        if latest is None or latest[0] != key:
+            z = rows[:, 2:] / (rows[:, 2:].sum(axis=1, keepdims=True) + 1e-300)
+            latest = self._latest[name] = key, test(rows[:, 0], rows[:, 1], z, self.parameters)
+        return latest[1]
+
     def function(self, name: str) -> ca.Function:
         if name not in self._functions:
             if name not in self._graphs:
@@ -114,6 +197,8 @@ class Properties:
 
     def evaluate(self, name: str, T: ArrayLike, P: ArrayLike, *compositions: ArrayLike) -> Array:
         """A function at one point, or at many along a leading axis. ``ln_gamma`` ignores P."""
+        if self.liquids == 2 and name in OF_THE_WHOLE:
+            return self._of_whole(name, T, P, *compositions)
         if name not in self._compiled:
             self._compiled[name] = Compiled(self.function(name))
         scalars = (T,) if name == "ln_gamma" else (T, P)
@@ -127,6 +212,12 @@ class Properties:
         if name.endswith(_SCALARS):
             values = values[:, 0]
         return values if batch else values[0]
+
+    def _of_whole(self, name: str, T: ArrayLike, P: ArrayLike, *compositions: ArrayLike) -> Array:
+        one, (x, *rest) = self.with_liquids(1), compositions
+        values = of_whole(name, self.layers(T, P, x), lambda z: one.evaluate(name, T, P, z, *rest))
+        is_many = np.ndim(T) or np.ndim(P) or any(np.ndim(z) > 1 for z in compositions)
+        return values if is_many else values[0]
 
     def estimate_ln_k(self, T: ArrayLike, P: ArrayLike) -> Array:
         """K values that need no composition: Raoult's law, or Wilson's estimate for a cubic."""

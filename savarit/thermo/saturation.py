@@ -1,6 +1,7 @@
 """Two-phase states at a given vapour fraction: bubble points, dew points and all between."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,6 +17,8 @@ def at_pressure(
     mixture: Properties, P: float, z: Array, fraction: float, guess: State | None = None
 ) -> State:
     split, p = mixture.split, mixture.parameters
+    if fraction == 1 and mixture.liquids == 2 and (state := _first_drop(mixture, P, z)):
+        return state
     if guess is not None:
         u = split.newton(unknowns(mixture, guess, P, fraction), z, p, TEMPERATURE)
         if state := genuine(mixture, u, P, z):
@@ -33,6 +36,21 @@ def at_pressure(
                 reach = f"It has one only up to about {math.exp(u[LN_PRESSURE]) / 1e5:.3g} bar"
                 raise _failure(mixture, z, fraction, f"{P / 1e5:.4g} bar", reach)
     raise _failure(mixture, z, fraction, f"{P / 1e5:.4g} bar")
+
+
+def _first_drop(mixture: Properties, P: float, y: Array) -> State | None:
+    """The highest dew point. A vapour has one for each liquid that it can form, and not for two."""
+    one, guess = mixture.with_liquids(1), None
+    for _ in range(mixture.count + 1):
+        try:
+            state = at_pressure(one, P, y, 1.0, guess)
+        except NotConvergedError:
+            return None
+        test = mixture.stability(state.temperature, P, state.x)
+        if not test.splits[0]:
+            return state
+        guess = replace(state, x=state.x * np.exp(test.ln_k[0]))
+    return None
 
 
 def bubble_pressure(mixture: Properties, T: float, x: Array) -> State:
@@ -67,7 +85,8 @@ def genuine(mixture: Properties, u: Array | None, P: float, z: Array) -> State |
 def _solve(mixture: Properties, start: Array, z: Array, free: int) -> Array | None:
     split, p = mixture.split, mixture.parameters
     # Where the liquid is unknown and non-ideal, Newton alone may land on an unstable one.
-    if start[FRACTION] == 0 or mixture.is_cubic or not mixture.has_interactions:
+    is_convex = mixture.liquids == 2 or not mixture.has_interactions
+    if start[FRACTION] == 0 or mixture.is_cubic or is_convex:
         u = split.newton(start, z, p, free)
         if u is not None:
             return u

@@ -1,6 +1,7 @@
 """The design of a user's model: its start, and its problem at any layout of its columns."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -17,8 +18,9 @@ from savarit.blocks.flowsheet.user_constraints import UserConstraints
 from savarit.blocks.flowsheet.whole_numbers import WholeNumbers
 from savarit.errors import InvalidCaseError
 from savarit.models.layout import Layout, Layouts
+from savarit.solvers.column.liquids import ONE_LIQUID
 from savarit.solvers.column.task import Task
-from savarit.solvers.design.designer import Designer
+from savarit.solvers.design.designer import Data, Design, Designer
 from savarit.solvers.design.layouts import scaled
 from savarit.solvers.design.spaces import LayoutSpace, Tie, parted
 from savarit.solvers.design.trial import Point, Trial
@@ -94,6 +96,9 @@ class FlowsheetDesigner(Designer[Flowsheet]):
 
     def present(self) -> FlowsheetProblem:
         """The problem of the model as it stands."""
+        if any(unit.mixture.liquids == 2 for unit in self.units):
+            for unit in self.units:
+                unit.take_two_liquids()
         pieces = [self.whole.free(k, unit.piece()) for k, unit in enumerate(self.units)]
         self._tasks = [point_task(column) for column in self.columns]
         problem = flowsheet_problem(self.user, pieces, self.effort)
@@ -104,6 +109,37 @@ class FlowsheetDesigner(Designer[Flowsheet]):
                 "variable, such as a make-up flow, or write a specification as a range."
             )
         return problem
+
+    def run(
+        self,
+        check: Callable[[Trial[Flowsheet]], Data],
+        exhaustive: bool = False,
+        warm: Point[Flowsheet] | None = None,
+    ) -> Design | None:
+        """As any designer's, and once more with two liquids if one would be unstable."""
+        found = super().run(check, exhaustive, warm)
+        mixtures = [unit.mixture for unit in self.units]
+        has_one = any(each.can_split and not each.liquids for each in mixtures)
+        if not has_one or not self.trials or (found and found.optimality == "interrupted"):
+            return found
+        if found is None:
+            if not np.isfinite((closest := self.ranked()[0]).values).all():
+                return None
+            self.load(closest)
+        if not any(unit.would_split() for unit in self.units):
+            return found
+        for unit in self.units:
+            unit.take_two_liquids()
+        self.trials, self.faults, self._poorly_started = {}, [], []
+        with_two = super().run(check, exhaustive)
+        if with_two or found is None or self.ranked()[0].status == "infeasible":
+            return with_two
+        for unit, own in zip(self.units, mixtures, strict=True):
+            unit.mixture = own
+        self.trials = {found.trial.layouts: found.trial}
+        self.load(found.trial)
+        found.data["warnings"].append(ONE_LIQUID)
+        return found
 
     def start(self) -> bool:
         """Make the first trial, from the model's own values if they solve it and else from none."""

@@ -56,7 +56,7 @@ class ProcessBranches(Branches):
         self.prices = tuple(process.prices)
         tunable = tuple(dict.fromkeys(wanted.tunable for wanted in inputs if wanted.tunable))
         for block in blocks.values():
-            block.mixture = mixture(block.case.thermo, tunable)
+            block.mixture = mixture(block.case.thermo, tunable).with_liquids(block.mixture.liquids)
         super().__init__(
             {
                 node: FeedPhases(

@@ -6,6 +6,7 @@ import numpy as np
 
 from savarit.check.findings import UNBOUNDED
 from savarit.check.kinds import Shown
+from savarit.check.liquids import shown_layers
 from savarit.check.reactions import Liquids, check_conversions, check_extents
 from savarit.models.profile import Array
 from savarit.thermo.reactions.laws import reaction_of
@@ -62,7 +63,8 @@ def _holdups(host: Shown, count: int) -> Array:
 def _liquids(kind: Shown, rows: list[int]) -> Liquids:
     record = kind.record
     places, x = [f"on stage {row + 1}" for row in rows], record.x[rows]
-    layers = [(np.ones(len(rows)), x)]
+    _, share, organic, aqueous = (each[rows] for each in shown_layers(record))
+    layers = [(1 - share, organic), *[(share, aqueous)] * bool(share.any())]
     T, P = record.temperature[rows], record.pressure[rows]
     return Liquids(places, T, P, x, layers, kind.feeds.total)
 

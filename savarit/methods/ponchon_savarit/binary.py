@@ -94,7 +94,8 @@ class OnCurves(Conditions):
 def _state(
     temperature: float, pressure: float, fraction: float, x: Array, y: Array, *enthalpies: float
 ) -> State:
-    return State(temperature, pressure, float(fraction), x, y, *enthalpies)
+    liquid, vapor, whole = enthalpies
+    return State(temperature, pressure, float(fraction), x, y, liquid, vapor, whole)
 
 
 def saturated_feeds(case: Case, mixture: Mixture) -> Conditions:

@@ -30,7 +30,7 @@ def setting_of(
     case: Case, level: Level, mccabe_thiele: bool, table: str | os.PathLike[str] | None
 ) -> Setting:
     _require_steppable(case, level, mccabe_thiele, table is not None)
-    model, span = mixture(case.thermo), None
+    model, span = mixture(case.thermo).with_liquids(1), None
     equilibrium: Equilibrium
     enthalpy: Enthalpy
     if table is None:

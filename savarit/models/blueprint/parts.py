@@ -21,6 +21,8 @@ from savarit.thermo import Mixture
 Index = Any
 Key = tuple[Hashable, ...]
 Rule = Callable[..., Any]
+# From a rule's arguments by instance, and its options, to the values of those that it settles.
+Inner = Callable[..., dict[str, NDArray[np.float64]]]
 
 
 class Kind(IntEnum):
@@ -35,6 +37,8 @@ class Kind(IntEnum):
     HEAT = 6
     NUMBER = 7
     AMOUNT = 8
+    # Of a liquid's two layers. Its part's ``inner`` solver sets it, and it may jump.
+    LAYER = 9
 
 
 class Variable(NamedTuple):
@@ -53,6 +57,8 @@ class Formula(NamedTuple):
     options: tuple[tuple[str, Hashable], ...]
     shapes: tuple[tuple[str, tuple[int, ...]], ...]
     outputs: int
+    # A solver of these equations alone, which the compiled reader runs before each evaluation.
+    inner: Inner | None = None
 
     def apply(self, values: Iterable[Any], share: Share | None = None) -> list[Any]:
         """Call the rule on a flat sequence of Pyomo variables or numbers."""
@@ -140,11 +146,12 @@ class Blueprint:
         key: Key = (),
         over: Sequence[Hashable] | None = None,
         options: dict[str, Hashable] | None = None,
+        inner: Inner | None = None,
         **arguments: Index,
     ) -> Part:
         """Add the equations that ``rule`` returns, once or for each label in ``over``."""
         formula, indices = bind(rule, options, arguments, None if over is None else len(over))
-        self.parts.append(Part(name, _keys(key, over), formula, indices))
+        self.parts.append(Part(name, _keys(key, over), formula._replace(inner=inner), indices))
         return self.parts[-1]
 
     def define(

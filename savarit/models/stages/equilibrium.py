@@ -8,9 +8,11 @@ from typing import Any
 from pyomo.core import exp
 
 from savarit.case.kinds import Role
-from savarit.models.blueprint.parts import Kind, repeated
+from savarit.models.blueprint.parts import Index, Kind, repeated
 from savarit.models.blueprint.properties import Properties, Scalar, Vector
 from savarit.models.stages.kind import Equipment
+from savarit.models.stages.layers import add_stage_layers, add_whole_enthalpy
+from savarit.models.stages.stack import LayerVariables
 
 
 def equilibrium(
@@ -55,22 +57,30 @@ class EquilibriumStages(Equipment):
 
     def add_phases(self) -> None:
         column, blueprint = self.column, self.column.blueprint
+        # Two layers have the same fugacities, so either serves for the equilibrium.
+        boiling = add_stage_layers(column) if column.thermo.mixture.liquids == 2 else column.x
         rows, state = self._state("equilibrium")
         if rows:
-            T, x, y = column.temperature[rows], column.x[rows], column.y_ideal[rows]
+            T, x, y = column.temperature[rows], boiling[rows], column.y_ideal[rows]
             blueprint.require("equilibrium", equilibrium, T=T, x=x, y=y, **state)
         blueprint.require("summation", summation, over=column.stages, x=column.x)
 
         rows, state = self._state("liquid_enthalpy")
-        T, x = column.liquid_temperature[rows], column.x[rows]
-        column.liquid_enthalpy[rows] = blueprint.define(
-            "liquid_enthalpy", Kind.ENTHALPY, liquid_enthalpy, T=T, z=x, **state
-        )
+        column.liquid_enthalpy[rows] = self._liquid_enthalpy(rows, state)
         rows, state = self._state("vapor_enthalpy")
         T, y = column.temperature[rows], column.y[rows]
         column.vapor_enthalpy[rows] = blueprint.define(
             "vapor_enthalpy", Kind.ENTHALPY, vapor_enthalpy, T=T, z=y, **state
         )
+
+    def _liquid_enthalpy(self, rows: list[int], state: dict[str, Any]) -> Index:
+        column, name, T = self.column, "liquid_enthalpy", self.column.liquid_temperature[rows]
+        if column.thermo.mixture.liquids == 2:
+            layers = LayerVariables(*(index[rows] for index in column.layers))
+            model = column.blueprint, column.thermo
+            return add_whole_enthalpy(*model, name, T, state["P"], layers, over=state["over"])
+        x = column.x[rows]
+        return column.blueprint.define(name, Kind.ENTHALPY, liquid_enthalpy, T=T, z=x, **state)
 
     def _state(self, role: Role) -> tuple[list[int], dict[str, Any]]:
         """The rows that keep the plain equation, and the arguments that all of them take."""

@@ -7,7 +7,8 @@ from pyomo.core import sqrt
 from savarit.models.blueprint.parts import Blueprint, Index, Key, Kind
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.stages import equilibrium as stage
-from savarit.models.stages.stack import Thermo
+from savarit.models.stages.layers import add_layers, add_whole_enthalpy
+from savarit.models.stages.stack import LayerVariables, Thermo
 from savarit.models.structure import Phase
 
 
@@ -23,6 +24,9 @@ class Flash(NamedTuple):
     liquid_enthalpy: Index
     vapor_enthalpy: Index
     undersaturation: Index
+    pressure: Index
+    # Those of ``x``, where the mixture has two liquids.
+    layers: LayerVariables | None
 
 
 def lever_rule(
@@ -48,6 +52,20 @@ def same(left: Scalar, right: Scalar) -> Scalar:
     return left == right
 
 
+def copied(z: Vector) -> Vector:
+    return z
+
+
+def add_layer(
+    blueprint: Blueprint, thermo: Thermo, key: Key, T: Index, P: Index, layer: Index
+) -> tuple[Index, Index]:
+    """The mole fractions and the enthalpy of a stream that is one layer of a liquid."""
+    z = blueprint.define("layer", Kind.FRACTION, copied, thermo.mixture.names, key=key, z=layer)
+    state = {"key": key, "options": {"thermo": thermo.mixture}, "parameters": thermo.parameters}
+    rule = stage.liquid_enthalpy
+    return z, blueprint.define("layer_enthalpy", Kind.ENTHALPY, rule, T=T, P=P, z=z, **state)
+
+
 def add_flash(
     blueprint: Blueprint,
     thermo: Thermo,
@@ -66,7 +84,16 @@ def add_flash(
     T = blueprint.variable("flash_temperature", Kind.TEMPERATURE, key=key)
     state = {"options": {"thermo": mixture}, "key": key, "T": T, "P": pressure}
 
+    x, layers = z, None
+    if phase not in ("liquid", "vapor"):
+        x = blueprint.variable("flash_x", Kind.FRACTION, mixture.names, key=key)
+    if mixture.liquids == 2 and phase != "vapor":
+        layers = add_layers(blueprint, thermo, "flash", T, pressure, x, key)
+
     def enthalpy_of(name: str, composition: Index) -> Index:
+        if layers and name == "liquid":
+            label = "flash_liquid_enthalpy"
+            return add_whole_enthalpy(blueprint, thermo, label, T, pressure, layers, key)
         rule = stage.liquid_enthalpy if name == "liquid" else stage.vapor_enthalpy
         return blueprint.define(
             f"flash_{name}_enthalpy",
@@ -85,15 +112,14 @@ def add_flash(
             left, right = enthalpy, enthalpy_of(phase, z)
         blueprint.require("single_phase", same, key=key, left=left, right=right)
         share = blueprint.constant(float(phase == "vapor"))
-        return Flash(phase, T, share, enthalpy, z, z, enthalpy, enthalpy, zero)
+        return Flash(phase, T, share, enthalpy, z, z, enthalpy, enthalpy, zero, pressure, layers)
 
     beta = vapor_fraction
     if beta is None:
         beta = blueprint.variable("flash_vapor_fraction", Kind.NUMBER, key=key)
-    x = blueprint.variable("flash_x", Kind.FRACTION, mixture.names, key=key)
     y = blueprint.variable("flash_y", Kind.FRACTION, mixture.names, key=key)
     h, H = enthalpy_of("liquid", x), enthalpy_of("vapor", y)
-    phases = {"x": x, "y": y, "parameters": thermo.parameters}
+    phases = {"x": layers.organic if layers else x, "y": y, "parameters": thermo.parameters}
     slack = zero
     if phase == "any":
         slack = phases["undersaturation"] = blueprint.variable(
@@ -117,4 +143,4 @@ def add_flash(
     blueprint.require(
         "flash_balance", lever_rule, key=key, beta=beta, z=z, x=x, y=y, enthalpy=enthalpy, h=h, H=H
     )
-    return Flash(phase, T, beta, enthalpy, x, y, h, H, slack)
+    return Flash(phase, T, beta, enthalpy, x, y, h, H, slack, pressure, layers)

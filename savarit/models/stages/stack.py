@@ -30,6 +30,15 @@ class Stream(NamedTuple):
     enthalpy: Index
 
 
+class LayerVariables(NamedTuple):
+    """A liquid that may split, or one for each stage. If it does not, each layer is the whole."""
+
+    is_split: Index
+    aqueous_fraction: Index
+    organic: Index
+    aqueous: Index
+
+
 class Source(NamedTuple):
     """What joins (sign 1) or leaves (-1) a stage, and so steps the net flow Δk.
 
@@ -73,6 +82,8 @@ class Stack:
     reflux: Stream
     # The flow of each component in all the feeds.
     fed: Index
+    # Those of the liquid that leaves each stage, where the mixture has two liquids.
+    layers: LayerVariables
 
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
@@ -100,6 +111,8 @@ class Stack:
         self.rising: list[tuple[int, Stream]] = []
         self.products: dict[Path, Stream] = {}
         self.outlets: dict[Path, Outlet] = {}
+        # Streams inside the column that a result shows.
+        self.streams: dict[Path, tuple[Stream, Outlet]] = {}
         self.duties: dict[Path, tuple[int, Index]] = {}
         self.heat_units: list[HeatUnit] = []
         # Capital costs beyond the shell, the trays and the exchangers, by name.
@@ -174,9 +187,12 @@ class Stack:
     def add_heat(self, label: str, stage: int, heat: Index) -> None:
         self.admit(label, stage, Stream(self.blueprint.constant(1), None, heat))
 
-    def add_duty(self, path: Path, stage: int, duty: Index, heating: bool = True) -> None:
+    def add_duty(
+        self, path: Path, stage: int, duty: Index, heating: bool = True, temperature: Index = None
+    ) -> None:
         """Add heat to a stage through an exchanger, which is reported and priced."""
-        name, temperature = ".".join(path), self.liquid_temperature[stage - 1]
+        name = ".".join(path)
+        temperature = self.liquid_temperature[stage - 1] if temperature is None else temperature
         self.add_heat(name, stage, duty)
         self.duties[path] = (stage, duty)
         self.heat_units.append(HeatUnit(name, heating, duty, temperature))

@@ -9,6 +9,7 @@ from savarit.report.blocks import Units
 from savarit.report.figures import binary, mccabe_thiele, prism, profiles, search, sketch, triangle
 from savarit.report.figures.construction import Data
 from savarit.report.figures.equilibrium import BinaryCurve, binary_curve
+from savarit.report.tables.liquids import split_stages
 from savarit.thermo import Mixture, mixture
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ def figures(data: Data, case: "Case | None", units: Units) -> dict[str, go.Figur
     found = {"sketch": sketch.sketch(data, units)}
     is_distillation = data.get("condenser") or data.get("reboiler")
     if case and is_distillation:
-        found |= diagrams(data, mixture(case.thermo), units)
+        found |= diagrams(data, mixture(case.thermo).with_liquids(data.get("liquids", 1)), units)
     if "mccabe_thiele" not in found:
         if not is_distillation and len(data["profile"][0]["x"]) > 1:
             found["mccabe_thiele"] = mccabe_thiele.solute(data, solute(data))
@@ -76,6 +77,8 @@ def profile_figures(data: Data, units: Units) -> dict[str, go.Figure]:
         found["reaction"] = profiles.extents(data, units)
     found["liquid_composition"] = profiles.composition(data, "x")
     found["vapor_composition"] = profiles.composition(data, "y")
+    if split_stages(data):
+        found["two_liquids"] = profiles.layers(data)
     return found
 
 

@@ -73,6 +73,19 @@ def composition(data: Data, phase: str) -> go.Figure:
     )
 
 
+def layers(data: Data) -> go.Figure:
+    """The aqueous share and each layer's mole fractions, on the stages that have two liquids."""
+    figure = by_stage(data, "Two liquids", "Mole fraction")
+    shares = [stage["aqueous_fraction"] for stage in data["profile"]]
+    add_series(figure, data, "Aqueous share", shares, {"color": style.INK, "width": 3})
+    for index, name in enumerate(data["profile"][0]["x"]):
+        for layer, dash in (("organic", "solid"), ("aqueous", "dot")):
+            values = [(stage[f"x_{layer}"] or {}).get(name) for stage in data["profile"]]
+            line = style.series_line(index) | {"dash": dash}
+            add_series(figure, data, f"{style.label(name, 22)}, {layer}", values, line)
+    return figure.update_traces(mode="lines+markers").update_yaxes(range=[-0.02, 1.02])
+
+
 def by_stage(data: Data, title: str, y_title: str) -> go.Figure:
     """An empty figure with a dotted line at each feed, draw and exchanger."""
     count = len(data["profile"])

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from savarit.case import Range
+from savarit.case.thermo_spec import LAYER_KEYS
 from savarit.report.blocks import Block, Cell, Facts, Table, Units, number, without_empty_columns
-from savarit.report.tables import optimum, streams
+from savarit.report.tables import liquids, optimum, streams
 
 Data = Mapping[str, Any]
 
@@ -35,6 +36,7 @@ def blocks(data: Data, units: Units) -> list[Block]:
         size_and_cost(data, units),
         stage_table(data, units),
         *_internals(data, units),
+        *liquids.blocks(data, units),
         optimum.active_limits(data, units),
         optimum.alternatives(data, units),
     ]
@@ -54,6 +56,7 @@ def rows(data: Data) -> list[dict[str, Any]]:
     flat = [_flattened(stage) for stage in data["profile"]]
     keys = dict.fromkeys(key for row in flat for key in row)
     tables = {key[:at] for key in keys for at, mark in enumerate(key) if mark == "."}
+    tables |= set(LAYER_KEYS)
     kept = [key for key in keys if key not in tables or any(row.get(key) for row in flat)]
     return [{key: row.get(key) for key in kept} for row in flat]
 
@@ -85,6 +88,13 @@ def answer(data: Data, units: Units) -> Facts:
             else units.text(item["duty"], "power")
         )
         items.append((streams.caption(path), f"stage {stage}, {amount}"))
+    for name, each in (data.get("decanters") or {}).items():
+        flow = units.text(each["product"]["flow"], "molar_flow")
+        items.append((f"Decanter {name}", f"stage {each['stage']}, {flow}"))
+    if split := [stage["stage"] for stage in liquids.split_stages(data)]:
+        items.append(
+            ("Two liquids", f"on {len(split)} of the stages, from {split[0]} to {split[-1]}")
+        )
     if units.case and isinstance(units.case.column.pressure, Range):
         items.append(("Top pressure", units.text(data["profile"][0]["pressure"], "pressure")))
     cost, overall = data.get("cost") or {}, data.get("overall_reflux_ratio")
@@ -121,6 +131,8 @@ def duties(data: Data, units: Units) -> Table | None:
         f"exchangers.{name}": unit for name, unit in (data.get("exchangers") or {}).items()
     }
     found = {"condenser": data.get("condenser"), **exchangers, "reboiler": data.get("reboiler")}
+    cooled = (data.get("decanters") or {}).items()
+    found |= {f"decanters.{name}": each for name, each in cooled if "duty" in each}
     for name, feed in (data.get("feeds") or {}).items():
         if abs(feed.get("duty") or 0) > _IDLE_HEATER * feed["flow"]:
             found[f"feeds.{name}"] = feed

@@ -48,7 +48,7 @@ def rows(data: Data) -> list[dict[str, Any]]:
 
 
 def _present(feed: Data) -> dict[str, Data]:
-    return {name: phase for name, phase in feed["phases"].items() if phase["composition"]}
+    return {name: phase for name, phase in feed["phases"].items() if phase and phase["composition"]}
 
 
 def _state(name: str, feed: Data, units: Units) -> Facts:

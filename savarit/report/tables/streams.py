@@ -38,6 +38,8 @@ def streams(data: Data) -> dict[str, Data]:
     found = {f"feeds.{name}": feed for name, feed in (data.get("feeds") or {}).items()}
     found["distillate"] = data.get("distillate")
     found |= {f"draws.{name}": draw for name, draw in (data.get("draws") or {}).items()}
+    decanters = (data.get("decanters") or {}).items()
+    found |= {f"decanters.{name}": each["product"] for name, each in decanters}
     found["bottoms"] = data.get("bottoms")
     return {path: stream for path, stream in found.items() if stream and "flow" in stream}
 

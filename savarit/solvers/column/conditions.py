@@ -104,6 +104,8 @@ class Conditions:
 
 
 def conditions(case: Case, mixture: Mixture) -> Conditions:
+    if not case.allows_two_liquids:
+        mixture = mixture.with_liquids(1)
     """Flash a case's feeds, and give each range a nominal value."""
     given = case.column.pressure
     top = given[0] if isinstance(given, tuple) else nominal(given)
@@ -127,7 +129,20 @@ def conditions(case: Case, mixture: Mixture) -> Conditions:
             flow = share if draw.flow is None else nominal(draw.flow, share)
         draws.append(DrawStream(name, draw.phase, flow))
     duties = tuple(nominal(exchanger.duty or 0.0, 0.0) for exchanger in case.exchangers.values())
-    return Conditions(case, mixture, top, feeds, tuple(draws), duties)
+    return Conditions(case, _suited(case, mixture, feeds), top, feeds, tuple(draws), duties)
+
+
+def _suited(case: Case, mixture: Mixture, feeds: tuple[FeedStream, ...]) -> Mixture:
+    """The mixture with two liquids, if the case or a feed has them from the start."""
+    if mixture.liquids or not mixture.can_split:
+        return mixture
+    states = [feed.state for feed in feeds]
+    for feed in feeds:
+        if case.feeds[feed.name].q is not None or f"feeds.{feed.name}.q" in case.specs:
+            states += (saturation(mixture, feed.state.pressure, feed.composition) or ())[:1]
+    if not (case.needs_two_liquids or any(state.layers for state in states)):
+        return mixture
+    return mixture.with_liquids(2)
 
 
 def _inside(flow: float | Range, typical: float) -> float:

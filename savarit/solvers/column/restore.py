@@ -29,6 +29,8 @@ def restored(task: Task, layout: Layout, result: Mapping[str, Any]) -> Snapshot 
     shown = {"column.pressure": "profile.1.pressure"}
     chosen = {path: lookup(result, split(shown.get(path, path), case)) for path in free}
     pinned = case.model_copy(update={"specs": {}}).updated_si(chosen)
+    if result.get("liquids") == 2 and mixture.liquids is None:
+        mixture = mixture.with_liquids(2)
     problem = build_problem(Task(conditions(pinned, mixture), {}), layout)
     profile = _profile(result, mixture, case.column.condenses_all)
     for path, index in problem.column.further_profile.items():
@@ -36,7 +38,8 @@ def restored(task: Task, layout: Layout, result: Mapping[str, Any]) -> Snapshot 
         profile.named[path] = np.array([np.broadcast_to(row, index.shape[1:]) for row in rows])
     set_profile(problem, profile)
     reflux, bottoms = problem.column.liquid[[0, -1]]
-    problem.fix([reflux] * case.column.has_condenser + [bottoms] * case.column.has_reboiler)
+    held = [reflux] * case.column.has_condenser + [bottoms] * case.column.has_reboiler
+    problem.fix(problem.column.operating_flows if case.column.top.sets_reflux else held)
     return snapshot(problem) if converge(problem) else None
 
 

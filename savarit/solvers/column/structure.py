@@ -10,6 +10,7 @@ from savarit.models.layout import Layout
 from savarit.models.structure import FeedStructure, Phase, Structure
 from savarit.solvers.column.conditions import FeedStream, flash
 from savarit.solvers.column.task import Task, closing_specs
+from savarit.thermo import Mixture
 
 
 def structure_of(task: Task, layout: Layout, relaxed: bool = False) -> Structure:
@@ -44,6 +45,11 @@ def structure_of(task: Task, layout: Layout, relaxed: bool = False) -> Structure
     )
 
 
+def is_always_saturated(mixture: Mixture) -> bool:
+    """With no sensible heat, a stream that is known by its enthalpy is taken to be boiling."""
+    return mixture.has_temperature and not mixture.has_sensible_heat
+
+
 def _feed_structure(task: Task, stream: FeedStream, stage: int) -> FeedStructure:
     feed = task.case.feeds[stream.name]
     key, _ = feed_state(feed)
@@ -54,7 +60,9 @@ def _feed_structure(task: Task, stream: FeedStream, stage: int) -> FeedStructure
         phase = entering = "any"
     if any("pressure" in entry.keys.replaces for entry in task.case.kinds):
         entering = "any"
-    if key == "vapor_fraction":
+    if key == "vapor_fraction" or (
+        key == "enthalpy" and is_always_saturated(task.conditions.mixture)
+    ):
         phase = "saturated"
     paths = (*task.held, *(limit.path for limit in task.limits))
     has_q = key == "q" or ("feeds", stream.name, "q") in paths

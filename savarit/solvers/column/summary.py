@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from savarit.case.thermo_spec import LAYER_KEYS
 from savarit.models import results
 from savarit.models.blueprint.parts import Index, Kind
 from savarit.models.cost.correlations import HeatLoad, TrayLoad, describe_cost
@@ -12,10 +13,11 @@ from savarit.models.cost.sizing import Fitting
 from savarit.models.costing import mass_loads, sizing_stages
 from savarit.models.profile import Array
 from savarit.models.results import ColumnResult, DutyResult, FeedResult, Flows, NetFlowResult
-from savarit.models.stages.stack import ABSENT, Stream
+from savarit.models.stages.stack import ABSENT, Outlet, Stream
 from savarit.models.structure import Path
 from savarit.models.units.feed import FeedModel
 from savarit.solvers.column.conditions import Conditions, saturation
+from savarit.solvers.column.liquids import unstable_feeds, unstable_stages
 from savarit.solvers.column.transfer import Snapshot
 from savarit.thermo.diagnostics import stage_warnings
 
@@ -47,11 +49,13 @@ class _Summary:
         self.column, self.values = state
         self.structure = self.column.structure
         self.mixture = given.mixture if given else self.structure.mixture
+        if count := self.structure.mixture.liquids:
+            self.mixture = self.mixture.with_liquids(count)
         self.basis = given.case.cost if given else self.structure.cost
         self.fed: list[float] = self.values[self.column.fed].tolist()
-        self.present = self.values[self.column.fed] > 0
-        for made in self.column.made:
-            self.present |= (self.values[made] > 0).any(axis=0)
+        self.present = state.present
+        self.unstable_feeds = unstable_feeds(state, self.mixture)
+        self.unstable = unstable_stages(state, self.mixture)
 
     def result(self) -> ColumnResult:
         column, structure = self.column, self.structure
@@ -88,10 +92,13 @@ class _Summary:
             size=size,
             cost=cost,
             thermo=self.mixture.sources(),
+            liquids=self.mixture.liquids or 1,
+            one_liquid_assumed=bool(self.unstable_feeds or self.unstable.any()),
         )
         if structure.kinds:
             named = {path: self._by_row(np.array([at]))[0] for path, at in column.named.items()}
             named |= zip(structure.location_paths, structure.layout.locations, strict=True)
+            named |= {path: self._stream(*inner) for path, inner in column.streams.items()}
             for path, value in (products | named).items():
                 _put(found, path, value)
             for each in column.equipment:
@@ -120,7 +127,11 @@ class _Summary:
         if index.ndim == 1:
             shown = self.values[index].tolist()
         else:
-            table = self._fractions(index) if kind == Kind.FRACTION else self.values[index]
+            table = (
+                self._fractions(index)
+                if kind in (Kind.FRACTION, Kind.LAYER)
+                else self.values[index]
+            )
             shown = [dict(zip(self.mixture.names, row, strict=True)) for row in table.tolist()]
         firsts = (index if index.ndim == 1 else index[:, 0]).tolist()
         return [None if at == ABSENT else value for at, value in zip(firsts, shown, strict=True)]
@@ -128,6 +139,14 @@ class _Summary:
     def _profile(self) -> list[dict[str, Any]]:
         table = {path: self._by_row(index) for path, index in self.column.profile.items()}
         plain = {path[0]: table.pop(path) for path in list(table) if len(path) == 1}
+        for key in LAYER_KEYS:
+            shown = plain.pop(key, [None] * len(self.column.stages))
+            if self.structure.mixture.liquids == 2:
+                is_split = self.values[self.column.layers.is_split] > 0.5
+                shown = [
+                    each if split else None for each, split in zip(shown, is_split, strict=True)
+                ]
+            plain[key] = shown
         keys, cells = ("stage", *plain), zip(self.column.stages, *plain.values(), strict=True)
         rows = [dict(zip(keys, row, strict=True)) for row in cells]
         for path, values in table.items():
@@ -145,12 +164,15 @@ class _Summary:
         found = DutyResult(duty=self._value(duty), temperature=temperature)
         return {**found, "stage": stage} if path[1:] else found
 
-    def _product(self, path: Path) -> results.ProductResult:
-        (flow, z, h), (stage, phase, T) = self.column.products[path], self.column.outlets[path]
+    def _stream(self, stream: Stream, outlet: Outlet) -> results.StreamResult:
+        (flow, z, h), (stage, phase, T) = stream, outlet
         amounts = results.amounts_of(self.mixture, self._value(flow), self._fractions(z))
         state = self._temperature(T), self._value(self.column.pressure[stage - 1]), self._value(h)
-        stream = results.stream_of(amounts, *state, float(phase == "vapor"))
-        found = results.product_of(stream, self.fed)
+        return results.stream_of(amounts, *state, float(phase == "vapor"))
+
+    def _product(self, path: Path) -> results.ProductResult:
+        stage, phase, _ = outlet = self.column.outlets[path]
+        found = results.product_of(self._stream(self.column.products[path], outlet), self.fed)
         return {**found, "stage": stage, "phase": phase} if path[1:] else found
 
     def _feed(self, number: int, feed: FeedModel) -> FeedResult:
@@ -228,7 +250,11 @@ class _Summary:
         column, values = self.column, self.values
         T, P = values[column.temperature], values[column.pressure]
         x, y = self._fractions(column.x), self._fractions(column.y_ideal)
-        warnings = stage_warnings(self.mixture, T, P, x, y)
+        warnings = stage_warnings(self.mixture, T, P, x, y, self.unstable)
+        warnings += [
+            f"The liquid of feed {name} would split into two phases. One liquid is assumed."
+            for name in self.unstable_feeds
+        ]
         L, V = values[column.liquid[:-1]], values[column.vapor[1:]]
         for phase, flow, other, first in (("liquid", L, V, 1), ("vapour", V, L, 2)):
             if dry := (np.flatnonzero(flow < _NEARLY_DRY * other) + first).tolist():

@@ -4,6 +4,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from savarit.models.column import Column
 from savarit.models.layout import Layout
@@ -18,6 +19,12 @@ class Snapshot(NamedTuple):
 
     column: Column
     values: Array
+
+    @property
+    def present(self) -> NDArray[np.bool_]:
+        """Whether each component is fed or made."""
+        made = ((self.values[each] > 0).any(axis=0) for each in self.column.made)
+        return np.any([self.values[self.column.fed] > 0, *made], axis=0)
 
     @property
     def profile(self) -> Profile:

@@ -38,6 +38,8 @@ _FULLY_ORDERED = 3
 _HEADROOM = Headroom(spare=0.5, least_fill=0.5)
 # Whole numbers are bounded this loosely, so that no two bounds can depend on each other.
 _SLACK = 0.2
+# Stepping knows no decanter. So many stages leave room for the entrainer's front.
+_DECANTER_STAGES = 24
 
 
 class Relaxation(NamedTuple):
@@ -79,7 +81,9 @@ class ColumnDesigner(Designer[Network]):
         task, own = self.task, self.own
         estimate = Estimate(task, layout)
         operation = estimate.operation
-        if task.case.column.has_both_ends and not task.case.has_reactions:
+        if task.case.column.top.sets_reflux:
+            layout = layout or self._spread(_DECANTER_STAGES, range(len(own.places)))
+        elif task.case.column.has_both_ends and not task.case.has_reactions:
             try:
                 profile, stepped = start_by_stepping(
                     task.conditions,

@@ -32,7 +32,7 @@ def best_of_restarts(task: Task, trial: Trial, route: str, effort: Effort | None
     """
     column = task.case.column
     estimate = Estimate(task, trial.layout)
-    if not column.has_both_ends or estimate.fixed_distillate:
+    if not column.has_both_ends or column.top.sets_reflux or estimate.fixed_distillate:
         return trial
     draws = estimate.operation.draws
     products = estimate.given.flow - sum(draws)
@@ -60,7 +60,7 @@ def other_optima(task: Task, trial: Trial, route: str, effort: Effort) -> Iterat
     utilities. The cost can then have a second minimum where nearly all of it goes one way.
     """
     case, given = task.case, task.conditions
-    has_ends = case.column.has_both_ends
+    has_ends = case.column.has_both_ends and not case.column.top.sets_reflux
     if (
         case.draws
         or case.has_reactions

@@ -15,7 +15,7 @@ from savarit.solvers.numerics.system import Indices, System
 # An optimisation switches among a few sets of free variables.
 _PATTERNS_KEPT = 8
 _MAY_BE_TRACE = np.isin(
-    np.arange(len(Kind)), [Kind.FRACTION, Kind.FLOW, Kind.NET_FLOW, Kind.AMOUNT]
+    np.arange(len(Kind)), [Kind.FRACTION, Kind.FLOW, Kind.NET_FLOW, Kind.AMOUNT, Kind.LAYER]
 )
 
 

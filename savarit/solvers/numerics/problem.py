@@ -25,6 +25,8 @@ class Effort:
     ipopt: int = 0
     # The optimiser that has really run, if any has.
     route: str = "newton"
+    # The turning points that a path was followed round.
+    turns: int = 0
 
 
 @dataclass
@@ -97,7 +99,7 @@ def scales(kinds: NDArray[np.intp], flow: float, pressure: float) -> Array:
 def typical_sizes(problem: Problem) -> Array:
     """The unit of each variable for an optimiser: its present size, within reason."""
     floors = np.ones(len(Kind))
-    floors[[Kind.FRACTION, Kind.NET_FLOW]] = problem.trace
+    floors[[Kind.FRACTION, Kind.NET_FLOW, Kind.LAYER]] = problem.trace
     floors[Kind.FLOW] = 1e-2
     floors[Kind.AMOUNT] = 1e-6
     floors[Kind.HEAT] = 0.1

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from savarit.models.blueprint.parts import Kind
 from savarit.models.profile import Array
 from savarit.solvers.bridge.ipopt import ROUTES, Nlp, run_ipopt
 from savarit.solvers.numerics.linear import compress, pattern_of
@@ -71,6 +72,7 @@ def run_optimizer(problem: Problem, route: str, limit: int = 150) -> bool:
     if solution.status not in ("optimal", "acceptable"):
         return False
     problem.values[free] = solution.x * sizes[free]
+    system.settle(problem.values)
     return True
 
 
@@ -89,8 +91,11 @@ def _scaled_nlp(
     rows, columns, places = compress(place[rows[kept]], place[columns[kept]], len(units))
     hessian_scale = units[rows] * units[columns]
 
+    # The system solves for a liquid's layers itself, and quickest from its own last solution.
+    given = np.flatnonzero(system.kinds[free] != Kind.LAYER)
+
     def at(x: Array) -> Array:
-        values[pattern.variables] = x * units
+        values[pattern.variables[given]] = (x * units)[given]
         return values
 
     def jacobian(x: Array) -> Array:

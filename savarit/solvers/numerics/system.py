@@ -1,5 +1,6 @@
 """A blueprint's equations as fast numeric functions: each kernel mapped over its instances."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -7,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from savarit.models.blueprint.parts import Blueprint, Part
+from savarit.models.blueprint.parts import Blueprint, Formula, Kind, Part
 from savarit.models.profile import Array
 from savarit.solvers.numerics.kernel import Kernel, compile_formula
 
@@ -23,11 +24,37 @@ class _Group(NamedTuple):
     rows: slice
 
 
+class _Nested:
+    """The instances of a formula that has a solver of its own."""
+
+    def __init__(self, formula: Formula, indices: Indices) -> None:
+        self.solve: Any = formula.inner
+        self.options, self.places, first = dict(formula.options), {}, 0
+        for name, shape in formula.shapes:
+            self.places[name] = indices[:, first : first + math.prod(shape)].reshape(
+                len(indices), *shape
+            )
+            first += math.prod(shape)
+        self._given, self._key = indices, b""
+        self._found: dict[str, Array] = {}
+
+    def settle(self, values: Array) -> None:
+        """Put its solution among the values. A solver often asks at one point several times."""
+        if not self._found or values[self._given].tobytes() != self._key:
+            given = {name: values[index] for name, index in self.places.items()}
+            self._found = self.solve(given, **self.options)
+            kept = [index for name, index in self.places.items() if name not in self._found]
+            self._given = np.concatenate([index.ravel() for index in kept])
+            self._key = values[self._given].tobytes()
+        for name, solution in self._found.items():
+            values[self.places[name]] = solution
+
+
 class System:
     """Residuals and sparse derivatives. An entry of a derivative may repeat; repeats add up.
 
     The arrays that the methods return are overwritten by the next call, so a system serves one
-    thread.
+    thread. Each method first overwrites the ``values`` that a formula's inner solver settles.
     """
 
     def __init__(self, blueprint: Blueprint) -> None:
@@ -43,6 +70,7 @@ class System:
         )
         self._inputs = np.zeros(len(self._gather))
         self._groups: list[_Group] = []
+        self._nested: list[_Nested] = []
         self.rows_of: dict[Part, Indices] = {}
         start = self.size = 0
         for kernel, parts in by_kernel.items():
@@ -57,6 +85,8 @@ class System:
             inputs = self._inputs[start : start + indices.size]
             self._groups.append(_Group(kernel, indices, inputs, slice(first, self.size)))
             start += indices.size
+            if getattr(parts[0].formula, "inner", None):
+                self._nested.append(_Nested(parts[0].formula, indices))
         self._residuals = np.zeros(self.size)
         self._weights = np.zeros(self.size)
         self._buffers: list[Any] = []
@@ -128,7 +158,14 @@ class System:
         """Both triangles."""
         return self._second[:2]
 
-    def _run(self, values: Array, calls: list[Any]) -> None:
+    def settle(self, values: Array) -> None:
+        """Set the variables that a formula's inner solver gives."""
+        for each in self._nested:
+            each.settle(values)
+
+    def _run(self, values: Array, calls: list[Any], nested: bool = True) -> None:
+        if nested:
+            self.settle(values)
         values.take(self._gather, out=self._inputs, mode="clip")
         for call in calls:
             call()
@@ -154,10 +191,15 @@ class System:
         row = np.zeros(len(self.kinds), dtype=np.intp)
         for part in self.blueprint.parts:
             count = getattr(part.formula, "outputs", 0)
+            if getattr(part.formula, "inner", None):
+                depth[part.indices[self.kinds[part.indices] == Kind.LAYER]] = depth[
+                    part.indices
+                ].max()
             if count:
                 defined = part.indices[:, :count]
                 depth[defined] = depth[part.indices[:, count:]].max(initial=0) + 1
                 row[defined] = self.rows_of[part]
+        depth[self.kinds == Kind.LAYER] = 0
         rounds = [np.flatnonzero(depth == level) for level in range(1, depth.max() + 1)]
         ends = [group.rows.stop for group in self._groups]
         groups = [
@@ -171,9 +213,11 @@ class System:
     def complete(self, values: Array) -> None:
         """Set every defined variable from its definition."""
         for defined, rows, calls in self._definitions:
+            self.settle(values)
             values[defined] = 0.0
-            self._run(values, calls)
+            self._run(values, calls, nested=False)
             values[defined] = -self._residuals[rows]
+        self.settle(values)
 
 
 def _pieces(whole: Array, like: list[Indices]) -> list[Array]:

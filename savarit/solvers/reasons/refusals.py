@@ -8,6 +8,7 @@ import numpy as np
 from savarit.case import Case
 from savarit.errors import InfeasibleError
 from savarit.solvers.column.task import Task
+from savarit.solvers.column.transfer import Snapshot
 from savarit.solvers.reasons.barriers import beyond_azeotrope
 from savarit.solvers.reasons.mass_balance import require_mass_balance
 from savarit.solvers.reasons.phrases import wording
@@ -33,10 +34,22 @@ def require_mixture(task: Task) -> None:
     given, condenses_all = task.conditions, task.case.column.condenses_all
     z = given.component_flow / given.flow
     require_usable(given.mixture, z, given.top_pressure, condenses_all)
+    if task.case.column.top.sets_reflux:
+        from savarit.solvers.reasons.decanter import require_gap
+
+        require_gap(task)
     if condenses_all and given.mixture.gases(z):
         # A gas that the feed can hold in solution may be too much for the distillate alone.
         distillate = Estimate(task).split.products[0]
         require_usable(given.mixture, distillate, given.top_pressure, condenses_all)
+
+
+def require_layers(task: Task, state: Snapshot) -> None:
+    """A decanter on the condenser must have two layers to part."""
+    if task.case.column.top.sets_reflux:
+        from savarit.solvers.reasons.decanter import require_split
+
+        require_split(task, state)
 
 
 def require_room(task: Task) -> None:

@@ -69,7 +69,7 @@ class Estimate:
                 return given.case.column.condenses_all, 1, -target / overflow.latent_heat
         return None
 
-    def _exact_lines(self, draws: tuple[float, ...]) -> list[Line]:
+    def exact_lines(self, draws: tuple[float, ...]) -> list[Line]:
         column = self.given.case.column
         lines: list[Line | None] = []
         if not column.has_condenser:
@@ -86,7 +86,7 @@ class Estimate:
     @cached_property
     def fixed_distillate(self) -> float | None:
         draws = tuple(draw.flow for draw in self.given.draws)
-        lines = self._exact_lines(draws)
+        lines = self.exact_lines(draws)
         distillate = next((c / a for a, b, c in lines if b == 0), None)
         if distillate is None and len(lines) > 1:
             (a, b, c), (d, e, f) = lines[:2]
@@ -159,7 +159,7 @@ class Estimate:
         return Operation(distillate, self._reflux(distillate, draws), draws)
 
     def _reflux(self, distillate: float, draws: tuple[float, ...]) -> float:
-        exact = [(c - a * distillate) / b for a, b, c in self._exact_lines(draws) if b]
+        exact = [(c - a * distillate) / b for a, b, c in self.exact_lines(draws) if b]
         if exact and exact[0] > 0:
             return exact[0]
         drawn = sum(

@@ -68,11 +68,19 @@ def operation_of(problem: ColumnProblem) -> Operation:
 
 
 def sweep(problem: ColumnProblem, overflow: Overflow, operation: Operation) -> bool:
-    """Give the problem the profile of tridiagonal sweeps, which cannot fail."""
+    """Give the problem the profile of tridiagonal sweeps, which cannot fail.
+
+    Sweeps know no decanter, so a column that has one is first started in its own way.
+    """
     set_draws(problem, operation)
     for path, value in overflow.settings:
         index = problem.column.inputs[path]
         problem.values[index] = np.clip(value, *problem.limits(index))
+    if problem.task.case.column.top.sets_reflux:
+        from savarit.solvers.starts.decanter import start_charged
+
+        if start_charged(problem):
+            return True
     with np.errstate(all="ignore"):
         set_profile(problem, swept_profile(overflow, problem.layout, operation))
     problem.start = SWEEPS

@@ -6,6 +6,9 @@ travels to its place where Newton's method would throw it out of the column. The
 until the steps are Newton's.
 """
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from savarit.models.blueprint.parts import Kind
@@ -26,7 +29,7 @@ from savarit.watch import checkpoint
 _DRY_STEPS = 30
 
 
-class _EulerStep:
+class EulerStep:
     """Solves (D J - inertia M) step = -D r. D takes differences of cuts; M is the hold-up."""
 
     def __init__(self, problem: NetworkProblem, free: Mask) -> None:
@@ -41,22 +44,34 @@ class _EulerStep:
         held = np.concatenate(
             [at[np.column_stack([c.x, c.liquid_enthalpy])] for c, at, _ in columns]
         ).ravel()
+        self.held = (np.cumsum(free) - 1)[held]
         self.assembly = Assembly(
             np.concatenate([pattern.rows, next_cut[pattern.rows[self.shifted]], self.below]),
-            np.concatenate(
-                [pattern.columns, pattern.columns[self.shifted], (np.cumsum(free) - 1)[held]]
-            ),
+            np.concatenate([pattern.columns, pattern.columns[self.shifted], self.held]),
             (size, size),
         )
 
-    def __call__(self, linear: Linearization, inertia: float) -> Array:
+    def _factors(self, linear: Linearization, inertia: float) -> Any:
         entries, assembly = linear.pattern.entries(linear.jacobian), self.assembly
         holdup = np.full(len(self.below), -inertia)
         summed = assembly.summed(np.concatenate([entries, -entries[self.shifted], holdup]))
+        return factorize(assembly.matrix(summed * linear.weights[assembly.rows]))
+
+    def __call__(self, linear: Linearization, inertia: float) -> Array:
         balances = linear.residuals.copy()
         balances[self.below] -= linear.residuals[self.above]
-        factors = factorize(assembly.matrix(summed * linear.weights[assembly.rows]))
-        return factors.solve(-balances * linear.weights)
+        return self._factors(linear, inertia).solve(-balances * linear.weights)
+
+    def response(self, linear: Linearization, inertia: float) -> Callable[[Array], Array]:
+        """(D J - inertia M)⁻¹ M, on columns of changes in what the stages hold."""
+        factors = self._factors(linear, inertia)
+
+        def respond(changes: Array) -> Array:
+            right = np.zeros((len(linear.residuals), changes.shape[1]))
+            right[self.below] = changes * linear.weights[self.below, None]
+            return factors.solve(right)[self.held]
+
+        return respond
 
 
 def run_to_steady_state(problem: NetworkProblem, free: Mask, pace: float, limit: int) -> bool:
@@ -65,7 +80,7 @@ def run_to_steady_state(problem: NetworkProblem, free: Mask, pace: float, limit:
     ``pace`` is the change of mole fraction that a step aims at, and ``limit`` the most steps.
     """
     values, columns = problem.values, problem.network.columns
-    euler_step = _EulerStep(problem, free)
+    euler_step = EulerStep(problem, free)
     variables = np.flatnonzero(free)
     domain = Domain(problem, variables)
     place = np.cumsum(free) - 1

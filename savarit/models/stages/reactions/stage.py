@@ -86,12 +86,20 @@ class ReactiveStages(StageKind):
             return [host.input(f"holdup.{k}") for k in range(len(self.stages))]
         return self.on_each(host.input("holdup"))
 
+    def _liquids(self) -> tuple[Index, Index]:
+        """Each stage's one liquid or two, and the share of any second."""
+        if self.column.thermo.mixture.liquids != 2:
+            return self.column.x[self.rows, None], self.on_each([])
+        _, share, *layers = (index[self.rows] for index in self.column.layers)
+        return np.stack(layers, axis=1), share[:, None]
+
     def _kinetic(self) -> Index:
+        liquids, second_share = self._liquids()
         return self.define(
             EXTENT,
             rules.kinetic_extent,
-            liquids=self.column.x[self.rows, None],
-            second_share=self.on_each([]),
+            liquids=liquids,
+            second_share=second_share,
             holdup=self._holdups(),
             multiplier=self.on_each(self.input("multiplier")),
             presence=self.presence,
@@ -100,6 +108,8 @@ class ReactiveStages(StageKind):
 
     def _at_equilibrium(self) -> Index:
         extent, x = self.variable(EXTENT), self.column.x[self.rows]
+        # Two layers have the same activities.
+        x = self._liquids()[0][:, 0] if self.reaction.basis == "activity" else x
         self.require(rules.chemical_equilibrium, x=x, extent=extent, **self._state())
         return extent
 

@@ -1,0 +1,155 @@
+"""The two layers of a liquid that may split, on a stage or in a flash.
+
+A liquid's ``x`` stays that of the whole. Its layers are variables too, with equations that hold
+for one liquid and for two. The compiled reader solves those first, by a stability test and a split,
+each time that it evaluates the model. So a layer comes and goes as any solver moves, with no
+complementarity, and two equal layers are never a solution.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from pyomo.core import exp
+
+from savarit.case.thermo_spec import LAYER_KEYS
+from savarit.models.blueprint.parts import Blueprint, Index, Key, Kind, repeated
+from savarit.models.blueprint.properties import Properties, Scalar, Vector
+from savarit.models.profile import Array
+from savarit.models.stages.stack import LayerVariables, Stack, Thermo
+from savarit.thermo import Mixture
+from savarit.thermo.liquids.split import Layers
+
+LAYERS = ("organic", "aqueous")
+# A decanter whose liquid does not split gives this share of it as the missing layer. Its equations
+# then still have a solution, from which a solver can go on, or the user be told what is wrong.
+_TOKEN_LAYER = 1e-3
+
+
+def liquid_split(
+    thermo: Properties,
+    T: Scalar,
+    P: Scalar,
+    x: Vector,
+    parameters: Vector,
+    is_split: Scalar,
+    aqueous_fraction: Scalar,
+    organic: Vector,
+    aqueous: Vector,
+) -> Vector:
+    """Equal fugacities in both layers, the lever rule, and Σ aqueous = Σ organic.
+
+    Where ``is_split`` is 0 and not 1, both layers are x and the aqueous fraction is 0 or 1.
+    """
+    share, components = aqueous_fraction, range(len(x))
+    in_organic, in_aqueous = (thermo.layer_ln_phi(T, P, z, parameters) for z in (organic, aqueous))
+    ratios = [exp(is_split * (in_organic[i] - in_aqueous[i])) for i in components]
+    return [
+        *(aqueous[i] == ratios[i] * organic[i] for i in components),
+        *((1 - share) * organic[i] + share * aqueous[i] == x[i] for i in components),
+        sum(aqueous) - sum(organic) == (1 - is_split) * share * (1 - share),
+        is_split * (1 - is_split) == 0,
+    ]
+
+
+def solve_split(given: Mapping[str, Array], thermo: Mixture) -> dict[str, Array]:
+    """The solution of ``liquid_split`` that is stable, by instance. The last one is its start."""
+    x, before = given["x"], given["aqueous_fraction"]
+    amounts = np.maximum(x, 0.0)
+    is_known = given["organic"].any(axis=1)
+    with np.errstate(all="ignore"):
+        ln_k = np.nan_to_num(np.log(given["aqueous"] / given["organic"]), posinf=0, neginf=0)
+        near = Layers(np.abs(ln_k).max(axis=1) > 0.01, before, x, x, ln_k)
+        z, parameters = amounts / amounts.sum(axis=1, keepdims=True), given["parameters"][0]
+        layers = thermo.liquid_split(given["T"], given["P"], z, parameters, near)
+    # A liquid that has left the gap stays what it was at the edge, so a decanter's flows do too.
+    share = np.where(is_known & ~layers.is_split, before > 0.5, layers.aqueous_fraction)
+    # On the way to a solution x may not sum to 1, and a trace may be below zero.
+    scale = np.where(z > 0, x / np.where(z > 0, z, 1.0), 0.0)
+    rest = np.where(z > 0, 0.0, x) / (1 + share[:, None] * np.expm1(layers.ln_k))
+    return {
+        "is_split": layers.is_split.astype(float),
+        "aqueous_fraction": share,
+        "organic": scale * np.nan_to_num(layers.organic) + rest,
+        "aqueous": scale * np.nan_to_num(layers.aqueous) + rest * np.exp(layers.ln_k),
+    }
+
+
+def whole_enthalpy(
+    thermo: Properties,
+    T: Scalar,
+    P: Scalar,
+    parameters: Vector,
+    aqueous_fraction: Scalar,
+    organic: Vector,
+    aqueous: Vector,
+) -> Scalar:
+    """h = (1 - β) h(organic) + β h(aqueous), J/mol."""
+    own = [thermo.of_phase("liquid_enthalpy", T, P, z, parameters) for z in (organic, aqueous)]
+    return (1 - aqueous_fraction) * own[0] + aqueous_fraction * own[1]
+
+
+def layer_flows(flow: Scalar, is_split: Scalar, aqueous_fraction: Scalar) -> Vector:
+    """The parts of a decanter's liquid that leave as the organic and as the aqueous layer."""
+    share = aqueous_fraction + (1 - is_split) * _TOKEN_LAYER * (1 - 2 * aqueous_fraction)
+    return [flow * (1 - share), flow * share]
+
+
+def add_layers(
+    blueprint: Blueprint,
+    thermo: Thermo,
+    name: str,
+    T: Index,
+    P: Index,
+    x: Index,
+    key: Key = (),
+    over: Sequence[int] | None = None,
+) -> LayerVariables:
+    """Add the layers of a liquid, or of one for each label in ``over``. They need no start."""
+    axes: list[Any] = [] if over is None else [over]
+    layers = LayerVariables(
+        blueprint.variable(f"{name}_is_split", Kind.LAYER, *axes, key=key),
+        blueprint.variable(f"{name}_aqueous_fraction", Kind.LAYER, *axes, key=key),
+        blueprint.variable(f"{name}_organic", Kind.LAYER, *axes, thermo.mixture.names, key=key),
+        blueprint.variable(f"{name}_aqueous", Kind.LAYER, *axes, thermo.mixture.names, key=key),
+    )
+    state = _state(thermo, T, P, key, over)
+    blueprint.require(
+        f"{name}_split", liquid_split, inner=solve_split, x=x, **state, **layers._asdict()
+    )
+    return layers
+
+
+def add_stage_layers(column: Stack) -> Index:
+    """Add the layers of the liquid that leaves each stage. Returns a layer of each as it boils."""
+    model, P, x = (column.blueprint, column.thermo), column.pressure, column.x
+    layers = add_layers(*model, "liquid", column.liquid_temperature, P, x, over=column.stages)
+    column.layers, boiling = layers, layers.organic.copy()
+    column.profile |= {(key,): index for key, index in zip(LAYER_KEYS, layers[1:], strict=True)}
+    if len(rows := np.flatnonzero(column.liquid_temperature != column.temperature)):
+        state = column.temperature[rows], P[rows], x[rows]
+        boiling[rows] = add_layers(*model, "boiling", *state, over=(rows + 1).tolist()).organic
+    return boiling
+
+
+def add_whole_enthalpy(
+    blueprint: Blueprint,
+    thermo: Thermo,
+    name: str,
+    T: Index,
+    P: Index,
+    layers: LayerVariables,
+    key: Key = (),
+    over: Sequence[int] | None = None,
+) -> Index:
+    given = {key: index for key, index in layers._asdict().items() if key != "is_split"}
+    state = _state(thermo, T, P, key, over)
+    return blueprint.define(name, Kind.ENTHALPY, whole_enthalpy, **state, **given)
+
+
+def _state(
+    thermo: Thermo, T: Index, P: Index, key: Key, over: Sequence[int] | None
+) -> dict[str, Any]:
+    parameters = thermo.parameters if over is None else repeated(thermo.parameters, len(over))
+    where = {"key": key, "over": over, "options": {"thermo": thermo.mixture}}
+    return where | {"T": T, "P": P, "parameters": parameters}

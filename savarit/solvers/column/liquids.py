@@ -1,0 +1,108 @@
+"""When a column's equations must allow for two liquids.
+
+They cost several times as much as those for one. So a column is solved with one liquid, and again
+with two only if a liquid of that answer is unstable.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from savarit.models.column import Column
+from savarit.models.stages.flash import Flash
+from savarit.solvers.column.conditions import conditions
+from savarit.solvers.column.task import Task
+from savarit.solvers.column.transfer import Snapshot
+from savarit.thermo import Mixture
+from savarit.thermo.liquids.stability import Mask
+
+ONE_LIQUID = "This is a one-liquid answer: none with two was found."
+
+
+def may_take_two(task: Task) -> bool:
+    """Whether the task has one liquid only for as long as that is stable."""
+    mixture = task.conditions.mixture
+    return mixture.liquids is None and mixture.can_split and task.case.allows_two_liquids
+
+
+def may_keep_one(task: Task, state: Snapshot) -> bool:
+    """Whether an answer with one liquid, marked as that, may stand in for this one with two."""
+    return state.column.structure.mixture.liquids == 2 and not task.case.needs_two_liquids
+
+
+def marked(data: dict[str, Any], reason: str) -> dict[str, Any]:
+    """A result with one liquid that stands in for one with two, which failed for this reason."""
+    if data["one_liquid_assumed"]:
+        data["warnings"].append(f"{ONE_LIQUID} {reason}")
+    return data
+
+
+def one_unless_asked(task: Task) -> Task:
+    """The task for a method that does not test its liquids as it goes."""
+    return with_liquids(task, task.case.thermo.liquids or 1)
+
+
+def with_liquids(task: Task, count: int) -> Task:
+    """The task with equations for so many liquids. For one, its feeds are flashed as one too."""
+    given = task.conditions
+    if given.mixture.liquids == count:
+        return task
+    mixture = given.mixture.with_liquids(count)
+    moved = replace(given, mixture=mixture) if count == 2 else conditions(given.case, mixture)
+    return replace(task, conditions=moved)
+
+
+def suited_to(task: Task, state: Snapshot) -> Task:
+    """The task with as many liquids as the equations of this state have."""
+    count = state.column.structure.mixture.liquids
+    return with_liquids(task, count) if count and task.conditions.mixture.liquids is None else task
+
+
+def unstable_stages(state: Snapshot, mixture: Mixture) -> Mask:
+    """Where equations for one liquid have a liquid that would split."""
+    column, values = state
+    if not mixture.can_split or column.structure.mixture.liquids == 2:
+        return np.zeros(len(column.stages), bool)
+    P, x = values[column.pressure], np.maximum(values[column.x], 0.0) * state.present
+    unstable = np.zeros(len(x), bool)
+    if len(cooled := np.flatnonzero(column.liquid_temperature != column.temperature)):
+        T = values[column.temperature[cooled]]
+        unstable[cooled] = mixture.stability(T, P[cooled], x[cooled]).splits
+    return unstable | mixture.stability(values[column.liquid_temperature], P, x).splits
+
+
+def unstable_feeds(state: Snapshot, mixture: Mixture) -> list[str]:
+    """The feeds that such equations flash to a liquid that would split."""
+    column, values = state
+    if not mixture.can_split or column.structure.mixture.liquids == 2:
+        return []
+    found = [(name, each) for name, each in _feed_flashes(column) if each.phase != "vapor"]
+    if not found:
+        return []
+    keys = ("temperature", "pressure", "x")
+    T, P, x = (values[np.array([getattr(each, key) for _, each in found])] for key in keys)
+    splits = mixture.stability(T, P, np.maximum(x, 0.0)).splits
+    # A superheated vapour's first drop is only a device of the equations.
+    splits &= values[[each.undersaturation for _, each in found]] > -1e-6
+    return list(
+        dict.fromkeys(name for (name, _), split in zip(found, splits, strict=True) if split)
+    )
+
+
+def would_split(state: Snapshot, mixture: Mixture) -> bool:
+    return bool(unstable_feeds(state, mixture)) or bool(unstable_stages(state, mixture).any())
+
+
+def _feed_flashes(column: Column) -> list[tuple[str, Flash]]:
+    return [
+        (name, each)
+        for name, feed in column.feeds.items()
+        for each in (
+            feed.own,
+            *feed.saturation,
+            feed.entering,
+            feed.preheater and feed.preheater.flash,
+        )
+        if each
+    ]

@@ -1,0 +1,1 @@
+"""Whether a liquid splits in two, and into what."""

@@ -1,0 +1,195 @@
+"""Decanters: on the condenser, on a tray, and as a unit of a process."""
+
+import copy
+
+import pyomo.environ as pyo
+import pytest
+from liquid_cases import BUTANOL, KMOL_H, ethanol_dryer, feed, two_strippers, wet_column
+from pytest import approx
+
+import savarit
+from savarit.check.column import check_column
+from savarit.thermo import mixture
+
+# The layers of BUTANOL, from a separate calculation, as are all the figures below.
+AQUEOUS, ORGANIC = 0.014101, 0.508146
+
+
+def fractions(stream):
+    return [*stream["composition"].values()]
+
+
+@pytest.mark.parametrize(
+    ("flow", "aqueous", "organic", "bottoms", "last", "shares", "temperatures"),
+    [
+        (
+            29,
+            (0.46456, 0.50289, 0.03255),
+            (0.19911, 0.01669, 0.78420),
+            (0.99335, 0.00586, 0.00079),
+            6,
+            (0.257, 0.368, 0.333),
+            (336.77, 346.00, 351.36),
+        ),
+        (
+            25,
+            (0.46467, 0.50276, 0.03258),
+            (0.19916, 0.01670, 0.78415),
+            (0.96511, 0.03242, 0.00248),
+            9,
+            (0.268, 0.380, 0.380),
+            (336.77, 341.11, 351.12),
+        ),
+    ],
+)
+def test_ethanol_is_dried_with_benzene(flow, aqueous, organic, bottoms, last, shares, temperatures):
+    result = savarit.simulate(ethanol_dryer(flow))
+    profile = result["profile"]
+    assert fractions(result["distillate"]) == approx(aqueous, abs=1e-4)
+    assert fractions(result["decanter"]["organic"]) == approx(organic, abs=1e-4)
+    assert fractions(result["bottoms"]) == approx(bottoms, abs=1e-4)
+    assert result["decanter.aqueous.flow"] == approx(106.08 * KMOL_H, rel=1e-3)
+    assert [s["stage"] for s in profile if s["x_aqueous"]] == [*range(1, last + 1)]
+    assert [profile[k]["aqueous_fraction"] for k in (1, 3, 5)] == approx(shares, abs=5e-3)
+    assert [profile[k]["temperature"] for k in (1, 11, 15)] == approx(temperatures, abs=0.05)
+
+
+def decanting(water, butanol, shares, distillate):
+    return savarit.Case(
+        thermo=BUTANOL,
+        column={
+            "stages": 8,
+            "pressure": "1 atm",
+            "condenser": "decanter",
+            "decanter_reflux": shares,
+        },
+        feeds={"main": feed(BUTANOL, [water, butanol], stage=3)},
+        specs={"distillate.flow": f"{distillate} kmol/h"},
+    )
+
+
+@pytest.mark.parametrize(
+    ("case", "layer"),
+    [
+        (decanting(30, 70, {"organic": 1, "aqueous": 0}, 29), AQUEOUS),
+        (decanting(99, 1, {"organic": 0, "aqueous": 1}, 1.5), ORGANIC),
+    ],
+)
+def test_either_layer_can_be_the_distillate(case, layer):
+    result = savarit.simulate(case)
+    assert result["distillate.composition.1-butanol"] == approx(layer, abs=1e-5)
+    assert "Share refluxed" in str(result)
+
+
+def test_the_shares_and_the_layers_are_paths():
+    case = decanting(30, 70, {"organic": 1, "aqueous": 0.2}, 25)
+    of, wrt = "decanter.organic.flow", "column.decanter_reflux.aqueous"
+    points = savarit.sweep(case, {wrt: [0.2 - 1e-5, 0.2 + 1e-5, 0.6]})["points"]
+    below, above, far = (point["decanter"]["organic"]["flow"] for point in points)
+    slope = savarit.sensitivity(case, of, wrt)["derivatives"][of][wrt]
+    assert slope == approx((above - below) / 2e-5, rel=1e-5)
+    assert points[2]["decanter"]["aqueous"]["flow"] == approx(25 * KMOL_H / (1 - 0.6))
+    layer = {"specs.decanter.aqueous.flow": "62.5 kmol/h"}
+    freed = savarit.simulate(case.updated({wrt: {"min": 0, "max": 1}, **layer}))
+    assert (freed[wrt], freed[of]) == approx((0.6, far))
+
+
+def test_the_check_holds_the_reflux_to_its_shares():
+    result = savarit.simulate(ethanol_dryer())
+    data = copy.deepcopy(result.to_dict())
+    data["column"]["decanter_reflux"]["aqueous"] += 1e-3
+    assert not check_column(result.case, mixture(result.case.thermo), data)["passed"]
+
+
+@pytest.mark.parametrize("cooled", [{}, {"temperature": "40 degC"}])
+def test_a_side_decanter_takes_the_water_of_its_tray(cooled):
+    changes = {"decanters.side": {"stage": 3, "share": 0.5, **cooled}}
+    result = savarit.simulate(wet_column(**changes, **{"specs.distillate.flow": "15 kmol/h"}))
+    tray, product = result["profile"][2], result["decanters"]["side"]["product"]
+    assert product["composition"]["1-butanol"] == approx(AQUEOUS, abs=1e-5)
+    assert product["flow"] == approx(0.5 * tray["liquid_flow"] * tray["aqueous_fraction"])
+    flows = [each["flow"] for each in (result["distillate"], product, result["bottoms"])]
+    assert sum(flows) == approx(100 * KMOL_H)
+    assert "Decanter side" in str(result)
+
+
+def test_a_side_decanter_with_one_liquid_says_so():
+    result = savarit.simulate(wet_column(**{"decanters.side": {"stage": 8}}))
+    assert result["decanters.side.product.flow"] == approx(0, abs=1e-12)
+    assert any("decanters.side does not split" in text for text in result["warnings"])
+
+
+@pytest.mark.slow
+def test_two_strippers_share_one_decanter():
+    result = savarit.simulate(two_strippers())
+    for name, bottoms, fed, boilup, vapor, ends in (
+        ("water", 85.0275, 91.984, 6.9563, 0.18035, (367.90, 372.71)),
+        ("butanol", 14.9725, 42.108, 27.135, 0.23731, (366.42, 390.75)),
+    ):
+        column = result["columns"][name]
+        flows = [s["flow"] for s in (column["bottoms"], column["feeds"]["top"], column["boilup"])]
+        assert flows == approx([KMOL_H * flow for flow in (bottoms, fed, boilup)], rel=1e-3)
+        assert column["distillate"]["composition"]["1-butanol"] == approx(vapor, abs=1e-4)
+        assert [column["profile"][k]["temperature"] for k in (0, -1)] == approx(ends, abs=0.02)
+    assert result["units.drum.aqueous.composition.1-butanol"] == approx(AQUEOUS, abs=1e-5)
+    assert result.figures()
+
+
+def drum(butanol, **settings):
+    thermo = BUTANOL | {"data": {}}
+    stream = feed(thermo, [100 - butanol, butanol], temperature="300 K", pressure="1 atm")
+    return savarit.Case(
+        thermo=thermo, units={"drum": {"type": "decanter", "feeds": {"a": stream}, **settings}}
+    )
+
+
+@pytest.mark.parametrize("settings", [{}, {"temperature": "330 K"}, {"vapor_fraction": 0}])
+def test_a_decanter_alone_obeys_the_lever_rule(settings):
+    unit = savarit.simulate(drum(20, **settings))["units"]["drum"]
+    assert unit["aqueous_fraction"] == approx((ORGANIC - 0.2) / (ORGANIC - AQUEOUS), abs=1e-5)
+    assert (unit["duty"] > 1) == bool(settings)
+
+
+def test_a_decanter_is_a_block():
+    model = pyo.ConcreteModel()
+    model.drum = savarit.Decanter(
+        case=wet_column(**{"feeds.main": feed(BUTANOL, [8, 2])}), temperature=320
+    )
+    savarit.optimize(model)
+    assert model.drum.quantity("organic.composition.1-butanol").value == approx(ORGANIC, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("case", "said"),
+    [
+        (drum(70), "drum: the liquid in this decanter does not split. It holds 0.7 1-butanol"),
+        (drum(20, temperature="380 K"), "would boil"),
+        (
+            ethanol_dryer().updated({"feeds.main.component_flow.benzene": 0}),
+            "does not split.*mix in all proportions",
+        ),
+        pytest.param(
+            ethanol_dryer().updated({"feeds.main.component_flow.benzene": "0.01 kmol/h"}),
+            "does not split.*more entrainer than the feeds bring",
+            marks=pytest.mark.slow,
+        ),
+    ],
+)
+def test_a_decanter_with_nothing_to_part_says_why(case, said):
+    with pytest.raises(savarit.InfeasibleError, match=said):
+        savarit.simulate(case)
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ({"column.decanter_reflux.aqueous": 0}, "specs: too many.*the decanter's shares"),
+        ({"specs.boilup.flow": None}, "specs: too few.*column.decanter_reflux.aqueous"),
+        ({"column.decanter_reflux.aqueous": 1}, "no distillate"),
+        ({"thermo.model": "wilson", "thermo.pairs": None}, "column.condenser.*wilson never does"),
+        ({"thermo.liquids": 1}, "Remove thermo.liquids"),
+    ],
+)
+def test_a_wrong_decanter_is_refused_by_its_cause(changes, said):
+    with pytest.raises(savarit.InvalidCaseError, match=said):
+        savarit.simulate(ethanol_dryer().updated(changes))

@@ -36,7 +36,12 @@ def residue_map(case: Case | str | os.PathLike[str], *, time_limit: float | None
         points = singular_points(mix, pressure)
         watch.announce("Following residue curves")
         data = _points(mix, pressure, points) | _curves(case, mix, pressure, points)
-        check = _check(mix, pressure, points)
+        check, of_reactions = _check(mix, pressure, points), list[str]()
+        if case.has_reactions:
+            from savarit.studies.reactive_map import reactive_map
+
+            reactive, of_reactions = reactive_map(case, mix, pressure)
+            data |= reactive
     if not check["passed"]:
         message = "The map failed its check: an azeotrope may be missing, or about to vanish."
         raise NotConvergedError(message, {"check": check, "azeotropes": data["azeotropes"]})
@@ -46,7 +51,7 @@ def residue_map(case: Case | str | os.PathLike[str], *, time_limit: float | None
         "pressure": pressure,
         "components": list(mix.names),
     }
-    warnings = [*mix.warnings, *_warnings(mix, pressure, points, data)]
+    warnings = [*mix.warnings, *_warnings(mix, pressure, points, data), *of_reactions]
     return Result(
         head | data | {"check": check, "warnings": warnings, "thermo": mix.sources()}, case
     )

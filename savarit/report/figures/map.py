@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from savarit.case import Case
 from savarit.report.blocks import Units
 from savarit.report.figures import style
+from savarit.report.figures.map_marks import add_curves, add_points, boils
 from savarit.report.figures.style import label
 
 Data = Mapping[str, Any]
@@ -17,14 +18,17 @@ Array = NDArray[np.float64]
 
 _CORNERS = np.array([[0.5, np.sqrt(3) / 2], [0, 0], [1, 0]])
 _CENTRE = _CORNERS.mean(axis=0)
-_MARKERS = {
-    "unstable node": {"symbol": "circle", "color": "white"},
-    "saddle": {"symbol": "diamond", "color": style.COLORS[4]},
-    "stable node": {"symbol": "circle", "color": style.INK},
-}
 
 
 def figures(data: Data, case: Case | None, units: Units) -> dict[str, go.Figure]:
+    if "reactive_points" not in data:
+        return _plain(data, units)
+    from savarit.report.figures import reactive_map
+
+    return reactive_map.figures(data, units) | _plain(data, units)
+
+
+def _plain(data: Data, units: Units) -> dict[str, go.Figure]:
     if data["residue_curves"]:
         return {"residue_curves": _triangle(data, units)}
     if data["equilibrium"] and data["equilibrium"]["temperature"]:
@@ -55,9 +59,9 @@ def _triangle(data: Data, units: Units) -> go.Figure:
     )
     _add_frame(figure, [_place(point["composition"]) for point in data["azeotropes"]])
     curves = [_place(curve["x"]) for curve in data["residue_curves"]]
-    _add_curves(figure, curves, "Residue curve", {"color": style.MUTED, "width": 1})
+    add_curves(figure, curves, "Residue curve", {"color": style.MUTED, "width": 1})
     borders = [_place(curve["x"]) for curve in data["boundaries"]]
-    _add_curves(figure, borders, "Boundary", {"color": style.INK, "width": 2.5})
+    add_curves(figure, borders, "Boundary", {"color": style.INK, "width": 2.5})
     for name, feed in data["feeds"].items():
         x, y = _place(feed["residue_curve"]["x"]).T
         line = {"color": style.DELTA, "dash": "dash"}
@@ -68,7 +72,7 @@ def _triangle(data: Data, units: Units) -> go.Figure:
             x=[x], y=[y], mode="markers", marker=marker, name=f"Feed {label(name, 20)}"
         )
     points = data["pure_components"] + data["azeotropes"]
-    _add_points(figure, points, [_place(point["composition"]) for point in points], units)
+    add_points(figure, points, [_place(point["composition"]) for point in points], units)
     _add_labels(figure, data, units)
     return figure
 
@@ -91,53 +95,6 @@ def _add_frame(figure: go.Figure, taken: list[Array]) -> None:
     figure.update_traces(showlegend=False, hoverinfo="skip")
 
 
-def _add_curves(figure: go.Figure, curves: list[Array], name: str, line: dict[str, Any]) -> None:
-    """Each curve has an arrow at its middle, pointing to higher temperature."""
-    if not curves:
-        return
-    shared = {"legendgroup": name, "hoverinfo": "skip"}
-    figure.add_scatter(**style.segments(curves), mode="lines", line=line, name=name, **shared)
-    arrows = []
-    for curve in curves:
-        length = np.append(0, np.linalg.norm(np.diff(curve, axis=0), axis=1).cumsum())
-        near = length[-1] * np.array([0.49, 0.51])
-        tail, head = np.column_stack([np.interp(near, length, axis) for axis in curve.T])
-        arrows.append((*head, np.degrees(np.arctan2(*(head - tail)))))
-    x, y, angles = np.array(arrows).T
-    marker = {
-        "symbol": "arrow",
-        "angle": angles,
-        "size": 7 + 2 * line["width"],
-        "color": line["color"],
-    }
-    figure.add_scatter(x=x, y=y, mode="markers", marker=marker, showlegend=False, **shared)
-
-
-def _add_points(figure: go.Figure, points: list[Data], places: list[Any], units: Units) -> None:
-    for stability, marker in _MARKERS.items():
-        chosen = [k for k, point in enumerate(points) if point["stability"] == stability]
-        figure.add_scatter(
-            x=[places[k][0] for k in chosen],
-            y=[places[k][1] for k in chosen],
-            mode="markers",
-            name=stability.capitalize(),
-            marker={**marker, "size": 12, "line": {"color": style.INK, "width": 1.5}},
-            hovertext=[_hover(points[k], units) for k in chosen],
-            hoverinfo="text",
-            cliponaxis=False,
-        )
-
-
-def _hover(point: Data, units: Units) -> str:
-    lines = [f"{label(name)} {point['composition'][name]:.4f}" for name in point["components"]]
-    return "<br>".join([*lines, _boils(point, units)])
-
-
-def _boils(point: Data, units: Units) -> str:
-    text = units.text(point["temperature"], "temperature") or ""
-    return text + "<br>two liquids" * point.get("liquid_splits", False)
-
-
 def _add_labels(figure: go.Figure, data: Data, units: Units) -> None:
     """Corners are named beside the triangle; azeotropes get a leader that clears the scales."""
     sides = [
@@ -147,7 +104,7 @@ def _add_labels(figure: go.Figure, data: Data, units: Units) -> None:
     ]
     for point in data["pure_components"]:
         i = data["components"].index(point["name"])
-        text = f"<b>{label(point['name'], 18)}</b><br>{_boils(point, units)}"
+        text = f"<b>{label(point['name'], 18)}</b><br>{boils(point, units)}"
         x, y = _CORNERS[i]
         figure.add_annotation(
             x=x, y=y, text=text, showarrow=False, font_color=style.COLORS[i], **sides[i]
@@ -161,7 +118,7 @@ def _add_labels(figure: go.Figure, data: Data, units: Units) -> None:
             y=y,
             ax=across,
             ay=-0.75 * up,
-            text=_boils(point, units),
+            text=boils(point, units),
             bgcolor="white",
             arrowcolor=style.MUTED,
             arrowwidth=1,
@@ -193,10 +150,10 @@ def _txy(data: Data, units: Units) -> go.Figure:
     places = [
         (p["composition"][first], units.convert(p["temperature"], "temperature")) for p in points
     ]
-    _add_points(figure, points, places, units)
+    add_points(figure, points, places, units)
     for point, (x, y) in zip(points, places, strict=True):
         if "kind" in point:
-            text = f"Azeotrope: {x:.3f}<br>{_boils(point, units)}"
+            text = f"Azeotrope: {x:.3f}<br>{boils(point, units)}"
             rise = -60 if point["kind"] == "minimum-boiling" else 60
             figure.add_annotation(x=x, y=y, text=text, ax=0, ay=rise, standoff=7, arrowwidth=1)
     return figure
@@ -215,5 +172,5 @@ def _boiling_order(data: Data, units: Units) -> go.Figure:
         },
     )
     places = [(units.convert(p["temperature"], "temperature"), k) for k, p in enumerate(points)]
-    _add_points(figure, points, places, units)
+    add_points(figure, points, places, units)
     return figure

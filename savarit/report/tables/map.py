@@ -50,6 +50,10 @@ def blocks(data: Data, units: Units) -> list[Block]:
         found.append(
             Table("The region of each feed", ["", "Lowest boiler", "Highest boiler"], ends)
         )
+    if "reactive_points" in data:
+        from savarit.report.tables import reactions
+
+        found.insert(0, reactions.fixed_points(data, units))
     return found
 
 

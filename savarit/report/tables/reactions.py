@@ -86,6 +86,30 @@ def by_stage(data: Data, units: Units) -> Table | None:
     return Table("Extent by stage", headers, body, note) if body else None
 
 
+def fixed_points(data: Data, units: Units) -> Table:
+    """Those of a map at chemical equilibrium."""
+    body: list[list[Cell]] = [
+        [
+            point["name"] + " *" * point["reacts"],
+            " / ".join(f"{point['composition'][name]:.4f}" for name in point["components"]),
+            " / ".join(f"{value:z.4f}" for value in point["transformed"].values()),
+            units.cell(point["temperature"], "temperature"),
+            point["stability"],
+        ]
+        for point in data["reactive_points"]
+    ]
+    headers = ["", "Mole fractions", "X", units.header("Boils at", "temperature"), "Stability"]
+    others = [name for name in data["components"] if name not in data["reference_components"]]
+    note = (
+        "* A reactive azeotrope. "
+        if data["reactive_azeotropes"]
+        else "No reactive azeotrope was found. "
+    )
+    note += f"X is Ung and Doherty's, of {' / '.join(others)}. "
+    note += "The tables below leave the reactions out."
+    return Table("What boils unchanged at chemical equilibrium", headers, body, note)
+
+
 def _equation(stoichiometry: Mapping[str, float]) -> str:
     def side(sign: int) -> str:
         parts = ((sign * nu, name) for name, nu in stoichiometry.items() if sign * nu > 0)

@@ -47,7 +47,7 @@ def can_run(coefficients: Array, present: NDArray[np.bool_]) -> bool:
     return bool(present[coefficients < 0].all() or present[coefficients > 0].all())
 
 
-def reachable(coefficients: Sequence[Array], fed: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def reachable(coefficients: Sequence[Array] | Array, fed: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """The components that are fed, or that the reactions can make in either direction."""
     present = fed.copy()
     for _ in coefficients:

@@ -1,0 +1,147 @@
+"""What ``map`` adds for a case with reactions: the mixture as it boils at chemical equilibrium."""
+
+from typing import Any
+
+import numpy as np
+
+from savarit import watch
+from savarit.case import Case
+from savarit.check.findings import Findings
+from savarit.check.reactions import Liquids, check_extents
+from savarit.errors import NotConvergedError
+from savarit.models.profile import Array
+from savarit.thermo import Mixture
+from savarit.thermo.azeotropes import singular_points
+from savarit.thermo.diagnostics import liquid_splits
+from savarit.thermo.reactions.boiling import ReactingMixture
+from savarit.thermo.reactions.laws import Reaction, reaction_of
+from savarit.thermo.reactions.residue_curves import FixedPoint, fixed_points, residue_curves
+
+Data = dict[str, Any]
+
+# Every subset of the components is searched, so the work doubles with each.
+MOST_COMPONENTS = 10
+
+
+def reactive_map(case: Case, mixture: Mixture, pressure: float) -> tuple[Data, list[str]]:
+    """The further keys of the result, and their warnings."""
+    boiling = [p for p in singular_points(mixture, pressure) if len(p.components) == 1]
+    if mixture.count > MOST_COMPONENTS or len(boiling) < mixture.count:
+        return {}, [
+            f"The reactions are left out: their map needs at most {MOST_COMPONENTS} components, "
+            "each of which boils at this pressure."
+        ]
+    usual = float(np.mean([point.temperature for point in boiling]))
+    reactions, warnings = _reversible(case, mixture, usual, pressure)
+    if not reactions:
+        return {}, warnings
+    watch.announce("Searching for reactive azeotropes")
+    reacting = ReactingMixture(mixture, reactions, pressure)
+    points = fixed_points(reacting)
+    _require_checked(reacting, points)
+    curves = residue_curves(reacting, points) if len(reacting.others) == 3 and points else []
+    shown = [_point(reacting, point) for point in points]
+    data = {
+        "reference_components": [mixture.names[i] for i in reacting.references],
+        "reactive_azeotropes": [own for own, p in zip(shown, points, strict=True) if p.reacts],
+        "reactive_points": shown,
+        "reactive_curves": [
+            {"start": _name(mixture, each.start), "end": _name(mixture, each.end)}
+            | _liquids(reacting, each.x, each.temperature)
+            for each in curves
+        ],
+        "reactive_equilibrium": _binary_table(reacting) if len(reacting.others) == 2 else None,
+    }
+    x = np.vstack(
+        [np.empty((0, mixture.count)), *(p.x for p in points), *(c.x[::8] for c in curves)]
+    )
+    T = np.hstack([[p.temperature for p in points], *(c.temperature[::8] for c in curves)])
+    if len(x) and liquid_splits(mixture, T, np.full(len(x), pressure), x).any():
+        warnings.append(
+            "The liquid would split in two in part of the reactive map, which assumes one."
+        )
+    return data, warnings + [text for reaction in reactions for text in reaction.warnings]
+
+
+def _reversible(
+    case: Case, mixture: Mixture, T: float, P: float
+) -> tuple[list[Reaction], list[str]]:
+    """Those with a K, or whose rate turns round, but for any that follows from those before it."""
+    kept: list[Reaction] = []
+    warnings = []
+    for name, keys in case.stage_reactions.items():
+        reaction = reaction_of(mixture, keys, f"reactions.{name}")
+        reaction.require_finite(T, P, np.full(mixture.count, 1 / mixture.count), mixture.parameters)
+        sides = np.array([reaction.coefficients < 0, reaction.coefficients > 0]) + 1e-12
+        sides /= sides.sum(axis=1, keepdims=True)
+        forward, reverse = reaction.evaluate("rate", T, P, sides, mixture.parameters)
+        table = [each.coefficients for each in (*kept, reaction)]
+        if keys.equilibrium is None and not forward > 0 > reverse:
+            warnings.append(
+                f"{reaction.field} runs only one way, so it has no equilibrium, and the map leaves "
+                "it out."
+            )
+        elif np.linalg.matrix_rank(table) == len(table):
+            kept.append(reaction)
+    return kept, warnings
+
+
+def _name(mixture: Mixture, point: FixedPoint | None) -> str | None:
+    return "/".join(mixture.names[i] for i in np.flatnonzero(point.x)) if point else None
+
+
+def _by_name(reacting: ReactingMixture, z: Array, transformed: bool = False) -> Data:
+    names = reacting.mixture.names
+    if not transformed:
+        return dict(zip(names, z.T.tolist(), strict=True))
+    own = [names[i] for i in reacting.others]
+    return dict(zip(own, reacting.transformed(z).T.tolist(), strict=True))
+
+
+def _liquids(reacting: ReactingMixture, x: Array, T: Array) -> Data:
+    return {
+        "x": _by_name(reacting, x),
+        "transformed": _by_name(reacting, x, True),
+        "temperature": T.tolist() if reacting.mixture.has_temperature else None,
+    }
+
+
+def _point(reacting: ReactingMixture, point: FixedPoint) -> Data:
+    mixture = reacting.mixture
+    return {
+        "name": _name(mixture, point),
+        "components": [mixture.names[i] for i in np.flatnonzero(point.x)],
+        "composition": _by_name(reacting, point.x),
+        "vapor_composition": _by_name(reacting, point.y),
+        "transformed": _by_name(reacting, point.x, True),
+        "temperature": point.temperature if mixture.has_temperature else None,
+        "stability": point.stability,
+        "reacts": point.reacts,
+    }
+
+
+def _binary_table(reacting: ReactingMixture) -> Data:
+    """Liquids from one end of X to the other, with the Y of their vapours."""
+    pure = np.eye(reacting.mixture.count)
+    ends = reacting.transformed(pure)[:, 0]
+    share = (1 - np.cos(np.linspace(0, np.pi, 101)))[:, None] / 2
+    boiled = reacting.settled((1 - share) * pure[ends.argmin()] + share * pure[ends.argmax()])
+    boiled = boiled.rows(np.isfinite(boiled.temperature))
+    vapor = {"transformed_vapor": _by_name(reacting, boiled.y, True)}
+    return _liquids(reacting, boiled.x, boiled.temperature) | vapor
+
+
+def _require_checked(reacting: ReactingMixture, points: list[FixedPoint]) -> None:
+    """Boil each reactive azeotrope again by the mixture's own solver, and test its equilibria."""
+    mixture, P, findings = reacting.mixture, reacting.pressure, Findings()
+    for point in (point for point in points if point.reacts):
+        state, x = mixture.bubble_point(P, point.x), point.x[None]
+        gap = np.abs(reacting.transformed(state.y) - reacting.transformed(point.x)).max()
+        findings.note("consistency", gap, "X - Y of {}", _name(mixture, point))
+        T = np.array([state.temperature])
+        liquids = Liquids(["in an azeotrope"], T, np.array([P]), x, [(np.ones(1), x)], 1.0)
+        for reaction in reacting.reactions:
+            holdup = None if "ln_k" in reaction.functions else np.ones(1)
+            check_extents(reaction, mixture, liquids, holdup, np.zeros(1), findings)
+    if not (check := findings.summary())["passed"]:
+        raise NotConvergedError(f"The reactive map failed its check. {check['worst']}")

@@ -33,6 +33,9 @@ from savarit.thermo.pairs.selection import activity_binary  # noqa: E402
 
 PRESSURES = (0.1e5, 15e5)
 FEWEST_POINTS = 6
+# Most curves between these pressures miss every model by far, although their pure ends are right.
+# They count only in the line of all curves.
+DOUBTFUL = (93e3, 97e3)
 
 
 def isobars(series):
@@ -125,7 +128,10 @@ def measured_errors(bubble_points, solubilities, by_source):
             for curve in curves:
                 own = error(curve, parameters) if parameters else None
                 others = {name: error(curve, each) for name, each in (sources or {}).items()}
-                yield {"default": own, kind: own} | others
+                is_doubtful = DOUBTFUL[0] <= curve.pressure[0] <= DOUBTFUL[1]
+                yield {"all curves": own} | (
+                    {} if is_doubtful else {"default": own, kind: own} | others
+                )
 
 
 def perry_errors():
@@ -158,7 +164,7 @@ def main():
     for name, errors in by_name.items():
         line(name, errors)
     order = ("our fit to the other papers", "ChemSep's own row", "ChemSep's row for another model")
-    order += (unifac.COMPLETED, unifac.DORTMUND)
+    order += (unifac.DORTMUND, unifac.COMPLETED)
     for k, first in enumerate(order if asked.sources else ()):
         for second in order[k + 1 :]:
             both = np.array([(r[first], r[second]) for r in rows if r.get(first) and r.get(second)])

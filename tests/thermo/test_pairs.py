@@ -30,15 +30,22 @@ def test_tables_are_read_the_right_way_round(name, table, key):
     assert matrix(mix(SOLVENTS, name, databank="chemsep"), key) == pytest.approx(expected)
 
 
-def test_an_estimate_follows_modified_unifac_2_as_another_library_has_it():
+def test_an_estimate_follows_unifac_as_another_library_has_it():
     ours = mix(["2-hexanone", "n-nonane"], "nrtl")
     assert ours.sources()["estimated_pairs"] == [["2-hexanone", "n-nonane"]]
-    assert "are estimates (regressed from Modified UNIFAC 2.0)" in ours.warnings[0]
+    assert "are estimates (regressed from Dortmund UNIFAC)" in ours.warnings[0]
     groups = [{1: 1, 2: 3, 18: 1}, {1: 2, 2: 7}]
     for x in ([0.02, 0.98], [0.5, 0.5], [0.98, 0.02]):
         T = ours.bubble_point(ATM, x).temperature
-        theirs = unifac.UNIFAC.from_subgroups(T, x, groups, unifac.DOUFSG, unifac.DOUF2IP, 1)
+        theirs = unifac.UNIFAC.from_subgroups(T, x, groups, unifac.DOUFSG, unifac.DOUFIP2016, 1)
         assert np.exp(ours.evaluate("ln_gamma", T, ATM, x)) == pytest.approx(theirs.gammas(), 0.03)
+
+
+def test_a_gap_in_dortmunds_table_is_filled_by_modified_unifac_2():
+    ours, x = mix(["tetrahydrofuran", "ethylene glycol"], "unifac"), [0.3, 0.7]
+    groups = [{78: 2, 27: 1}, {62: 1}]
+    theirs = unifac.UNIFAC.from_subgroups(340, x, groups, unifac.DOUFSG, unifac.DOUF2IP, 1)
+    assert np.exp(ours.evaluate("ln_gamma", 340, ATM, x)) == pytest.approx(theirs.gammas(), 1e-9)
 
 
 def test_a_fit_names_its_papers_range_and_error():

@@ -24,11 +24,6 @@ LOWEST_REFLUX = (
     (20, 12, 0.9350),
     (30, 18, 0.8348),
 )
-# That solver's own regression of the two NRTL pairs that the databank lacks.
-REFERENCE_PAIRS = [
-    {"components": ["benzene", "cyclohexane"], "b": [156.57, -24.79], "alpha": 0.3},
-    {"components": ["cyclohexane", "toluene"], "b": [-22.39, 127.37], "alpha": 0.3},
-]
 
 
 def shipped(name, changes=None):
@@ -40,8 +35,7 @@ def ternary(number, changes=None):
 
 
 def lowest_reflux(equilibrium_stages):
-    changes = {"column.stages": equilibrium_stages + 1, "thermo.pairs": REFERENCE_PAIRS}
-    changes["thermo.databank"] = "chemsep"
+    changes = {"column.stages": equilibrium_stages + 1}
     return design(
         ternary(2, changes | {"specs.reflux_ratio": None, "design.minimize": "reflux_ratio"})
     )

@@ -12,16 +12,17 @@ from solubilities import TieLine
 
 from savarit.case.service import HIGHEST_IDEAL_PRESSURE
 from savarit.thermo import families, henry
+from savarit.thermo.activity import unifac
 from savarit.thermo.compiled import Array
 from savarit.thermo.pairs.binary import FROM_CHEMSEP, FROM_DATA, Evidence, Parameters
 from savarit.thermo.pairs.glycols import is_water_with_polyol
 from savarit.thermo.pairs.regression import (
     Boiling,
     Regression,
+    at_points,
     boiling,
     by_model,
     by_terms,
-    stability,
 )
 from savarit.thermo.pairs.selection import estimate_source, predicted, table_row
 
@@ -42,6 +43,8 @@ IMPLAUSIBLE = 0.3
 # the fit only at compositions and temperatures where there are no measurements.
 PRIOR_WEIGHT = {"alkanes": 0.5, "measured": 0.15, "predicted": 0.04, "glycol": 0.04, "ideal": 0.01}
 HENRY_WEIGHT = 0.8
+# Of UNIFAC's tables this is the one that is least often far out.
+PRIOR_TABLE = unifac.COMPLETED
 # Tie lines fix the ends of the curve, where a source made for boiling is least sure.
 PRIOR_SHARE_WITH_TIE_LINES = 0.3
 # The residuals here are several times smaller than those of a regression to ln γ.
@@ -81,7 +84,7 @@ class PairFitter:
         self._pair, self._ties, self._known_to_mix = pair, [] if mixes else ties, mixes
         self._row = table_row("nrtl", pair, own_fits=False)
         # The estimate for glycols is made of these very fits.
-        estimate = None if is_water_with_polyol(pair) else predicted(pair)
+        estimate = None if is_water_with_polyol(pair) else predicted(pair, PRIOR_TABLE)
         if self._row:
             self._prior = boiling(pair, by_model(self._row.model, pair, *self._row.parameters))
         else:
@@ -133,8 +136,9 @@ class PairFitter:
         rows = {table_row(model, self._pair, own_fits=False) for model in models}
         activities = [by_model(r.model, self._pair, *r.parameters) for r in rows if r]
         if activities:
-            return any(stability(each, T, x).min() < 0 for each in activities)
-        return bool(self._prior.stability.min() < NEAR_SPLITTING)
+            return any(at_points(each, T, x)[1].min() < 0 for each in activities)
+        estimates = (self._prior, predicted(self._pair) or self._prior)
+        return any(each.stability.min() < NEAR_SPLITTING for each in estimates)
 
     def _is_plausible(self, paper: Paper) -> bool:
         unchecked = self._kind == "ideal" or paper.has_ends
@@ -152,7 +156,11 @@ class PairFitter:
     def _source(self, papers: Sequence[Paper]) -> str:
         if papers:
             return FROM_DATA
-        base = FROM_CHEMSEP if self._row else estimate_source(self._pair) or "regressed from ideal"
+        base = (
+            FROM_CHEMSEP
+            if self._row
+            else estimate_source(self._pair, PRIOR_TABLE) or "regressed from ideal"
+        )
         if not self._ties:
             return f"{base}, kept from splitting"
         return f"{base}, with {'measured' if self._ties[0].dois else 'estimated'} solubilities"

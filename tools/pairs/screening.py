@@ -58,7 +58,7 @@ def _activity_rows(numbers: Numbers, pair: Pair) -> dict[str, str]:
             rejected[model] = f"its α is {row.alpha:g}"
         elif row and (model != "uniquac" or all(c.constant("uniquac_r") for c in pair)):
             rows[model] = boiling(pair, by_model(model, pair, *row))
-    estimates = [found] if (found := predicted(pair)) else []
+    estimates = [found] if (found := predicted(pair, unifac.COMPLETED)) else []
     if not unifac.gap(pair, unifac.DORTMUND):
         estimates.append(boiling(pair, by_terms(unifac.terms_by(unifac.DORTMUND, pair))))
     for model, own in rows.items():

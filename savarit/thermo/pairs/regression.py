@@ -72,11 +72,12 @@ def _with_stability(activity: Activity, T: Symbolic, x1: Symbolic) -> tuple[Symb
     return ln_gamma, 1 + x1 * ca.jacobian(ln_gamma[0], x1)
 
 
-def stability(model: Activity, T: Array, x: Array) -> Array:
-    """d ln a/d ln x at these points, which is negative where the liquid cannot stay one."""
+def at_points(model: Activity, T: Array, x: Array) -> tuple[Array, Array]:
+    """ln γ and d ln a/d ln x, which is negative where the liquid cannot stay one."""
     symbols = [ca.SX.sym("T"), ca.SX.sym("x1")]
-    values = Compiled(function("stability", symbols, [_with_stability(model, *symbols)[1]]))
-    return values(len(x), T[:, None], x[:, None])[0][:, 0]
+    values = Compiled(function("activity", symbols, _with_stability(model, *symbols)))
+    ln_gamma, stability = values(len(x), T[:, None], x[:, None])
+    return ln_gamma, stability[:, 0]
 
 
 def boiling(pair: Sequence[Component], model: Activity) -> Boiling:

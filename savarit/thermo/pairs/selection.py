@@ -25,9 +25,15 @@ from savarit.thermo.pairs.binary import (
 )
 from savarit.thermo.pairs.glycols import is_water_with_polyol, like_measured
 from savarit.thermo.pairs.kij import cubic_activity, kij_binary
-from savarit.thermo.pairs.regression import Boiling, boiling, by_model, by_terms, regressed
+from savarit.thermo.pairs.regression import (
+    Activity,
+    Boiling,
+    boiling,
+    by_model,
+    by_terms,
+    regressed,
+)
 
-FROM_UNIFAC = f"regressed from {unifac.COMPLETED}"
 FROM_CUBIC = "regressed from Peng-Robinson"
 FROM_GLYCOLS = "regressed from measured glycols"
 # A regression that misses its target's ln γ by more than this, on average, is reported.
@@ -121,24 +127,40 @@ def _holds(model: str, pair: Sequence[Component]) -> bool:
     )
 
 
-def estimate_source(pair: Sequence[Component]) -> str | None:
-    """What would estimate a pair that has no measured row; None if nothing can."""
+def estimate_source(pair: Sequence[Component], table: str | None = None) -> str | None:
+    """What would estimate a pair that has no measured row; None if nothing can.
+
+    ``table`` names UNIFAC's. Left out, it is Dortmund's where that has no gap, which is the closer.
+    """
     if is_water_with_polyol(pair):
         return FROM_GLYCOLS
     # Groups describe a small molecule badly: UNIFAC gives ethylene and ethane an azeotrope.
     small = any(map(families.is_light, pair)) and all(map(families.is_nonpolar, pair))
     if small and all(map(has_critical_constants, pair)):
         return FROM_CUBIC
-    return None if unifac.gap(pair) else FROM_UNIFAC
+    return None if unifac.gap(pair) else f"regressed from {table or unifac.table_for(pair)}"
 
 
-def predicted(pair: Sequence[Component]) -> Boiling | None:
-    source = estimate_source(pair)
+def estimated_activity(pair: Sequence[Component], table: str | None = None) -> Activity | None:
+    source = estimate_source(pair, table)
     if source == FROM_GLYCOLS:
-        return boiling(pair, like_measured(pair))
+        return like_measured(pair)
     if source == FROM_CUBIC:
-        return boiling(pair, cubic_activity(pair, kij_binary("peng-robinson", 0, 1, pair).kij))
-    return boiling(pair, by_terms(unifac.terms_by(unifac.COMPLETED, pair))) if source else None
+        return cubic_activity(pair, kij_binary("peng-robinson", 0, 1, pair).kij)
+    return by_terms(unifac.terms_by(table or unifac.table_for(pair), pair)) if source else None
+
+
+def predicted(pair: Sequence[Component], table: str | None = None) -> Boiling | None:
+    activity = estimated_activity(pair, table)
+    return None if activity is None else boiling(pair, activity)
+
+
+def best_activity(pair: Sequence[Component]) -> tuple[Activity, bool] | None:
+    """ln γ from the best source as it stands, with no regression, and whether it is an estimate."""
+    if row := table_row("nrtl", pair):
+        return by_model(row.model, pair, *row.parameters), row.estimated
+    activity = estimated_activity(pair)
+    return None if activity is None else (activity, True)
 
 
 @lru_cache(maxsize=2048)

@@ -47,7 +47,7 @@ def read_measurements(
             '"T (degC), P (kPa), x, y"; y may be left out.'
         )
     labels = [label for key in "xy" for _, label in found[key]]
-    chosen = _pair(components, pair, labels)
+    chosen = named_pair(components, pair, labels)
     columns: dict[str, list[float] | None] = dict.fromkeys(_HEADERS)
     for key, candidates in found.items():
         if not candidates:
@@ -90,9 +90,10 @@ def _unbracketed(label: str) -> str:
     return label[:-1].strip() if unmatched else label
 
 
-def _pair(
-    components: Sequence[str], pair: Sequence[str] | None, labels: list[str]
+def named_pair(
+    components: Sequence[str], pair: Sequence[str] | None, labels: Sequence[str] = ()
 ) -> tuple[str, str]:
+    """The two components that were measured: those given, or those that the headers name."""
     if pair is None:
         named = list(dict.fromkeys(filter(None, (find_name(text, components) for text in labels))))
         pair = components if len(components) == 2 else named

@@ -8,57 +8,68 @@ import numpy as np
 
 from savarit import watch
 from savarit.case import Case, freedom
+from savarit.case.liquid_measurements import Solubility, Typed, read_azeotrope, read_solubilities
 from savarit.case.loading import one_column
-from savarit.case.measurements import Measurements, read_measurements
-from savarit.case.thermo_spec import PAIR_KEYS, ThermoSpec
+from savarit.case.measurements import Measurements, named_pair, read_measurements
+from savarit.case.thermo_spec import ONE_LIQUID_MODELS, PAIR_KEYS, ThermoSpec
 from savarit.case.units import to_si
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.report.case_text import as_toml
 from savarit.report.result import Result
 from savarit.thermo import Mixture, State, mixture
 from savarit.thermo.choice import decided, pinned
+from savarit.thermo.components import components
 from savarit.thermo.diagnostics import liquid_splits
-from savarit.thermo.fitting import ALPHA_RANGE, Points, binary_spec, fitted_spec
+from savarit.thermo.fitting import ALPHA_RANGE, LIQUID_PRESSURE, Points, binary_spec, fitted_spec
 
 Data = dict[str, Any]
 
 # Deviations past these are larger than a careful measurement's.
-_POOR = {"temperature": 1.5, "pressure": 0.05, "y": 0.03}
+_POOR = {"solubility": 0.2, "temperature": 1.5, "pressure": 0.05, "y": 0.03}
 _CURVE_POINTS = 61  # enough for a figure's curve to look smooth
 
 
 def fit(
     case: Case | str | os.PathLike[str],
-    data: str | os.PathLike[str],
+    data: str | os.PathLike[str] | None = None,
     *,
     pair: Sequence[str] | None = None,
     parameters: Sequence[str] | None = None,
     temperature: str | float | None = None,
+    solubilities: Sequence[Typed] = (),
+    azeotrope: Typed | None = None,
     time_limit: float | None = None,
 ) -> Result:
-    """Fit one pair of the case's model to a T-x-y or P-x-y table, which may lack y.
+    """Fit one pair of the case's model to a T-x-y or P-x-y table, solubilities or an azeotrope.
 
     ``pair`` names the two components, if the case has more. ``parameters`` are those to fit,
     of "a", "b", "alpha" and "kij"; by default b or kij. ``temperature`` is that of a table
-    that has none; one without pressures is at the case's ``column.pressure``.
+    that has none; one without pressures is at the case's ``column.pressure``. It may lack y.
+    Each of ``solubilities`` is a temperature and the first component's fraction in both liquids, as
+    "25 degC, 7.4 wt%, 79.7 wt%". ``azeotrope`` is a temperature, a fraction and maybe a pressure.
     """
     case = one_column(case, "fit")
     with watch.watching(time_limit):
         chosen = {} if case.thermo.model else {"model": decided(case.thermo).model}
         thermo = pinned(case, "model").thermo
         keys = _keys(str(thermo.model), parameters)
-        measured = read_measurements(data, case.thermo.components, pair)
-        points = _points(case, measured, temperature)
-        _require_enough(points, keys)
-        original = binary_spec(thermo, measured.pair)
-        watch.announce(f"Fitting {'/'.join(measured.pair)}")
-        spec = fitted_spec(original, points, keys)
-        model = mixture(spec).with_liquids(1)
+        names, points, ties, notes = _measured(
+            case, data, pair, temperature, solubilities, azeotrope
+        )
+        _require_enough(str(thermo.model), points, ties, keys)
+        original = binary_spec(thermo, names)
+        watch.announce(f"Fitting {'/'.join(names)}")
+        spec = fitted_spec(original, points, keys, ties)
+        liquids = None if ties else 1
+        model = mixture(spec).with_liquids(liquids)
         # Whichever the experiment held is given to the model, and the other is compared.
-        isobaric = np.ptp(np.log(points.pressure)) < np.ptp(np.log(points.temperature))
-        compared = "temperature" if isobaric else "pressure"
+        spreads = [
+            np.ptp(np.log(v)) if len(v) > 1 else 0 for v in (points.pressure, points.temperature)
+        ]
+        compared = "temperature" if len(points.x) < 2 or spreads[0] < spreads[1] else "pressure"
         states = _bubbles(model, points, compared)
         deviations = _deviations(states, points, compared)
+        layers = [_layers(model, each) for each in ties]
         table = spec.pairs[0].model_dump(exclude_none=True)
         table = {k: list(v) if isinstance(v, tuple) else v for k, v in table.items()}
         sources = model.sources()
@@ -71,13 +82,15 @@ def fit(
             "toml": text.removeprefix("[thermo]").strip() + "\n",
             "compared": compared,
             "deviations": deviations,
-            "before": _before(original, points, compared),
+            "before": _before(original, liquids, points, compared),
+            "solubilities": layers,
             "points": _rows(states, points, compared),
-            "curve": _curve(model, points, compared),
+            "curve": _curve(model, points, compared) if states else None,
             "warnings": [
-                *measured.warnings,
+                *notes,
                 *model.warnings,
                 *_warnings(model, states, points, deviations, keys),
+                *_missed(layers),
             ],
             "thermo": sources,
         }
@@ -98,6 +111,64 @@ def _keys(model: str, parameters: Sequence[str] | None) -> list[str]:
     return [key for key in offered if key in wanted]
 
 
+def _measured(
+    case: Case,
+    data: str | os.PathLike[str] | None,
+    pair: Sequence[str] | None,
+    temperature: str | float | None,
+    solubilities: Sequence[Typed],
+    azeotrope: Typed | None,
+) -> tuple[tuple[str, str], Points, list[Solubility], Sequence[str]]:
+    """The pair, its bubble points with the azeotrope as the last, its solubilities, warnings."""
+    notes: Sequence[str] = ()
+    if data is not None:
+        table = read_measurements(data, case.thermo.components, pair)
+        names, points, notes = table.pair, _points(case, table, temperature), table.warnings
+    elif solubilities or azeotrope:
+        none = np.zeros(0)
+        names, points = named_pair(case.thermo.components, pair), Points(none, none, none, None)
+    else:
+        raise InvalidCaseError("data: give a table of bubble points, solubilities or an azeotrope.")
+    masses = [each.molar_mass for each in components(binary_spec(case.thermo, names))]
+    if azeotrope:
+        T, x, P = read_azeotrope(azeotrope, masses)
+        y = np.full(len(points.x), np.nan) if points.y is None else points.y
+        columns = (points.temperature, points.pressure, points.x, y)
+        points = Points(*map(np.append, columns, (T, P or _column_pressure(case), x, x)))
+    return names, points, read_solubilities(solubilities, masses), notes
+
+
+def _column_pressure(case: Case) -> float:
+    freedom.require_pressure(case)
+    if not isinstance(case.column.pressure, float):
+        raise InvalidCaseError("column.pressure: the table has no column P, so give one value.")
+    return case.column.pressure
+
+
+def _layers(model: Mixture, measured: Solubility) -> Data:
+    """The measured liquids, and those into which the model splits their mean."""
+    middle = (measured.lean + measured.rich) / 2
+    found = model.layers(measured.temperature, LIQUID_PRESSURE, [middle, 1 - middle])
+    ends = sorted((float(found.organic[0, 0]), float(found.aqueous[0, 0])))
+    return {
+        "temperature": measured.temperature,
+        "x": [measured.lean, measured.rich],
+        "fitted_x": ends if found.is_split[0] else None,
+    }
+
+
+def _missed(layers: list[Data]) -> list[str]:
+    """Warn where a solubility comes out wrong by more than a fifth."""
+    for each in layers:
+        measured, fitted = (x and np.array([x[0], 1 - x[1]]) for x in (each["x"], each["fitted_x"]))
+        if fitted is None or np.abs(np.log(fitted / measured)).max() > _POOR["solubility"]:
+            return [
+                f"The fit misses the solubilities at {each['temperature']:.1f} K. Fit more "
+                "parameters (a,b,alpha), or try uniquac."
+            ]
+    return []
+
+
 def _points(case: Case, measured: Measurements, temperature: str | float | None) -> Points:
     T: Any = measured.temperature
     P: Any = measured.pressure
@@ -114,25 +185,28 @@ def _points(case: Case, measured: Measurements, temperature: str | float | None)
         T = to_si(str(temperature), "temperature", "temperature") if is_text else temperature
         if not 0 < T < np.inf:
             raise InvalidCaseError("temperature: this must be above absolute zero.")
-    if P is None:
-        freedom.require_pressure(case)
-        P = case.column.pressure
-        if not isinstance(P, float):
-            raise InvalidCaseError("column.pressure: the table has no column P, so give one value.")
+    P = _column_pressure(case) if P is None else P
     x = np.array(measured.x)
     y = None if measured.y is None else np.array(measured.y)
     return Points(np.full(x.shape, T, float), np.full(x.shape, P, float), x, y)
 
 
-def _require_enough(points: Points, keys: list[str]) -> None:
-    unknowns = sum(2 if key in ("a", "b") else 1 for key in keys)
-    mixed = {(T, x) for T, x in zip(points.temperature, points.x, strict=True) if 0 < x < 1}
-    if len(mixed) * (1 if points.y is None else 2) < unknowns:
+def _require_enough(model: str, points: Points, ties: list[Solubility], keys: list[str]) -> None:
+    if ties and model in ONE_LIQUID_MODELS:
         raise InvalidCaseError(
-            f"data: {len(mixed)} distinct mixtures cannot fix {unknowns} parameters. Add points "
-            "with x between 0 and 1, or fit fewer parameters."
+            f"solubilities: under {model} a liquid never splits. Use nrtl or uniquac."
         )
-    if {"a", "b"} <= set(keys) and np.ptp(points.temperature) < 1.0:
+    unknowns = sum(2 if key in ("a", "b") else 1 for key in keys)
+    vapors = np.zeros(len(points.x), bool) if points.y is None else np.isfinite(points.y)
+    states = zip(points.temperature, points.x, vapors, strict=True)
+    mixed = {(T, x): 1 + has_y for T, x, has_y in states if 0 < x < 1}
+    if sum(mixed.values()) + 2 * len(set(ties)) < unknowns:
+        raise InvalidCaseError(
+            f"data: {len(mixed) + len(ties)} distinct mixtures cannot fix {unknowns} parameters. "
+            "Add points with x between 0 and 1, or fit fewer parameters."
+        )
+    temperatures = [*points.temperature, *(each.temperature for each in ties)]
+    if {"a", "b"} <= set(keys) and np.ptp(temperatures) < 1.0:
         raise InvalidCaseError("parameters: at one temperature a and b are one unknown. Fit b.")
 
 
@@ -151,7 +225,7 @@ def _errors(states: list[State], points: Points, compared: str) -> dict[str, np.
         compared: values - points.temperature if is_isobaric else values / points.pressure - 1
     }
     if points.y is not None:
-        errors["y"] = np.array([state.y[0] for state in states]) - points.y
+        errors["y"] = (np.array([s.y[0] for s in states]) - points.y)[np.isfinite(points.y)]
     return errors
 
 
@@ -159,13 +233,14 @@ def _deviations(states: list[State], points: Points, compared: str) -> Data:
     return {
         key: {"mean": float(np.abs(errors).mean()), "max": float(np.abs(errors).max())}
         for key, errors in _errors(states, points, compared).items()
+        if len(errors)
     }
 
 
-def _before(spec: ThermoSpec, points: Points, compared: str) -> Data:
+def _before(spec: ThermoSpec, liquids: int | None, points: Points, compared: str) -> Data:
     """How the case does without the fit, or why it cannot be said."""
     try:
-        model = mixture(spec).with_liquids(1)
+        model = mixture(spec).with_liquids(liquids)
         deviations = _deviations(_bubbles(model, points, compared), points, compared)
     except (InvalidCaseError, InfeasibleError, NotConvergedError) as error:
         return {"source": None, "deviations": None, "message": error.message}
@@ -180,7 +255,7 @@ def _rows(states: list[State], points: Points, compared: str) -> list[Data]:
             "x": float(points.x[k]),
             "temperature": float(points.temperature[k]),
             "pressure": float(points.pressure[k]),
-            "y": None if points.y is None else float(points.y[k]),
+            "y": None if points.y is None or np.isnan(points.y[k]) else float(points.y[k]),
             f"fitted_{compared}": getattr(state, compared),
             "fitted_y": float(state.y[0]),
         }
@@ -218,8 +293,8 @@ def _warnings(
                 "vapor_pressure that goes with these data."
             )
     T, P = (np.array([getattr(s, key) for s in states]) for key in ("temperature", "pressure"))
-    splits = liquid_splits(model, T, P, np.array([state.x for state in states]))
-    if splits.any():
+    splits = liquid_splits(model, T, P, np.array([s.x for s in states])) if states else T > 0
+    if model.liquids == 1 and splits.any():
         warnings.append(
             f"With these parameters the liquid splits in two from x = {points.x[splits].min():.3g} "
             f"to {points.x[splits].max():.3g}. If the real one does not, use wilson."

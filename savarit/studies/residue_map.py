@@ -12,6 +12,7 @@ from savarit.case.loading import one_column
 from savarit.errors import InvalidCaseError, NotConvergedError
 from savarit.models.inputs import feed_composition
 from savarit.report.result import Result
+from savarit.studies.map_liquids import layers_at, two_liquids, ways_past
 from savarit.thermo import Mixture, mixture
 from savarit.thermo.azeotropes import (
     EVERY_SUBSET_UP_TO,
@@ -19,7 +20,7 @@ from savarit.thermo.azeotropes import (
     index_defect,
     singular_points,
 )
-from savarit.thermo.boiling import boil
+from savarit.thermo.boiling import as_it_boils, boil
 from savarit.thermo.diagnostics import liquid_splits
 from savarit.thermo.residue_curves import Curve, boundaries, residue_curves
 
@@ -27,20 +28,27 @@ Data = dict[str, Any]
 Points = tuple[SingularPoint, ...]
 
 
-def residue_map(case: Case | str | os.PathLike[str], *, time_limit: float | None = None) -> Result:
-    """Find every homogeneous azeotrope, and for three components the curves and boundaries."""
+def residue_map(
+    case: Case | str | os.PathLike[str], *, entrainers: bool = True, time_limit: float | None = None
+) -> Result:
+    """Find every azeotrope, and for three components the residue curves, boundaries and binodal.
+
+    For a binary azeotrope, ``entrainers`` ranks the ways past it.
+    """
     case = one_column(case, "map")
     with watch.watching(time_limit):
-        pressure, mix = _pressure(case), mixture(case.thermo).with_liquids(1)
+        pressure, mix = _pressure(case), mixture(case.thermo)
         watch.announce("Searching for azeotropes")
         points = singular_points(mix, pressure)
         watch.announce("Following residue curves")
         data = _points(mix, pressure, points) | _curves(case, mix, pressure, points)
+        data |= two_liquids(case, mix, pressure)
+        data |= ways_past(case, mix, pressure, points if entrainers else ())
         check, of_reactions = _check(mix, pressure, points), list[str]()
         if case.has_reactions:
             from savarit.studies.reactive_map import reactive_map
 
-            reactive, of_reactions = reactive_map(case, mix, pressure)
+            reactive, of_reactions = reactive_map(case, mix.with_liquids(1), pressure)
             data |= reactive
     if not check["passed"]:
         message = "The map failed its check: an azeotrope may be missing, or about to vanish."
@@ -77,6 +85,7 @@ def _points(mix: Mixture, pressure: float, points: Points) -> Data:
         "azeotropes": [
             point.to_dict(mix)
             | {"name": _name(mix, point), "liquid_splits": _splits(mix, pressure, point)}
+            | layers_at(mix, pressure, point)
             for point in azeotropes
         ],
         "pure_components": [
@@ -141,7 +150,7 @@ def _curve(mix: Mixture, curve: Curve) -> Data:
 def _equilibrium(mix: Mixture, pressure: float) -> Data:
     """A binary's T-x-y table, in fractions of the first component."""
     first = (1 - np.cos(np.linspace(0, np.pi, 101))) / 2
-    boiled = boil(mix, pressure, np.column_stack([first, 1 - first]))
+    boiled = boil(as_it_boils(mix, pressure), pressure, np.column_stack([first, 1 - first]))
     boils = np.isfinite(boiled.temperature)
     return {
         "x": first[boils].tolist(),
@@ -170,12 +179,14 @@ def _check(mix: Mixture, pressure: float, points: Points) -> Data:
 
 def _warnings(mix: Mixture, pressure: float, points: Points, data: Data) -> list[str]:
     warnings = []
-    if split := [entry["name"] for entry in data["azeotropes"] if entry["liquid_splits"]]:
+    split = [entry["name"] for entry in data["azeotropes"] if entry["liquid_splits"]]
+    is_one_liquid = as_it_boils(mix, pressure).liquids != 2
+    if is_one_liquid and split:
         warnings.append(
             f"The liquid would split in two at {', '.join(split)}. A real azeotrope there is "
             "heterogeneous, and lies elsewhere than this map, with one liquid, puts it."
         )
-    elif _curves_split(mix, pressure, data["residue_curves"]):
+    elif is_one_liquid and _curves_split(mix, pressure, data["residue_curves"]):
         warnings.append("The liquid would split in two in part of this map, which assumes one.")
     boiling = {entry["name"] for entry in data["pure_components"]}
     if gases := [name for name in mix.names if name not in boiling]:

@@ -1,6 +1,7 @@
-"""The points where a liquid boils unchanged: pure components and homogeneous azeotropes.
+"""The points where a liquid boils unchanged: pure components and azeotropes.
 
 Their stability is that of the residue curves dx/dξ = x - y, which run towards higher temperature.
+Where a liquid splits, x is that of both layers together (Pham and Doherty, 1990).
 """
 
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 
 from savarit import watch
 from savarit.thermo import Mixture
-from savarit.thermo.boiling import Array, boil, ln_k
+from savarit.thermo.boiling import Array, as_it_boils, boil, ln_k
 
 Face = tuple[int, ...]
 Indices = NDArray[np.intp]
@@ -69,13 +70,14 @@ class SingularPoint:
 
 
 def find_azeotropes(mixture: Mixture, pressure: float) -> list[SingularPoint]:
-    """Every azeotrope of the model with one liquid phase assumed, lowest-boiling first."""
+    """Every azeotrope of the model, lowest-boiling first."""
     return [point for point in singular_points(mixture, pressure) if len(point.components) > 1]
 
 
 @lru_cache(maxsize=32)
 def singular_points(mixture: Mixture, pressure: float) -> tuple[SingularPoint, ...]:
     """The azeotropes and the pure components that can boil, lowest-boiling first."""
+    mixture = as_it_boils(mixture, pressure)
     points = _classified(mixture, pressure, np.eye(mixture.count))
     if mixture.model != "constant-alpha":
         points += _binary(mixture, pressure)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,8 @@ from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.thermo import Mixture
 
 Array = NDArray[np.float64]
+
+_SHARES = np.linspace(0.05, 0.95, 13)
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,26 @@ class Boiling:
 
     def __getitem__(self, rows: NDArray[np.intp] | NDArray[np.bool_]) -> "Boiling":
         return Boiling(self.temperature[rows], self.ln_k[rows])
+
+
+@lru_cache(maxsize=32)
+def as_it_boils(mixture: Mixture, pressure: float) -> Mixture:
+    """The mixture with two liquids if any of its pairs splits as it boils, and else with one."""
+    if not mixture.can_split or mixture.liquids is not None:
+        return mixture
+    one = mixture.with_liquids(1)
+    x = np.vstack([*edges(mixture.count), np.full(mixture.count, 1 / mixture.count)])
+    T = boil(one, pressure, x, tolerance=1e-3).temperature
+    boils = np.isfinite(T)
+    splits = boils.any() and mixture.stability(T[boils], pressure, x[boils]).splits.any()
+    return mixture.with_liquids(2) if splits else one
+
+
+def edges(count: int) -> list[Array]:
+    """Liquids along each pair of components."""
+    pure = np.eye(count)
+    pairs = combinations(range(count), 2)
+    return [np.outer(_SHARES, pure[i]) + np.outer(1 - _SHARES, pure[j]) for i, j in pairs]
 
 
 def ln_k(mixture: Mixture, pressure: float, temperature: Array, x: Array, y: Array) -> Array:

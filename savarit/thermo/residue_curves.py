@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from savarit import watch
 from savarit.thermo import Mixture
 from savarit.thermo.azeotropes import SingularPoint, singular_points
-from savarit.thermo.boiling import Array, Boiling, boil
+from savarit.thermo.boiling import Array, Boiling, as_it_boils, boil
 
 _ARRIVED = 2e-3  # from a node, in mole fraction
 _LONGEST_STEP = 0.03
@@ -94,7 +94,7 @@ def _spread(mixture: Mixture, pressure: float) -> Array:
 
 def _follow(mixture: Mixture, pressure: float, seeds: Array, senses: Array) -> list[Curve]:
     """Follow all seeds together, up (+1) or down (-1) in temperature, each to its node."""
-    points = singular_points(mixture, pressure)
+    points, mixture = singular_points(mixture, pressure), as_it_boils(mixture, pressure)
     places = np.array([point.composition for point in points]).reshape(-1, mixture.count)
     attracts = np.array(
         [[_attracts(p, x, sense) for p in points] for x, sense in zip(seeds, senses, strict=True)],

@@ -132,7 +132,7 @@ def test_an_equation_of_state():
 
 
 def test_a_liquid_that_would_split_is_marked():
-    result = savarit.residue_map(case("water", "1-butanol"))
+    result = savarit.residue_map(case("water", "1-butanol").updated({"thermo.liquids": 1}))
     assert result["azeotropes"][0]["liquid_splits"]
     assert any("split in two" in warning for warning in result["warnings"])
     assert list(result.figures()) == ["txy"]

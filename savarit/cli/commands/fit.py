@@ -11,8 +11,8 @@ from savarit.cli.common import Shared, run
 def command(
     shared: Shared,
     data: Annotated[
-        Path, typer.Argument(metavar="DATA.csv", help="Measured T, P, x and, if known, y.")
-    ],
+        Path | None, typer.Argument(metavar="[DATA.csv]", help="Measured T, P, x and, if known, y.")
+    ] = None,
     pair: Annotated[
         tuple[str, str] | None,
         typer.Option(metavar="FIRST SECOND", help="The two components; x is that of the first."),
@@ -24,14 +24,29 @@ def command(
     temperature: Annotated[
         str | None, typer.Option(metavar="VALUE", help="For a table without a column T.")
     ] = None,
+    solubility: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="T, X, X", help="The first's fraction in each of two liquids. Repeats."
+        ),
+    ] = None,
+    azeotrope: Annotated[
+        str | None, typer.Option(metavar="T, X[, P]", help='As "92.7 degC, 0.25, 1 atm".')
+    ] = None,
 ) -> None:
-    """Fit binary parameters to measured vapour-liquid equilibria."""
+    """Fit binary parameters to measured boiling, solubilities or an azeotrope."""
     import savarit
 
     run(
         shared,
         lambda case: savarit.fit(
-            case, data, pair=pair, parameters=parameters, temperature=temperature
+            case,
+            data,
+            pair=pair,
+            parameters=parameters,
+            temperature=temperature,
+            solubilities=solubility or (),
+            azeotrope=azeotrope,
         ),
         inputs=[data],
     )

@@ -11,6 +11,8 @@ from savarit.report.figures.style import label, new_figure, series_line
 
 def figures(data: Mapping[str, Any], case: object, units: Units) -> dict[str, go.Figure]:
     compared, points, curve = data["compared"], data["points"], data["curve"]
+    if not points:
+        return {}
     figure = new_figure(
         f"Measured and fitted {compared[0].upper()}-x-y",
         f"Mole fraction of {label(data['pair']['components'][0])}",
@@ -33,7 +35,7 @@ def figures(data: Mapping[str, Any], case: object, units: Units) -> dict[str, go
                 mode="markers",
                 marker={"color": line["color"], "symbol": "x-thin-open"},
             )
-        if points[0][key] is not None:
+        if any(point[key] is not None for point in points):
             figure.add_scatter(
                 x=column(key),
                 y=units.convert(column(compared), compared),

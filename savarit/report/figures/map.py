@@ -58,6 +58,7 @@ def _triangle(data: Data, units: Units) -> go.Figure:
         margin={"l": 10, "r": 10, "b": 10},
     )
     _add_frame(figure, [_place(point["composition"]) for point in data["azeotropes"]])
+    _add_gaps(figure, data, units)
     curves = [_place(curve["x"]) for curve in data["residue_curves"]]
     add_curves(figure, curves, "Residue curve", {"color": style.MUTED, "width": 1})
     borders = [_place(curve["x"]) for curve in data["boundaries"]]
@@ -75,6 +76,28 @@ def _triangle(data: Data, units: Units) -> go.Figure:
     add_points(figure, points, [_place(point["composition"]) for point in points], units)
     _add_labels(figure, data, units)
     return figure
+
+
+def _add_gaps(figure: go.Figure, data: Data, units: Units) -> None:
+    """The binodal and tie lines of boiling liquids, their vapours, and a decanter's binodal."""
+    outlines = [_place(outline) for outline in data.get("binodal", [])]
+    if outlines:
+        shading = {"fill": "toself", "fillcolor": "rgba(86,180,233,0.14)", "hoverinfo": "skip"}
+        line = {"color": style.LIQUID, "width": 2}
+        figure.add_scatter(
+            **style.segments(outlines), mode="lines", line=line, name="Binodal", **shading
+        )
+        ties = data["tie_lines"]
+        ends = [[_place(tie[layer]) for layer in ("organic", "aqueous")] for tie in ties[::2]]
+        style.add_segments(figure, "Tie line", ends, style.COLORS[5], 1)
+        x, y = np.array([_place(tie["vapor"]) for tie in ties]).T
+        marker = {"color": style.VAPOR, "size": 4}
+        figure.add_scatter(x=x, y=y, mode="markers", marker=marker, name="Their vapours")
+    if decanter := data.get("decanter"):
+        cold = style.segments([_place(outline) for outline in decanter["binodal"]])
+        name = f"Binodal at {units.text(decanter['temperature'], 'temperature')}"
+        line = {"color": style.LIQUID, "width": 1.5, "dash": "dot"}
+        figure.add_scatter(**cold, mode="lines", line=line, name=name, hoverinfo="skip")
 
 
 def _add_frame(figure: go.Figure, taken: list[Array]) -> None:

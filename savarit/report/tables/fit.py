@@ -17,11 +17,31 @@ ROW_UNITS = {
 
 def blocks(data: Data, units: Units) -> list[Block]:
     title = f"Fitted {data['thermo']['model']} parameters, to paste into the case"
-    return [Text(title, data["toml"].rstrip(), "code"), _summary(data, units), _points(data, units)]
+    found: list[Block] = [Text(title, data["toml"].rstrip(), "code")]
+    found += [_summary(data, units), _points(data, units)] if data["points"] else []
+    return found + ([_solubilities(data, units)] if data.get("solubilities") else [])
 
 
 def rows(data: Data) -> list[dict[str, Any]]:
-    return list(data["points"])
+    ties = (
+        {"temperature": each["temperature"], "x": x, "fitted_x": fitted}
+        for each in data.get("solubilities", [])
+        for x, fitted in zip(each["x"], each["fitted_x"] or (None, None), strict=True)
+    )
+    return [*data["points"], *ties]
+
+
+def _solubilities(data: Data, units: Units) -> Table:
+    body = [
+        [
+            units.cell(each["temperature"], "temperature"),
+            *(units.cell(x, "fraction") for x in (*each["x"], *(each["fitted_x"] or (None, None)))),
+        ]
+        for each in data["solubilities"]
+    ]
+    headers = [units.header("T", "temperature"), "Lean", "Rich", "Fitted\nlean", "Fitted\nrich"]
+    note = f"Mole fractions of {data['pair']['components'][0]} in the two liquids."
+    return Table("Solubilities", headers, body, note)
 
 
 def _summary(data: Data, units: Units) -> Table:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from savarit.report.blocks import Block, Table, Text, Units
+from savarit.report.tables import map_liquids
 
 Data = Mapping[str, Any]
 
@@ -27,7 +28,7 @@ def blocks(data: Data, units: Units) -> list[Block]:
             for entry in data["azeotropes"]
         ]
         splits = any(entry["liquid_splits"] for entry in data["azeotropes"])
-        note = "* The liquid would split in two." * splits
+        note = "* The liquid splits in two there." * splits
         found = [Table(f"Azeotropes at {pressure}", headers, body, note)]
     pure = [
         [entry["name"], units.cell(entry["temperature"], "temperature"), entry["stability"]]
@@ -54,7 +55,7 @@ def blocks(data: Data, units: Units) -> list[Block]:
         from savarit.report.tables import reactions
 
         found.insert(0, reactions.fixed_points(data, units))
-    return found
+    return found + map_liquids.blocks(data, units)
 
 
 def rows(data: Data) -> list[dict[str, Any]]:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from savarit.models.profile import Array
 from savarit.thermo import Mixture
 from savarit.thermo.azeotropes import SingularPoint, find_azeotropes
+from savarit.thermo.binodal import DECANTER_TEMPERATURE
 from savarit.thermo.residue_curves import Curve, residue_curves
 
 Barrier = tuple[str, dict[str, Any]]
@@ -41,7 +42,7 @@ def beyond_azeotrope(
     if not between:
         return None
     nearest = min(between, key=lambda point: abs(point.composition[component] - start))
-    return _at_azeotrope(mixture, nearest, component, rising=wanted_fraction > start)
+    return _at_azeotrope(mixture, pressure, nearest, component, rising=wanted_fraction > start)
 
 
 def azeotrope_barrier(
@@ -72,7 +73,7 @@ def azeotrope_barrier(
     found = None
     if np.abs(point.composition - product).max() <= min(_NEAR, max(room, 1e-3)):
         if component in point.components:
-            found = _at_azeotrope(mixture, point, component, rising)
+            found = _at_azeotrope(mixture, pressure, point, component, rising)
     elif np.count_nonzero(feed > _TRACE) > 2:
         found = _at_boundary(mixture, pressure, feed, product, component, rising)
     if found and wanted_fraction is not None:
@@ -81,16 +82,36 @@ def azeotrope_barrier(
     return found
 
 
-def _at_azeotrope(mixture: Mixture, point: SingularPoint, component: int, rising: bool) -> Barrier:
+def _at_azeotrope(
+    mixture: Mixture, pressure: float, point: SingularPoint, component: int, rising: bool
+) -> Barrier:
     limit = float(point.composition[component])
     mass = point.to_dict(mixture)["mass_composition"][mixture.names[component]]
     message = (
         f"The {_described(mixture, point)} stands in the way: from this feed, the mole fraction of "
         f"{mixture.names[component]} can {'rise' if rising else 'fall'} towards {limit:.4f} "
-        f"({mass:.4f} by mass) but not past it. Ask for less, or cross it with another pressure "
-        "or an entrainer."
+        f"({mass:.4f} by mass) but not past it. "
+    )
+    message += _by_decanter(mixture, pressure, point, component) or (
+        "Ask for less, or cross it with another pressure or an entrainer; `savarit map` ranks "
+        "those for two components."
     )
     return message, _details(mixture, "azeotrope", point, component, limit)
+
+
+def _by_decanter(mixture: Mixture, pressure: float, point: SingularPoint, component: int) -> str:
+    """How a decanter would cross an azeotrope whose condensate splits; empty if it does not."""
+    if not mixture.can_split or point.kind != "minimum-boiling":
+        return ""
+    T = min(point.temperature, DECANTER_TEMPERATURE)
+    layers = mixture.layers(T, pressure, point.composition)
+    if not layers.is_split[0]:
+        return ""
+    lean, rich = sorted(layer[0, component] for layer in (layers.organic, layers.aqueous))
+    return (
+        f"A decanter would cross it: at {T:.0f} K its condensate splits into layers that hold "
+        f'{lean:.3g} and {rich:.3g} {mixture.names[component]}. Set column.condenser = "decanter".'
+    )
 
 
 def _at_boundary(

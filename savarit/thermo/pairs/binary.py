@@ -51,8 +51,8 @@ class Row(NamedTuple):
 
     @property
     def estimated(self) -> bool:
-        """Whether no measured boiling stands behind it."""
-        return not self.source.startswith((FROM_DATA, FROM_CHEMSEP))
+        """Whether no measurement of this pair stands behind it."""
+        return self.evidence is None and not self.source.startswith(FROM_CHEMSEP)
 
 
 @dataclass(frozen=True)

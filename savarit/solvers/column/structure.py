@@ -58,8 +58,6 @@ def _feed_structure(task: Task, stream: FeedStream, stage: int) -> FeedStructure
     except (InfeasibleError, NotConvergedError):
         # A corner of the ranges has no flash, so nothing can be ruled out.
         phase = entering = "any"
-    if any("pressure" in entry.keys.replaces for entry in task.case.kinds):
-        entering = "any"
     if key == "vapor_fraction" or (
         key == "enthalpy" and is_always_saturated(task.conditions.mixture)
     ):
@@ -111,7 +109,9 @@ def _phases(task: Task, stream: FeedStream, stage: int) -> tuple[Phase, Phase]:
     if not all(math.isfinite(end) for end in (*states, *tops, *pressures) if end is not None):
         return "any", "any"
 
-    rise = given.pressure(stage) - given.top_pressure
+    # Where a kind gives the pressures, all that is known is that they rise from the top's.
+    is_open = any("pressure" in entry.keys.replaces for entry in task.case.kinds)
+    rise = 0.0 if is_open else given.pressure(stage) - given.top_pressure
     own, entering = [], []
     for value, top_pressure, pressure in product(states, tops, pressures):
         pressure = pressure or top_pressure
@@ -126,7 +126,7 @@ def _phases(task: Task, stream: FeedStream, stage: int) -> tuple[Phase, Phase]:
             )
             entering.append(_possible(second.vapor_fraction, False))
     both: tuple[Phase, ...] = ("saturated", "liquid", "vapor")
-    return _common(own, both), _common(entering, both[::-1])
+    return _common(own, both), _common(entering, ("liquid",) if is_open else both[::-1])
 
 
 def _possible(vapor_fraction: float, saturated: bool) -> set[str]:

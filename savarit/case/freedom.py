@@ -153,6 +153,11 @@ def unplaced(case: Case) -> list[str]:
     return loose + [each.name for each in case.locations if not isinstance(each.wanted, int)]
 
 
+def leaves_no_choice(case: Case) -> bool:
+    """Whether a case is a rating: its stages are given, and a fixed value settles each freedom."""
+    return not unplaced(case) and len(equalities(case)) == len(freedoms(case))
+
+
 def require_design(case: Case) -> None:
     (_require_process if case.is_process else require_column)(case)
     free, fixed = freedoms(case), equalities(case)

@@ -38,6 +38,8 @@ class Column(Stack):
             each.add_rules()
         self._add_balances()
         self._add_names()
+        for each in self.equipment:
+            each.add_totals()
 
     def _equipment(self) -> list[Equipment]:
         """What the column is made of. The equilibrium stage takes what those before it left."""

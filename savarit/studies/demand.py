@@ -3,14 +3,14 @@
 from collections.abc import Iterable
 
 from savarit.case import Case
-from savarit.case.freedom import equalities, freedoms, require_design, unplaced
+from savarit.case.freedom import leaves_no_choice, require_design
 from savarit.errors import InvalidCaseError
 
 
 def is_rating(case: Case) -> bool:
     """True if nothing is left to choose. Raises InvalidCaseError if it is no design either."""
     require_design(case)
-    return not unplaced(case) and len(equalities(case)) == len(freedoms(case))
+    return leaves_no_choice(case)
 
 
 def path_list(given: str | Iterable[str] | None, field: str) -> list[str]:

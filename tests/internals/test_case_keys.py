@@ -25,6 +25,7 @@ UNITS = [{"components": ["benzene", "toluene"], "vapor": 2}]
             {"type": "sieve", "weir_height": "0.2 m", "spacing": "0.3 m"},
             r"main\.weir_height: .* half the spacing",
         ),
+        ({"type": "valve", "spacing": "0.15 m"}, r"main\.weir_height: .* back up at any diameter"),
         ({"type": "sieve", "downcomer_fraction": 0.6}, r"main\.downcomer_fraction"),
         ({"type": "sieve", "height": "3 m"}, r"main\.height: this is a key of packing"),
         ({"type": "sieve", "vapor_mixing": "plug"}, r"main\.vapor_mixing: this has no effect"),
@@ -68,6 +69,12 @@ def test_sections_may_not_overlap():
     sections = {"a": {"type": "sieve", "last_stage": 12}, "b": {"type": "valve", "first_stage": 12}}
     with pytest.raises(savarit.InvalidCaseError, match=r"internals\.b: internals\.a already .* 12"):
         savarit.simulate(savarit.Case(**aromatics().to_dict(), internals=sections))
+
+
+def test_a_sized_section_takes_no_fixed_flooding():
+    changes = {"specs.reflux_ratio": None, "specs.internals.main.flooding": 0.7}
+    with pytest.raises(savarit.InvalidCaseError, match=r"sized for internals\.main\.max_flooding"):
+        savarit.simulate(aromatics(changes, type="sieve"))
 
 
 def test_two_efficiencies_are_refused():

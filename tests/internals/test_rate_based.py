@@ -261,3 +261,41 @@ def test_a_rate_based_bed_is_worth_its_theoretical_stages():
     assert real["internals.main.theoretical_stages"] == pytest.approx(20, rel=0.02)
     impurities = [math.log(each["distillate.composition.toluene"]) for each in (real, ideal)]
     assert impurities[0] == pytest.approx(impurities[1], rel=0.05)
+
+
+@pytest.mark.slow
+def test_a_tall_bed_in_two_stages_keeps_its_traces():
+    def rated(stages, feed):
+        changes = {"column.stages": stages, "feeds.main.stage": feed, "specs.reflux_ratio": 5}
+        changes["specs.distillate.flow"] = "55 kmol/h"
+        section = {"packing": "montz-metal-b1-200", "height": "20 m", "segments": 80}
+        return savarit.simulate(aromatics(changes, model="rate-based", **section))
+
+    coarse, fine = rated(4, 3), rated(42, 22)
+    for path in ("bottoms.composition.benzene", "distillate.composition.p-xylene"):
+        assert coarse[path] < 1e-7
+        assert math.log(coarse[path]) == pytest.approx(math.log(fine[path]), rel=0.06)
+
+
+@pytest.mark.slow
+def test_an_absorber_needs_the_height_of_colburns_equation():
+    """Isothermal and dilute: Z = H_OG ln((1 - λ) y_in/y_out + λ)/(1 - λ), whatever the cut."""
+    gas = {"flow": 1.0, "composition": {"gas": 1 - 1e-5, "solute": 1e-8, "oil": 1e-5}, "stage": 1}
+    case = savarit.Case(
+        thermo={"model": "constant-alpha", "volatility": {"gas": 1e9, "solute": 1e5, "oil": 1}},
+        column={"stages": 1, "condenser": "none", "reboiler": "none"},
+        feeds={
+            "gas": gas | {"vapor_fraction": 1},
+            "oil": {
+                "flow": 1.4,
+                "composition": {"oil": 0.9999, "gas": 1e-4},
+                "vapor_fraction": 0,
+                "stage": 1,
+            },
+        },
+        internals={"bed": {"height": "5 m", "htu": {"vapor": "0.4 m", "liquid": "0.3 m"}}},
+    )
+    stripping = 1 / 1.4
+    units = 5 / (0.4 + stripping * 0.3)
+    expected = (1 - stripping) / (math.exp(units * (1 - stripping)) - stripping)
+    assert savarit.simulate(case)["distillate.recovery.solute"] == pytest.approx(expected, rel=5e-3)

@@ -112,3 +112,15 @@ def test_the_report_has_data_sheets_and_windows(tmp_path):
     # At these loads Fair's capacity hardly depends on the liquid.
     assert vapor / np.interp(liquid, *lines["Flooding"]) == pytest.approx(0.8, abs=0.02)
     assert np.interp(liquid, *lines["Weeping"]) < vapor
+
+
+def test_a_flooded_column_of_a_process_is_rated_and_reported():
+    tables = aromatics(type="sieve", diameter="0.9 m").to_dict()
+    column = tables["column"] | {"feeds": tables["feeds"], "internals": tables["internals"]}
+    specs = {f"columns.one.{path}": value for path, value in tables["specs"].items()}
+    result = savarit.simulate(
+        savarit.Case(thermo=tables["thermo"], columns={"one": column}, specs=specs)
+    )
+    assert any("floods on stages 2 to" in warning for warning in result["warnings"])
+    assert "Internals main: sieve trays" in str(result)
+    assert "columns.one.window_main" in result.figures()

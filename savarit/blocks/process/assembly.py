@@ -17,7 +17,7 @@ from savarit.blocks.process.tears import guessed
 from savarit.blocks.variables import present
 from savarit.case import Case, Range
 from savarit.case.column import Feed
-from savarit.case.freedom import require_design
+from savarit.case.freedom import leaves_no_choice, require_design
 from savarit.case.network import Network, Path, dotted
 from savarit.case.paths import dimension, is_whole_number, lookup, split
 from savarit.case.process import Unit
@@ -178,7 +178,14 @@ class Assembly:
         alone, prefix = self.case._column_alone(node[1]), f"{dotted(node)}."
         connected = [f"feeds.{i[3]}." for i in self.network.sources if i[:2] == node]
         shared = (*connected, *["cost."] * bool(self.case.heat_integration))
-        case = alone.model_copy(update={"feeds": feeds, "specs": {}})
+        # A rating only warns of the limits that a design keeps, so each gives way to an idle one.
+        lifted = {
+            dotted((*entry.owner, key)): Range(min=0.0)
+            for entry in alone.kinds
+            for key in entry.keys.design_limits(alone)
+            if leaves_no_choice(self.case)
+        }
+        case = alone.model_copy(update={"feeds": feeds, "specs": lifted})
         for path, wanted in alone.specs.items():
             if path.startswith(shared) and not is_whole_number(split(path, alone)):
                 continue

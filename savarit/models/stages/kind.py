@@ -48,6 +48,9 @@ class Equipment:
     def add_rules(self) -> None:
         """Add the equations that need all the streams to be known."""
 
+    def add_totals(self) -> None:
+        """Add what rests on the whole column, with all its products and duties."""
+
     def start(self, start: Start) -> None:
         """Give a value to each variable that no definition gives, from an equilibrium profile."""
 

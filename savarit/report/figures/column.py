@@ -27,13 +27,18 @@ def figures(data: Data, case: "Case | None", units: Units) -> dict[str, go.Figur
         elif keys := key_components(data, case):
             found["mccabe_thiele"] = mccabe_thiele.key_components(data, *keys)
     found |= profile_figures(data, units)
-    if "internals" in data:
-        from savarit.report.figures import internals
-
-        found |= internals.figures(data, case, units)
+    found |= of_internals(data, case, units)
     if tried := search.designs_tried(data, units):
         found["designs_tried"] = tried
     return found
+
+
+def of_internals(data: Data, case: "Case | None", units: Units) -> dict[str, go.Figure]:
+    if "internals" not in data:
+        return {}
+    from savarit.report.figures import internals
+
+    return internals.figures(data, case, units)
 
 
 def diagrams(

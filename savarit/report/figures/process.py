@@ -15,7 +15,9 @@ from savarit.report.figures.flowsheet import flowsheet
 def figures(data: Mapping[str, Any], case: Case | None, units: Units) -> dict[str, go.Figure]:
     found = {"flowsheet": flowsheet(Network(case), data, units)} if case else {}
     for name, each in data["columns"].items():
-        for key, figure in column.profile_figures(each, units).items():
+        alone = case and case._column_alone(name)
+        own = column.profile_figures(each, units) | column.of_internals(each, alone, units)
+        for key, figure in own.items():
             if key != "vapor_composition":
                 title = f"{style.label(name)}: {figure.layout.title.text}"
                 found[f"columns.{name}.{key}"] = figure.update_layout(title_text=title)

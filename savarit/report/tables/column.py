@@ -35,7 +35,7 @@ def blocks(data: Data, units: Units) -> list[Block]:
         duties(data, units),
         size_and_cost(data, units),
         stage_table(data, units),
-        *_internals(data, units),
+        *of_internals(data, units),
         *liquids.blocks(data, units),
         optimum.active_limits(data, units),
         optimum.alternatives(data, units),
@@ -43,7 +43,7 @@ def blocks(data: Data, units: Units) -> list[Block]:
     return [block for block in found if block is not None]
 
 
-def _internals(data: Data, units: Units) -> list[Block]:
+def of_internals(data: Data, units: Units) -> list[Block]:
     if "internals" not in data:
         return []
     from savarit.report.tables import internals

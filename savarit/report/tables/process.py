@@ -57,7 +57,8 @@ def blocks(data: Data, units: Units) -> list[Block]:
 
         found += reactions.of_process(data, units)
     for name, each in data["columns"].items():
-        for table in (column.duties(each, units), column.stage_table(each, units)):
+        own = [column.duties(each, units), column.stage_table(each, units)]
+        for table in (*own, *column.of_internals(each, units)):
             found.append(table and replace(table, title=f"{table.title} of {name}"))
     return [block for block in found if block is not None]
 

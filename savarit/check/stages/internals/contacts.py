@@ -69,7 +69,7 @@ def read_contacts(kind: Shown, rows: list[int]) -> Contacts | None:
     """None if a number is missing. Notes any slice that does not fit its stage or its balances."""
     record, keys = kind.record, kind.settings
     names, stages = record.mixture.names, [record.data["profile"][row] for row in rows]
-    liquid, vapor = (_of_stages(kind, rows, phase) for phase in ("liquid", "vapor"))
+    liquid, vapor = _of_stages(kind, rows)
     at, pressure, faces = np.array(rows), record.pressure[rows], stages
     if keys.is_bed and keys.has_films:
         faces = kind.value("slices") or []
@@ -89,35 +89,44 @@ def read_contacts(kind: Shown, rows: list[int]) -> Contacts | None:
     return Contacts(names, at, pressure, liquid, vapor, *face) if sound else None
 
 
-def _drawn(record: Record, phase: str) -> Array:
-    """The flow of a phase that leaves each stage sideways."""
+def _drawn(record: Record, phase: str) -> tuple[Array, Array]:
+    """The flow of a phase that leaves each stage as a product, and what a further kind takes."""
     drawn = np.zeros(len(record.x))
     for outlet in record.outlets[1:-1]:
         drawn[outlet.row] += outlet.flow * (outlet.phase == phase)
-    # What a further kind takes is of the phase whose composition it has.
-    lost = record.lost.components
-    z = record.x if phase == "liquid" else record.y
+    # What is taken is of the phase whose composition it has.
+    lost, z = record.lost.components, record.x if phase == "liquid" else record.y
     taken = lost.sum(axis=1)
-    return drawn + taken * np.isclose(lost, taken[:, None] * z, rtol=1e-6, atol=0).all(axis=1)
+    return drawn, taken * np.isclose(lost, taken[:, None] * z, rtol=1e-6, atol=0).all(axis=1)
 
 
-def _of_stages(kind: Shown, rows: list[int], phase: str) -> Phase:
-    """The liquid that enters is what the stage's balances leave, and they are checked apart."""
+def _of_stages(kind: Shown, rows: list[int]) -> list[Phase]:
+    """The liquid and the vapour. The heat that the liquid brings is what the balance leaves."""
     record, feeds = kind.record, kind.feeds
-    V, L = record.vapor + _drawn(record, "vapor"), record.liquid + _drawn(record, "liquid")
-    onward = np.append(record.vapor[1:], _NOTHING * record.vapor[-1])
-    below = np.minimum(np.arange(len(V)) + 1, len(V) - 1)
-    rising = feeds.vapor + record.gained_vapor + onward[:, None] * record.y[below]
-    rising_heat = feeds.vapor_heat + onward * record.vapor_enthalpy[below]
+    (liquid_drawn, liquid_taken), (vapor_drawn, vapor_taken) = (
+        _drawn(record, phase) for phase in ("liquid", "vapor")
+    )
+    L, V = record.liquid + liquid_drawn + liquid_taken, record.vapor + vapor_drawn + vapor_taken
+    rising, rising_heat = feeds.vapor + record.gained_vapor, feeds.vapor_heat.copy()
+    falling = feeds.components + record.gained.components - rising
+    falling -= (
+        record.lost.components - liquid_taken[:, None] * record.x - vapor_taken[:, None] * record.y
+    )
+    down = record.liquid[:, None] * record.x
+    if record.reflux:
+        down[0] = record.liquid[0] * record.reflux[0]
+    falling[1:] += down[:-1]
+    rising[:-1] += record.vapor[1:, None] * record.y[1:]
+    rising_heat[:-1] += (record.vapor * record.vapor_enthalpy)[1:]
+    for row, entering, flows, z in ((0, falling, L, record.x), (-1, rising, V, record.y)):
+        if entering[row].sum() < _NOTHING * flows[row]:
+            entering[row] = _NOTHING * flows[row] * z[row]
     # The record does not say how hot the vapour is that a further kind brings.
     rising_heat[record.gained_vapor.any(axis=1)] = np.nan
-    if phase == "vapor":
-        whole = (V, record.y, record.vapor_temperature, record.vapor_enthalpy, rising, rising_heat)
-    else:
-        falling = L[:, None] * record.x + V[:, None] * record.y - rising
-        heat = L * record.liquid_enthalpy + V * record.vapor_enthalpy - rising_heat
-        whole = (L, record.x, record.temperature, record.liquid_enthalpy, falling, heat)
-    return Phase(*(each[rows] for each in whole))
+    heat = L * record.liquid_enthalpy + V * record.vapor_enthalpy - rising_heat
+    liquid = (L, record.x, record.temperature, record.liquid_enthalpy, falling, heat)
+    vapor = (V, record.y, record.vapor_temperature, record.vapor_enthalpy, rising, rising_heat)
+    return [Phase(*(each[rows] for each in phase)) for phase in (liquid, vapor)]
 
 
 def _of_slices(
@@ -146,10 +155,8 @@ def _of_slices(
     findings.note("consistency", misfit, "the slices of {}, which do not end in its stages", label)
     liquid, vapor = phases
     leaving = liquid.flow[:, None] * liquid.z + vapor.flow[:, None] * vapor.z
-    # A stage's entering liquid is a difference, and is only as exact as the flows that it is of.
-    terms = np.repeat(np.maximum.reduceat(leaving, first), count, axis=0) * 1e-6 + leaving
     missed = np.abs(liquid.entering + vapor.entering - leaving) / (
-        terms + TRACE_FLOOR * kind.feeds.total
+        leaving + TRACE_FLOOR * kind.feeds.total
     )
     findings.note("component_balance", missed.max(), "a slice of {}", label)
     heat = np.sum([phase.heat_in - phase.flow * phase.enthalpy for phase in phases], axis=0)

@@ -3,6 +3,7 @@
 A stage of a rate-based bed is cut into several slices, with streams of their own between them.
 """
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,9 +13,10 @@ from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.profile import Array
 from savarit.models.stages import equilibrium
 from savarit.models.stages.kind import StageKind, Start
+from savarit.models.stages.section import passing_streams
 from savarit.models.stages.stack import Stream
 
-# Where no stage feeds a phase to this one, so much of its own stands in, for a composition.
+# Where a duty may make all of a phase, so much of it is taken to enter, to give it a composition.
 _STAND_IN = 1e-10
 
 
@@ -44,18 +46,13 @@ def total(terms: Vector) -> Scalar:
     return sum(terms)
 
 
-def slice_balance(
-    flows: Vector, compositions: list[Vector], enthalpies: Vector, duty: Scalar
-) -> Vector:
-    """What the first two streams bring, the last two take."""
+def net_flow_inside(V: Scalar, y: Vector, L: Scalar, x: Vector) -> Vector:
+    """Δk below a stage's top, where the vapour V leaves and the liquid L enters."""
+    return [V * y[i] - L * x[i] for i in range(len(x))]
 
-    def sides(values: Vector) -> tuple[Scalar, Scalar]:
-        carried = [flow * value for flow, value in zip(flows, values, strict=True)]
-        return carried[0] + carried[1], carried[2] + carried[3]
 
-    material = [a == b for a, b in map(sides, zip(*compositions, strict=True))]  # type: ignore[arg-type]
-    brought, taken = sides(enthalpies)
-    return [*material, brought + duty == taken]
+def net_heat_inside(V: Scalar, H: Scalar, L: Scalar, h: Scalar, duty: Scalar) -> Scalar:
+    return V * H - L * h - duty
 
 
 class Contacts:
@@ -74,9 +71,10 @@ class Contacts:
         self.duty = np.full(self.count, self.column.blueprint.constant(0))
         self.pressure = self.column.pressure[self.rows]
         self.pressure[self.inner + 1] = self._inside("pressure", Kind.PRESSURE)
+        # The ends of stages at which more than the neighbour's streams enter or leave.
+        self._side_streams: set[tuple[int, str]] = set()
         self.liquid = self._phase("liquid", with_liquid_inlets)
         self.vapor = self._phase("vapor", True)
-        self._add_inner_balances()
 
     def _inside(self, name: str, kind: Kind, *axes: tuple[str, ...]) -> Index:
         labels = (self.inner + 1).tolist()
@@ -140,6 +138,7 @@ class Contacts:
         ]
         if not drawn:
             return onward
+        self._side_streams.add((stage, "bottom" if phase == "liquid" else "top"))
         whole = column.blueprint.define(
             f"whole_{phase}_flow", Kind.NET_FLOW, total, key=(stage,), terms=[onward.flow, *drawn]
         )
@@ -168,14 +167,18 @@ class Contacts:
             )
         if passing and not terms:
             return passing
-        own = column.leaving(
-            (column.liquid if phase == "liquid" else column.vapor)[stage - 1], stage, phase
-        )
-        weights, streams = zip(*terms, (1.0, passing) if passing else (_STAND_IN, own), strict=True)
+        self._side_streams.add((stage, "top" if phase == "liquid" else "bottom"))
+        if passing:
+            terms.append((1.0, passing))
+        elif not terms or any(at == stage for at, _ in column.duties.values()):
+            flows = column.liquid if phase == "liquid" else column.vapor
+            terms.append((_STAND_IN, column.leaving(flows[stage - 1], stage, phase)))
+        weights, streams = zip(*terms, strict=True)
         return self._joined(f"entering_{phase}", stage, weights, streams)
 
     def _add_duty(self, stage: int, heats: list[Index]) -> None:
         if heats:
+            self._side_streams.add((stage, "top"))
             whole = self.column.blueprint.define(
                 "stage_duty", Kind.HEAT, total, key=(stage,), terms=heats
             )
@@ -205,35 +208,37 @@ class Contacts:
         )
         return Stream(flow, z, h)
 
-    def _add_inner_balances(self) -> None:
-        """The stage's own balances close its last slice."""
+    def add_inner_balances(self) -> None:
+        """Balance the streams between a stage's slices on its net flow, once that is there."""
         if self.slices == 1:
             return
         blueprint, inner = self.column.blueprint, self.inner
-        streams = (
-            self.liquid.entering,
-            self.vapor.entering,
-            self.liquid.leaving,
-            self.vapor.leaving,
+        flows, heats = zip(*map(self._net_flow, self.kind.stages, self.first), strict=True)
+        V, y, H = (part[inner + 1] for part in self.vapor.leaving)
+        L, x, h = (part[inner] for part in self.liquid.leaving)
+        given: dict[str, Any] = {"key": self.kind.key, "over": (inner + 1).tolist(), "x": x}
+        net = {
+            "net_flow": np.repeat(flows, self.slices - 1, axis=0),
+            "net_heat": np.repeat(heats, self.slices - 1),
+        }
+        blueprint.require("slice_balance", passing_streams, V=V, y=y, H=H, L=L, h=h, **given | net)
+        blueprint.require("slice_summation", equilibrium.summation, **given)
+
+    def _net_flow(self, stage: int, first: int) -> tuple[Index, Index]:
+        """The column's own Δk where it holds, so that no trace is the difference of large flows."""
+        column = self.column
+        for end, cut in (("top", stage - 1), ("bottom", stage)):
+            if (stage, end) not in self._side_streams:
+                return column.net_flow[cut], column.net_heat[cut]
+        V, y, H = (part[first] for part in self.vapor.leaving)
+        L, x, h = (part[first] for part in self.liquid.entering)
+        define, names = (
+            partial(column.blueprint.define, key=(stage,), V=V, L=L),
+            column.structure.mixture.names,
         )
-        flows, compositions, enthalpies = (
-            np.stack(part, axis=1)[inner] for part in zip(*streams, strict=True)
-        )
-        given: dict[str, Any] = {"key": self.kind.key, "over": (inner + 1).tolist()}
-        blueprint.require(
-            "slice_balance",
-            slice_balance,
-            flows=flows,
-            compositions=compositions,
-            enthalpies=enthalpies,
-            duty=self.duty[inner],
-            **given,
-        )
-        blueprint.require(
-            "slice_summation",
-            equilibrium.summation,
-            x=self.liquid.leaving.composition[inner],
-            **given,
+        return (
+            define("inner_net_flow", Kind.NET_FLOW, net_flow_inside, names, y=y, x=x),
+            define("inner_net_heat", Kind.HEAT, net_heat_inside, H=H, h=h, duty=self.duty[first]),
         )
 
     def start(self, start: Start) -> None:

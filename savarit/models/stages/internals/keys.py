@@ -10,6 +10,7 @@ from savarit.case.contents import CaseContents
 from savarit.case.fields import CaseTable, Choice, Measure, Name, Range
 from savarit.case.kinds import Named, Path, Role, ZoneKeys
 from savarit.case.words import FieldError
+from savarit.errors import InvalidCaseError
 from savarit.models.hydraulics import catalog
 from savarit.models.hydraulics.catalog import Packing
 from savarit.models.inputs import nominal
@@ -159,7 +160,12 @@ class Keys(ZoneKeys):
             transfer = packing.first_able(catalog.TRANSFER, "transfer")
         else:
             transfer = "chan-fair" if self.type == "sieve" else "aiche"
-        asked = case.specs.get(".".join((*owner, "flooding")))
+        asked = case.specs.get(path := ".".join((*owner, "flooding")))
+        if isinstance(asked, float) and self.diameter is None:
+            raise InvalidCaseError(
+                f"specs.{path}: a diameter that is left out is sized for {'.'.join(owner)}."
+                "max_flooding. Give that, or give the diameter as a number or a range."
+            )
         chosen = {
             "hydraulics": hydraulics,
             "transfer": transfer,

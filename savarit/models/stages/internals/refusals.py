@@ -146,11 +146,14 @@ def check_in_case(keys: Any, case: CaseContents, owner: Path) -> None:
             raise FieldError("without hydraulics, a dispersed liquid needs this. Add it.", "peclet")
     if not keys.is_bed:
         tallest = bounds(keys.spacing or case.cost.tray_spacing)[1]
-        for key, default in (("weir_height", WEIR_HEIGHT), ("clearance", 0.0)):
-            height = bounds(default if getattr(keys, key) is None else getattr(keys, key))[0]
+        weir = bounds(WEIR_HEIGHT if keys.weir_height is None else keys.weir_height)[0]
+        for key, height in (("weir_height", weir), ("clearance", keys.clearance or 0.0)):
             if height > tallest / 2:
                 problem = f"{height:g} m is more than half the spacing of {tallest:g} m."
                 raise FieldError(f"{problem} Lower it, or widen the spacing.", key)
+        if keys.is_rated and keys.diameter is None and weir > tallest / 4:
+            problem = f"with {weir:g} m, trays {tallest:g} m apart back up at any diameter."
+            raise FieldError(f"{problem} Keep it to a quarter of the spacing.", "weir_height")
 
 
 def given_by_pair(keys: Any, components: tuple[str, ...]) -> list[Any]:

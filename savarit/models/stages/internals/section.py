@@ -106,6 +106,10 @@ class Internals(StageKind):
         # It is zero only in a problem that has had no start, since any layout hands it on.
         self.started = self._product("started", [self.column.blueprint.constant(1)])
 
+    def add_totals(self) -> None:
+        if self.stages:
+            self.contacts.add_inner_balances()
+
     def _stage_count(self) -> Index:
         if self.column.structure.relaxed:
             return self.add.summed("stages", self.presence)

@@ -105,6 +105,9 @@ class Stack:
         # Murphree's efficiency in each section, if any tray has one.
         self.efficiency: list[Index] = []
         self.sources: list[Source] = []
+        # Δk across each cut from the top, once the sources are all in.
+        self.net_flow: Index
+        self.net_heat: Index
         # The component flows that kinds make, each an array by stage.
         self.made: list[Index] = []
         # Vapour from outside the stack, with the stage that it enters.

@@ -213,7 +213,7 @@ class Contacts:
         if self.slices == 1:
             return
         blueprint, inner = self.column.blueprint, self.inner
-        flows, heats = zip(*map(self._net_flow, self.kind.stages, self.first), strict=True)
+        flows, heats = zip(*map(self._net_flow, self.kind.stages, self.first.tolist()), strict=True)
         V, y, H = (part[inner + 1] for part in self.vapor.leaving)
         L, x, h = (part[inner] for part in self.liquid.leaving)
         given: dict[str, Any] = {"key": self.kind.key, "over": (inner + 1).tolist(), "x": x}

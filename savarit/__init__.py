@@ -34,6 +34,7 @@ _HOMES = {
     "shortcut": "studies.shortcut",
     "residue_map": "studies.residue_map",
     "sequence": "studies.sequence",
+    "assay": "studies.assay",
     "ColumnBlock": "blocks.column",
     "ArrangementBlock": "blocks.arrangement",
     "optimize": "blocks.flowsheet.optimization",
@@ -44,6 +45,7 @@ _HOMES = {
     "Flash": "blocks.units",
     "Decanter": "blocks.units",
     "Pump": "blocks.units",
+    "Compressor": "blocks.units",
     "Valve": "blocks.units",
     "Reactor": "blocks.reactor",
 }

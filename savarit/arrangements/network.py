@@ -12,11 +12,12 @@ from savarit.arrangements.shell import WALL_RESULTS, wall_shell, with_exchangers
 from savarit.arrangements.trays import layouts_of
 from savarit.models.blueprint.parts import Index, Kind, repeated
 from savarit.models.blueprint.properties import Scalar, Vector
-from savarit.models.costing import heat_units, heat_variables, tray_load
+from savarit.models.costing import heat_units, heat_variables
 from savarit.models.network import Network
 from savarit.models.profile import Array
 from savarit.models.specifications import SpecificationVariables, SpecifiedColumn, separation_margin
 from savarit.models.stages.flash import same
+from savarit.models.stages.loads import tray_load
 from savarit.models.stages.stack import Stream
 from savarit.models.structure import Specification
 

@@ -90,6 +90,10 @@ def start_alone(
         if unsolved or (warm is None and len(space.places) == 1):
             trial = designer.search_or_confirm()
     else:
+        if layout is None and task.case.is_tower:
+            from savarit.solvers.design import towers
+
+            layout = towers.usual_layout(task.conditions, space)
         trial = _operate(task, space, layout or usual_layout(space), warm)
     if may_take_two(task) and would_split(trial.state, task.conditions.mixture):
         return start_alone(with_liquids(task, 2), space, layout, warm)
@@ -134,8 +138,14 @@ def _operate(task: Task, space: Space, layout: Layout, warm: Snapshot | None) ->
 
 def steady_trial(task: Task, layout: Layout) -> Trial:
     """The column at the estimated flows, moved on to its fixed specifications if it can be."""
-    problem, estimate = build_problem(task, layout), Estimate(task, layout)
-    sweep(problem, estimate.overflow, estimate.operation)
+    problem = build_problem(task, layout)
+    if task.case.is_tower:
+        from savarit.solvers.starts.towers.start import TowerStart
+
+        TowerStart(problem).meet_inputs()
+    else:
+        estimate = Estimate(task, layout)
+        sweep(problem, estimate.overflow, estimate.operation)
     if not find_steady_state(problem):
         return Trial.of(problem, status="failed")
     moved = problem.copy()

@@ -35,6 +35,20 @@ _CHECKED_TO = 1e-6
 _BALANCED_TO = 1e-8
 # A stream with less than this share of the flow is dry, and has no state to check.
 _DRY = 1e-9
+# The one phase that each machine moves.
+_MOVES: dict[str, Phase] = {"pump": "liquid", "compressor": "vapor"}
+
+
+def _require_dry(port: str, vapor_fraction: float, is_inlet: bool = True) -> None:
+    if vapor_fraction >= 1 - _CHECKED_TO:
+        return
+    cause, mend = "the compressor would take in liquid", "Remove the liquid in a flash drum"
+    if not is_inlet:
+        cause, mend = "the vapour condenses as it is compressed", "Compress it less"
+    raise InfeasibleError(
+        f"{port} is {100 * (1 - vapor_fraction):.3g} % liquid: {cause}. {mend}, or superheat the "
+        "stream first."
+    )
 
 
 class SmallUnitData(UnitData):
@@ -107,6 +121,9 @@ class SmallUnitData(UnitData):
         else:
             problem.values[model.public[self._path("pressure")]] = state.pressure
             set_flash(problem.values, self.mixture, model.flash, self._as_held(z, state))
+        if self.kind == "compressor":
+            ideal = self._compressed(streams[0][2], z, state.pressure)[0]
+            problem.values[model.compression.isentropic_temperature] = ideal
         self.impose(model, problem)
         with np.errstate(all="ignore"):
             problem.complete()
@@ -192,6 +209,10 @@ class SmallUnitData(UnitData):
         if self.kind == "pump":
             density = self.mixture.evaluate("liquid_density", first.temperature, first.pressure, z)
             enthalpy += (P - first.pressure) / float(density) / present(self.public["efficiency"])
+        if self.kind == "compressor":
+            if strict:
+                _require_dry(self.inlet_ports[0].name, first.vapor_fraction)
+            enthalpy = self._compressed(first, z, P)[1]
         key, value = self._condition()
         if key == "duty":
             key, value = "enthalpy", enthalpy + (value / flows.sum() if flows.any() else 0.0)
@@ -209,9 +230,15 @@ class SmallUnitData(UnitData):
         h = self.mixture.evaluate("liquid_enthalpy", state.temperature, state.pressure, z)
         return replace(state, enthalpy=float(h))
 
+    def _compressed(self, inlet: State, z: Array, P: float) -> tuple[float, float]:
+        from savarit.models.stages.compression import compressed
+
+        efficiency = present(self.public["efficiency"])
+        return compressed(self.mixture, inlet.temperature, inlet.pressure, z, P, efficiency)
+
     def _phase(self, z: Array, state: State) -> Phase:
-        if self.kind == "pump":
-            return "liquid"
+        if self.kind in _MOVES:
+            return _MOVES[self.kind]
         key = self._condition()[0]
         if key == "vapor_fraction" or (key == "duty" and is_always_saturated(self.mixture)):
             return "saturated"
@@ -220,8 +247,8 @@ class SmallUnitData(UnitData):
         return "any" if self.kind == "flash" else open_phase(self.mixture, z, state)
 
     def phase_leaving(self, outlet: Outlet) -> Phase | None:
-        if self.kind == "pump":
-            return "liquid"
+        if self.kind in _MOVES:
+            return _MOVES[self.kind]
         if self.kind == "flash":
             return "liquid" if outlet.path == self._outlets[0] else "vapor"
         beta = outlet.variable("vapor_fraction")
@@ -247,7 +274,7 @@ class SmallUnitData(UnitData):
         miss[-1] = (miss[-1] - added) / MOLAR_HEAT
         if np.abs(miss).max() > _BALANCED_TO * np.sum(into, axis=0)[:-1].sum():
             raise NotConvergedError(f"{self.name} failed the independent check of its balances.")
-        if self.kind in ("splitter", "pump"):
+        if self.kind in ("splitter", *_MOVES):
             return []
         leaving = present(self.public[self._path("pressure")])
         return [
@@ -267,11 +294,13 @@ class SmallUnitData(UnitData):
                 raise InfeasibleError(
                     f"{port.name} would have to flow backwards, at {flow:.4g} mol/s."
                 )
-            if self.kind == "pump" and flow > _DRY * most:
+            if self.kind in _MOVES and flow > _DRY * most:
                 vapor = flash(
                     self.mixture, P, port.fractions(), "enthalpy", enthalpy
                 ).vapor_fraction
-                if vapor > _CHECKED_TO:
+                if self.kind == "compressor":
+                    _require_dry(port.name, vapor, isinstance(port, Inlet))
+                elif vapor > _CHECKED_TO:
                     raise InfeasibleError(
                         f"{port.name} is {100 * vapor:.3g} % vapour, and a pump takes only "
                         "liquid. Condense the stream first, or use a Valve to lower its pressure."

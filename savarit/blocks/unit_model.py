@@ -1,12 +1,14 @@
 """The equations of the small units. Each but the splitter is a balance followed by a flash."""
 
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from savarit.blocks.boundary import Boundary, difference
 from savarit.blocks.column_model import EXCHANGER_COSTS, exchanger_costs
 from savarit.case.cost import CostBasis
 from savarit.models.blueprint.parts import Blueprint, Index, Kind
 from savarit.models.blueprint.properties import Properties, Scalar, Vector
+from savarit.models.cost.prices import Prices
+from savarit.models.costing import further_costs
 from savarit.models.stages import equilibrium as stage
 from savarit.models.stages.flash import Phase, Thermo, add_flash, add_layer
 from savarit.models.stages.layers import layer_flows
@@ -15,9 +17,12 @@ from savarit.models.structure import FeedStructure
 from savarit.models.units.feed import Stream, add_feed, phase_flows
 from savarit.thermo import Mixture
 
-UnitKind = Literal["mixer", "splitter", "heater", "flash", "decanter", "pump", "valve", "reactor"]
+UnitKind = Literal[
+    "mixer", "splitter", "heater", "flash", "decanter", "pump", "compressor", "valve", "reactor"
+]
 # These exchange heat to reach a thermal state.
 HEATED = ("heater", "flash", "decanter")
+_COSTS = ("capital", "operating", "total")
 _SETTINGS = ("temperature", "pressure", "pressure_drop", "vapor_fraction", "duty", "efficiency")
 
 
@@ -58,6 +63,21 @@ def pumped(
     """h_out = h_in + ΔP/(ρ η), for a liquid that does not compress."""
     density = thermo.of_phase("liquid_density", T, P, z, parameters)
     return enthalpy + (delivery - P) / (density * efficiency)
+
+
+def with_item(
+    basis: CostBasis,
+    priced: tuple[str, ...],
+    kind: str,
+    prices: Vector,
+    sizes: Vector,
+    before: Vector,
+) -> Vector:
+    """Capital, operating and total cost, with one item of equipment more."""
+    numbers = Prices(basis, dict(zip(priced, prices, strict=True)))
+    item = further_costs(numbers, {}, (("", kind, len(sizes)),), sizes)[""]
+    capital, operating = before[0] + item.capital, before[1] + item.operating
+    return [capital, operating, capital / numbers.payback + operating]
 
 
 def share(flow: Scalar, fraction: Scalar) -> Scalar:
@@ -154,6 +174,8 @@ class UnitModel(Boundary):
             enthalpy = None
         elif structure.kind == "pump":
             enthalpy = self._pumped(P)
+        elif structure.kind == "compressor":
+            enthalpy = self._compressed(P)
         self.flash = flash = add_flash(
             blueprint,
             self.thermo,
@@ -163,10 +185,11 @@ class UnitModel(Boundary):
             stream.composition,
             enthalpy=enthalpy,
         )
-        if structure.kind in (*HEATED, "pump"):
+        is_machine = structure.kind in ("pump", "compressor")
+        if is_machine or structure.kind in HEATED:
             given = {"flow": stream.flow, "before": stream.enthalpy, "after": flash.enthalpy}
             heat = blueprint.define("heat", Kind.HEAT, heat_added, **given)
-            self.expose("work" if structure.kind == "pump" else "duty", heat)
+            self.expose("work" if is_machine else "duty", heat)
         if structure.kind == "flash":
             self._part(stream.flow, P)
         elif structure.kind == "decanter":
@@ -176,6 +199,8 @@ class UnitModel(Boundary):
             self.expose_stream(outlet, leaving, flash.temperature, P, flash.vapor_fraction)
         if structure.kind in HEATED:
             self._cost()
+        elif is_machine:
+            self._add_item(structure.kind, [self.public["work"]])
 
     def _pumped(self, delivery: Index) -> Index:
         feed = self.first
@@ -192,6 +217,53 @@ class UnitModel(Boundary):
             delivery=delivery,
             efficiency=self._setting("efficiency", Kind.NUMBER),
         )
+
+    def _compressed(self, delivery: Index) -> Index:
+        from savarit.models.stages.compression import add_compression
+
+        feed = self.first
+        self.compression = add_compression(
+            self.blueprint,
+            self.thermo,
+            (),
+            T=feed.own.temperature,
+            P=feed.pressure,
+            z=feed.stream.composition,
+            enthalpy=feed.stream.enthalpy,
+            delivery=delivery,
+            efficiency=self._setting("efficiency", Kind.NUMBER),
+        )
+        return self.compression.enthalpy
+
+    def _add_item(self, kind: str, sizes: list[Index], before: Index = None) -> None:
+        """Expose the cost of an item of equipment, on top of the costs ``before``.
+
+        A pump and a drum are free unless the basis counts ``auxiliaries``.
+        """
+        structure = self.structure
+        costs = [self.blueprint.constant(0)] * len(_COSTS) if before is None else before
+        if structure.cost.auxiliaries or kind == "compressor":
+            options = {"basis": structure.cost, "priced": structure.prices, "kind": kind}
+            given = {"prices": self.prices, "sizes": sizes, "before": costs}
+            costs = self.blueprint.define(
+                "item_cost", Kind.AMOUNT, with_item, _COSTS, options=options, **given
+            )
+        for name, index in zip(_COSTS, costs, strict=True):
+            self.expose(f"cost.{name}", index)
+
+    def _drum_sizes(self) -> list[Index]:
+        from savarit.models.stages.auxiliaries import actual_volume
+
+        flash, P = self.flash, self.public["liquid.pressure"]
+        state = {"T": flash.temperature, "P": P, "z": flash.x, "parameters": self.thermo.parameters}
+        options: dict[str, Any] = {"thermo": self.structure.mixture}
+        flows = [self.public["liquid.flow"]]
+        return [
+            self.blueprint.define(
+                "volume", Kind.AMOUNT, actual_volume, options=options, flows=flows, **state
+            ),
+            P,
+        ]
 
     def _part(self, flow: Index, P: Index) -> None:
         flash, blueprint = self.flash, self.blueprint
@@ -233,5 +305,9 @@ class UnitModel(Boundary):
             duty=self.public["duty"],
             temperatures=[self.flash.temperature] * self.structure.mixture.has_temperature,
         )
-        for name, index in zip(EXCHANGER_COSTS, costs, strict=True):
-            self.expose("size.area" if name == "area" else f"cost.{name}", index)
+        self.expose("size.area", costs[0])
+        if self.structure.kind == "flash" and self.structure.cost.auxiliaries:
+            self._add_item("drum", self._drum_sizes(), costs[1:])
+            return
+        for name, index in zip(_COSTS, costs[1:], strict=True):
+            self.expose(f"cost.{name}", index)

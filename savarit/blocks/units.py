@@ -5,7 +5,7 @@ free within that range.
 """
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from savarit.blocks.block import unit_block
 from savarit.blocks.phases import Interval, certain_phase, pressures
 from savarit.blocks.ports import Outlet
 from savarit.blocks.unit_block import SmallUnitData
+from savarit.blocks.unit_model import UnitKind
 from savarit.blocks.variables import present
 from savarit.case import Range
 from savarit.case.process import PUMP_EFFICIENCY, UNIT_TYPES
@@ -28,6 +29,7 @@ Heater: Any
 Flash: Any
 Decanter: Any
 Pump: Any
+Compressor: Any
 Valve: Any
 
 THERMAL_KEYS = ("temperature", "vapor_fraction", "duty")
@@ -197,7 +199,8 @@ class DecanterData(SmallUnitData):
 class PumpData(SmallUnitData):
     """Raises a liquid to ``pressure``. With none it has one degree of freedom."""
 
-    kind = "pump"
+    kind: ClassVar[UnitKind] = "pump"
+    has_cost = True
 
     def build(self, *_: Any) -> None:
         options = self.begin()
@@ -207,6 +210,20 @@ class PumpData(SmallUnitData):
             ["outlet"],
             one_of(self, options, PRESSURE_KEYS) | efficiency,
         )
+
+
+@unit_block("Compressor", "inlets", "pressure", "efficiency")
+class CompressorData(PumpData):
+    """Raises a vapour to ``pressure``, at an isentropic ``efficiency``. With no pressure it has
+    one degree of freedom."""
+
+    kind = "compressor"
+
+    def begin(self) -> dict[str, Any]:
+        options = super().begin()
+        if not self.mixture.has_temperature:
+            raise InvalidCaseError(f"{self.name}: constant-alpha has no entropy to compress by.")
+        return options
 
 
 @unit_block("Valve", "inlets", *PRESSURE_KEYS)

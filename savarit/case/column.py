@@ -15,7 +15,7 @@ from savarit.case.fields import (
 )
 from savarit.case.limits import MAX_STAGES
 from savarit.case.unit_table import ATMOSPHERE
-from savarit.case.units import is_mass_flow
+from savarit.case.units import has_dimension, is_mass_flow
 from savarit.case.words import FieldError
 
 SIDE_STREAMS = ("feeds", "draws", "exchangers")
@@ -58,12 +58,13 @@ def at_most_one(table: CaseTable, *keys: str) -> list[str]:
     return given
 
 
-def _by_basis(table: dict[str, Any]) -> dict[str, Any]:
-    """Move a flow that is written in a mass unit to its own key."""
-    if is_mass_flow(table.get("flow")):
-        if "mass_flow" in table:
-            raise FieldError("flow and mass_flow are given together. Keep one.")
-        table["mass_flow"] = table.pop("flow")
+def by_basis(table: dict[str, Any], with_volume: bool = False) -> dict[str, Any]:
+    """Move a flow that is written in a unit of mass, or of volume, to its own key."""
+    for key in ("mass_flow", "volume_flow")[: 1 + with_volume]:
+        if has_dimension(table.get("flow"), key):
+            if key in table:
+                raise FieldError(f"flow and {key} are given together. Keep one.")
+            table[key] = table.pop("flow")
     return table
 
 
@@ -173,6 +174,10 @@ class Feed(CaseTable):
     pressure: Annotated[float | Range, Measure("pressure", above=0, ranged=True)] | None = None
     stage: Stage | None = None
     entry: Annotated[str, Choice("above", "on")] = "above"
+    assay: Name | None = None
+    volume_flow: (
+        Annotated[float | Range, Measure("volume_flow", at_least=0, ranged=True)] | None
+    ) = None
 
     @classmethod
     def _arranged(cls, table: dict[str, Any]) -> dict[str, Any]:
@@ -182,7 +187,7 @@ class Feed(CaseTable):
             if moved:
                 table["component_mass_flow"] = {**masses, **moved}
                 table["component_flow"] = {n: flows[n] for n in flows if n not in moved} or None
-        return _by_basis(table)
+        return by_basis(table, with_volume="assay" in table)
 
     def check(self) -> None:
         if not at_most_one(self, *STATE_KEYS):
@@ -190,6 +195,11 @@ class Feed(CaseTable):
                 f"the thermal state is missing. Give one of {', '.join(STATE_KEYS)}; "
                 "vapor_fraction = 0 is a boiling liquid."
             )
+        if self.assay:
+            self._check_assayed()
+            return
+        if self.volume_flow is not None:
+            raise FieldError("only a feed that names an assay goes by volume.", "volume_flow")
         totals = at_most_one(self, "flow", "mass_flow")
         fractions = at_most_one(self, "composition", "mass_composition")
         if self.component_flow is not None or self.component_mass_flow is not None:
@@ -208,6 +218,15 @@ class Feed(CaseTable):
             )
         else:
             self._normalise(fractions[0])
+
+    def _check_assayed(self) -> None:
+        """The case fills in its composition and the mass of its volume, as if neither were set."""
+        typed = [key for key, value in self if key in self.model_fields_set and value is not None]
+        for key in (key for key in AMOUNT_KEYS if key in typed):
+            raise FieldError("the assay gives the composition. Remove this.", key)
+        totals = [key for key in ("flow", "mass_flow", "volume_flow") if key in typed]
+        if len(totals) != 1:
+            raise FieldError('give one flow, such as "100000 bbl/d" or "500 t/h".', "flow")
 
     def _normalise(self, key: str) -> None:
         fractions = getattr(self, key)
@@ -229,7 +248,7 @@ class Draw(CaseTable):
 
     @classmethod
     def _arranged(cls, table: dict[str, Any]) -> dict[str, Any]:
-        return _by_basis(table)
+        return by_basis(table)
 
     def check(self) -> None:
         at_most_one(self, "flow", "mass_flow")

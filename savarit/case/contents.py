@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, WrapValidator
+from pydantic import BeforeValidator, Field, PlainValidator, WrapValidator
 
 from savarit.case.column import SIDE_STREAMS, Column, Draw, Exchanger, Feed, Location
 from savarit.case.cost import CostBasis
@@ -37,10 +37,17 @@ def _apart(table: Any, validate: Any) -> Any:
         return validate(table)
 
 
+def _assay(table: Any) -> Any:
+    from savarit.case.assays.table import Assay
+
+    return Assay.model_validate(table)
+
+
 class CaseContents(HoldsKinds):
     format: int = FORMAT
     title: Annotated[str, Text(MAX_TITLE_LENGTH, numeric=True, blank=True)] = ""
     thermo: Annotated[ThermoSpec, WrapValidator(_apart)]
+    assays: dict[Name, Annotated[Any, PlainValidator(_assay)]] = Field(default_factory=dict)
     column: Annotated[Column, BeforeValidator(read_column)] = Field(default_factory=Column)
     feeds: dict[Name, Feed] = Field(default_factory=dict)
     draws: dict[Name, Draw] = Field(default_factory=dict)
@@ -61,12 +68,17 @@ class CaseContents(HoldsKinds):
     @property
     def kinds(self) -> tuple[Entry, ...]:
         """Each use of a kind of stage or unit beyond the plain ones."""
-        given = entries(self.column, self.model_extra or {})
+        given = entries(self.column, self.model_extra or {}, self.thermo.free_water)
         return tuple(replace(each, keys=each.keys.in_case(self, each.owner)) for each in given)
 
     @property
     def may_pass_azeotropes(self) -> bool:
         return any(entry.keys.may_pass_azeotropes for entry in self.kinds)
+
+    @property
+    def is_tower(self) -> bool:
+        """Whether the column has side strippers, pumparounds or free water."""
+        return any(entry.keys.is_of_tower for entry in self.kinds)
 
     @property
     def changes_material(self) -> bool:
@@ -136,6 +148,3 @@ class CaseContents(HoldsKinds):
     def __setstate__(self, state: dict[Any, Any]) -> None:
         """A case pickled by an earlier release lacks the tables added since."""
         super().__setstate__(state | {"__pydantic_extra__": state.get("__pydantic_extra__") or {}})
-        for key, info in type(self).model_fields.items():
-            if key not in self.__dict__:
-                self.__dict__[key] = info.get_default(call_default_factory=True)

@@ -113,6 +113,18 @@ class CostBasis(CaseTable):
     heating_coefficient: Coefficient = 568.0
     cooling_coefficient: Coefficient = 852.0
 
+    # Compressors after Guthrie and Douglas, and pumps and electricity after Turton et al.
+    auxiliaries: Flag = False
+    electricity_price: EnergyPrice = 16.8e-9
+    steam_price: Annotated[float, Measure("mass_price", at_least=0)] = 0.016
+    compressor_price: Price = 12110.0
+    compressor_exponent: Exponent = 0.82
+    pump_base_price: Price = 7100.0
+    pump_price: Price = 840.0
+    pump_exponent: Exponent = 0.81
+    pump_head: Annotated[float, Measure("pressure_difference", at_least=0)] = 5e5
+    drum_holdup: Annotated[float, Measure("time", at_least=0)] = 300.0
+
     minimum_approach: DrivingForce = 10.0
     assumed_approach: DrivingForce = 25.0
     utilities: dict[Name, Utility] = Field(default_factory=_default_utilities)

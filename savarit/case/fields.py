@@ -8,6 +8,7 @@ A field described by a ``Measure`` is read with its unit, bounded, written back 
 and reachable by an input path.
 """
 
+import os
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -43,25 +44,39 @@ class SiInt(int):
 
 @dataclass
 class Reading:
-    """How bare numbers are taken, and the unit first met for each dimension."""
+    """How bare numbers are taken, and the unit first met for each dimension.
+
+    A file that the case names lies in ``folder``, and is noted in ``files``.
+    """
 
     needs_units: bool = False
+    folder: str = ""
     units: dict[str, str] = field(default_factory=dict)
+    files: list[str] = field(default_factory=list)
 
 
 _reading: ContextVar[Reading | None] = ContextVar("reading", default=None)
 
 
 @contextmanager
-def reading(needs_units: bool | None = None) -> Iterator[Reading]:
+def reading(needs_units: bool | None = None, folder: str = "") -> Iterator[Reading]:
     """Collect units afresh. Unless told, bare numbers are taken as they are outside."""
     outer = _reading.get() or Reading()
-    state = Reading(outer.needs_units if needs_units is None else needs_units)
+    state = Reading(
+        outer.needs_units if needs_units is None else needs_units, folder or outer.folder
+    )
     token = _reading.set(state)
     try:
         yield state
     finally:
         _reading.reset(token)
+
+
+def beside_case(name: str) -> str:
+    """The path of a file that a case names, which starts from the case file's own folder."""
+    state = _reading.get() or Reading()
+    state.files.append(os.path.join(state.folder, os.path.expanduser(name)))
+    return state.files[-1]
 
 
 class _Kind:
@@ -284,6 +299,13 @@ class CaseTable(BaseModel):
     def _settle(self, **values: Any) -> None:
         """Store normalised values while the table is still being validated."""
         self.__dict__.update(values)
+
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        """A table pickled by an earlier release lacks the keys added since."""
+        super().__setstate__(state)
+        for key, info in type(self).model_fields.items():
+            if key not in self.__dict__:
+                self.__dict__[key] = info.get_default(call_default_factory=True)
 
     def check(self) -> None:
         """Raise FieldError where fields disagree. Also runs after a quick update."""

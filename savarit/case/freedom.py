@@ -150,6 +150,7 @@ def unplaced(case: Case) -> list[str]:
             for path in unplaced(case._column_alone(name))
         ]
     loose = [] if isinstance(case.column.stages, int) else ["column.stages"]
+    loose += [".".join(path) for entry in case.kinds for path in entry.free_counts]
     return loose + [each.name for each in case.locations if not isinstance(each.wanted, int)]
 
 
@@ -241,7 +242,7 @@ def _refuse_settled(case: Case, fixed: list[str], free: list[str]) -> None:
         key = parts[2] if head in (*SIDE_STREAMS, "profile") else parts[-1 if len(parts) < 3 else 1]
         if head == "feeds":
             moves = any(name.startswith(f"{owner}.") or name == "column.pressure" for name in free)
-            settled = key != "duty" and not moves
+            settled = key not in ("duty", "overflash") and not moves
         elif key == "pressure":
             settled = "column.pressure" not in free
         elif (head, key) in (("draws", "flow"), ("exchangers", "duty")):

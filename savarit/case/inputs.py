@@ -18,7 +18,9 @@ Step = str | int
 # Keys of one table that say the same thing in different ways: setting one removes the others.
 RIVALS = (
     (*STATE_KEYS, "duty"),
-    ("flow", "mass_flow"),
+    ("flow", "mass_flow", "volume_flow"),
+    ("specific_gravity", "api_gravity"),
+    ("file", "points"),
     ("composition", "mass_composition"),
     ("subcooling", "reflux_temperature"),
     ("minimize", "maximize"),

@@ -55,6 +55,8 @@ class KindKeys(CaseTable):
     needs_two_liquids: ClassVar[bool] = False
     # False for a table that stands once, with no name below its key.
     has_entries: ClassVar[bool] = True
+    # Whether it makes the column a tower, which has a start of its own.
+    is_of_tower: ClassVar[bool] = False
 
     def stages_needed(self, column: Column) -> int:
         """The fewest stages that leave room for the entry, apart from its locations."""
@@ -132,6 +134,12 @@ class Entry:
             if measure.whole and str(steps[-1]).endswith("stage")
         ]
 
+    @property
+    def free_counts(self) -> dict[Path, Range]:
+        """The entry's own numbers of ``stages`` that are left to a design."""
+        found = ((tuple(map(str, steps)), value) for steps, _, value in self._numbers())
+        return {p: value for p, value in found if p[-1] == "stages" and isinstance(value, Range)}
+
     def words(self, named: Named) -> Path:
         return tuple(self.owner[-1] if word == "{name}" else word for word in named.path.split("."))
 
@@ -160,7 +168,9 @@ def _ranged(node: Any, at: Steps, measure: Measure | None = None) -> Iterator[An
 def _blanked(node: Any, measure: Measure | None = None) -> Any:
     """A copy in which each such number is an empty range, so that no rule can compile it in."""
     if isinstance(node, CaseTable):
-        blank = {key: _blanked(value, node.measure(key)) for key, value in node}
+        blank = {key: _blanked(v, node.measure(key)) for key, v in node if key != "stages"}
+        if isinstance(node, Column):
+            blank["stages"] = None
         return node.model_copy(update=blank)
     if isinstance(node, dict):
         return {key: _blanked(value, measure) for key, value in node.items()}
@@ -177,6 +187,11 @@ def _modules(folder: str) -> list[str]:
 def kind_at(home: str) -> Any:
     """The class that a module below ``models`` offers as its ``KIND``, or None."""
     return getattr(import_module(f"savarit.models.{home}"), "KIND", None)
+
+
+def equipment_of(entry: Entry) -> Any:
+    """The class of an entry. One that no table or word calls for is its module's ``EQUIPMENT``."""
+    return kind_at(entry.home) or import_module(f"savarit.models.{entry.home}").EQUIPMENT
 
 
 def find_kind(word: str, folder: str = "stages") -> str | None:
@@ -251,12 +266,22 @@ def read_column(table: Any) -> Any:
     return keys.model_validate(table) if keys else table
 
 
-def entries(column: Column, tables: Mapping[str, Any]) -> tuple[Entry, ...]:
+def require_temperatures(case: Any, mend: str) -> None:
+    if case.thermo.model == "constant-alpha":
+        raise FieldError(f"constant-alpha has no temperatures. {mend}, or choose another model.")
+
+
+def entries(
+    column: Column, tables: Mapping[str, Any], free_water: bool = False
+) -> tuple[Entry, ...]:
     """The kinds that a column's own table and its further ``tables`` call for."""
     found = []
     if isinstance(column, EndKeys):
         word = column.reboiler if column.condenser in CONDENSERS else column.condenser
         found.append(Entry(f"units.{word}", ("column",), column))
+    if free_water:
+        keys = import_module("savarit.models.units.free_water").keys_of(column)
+        found.append(Entry("units.free_water", ("thermo", "free_water"), keys))
     for name, table in tables.items():
         if isinstance(table, KindKeys):
             found.append(Entry(f"stages.{name}", (name,), table))

@@ -48,7 +48,7 @@ def load(path: FilePath, overrides: Mapping[str, object] | None = None) -> Case:
         tables = _parsed(text, os.fspath(path))
     except FieldError as error:
         raise InvalidCaseError(f"{shortened(os.fspath(path), 300)}: {error.message}") from None
-    with reading(needs_units=True):
+    with reading(needs_units=True, folder=os.path.dirname(os.path.expanduser(path))):
         return Case.from_dict(applied(tables, overrides) if overrides else tables)
 
 

@@ -53,7 +53,9 @@ class Network:
         return [((*node, "feeds", name), feed) for name, feed in self.nodes[node].feeds.items()]
 
     def outlets_of(self, node: Path) -> list[Path]:
-        return [(*node, *outlet) for outlet in self.nodes[node].outlet_paths()]
+        table, wet = self.nodes[node], self.case.thermo.free_water
+        own = table.outlet_paths() if isinstance(table, Unit) else table.outlet_paths(wet)
+        return [(*node, *outlet) for outlet in own]
 
     @property
     def fresh_feeds(self) -> dict[Path, ProcessFeed]:

@@ -13,7 +13,7 @@ from savarit.case.words import FieldError, find_key, key_form, leading_name, quo
 
 _QUOTED = r""""[^"]*"|'[^']*'"""
 _TOKEN = re.compile(rf"""\s*({_QUOTED}|[][{{}},=:]|[^][{{}},=:\s][^][{{}},=:]*)""")
-_EQUIPMENT = (*SIDE_STREAMS, "columns", "units", "heat_integration")
+_EQUIPMENT = (*SIDE_STREAMS, "columns", "units", "heat_integration", "assays")
 _NAMED_TABLES = (*AMOUNT_KEYS, *_EQUIPMENT, "outlets", "data", "volatility")
 # The keys that an edit treats in a way of their own.
 _KEYS = (

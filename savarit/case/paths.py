@@ -42,6 +42,20 @@ _STREAM = (
     }
 )
 _PRODUCT = _STREAM | {"recovery": _Each("components", "fraction"), "feed_ratio": "fraction"}
+_CURVE = _Each("per cents", "temperature")
+_PETROLEUM = {
+    "volume_flow": "volume_flow",
+    "specific_gravity": "none",
+    "api_gravity": "none",
+    "tbp": _CURVE,
+    "d86": _CURVE,
+}
+_COLUMN_PRODUCT = (
+    _PRODUCT | _PETROLEUM | dict.fromkeys(("gap", "overlap"), "temperature_difference")
+)
+_FEED = (
+    _STREAM | _PETROLEUM | {"q": "none", "duty": "power", "stage": "none", "overflash": "fraction"}
+)
 _EXCHANGER = {"duty": "power", "temperature": "temperature"}
 _STAGE = _STATE | {
     "liquid_flow": "molar_flow",
@@ -65,10 +79,10 @@ _RESULT = {
     "reflux_factor": "none",
     "reflux": _FLOWS,
     "boilup": _FLOWS,
-    "distillate": _PRODUCT,
-    "bottoms": _PRODUCT,
-    "feeds": _Each("feeds", _STREAM | {"q": "none", "duty": "power", "stage": "none"}),
-    "draws": _Each("draws", _PRODUCT | {"stage": "none"}),
+    "distillate": _COLUMN_PRODUCT,
+    "bottoms": _COLUMN_PRODUCT,
+    "feeds": _Each("feeds", _FEED),
+    "draws": _Each("draws", _COLUMN_PRODUCT | {"stage": "none"}),
     "exchangers": _Each("exchangers", _EXCHANGER | {"stage": "none"}),
     "condenser": _EXCHANGER,
     "reboiler": _EXCHANGER,
@@ -128,6 +142,24 @@ def is_whole_number(path: tuple[str, ...]) -> bool:
     )
 
 
+def is_petroleum(path: tuple[str, ...]) -> bool:
+    """Whether a column's result path is a stream's volume, gravity, gap or point of a curve."""
+    length = {"feeds": 2, "draws": 2, "strippers": 3}.get(path[0], 1)
+    is_stream = length > 1 or path[0] in ("distillate", "bottoms", "free_water")
+    return is_stream and any(
+        key in (*_PETROLEUM, "gap", "overlap", "overflash") for key in path[length : length + 1]
+    )
+
+
+def curve_point(result: Mapping[str, Any], parts: Sequence[str]) -> float | None:
+    """A point of a stream's curve that the result does not list, or None if the path is none."""
+    if len(parts) < 3 or parts[-2] not in ("tbp", "d86"):
+        return None
+    from savarit.petroleum.streams import point_at
+
+    return point_at(result, lookup(result, parts[:-2]), *parts[-2:])
+
+
 def lookup(result: Mapping[str, Any], parts: Sequence[str]) -> Any:
     """The value at a split path, or None where the result has no such thing."""
     value: Any = result
@@ -136,7 +168,7 @@ def lookup(result: Mapping[str, Any], parts: Sequence[str]) -> Any:
             value = value[int(part) - 1] if int(part) <= len(value) else None
         elif value is not None:
             value = value.get(part)
-    return value
+    return curve_point(result, parts) if value is None else value
 
 
 def _public(path: str, case: CaseContents) -> tuple[tuple[str, ...], str]:
@@ -180,7 +212,8 @@ def _column_result(case: CaseContents) -> Any:
         leaves |= {path: measure.dimension for path, (measure, _) in entry.variables.items()}
         leaves |= {location.path: "none" for location in entry.locations}
         for words, leaf in leaves.items():
-            tree = _grafted(tree, words, {"product": _PRODUCT, "stream": _STREAM}.get(leaf, leaf))
+            grafts = {"product": _COLUMN_PRODUCT, "stream": _STREAM}
+            tree = _grafted(tree, words, grafts.get(leaf, leaf))
     return tree
 
 
@@ -236,8 +269,8 @@ def _unit_result(unit: Unit) -> dict[str, Any]:
 def _options(node: Any, case: CaseContents) -> Collection[str]:
     if not isinstance(node, _Each):
         return list(node.below if isinstance(node, _Named) else node)
-    if node.kind == "stages":
-        return ["a stage number"]
+    if node.kind in ("stages", "per cents"):
+        return ["a stage number" if node.kind == "stages" else "a per cent, such as 95"]
     return case.thermo.components if node.kind == "components" else getattr(case, node.kind)
 
 
@@ -260,6 +293,11 @@ def _descend(node: Any, words: list[str], case: CaseContents) -> tuple[str, list
     if isinstance(node, _Named):
         name, rest = take_name(words, node.below, node.home)
         return name, rest, node.below[name]
+    if node.kind == "per cents":
+        number = ".".join([word, *words[1:]]).strip("\"' %")
+        if not (number.isascii() and number.replace(".", "", 1).isdigit() and float(number) <= 100):
+            raise FieldError(f"{quoted(number)} is not a per cent. Give a number from 0 to 100.")
+        return f"{float(number):.6f}".rstrip("0").rstrip("."), [], node.below
     if node.kind == "stages":
         most = min(case.column.stage_bounds()[1], MAX_STAGES)
         if not (word.isascii() and word.isdigit() and len(word) < 9 and 1 <= int(word) <= most):

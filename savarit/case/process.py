@@ -82,8 +82,9 @@ class ProcessColumn(Column, HoldsKinds):
             require_named_tables(table, kind, MAX_SIDE_STREAMS, f"{kind}.main = {{ ... }}")
         return super()._arranged(table)
 
-    def outlet_paths(self) -> list[tuple[str, ...]]:
-        further = (path for each in entries(self, self.model_extra or {}) for path in each.products)
+    def outlet_paths(self, free_water: bool = False) -> list[tuple[str, ...]]:
+        kinds = entries(self, self.model_extra or {}, free_water)
+        further = (path for each in kinds for path in each.products)
         return [("distillate",), *further, *(("draws", name) for name in self.draws), ("bottoms",)]
 
     def as_tables(self) -> dict[str, Any]:
@@ -325,9 +326,17 @@ class Pump(Unit):
     pressure: _PRESSURE | None = None
     efficiency: Annotated[float, Measure("fraction", above=0, at_most=1)] = PUMP_EFFICIENCY
 
-    results: ClassVar[Mapping[str, Any]] = {"work": "power", "pressure_drop": "pressure_difference"}
+    results: ClassVar[Mapping[str, Any]] = {
+        "work": "power",
+        "pressure_drop": "pressure_difference",
+        "cost": _EXCHANGER_RESULTS["cost"],
+    }
     allowed: ClassVar[Mapping[str, Range]] = {"pressure_drop": Range(max=_IDLE_SLACK)}
     meets_pressure = True
+
+
+class Compressor(Pump):
+    """Its ``efficiency`` is the isentropic one."""
 
 
 class Valve(_Throttled):
@@ -343,6 +352,7 @@ UNIT_TYPES: dict[str, type[Unit]] = {
     "flash": Flash,
     "decanter": Decanter,
     "pump": Pump,
+    "compressor": Compressor,
     "valve": Valve,
     "reactor": Reactor,
 }

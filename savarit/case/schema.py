@@ -12,7 +12,7 @@ from savarit.case.contents import CaseContents, Objective
 from savarit.case.fields import Range, reading
 from savarit.case.formats import FORMAT, migrated
 from savarit.case.kinds import require_named_tables
-from savarit.case.limits import MAX_SIDE_STREAMS
+from savarit.case.limits import MAX_ASSAYS, MAX_SIDE_STREAMS
 from savarit.case.network import Network
 from savarit.case.process import ProcessFeed
 from savarit.case.products import as_tables, members
@@ -42,6 +42,8 @@ class Case(CaseContents):
     """
 
     _units: dict[str, str] = PrivateAttr(default_factory=dict)
+    # The files that it read, which no output may replace.
+    _files: list[str] = PrivateAttr(default_factory=list)
 
     def __init__(self, /, **tables: Any) -> None:
         try:
@@ -51,7 +53,7 @@ class Case(CaseContents):
             raise first_problem(error).public() from None
         except FieldError as error:
             raise error.public() from None
-        self._units = state.units
+        self._units, self._files = state.units, state.files
 
     def _read(self, typed: dict[str, Any]) -> None:
         tables = self._keyed(with_specs_gathered(migrated(typed)))
@@ -76,7 +78,8 @@ class Case(CaseContents):
 
     def to_dict(self) -> dict[str, Any]:
         """The tables as a file holds them. They load back to an equal case."""
-        bare = self.model_copy(update={"specs": {}, "design": None})
+        thermo = self.thermo.as_typed() if self.assays else self.thermo
+        bare = self.model_copy(update={"thermo": thermo, "specs": {}, "design": None})
         tables = {"format": FORMAT} | inputs.written(bare, self._units)
         tables["specs"] = {
             path: inputs.locate_spec(self, path).measure.written(value, self._units)
@@ -130,6 +133,9 @@ class Case(CaseContents):
     def _arranged(cls, table: dict[str, Any]) -> dict[str, Any]:
         for kind in SIDE_STREAMS:
             require_named_tables(table, kind, MAX_SIDE_STREAMS, f"[{kind}.main]")
+        if table.get("assays"):
+            require_named_tables(table, "assays", MAX_ASSAYS, "[assays.crude]")
+            table["thermo"] = _awaiting_assays(table.get("thermo", {}))
         if table.get("columns") or table.get("units"):
             process_checks.arrange(table)
         elif table.get("heat_integration"):
@@ -140,6 +146,11 @@ class Case(CaseContents):
         return table
 
     def check(self) -> None:
+        owners: list[Any] = [self, *self.columns.values(), *self.units.values()]
+        if self.assays or any(feed.assay for owner in owners for feed in owner.feeds.values()):
+            from savarit.case.cut_oils import with_assays
+
+            self._settle(**with_assays(self))
         if self.is_process:
             self._check_process()
         else:
@@ -243,6 +254,17 @@ class Case(CaseContents):
                 "column",
                 "efficiency",
             )
+
+
+def _awaiting_assays(thermo: Any) -> Any:
+    """``[thermo]`` needs no components of its own where assays bring them."""
+    if not isinstance(thermo, Mapping):
+        return thermo
+    with reading():
+        try:
+            return ThermoSpec.for_assays(thermo)
+        except ValidationError as error:
+            raise first_problem(error).under("thermo") from None
 
 
 def first_problem(error: ValidationError) -> FieldError:

@@ -7,10 +7,11 @@ from savarit.case import paths
 from savarit.case.contents import CaseContents, Objective
 from savarit.case.fields import Choice, Measure, Range, known_keys
 from savarit.case.limits import MAX_NESTING, MAX_STAGES
-from savarit.case.units import is_mass_flow
+from savarit.case.units import has_dimension, is_mass_flow
 from savarit.case.words import FieldError, find_key, quoted
 
 BOUND_KEYS = ("min", "max", "minimum", "maximum")
+_SIGNED = ("q", "gap", "overlap", "api_gravity", "profit", "efficiency")
 _OTHER_BASIS = {"flow": "mass_flow", "component_flow": "component_mass_flow"}
 _OTHER_BASIS |= {mass: molar for molar, mass in _OTHER_BASIS.items()}
 
@@ -81,7 +82,7 @@ def spec_measure(parts: tuple[str, ...], dimension: str) -> Measure:
         )
     if dimension in ("temperature", "pressure"):
         return Measure(dimension, above=0, ranged=True)
-    signed = dimension in ("power", "molar_enthalpy") or parts[-1] == "q"
+    signed = dimension in ("power", "molar_enthalpy") or parts[-1] in _SIGNED
     return Measure(dimension, at_least=None if signed else 0, ranged=True)
 
 
@@ -101,6 +102,8 @@ def read_specs(table: Any, case: CaseContents) -> dict[str, float | Range]:
             parts, dimension = paths.resolve(typed, case)
             if dimension == "molar_flow" and is_mass_flow(value):
                 parts, dimension = paths.resolve(on_other_basis(parts), case)
+            elif parts[-1] == "flow" and has_dimension(value, "volume_flow"):
+                parts, dimension = paths.resolve(".".join((*parts[:-1], "volume_flow")), case)
             path = ".".join(parts)
             if path in specs:
                 raise FieldError("this is given twice, in two spellings. Keep one.")

@@ -40,6 +40,7 @@ ONE_LIQUID_MODELS = ("ideal", "wilson", "constant-alpha")
 # What a result says of a stage with two liquids, below ``profile.K``.
 LAYER_KEYS = ("aqueous_fraction", "x_organic", "x_aqueous")
 _MODEL = Choice(*PAIR_KEYS, pr="peng-robinson", raoult="ideal", soave_redlich_kwong="srk")
+_CHARACTERIZATION = Choice("kesler-lee", "twu", "riazi-daubert-1980", lee_kesler="kesler-lee")
 
 Formula = Annotated[str, Text(MAX_FORMULA_LENGTH, numeric=True)]
 Kelvins = Annotated[float, Measure("K", bare=True)]
@@ -111,6 +112,8 @@ class CompoundData(CaseTable):
     gibbs_energy_of_formation: Annotated[float, Measure("molar_enthalpy")] | None = None
     cas: Name | None = None
     molar_mass: Annotated[float, Measure("molar_mass", above=0, at_most=_HEAVIEST)] | None = None
+    boiling_point: Annotated[float, Measure("temperature", above=0, at_most=1200)] | None = None
+    specific_gravity: Annotated[float, Measure(at_least=0.05, at_most=3)] | None = None
     critical_temperature: Temperature | None = None
     critical_pressure: Pressure | None = None
     acentric_factor: Number | None = None
@@ -124,6 +127,11 @@ class CompoundData(CaseTable):
 
     def __hash__(self) -> int:
         return hash(_hashable(self))
+
+    @property
+    def is_fraction(self) -> bool:
+        """Whether these data define a petroleum fraction."""
+        return bool(self.boiling_point and self.specific_gravity)
 
     def check(self) -> None:
         if self.henry_constant and self.vapor_pressure:
@@ -142,10 +150,15 @@ class ThermoSpec(CaseTable):
     latent_heat: Annotated[float, Measure("molar_enthalpy", above=0)] | None = None
     dimerization: Flag | None = None
     databank: Annotated[str, Choice("screened", "chemsep")] | None = None
+    characterization: Annotated[str, _CHARACTERIZATION] = "kesler-lee"
+    free_water: Flag = False
     pairs: tuple[Pair, ...] = ()
     data: dict[Name, CompoundData] = Field(default_factory=dict)
     _service: Service | None = PrivateAttr(default=Service())
     _reason: str | None = PrivateAttr(default=None)
+    # The components that the case's assays add, and what is doubtful about those assays.
+    _added: tuple[str, ...] = PrivateAttr(default=())
+    _notes: tuple[str, ...] = PrivateAttr(default=())
 
     def __hash__(self) -> int:
         return hash(_hashable(self))
@@ -159,6 +172,38 @@ class ThermoSpec(CaseTable):
     def reason(self) -> str | None:
         """Why the model was chosen; None if the case names it."""
         return (self.__pydantic_private__ or {}).get("_reason")
+
+    @property
+    def assay_warnings(self) -> list[str]:
+        return list((self.__pydantic_private__ or {}).get("_notes", ()))
+
+    @classmethod
+    def for_assays(cls, table: Mapping[str, Any]) -> "ThermoSpec":
+        """Read a table that may list no component, since assays are to add theirs."""
+        given = cls._keyed(table)
+        if given.get("components"):
+            return cls.model_validate(given)
+        found = cls.model_validate(given | {"components": ["water"]})
+        found._added = () if found.data else ("water",)
+        return found
+
+    def extended(
+        self, added: Collection[str], data: Mapping[str, CompoundData], notes: tuple[str, ...]
+    ) -> "ThermoSpec":
+        """This table with the components of assays, which ``as_typed`` takes out again."""
+        twin = self.model_copy()
+        twin._settle(components=(*self.components, *added), data={**self.data, **data})
+        twin._added, twin._notes = tuple(added), notes
+        return twin
+
+    def as_typed(self) -> "ThermoSpec":
+        twin = self.model_copy()
+        twin._settle(
+            components=tuple(name for name in self.components if name not in self._added),
+            data={name: each for name, each in self.data.items() if name not in self._added},
+        )
+        twin._added, twin._notes = (), ()
+        return twin
 
     def serving(self, service: Service) -> "ThermoSpec":
         if service == self.service:
@@ -199,6 +244,10 @@ class ThermoSpec(CaseTable):
         self._check_pairs()
         if self.liquids == 2:
             self.require_two_liquids("this", "liquids")
+        if self.model == "constant-alpha" and self.free_water:
+            raise FieldError(
+                "constant-alpha has no vapour pressure for it. Remove it.", "free_water"
+            )
         if self.vapor == "ideal" and self.model in CUBIC_MODELS:
             raise FieldError(f"{self.model} always has a real vapour. Remove this.", "vapor")
         if self.vapor == "real" and self.model == "constant-alpha":
@@ -212,6 +261,8 @@ class ThermoSpec(CaseTable):
                 'whatever its parameters. Set thermo.model to "nrtl", "uniquac" or "unifac".',
                 *path,
             )
+        if self.free_water:
+            raise FieldError(f"{asker} needs two liquids. Remove thermo.free_water.", *path)
         if self.liquids == 1:
             raise FieldError(f"{asker} needs two liquids. Remove thermo.liquids = 1.", *path)
 

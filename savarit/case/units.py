@@ -17,6 +17,7 @@ _DIMENSIONS = {
     "fraction": ("", "%, ppm"),
     "molar_flow": ("mol/s", "kmol/h, mol/s, lbmol/h"),
     "mass_flow": ("kg/s", "kg/h, t/h, lb/h"),
+    "volume_flow": ("m3/s", "m3/h, bbl/d"),
     "temperature": ("K", "degC, K, degF"),
     "temperature_difference": ("K", "K, degC, degF"),
     "pressure": ("Pa", "bar, atm, kPa, psia, psig"),
@@ -36,6 +37,9 @@ _DIMENSIONS = {
     "money": ("$", "$"),
     "money_per_year": ("$/yr", "$/yr"),
     "energy_price": ("$/J", "$/GJ, $/MMBtu, $/kWh"),
+    "volume_price": ("$/m3", "$/bbl, $/m3"),
+    "mass_price": ("$/kg", "$/t, $/kg, $/lb"),
+    "molar_price": ("$/mol", "$/kmol, $/lbmol"),
 }
 SI_UNITS = {dimension: unit for dimension, (unit, _) in _DIMENSIONS.items()}
 _ABSOLUTE = ("temperature", "pressure")
@@ -146,13 +150,18 @@ def unit_for(unit: str, dimension: str) -> Unit:
 
 
 def is_mass_flow(value: object) -> bool:
-    """Whether a value, or a bound of a range, is written in a unit of mass flow."""
+    return has_dimension(value, "mass_flow")
+
+
+def has_dimension(value: object, dimension: str) -> bool:
+    """Whether a value, or a bound of a range, is written in a unit of this dimension."""
     if isinstance(value, dict):
-        return any(isinstance(bound, str) and is_mass_flow(bound) for bound in value.values())
+        bounds = value.values()
+        return any(isinstance(bound, str) and has_dimension(bound, dimension) for bound in bounds)
     if not isinstance(value, str):
         return False
     try:
-        return parse_unit(split_number(value)[1]).powers == parse_unit("kg/s").powers
+        return parse_unit(split_number(value)[1]).powers == parse_unit(si_unit(dimension)).powers
     except FieldError:
         return False  # the field's own reading reports it
 

@@ -63,6 +63,10 @@ def _check_numbers(
     balances.check_energy(record, feeds, findings)
     saturation, bubble = equilibrium.check_equilibrium(record, feeds, findings)
     reported.check_reported(record, feeds, findings)
+    if "tbp" in data["bottoms"]:
+        from savarit.check.petroleum import check_petroleum
+
+        check_petroleum(record, feeds, findings)
     specifications.check_inputs(record, findings)
     specifications.check_specs(record, feeds, findings)
     if np.isfinite(bubble).all():

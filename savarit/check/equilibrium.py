@@ -37,7 +37,8 @@ def check_equilibrium(record: Record, feeds: Feeds, findings: Findings) -> tuple
 
 
 def _k_times_x(record: Record, temperature: Array, y: Array) -> Array:
-    ln_k = record.mixture.evaluate("ln_k", temperature, record.pressure, record.x, y)
+    oil = record.mixture.dry(record.x)
+    ln_k = record.mixture.evaluate("ln_k", temperature, record.pressure, oil, y)
     bubble = np.exp(np.reshape(ln_k, y.shape)) * record.x
     return bubble if record.mixture.has_temperature else bubble / bubble.sum(axis=1, keepdims=True)
 

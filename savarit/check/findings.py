@@ -58,6 +58,12 @@ class Findings:
         row, column = divmod(worst, len(names) or 1)
         self.note(kind, residuals.flat[worst], place, row + 1, *names[column : column + 1])
 
+    def adopt(self, other: "Findings", owner: str) -> None:
+        """Take over the findings on a part, such as a side stripper."""
+        for kind, (place, values) in other._places.items():
+            self.note(kind, other.residuals[kind], "{}: " + place, owner, *values)
+        self.defects += [f"{owner}: {defect}" for defect in other.defects]
+
     def compare(self, path: str, shown: float | None, found: float, scale: float = 0.0) -> None:
         """Hold a reported number to the check's own, relative to ``scale`` or else to itself."""
         if shown is None:

@@ -198,6 +198,20 @@ def _check_pump(unit: UnitRecord, findings: Findings) -> None:
     findings.compare(f"{unit.path}.work", unit.shown["work"], work, scale)
 
 
+def _check_compressor(unit: UnitRecord, findings: Findings) -> None:
+    """W = F (h_isentropic - h)/η, on a vapour."""
+    from savarit.check.compression import isentropic_enthalpy
+
+    assert isinstance(unit.table, Pump)
+    feed, z = unit.leading, unit.fractions(unit.leading)
+    state = unit.flashed(feed["pressure"], z, feed["enthalpy"])
+    findings.note("consistency", 1 - state.vapor_fraction, "{}, which is fed liquid", unit.path)
+    delivery = unit.shown["pressure"]
+    ideal = isentropic_enthalpy(unit.mixture, state.temperature, state.pressure, z, delivery)
+    work = unit.flow * (ideal - feed["enthalpy"]) / unit.table.efficiency
+    findings.compare(f"{unit.path}.work", unit.shown["work"], work, unit.flow * LATENT_HEAT / 10)
+
+
 # What a type obeys beyond its balances and its settings.
 _LAWS: dict[str, Callable[[UnitRecord, Findings], None]] = {
     "heater": _check_heater,
@@ -206,4 +220,5 @@ _LAWS: dict[str, Callable[[UnitRecord, Findings], None]] = {
     "decanter": _check_decanter,
     "splitter": _check_splitter,
     "pump": _check_pump,
+    "compressor": _check_compressor,
 }

@@ -118,6 +118,7 @@ def run(
         from savarit.case import load
 
         case = load(shared.case, overrides)
+        _require_safe_outputs(outputs, [Path(name) for name in case._files])
         with _naming_components(case):
             result = study(case)
     if writes_csv:

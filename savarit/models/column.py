@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from savarit.case.kinds import kind_at
+from savarit.case.kinds import equipment_of
 from savarit.errors import InvalidCaseError
 from savarit.models.blueprint.parts import Kind, repeated
 from savarit.models.stages import section
@@ -49,7 +49,7 @@ class Column(Stack):
             found.append(MurphreeTrays(self))
         if structure.has_condenser:
             found.append(Condenser(self))
-        found += [kind_at(entry.home)(self, entry) for entry in structure.kinds]
+        found += [equipment_of(entry)(self, entry) for entry in structure.kinds]
         found += [EquilibriumStages(self), SideStreams(self)]
         return [*found, Reboiler(self)] if structure.has_reboiler else found
 

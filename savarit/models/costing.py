@@ -1,14 +1,15 @@
 """Joins the size and cost correlations to a column's variables."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from savarit.case.cost import CostBasis
-from savarit.models.blueprint.parts import Index, Kind, repeated
-from savarit.models.blueprint.properties import Properties, Scalar, Vector
-from savarit.models.column import Column
-from savarit.models.cost.correlations import HeatLoad, TrayLoad, column_cost
+from savarit.models.blueprint.parts import Index, Kind
+from savarit.models.blueprint.properties import Scalar, Vector
+from savarit.models.cost.correlations import HeatLoad, ItemCost, TrayLoad, column_cost
+from savarit.models.cost.prices import Prices
 from savarit.models.cost.sizing import Fitting
-from savarit.models.quantities import amounts
+from savarit.models.stages.loads import add_tray_loads
+from savarit.models.stages.stack import Stack
 from savarit.models.structure import Path
 
 COST_PATHS: tuple[Path, ...] = (
@@ -18,9 +19,11 @@ COST_PATHS: tuple[Path, ...] = (
     ("cost", "operating"),
     ("cost", "total"),
 )
+PROFIT = ("cost", "profit")
+Items = tuple[tuple[str, str, int], ...]
 
 
-def sizing_stages(column: Column) -> list[int]:
+def sizing_stages(column: Stack) -> list[int]:
     """The top and the bottom tray of each section: flows change little in between.
 
     Stages that have a diameter of their own are left out.
@@ -37,29 +40,6 @@ def sizing_stages(column: Column) -> list[int]:
     return [max(stage, trays[0]) for pair in ends for stage in pair]
 
 
-def tray_load(
-    thermo: Properties,
-    T: Scalar,
-    P: Scalar,
-    L: Scalar,
-    V: Scalar,
-    x: Vector,
-    y: Vector,
-    parameters: Vector,
-) -> Vector:
-    """The mass flows and mass densities of the liquid and the vapour that leave a tray."""
-    molar_mass = [float(mass) for mass in thermo.mixture.molar_mass]
-    liquid = thermo.of_phase("liquid_density", T, P, x, parameters)
-    vapor = thermo.of_phase("vapor_density", T, P, y, parameters)
-    return mass_loads([L, V, liquid, vapor], x, y, molar_mass)
-
-
-def mass_loads(molar: Vector, x: Vector, y: Vector, molar_mass: Sequence[float]) -> Vector:
-    """The fields of a ``TrayLoad`` from the same four on a molar basis."""
-    liquid, vapor = (amounts(1.0, z, molar_mass)["mass_flow"] for z in (x, y))
-    return [value * mass for value, mass in zip(molar, [liquid, vapor] * 2, strict=True)]
-
-
 def heat_loads(
     units: Sequence[tuple[str, bool]], duties: Vector, temperatures: Vector | None
 ) -> list[HeatLoad]:
@@ -67,6 +47,31 @@ def heat_loads(
         HeatLoad(name, duties[k], temperatures[k] if temperatures else None, heating)
         for k, (name, heating) in enumerate(units)
     ]
+
+
+def items_of(column: Stack) -> tuple[Items, list[Index]]:
+    """A column's priced equipment, and all the sizes of it in one list."""
+    forms = tuple((item.name, item.kind, len(item.sizes)) for item in column.items)
+    return forms, [size for item in column.items for size in item.sizes]
+
+
+def further_costs(
+    prices: Prices, purchases: Mapping[str, Scalar], items: Items, sizes: Vector
+) -> dict[str, ItemCost]:
+    """The cost of what kinds have bought at a price of their own, and of their ``items``."""
+    found = {name: ItemCost(capital) for name, capital in purchases.items()}
+    if items:
+        from savarit.models.cost.equipment import item_costs
+
+        found |= item_costs(prices, items, sizes)
+    return found
+
+
+def profit(
+    basis: CostBasis, priced: tuple[str, ...], prices: Vector, income: Scalar, cost: Scalar
+) -> Scalar:
+    """``income`` is in $/s, and the rest in $ a year."""
+    return 3600 * Prices(basis, dict(zip(priced, prices, strict=True))).hours * income - cost
 
 
 def size_and_cost(
@@ -84,49 +89,40 @@ def size_and_cost(
     purchases: Vector,
     sized: list[Vector],
     unsized: list[Vector],
+    items: Items,
+    sizes: Vector,
 ) -> Vector:
     """The values of some ``COST_PATHS`` or ``cost.items``, by ``column_cost``."""
+    replaced = dict(zip(priced, prices, strict=True)) or None
+    bought = {str(k): capital for k, capital in enumerate(purchases)}
     cost = column_cost(
         basis,
         [TrayLoad(*load) for load in loads],
         heat_loads(units, duties, temperatures),
         stages - end_stages,
         pressure,
-        dict(zip(priced, prices, strict=True)) or None,
-        {str(k): capital for k, capital in enumerate(purchases)},
+        replaced,
+        further_costs(Prices(basis, replaced), bought, items, sizes),
         [Fitting(*run) for run in (*sized, *unsized)],
     )
     return [cost.items[path[2]] if path[2:] else getattr(cost, path[1]) for path in paths]
 
 
-def heat_units(column: Column) -> tuple[tuple[str, bool], ...]:
+def heat_units(column: Stack) -> tuple[tuple[str, bool], ...]:
     """Each heat load's name and whether it heats, in the order of ``heat_variables``."""
     return tuple((unit.name, unit.heating) for unit in column.heat_units)
 
 
-def heat_variables(column: Column) -> list[tuple[Index, Index]]:
+def heat_variables(column: Stack) -> list[tuple[Index, Index]]:
     """Each heat load's duty and process temperature. A preheater's is that of its outlet."""
     return [(unit.duty, unit.temperature) for unit in column.heat_units]
 
 
-def cost_inputs(column: Column) -> dict[str, Index]:
+def cost_inputs(column: Stack) -> dict[str, Index]:
     """Add the loads that size a column, and return all the variables that its cost rests on."""
     structure, rows = column.structure, [stage - 1 for stage in sizing_stages(column)]
-    loads = column.blueprint.define(
-        "tray_load",
-        Kind.AMOUNT,
-        tray_load,
-        ("liquid_mass_flow", "vapor_mass_flow", "liquid_density", "vapor_density"),
-        over=range(len(rows)),
-        options={"thermo": structure.mixture},
-        T=column.temperature[rows],
-        P=column.pressure[rows],
-        L=column.liquid[rows],
-        V=column.vapor[rows],
-        x=column.x[rows],
-        y=column.y[rows],
-        parameters=repeated(column.thermo.parameters, len(rows)),
-    )
+    state = column.temperature, column.pressure, column.liquid, column.vapor, column.x, column.y
+    loads = add_tray_loads(column, "tray_load", (), *(index[rows] for index in state))
     heat, fittings = heat_variables(column), column.fittings.values()
     return {
         "loads": loads,
@@ -136,13 +132,14 @@ def cost_inputs(column: Column) -> dict[str, Index]:
         "pressure": column.pressure[-1],
         "prices": column.prices,
         "purchases": list(column.purchases.values()),
+        "sizes": items_of(column)[1],
         "sized": [run for run in fittings if run.diameter is not None],
         "unsized": [run[:-1] for run in fittings if run.diameter is None],
     }
 
 
 def add_cost(
-    column: Column, inputs: dict[str, Index], paths: tuple[Path, ...], name: str
+    column: Stack, inputs: dict[str, Index], paths: tuple[Path, ...], name: str
 ) -> dict[Path, Index]:
     """Add some of a column's sizes and costs to its equations, and return them by path."""
     structure = column.structure
@@ -151,6 +148,7 @@ def add_cost(
         "basis": structure.cost,
         "units": heat_units(column),
         "priced": structure.prices,
+        "items": items_of(column)[0],
         "end_stages": structure.layout.stages - len(structure.trays),
     }
     labels = [path[-1] for path in paths]
@@ -158,3 +156,10 @@ def add_cost(
         name, Kind.AMOUNT, size_and_cost, labels, options=options, **inputs
     )
     return dict(zip(paths, held, strict=True))
+
+
+def add_profit(column: Stack, cost: Index) -> Index:
+    """Add what a column with prices earns in a year, after its total ``cost``."""
+    options = {"basis": column.structure.cost, "priced": column.structure.prices}
+    given = {"prices": column.prices, "income": column.income, "cost": cost}
+    return column.blueprint.define("profit", Kind.AMOUNT, profit, options=options, **given)

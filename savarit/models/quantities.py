@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
+from savarit.case.paths import is_petroleum
 from savarit.case.thermo_spec import LAYER_KEYS
 from savarit.errors import InvalidCaseError
 from savarit.models.blueprint.parts import Index, Rule
@@ -104,6 +105,11 @@ def quantity(column: Column, path: Path) -> Quantity:
             return _variable(provided)
     if path[:-1] in column.named:
         return _variable(column.named[path[:-1]][_component(column, path[-1])])
+    if is_petroleum(path):
+        from savarit.models.petroleum import petroleum_property, variables_of
+
+        arguments, options = variables_of(column, path)
+        return Quantity(arguments, petroleum_property, options)
     for owner in column.products:
         if path[: len(owner)] == owner:
             return _of_product(column, owner, path[len(owner) :])

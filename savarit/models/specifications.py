@@ -8,7 +8,7 @@ from pyomo.core import exp
 from savarit.models.blueprint.parts import Index, Kind
 from savarit.models.blueprint.properties import Scalar
 from savarit.models.column import Column
-from savarit.models.costing import COST_PATHS, add_cost, cost_inputs
+from savarit.models.costing import COST_PATHS, PROFIT, add_cost, add_profit, cost_inputs
 from savarit.models.quantities import product_share, quantity
 from savarit.models.structure import Path, Specification, Structure
 
@@ -64,6 +64,9 @@ class SpecifiedColumn(Column):
     def hold(self, path: Path) -> Index:
         """The variable that holds a result path, added if there is none yet."""
         if path in self.held:
+            return self.held[path]
+        if path == PROFIT:
+            self.held[path] = add_profit(self, self.hold(("cost", "total")))
             return self.held[path]
         if path in COST_PATHS:
             self.held |= add_cost(self, self.cost_inputs, COST_PATHS, "cost")

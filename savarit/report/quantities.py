@@ -14,6 +14,7 @@ from savarit.errors import InvalidCaseError
 _METRIC = {
     "molar_flow": "kmol/h",
     "mass_flow": "kg/h",
+    "volume_flow": "m3/h",
     "temperature": "degC",
     "temperature_difference": "K",
     "pressure": "bar",
@@ -28,6 +29,7 @@ _US_CUSTOMARY = {
     **_METRIC,
     "molar_flow": "lbmol/h",
     "mass_flow": "lb/h",
+    "volume_flow": "bbl/d",
     "temperature": "degF",
     "pressure": "psia",
     "pressure_difference": "psi",

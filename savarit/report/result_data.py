@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from savarit.case import Case
+from savarit.case.paths import curve_point
 from savarit.report.formats import RESULT_FORMAT, plain
 from savarit.report.stored import StoredResults
 
@@ -43,6 +44,10 @@ class ResultData(Mapping[str, Any]):
         data = self._whole() if path.partition(".")[0] == "case" else self._data
         for value in _values_at(data, path.split("."), 0):
             return value
+        for curve in ("tbp", "d86"):
+            stream, _, per_cent = path.rpartition(f".{curve}.")
+            if (point := curve_point(data, (*stream.split("."), curve, per_cent))) is not None:
+                return point
         raise KeyError(path)
 
     def __iter__(self) -> Iterator[str]:

@@ -8,10 +8,10 @@ from savarit.check.column import check_column
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.models.inputs import bounds
 from savarit.models.results import ColumnResult
+from savarit.solvers.column.phrases import shown
 from savarit.solvers.column.summary import summarize
 from savarit.solvers.column.task import Task
 from savarit.solvers.column.transfer import Snapshot
-from savarit.solvers.reasons.phrases import shown
 from savarit.thermo.components import ASSUMED_MOLAR_MASS
 
 

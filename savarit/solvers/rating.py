@@ -65,6 +65,8 @@ def _by_newton(
         if _solves(problem):
             return problem, _solved(problem, WARM)
     problem = build_problem(task, layout, effort)
+    if task.case.is_tower:
+        return problem, _solved(problem) if _solves_as_tower(problem) else None
     estimate = Estimate(task, layout)
     sweep(problem, estimate.overflow, estimate.operation)
     return problem, _solved(problem) if _solves(problem) else None
@@ -82,6 +84,21 @@ def _by_other_starts(problem: ColumnProblem, route: str, effort: Effort | None) 
     if trial.status != "solved":
         trial = best_of_restarts(task, trial, route, effort)
     return replace(trial, status="failed") if _is_stuck(task, trial) else trial
+
+
+def _solves_as_tower(problem: ColumnProblem) -> bool:
+    """If not, the problem is left at the best steady state that there is to go on from."""
+    from savarit.solvers.starts.towers.dry_trays import require_wet
+    from savarit.solvers.starts.towers.start import TowerStart
+
+    start = TowerStart(problem)
+    if start.meet_specifications():
+        if _within_bounds(problem):
+            return True
+    elif start.steady is not None:
+        require_wet(problem)
+    start.meet_inputs()
+    return False
 
 
 def _is_stuck(task: Task, trial: Trial) -> bool:

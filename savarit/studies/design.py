@@ -76,8 +76,9 @@ def design(
 def _require_a_purpose(case: Case) -> None:
     """With nothing asked of the products, the best column is none at all."""
     aims = {part for path in case.design.weights for part in split(path, case)[:3:2]}
-    streams = {"distillate", "bottoms", "draws", "products", "units"}
-    if freedoms(case) and not case.specs and not aims & streams:
+    streams = {"distillate", "bottoms", "draws", "strippers", "products", "units"}
+    is_priced = any(path.endswith("cost.profit") for path in case.design.weights)
+    if freedoms(case) and not case.specs and not aims & streams and not is_priced:
         first, last = case.thermo.components[0], case.thermo.components[-1]
         own = "".join(f"columns.{name}." for name in list(case.columns)[:1])
         raise InvalidCaseError(
@@ -126,6 +127,12 @@ def run_design(
 def _search(
     task: Task, solver: str, exhaustive: bool, start: str, warm: Trial | None = None
 ) -> tuple[dict[str, Any], Trial]:
+    if any(entry.free_counts for entry in task.case.kinds):
+        from savarit.solvers.design.counts import with_best_counts
+
+        return with_best_counts(
+            task, solver, lambda own, near: _search(own, solver, exhaustive, start, near), warm
+        )
     require_mixture(task)
     require_possible(task)
 

@@ -50,7 +50,9 @@ def _vapor(spec: ThermoSpec, service: Service) -> str | None:
 
 
 def _model(spec: ThermoSpec, service: Service) -> tuple[str, str]:
-    every = components(spec)
+    every = families.dissolving(spec, components(spec))
+    if any(each.is_fraction and not each.data.vapor_pressure for each in every):
+        return "peng-robinson", "The mixture holds petroleum fractions."
     main = [each for each in every if each.name not in service.minors] or every
     can_be_cubic = all(map(has_critical_constants, every)) and not spec.dimerization
     can_be_cubic &= spec.vapor != "ideal"

@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property, lru_cache
+from importlib import import_module
 from typing import Any, NoReturn
 
 from savarit.case.thermo_spec import CompoundData, ThermoSpec
@@ -46,6 +47,8 @@ _SIZES = ("uniquac_r", "uniquac_q")
 
 class Component:
     """A curve is built when a model first asks for it, so only the data in use are demanded."""
+
+    is_fraction = False
 
     def __init__(
         self, name: str, data: CompoundData, record: Record | None, doubt: str | None = None
@@ -277,8 +280,11 @@ class Component:
 def components(spec: ThermoSpec) -> list[Component]:
     any_name = spec.model == "constant-alpha"
     found = [
-        _component(name, spec.data.get(name) or CompoundData(), any_name, spec.databank)
+        import_module("savarit.thermo.petroleum").fraction(name, data, spec.characterization)
+        if data.is_fraction
+        else _component(name, data, any_name, spec.databank)
         for name in spec.components
+        for data in [spec.data.get(name) or CompoundData()]
     ]
     seen: dict[str, str] = {}
     for component in found:

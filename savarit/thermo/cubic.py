@@ -183,6 +183,9 @@ class Cubic:
     def vapor(self, T: Symbolic, P: Symbolic, y: Symbolic) -> Phase:
         return self._phase(T, P, y, liquid=False)
 
+    def ideal_gas_enthalpy(self, T: Symbolic) -> Symbolic:
+        return ca.vertcat(*(component.gas_enthalpy(T) for component in self._components))
+
     def estimate_ln_k(self, T: Symbolic, P: Symbolic) -> Symbolic:
         """Wilson's estimate."""
         Tc, Pc, omega = self._fluid.critical
@@ -190,8 +193,7 @@ class Cubic:
 
     def _phase(self, T: Symbolic, P: Symbolic, z: Symbolic, *, liquid: bool) -> Phase:
         residual = self._fluid.phase(T, P, z, liquid=liquid)
-        ideal = ca.vertcat(*(component.gas_enthalpy(T) for component in self._components))
-        return replace(residual, enthalpy=ca.dot(z, ideal) + residual.enthalpy)
+        return replace(residual, enthalpy=ca.dot(z, self.ideal_gas_enthalpy(T)) + residual.enthalpy)
 
 
 def has_critical_constants(component: Component) -> bool:

@@ -77,6 +77,14 @@ def _findings(
         "The liquid would split into two phases on {}. One liquid is assumed, so the result is "
         "unreliable there.": liquid_splits(mixture, T, P, x) if unstable is None else unstable
     }
+    if (water := mixture.free_water) is not None:
+        from savarit.thermo.free_water import would_condense
+
+        findings[
+            "Water would condense on {}, and is taken to stay a vapour, so the result is "
+            "unreliable there. Use less steam, or run those stages hotter."
+        ] = would_condense(x[:, water])
+        x = mixture.dry(x)
     if mixture.is_cubic:
         near = _density_ratio(mixture, T, P, x, y) < _NEAR_CRITICAL_DENSITY_RATIO
         findings[

@@ -1,7 +1,9 @@
 """What kind of molecule a component is, as far as the choice of a model depends on it."""
 
+from collections.abc import Sequence
 from functools import cache
 
+from savarit.case.thermo_spec import ThermoSpec
 from savarit.thermo import groups
 from savarit.thermo.components import GAS_CRITICAL_TEMPERATURE, Component
 
@@ -29,6 +31,11 @@ def is_water(component: Component) -> bool:
     return component.cas == WATER
 
 
+def dissolving(spec: ThermoSpec, components: Sequence[Component]) -> list[Component]:
+    """Those that mix in the liquid, which free water does not."""
+    return [each for each in components if not (spec.free_water and is_water(each))]
+
+
 def is_permanent_gas(component: Component) -> bool:
     return component.highest_liquid_temperature < GAS_CRITICAL_TEMPERATURE
 
@@ -49,7 +56,7 @@ def is_nonpolar(component: Component) -> bool:
 
 def is_alkane(component: Component) -> bool:
     atoms = component.atoms
-    return component.is_hydrocarbon and atoms["H"] == 2 * atoms["C"] + 2
+    return atoms.keys() == {"C", "H"} and atoms["H"] == 2 * atoms["C"] + 2
 
 
 def is_aromatic(component: Component) -> bool:

@@ -101,6 +101,9 @@ class GammaPhi:
         density = (P + dimer_pressure) / (Z * GAS_CONSTANT * T)
         return Phase(ln_phi, ca.dot(y, enthalpy) + residual, density)
 
+    def ideal_gas_enthalpy(self, T: Symbolic) -> Symbolic:
+        return self._pure(T).gas_enthalpy
+
     def estimate_ln_k(self, T: Symbolic, P: Symbolic) -> Symbolic:
         ln_k = self._ln_vapor_pressure(T) - ca.log(P)
         if not self._dissolved.gases:
@@ -134,7 +137,7 @@ class GammaPhi:
             ln_fugacity, association = ln_psat[i], 0.0
             if i in self.acids:
                 ln_fugacity, association = dimers.Acid(self.acids[i], T).saturated(ln_fugacity)
-            enthalpies = _pure_enthalpies(component, T, association + departure[i])
+            enthalpies = pure_enthalpies(component, T, association + departure[i])
             rows.append(
                 (ln_fugacity + (0 if i in self._dissolved.given else ln_phi[i]), *enthalpies)
             )
@@ -146,7 +149,7 @@ def _poynting_volume(component: Component) -> float:
     return 1 / float(component.liquid_density(T))
 
 
-def _pure_enthalpies(
+def pure_enthalpies(
     component: Component, T: Symbolic, departure: Symbolic
 ) -> tuple[Symbolic, Symbolic]:
     """Liquid and monomer gas. A measured latent heat leads to the real, saturated vapour."""

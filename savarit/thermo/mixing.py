@@ -42,7 +42,7 @@ class Mixing:
         self._among = among
         if self.dissolved:
             self._find_unknown(self.dissolved.unknown)
-        for pair in (pair for pair in self.binaries if pair.source == WITH_WATER):
+        for pair in (p for p in self.binaries if p.source == WITH_WATER and not spec.free_water):
             solute, water = sorted((pair.i, pair.j), key=lambda i: families.is_water(components[i]))
             if constant := henry.in_water(components[solute], components[water]):
                 self.henry[solute, water] = constant

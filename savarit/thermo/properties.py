@@ -2,7 +2,7 @@
 
 import copy
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import casadi as ca
 import numpy as np
@@ -18,7 +18,7 @@ from savarit.thermo.cubic import Cubic
 from savarit.thermo.curves import GAS_CONSTANT, REFERENCE_TEMPERATURE
 from savarit.thermo.doubts import component_warnings
 from savarit.thermo.equilibrium import Split
-from savarit.thermo.families import is_water
+from savarit.thermo.families import dissolving, is_water
 from savarit.thermo.gamma_phi import GammaPhi
 from savarit.thermo.liquids.split import Layers, LiquidSplit
 from savarit.thermo.liquids.stability import Stability
@@ -27,7 +27,11 @@ from savarit.thermo.phases import Model
 from savarit.thermo.tunables import Tunables
 from savarit.thermo.whole_liquid import OF_THE_WHOLE, ThreePhaseSplit, of_whole
 
+if TYPE_CHECKING:
+    from savarit.petroleum.streams import Slate
+
 _SCALARS = ("enthalpy", "density", "root_margin")
+_ENTROPIES = ("liquid_entropy", "vapor_entropy")
 
 
 class _Function:
@@ -56,6 +60,8 @@ class Properties:
     vapor_ln_phi = _Function()
     liquid_enthalpy = _Function()
     vapor_enthalpy = _Function()
+    liquid_entropy = _Function()
+    vapor_entropy = _Function()
     liquid_density = _Function()
     vapor_density = _Function()
 
@@ -68,7 +74,6 @@ class Properties:
         self.is_cubic = spec.model in CUBIC_MODELS
         self.has_temperature = spec.model != "constant-alpha"
         self.has_interactions = spec.model not in ("ideal", "constant-alpha")
-        self.can_split = spec.model not in ONE_LIQUID_MODELS and self.count > 1
         self.liquids = 1 if spec.liquids == 1 else None
         self.components = components(spec)
         self.molar_mass = np.array([component.molar_mass for component in self.components])
@@ -79,13 +84,31 @@ class Properties:
         self.has_molar_mass = not massless
         self.mixing = Mixing(spec, self.components)
         tunables = Tunables(spec, tunable)
-        self._model = self._build_model(tunables)
+        self._model = self._phases = self._build_model(tunables)
+        # The place of water, if it does not dissolve.
+        self.free_water: int | None = None
+        if spec.free_water:
+            from savarit.thermo.free_water import FreeWater
+
+            self._phases = wet = FreeWater(self._model, self.components)
+            self.free_water = wet.place
+        self.is_petroleum = any(each.is_fraction for each in self.components)
+        # Free water is a rule of its own. Hydrocarbons mix, and the test is slow with many cuts.
+        is_oil = self.is_petroleum and all(each.is_hydrocarbon for each in self.components)
+        has_one = spec.model in ONE_LIQUID_MODELS or spec.free_water or is_oil
+        self.can_split = not has_one and self.count > 1
         tunables.require_all_used()
         self.parameters = tunables.values
         self.temperature_range = self._model.temperature_range
-        self.warnings = cautions(self.model, self.components) + self.mixing.warnings()
+        self.warnings = (
+            cautions(self.model, dissolving(spec, self.components)) + self.mixing.warnings()
+        )
         self.warnings += self._model.warnings
         self.warnings += component_warnings(self.components, self.model, self.is_cubic)
+        if self.is_petroleum:
+            from savarit.thermo.petroleum import stretch_warnings
+
+            self.warnings += spec.assay_warnings + stretch_warnings(self.components)
         if massless and self.has_temperature:
             self.warnings.append(
                 f"No molar_mass is given for {', '.join(massless)}; masses and sizes assume "
@@ -189,6 +212,8 @@ class Properties:
 
     def function(self, name: str) -> ca.Function:
         if name not in self._functions:
+            if name in _ENTROPIES and self.has_temperature:
+                self._graphs[name] = self._entropy_graph(name.removesuffix("_entropy"))
             if name not in self._graphs:
                 raise AttributeError(f"The {self.model} model has no function {name!r}.")
             inputs, output = self._graphs[name]
@@ -209,7 +234,7 @@ class Properties:
             values = np.empty((0, self.count))
         else:
             (values,) = self._compiled[name](max(batch, default=1), *arrays, self.parameters)
-        if name.endswith(_SCALARS):
+        if name.endswith((*_SCALARS, "entropy")):
             values = values[:, 0]
         return values if batch else values[0]
 
@@ -222,6 +247,17 @@ class Properties:
     def estimate_ln_k(self, T: ArrayLike, P: ArrayLike) -> Array:
         """K values that need no composition: Raoult's law, or Wilson's estimate for a cubic."""
         return self.evaluate("estimate_ln_k", T, P)
+
+    def dry(self, x: Array) -> Array:
+        """Liquids as a stage's K values take them: free water does not condense there."""
+        return x if self.free_water is None else x * (np.arange(self.count) != self.free_water)
+
+    @cached_property
+    def slate(self) -> "Slate":
+        """What the volume and the distillation curves of a stream rest on."""
+        from savarit.thermo.petroleum import slate_of
+
+        return slate_of(self.components)
 
     def gases(self, z: Array) -> list[str]:
         """The permanent gases that are present."""
@@ -252,11 +288,21 @@ class Properties:
         matrices = (tunables.matrix(key, mixing.binaries) for key in ("a", "b", "alpha"))
         return GammaPhi(self.spec, self.components, Interactions(*matrices), mixing.dissolved)
 
+    def _entropy_graph(self, phase: str) -> tuple[list[Symbolic], Symbolic]:
+        from savarit.thermo.entropy import entropy
+
+        assert isinstance(self._model, Cubic | GammaPhi)
+        inputs, enthalpy = self._graphs[f"{phase}_enthalpy"]
+        (T, P, z, _), ln_phi = inputs, self._graphs[f"{phase}_ln_phi"][1]
+        return inputs, entropy(
+            T, P, z / ca.sum1(z), enthalpy, ln_phi, self._model.ideal_gas_enthalpy
+        )
+
     def _build_graphs(self, p: Symbolic) -> dict[str, tuple[list[Symbolic], Symbolic]]:
         T, P = ca.SX.sym("T"), ca.SX.sym("P")
         x, y = ca.SX.sym("x", self.count), ca.SX.sym("y", self.count)
-        liquid = self._model.liquid(T, P, x / ca.sum1(x))
-        vapor = self._model.vapor(T, P, y / ca.sum1(y))
+        liquid = self._phases.liquid(T, P, x / ca.sum1(x))
+        vapor = self._phases.vapor(T, P, y / ca.sum1(y))
         graphs = {
             "ln_k": ([T, P, x, y, p], liquid.ln_phi - vapor.ln_phi),
             "estimate_ln_k": ([T, P, p], self._model.estimate_ln_k(T, P)),

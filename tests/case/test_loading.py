@@ -123,7 +123,7 @@ def test_a_missing_file_suggests_its_neighbour(save):
 @pytest.mark.parametrize(
     ("changes", "said"),
     [
-        ({"thermo.components": [f"c{i}" for i in range(61)]}, "from 1 to 60"),
+        ({"thermo.components": [f"c{i}" for i in range(201)]}, "from 1 to 200"),
         ({"draws": {f"d{i}": {} for i in range(51)}}, "limit is 50"),
         ({"thermo.data.benzene.vapor_pressure": "T+" * 1001}, "limit is 2000"),
     ],

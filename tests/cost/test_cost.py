@@ -167,8 +167,9 @@ def test_no_duty_costs_nothing():
 def test_every_constant_can_be_replaced_and_matters():
     heat = [*HEAT, HeatLoad("other", 1e5, None, True), HeatLoad("hot", 1e5, 900.0, True)]
     before = column_cost(BASIS, [TRAY], heat, 20, 1e5).total
-    # The surcharge is for a dividing wall, which a plain column lacks.
-    for key in CostBasis.model_fields.keys() - {"utilities", "wall_surcharge"}:
+    # A plain column lacks a dividing wall, machines, drums and live steam.
+    lacking = ("wall_", "auxiliaries", "electricity_", "compressor_", "pump_", "drum_", "steam_")
+    for key in [key for key in CostBasis.model_fields if not key.startswith((*lacking, "util"))]:
         value = 0.9 * getattr(BASIS, key) or 1.0
         typed = column_cost(CostBasis(**{key: value}), [TRAY], heat, 20, 1e5).total
         assert typed == column_cost(BASIS, [TRAY], heat, 20, 1e5, {f"cost.{key}": value}).total

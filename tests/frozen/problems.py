@@ -21,6 +21,8 @@ STUDIES = {
     "cases/processes/flash-recycle": savarit.simulate,
     "cases/reactions/*-design": savarit.design,
     "cases/reactions/*": savarit.simulate,
+    "cases/petroleum/*-tower": savarit.simulate,
+    "cases/heat-pumps/vapor-recompression": savarit.simulate,
     "cases/column-a": savarit.simulate,
     "cases/ternary-rating": savarit.simulate,
     "cases/sequences/tall-petlyuk": partial(savarit.sequence, only=["petlyuk"]),

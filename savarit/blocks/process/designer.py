@@ -18,6 +18,7 @@ from savarit.case.paths import split
 from savarit.check.findings import sides
 from savarit.errors import InfeasibleError, InvalidCaseError
 from savarit.solvers.bridge.ipopt import ROUTES
+from savarit.solvers.column.phrases import asked, listed, shown
 from savarit.solvers.design.designer import Data
 from savarit.solvers.design.optimality import (
     ActiveLimit,
@@ -27,7 +28,6 @@ from savarit.solvers.design.optimality import (
     unintended_limits,
 )
 from savarit.solvers.design.trial import Trial
-from savarit.solvers.reasons.phrases import asked, listed, shown
 
 # The closest design meets a limit that it misses by less than this share, as the check has it.
 _MET = 1e-6

@@ -62,7 +62,7 @@ class Input:
 
     @property
     def is_feed_amount(self) -> bool:
-        return self.steps[0] == "feeds" and self.steps[2] in (*_FLOWS, *AMOUNT_KEYS)
+        return self.steps[0] == "feeds" and self.steps[2] in (*_FLOWS, "volume_flow", *AMOUNT_KEYS)
 
 
 def read_input(case: Case, name: str) -> Input:
@@ -219,8 +219,9 @@ def _with_bound(wanted: Input, given: Any) -> Input:
 def _usual_in_column(case: Case) -> list[str]:
     paths = []
     for name, feed in case.feeds.items():
-        paths += [f"feeds.{name}.{key}" for key in (*_FLOWS, *STATE_KEYS, "pressure")]
-        for key in AMOUNT_KEYS:
+        flows = _FLOWS if feed.volume_flow is None else ("volume_flow",)
+        paths += [f"feeds.{name}.{key}" for key in (*flows, *STATE_KEYS, "pressure")]
+        for key in () if feed.assay else AMOUNT_KEYS:
             amounts = getattr(feed, key) or {}
             whole = 1.0 if key.endswith("composition") else None
             paths += [f"feeds.{name}.{key}.{c}" for c, v in amounts.items() if v not in (0, whole)]

@@ -83,7 +83,7 @@ def _add(wanted: Input, member: Member, values: Array, move: Move) -> float:
 def _variables(wanted: Input, member: Member) -> tuple[list[Index], str | None]:
     """The variables that hold an input; none if it has no bearing on these equations."""
     inputs, path = member.inputs, wanted.path
-    if wanted.steps[0] == "specs" or path.endswith(".mass_flow"):
+    if wanted.steps[0] == "specs" or (path.endswith(".mass_flow") and path not in inputs):
         target = "specs." + path.removeprefix("specs.") + f".{wanted.bound}" * bool(wanted.bound)
         return [inputs[target]] if target in inputs else [], None
     # A list moves as a whole, as does an efficiency that is held for each section.
@@ -116,8 +116,10 @@ def _feed_amount(wanted: Input, member: Member, values: Array, move: Move) -> fl
     flow, z = float(values[stream.flow]), values[stream.composition]
     # What a mole of each component counts for on the input's basis.
     weights = mixture.molar_mass if "mass" in key else np.ones(mixture.count)
+    if key == "volume_flow":
+        weights = np.array(mixture.slate.volumes)
     mean = float(z @ weights)
-    if key in ("flow", "mass_flow"):
+    if key in ("flow", "mass_flow", "volume_flow"):
         move.add(stream.flow, 1 / mean, wanted.bound)
         value = getattr(getattr(feed, key), wanted.bound) if wanted.bound else flow * mean
         return float(value)

@@ -46,6 +46,14 @@ class ExchangerCost(NamedTuple):
     total: Value
 
 
+class ItemCost(NamedTuple):
+    """$, and $ a year for the ``utility`` that it runs on, if any."""
+
+    capital: Value | None
+    operating: Value = 0.0
+    utility: str | None = None
+
+
 class ColumnCost(NamedTuple):
     """Size and cost. ``items`` splits the capital; ``areas`` and ``utilities`` go by heat load."""
 
@@ -152,13 +160,13 @@ def column_cost(
     trays: Value,
     pressure: Value,
     prices: Mapping[str, Value] | None = None,
-    purchases: Mapping[str, Value] | None = None,
+    purchases: Mapping[str, ItemCost] | None = None,
     fittings: Sequence[Fitting] = (),
 ) -> ColumnCost:
     """Size a column and price it: total = capital / payback + operating.
 
     ``trays`` leaves out condenser and reboiler, and ``pressure`` is the shell's highest, Pa.
-    ``purchases`` is any further capital by name. ``loads`` are of the stages that no fitting sizes.
+    ``purchases`` is further equipment by name. ``loads`` are of the stages that no fitting sizes.
     ``prices`` maps input paths under ``cost`` to expressions that replace those numbers.
     """
     numbers = Prices(basis, prices)
@@ -173,8 +181,11 @@ def column_cost(
     squares = sum(load.duty**2 for load in heat_loads)
     negligible = (_NEGLIGIBLE_SHARE**2 * squares + _LEAST_DUTY**2) ** 0.5
     units = {load.name: _exchanger(numbers, load, negligible) for load in heat_loads}
-    items |= {name: unit.capital for name, unit in units.items()} | dict(purchases or {})
+    items |= {name: unit.capital for name, unit in units.items()}
+    further = (purchases or {}).items()
+    items |= {name: item.capital for name, item in further if item.capital is not None}
     utilities = {name: unit.operating for name, unit in units.items()}
+    utilities |= {name: item.operating for name, item in further if item.utility}
     areas = {name: unit.area for name, unit in units.items()}
     capital, operating = sum(items.values()), sum(utilities.values(), 0.0)
     total = capital / numbers.payback + operating
@@ -187,7 +198,7 @@ def describe_cost(
     heat_loads: Sequence[HeatLoad],
     trays: float,
     pressure: float,
-    purchases: Mapping[str, float] | None = None,
+    purchases: Mapping[str, ItemCost] | None = None,
     fittings: Sequence[Fitting] = (),
 ) -> tuple[SizeResult, CostResult, list[str]]:
     """A result's ``size`` and ``cost``, and warnings where they rest on an extrapolation."""
@@ -208,6 +219,8 @@ def describe_cost(
         name, warning = describe_utility(basis, load)
         utilities[load.name] = {"name": name, "cost": float(found.utilities[load.name])}
         warnings += [warning] if warning else []
+    for name, item in (purchases or {}).items():
+        utilities |= {name: {"name": item.utility, "cost": item.operating}} if item.utility else {}
     cost: CostResult = {
         "capital": float(found.capital),
         "operating": float(found.operating),

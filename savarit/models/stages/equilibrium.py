@@ -13,6 +13,7 @@ from savarit.models.blueprint.properties import Properties, Scalar, Vector
 from savarit.models.stages.kind import Equipment
 from savarit.models.stages.layers import add_stage_layers, add_whole_enthalpy
 from savarit.models.stages.stack import LayerVariables
+from savarit.thermo import Mixture
 
 
 def equilibrium(
@@ -23,14 +24,24 @@ def equilibrium(
     y: Vector,
     parameters: Vector,
     undersaturation: Scalar = 0,
+    water: int | None = None,
 ) -> Vector:
     """Phase equilibrium at the bubble point: y_i = K_i(T, P, x, y) x_i and Σy = Σx.
 
     ``undersaturation`` shifts every ln K alike. It gives a single-phase feed an incipient phase.
+    The component ``water`` forms no liquid of its own, however much of it the vapour holds.
     """
-    ln_k = thermo.ln_k(T, P, x, y, parameters)
+    oil = [0.0 if i == water else fraction for i, fraction in enumerate(x)]
+    ln_k = thermo.ln_k(T, P, oil, y, parameters)
     ratios = [y[i] == exp(ln_k[i] + undersaturation) * x[i] for i in range(len(x))]
     return [*ratios, sum(y) == sum(x)]
+
+
+def on_trays(mixture: Mixture) -> dict[str, Any]:
+    """The options of ``equilibrium`` on a stage, where free water does not condense."""
+    return {"thermo": mixture} | (
+        {} if mixture.free_water is None else {"water": mixture.free_water}
+    )
 
 
 def summation(x: Vector) -> Scalar:
@@ -62,6 +73,7 @@ class EquilibriumStages(Equipment):
         rows, state = self._state("equilibrium")
         if rows:
             T, x, y = column.temperature[rows], boiling[rows], column.y_ideal[rows]
+            state["options"] = on_trays(column.structure.mixture)
             blueprint.require("equilibrium", equilibrium, T=T, x=x, y=y, **state)
         blueprint.require("summation", summation, over=column.stages, x=column.x)
 

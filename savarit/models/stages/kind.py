@@ -1,6 +1,6 @@
 """What a kind of stage or unit is. docs/architecture.md shows how to write one."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -60,6 +60,9 @@ class Equipment:
 
     def report(self, data: Any, values: Array) -> None:
         """Add to a result what is no variable, and any warnings."""
+
+    def restore(self, data: Mapping[str, Any], values: Array) -> None:
+        """Take back from a result what ``report`` put there, as a start."""
 
 
 class StageKind(Equipment):

@@ -80,5 +80,5 @@ class MurphreeTrays(Equipment):
         """y* = K x, normalised."""
         column, values = self.column, start.values
         T, P, x, y = (values[i] for i in (column.temperature, column.pressure, column.x, column.y))
-        ideal = x * np.exp(start.mixture.evaluate("ln_k", T, P, x, y))
+        ideal = x * np.exp(start.mixture.evaluate("ln_k", T, P, start.mixture.dry(x), y))
         values[column.y_ideal[self.rows]] = (ideal / ideal.sum(axis=1, keepdims=True))[self.rows]

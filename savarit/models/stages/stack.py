@@ -68,6 +68,22 @@ class HeatUnit(NamedTuple):
     temperature: Index
 
 
+class Item(NamedTuple):
+    """Equipment that the cost counts. ``kind`` names its function in ``cost.equipment``."""
+
+    name: str
+    kind: str
+    sizes: list[Index]
+
+
+class Inlet(NamedTuple):
+    """A vapour that comes from outside and is no feed, as a stripper's steam."""
+
+    stream: Stream
+    temperature: Index
+    pressure: Index
+
+
 class Stack:
     """The numbers of a column's variables in a blueprint. Row j of an array is stage j + 1.
 
@@ -84,6 +100,10 @@ class Stack:
     fed: Index
     # Those of the liquid that leaves each stage, where the mixture has two liquids.
     layers: LayerVariables
+    # The model of each feed, and the net flows and heat that rise through each cut between stages.
+    feeds: dict[str, Any]
+    net_flow: Index
+    net_heat: Index
 
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
@@ -122,6 +142,10 @@ class Stack:
         self.purchases: dict[str, Index] = {}
         # Runs of stages whose size a kind gives, each with the variables of that size.
         self.fittings: dict[range, Fitting] = {}
+        self.items: list[Item] = []
+        self.inlets: list[Inlet] = []
+        # In $/s: what the products earn, less what the feeds cost.
+        self.income: Index | None = None
         self._claims: dict[Role, dict[int, Path]] = {}
 
     @cached_property

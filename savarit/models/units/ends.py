@@ -31,6 +31,12 @@ class Condenser(Equipment):
         duty = self.column.blueprint.variable("condenser_duty", Kind.HEAT)
         self.column.add_duty(("condenser",), 1, duty, heating=False)
 
+    def add_rules(self) -> None:
+        if self.column.structure.cost.auxiliaries:
+            from savarit.models.stages.auxiliaries import add_reflux_drum
+
+            add_reflux_drum(self.column)
+
     def start(self, start: Start) -> None:
         """Of the subcooling and the reflux temperature, the free one follows from the other."""
         column, values = self.column, start.values

@@ -9,6 +9,7 @@ from savarit.report.blocks import Units
 from savarit.report.figures import binary, mccabe_thiele, prism, profiles, search, sketch, triangle
 from savarit.report.figures.construction import Data
 from savarit.report.figures.equilibrium import BinaryCurve, binary_curve
+from savarit.report.tables.column import has_tower_parts
 from savarit.report.tables.liquids import split_stages
 from savarit.thermo import Mixture, mixture
 
@@ -18,6 +19,14 @@ if TYPE_CHECKING:
 
 def figures(data: Data, case: "Case | None", units: Units) -> dict[str, go.Figure]:
     found = {"sketch": sketch.sketch(data, units)}
+    if has_tower_parts(data):
+        from savarit.report.figures import towers
+
+        found |= towers.figures(data, units)
+    if data.get("strippers") or "product_curves" in found or "free_water" in data:
+        # The classical diagrams know only two products, and one liquid.
+        tried = search.designs_tried(data, units)
+        return found | profile_figures(data, units) | ({"designs_tried": tried} if tried else {})
     is_distillation = data.get("condenser") or data.get("reboiler")
     if case and is_distillation:
         found |= diagrams(data, mixture(case.thermo).with_liquids(data.get("liquids", 1)), units)

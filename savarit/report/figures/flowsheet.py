@@ -24,6 +24,7 @@ _LISTED_COMPONENTS = 6
 # Each symbol's lines, in a square from -1 to 1, and whether a circle goes round them.
 _SYMBOLS: dict[str, tuple[list[Point], bool]] = {
     "heater": ([(-1, 0), (-0.5, 0), (-0.2, 0.45), (0.2, -0.45), (0.5, 0), (1, 0)], True),
+    "compressor": ([(-0.7, 0.7), (0.7, 0.3), (0.7, -0.3), (-0.7, -0.7)], True),
     "pump": ([(-0.45, 0.7), (0.9, 0), (-0.45, -0.7)], True),
     "valve": ([(-1, 0.6), (1, -0.6), (1, 0.6), (-1, -0.6), (-1, 0.6)], False),
     "mixer": ([(-1, 1), (1, 0), (-1, -1), (-1, 1)], False),

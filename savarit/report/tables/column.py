@@ -1,6 +1,7 @@
 """A solved column, in the order that an engineer asks about it."""
 
 from collections.abc import Mapping
+from importlib import import_module
 from typing import Any
 
 from savarit.case import Range
@@ -32,6 +33,7 @@ def blocks(data: Data, units: Units) -> list[Block]:
         answer(data, units),
         streams.table(data, units),
         *_reactions(data, units),
+        *(_towers().blocks(data, units) if has_tower_parts(data) else ()),
         duties(data, units),
         size_and_cost(data, units),
         stage_table(data, units),
@@ -49,6 +51,16 @@ def of_internals(data: Data, units: Units) -> list[Block]:
     from savarit.report.tables import internals
 
     return internals.blocks(data, units)
+
+
+def has_tower_parts(data: Data) -> bool:
+    """Whether there is anything for the tables and figures of ``towers`` to show."""
+    keys = ("strippers", "pumparounds", "heat_pump", "exergy", "prices")
+    return "tbp" in data["bottoms"] or any(key in data for key in keys)
+
+
+def _towers() -> Any:
+    return import_module("savarit.report.tables.towers")
 
 
 def rows(data: Data) -> list[dict[str, Any]]:
@@ -107,9 +119,10 @@ def answer(data: Data, units: Units) -> Facts:
         ("Bottoms", units.text(data["bottoms"]["flow"], "molar_flow")),
         ("Reboiler duty", units.text((data.get("reboiler") or {}).get("duty"), "power")),
         ("Total annual cost", units.text(cost.get("total"), "money_per_year")),
+        ("Profit", units.text(cost.get("profit"), "money_per_year")),
     ]
     name, dimension = optimum.objective(units)
-    if name not in ("cost.total", "stages", "reboiler.duty", "reflux_ratio"):
+    if name not in ("cost.total", "cost.profit", "stages", "reboiler.duty", "reflux_ratio"):
         items.append((f"Objective ({name})", units.text(data.get("objective"), dimension)))
     is_design = data.get("study") == "design"
     note = f"{optimum.claim(data)} {optimum.binding_ranges(data, units)}".strip()
@@ -136,6 +149,8 @@ def duties(data: Data, units: Units) -> Table | None:
     for name, feed in (data.get("feeds") or {}).items():
         if abs(feed.get("duty") or 0) > _IDLE_HEATER * feed["flow"]:
             found[f"feeds.{name}"] = feed
+    for name, each in (data.get("pumparounds") or {}).items():
+        found[f"pumparounds.{name}"] = each | {"temperature": each["return_temperature"]}
     utilities = (data.get("cost") or {}).get("utilities") or {}
     body: list[list[Cell]] = []
     for path, unit in found.items():
@@ -170,6 +185,10 @@ def size_and_cost(data: Data, units: Units) -> Facts | None:
         if abs(value) >= 0.005:
             items.append((f"  {name}", units.text(value, "money")))
     items.append(("Operating", units.text(cost.get("operating"), "money_per_year")))
+    for name, each in (cost.get("utilities") or {}).items():
+        if name.endswith(("steam", "pump", "compressor", ".trim", ".reboiler")):
+            bought = f"  {name} ({each['name'].replace('_', ' ')})"
+            items.append((bought, units.text(each["cost"], "money_per_year")))
     items.append(("Total annual cost", units.text(cost.get("total"), "money_per_year")))
     return Facts("Size and cost", items)
 
@@ -213,6 +232,10 @@ def _stage_labels(data: Data) -> dict[int, list[str]]:
     for path, stage in side_stages(data).items():
         group, _, name = path.partition(".")
         labels.setdefault(stage, []).append(f"{group.removesuffix('s')} {name}")
+    for group in ("strippers", "pumparounds"):
+        for name, each in (data.get(group) or {}).items():
+            labels.setdefault(each["from_stage"], []).append(f"to {name}")
+            labels.setdefault(each["to_stage"], []).append(f"from {name}")
     return labels
 
 

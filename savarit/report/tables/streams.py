@@ -37,7 +37,12 @@ def streams(data: Data) -> dict[str, Data]:
     """By result path: the feeds, then the products from the top down."""
     found = {f"feeds.{name}": feed for name, feed in (data.get("feeds") or {}).items()}
     found["distillate"] = data.get("distillate")
-    found |= {f"draws.{name}": draw for name, draw in (data.get("draws") or {}).items()}
+    found["free_water"] = data.get("free_water")
+    sides = {f"draws.{name}": draw for name, draw in (data.get("draws") or {}).items()}
+    if strippers := data.get("strippers"):
+        sides |= {f"strippers.{name}.product": each["product"] for name, each in strippers.items()}
+        sides = dict(sorted(sides.items(), key=lambda item: item[1]["stage"]))
+    found |= sides
     decanters = (data.get("decanters") or {}).items()
     found |= {f"decanters.{name}": each["product"] for name, each in decanters}
     found["bottoms"] = data.get("bottoms")
@@ -46,7 +51,8 @@ def streams(data: Data) -> dict[str, Data]:
 
 def caption(path: str) -> str:
     """``feeds.main`` reads ``Feed main``."""
-    group, _, name = path.partition(".")
+    group, _, name = path.replace("free_water", "free water").partition(".")
+    name = name.removesuffix(".product") if group == "strippers" else name
     return f"{group.removesuffix('s').capitalize()} {name}" if name else group.capitalize()
 
 

@@ -36,6 +36,8 @@ def restored(task: Task, layout: Layout, result: Mapping[str, Any]) -> Snapshot 
     for path, index in problem.column.further_profile.items():
         rows = (_numbers(lookup(stage, path), mixture) for stage in result["profile"])
         profile.named[path] = np.array([np.broadcast_to(row, index.shape[1:]) for row in rows])
+    for each in problem.column.equipment:
+        each.restore(result, problem.values)
     set_profile(problem, profile)
     reflux, bottoms = problem.column.liquid[[0, -1]]
     held = [reflux] * case.column.has_condenser + [bottoms] * case.column.has_reboiler

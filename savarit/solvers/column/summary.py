@@ -5,14 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from savarit.case.paths import is_petroleum
 from savarit.case.thermo_spec import LAYER_KEYS
 from savarit.models import results
 from savarit.models.blueprint.parts import Index, Kind
-from savarit.models.cost.correlations import HeatLoad, TrayLoad, describe_cost
+from savarit.models.cost.correlations import HeatLoad, ItemCost, TrayLoad, describe_cost
+from savarit.models.cost.prices import Prices
 from savarit.models.cost.sizing import Fitting
-from savarit.models.costing import mass_loads, sizing_stages
+from savarit.models.costing import further_costs, items_of, sizing_stages
 from savarit.models.profile import Array
 from savarit.models.results import ColumnResult, DutyResult, FeedResult, Flows, NetFlowResult
+from savarit.models.stages.loads import mass_loads
 from savarit.models.stages.stack import ABSENT, Outlet, Stream
 from savarit.models.structure import Path
 from savarit.models.units.feed import FeedModel
@@ -52,6 +55,7 @@ class _Summary:
         if count := self.structure.mixture.liquids:
             self.mixture = self.mixture.with_liquids(count)
         self.basis = given.case.cost if given else self.structure.cost
+        self.asked = [tuple(path.split(".")) for path in given.case.specs] if given else []
         self.fed: list[float] = self.values[self.column.fed].tolist()
         self.present = state.present
         self.unstable_feeds = unstable_feeds(state, self.mixture)
@@ -101,9 +105,17 @@ class _Summary:
             named |= {path: self._stream(*inner) for path, inner in column.streams.items()}
             for path, value in (products | named).items():
                 _put(found, path, value)
-            for each in column.equipment:
-                each.report(found, self.values)
+        asked = [*structure.quantities, *(limit.path for limit in structure.limits), *self.asked]
+        if self.mixture.is_petroleum or any(map(is_petroleum, asked)) or self._goes_by_volume():
+            from savarit.models.petroleum import describe_streams
+
+            describe_streams(column, self.values, found, asked)
+        for each in column.equipment:
+            each.report(found, self.values)
         return found
+
+    def _goes_by_volume(self) -> bool:
+        return bool(self.structure.kinds) and any("volume" in path for path in self.column.inputs)
 
     def _value(self, index: Index) -> float:
         return float(self.values[index])
@@ -222,7 +234,7 @@ class _Summary:
             if self.structure.vapor_stage(k) != stage
         }
 
-    def _costed(self) -> tuple[list[TrayLoad], list[HeatLoad], int, float, dict[str, float]]:
+    def _costed(self) -> tuple[list[TrayLoad], list[HeatLoad], int, float, dict[str, ItemCost]]:
         """What the cost rests on: tray loads, heat loads, trays, pressure and purchases."""
         column, mixture = self.column, self.mixture
         rows = [stage - 1 for stage in sizing_stages(column)]
@@ -238,7 +250,13 @@ class _Summary:
             for name, heating, duty, temperature in column.heat_units
         ]
         purchases = {name: self._value(index) for name, index in column.purchases.items()}
-        return loads, heat, len(self.structure.trays), self._value(column.pressure[-1]), purchases
+        items, sizes = items_of(column)
+        further = (
+            further_costs(Prices(self.basis), purchases, items, self.values[sizes].tolist())
+            if purchases or items
+            else {}
+        )
+        return loads, heat, len(self.structure.trays), self._value(column.pressure[-1]), further
 
     def _fittings(self) -> list[Fitting]:
         runs = self.column.fittings.values()

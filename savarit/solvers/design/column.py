@@ -79,6 +79,10 @@ class ColumnDesigner(Designer[Network]):
     def _cold_problem(self, layout: Layout | None) -> ColumnProblem:
         """The problem with a first profile. With no layout, stepping finds one too."""
         task, own = self.task, self.own
+        if task.case.is_tower:
+            from savarit.solvers.design.towers import started_tower
+
+            return started_tower(task, own, layout, self.effort)
         estimate = Estimate(task, layout)
         operation = estimate.operation
         if task.case.column.top.sets_reflux:
@@ -207,8 +211,13 @@ class ColumnDesigner(Designer[Network]):
         if self.task.case.has_reactions:
             self._start_reactive(every_order)
             return
-        self._relax_from(first := self._cold_problem(None))
-        for layout in self._other_orders(first.layout):
+        first, case = self._cold_problem(None), self.task.case
+        if case.is_tower and (self.own.fewest == self.own.most or not case.column.has_reboiler):
+            # Its sections are of a few trays each, so fractions of them would say little.
+            self.trials[first.layout,] = Optimizer(first, self.route).run()
+            return
+        self._relax_from(first)
+        for layout in () if case.is_tower else self._other_orders(first.layout):
             if not every_order and self.ranked()[0].status == "solved":
                 return
             self._relax_from(self._cold_problem(layout))

@@ -1,6 +1,7 @@
 """The layouts that a case allows, and the moves between them."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise, product
@@ -145,6 +146,11 @@ def space_of(given: Conditions) -> Space:
         for k, path in enumerate(paths)
         if path[-1] == "first_stage" and (last := (*path[:-1], "last_stage")) in paths
     )
+    # What returns to a column does so above its draw, unless the case fixes both otherwise.
+    for k, path in enumerate(paths):
+        if path[-1] == "to_stage" and (source := (*path[:-1], "from_stage")) in paths:
+            drawn = paths.index(source)
+            zones += ((k, drawn),) * (places[k].first <= places[drawn].last)
     if open_ended:
         most = min(
             most, max(DEFAULT_MOST_STAGES, 2 * fewest, *(2 * place.first for place in places))
@@ -177,6 +183,12 @@ def _wetting_feeds(
         low, high = (-1, 1) if unit.duty is None else bounds(unit.duty)
         top += (k,) * (low < 0 and places[k].first == 1)
         bottom += (k,) * (high > 0 and places[k].last >= fewest)
+    returns = (
+        k
+        for k, place in enumerate(places)
+        if re.fullmatch(r"pumparounds\..*\.to_stage", place.name)
+    )
+    top += tuple(k for k in returns if places[k].first == 1)
     # A single stage is a flash.
     if most == 1:
         return (), ()

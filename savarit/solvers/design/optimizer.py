@@ -144,11 +144,17 @@ class Optimizer:
         problem.complete()
         if not found and warm:
             found = self._on_all_separations()
-        elif not found and problem.freedom:
+        elif not found and problem.freedom and not self._has_tower:
             found = self.directly(partial(self.by_ipopt, limit=40))
         # A warm start that goes badly is better given up for a cold one.
         limit = _NEAR if warm else PATIENT
         return found or self.directly(partial(improve, route=self.route, limit=limit))
+
+    @property
+    def _has_tower(self) -> bool:
+        """A tower starts near its optimum, and its many traces make IPOPT slow and unsure."""
+        kinds = (entry for each in self.network.columns for entry in each.model.structure.kinds)
+        return any(entry.keys.is_of_tower for entry in kinds)
 
     def _on_all_separations(self) -> Trial | None:
         """Reach the usual optimum by continuation. A walk may have to move a front tray by tray."""

@@ -31,8 +31,10 @@ def best_of_restarts(task: Task, trial: Trial, route: str, effort: Effort | None
     infeasibility then has a local minimum that a better cut does not share.
     """
     column = task.case.column
+    if not column.has_both_ends or task.case.is_tower:
+        return trial
     estimate = Estimate(task, trial.layout)
-    if not column.has_both_ends or column.top.sets_reflux or estimate.fixed_distillate:
+    if column.top.sets_reflux or estimate.fixed_distillate:
         return trial
     draws = estimate.operation.draws
     products = estimate.given.flow - sum(draws)
@@ -64,6 +66,7 @@ def other_optima(task: Task, trial: Trial, route: str, effort: Effort) -> Iterat
     if (
         case.draws
         or case.has_reactions
+        or case.is_tower
         or not has_ends
         or np.count_nonzero(given.component_flow) < 3
     ):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+import casadi
 import numpy as np
 
 from savarit.models.blueprint.parts import Kind
@@ -14,6 +15,8 @@ from savarit.solvers.numerics.system import Indices, System
 
 # An optimisation switches among a few sets of free variables.
 _PATTERNS_KEPT = 8
+# The mean entries of a row at about 20 components with a cubic equation of state.
+_DENSE_ROWS = 18
 _MAY_BE_TRACE = np.isin(
     np.arange(len(Kind)), [Kind.FRACTION, Kind.FLOW, Kind.NET_FLOW, Kind.AMOUNT, Kind.LAYER]
 )
@@ -21,6 +24,10 @@ _MAY_BE_TRACE = np.isin(
 
 class SingularError(ArithmeticError):
     """The linearised equations have no unique solution."""
+
+
+def _has_large_blocks(matrix: Any) -> bool:
+    return bool(matrix.nnz > _DENSE_ROWS * matrix.shape[0])
 
 
 def compress(rows: Indices, columns: Indices, height: int) -> tuple[Indices, Indices, Indices]:
@@ -63,7 +70,14 @@ class Pattern(Assembly):
     @cached_property
     def is_deficient(self) -> bool:
         """Whether some equations have too few free variables between them."""
-        return bool(structural_rank(self._matrix.T) < self._matrix.shape[0])
+        matrix = self._matrix
+        if _has_large_blocks(matrix):
+            # SciPy's matching can take seconds on these, where a depth-first one takes none.
+            sparsity = casadi.Sparsity(
+                *matrix.shape, matrix.indptr.tolist(), matrix.indices.tolist()
+            )
+            return bool(casadi.sprank(sparsity) < matrix.shape[0])
+        return bool(structural_rank(matrix.T) < matrix.shape[0])
 
     @cached_property
     def saddle(self) -> Assembly:
@@ -85,6 +99,9 @@ def pattern_of(system: System, free: Mask) -> Pattern:
 
 def factorize(matrix: Any) -> Any:
     try:
+        if _has_large_blocks(matrix):
+            # Minimum degree halves the fill of the large blocks that many components give.
+            return splu(matrix, permc_spec="MMD_ATA")
         # Stage equations give tiny supernodes, which SuperLU's default padding only slows.
         return splu(matrix, relax=1, panel_size=1)
     except RuntimeError as error:

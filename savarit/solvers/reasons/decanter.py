@@ -5,9 +5,9 @@ from itertools import combinations
 import numpy as np
 
 from savarit.errors import InfeasibleError
+from savarit.solvers.column.phrases import shown
 from savarit.solvers.column.task import Task
 from savarit.solvers.column.transfer import Snapshot
-from savarit.solvers.reasons.phrases import shown
 from savarit.solvers.starts.decanter import likely_drum
 
 _REASON = {"reason": "no split"}

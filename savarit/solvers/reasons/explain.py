@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 from savarit.errors import InfeasibleError
 from savarit.models.specifications import SpecifiedColumn
 from savarit.models.structure import Specification
+from savarit.solvers.column.phrases import listed, shown, wording
 from savarit.solvers.column.task import Task
 from savarit.solvers.design.column import ColumnDesigner
 from savarit.solvers.design.layouts import space_of
 from savarit.solvers.design.trial import Trial
 from savarit.solvers.reasons.barriers import azeotrope_barrier
 from savarit.solvers.reasons.mass_balance import require_mass_balance
-from savarit.solvers.reasons.phrases import listed, shown, wording
 from savarit.watch import announce
 
 # A column this tall stands for an endless one.

@@ -6,8 +6,8 @@ import numpy as np
 
 from savarit.errors import InfeasibleError
 from savarit.solvers.column.conditions import Conditions
+from savarit.solvers.column.phrases import asked, listed, shown
 from savarit.solvers.column.task import Task
-from savarit.solvers.reasons.phrases import asked, listed, shown
 from savarit.solvers.starts.split import Share, shares_of
 
 _WORDS = {"min": "at least ", "max": "at most "}

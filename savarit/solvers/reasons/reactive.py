@@ -9,12 +9,12 @@ from dataclasses import replace
 from savarit.models.inputs import bounds
 from savarit.models.layout import Layout
 from savarit.models.structure import Specification
+from savarit.solvers.column.phrases import wording
 from savarit.solvers.column.task import Task
 from savarit.solvers.design.column import ColumnDesigner
 from savarit.solvers.design.layouts import scaled
 from savarit.solvers.design.reactive import has_numbered_stages
 from savarit.solvers.design.trial import Trial
-from savarit.solvers.reasons.phrases import wording
 
 # So much faster, a reaction is at equilibrium or complete in any column that nearly works.
 _FASTER = 1000

@@ -7,11 +7,11 @@ import numpy as np
 
 from savarit.case import Case
 from savarit.errors import InfeasibleError
+from savarit.solvers.column.phrases import wording
 from savarit.solvers.column.task import Task
 from savarit.solvers.column.transfer import Snapshot
 from savarit.solvers.reasons.barriers import beyond_azeotrope
 from savarit.solvers.reasons.mass_balance import require_mass_balance
-from savarit.solvers.reasons.phrases import wording
 from savarit.solvers.starts.estimate import Estimate
 from savarit.solvers.starts.split import shares_of
 from savarit.thermo import mixture as mixture_of
@@ -63,7 +63,7 @@ def require_room(task: Task) -> None:
 def require_possible(task: Task) -> None:
     """Refuse what the mass balance, or a binary's azeotrope, forbids to any column."""
     require_room(task)
-    is_limited = task.limits or task.conditions.draws
+    is_limited = not task.case.changes_material and (task.limits or task.conditions.draws)
     if task.case.has_reactions or (is_limited and Estimate(task).split.misfit > 1e-3):
         require_mass_balance(task)
     _require_this_side_of_azeotrope(task)

@@ -14,8 +14,8 @@ from savarit.models.inputs import bounds, feed_flow
 from savarit.models.profile import Array
 from savarit.models.structure import Path
 from savarit.solvers.column.conditions import Conditions
+from savarit.solvers.column.phrases import asked, listed, shown
 from savarit.solvers.column.task import Task
-from savarit.solvers.reasons.phrases import asked, listed, shown
 
 # As a share of the feed: the least that counts as a product, or as a reactant that is used.
 _SOME = 1e-6

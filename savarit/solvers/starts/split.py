@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from savarit.models.profile import Array
+from savarit.models.quantities import SHARES
 from savarit.models.structure import Specification
 from savarit.solvers.column.conditions import Conditions
 
@@ -74,7 +75,7 @@ def shares_of(given: Conditions, limits: dict[Specification, float]) -> list[Sha
         if key in ("flow", "mass_flow", "feed_ratio"):
             flow = target * given.flow if key == "feed_ratio" else target
             shares.append(flow_share(given, limit.name, row, limit.side, flow, "mass" in key))
-        elif limit.path[length + 1 :] and limit.path[-1] not in made:
+        elif key in SHARES and limit.path[-1] not in made:
             shares.append(_component_share(given, limit, target, row, key))
     return shares
 

@@ -1,7 +1,7 @@
 """Carries a steady state to the targets of its specifications, by continuation."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 from savarit.models.specifications import SpecificationVariables
@@ -11,24 +11,43 @@ from savarit.solvers.numerics.newton import converge
 from savarit.solvers.numerics.problem import Problem
 
 
-def move_to_targets(problem: NetworkProblem, limit: int = 60, round_turns: bool = False) -> bool:
-    """From a steady state, carry every specification from its present value to its target."""
+def move_to_targets(
+    problem: NetworkProblem,
+    limit: int = 60,
+    round_turns: bool = False,
+    inputs: Mapping[int, float] | None = None,
+    keeps_last: bool = False,
+) -> bool:
+    """From a steady state, carry every specification from its present value to its target.
+
+    Fixed ``inputs`` go to their goals on the same way. If the way ends short, the values stay as
+    they were, or with ``keeps_last`` are the last that solved.
+    """
     specs = [spec for spec in problem.network.specifications if not problem.free[spec.margin]]
     trial = problem.copy()
-    move = towards_targets(trial, specs)
+    move = towards_targets(trial, specs, inputs)
     trial.values[[spec.margin for spec in specs]] = 0.0
     solve = partial(converge, trial, limit=15, patience=2)
-    if arrived := follow(trial, move, solve, limit=limit, round_turns=round_turns):
+    arrived = follow(trial, move, solve, limit=limit, round_turns=round_turns)
+    if arrived or keeps_last:
         problem.values[:] = trial.values
     return arrived
 
 
-def towards_targets(problem: Problem, specs: Sequence[SpecificationVariables]) -> Move:
+def towards_targets(
+    problem: Problem,
+    specs: Sequence[SpecificationVariables],
+    inputs: Mapping[int, float] | None = None,
+) -> Move:
     """The path of these targets, from the values now reached to those asked."""
     ends = [(problem.value(spec.value), problem.value(spec.target)) for spec in specs]
     rests = [problem.value(spec.rest) if spec.limit.separation else None for spec in specs]
 
+    ways = [(index, problem.value(index), goal) for index, goal in (inputs or {}).items()]
+
     def move(share: float) -> None:
+        for index, now, goal in ways:
+            problem.values[index] = goal if share == 1 else now + share * (goal - now)
         for spec, (now, target), rest in zip(specs, ends, rests, strict=True):
             whole = None if rest is None else problem.value(spec.whole)
             between = target if share == 1 else _between(now, target, share, rest, whole)

@@ -7,11 +7,13 @@ from functools import cache, lru_cache
 import casadi as ca
 import numpy as np
 
+from savarit.case.thermo_spec import ThermoSpec
 from savarit.thermo import families, groups
 from savarit.thermo.activity import unifac
 from savarit.thermo.activity.gibbs import excess
 from savarit.thermo.compiled import Compiled, Symbolic, function
 from savarit.thermo.components import Component
+from savarit.thermo.components import components as components_of
 from savarit.thermo.cubic import Fluid, has_critical_constants
 from savarit.thermo.curves import GAS_CONSTANT
 from savarit.thermo.pairs import chemsep, tables
@@ -21,6 +23,7 @@ from savarit.thermo.records import package_file
 
 FOR_ALKANES = "zero, as for all alkanes"
 WITH_WATER = "usual with water"
+LIKE_DECANE = "as with n-decane"
 FROM_GROUPS = "estimated by E-PPR78"
 FROM_UNIFAC = f"estimated from {unifac.COMPLETED}"
 FROM_PSRK = "estimated from PSRK"
@@ -42,12 +45,20 @@ def kij_binary(model: str, i: int, j: int, components: Sequence[Component]) -> B
     first, second = components[i], components[j]
     if (solute := solute_in_water(first, second)) is not None:
         return Binary(i, j, WITH_WATER, kij=_with_water(solute))
+    if first.is_fraction or second.is_fraction:
+        stand_in = [_decane() if each.is_fraction else each for each in (first, second)]
+        return Binary(i, j, LIKE_DECANE, kij=kij_binary(model, 0, 1, stand_in).kij, estimated=True)
     if found := tables.fitted_kij(model, first.cas, second.cas):
         return Binary(i, j, FROM_DATA, kij=found[0], evidence=found[1])
     if (value := chemsep.kij(first.cas, second.cas)) is not None:
         return Binary(i, j, FROM_CHEMSEP, kij=value)
     value, source = estimated_kij(model, first, second)
     return Binary(i, j, source, kij=value, estimated=source != FOR_ALKANES)
+
+
+@cache
+def _decane() -> Component:
+    return components_of(ThermoSpec(components=("n-decane",)))[0]
 
 
 def solute_in_water(first: Component, second: Component) -> Component | None:

@@ -56,10 +56,19 @@ def binaries(
     for i, j in combinations(among, 2):
         watch.checkpoint()
         binary = listed.get(frozenset((i, j)))
+        if binary is None and _needs_none(spec, components[i], components[j]):
+            continue
         if spec.databank == "chemsep":
             binary = binary or _as_in_chemsep(model, i, j, components)
         found.append(binary or default(model, i, j, components))
     return found
+
+
+def _needs_none(spec: ThermoSpec, *pair: Component) -> bool:
+    """A petroleum fraction mixes with any hydrocarbon as its like, and free water with nothing."""
+    if spec.free_water and spec.model not in CUBIC_MODELS and any(map(families.is_water, pair)):
+        return True
+    return any(each.is_fraction for each in pair) and all(each.is_hydrocarbon for each in pair)
 
 
 def given_binaries(spec: ThermoSpec) -> list[Binary]:

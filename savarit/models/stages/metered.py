@@ -1,0 +1,93 @@
+"""A flow that a kind's table gives by moles, by mass or by volume."""
+
+from typing import Annotated, Any
+
+from savarit.case.column import at_most_one, by_basis
+from savarit.case.fields import CaseTable, Measure, Range
+from savarit.models.blueprint.parts import Index, Kind
+from savarit.models.blueprint.properties import Scalar, Vector
+from savarit.models.profile import Array
+from savarit.models.stages.kind import StageKind
+from savarit.thermo import Mixture
+
+BASES = ("flow", "mass_flow", "volume_flow")
+
+
+class Metered(CaseTable):
+    flow: Annotated[float | Range, Measure("molar_flow", at_least=0, ranged=True)] | None = None
+    mass_flow: Annotated[float | Range, Measure("mass_flow", at_least=0, ranged=True)] | None = None
+    volume_flow: (
+        Annotated[float | Range, Measure("volume_flow", at_least=0, ranged=True)] | None
+    ) = None
+
+    @classmethod
+    def _arranged(cls, table: dict[str, Any]) -> dict[str, Any]:
+        return by_basis(table, with_volume=True)
+
+    @property
+    def basis(self) -> str | None:
+        """The key that gives the flow."""
+        return next(iter(at_most_one(self, *BASES)), None)
+
+    @property
+    def amount(self) -> float | Range | None:
+        return getattr(self, self.basis or "flow")
+
+
+def per_mole(mixture: Mixture, basis: str) -> tuple[float, ...]:
+    """What a mole of each component counts for on a basis."""
+    if basis == "volume_flow":
+        return tuple(mixture.slate.volumes)
+    return tuple(mixture.molar_mass.tolist()) if basis == "mass_flow" else (1.0,) * mixture.count
+
+
+def on_basis(flow: Scalar, z: Vector, weights: tuple[float, ...]) -> Scalar:
+    return flow * sum(weight * fraction for weight, fraction in zip(weights, z, strict=True))
+
+
+def metered(flow: Scalar, z: Vector, amount: Scalar, weights: tuple[float, ...]) -> Scalar:
+    return on_basis(flow, z, weights) == amount
+
+
+def alone(one: Scalar, place: int, count: int) -> Vector:
+    return [one * float(i == place) for i in range(count)]
+
+
+def add_pure(kind: StageKind, place: int) -> Index:
+    """The composition of one component alone. Constant zeros would not be weighed as traces."""
+    blueprint, names = kind.column.blueprint, kind.column.structure.mixture.names
+    given: Any = {"options": {"place": place, "count": len(names)}, "one": blueprint.constant(1)}
+    return blueprint.define("pure", Kind.FRACTION, alone, names, key=(kind.label,), **given)
+
+
+class Meter:
+    """The molar ``flow`` of a stream of composition ``z``, and the input that sets it, if any."""
+
+    def __init__(self, kind: StageKind, table: Metered, z: Index, *below: str) -> None:
+        column, basis = kind.column, table.basis
+        self.z, self.basis, path = z, basis or "flow", (*kind.entry.owner, *below, "flow")
+        self.weights = per_mole(column.structure.mixture, self.basis)
+        self.input = kind.input(".".join((*below, basis))) if basis else None
+        if basis == "flow":
+            self.flow: Index = self.input
+            return
+        key = (".".join(path),)
+        self.flow = column.blueprint.variable("metered_flow", Kind.NET_FLOW, key=key)
+        column.named[path] = self.flow
+        if basis:
+            given = {"flow": self.flow, "z": z, "amount": self.input}
+            options: Any = {"weights": self.weights}
+            column.blueprint.require("meter", metered, key=key, options=options, **given)
+
+    def start(self, values: Array) -> None:
+        """Set the molar flow from its input."""
+        if self.input is not None and self.basis != "flow":
+            values[self.flow] = values[self.input] / (values[self.z] @ self.weights)
+
+    def set(self, values: Array, flow: float) -> None:
+        """Set the molar flow, and the input to match it."""
+        values[self.flow] = flow
+        if self.input is not None:
+            values[self.input] = flow * (
+                values[self.z] @ self.weights if self.basis != "flow" else 1
+            )

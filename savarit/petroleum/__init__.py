@@ -1,0 +1,1 @@
+"""Petroleum correlations on plain SI numbers: distillation curves, cuts and their properties."""

@@ -1,0 +1,79 @@
+"""The figures of ``savarit assay``: each oil's curves and cuts, and its properties along them."""
+
+from collections.abc import Mapping
+from itertools import accumulate
+from typing import Any
+
+import plotly.graph_objects as go
+
+from savarit.report.blocks import Units
+from savarit.report.figures import style
+
+Data = Mapping[str, Any]
+DISTILLED = "Volume distilled (%)"
+
+
+def figures(data: Data, case: object, units: Units) -> dict[str, go.Figure]:
+    assays = data["assays"]
+    found = {f"curves_{name}": _curves(name, assay, units) for name, assay in assays.items()}
+    for key, title, dimension in (
+        ("specific_gravity", "Specific gravity", "none"),
+        ("molar_mass", "Molar mass", "molar_mass"),
+    ):
+        found |= {key: _along(assays, key, title, dimension, units)} if assays else {}
+    return found
+
+
+def _middles(assay: Data) -> list[float]:
+    """The per cent distilled at the middle of each component."""
+    volumes = [part["volume_fraction"] for part in assay["components"].values()]
+    return [100 * (end - own / 2) for end, own in zip(accumulate(volumes), volumes, strict=True)]
+
+
+def _curves(name: str, assay: Data, units: Units) -> go.Figure:
+    title = f"Distillation curves of {style.label(name)}"
+    figure = style.new_figure(title, DISTILLED, units.axis("Temperature", "temperature"))
+
+    def along(curve: list[list[float]]) -> dict[str, Any]:
+        temperatures = units.convert([T for _, T in curve], "temperature")
+        return {"x": [100 * fraction for fraction, _ in curve], "y": temperatures}
+
+    for index, key in enumerate(("tbp", "d86")):
+        if assay[key]:
+            line = style.series_line(index)
+            figure.add_scatter(**along(assay[key]), name=key.upper(), mode="lines", line=line)
+    if assay["points"]:
+        marker = {"color": style.INK, "symbol": "circle-open", "size": 9}
+        measured = f"{assay['curve'].upper()} as given"
+        figure.add_scatter(**along(assay["points"]), name=measured, mode="markers", marker=marker)
+    parts = assay["components"]
+    figure.add_scatter(
+        x=_middles(assay),
+        y=units.convert([part["boiling_point"] for part in parts.values()], "temperature"),
+        text=[style.label(part) for part in parts],
+        name="Components",
+        mode="markers",
+        marker={"color": style.COLORS[2], "size": 6},
+    )
+    ends = accumulate(100 * cut["volume_fraction"] for cut in assay["yields"])
+    lowest = units.convert(assay["tbp"][0][1], "temperature")
+    pieces = [
+        [(0, T), (end, T), (end, lowest)]
+        for cut, end in zip(assay["yields"][:-1], ends, strict=False)
+        for T in [units.convert(cut["to"], "temperature")]
+    ]
+    style.add_segments(figure, "Cut points", pieces, style.MUTED, 1)
+    return figure
+
+
+def _along(assays: Data, key: str, title: str, dimension: str, units: Units) -> go.Figure:
+    figure = style.new_figure(title, DISTILLED, units.axis(title, dimension), showlegend=True)
+    for index, (name, assay) in enumerate(assays.items()):
+        figure.add_scatter(
+            x=_middles(assay),
+            y=units.convert([part[key] for part in assay["components"].values()], dimension),
+            name=style.label(name),
+            mode="lines+markers",
+            line=style.series_line(index),
+        )
+    return figure

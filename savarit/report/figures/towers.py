@@ -1,0 +1,68 @@
+"""A tower's products over its feed, and the temperatures at which a column needs its heat."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import plotly.graph_objects as go
+
+from savarit.case.paths import curve_point
+from savarit.report.blocks import Units
+from savarit.report.figures import style
+from savarit.report.tables.streams import caption
+from savarit.report.tables.towers import oils
+
+Data = Mapping[str, Any]
+_PER_CENTS = (0, 2, *range(5, 100, 5), 98, 100)
+
+
+def figures(data: Data, units: Units) -> dict[str, go.Figure]:
+    found = {"product_curves": product_curves(data, units)} if "tbp" in data["bottoms"] else {}
+    return found | ({"heat_curve": heat_curve(data, units)} if data.get("exergy") else {})
+
+
+def product_curves(data: Data, units: Units) -> go.Figure:
+    """Each product's TBP curve spans its own share of the feed."""
+    axis = units.axis("True boiling point", "temperature")
+    figure = style.new_figure("The products over the feed", "Volume of the feed (%)", axis)
+    found = oils(data)
+    whole = sum(
+        stream["volume_flow"] for path, stream in found.items() if path.startswith("feeds.")
+    )
+    start = 0.0
+    for index, (path, stream) in enumerate(found.items()):
+        is_feed, share = path.startswith("feeds."), stream["volume_flow"] / whole
+        owner = {"thermo": data["thermo"], "stream": stream}
+        points = [curve_point(owner, ("stream", "tbp", str(each))) for each in _PER_CENTS]
+        figure.add_scatter(
+            x=[each if is_feed else start + share * each for each in _PER_CENTS],
+            y=units.convert(points, "temperature"),
+            name=style.label(caption(path)),
+            mode="lines",
+            line={"color": style.INK, "dash": "dash"} if is_feed else style.series_line(index),
+        )
+        start += 100 * share * (not is_feed)
+    return figure
+
+
+def heat_curve(data: Data, units: Units) -> go.Figure:
+    """The column's grand composite curve: each stage's spare heat at its temperature."""
+    axes = units.axis("Heat", "power"), units.axis("Stage temperature", "temperature")
+    figure = style.new_figure("Where heat could be exchanged at a milder temperature", *axes)
+    style.add_subtitle(
+        figure, "Each point is the most that could move to its stage, given endless stages"
+    )
+    profile, pinch = data["profile"], data["exergy"]["pinch_stage"]
+    for name, stages, color in (
+        ("Could be removed here", profile[:pinch], style.LIQUID),
+        ("Could be added here", profile[pinch - 1 :], style.VAPOR),
+    ):
+        figure.add_scatter(
+            x=units.convert([stage["spare_heat"] for stage in stages], "power"),
+            y=units.convert([stage["temperature"] for stage in stages], "temperature"),
+            text=[f"Stage {stage['stage']}" for stage in stages],
+            name=name,
+            mode="lines+markers",
+            line={"color": color, "width": 2},
+            marker_size=5,
+        )
+    return figure.update_xaxes(rangemode="tozero")

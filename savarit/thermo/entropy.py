@@ -1,0 +1,37 @@
+"""Entropy, from the enthalpy and the fugacities that every model has already.
+
+    s = (h - h°)/T - R Σ z ln(z φ P/P°) + s°,   s° = ∫ dh°/T
+
+h° and s° are the unmixed ideal gases'. So two phases in equilibrium have equal Gibbs energies
+whatever the model's heats of vaporisation. Zero is the ideal gas at 298.15 K and 1 atm.
+"""
+
+from collections.abc import Callable
+
+import casadi as ca
+import numpy as np
+
+from savarit.thermo.compiled import Symbolic
+from savarit.thermo.curves import ATMOSPHERE, GAS_CONSTANT, REFERENCE_TEMPERATURE
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+# It gives z ln z derivatives where a component is absent.
+_LEAST_FRACTION = 1e-14
+
+
+def entropy(
+    T: Symbolic,
+    P: Symbolic,
+    z: Symbolic,
+    enthalpy: Symbolic,
+    ln_phi: Symbolic,
+    ideal_gas_enthalpy: Callable[[Symbolic], Symbolic],
+) -> Symbolic:
+    """J/(mol K). By parts, s° = (h° - h°(T0))/T + ∫ (h° - h°(T0))/T d ln T, by Gauss's rule."""
+    datum = ideal_gas_enthalpy(ca.SX(REFERENCE_TEMPERATURE))
+    half = ca.log(T / REFERENCE_TEMPERATURE) / 2
+    points = (REFERENCE_TEMPERATURE * ca.exp(half * (node + 1)) for node in _NODES.tolist())
+    terms = zip(_WEIGHTS.tolist(), points, strict=True)
+    integral = half * sum(w * ca.dot(z, ideal_gas_enthalpy(t) - datum) / t for w, t in terms)
+    ln_fugacity = ca.log(z**2 + _LEAST_FRACTION**2) / 2 + ln_phi + ca.log(P / ATMOSPHERE)
+    return (enthalpy - ca.dot(z, datum)) / T + integral - GAS_CONSTANT * ca.dot(z, ln_fugacity)

@@ -173,7 +173,7 @@ def test_too_few_stages_are_refused_with_what_can_be_reached(alpha_case):
 @pytest.mark.parametrize("stop", [KeyboardInterrupt, OutOfTime])
 def test_an_interruption_keeps_what_is_finished(alpha_case, stop):
     def progress(message):
-        if message.startswith("indirect: design 2"):
+        if message.startswith("Design 2: indirect"):
             raise stop
 
     with watching(progress=progress):

@@ -123,7 +123,7 @@ def _require_one_feed(case: Case) -> None:
     if len(case.feeds) > 1:
         raise InvalidCaseError("feeds: an arrangement splits one feed. Mix them into one.")
     name, feed = next(iter(case.feeds.items()))
-    if isinstance(feed.flow or feed.mass_flow, Range):
+    if isinstance(feed.total, Range):
         raise InvalidCaseError(f"feeds.{name}.flow: give one value, not a range.")
     for kind in ("draws", "exchangers"):
         if getattr(case, kind):

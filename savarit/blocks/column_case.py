@@ -70,12 +70,11 @@ def present_case(block: Any, with_ranges: bool = False) -> Case:
         feeds = {name: _with(feed, flow=_LEAST_FEED) for name, feed in feeds.items()}
     specs, draws = dict(case.specs), {}
     for name, draw in case.draws.items():
-        if draw.mass_flow is None:
+        if draw.flow is not None or draw.total is None:
             draws[name] = _with(draw, flow=now(f"draws.{name}.flow", draw.flow))
         else:
-            draws[name] = _with(
-                draw, mass_flow=_targets(block, f"draws.{name}.mass_flow", draw.mass_flow)
-            )
+            target = _targets(block, f"draws.{name}.{draw.flow_key}", draw.total)
+            draws[name] = _with(draw, **{draw.flow_key: target})
     exchangers = {
         name: _with(unit, duty=now(f"exchangers.{name}.duty", unit.duty))
         for name, unit in case.exchangers.items()

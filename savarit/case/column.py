@@ -15,18 +15,25 @@ from savarit.case.fields import (
 )
 from savarit.case.limits import MAX_STAGES
 from savarit.case.unit_table import ATMOSPHERE
-from savarit.case.units import has_dimension, is_mass_flow
+from savarit.case.units import has_dimension
 from savarit.case.words import FieldError
 
 SIDE_STREAMS = ("feeds", "draws", "exchangers")
 STATE_KEYS = ("vapor_fraction", "q", "temperature", "enthalpy")
-AMOUNT_KEYS = ("composition", "mass_composition", "component_flow", "component_mass_flow")
+FLOW_KEYS = ("flow", "mass_flow", "volume_flow")
+COMPONENT_FLOW_KEYS = tuple(f"component_{key}" for key in FLOW_KEYS)
+AMOUNT_KEYS = ("composition", "mass_composition", *COMPONENT_FLOW_KEYS)
+NO_LIQUID = (
+    "a plain volume is that of a liquid at 60 degF, and this stream is mostly vapour. "
+    "Give Nm3/h, Sm3/h or scfm, or a flow by mass or by moles."
+)
 # Fractions copied from a table of four decimals miss 1 by about this much.
 SUM_TOLERANCE = 2.5e-4
 
 Stage = Annotated[int | Range, Measure(whole=True, at_least=1, at_most=MAX_STAGES, ranged=True)]
 MolarFlow = Annotated[float | Range, Measure("molar_flow", at_least=0, ranged=True)]
 MassFlow = Annotated[float | Range, Measure("mass_flow", at_least=0, ranged=True)]
+VolumeFlow = Annotated[float | Range, Measure("volume_flow", at_least=0, ranged=True)]
 MoleFractions = dict[
     Name, Annotated[float, Measure("fraction", at_least=0, at_most=1, by_mass=False)]
 ]
@@ -58,9 +65,9 @@ def at_most_one(table: CaseTable, *keys: str) -> list[str]:
     return given
 
 
-def by_basis(table: dict[str, Any], with_volume: bool = False) -> dict[str, Any]:
+def by_basis(table: dict[str, Any]) -> dict[str, Any]:
     """Move a flow that is written in a unit of mass, or of volume, to its own key."""
-    for key in ("mass_flow", "volume_flow")[: 1 + with_volume]:
+    for key in FLOW_KEYS[1:]:
         if has_dimension(table.get("flow"), key):
             if key in table:
                 raise FieldError(f"flow and {key} are given together. Keep one.")
@@ -151,15 +158,34 @@ class Column(CaseTable):
             )
 
 
-class Feed(CaseTable):
+class Flowing(CaseTable):
+    """A stream whose flow is given by moles, by mass or by liquid volume."""
+
     flow: MolarFlow | None = None
     mass_flow: MassFlow | None = None
+    volume_flow: VolumeFlow | None = None
+
+    @property
+    def flow_key(self) -> str:
+        """The key that holds its flow; ``flow`` if none does."""
+        return next((key for key in FLOW_KEYS if getattr(self, key) is not None), "flow")
+
+    @property
+    def total(self) -> float | Range | None:
+        """Its flow, on the basis of ``flow_key``."""
+        return getattr(self, self.flow_key)
+
+
+class Feed(Flowing):
     composition: MoleFractions | None = None
     mass_composition: MassFractions | None = None
     component_flow: dict[Name, Annotated[float, Measure("molar_flow", at_least=0)]] | None = None
     component_mass_flow: dict[Name, Annotated[float, Measure("mass_flow", at_least=0)]] | None = (
         None
     )
+    component_volume_flow: (
+        dict[Name, Annotated[float, Measure("volume_flow", at_least=0)]] | None
+    ) = None
     vapor_fraction: (
         Annotated[
             float | Range, Measure("fraction", at_least=0, at_most=1, ranged=True, by_mass=False)
@@ -175,19 +201,23 @@ class Feed(CaseTable):
     stage: Stage | None = None
     entry: Annotated[str, Choice("above", "on")] = "above"
     assay: Name | None = None
-    volume_flow: (
-        Annotated[float | Range, Measure("volume_flow", at_least=0, ranged=True)] | None
-    ) = None
 
     @classmethod
     def _arranged(cls, table: dict[str, Any]) -> dict[str, Any]:
-        flows, masses = table.get("component_flow"), table.get("component_mass_flow", {})
-        if isinstance(flows, Mapping) and isinstance(masses, Mapping):
-            moved = {n: flow for n, flow in flows.items() if is_mass_flow(flow) and n not in masses}
-            if moved:
-                table["component_mass_flow"] = {**masses, **moved}
-                table["component_flow"] = {n: flows[n] for n in flows if n not in moved} or None
-        return by_basis(table, with_volume="assay" in table)
+        for key in FLOW_KEYS[1:]:
+            flows, own = table.get("component_flow"), table.get(f"component_{key}", {})
+            if isinstance(flows, Mapping) and isinstance(own, Mapping):
+                moved = {n: f for n, f in flows.items() if has_dimension(f, key) and n not in own}
+                if moved:
+                    table[f"component_{key}"] = {**own, **moved}
+                    table["component_flow"] = {n: flows[n] for n in flows if n not in moved} or None
+        return by_basis(table)
+
+    @property
+    def component_flows(self) -> dict[str, dict[str, float]]:
+        """Each table of component flows that is given, by its key."""
+        tables = {key: getattr(self, key) for key in COMPONENT_FLOW_KEYS}
+        return {key: table for key, table in tables.items() if table is not None}
 
     def check(self) -> None:
         if not at_most_one(self, *STATE_KEYS):
@@ -198,15 +228,12 @@ class Feed(CaseTable):
         if self.assay:
             self._check_assayed()
             return
-        if self.volume_flow is not None:
-            raise FieldError("only a feed that names an assay goes by volume.", "volume_flow")
-        totals = at_most_one(self, "flow", "mass_flow")
+        totals = at_most_one(self, *FLOW_KEYS)
         fractions = at_most_one(self, "composition", "mass_composition")
-        if self.component_flow is not None or self.component_mass_flow is not None:
+        if flows := self.component_flows.values():
             if totals or fractions:
                 extra = " and ".join(totals + fractions)
                 raise FieldError(f"component flows already fix the feed. Remove them, or {extra}.")
-            flows = (self.component_flow or {}), (self.component_mass_flow or {})
             if not any(flow for table in flows for flow in table.values()):
                 raise FieldError("every component flow is zero. Give one, or remove the feed.")
         elif not totals or not fractions:
@@ -224,7 +251,7 @@ class Feed(CaseTable):
         typed = [key for key, value in self if key in self.model_fields_set and value is not None]
         for key in (key for key in AMOUNT_KEYS if key in typed):
             raise FieldError("the assay gives the composition. Remove this.", key)
-        totals = [key for key in ("flow", "mass_flow", "volume_flow") if key in typed]
+        totals = [key for key in FLOW_KEYS if key in typed]
         if len(totals) != 1:
             raise FieldError('give one flow, such as "100000 bbl/d" or "500 t/h".', "flow")
 
@@ -240,10 +267,8 @@ class Feed(CaseTable):
             self._settle(**{key: {name: value / total for name, value in fractions.items()}})
 
 
-class Draw(CaseTable):
+class Draw(Flowing):
     phase: Annotated[str, Choice("liquid", "vapor", gas="vapor")] = "liquid"
-    flow: MolarFlow | None = None
-    mass_flow: MassFlow | None = None
     stage: Stage | None = None
 
     @classmethod
@@ -251,7 +276,9 @@ class Draw(CaseTable):
         return by_basis(table)
 
     def check(self) -> None:
-        at_most_one(self, "flow", "mass_flow")
+        at_most_one(self, *FLOW_KEYS)
+        if self.volume_flow is not None and self.phase == "vapor":
+            raise FieldError(NO_LIQUID, "flow")
 
 
 class Exchanger(CaseTable):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from savarit.case.column import SIDE_STREAMS, STATE_KEYS, Feed
+from savarit.case.column import FLOW_KEYS, SIDE_STREAMS, STATE_KEYS, Feed
 from savarit.case.fields import Range
 from savarit.case.network import Network
 from savarit.case.paths import is_whole_number, split
@@ -32,7 +32,7 @@ def require_column(case: Case) -> None:
             "feeds: a column needs a feed. Add [feeds.main] with flow, "
             "composition and vapor_fraction."
         )
-    totals = [feed.mass_flow if feed.flow is None else feed.flow for feed in case.feeds.values()]
+    totals = [feed.total for feed in case.feeds.values()]
     if all(total == 0 or (isinstance(total, Range) and total.max == 0) for total in totals):
         raise InvalidCaseError(
             f"feeds.{next(iter(case.feeds))}.flow: nothing is fed. Give a flow above zero."
@@ -71,7 +71,7 @@ def freedoms(case: Case) -> list[str]:
         free.append("column.pressure")
     free += _free_in_feeds(case.feeds)
     for name, draw in case.draws.items():
-        if isinstance(draw.mass_flow if draw.flow is None else draw.flow, Range | None):
+        if isinstance(draw.total, Range | None):
             free.append(f"draws.{name}.flow")
     for name, exchanger in case.exchangers.items():
         if isinstance(exchanger.duty, Range | None):
@@ -102,7 +102,7 @@ def _free_in_feeds(feeds: Mapping[str, Feed]) -> list[str]:
     return [
         f"feeds.{name}.{key}"
         for name, feed in feeds.items()
-        for key in ("flow", "mass_flow", *STATE_KEYS, "pressure")
+        for key in (*FLOW_KEYS, *STATE_KEYS, "pressure")
         if isinstance(getattr(feed, key), Range)
     ]
 
@@ -122,7 +122,7 @@ def _require_process(case: Case) -> None:
     if case.columns and len(case.thermo.components) < 2:
         raise InvalidCaseError("thermo.components: a column needs at least two components.")
     network = Network(case)
-    totals = [f.mass_flow if f.flow is None else f.flow for f in network.fresh_feeds.values()]
+    totals = [f.total for f in network.fresh_feeds.values()]
     if all(total == 0 for total in totals):
         first = ".".join(next(iter(network.fresh_feeds)))
         raise InvalidCaseError(f"{first}.flow: nothing is fed. Give a flow above zero.")
@@ -246,7 +246,7 @@ def _refuse_settled(case: Case, fixed: list[str], free: list[str]) -> None:
         elif key == "pressure":
             settled = "column.pressure" not in free
         elif (head, key) in (("draws", "flow"), ("exchangers", "duty")):
-            by_mass = head == "draws" and case.draws[parts[1]].mass_flow is not None
+            by_mass = head == "draws" and case.draws[parts[1]].flow_key != "flow"
             settled = path not in free and not by_mass
         elif path in kind_inputs(case):
             settled = path not in free
@@ -319,7 +319,11 @@ def _dependent_sets(case: Case) -> list[tuple[list[str], str]]:
         return sets
     sets += [([f"{p}.flow", f"{p}.feed_ratio"], "the feed is fixed") for p in products]
     balance = "the products add up to the feed"
-    for key, own in (("flow", "flow"), ("feed_ratio", "flow"), ("mass_flow", "mass_flow")):
+    for key, own in (
+        ("flow", "flow"),
+        ("feed_ratio", "flow"),
+        *((key, key) for key in FLOW_KEYS[1:]),
+    ):
         open_draws = [
             f"draws.{n}"
             for n, draw in case.draws.items()

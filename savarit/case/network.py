@@ -167,7 +167,7 @@ class Network:
         for inlet, feed in self.fresh_feeds.items():
             met = self.reached([inlet[:2]])
             idle = not met & named and not any(map(self.separates, met))
-            if idle and isinstance(feed.flow or feed.mass_flow, Range):
+            if idle and isinstance(feed.total, Range):
                 outlet = next(outlet for outlet in self.products.values() if outlet[:2] in met)
                 raise FieldError(
                     f"this leads nowhere: no feed takes it, so {dotted(inlet)} would only pass "

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from savarit.case.column import AMOUNT_KEYS, SIDE_STREAMS
+from savarit.case.column import AMOUNT_KEYS, COMPONENT_FLOW_KEYS, FLOW_KEYS, SIDE_STREAMS
 from savarit.case.fields import Measure, trusted
 from savarit.case.inputs import FRACTION_KEYS, RIVALS, RIVALS_IN_A_UNIT, rescaled, rivals
 from savarit.case.limits import MAX_CASE_BYTES, MAX_NESTING
@@ -93,8 +93,8 @@ def _get(table: Any, key: str) -> Any:
 
 
 def _spec_form(path: str) -> str:
-    """Equal for two spellings of a specification, and for its molar and its mass flow."""
-    return key_form(path).replace("massflow", "flow").replace('"', "")
+    """Equal for two spellings of a specification, and for its flow on any basis."""
+    return re.sub("(mass|volume)flow", "flow", key_form(path)).replace('"', "")
 
 
 class _Edit:
@@ -211,10 +211,8 @@ class _Edit:
             self.fractions_set.append((node, key))
         if value is not None and here[0] != "cost":
             self._remove(node, rivals(here))
-            if here[-1] in ("component_flow", "component_mass_flow"):
-                self._remove(
-                    node, [k for k in (*AMOUNT_KEYS, "flow", "mass_flow") if k != here[-1]]
-                )
+            if here[-1] in COMPONENT_FLOW_KEYS:
+                self._remove(node, [k for k in (*AMOUNT_KEYS, *FLOW_KEYS) if k != here[-1]])
 
     @staticmethod
     def _remove(table: dict[str, Any], keys: list[str]) -> None:

@@ -77,7 +77,7 @@ _RESULT = {
     "mass_reflux_ratio": "none",
     "mass_boilup_ratio": "none",
     "reflux_factor": "none",
-    "reflux": _FLOWS,
+    "reflux": _FLOWS | {"volume_flow": "volume_flow"},
     "boilup": _FLOWS,
     "distillate": _COLUMN_PRODUCT,
     "bottoms": _COLUMN_PRODUCT,

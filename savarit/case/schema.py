@@ -1,6 +1,7 @@
 """The case: a whole problem, validated, in SI units."""
 
 from collections.abc import Mapping
+from itertools import combinations
 from types import MappingProxyType
 from typing import Any
 
@@ -239,8 +240,11 @@ class Case(CaseContents):
         if isinstance(feed, ProcessFeed) and feed.guess:
             changed["guess"] = self._feed_respelt(feed.guess, *path, "guess")
         feed = feed.model_copy(update=changed) if changed else feed
-        for twice in (feed.component_flow or {}).keys() & (feed.component_mass_flow or {}).keys():
-            raise FieldError(f"{quoted(twice)} has both a molar and a mass flow. Keep one.", *path)
+        for (key, first), (other, second) in combinations(feed.component_flows.items(), 2):
+            for twice in first.keys() & second.keys():
+                bases = " and a ".join(each.split("_")[-2] for each in (key, other))
+                problem = f"{quoted(twice)} has both a {bases.replace('component', 'molar')} flow."
+                raise FieldError(f"{problem} Keep one.", *path)
         return feed
 
     def _check_sections(self) -> None:

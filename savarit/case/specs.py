@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from savarit.case import paths
+from savarit.case.column import NO_LIQUID
 from savarit.case.contents import CaseContents, Objective
 from savarit.case.fields import Choice, Measure, Range, known_keys
 from savarit.case.limits import MAX_NESTING, MAX_STAGES
@@ -104,6 +105,8 @@ def read_specs(table: Any, case: CaseContents) -> dict[str, float | Range]:
                 parts, dimension = paths.resolve(on_other_basis(parts), case)
             elif parts[-1] == "flow" and has_dimension(value, "volume_flow"):
                 parts, dimension = paths.resolve(".".join((*parts[:-1], "volume_flow")), case)
+                if _is_vapor(parts[:-1], case):
+                    raise FieldError(NO_LIQUID)
             path = ".".join(parts)
             if path in specs:
                 raise FieldError("this is given twice, in two spellings. Keep one.")
@@ -111,6 +114,15 @@ def read_specs(table: Any, case: CaseContents) -> dict[str, float | Range]:
         except FieldError as error:
             raise error.under(typed) from None
     return specs
+
+
+def _is_vapor(stream: tuple[str, ...], case: CaseContents) -> bool:
+    """Whether the stream at this path is a product that leaves its column as vapour."""
+    owner: Any = case.columns[stream[1]] if stream[0] == "columns" else case
+    column = case.column if owner is case else owner
+    if stream[-2:-1] == ("draws",):
+        return owner.draws[stream[-1]].phase == "vapor"
+    return stream[-1] == "distillate" and not column.condenses_all
 
 
 def check_duty_signs(specs: Mapping[str, float | Range]) -> None:

@@ -121,12 +121,20 @@ def _as_specified(
         [table.get(name, 0.0) for name in mixture.names] for table in (by_mole, by_mass)
     )
     amounts = np.array(moles) + np.array(masses) / mixture.molar_mass
+    for name, volume in (feed.component_volume_flow or {}).items():
+        place = mixture.names.index(name)
+        amounts[place] += volume / mixture.standard_volume[place]
     flow = float(amounts.sum())
     composition = amounts / flow
     if feed.flow is not None:
         flow = settled("flow", float(record.liquid.max()))
     elif feed.mass_flow is not None:
         flow = settled("mass_flow") / float(composition @ mixture.molar_mass)
+    elif feed.volume_flow is not None:
+        molar_volume = float(composition @ mixture.standard_volume)
+        shown_volume = shown["flow"] * molar_volume
+        findings.require(f"{path}.volume_flow", shown_volume, feed.volume_flow, molar_volume)
+        flow = shown["flow"]
 
     pressure = float(record.pressure[0]) if feed.pressure is None else settled("pressure")
     key = next(key for key in STATE_KEYS if getattr(feed, key) is not None)

@@ -94,6 +94,11 @@ def _check_fresh(
     for key in {"flow", "mass_flow", "pressure", *STATE_KEYS} - {"q"}:
         scale = LATENT_HEAT if key == "enthalpy" else 1.0
         findings.require(f"{path}.{key}", shown[key], getattr(feed, key), scale)
+    if feed.volume_flow is not None or feed.component_volume_flow:
+        moles = np.array([shown["component_flow"][name] for name in mixture.names])
+        volumes = dict(zip(mixture.names, (moles * mixture.standard_volume).tolist(), strict=True))
+        findings.require(f"{path}.volume_flow", sum(volumes.values()), feed.volume_flow, 1e-4)
+        shown = {**shown, "component_volume_flow": volumes}
     for name in mixture.names:
         given = {
             key: table[name] for key in AMOUNT_KEYS if name in (table := getattr(feed, key) or {})

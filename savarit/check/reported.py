@@ -114,6 +114,9 @@ def _check_returns(record: Record, findings: Findings) -> None:
         mass_flow = flow * float(composition @ molar_mass)
         findings.compare(f"{name}.flow", data[name]["flow"], flow)
         findings.compare(f"{name}.mass_flow", data[name]["mass_flow"], mass_flow)
+        if "volume_flow" in data[name]:
+            volume = flow * float(composition @ record.mixture.standard_volume)
+            findings.compare(f"{name}.volume_flow", data[name]["volume_flow"], volume)
         product_mass = product.flow * float(product.composition @ molar_mass)
         if product_mass > 0:
             findings.compare(f"{name}_ratio", data[f"{name}_ratio"], flow / product.flow)

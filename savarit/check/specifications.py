@@ -60,9 +60,10 @@ def check_inputs(record: Record, findings: Findings) -> None:
 
     flow = sum(outlet.flow for outlet in record.outlets)
     for name, draw in case.draws.items():
-        for key, dimension in (("flow", "molar_flow"), ("mass_flow", "mass_flow")):
-            value, scale = data["draws"][name][key], _natural_scale(record, dimension, flow)
-            findings.require(f"draws.{name}.{key}", value, getattr(draw, key), scale)
+        # No flow is no flow on any basis, and a volume of zero is not worked out.
+        key = draw.flow_key if draw.total else "flow"
+        scale = flow * float(record.mixture.weights(key).mean())
+        findings.require(f"draws.{name}.{key}", data["draws"][name][key], draw.total, scale)
     for name, exchanger in case.exchangers.items():
         duty, scale = data["exchangers"][name]["duty"], _natural_scale(record, "power", flow)
         findings.require(f"exchangers.{name}.duty", duty, exchanger.duty, scale)

@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from savarit.case import Range
-from savarit.case.column import STATE_KEYS, Feed
+from savarit.case.column import AMOUNT_KEYS, NO_LIQUID, STATE_KEYS, Feed
+from savarit.errors import InvalidCaseError
 from savarit.thermo import Mixture
 
 
@@ -25,12 +26,12 @@ def nominal(value: float | Range, preferred: float | None = None) -> float:
 
 
 def _amounts(feed: Feed, mixture: Mixture) -> NDArray[np.float64]:
-    by_mole = feed.composition or feed.component_flow or {}
-    by_mass = feed.mass_composition or feed.component_mass_flow or {}
-    amounts = np.array([by_mole.get(name, 0.0) for name in mixture.names])
-    if by_mass:
-        amounts += np.array([by_mass.get(name, 0.0) for name in mixture.names]) / mixture.molar_mass
-    return amounts
+    tables = [
+        np.array([table.get(name, 0.0) for name in mixture.names]) / mixture.weights(key)
+        for key in AMOUNT_KEYS
+        if (table := getattr(feed, key))
+    ]
+    return np.sum(tables, axis=0)
 
 
 def feed_composition(feed: Feed, mixture: Mixture) -> NDArray[np.float64]:
@@ -41,13 +42,21 @@ def feed_composition(feed: Feed, mixture: Mixture) -> NDArray[np.float64]:
 def feed_flow(feed: Feed, mixture: Mixture) -> float | Range:
     if feed.flow is not None:
         return feed.flow
-    if feed.mass_flow is None:
+    total = feed.total
+    if total is None:
         return float(_amounts(feed, mixture).sum())
-    molar_mass = float(feed_composition(feed, mixture) @ mixture.molar_mass)
-    if not isinstance(feed.mass_flow, Range):
-        return feed.mass_flow / molar_mass
-    low, high = (b and b / molar_mass for b in (feed.mass_flow.min, feed.mass_flow.max))
+    per_mole = float(feed_composition(feed, mixture) @ mixture.weights(feed.flow_key))
+    if not isinstance(total, Range):
+        return total / per_mole
+    low, high = (bound and bound / per_mole for bound in (total.min, total.max))
     return Range(min=low, max=high)
+
+
+def require_liquid(name: str, feed: Feed, vapor_fraction: float) -> None:
+    """Refuse a volume that its author may have meant as the gas's own. An oil's is never that."""
+    by_volume = feed.volume_flow is not None or feed.component_volume_flow
+    if by_volume and not feed.assay and vapor_fraction >= 0.5:
+        raise InvalidCaseError(f"feeds.{name}.flow: {NO_LIQUID}")
 
 
 def cold_end(key: str) -> str:

@@ -9,6 +9,7 @@ from savarit.errors import InvalidCaseError
 from savarit.models.blueprint.parts import Index, Rule
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.column import Column
+from savarit.models.stages.metered import on_basis
 from savarit.models.stages.stack import ABSENT, Stream
 from savarit.models.structure import Path
 
@@ -139,6 +140,10 @@ def _masses(column: Column) -> dict[str, Hashable]:
 def _of_stream(column: Column, stream: Stream, tail: Path) -> Quantity:
     if tail[0] in ("flow", "enthalpy"):
         return _variable(getattr(stream, tail[0]))
+    if tail[0] == "volume_flow":
+        volumes = tuple(column.structure.mixture.standard_volume.tolist())
+        arguments = {"flow": stream.flow, "z": stream.composition}
+        return Quantity(arguments, on_basis, {"weights": volumes})
     component = _component(column, tail[1]) if tail[1:] else None
     options = {**_masses(column), "key": tail[0], "component": component}
     return Quantity({"flow": stream.flow, "z": stream.composition}, amount, options)

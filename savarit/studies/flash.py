@@ -12,7 +12,7 @@ from savarit.case.reading import FilePath
 from savarit.case.service import highest
 from savarit.check.flash import check_flashes
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
-from savarit.models.inputs import feed_composition, feed_flow, feed_state
+from savarit.models.inputs import feed_composition, feed_flow, feed_state, require_liquid
 from savarit.models.quantities import amounts
 from savarit.report.result import Result
 from savarit.thermo import Mixture, State, mixture
@@ -49,6 +49,7 @@ def flash(case: Case | FilePath, *, time_limit: float | None = None) -> Result:
         for name, feed in case.feeds.items():
             z, pressure = feed_composition(feed, model), _pressure(case, name)
             state = _flashed(model, pressure, z, name, feed)
+            require_liquid(name, feed, state.vapor_fraction)
             feeds[name] = _described(model, z, feed_flow(feed, model), state)
             warnings += state_warnings(model, state, f"feed {name}")
         check = check_flashes(case, model, feeds)

@@ -106,12 +106,12 @@ def stretch_warnings(components: Sequence[Component]) -> list[str]:
 def slate_of(components: Sequence[Component]) -> Slate:
     return Slate(
         tuple(each.molar_mass for each in components),
-        tuple(map(_specific_gravity, components)),
+        tuple(map(specific_gravity, components)),
         tuple(None if is_water(each) else _boiling_point(each) for each in components),
     )
 
 
-def _specific_gravity(component: Component) -> float:
+def specific_gravity(component: Component) -> float:
     """The case's, else a light end's by convention, else the liquid's own at 60 °F."""
     if given := component.data.specific_gravity or float(is_water(component)):
         return given

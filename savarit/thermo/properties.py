@@ -253,6 +253,19 @@ class Properties:
         return x if self.free_water is None else x * (np.arange(self.count) != self.free_water)
 
     @cached_property
+    def standard_volume(self) -> Array:
+        """Of a mole of each component as a liquid at 60 °F."""
+        from savarit.thermo.volumes import standard_volumes
+
+        return standard_volumes(self.components)
+
+    def weights(self, key: str) -> Array:
+        """What a mole of each component counts for under a key such as ``mass_flow``."""
+        if "volume" in key:
+            return self.standard_volume
+        return self.molar_mass if "mass" in key else np.ones(self.count)
+
+    @cached_property
     def slate(self) -> "Slate":
         """What the volume and the distillation curves of a stream rest on."""
         from savarit.thermo.petroleum import slate_of

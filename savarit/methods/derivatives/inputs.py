@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from savarit.case import Case, Range
-from savarit.case.column import AMOUNT_KEYS, SIDE_STREAMS, STATE_KEYS, Column
+from savarit.case.column import AMOUNT_KEYS, FLOW_KEYS, SIDE_STREAMS, STATE_KEYS, Column
 from savarit.case.fields import Measure
 from savarit.case.freedom import kind_inputs
 from savarit.case.inputs import Step, is_by_component, locate_on_any_basis, value_at
@@ -62,7 +62,7 @@ class Input:
 
     @property
     def is_feed_amount(self) -> bool:
-        return self.steps[0] == "feeds" and self.steps[2] in (*_FLOWS, "volume_flow", *AMOUNT_KEYS)
+        return self.steps[0] == "feeds" and self.steps[2] in (*FLOW_KEYS, *AMOUNT_KEYS)
 
 
 def read_input(case: Case, name: str) -> Input:
@@ -159,9 +159,9 @@ def _left_out(case: Case, wanted: Input) -> Input:
             f"{wanted.name}: the case gives this as a range of {'.'.join(map(str, steps))}. "
             "Name a bound of that."
         )
-    if group == "feeds" and key in _FLOWS:
+    if group == "feeds" and key in FLOW_KEYS:
         feed = case.feeds[str(wanted.steps[1])]
-        if not isinstance(feed.flow or feed.mass_flow, Range):
+        if not isinstance(feed.total, Range):
             return wanted
     if key == "subcooling" or (
         group == "feeds" and key == "pressure" and not isinstance(case.column.pressure, Range)
@@ -176,8 +176,8 @@ def _restated(case: Case, steps: Steps) -> tuple[Steps, Path] | None:
     group, name, key = steps[0], str(steps[1]), str(steps[-1])
     if group == "feeds" and key in STATE_KEYS:
         return (group, name, feed_state(case.feeds[name])[0]), ("feeds", name, key)
-    if group == "draws" and any(getattr(case.draws[name], flow) is not None for flow in _FLOWS):
-        return (group, name, _FLOWS[key == "flow"]), ("draws", name, key)
+    if group == "draws" and case.draws[name].total is not None:
+        return (group, name, case.draws[name].flow_key), ("draws", name, key)
     if group == "specs" and (other := on_other_basis(split(name, case))) in case.specs:
         return (group, other), split(name, case)
     if key == "reflux_temperature":
@@ -225,7 +225,7 @@ def _usual_in_column(case: Case) -> list[str]:
             amounts = getattr(feed, key) or {}
             whole = 1.0 if key.endswith("composition") else None
             paths += [f"feeds.{name}.{key}.{c}" for c, v in amounts.items() if v not in (0, whole)]
-    paths += [f"draws.{name}.{key}" for name in case.draws for key in _FLOWS]
+    paths += [f"draws.{name}.{key}" for name in case.draws for key in FLOW_KEYS]
     paths += [f"exchangers.{name}.duty" for name in case.exchangers]
     keys = ("pressure", "pressure_drop", "efficiency", "subcooling", "reflux_temperature")
     paths += [f"column.{key}" for key in keys if key in case.column.model_fields_set]

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from savarit.case import Case, Range
+from savarit.case.column import FLOW_KEYS
 from savarit.errors import InvalidCaseError
 from savarit.methods.derivatives.inputs import Input
 from savarit.models.blueprint.parts import Index
@@ -83,7 +84,9 @@ def _add(wanted: Input, member: Member, values: Array, move: Move) -> float:
 def _variables(wanted: Input, member: Member) -> tuple[list[Index], str | None]:
     """The variables that hold an input; none if it has no bearing on these equations."""
     inputs, path = member.inputs, wanted.path
-    if wanted.steps[0] == "specs" or (path.endswith(".mass_flow") and path not in inputs):
+    if wanted.steps[0] == "specs" or (
+        path.endswith((".mass_flow", ".volume_flow")) and path not in inputs
+    ):
         target = "specs." + path.removeprefix("specs.") + f".{wanted.bound}" * bool(wanted.bound)
         return [inputs[target]] if target in inputs else [], None
     # A list moves as a whole, as does an efficiency that is held for each section.
@@ -115,11 +118,9 @@ def _feed_amount(wanted: Input, member: Member, values: Array, move: Move) -> fl
     stream = member.model.feeds[name].stream
     flow, z = float(values[stream.flow]), values[stream.composition]
     # What a mole of each component counts for on the input's basis.
-    weights = mixture.molar_mass if "mass" in key else np.ones(mixture.count)
-    if key == "volume_flow":
-        weights = np.array(mixture.slate.volumes)
+    weights = mixture.weights(key)
     mean = float(z @ weights)
-    if key in ("flow", "mass_flow", "volume_flow"):
+    if key in FLOW_KEYS:
         move.add(stream.flow, 1 / mean, wanted.bound)
         value = getattr(getattr(feed, key), wanted.bound) if wanted.bound else flow * mean
         return float(value)
@@ -134,7 +135,7 @@ def _feed_amount(wanted: Input, member: Member, values: Array, move: Move) -> fl
                 "Name the fraction of a component to add."
             )
         moles, value = (own - shares * (1 - own) / rest) * mean / weights, shares[component]
-    elif flow == 0 or isinstance(feed.flow or feed.mass_flow, Range):
+    elif flow == 0 or isinstance(feed.total, Range):
         raise InvalidCaseError(
             f"{wanted.name}: the feed has no fixed flow. Name a fraction of its composition."
         )
@@ -144,6 +145,7 @@ def _feed_amount(wanted: Input, member: Member, values: Array, move: Move) -> fl
     move.add(stream.composition, change)
     if key.endswith("flow"):
         move.add(stream.flow, flow * float(moles.sum()))
-    elif feed.mass_flow is not None:
-        move.add(stream.flow, -flow * float(change @ mixture.molar_mass / (z @ mixture.molar_mass)))
+    elif feed.flow_key != "flow":
+        held = mixture.weights(feed.flow_key)
+        move.add(stream.flow, -flow * float(change @ held / (z @ held)))
     return float(value)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from savarit.case import Case, Range
-from savarit.case.column import STATE_KEYS
+from savarit.case.column import FLOW_KEYS, STATE_KEYS
 from savarit.case.freedom import freedoms, require_plain
 from savarit.case.paths import is_whole_number, split
 from savarit.errors import InvalidCaseError
@@ -21,7 +21,7 @@ Data = Mapping[str, Any]
 
 # The flow, not the ratio: the ratio is often the same whatever the purity of the bottoms.
 REFLUX = ("reflux", "flow")
-_FEED_INPUTS = ("flow", "mass_flow", "pressure", *STATE_KEYS)
+_FEED_INPUTS = (*FLOW_KEYS, "pressure", *STATE_KEYS)
 # Heat decides where no reflux is needed.
 _HEAT_WEIGHT = 0.02
 # A component below this share of the feed is not taken for a key.
@@ -36,14 +36,14 @@ def _is_of_product(path: Path) -> bool:
 
 def _is_amount(path: Path) -> bool:
     return is_product_share(path) or (
-        _is_of_product(path) and path[-1] in ("flow", "mass_flow", "feed_ratio")
+        _is_of_product(path) and path[-1] in (*FLOW_KEYS, "feed_ratio")
     )
 
 
 def is_stated(case: Case) -> bool:
     """Whether the specifications of the products leave nothing of the separation open."""
     paths = [path for name in case.specs if _is_amount(path := split(name, case))]
-    open_draws = sum(draw.flow is None and draw.mass_flow is None for draw in case.draws.values())
+    open_draws = sum(draw.total is None for draw in case.draws.values())
     needed = len(case.column.end_units) + open_draws
     return len(paths) >= needed and any(map(is_product_share, paths))
 

@@ -1,44 +1,23 @@
 """A flow that a kind's table gives by moles, by mass or by volume."""
 
-from typing import Annotated, Any
+from typing import Any
 
-from savarit.case.column import at_most_one, by_basis
-from savarit.case.fields import CaseTable, Measure, Range
+from savarit.case.column import FLOW_KEYS, Flowing, at_most_one, by_basis
 from savarit.models.blueprint.parts import Index, Kind
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.profile import Array
 from savarit.models.stages.kind import StageKind
-from savarit.thermo import Mixture
-
-BASES = ("flow", "mass_flow", "volume_flow")
 
 
-class Metered(CaseTable):
-    flow: Annotated[float | Range, Measure("molar_flow", at_least=0, ranged=True)] | None = None
-    mass_flow: Annotated[float | Range, Measure("mass_flow", at_least=0, ranged=True)] | None = None
-    volume_flow: (
-        Annotated[float | Range, Measure("volume_flow", at_least=0, ranged=True)] | None
-    ) = None
-
+class Metered(Flowing):
     @classmethod
     def _arranged(cls, table: dict[str, Any]) -> dict[str, Any]:
-        return by_basis(table, with_volume=True)
+        return by_basis(table)
 
     @property
     def basis(self) -> str | None:
         """The key that gives the flow."""
-        return next(iter(at_most_one(self, *BASES)), None)
-
-    @property
-    def amount(self) -> float | Range | None:
-        return getattr(self, self.basis or "flow")
-
-
-def per_mole(mixture: Mixture, basis: str) -> tuple[float, ...]:
-    """What a mole of each component counts for on a basis."""
-    if basis == "volume_flow":
-        return tuple(mixture.slate.volumes)
-    return tuple(mixture.molar_mass.tolist()) if basis == "mass_flow" else (1.0,) * mixture.count
+        return next(iter(at_most_one(self, *FLOW_KEYS)), None)
 
 
 def on_basis(flow: Scalar, z: Vector, weights: tuple[float, ...]) -> Scalar:
@@ -66,7 +45,7 @@ class Meter:
     def __init__(self, kind: StageKind, table: Metered, z: Index, *below: str) -> None:
         column, basis = kind.column, table.basis
         self.z, self.basis, path = z, basis or "flow", (*kind.entry.owner, *below, "flow")
-        self.weights = per_mole(column.structure.mixture, self.basis)
+        self.weights = tuple(column.structure.mixture.weights(self.basis).tolist())
         self.input = kind.input(".".join((*below, basis))) if basis else None
         if basis == "flow":
             self.flow: Index = self.input

@@ -17,7 +17,7 @@ from savarit.models.blueprint.parts import Kind
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.profile import Array
 from savarit.models.stages.kind import StageKind
-from savarit.models.stages.metered import on_basis, per_mole
+from savarit.models.stages.metered import on_basis
 from savarit.models.structure import Path
 
 # The dimension of each table's prices, and the flow that they multiply.
@@ -112,7 +112,7 @@ class Prices(StageKind):
                 weights: tuple[float, ...] = (1.0,)
             else:
                 flow, z, _ = column.products.get(path) or column.feeds[path[1]].stream
-                weights = per_mole(structure.mixture, BASES[key][1])
+                weights = tuple(structure.mixture.weights(BASES[key][1]).tolist())
             self.earned[path] = column.blueprint.define(
                 "earnings",
                 Kind.AMOUNT,

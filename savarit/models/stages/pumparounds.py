@@ -7,7 +7,7 @@ Of the flow F, the duty Q and the return temperature, the case gives two.
 
 from typing import Annotated, Any
 
-from savarit.case.column import Stage
+from savarit.case.column import FLOW_KEYS, Stage
 from savarit.case.fields import Measure, Range
 from savarit.case.kinds import KindKeys, Named, require_temperatures
 from savarit.case.words import FieldError
@@ -16,7 +16,7 @@ from savarit.models.blueprint.properties import Scalar
 from savarit.models.stages.auxiliaries import add_volume_flow
 from savarit.models.stages.equilibrium import liquid_enthalpy
 from savarit.models.stages.kind import StageKind, Start
-from savarit.models.stages.metered import BASES, Meter, Metered
+from savarit.models.stages.metered import Meter, Metered
 from savarit.models.stages.stack import HeatUnit, Item, Stream
 from savarit.thermo.roots import root_from
 
@@ -48,7 +48,7 @@ class Keys(Metered, KindKeys):
         table = super()._arranged(table)
         if not table.keys() & {"duty", "return_temperature"}:
             table["duty"] = Range(max=0.0)
-        if not table.keys() & set(BASES) and not table.keys() >= {"duty", "return_temperature"}:
+        if not table.keys() & set(FLOW_KEYS) and not table.keys() >= {"duty", "return_temperature"}:
             table["flow"] = Range(min=0.0)
         return table
 
@@ -59,7 +59,7 @@ class Keys(Metered, KindKeys):
                 "give two of flow, duty and return_temperature. The third follows, and [specs] "
                 "can limit it."
             )
-        if self.amount == 0:
+        if self.total == 0:
             raise FieldError("nothing would circulate. Give a flow, or remove it.", self.basis)
         duty = self.duty if isinstance(self.duty, Range) else Range(self.duty, self.duty)
         if max(duty.min or 0.0, duty.max or 0.0) > 0:

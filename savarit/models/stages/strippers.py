@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from savarit.case.column import Stage
+from savarit.case.column import FLOW_KEYS, Stage
 from savarit.case.fields import Measure, Range
 from savarit.case.kinds import Entry, KindKeys, Named, require_temperatures
 from savarit.case.limits import MAX_STRIPPER_STAGES
@@ -21,7 +21,7 @@ from savarit.models.stages import equilibrium as stage
 from savarit.models.stages import section
 from savarit.models.stages.kind import StageKind, Start
 from savarit.models.stages.loads import add_tray_loads
-from savarit.models.stages.metered import BASES, Meter, Metered, add_pure
+from savarit.models.stages.metered import Meter, Metered, add_pure
 from savarit.models.stages.stack import HeatUnit, Inlet, Item, Outlet, Stack, Stream
 from savarit.thermo import free_water
 from savarit.thermo.diagnostics import stage_warnings
@@ -37,12 +37,12 @@ class Steam(Metered):
     @classmethod
     def _arranged(cls, table: dict[str, Any]) -> dict[str, Any]:
         table = super()._arranged(table)
-        return table if table.keys() & set(BASES) else table | {"flow": Range(min=0.0)}
+        return table if table.keys() & set(FLOW_KEYS) else table | {"flow": Range(min=0.0)}
 
     def check(self) -> None:
         if self.basis == "volume_flow":
             raise FieldError("give steam by moles or by mass.", "flow")
-        if self.amount == 0:
+        if self.total == 0:
             raise FieldError("no steam strips nothing. Give some, or use a draw.", self.basis)
 
 
@@ -67,7 +67,7 @@ class Keys(Metered, KindKeys):
     @classmethod
     def _arranged(cls, table: dict[str, Any]) -> dict[str, Any]:
         table = super()._arranged(table)
-        return table if table.keys() & set(BASES) else table | {"flow": Range(min=0.0)}
+        return table if table.keys() & set(FLOW_KEYS) else table | {"flow": Range(min=0.0)}
 
     def check(self) -> None:
         if self.steam is None and not self.duty:
@@ -75,7 +75,7 @@ class Keys(Metered, KindKeys):
                 "nothing would strip. Give steam = { flow = ..., temperature = ... }, or the duty "
                 "of a reboiler."
             )
-        if self.amount == 0:
+        if self.total == 0:
             raise FieldError("there would be no product. Give a flow, or remove it.", self.basis)
         highest = self.to_stage.min if isinstance(self.to_stage, Range) else self.to_stage
         lowest = self.from_stage.max if isinstance(self.from_stage, Range) else self.from_stage

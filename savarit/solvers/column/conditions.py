@@ -8,7 +8,14 @@ import numpy as np
 from savarit.case import Case, Range
 from savarit.case.schema import Feed
 from savarit.errors import InfeasibleError, NotConvergedError
-from savarit.models.inputs import bounds, feed_composition, feed_flow, feed_state, nominal
+from savarit.models.inputs import (
+    bounds,
+    feed_composition,
+    feed_flow,
+    feed_state,
+    nominal,
+    require_liquid,
+)
 from savarit.models.profile import Array
 from savarit.thermo import Mixture, State
 
@@ -83,9 +90,7 @@ class Conditions:
 
     @property
     def has_free_feed_flow(self) -> bool:
-        return any(
-            isinstance(feed.flow or feed.mass_flow, Range) for feed in self.case.feeds.values()
-        )
+        return any(isinstance(feed.total, Range) for feed in self.case.feeds.values())
 
     def pressure(self, stage: int) -> float:
         given = self.case.column.pressure
@@ -120,11 +125,10 @@ def conditions(case: Case, mixture: Mixture) -> Conditions:
     share = total / (2 + len(case.draws))
     draws = []
     for name, draw in case.draws.items():
-        if draw.mass_flow is not None:
-            molar_mass = (
-                float(sum(f.flow * f.composition for f in feeds) @ mixture.molar_mass) / total
-            )
-            flow = nominal(draw.mass_flow, share * molar_mass) / molar_mass
+        if draw.flow is None and draw.total is not None:
+            fed = sum(feed.flow * feed.composition for feed in feeds)
+            per_mole = float(fed @ mixture.weights(draw.flow_key)) / total
+            flow = nominal(draw.total, share * per_mole) / per_mole
         else:
             flow = share if draw.flow is None else nominal(draw.flow, share)
         draws.append(DrawStream(name, draw.phase, flow))
@@ -157,4 +161,5 @@ def _feed(name: str, feed: Feed, mixture: Mixture, top_pressure: float, flow: fl
     pressure = top_pressure if feed.pressure is None else nominal(feed.pressure)
     key, value = feed_state(feed)
     state = flash(mixture, pressure, composition, key, nominal(value))
+    require_liquid(name, feed, state.vapor_fraction)
     return FeedStream(name, flow, composition, state.enthalpy, state, feed.entry)

@@ -148,8 +148,8 @@ def _set_column_inputs(problem: ColumnProblem) -> None:
     if column.efficiency:
         problem.fix(column.efficiency, np.array(case.column.efficiency))
     for draw in given.draws:
-        # A flow by mass is met as a specification, save zero, which is the same in moles.
-        flow = 0.0 if case.draws[draw.name].mass_flow == 0 else case.draws[draw.name].flow
+        # A flow by mass or volume is met as a specification, save zero: the same in moles.
+        flow = 0.0 if case.draws[draw.name].total == 0 else case.draws[draw.name].flow
         _set(problem, inputs[f"draws.{draw.name}.flow"], flow, draw.flow)
     for (name, unit), duty in zip(case.exchangers.items(), given.duties, strict=True):
         _set(problem, inputs[f"exchangers.{name}.duty"], unit.duty, duty)

@@ -106,6 +106,9 @@ class _Summary:
             for path, value in (products | named).items():
                 _put(found, path, value)
         asked = [*structure.quantities, *(limit.path for limit in structure.limits), *self.asked]
+        if reflux and ("reflux", "volume_flow") in asked:
+            molar_volume = self._fractions(column.reflux.composition) @ self.mixture.standard_volume
+            _put(found, ("reflux", "volume_flow"), reflux["flow"] * float(molar_volume))
         if self.mixture.is_petroleum or any(map(is_petroleum, asked)) or self._goes_by_volume():
             from savarit.models.petroleum import describe_streams
 

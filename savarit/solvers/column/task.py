@@ -114,8 +114,8 @@ def _limits(given: Conditions) -> dict[Specification, float]:
     }
     specs |= {split(path, case): value for path, value in case.specs.items()}
     for name, draw in case.draws.items():
-        if draw.mass_flow:
-            specs["draws", name, "mass_flow"] = draw.mass_flow
+        if draw.flow is None and draw.total:
+            specs["draws", name, draw.flow_key] = draw.total
     limits, closing = {}, closing_specs(case)
     for path, value in specs.items():
         if is_whole_number(path) or path in closing:

@@ -40,9 +40,9 @@ class Split(NamedTuple):
 
 
 def flow_share(
-    given: Conditions, name: str, row: int, side: str, flow: float, mass: bool = False
+    given: Conditions, name: str, row: int, side: str, flow: float, key: str = "flow"
 ) -> Share:
-    weights = given.mixture.molar_mass if mass else np.ones(given.mixture.count)
+    weights = given.mixture.weights(key)
     whole = np.tile(weights, (len(given.draws) + 2, 1))
     part = np.zeros_like(whole)
     part[row] = weights
@@ -72,9 +72,9 @@ def shares_of(given: Conditions, limits: dict[Specification, float]) -> list[Sha
         if limit.path[:length] not in owners:
             continue
         row, key = owners.index(limit.path[:length]), limit.path[length]
-        if key in ("flow", "mass_flow", "feed_ratio"):
+        if key in ("flow", "mass_flow", "volume_flow", "feed_ratio"):
             flow = target * given.flow if key == "feed_ratio" else target
-            shares.append(flow_share(given, limit.name, row, limit.side, flow, "mass" in key))
+            shares.append(flow_share(given, limit.name, row, limit.side, flow, key))
         elif key in SHARES and limit.path[-1] not in made:
             shares.append(_component_share(given, limit, target, row, key))
     return shares
@@ -84,7 +84,7 @@ def _component_share(
     given: Conditions, limit: Specification, target: float, row: int, key: str
 ) -> Share:
     component = given.mixture.names.index(limit.path[-1])
-    weights = given.mixture.molar_mass if "mass" in key else np.ones(given.mixture.count)
+    weights = given.mixture.weights(key)
     whole, part = np.zeros((2, len(given.draws) + 2, given.mixture.count))
     part[row, component] = weights[component]
     if key.endswith("composition"):

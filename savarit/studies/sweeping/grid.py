@@ -9,12 +9,13 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from savarit.case import Case
+from savarit.case.column import FLOW_KEYS
 from savarit.case.fields import Measure
 from savarit.case.inputs import locate_on_any_basis
 from savarit.case.limits import MAX_SWEEP_POINTS
 from savarit.case.numerals import split_number
 from savarit.case.tables import read_table
-from savarit.case.units import finite, is_dimensional, is_mass_flow, read_value, si_unit, unit_for
+from savarit.case.units import finite, has_dimension, is_dimensional, read_value, si_unit, unit_for
 from savarit.case.words import FieldError, find_key, quoted, split_setting
 from savarit.errors import InvalidCaseError
 from savarit.solvers.column.parameters import pair_parameter, parameter_dimension
@@ -28,7 +29,6 @@ CHOICES = (
     r"|(columns\.[^.]+\.)?(feeds\..+\.entry|draws\..+\.phase)|heat_integration\.[^.]+\.trim"
 )
 _EXAMPLE = "specs.reflux_ratio=1.5:3:7 or 'column.pressure=1 bar,2 bar,5 bar'"
-_BY_MASS = {"flow": "mass_flow", "component_flow": "component_mass_flow"}
 
 
 class Axis(NamedTuple):
@@ -118,7 +118,7 @@ def _axes(case: Case, vary: Any) -> Iterator[Axis]:
 
 
 def _measure(case: Case, path: Any, sample: object) -> tuple[str, Measure | None]:
-    """The path as the case spells it. A flow in a unit of mass goes to its own key."""
+    """The path as the case spells it. A flow by mass or volume goes to its own key."""
     if not isinstance(path, str):
         raise InvalidCaseError(f"vary: {quoted(path)} is not a path. Write {_EXAMPLE}.")
     if label := find_key(path, LABELS):
@@ -130,9 +130,11 @@ def _measure(case: Case, path: Any, sample: object) -> tuple[str, Measure | None
         return path, Measure(dimension, bare=True)
     steps, measure = locate_on_any_basis(case, path)
     words = ".".join(map(str, steps)).split(".")
-    if measure.dimension == "molar_flow" and is_mass_flow(sample):
+    basis = next((key for key in FLOW_KEYS[1:] if has_dimension(sample, key)), None)
+    if measure.dimension == "molar_flow" and basis:
         last = max(k for k, word in enumerate(words) if word.endswith("flow"))
-        words[last] = _BY_MASS.get(words[last], words[last])
+        if words[last] in ("flow", "component_flow"):
+            words[last] = words[last].replace("flow", basis)
         measure = locate_on_any_basis(case, ".".join(words)).measure
     return ".".join(words), measure
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from savarit.case import Case, Range
-from savarit.case.column import AMOUNT_KEYS
+from savarit.case.column import AMOUNT_KEYS, FLOW_KEYS
 from savarit.case.fields import Measure
 from savarit.case.inputs import Step, locate_on_any_basis, replaced, value_at
 from savarit.case.service import HIGHEST_IDEAL_PRESSURE
@@ -123,7 +123,7 @@ def _make_room(case: Case, path: str, pressure: float) -> tuple[Case, str]:
     steps = locate_on_any_basis(case, path).steps
     depth = 2 * (steps[0] in ("columns", "units"))
     feed, key = steps[: depth + 2], steps[depth + 2 : depth + 3]
-    if feed[depth] == "feeds" and key[0] in ("flow", "mass_flow", *AMOUNT_KEYS):
+    if feed[depth] == "feeds" and key[0] in (*FLOW_KEYS, *AMOUNT_KEYS):
         case = _with_basis(case, feed, str(key[0]))
     return case, path
 
@@ -151,8 +151,8 @@ def _with_basis(case: Case, steps: tuple[Step, ...], key: str) -> Case:
     feed, thermo, name = value_at(case, steps), mixture(case.thermo), ".".join(map(str, steps))
     if source := getattr(feed, "from_", None):
         raise InvalidCaseError(f"vary: {name} comes from {source}. Vary specs.{name}.{key}.")
-    by_parts = feed.flow is None and feed.mass_flow is None
-    mixed = feed.component_flow and feed.component_mass_flow
+    by_parts = feed.total is None
+    mixed = len(feed.component_flows) > 1
     if (getattr(feed, key) is not None and not mixed) or (key not in AMOUNT_KEYS and not by_parts):
         return case
     flow = feed_flow(feed, thermo)
@@ -160,11 +160,13 @@ def _with_basis(case: Case, steps: tuple[Step, ...], key: str) -> Case:
         raise InvalidCaseError(f"vary: the flow of {name} is a range. Vary its composition.")
     z = feed_composition(feed, thermo).tolist()
     forms = amounts(1.0 if isinstance(flow, Range) else flow, z, thermo.molar_mass.tolist())
+    if key == "component_volume_flow":
+        forms[key] = (forms["component_flow"] * thermo.standard_volume).tolist()
     table = key if key in AMOUNT_KEYS else "composition"
     changes: dict[str, Any] = dict.fromkeys(AMOUNT_KEYS)
     changes[table] = dict(zip(thermo.names, forms[table], strict=True))
     if key.startswith("component"):
-        changes |= {"flow": None, "mass_flow": None}
+        changes |= dict.fromkeys(FLOW_KEYS)
     elif by_parts:
         changes["flow"] = flow
     return replaced(case, {steps: feed.model_copy(update=changes)})

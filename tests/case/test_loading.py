@@ -53,7 +53,7 @@ def test_other_spellings_give_the_same_case(case, text, save, old, new):
         ("pressure =", "presure =", 'column.presure: .*Did you mean "pressure"'),
         ("[column]", "[colum]", 'Did you mean "column"'),
         ('"nrtl"', '"nrlt"', 'thermo.model: .*Did you mean "nrtl"'),
-        ('"nrtl"', '"srk"\nvapor = "ideal"', "thermo.vapor: srk always has a real vapour"),
+        ('model = "nrtl"', "", "thermo.model: name the model that the pairs are for"),
         ('"nrtl"', '"srk"', "thermo.pairs.0.b: srk has no such parameter"),
         ('"1 atm"', "101325", "column.pressure: 101325 has no unit"),
         ('"1 atm"', '"1 kmol/h"', "column.pressure: .*not pressure"),

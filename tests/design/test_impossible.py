@@ -64,12 +64,14 @@ def test_too_little_boilup_names_underwoods_minimum():
 @pytest.mark.parametrize("study", [savarit.design, savarit.limits, savarit.step])
 def test_a_refusal_carries_the_doubts_about_its_data(study):
     case = savarit.Case(
-        thermo={"components": ["acetone", "water"], "model": "nrtl"},
+        thermo={"components": ["acetone", "water"], "model": "nrtl", "databank": "chemsep"},
         column={"pressure": "1 atm"},
         feeds={"main": {"flow": 1.0, "composition": {"acetone": 0.3, "water": 0.7}, "q": 1}},
         specs={"distillate.composition.acetone": 0.995, "bottoms.composition.acetone": 0.001},
     )
-    assert "false azeotrope" in " ".join(refusal(study, case).details["warnings"])
+    assert "has an azeotrope that its other rows" in " ".join(
+        refusal(study, case).details["warnings"]
+    )
 
 
 def test_the_mass_balance_names_the_conflict_and_the_reach():

@@ -74,6 +74,11 @@ def test_the_vapour_is_real_under_pressure(pressure, thermo, vapor, warns):
     assert any("ideal gas" in warning for warning in result["warnings"]) == warns
 
 
+def test_a_cubic_equation_has_no_ideal_vapour():
+    with pytest.raises(savarit.InvalidCaseError, match="srk always has a real vapour"):
+        column({"benzene": 0.5, "toluene": 0.5}, model="srk", vapor="ideal")
+
+
 def test_a_range_or_a_sweep_has_one_vapour_throughout():
     case = column({"benzene": 0.5, "toluene": 0.5})
     ranged = case.updated({"column.pressure": {"min": "1 bar", "max": "3 bar"}})

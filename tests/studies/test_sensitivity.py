@@ -134,7 +134,7 @@ def test_a_parameter_from_the_databank():
     case, wrt = savarit.load(RATING), "thermo.pairs.toluene.benzene.b"
     found = savarit.sensitivity(case, RESULTS, wrt)
     pair = next(p for p in found["thermo"]["pairs"] if p["components"] == ["benzene", "toluene"])
-    assert pair.pop("source") == "ChemSep"
+    assert pair.pop("source").startswith("fitted to measured data")
     typed = case.updated({"thermo.pairs": [pair]})
     slope = difference(savarit.simulate, typed, "thermo.pairs.0.b.1", pair["b"][1], (0.01, -0.01))
     for of in RESULTS:

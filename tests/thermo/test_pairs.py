@@ -134,7 +134,7 @@ def test_a_rejected_row_is_used_only_where_chemsep_is_pinned_and_then_doubted(na
         (["n-undecane", "n-tridecane"], "zero, as for all alkanes"),
         (["cumene", "n-tridecane"], "estimated by E-PPR78"),
         (["2-hexanone", "n-nonane"], "estimated from Modified UNIFAC 2.0"),
-        (["argon", "2-hexanone"], "estimated from PSRK"),
+        (["methane", "2-hexanone"], "estimated from PSRK"),
     ],
 )
 def test_a_cubic_equation_estimates_the_kij_that_it_lacks(names, source):

@@ -41,17 +41,20 @@ _PSRK_CONSTANT = -0.64663
 
 
 def kij_binary(model: str, i: int, j: int, components: Sequence[Component]) -> Binary:
-    """From our fits, else ChemSep's table, else an estimate, else zero."""
+    """From ChemSep's table, else our fits, else an estimate, else zero.
+
+    On papers left out of a fit the first two do equally well, and ChemSep's rest on more of them.
+    """
     first, second = components[i], components[j]
     if (solute := solute_in_water(first, second)) is not None:
         return Binary(i, j, WITH_WATER, kij=_with_water(solute))
     if first.is_fraction or second.is_fraction:
         stand_in = [_decane() if each.is_fraction else each for each in (first, second)]
         return Binary(i, j, LIKE_DECANE, kij=kij_binary(model, 0, 1, stand_in).kij, estimated=True)
-    if found := tables.fitted_kij(model, first.cas, second.cas):
-        return Binary(i, j, FROM_DATA, kij=found[0], evidence=found[1])
     if (value := chemsep.kij(first.cas, second.cas)) is not None:
         return Binary(i, j, FROM_CHEMSEP, kij=value)
+    if found := tables.fitted_kij(model, first.cas, second.cas):
+        return Binary(i, j, FROM_DATA, kij=found[0], evidence=found[1])
     value, source = estimated_kij(model, first, second)
     return Binary(i, j, source, kij=value, estimated=source != FOR_ALKANES)
 

@@ -10,6 +10,7 @@ import casadi as ca
 from savarit.thermo.compiled import Symbolic
 from savarit.thermo.components import Component
 from savarit.thermo.curves import GAS_CONSTANT, REFERENCE_TEMPERATURE, Curve, continued
+from savarit.thermo.databank.names import AIR
 from savarit.thermo.families import AMMONIA, WATER, is_nonpolar
 from savarit.thermo.records import package_file
 
@@ -33,6 +34,7 @@ _GUIDELINE = {
     "74-84-0": (-19.67563, 4.51222, 20.62567, 473.0),  # ethane
     "2551-62-4": (-16.56118, 2.15289, 20.35440, 505.0),  # sulfur hexafluoride
 }
+_AIR = {"7727-37-9": 0.7812, "7782-44-7": 0.2096, "7440-37-1": 0.0092}
 # Sander's constants are for near 25 °C. They are trusted to the first, and followed to the second.
 _SANDER_HIGHEST, _SANDER_FOLLOWED = 373.15, 450.0
 # The heat capacity of solution, in J/(mol K), and what each hydrogen of a hydrocarbon adds. The
@@ -58,7 +60,17 @@ def in_water(solute: Component, water: Component) -> Henry | None:
     """From the IAPWS guideline, else from Sander's compilation, else None."""
     if solute.cas in _GUIDELINE:
         return _by_guideline(water, *_GUIDELINE[solute.cas])
-    return _by_sander(solute)
+    return _of_air(water) if solute.cas == AIR else _by_sander(solute)
+
+
+def _of_air(water: Component) -> Henry:
+    """Each of its gases dissolves by its own share."""
+    parts = {y: _by_guideline(water, *_GUIDELINE[cas]) for cas, y in _AIR.items()}
+
+    def ln_constant(T: Symbolic) -> Symbolic:
+        return -ca.log(sum(y * ca.exp(-each.ln_constant(T)) for y, each in parts.items()))
+
+    return Henry(ln_constant, IAPWS, min(each.span for each in parts.values()))
 
 
 def _by_guideline(water: Component, A: float, B: float, C: float, highest: float) -> Henry:

@@ -88,7 +88,6 @@ def test_every_common_compound_reads_back_by_its_own_name_and_by_chemseps():
         ("hexanes", "mixture.*2-methylpentane"),
         ("naphtha", "mixture"),
         ("benzine", "mixture"),
-        ("air", "mixture.*nitrogen, oxygen and argon"),
         ("natural gas", "mixture.*methane"),
         ("formalin", "mixture.*formaldehyde"),
         ("R410A", "mixture.*difluoromethane and pentafluoroethane"),

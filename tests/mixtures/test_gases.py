@@ -67,6 +67,13 @@ def test_gases_in_solvents(gas, solvent, fraction):
     assert abs(math.log(ATM / henry(mix([gas, solvent], "nrtl"), ROOM) / fraction)) < math.log(1.5)
 
 
+def test_air_is_one_gas_that_dissolves_as_its_parts_do():
+    """Perry's Handbook, section 2, has 7.20e4 atm at 25 °C."""
+    model = mix(["air", "water"], "nrtl")
+    assert henry(model, ROOM) == pytest.approx(7.2e4 * ATM, 0.05)
+    assert "taken as one gas" in " ".join(model.warnings)
+
+
 def test_dissolving_releases_the_heat_of_solution():
     """Calorimetry gives -19.7 kJ/mol for CO2 in water at 25 °C."""
     model, trace = mix(["carbon dioxide", "water"], "nrtl"), 1e-6

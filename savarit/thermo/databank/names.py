@@ -71,6 +71,9 @@ def read(word: str) -> Reading:
         return Reading(record, doubt if others else None)
     if kind == SEVERAL:
         raise _could_be(word, _records(found))
+    if kind == MIXTURE and AIR in found:
+        doubt = f"{word!r} is taken as one gas. To separate it, list nitrogen, oxygen and argon."
+        return Reading(_records([AIR])[0], doubt)
     if kind == MIXTURE or _OF_MIXTURES.search(name_form(word)):
         raise _is_a_mixture(word, found)
     if len(word) > _LONGEST_WORD:
@@ -182,12 +185,11 @@ def _could_be(word: str, candidates: list[Record]) -> InvalidCaseError:
 
 
 def _is_a_mixture(word: str, found: list[str]) -> InvalidCaseError:
-    parts = _records(each for each in found if each != AIR)
+    parts = _records(found)
     mend = f"List its compounds, such as {_listed(parts, 'and')}" if parts else "List its compounds"
     if len(parts) > 1 and len({each.formula for each in parts}) == 1:
         mend = f"Name the isomer, or list several: {_listed(parts)}"
-    one_gas = f" ChemSep's air as a single gas is {AIR!r}." if AIR in found else ""
-    return InvalidCaseError(f"{word!r} is the name of a mixture. {mend}.{one_gas}")
+    return InvalidCaseError(f"{word!r} is the name of a mixture. {mend}.")
 
 
 def _listed(records: list[Record], conjunction: str = "or") -> str:

@@ -56,6 +56,7 @@ class ColumnData(UnitData):
     ``case`` is a Case or a path, or for an indexed block a mapping from each index to one. Its
     ports are ``distillate``, ``bottoms``, and each feed and draw by name; see docs/flowsheets.md.
     ``start`` is a result of the same or a like column, whose stages and state the block takes.
+    With "rough" it takes a steady state of middling height, and leaves the design to ``optimize``.
     """
 
     has_stages = has_cost = True
@@ -86,7 +87,7 @@ class ColumnData(UnitData):
         for path in (path for entry in self.case.kinds for path in entry.products):
             self.add_port(Outlet, ".".join(path), "_".join(path))
         self._open_inputs(task, first_state(task, self.space, start))
-        self._designed = self.case, self._fed()
+        self._designed = None if isinstance(start, str) else (self.case, self._fed())
 
     def _open_inputs(self, task: Task, state: Snapshot) -> None:
         """Inputs start fixed, or free within their range, as the case has them."""
@@ -214,6 +215,8 @@ class ColumnData(UnitData):
 
     def _is_designed(self, task: Task) -> bool:
         """Whether the present layout was chosen for much the same task."""
+        if self._designed is None:
+            return False
         (case, fed), now = self._designed, task.case
         same = (case.specs, case.column) == (now.specs, now.column)
         return same and bool(np.abs(self._fed() - fed).max() < 0.02 * fed[:, :-1].sum())

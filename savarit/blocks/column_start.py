@@ -31,6 +31,8 @@ _USUAL_STAGES = 24
 _ROOM, _FAR_OUT = 0.2, 7.0
 # A separation that costs the infeasibility less than this is not what keeps it from zero.
 _IDLE = 0.01
+# The start of a block that a flowsheet will design anyway, once it knows the feeds.
+ROUGH = "rough"
 
 
 def stands_alone(task: Task) -> bool:
@@ -52,10 +54,14 @@ def usual_layout(space: Space) -> Layout:
     return space.nearest(Layout(stages, spread))
 
 
-def first_state(task: Task, space: Space, result: Mapping[str, Any] | None) -> Snapshot:
+def first_state(task: Task, space: Space, result: Mapping[str, Any] | str | None) -> Snapshot:
     """The state of a result, as far as the task allows it. With none, the column's best alone."""
     if result is None:
         return start_alone(task, space, None).state
+    if isinstance(result, str):
+        if result != ROUGH:
+            raise InvalidCaseError(f'start: give a result, or "{ROUGH}".')
+        return steady_trial(task, usual_layout(space)).state
     try:
         stages = [lookup(result, location.path) for location in task.case.locations]
         shown = Layout(result["stages"], tuple(map(int, stages)))

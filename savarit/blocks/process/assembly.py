@@ -1,6 +1,6 @@
 """Builds a block for each column and unit of a process, in the direction of flow, and joins them.
 
-A block is solved alone as it is built, so each starts from what those before it deliver.
+Each gets a rough state from what those before it deliver. The flowsheet's start does the rest.
 """
 
 from collections.abc import Mapping
@@ -12,6 +12,7 @@ from pyomo.network import Arc
 
 from savarit.blocks import units
 from savarit.blocks.column import ColumnBlock
+from savarit.blocks.column_start import ROUGH
 from savarit.blocks.process.pressures import Pressures
 from savarit.blocks.process.tears import guessed
 from savarit.blocks.variables import present
@@ -120,7 +121,7 @@ class Assembly:
             self._set_free_inputs(node, table)
         else:
             case = self._with_own_specs(node, feeds)
-            start = self.start and lookup(self.start, node)
+            start = lookup(self.start, node) if self.start else ROUGH
             self.blocks[node] = add_named(group, node[1], ColumnBlock(case=case, start=start))
         for outlet in self.network.outlets_of(node):
             if outlet in self.network.destinations:

@@ -66,7 +66,7 @@ def _solved(
     data = found.data if rating else found.claimed() | designer.findings(found.trial, found.data)
     effort = designer.effort
     data["solver"] = {
-        "route": solver if effort.ipopt else "newton",
+        "route": effort.route,
         "iterations": effort.ipopt + effort.newton,
         "seconds": time.perf_counter() - started,
         "designs_tried": [] if rating else [*map(designer.described, designer.trials.values())],

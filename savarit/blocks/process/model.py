@@ -12,6 +12,7 @@ from savarit.blocks.process.assembly import Assembly
 from savarit.case import Case, Range
 from savarit.case.choices import as_chosen
 from savarit.case.network import Path, dotted
+from savarit.case.outlet_specs import at_outlets
 from savarit.case.paths import is_whole_number, split
 from savarit.models.cost.correlations import HeatLoad
 from savarit.models.cost.integration import Match, matched
@@ -45,7 +46,7 @@ class ProcessModel:
         self, case: Case, start: Mapping[str, Any] | None = None, varied: Collection[str] = ()
     ) -> None:
         case = pinned(case, "model", "vapor")
-        case = as_chosen(case, start) if start else case
+        case = at_outlets(as_chosen(case, start) if start else case)[0]
         self.case, self._varied = case, varied
         self.pyomo = model = ConcreteModel(case.title or "process")
         self.assembly = Assembly(model, case, start, tie_all=bool(varied))

@@ -11,6 +11,7 @@ from savarit.case.fields import Measure
 from savarit.case.freedom import kind_inputs
 from savarit.case.inputs import Step, is_by_component, locate_on_any_basis, value_at
 from savarit.case.network import Network
+from savarit.case.outlet_specs import at_outlets
 from savarit.case.paths import split
 from savarit.case.process import Splitter, Unit
 from savarit.case.specs import on_other_basis
@@ -115,6 +116,9 @@ def _in_process(case: Case, wanted: Input) -> Input:
     """Give an input to the column or unit that it belongs to."""
     group, name, *rest = wanted.steps
     given = value_at(case, wanted.steps)
+    if group == "specs":
+        case, moved = at_outlets(case)
+        name = moved.get(str(name), name)
     if group == "specs" and str(name).startswith("columns."):
         group, name, path = str(name).split(".", 2)
         rest = ["specs", path]

@@ -13,7 +13,13 @@ from savarit.blocks.boundary import Piece, carry, piece_of
 from savarit.blocks.column_case import block_limits, is_driven, point_task, starting_task
 from savarit.blocks.column_model import PortedColumn
 from savarit.blocks.column_result import column_result
-from savarit.blocks.column_start import first_state, stands_alone, start_alone, within_reach
+from savarit.blocks.column_start import (
+    first_state,
+    for_its_purities,
+    stands_alone,
+    start_alone,
+    within_reach,
+)
 from savarit.blocks.phases import Interval, column_structure, stage_pressures
 from savarit.blocks.ports import Inlet, Outlet
 from savarit.blocks.variables import set_limits
@@ -201,6 +207,8 @@ class ColumnData(UnitData):
         warm = Snapshot(self.formulation, values) if np.isfinite(values).all() else None
         (space,), driven = self.allowed_layouts().columns, is_driven(self)
         trial = start_alone(task, space, layout, warm, driven)
+        if layouts is None and not space.is_single and not stands_alone(task):
+            trial = for_its_purities(task, space, trial)
         if layout is None:
             self._designed = task.case, self._fed()
         short = trial.status == "infeasible" and driven

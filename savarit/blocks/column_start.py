@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from savarit.case import Case
+from savarit.case import Case, Range
 from savarit.case.contents import Objective
 from savarit.case.freedom import equalities, freedoms
 from savarit.case.paths import lookup
@@ -14,7 +14,7 @@ from savarit.models.layout import Layout
 from savarit.solvers.column.liquids import may_take_two, with_liquids, would_split
 from savarit.solvers.column.problem import build_problem
 from savarit.solvers.column.restore import restored
-from savarit.solvers.column.task import Task
+from savarit.solvers.column.task import Task, design_task
 from savarit.solvers.column.transfer import Snapshot
 from savarit.solvers.design.column import ColumnDesigner
 from savarit.solvers.design.layouts import Space
@@ -31,6 +31,8 @@ _USUAL_STAGES = 24
 _ROOM, _FAR_OUT = 0.2, 7.0
 # A separation that costs the infeasibility less than this is not what keeps it from zero.
 _IDLE = 0.01
+# A usual recovery, for a start.
+_MOST = 0.98
 # The start of a block that a flowsheet will design anyway, once it knows the feeds.
 ROUGH = "rough"
 
@@ -108,6 +110,25 @@ def start_alone(
     steady = steady_trial(task, trial.layout)
     steady.status = "failed"
     return steady
+
+
+def for_its_purities(task: Task, space: Space, usual: Trial) -> Trial:
+    """Design a column that asks for a purity and no amount, if its ``usual`` state is too impure.
+
+    It is asked for most of that component too, which settles its height and its feeds' order.
+    """
+    case, specs = task.case, usual.network.specifications
+    missed = [spec.limit for spec in specs if usual.values[spec.margin] < -_IDLE]
+    wanted = {
+        ".".join((*limit.path[:-2], "recovery", limit.path[-1])): Range(min=_MOST)
+        for limit in missed
+        if limit.separation and limit.sign > 0 and limit.path[-2].endswith("composition")
+    }
+    fuller = design_task(case.model_copy(update={"specs": wanted | case.specs}))
+    if not stands_alone(fuller):
+        return usual
+    trial = start_alone(fuller, space, None, usual.state, driven=True)
+    return trial if trial.status == "solved" else usual
 
 
 def within_reach(task: Task, space: Space, layout: Layout | None, closest: Trial) -> Trial:

@@ -182,6 +182,37 @@ def test_a_design_names_what_holds_it():
     assert "Active limits" in str(result) and "Next-best designs" in str(result)
 
 
+def test_a_purity_at_a_product_is_one_at_the_column_that_makes_it():
+    cooled = {"type": "heater", "duty": -1e3, "feeds": {"in": {"from": "columns.second.bottoms"}}}
+    plain = open_train({"units.cooler": cooled, "columns.first.stages": 14})
+    own, moved = (
+        "columns.second.bottoms.composition.c",
+        "products.units.cooler.outlet.composition.c",
+    )
+    plain = plain.updated({f"specs.{own}": {"min": 0.97}})
+    case = plain.updated({f"specs.{own}": None, f"specs.{moved}": {"min": 0.97}})
+    expected, found = (
+        savarit.sensitivity(each, "cost.total", f"specs.{path}")["derivatives.cost.total"][
+            f"specs.{path}"
+        ]
+        for each, path in ((plain, own), (case, moved))
+    )
+    assert found == approx(expected, rel=1e-6) and expected > 0
+
+
+@pytest.mark.slow
+def test_a_purity_alone_is_met_by_making_nothing_and_says_so():
+    specs = {"columns.extraction.distillate.composition.acetone": {"min": 0.97}}
+    tables = load("extractive", {"specs": specs}).to_dict()
+    for column in tables["columns"].values():
+        del column["stages"]
+        column["feeds"] = dict(reversed(column["feeds"].items()))
+    result = savarit.design(savarit.Case.from_dict(tables))
+    assert result["columns.extraction.distillate.composition.acetone"] >= 0.97 - 1e-8
+    assert result["optimality"] == "best at these stages"
+    assert "making practically nothing" in result["warnings"][-1]
+
+
 def test_too_many_layouts_for_an_exhaustive_design_are_refused():
     free = {f"columns.{name}.stages": {"max": 60} for name in ("first", "second")}
     free |= {"columns.first.feeds.main.stage": None, "columns.second.feeds.rest.stage": None}

@@ -14,7 +14,7 @@ from savarit.blocks.process.summary import checked_process
 from savarit.case import Case
 from savarit.case.choices import settled
 from savarit.case.network import dotted
-from savarit.case.paths import split
+from savarit.case.paths import is_whole_number, split
 from savarit.check.findings import sides
 from savarit.errors import InfeasibleError, InvalidCaseError
 from savarit.solvers.bridge.ipopt import ROUTES
@@ -31,6 +31,8 @@ from savarit.solvers.design.trial import Trial
 
 # The closest design meets a limit that it misses by less than this share, as the check has it.
 _MET = 1e-6
+# A share of a column's feed. Its products cannot fall below about a hundredth of this.
+_NEXT_TO_NOTHING = 1e-3
 
 
 def run_process(
@@ -63,7 +65,7 @@ def _solved(
     found = designer.run(designer.checked, exhaustive or single)
     if found is None:
         raise designer.failure()
-    data = found.data if rating else found.claimed() | designer.findings(found.trial, found.data)
+    data = found.data if rating else designer.findings(found.trial, found.claimed())
     effort = designer.effort
     data["solver"] = {
         "route": effort.route,
@@ -80,12 +82,31 @@ class ProcessDesigner(FlowsheetDesigner):
         self.process, self.case = process, process.case
         nodes = {id(block): node for node, block in process.blocks.items()}
         self.nodes = [nodes[id(unit)] for unit in self.units]
+        self.stopped = False
         self.names = [self.nodes[k][1] for k in self.numbers]
 
     def start(self) -> bool:
         """Blocks that hold a similar process's result need not go round their recycles again."""
         warm = self.process.assembly.start is not None
         return (warm and self._first(self.present()).status == "solved") or super().start()
+
+    def search(self) -> Trial[Flowsheet]:
+        """No search can make anything of a process whose best operation is to make nothing."""
+        best = self.ranked()[0]
+        self.stopped = best.status == "solved" and self._makes_nothing(best)
+        return best if self.stopped else super().search()
+
+    def _makes_nothing(self, trial: Trial[Flowsheet]) -> bool:
+        """Whether only purities are specified, each of a column's product that has dried up."""
+        dry = set()
+        for k, name in enumerate(self.names):
+            column, values = trial.column(k)
+            least = _NEXT_TO_NOTHING * values[column.fed].sum()
+            flows = {path: values[stream.flow] for path, stream in column.products.items()}
+            dry |= {("columns", name, *path) for path, flow in flows.items() if flow < least}
+        paths = [split(path, self.case) for path in self.case.specs]
+        named = [path for path in paths if not is_whole_number(path)]
+        return bool(named) and all(p[:-2] in dry and p[-2].endswith("composition") for p in named)
 
     def checked(self, trial: Trial[Flowsheet]) -> Data:
         self.load(trial)
@@ -99,11 +120,17 @@ class ProcessDesigner(FlowsheetDesigner):
         return found | {"columns": dict(zip(self.names, found["columns"].values(), strict=True))}
 
     def findings(self, best: Trial[Flowsheet], data: Data) -> Data:
-        """What a design adds to the data of a rating."""
+        """The data of a design, with what the search found beside it."""
         for k, (name, space) in enumerate(zip(self.names, self.space.columns, strict=True)):
             own = unintended_limits(space, best.of_column(k), f"columns.{name}")
             data["warnings"] += [f"columns.{name}: {text}" for text in own]
-        return {
+        if self.stopped and data["optimality"] == "best among its neighbours":
+            data["optimality"] = "best at these stages"
+            data["warnings"].append(
+                "The specifications are met by making practically nothing, so no other stages "
+                "were tried. Ask for a recovery or a flow of each product."
+            )
+        return data | {
             "objective": objective_of(self.case, data),
             "active_limits": self._active_limits(best),
             "alternatives": [self.described(trial) for trial in next_best(self, best)],

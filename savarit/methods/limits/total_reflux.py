@@ -113,7 +113,7 @@ class _Problem:
         sums += [share.part for share in shares] + [share.rest for share in shares]
         with np.errstate(divide="ignore"):
             self.ln_weights = np.log([weights[:, present].ravel() for weights in sums])
-        self.odds = np.array([math.log(s.target / (1 - s.target)) for s in shares])
+        self.odds = np.array([share.log_odds for share in shares])
         self.signs = np.array(
             [1.0] * self.count + [-1.0 if s.side == "max" else 1.0 for s in shares]
         )

@@ -10,6 +10,7 @@ from savarit.case.paths import split
 from savarit.errors import InfeasibleError
 from savarit.models.inputs import bounds
 from savarit.models.profile import Array
+from savarit.solvers.starts.split import part_and_rest
 from savarit.thermo import Mixture
 
 PRODUCTS = ("distillate", "bottoms")
@@ -85,15 +86,7 @@ def split_specs(case: Case, mixture: Mixture, feed: Array) -> list[SplitSpec]:
             if low > 0:
                 raise InfeasibleError(f"specs.{path}: no feed holds any {tail[1]}.")
             continue
-        basis = np.array(mixture.molar_mass) if "mass" in quantity else np.ones(mixture.count)
-        counted = basis if component is None else basis * np.eye(mixture.count)[component]
-        own = PRODUCTS.index(product)
-        part, rest = np.zeros((2, 2, mixture.count))
-        part[own] = counted
-        if quantity.endswith("composition"):
-            rest[own] = basis - counted
-        else:
-            rest[1 - own] = counted
+        part, rest = part_and_rest(mixture, 2, PRODUCTS.index(product), quantity, component)
         specs.append(
             SplitSpec(path, product, quantity, component, part.ravel(), rest.ravel(), low, high)
         )

@@ -15,6 +15,7 @@ from savarit.models.profile import Array
 from savarit.models.quantities import SHARES
 from savarit.models.structure import Specification
 from savarit.solvers.column.conditions import Conditions
+from savarit.thermo import Mixture
 
 
 class Share(NamedTuple):
@@ -30,6 +31,10 @@ class Share(NamedTuple):
     target: float
     whole: float
 
+    @property
+    def log_odds(self) -> float:
+        return math.log(self.target / (1 - self.target))
+
 
 class Split(NamedTuple):
     """``products`` has a row of component flows for the distillate, each draw and the bottoms."""
@@ -39,15 +44,27 @@ class Split(NamedTuple):
     misfit: float
 
 
+def part_and_rest(
+    mixture: Mixture, products: int, row: int, key: str, component: int | None = None
+) -> tuple[Array, Array]:
+    """The weights, by product and component, of what ``key`` counts in one product and of the rest.
+
+    The rest of a composition is in the same product, and that of anything else is in the others.
+    """
+    weights = mixture.weights(key)
+    counted = weights if component is None else weights * (np.arange(mixture.count) == component)
+    own = np.arange(products) == row
+    if key.endswith("composition"):
+        return np.outer(own, counted), np.outer(own, weights - counted)
+    return np.outer(own, counted), np.outer(~own, counted)
+
+
 def flow_share(
     given: Conditions, name: str, row: int, side: str, flow: float, key: str = "flow"
 ) -> Share:
-    weights = given.mixture.weights(key)
-    whole = np.tile(weights, (len(given.draws) + 2, 1))
-    part = np.zeros_like(whole)
-    part[row] = weights
-    fed = float(given.component_flow @ weights)
-    return Share(name, part, whole - part, side, flow / fed, 1.0 if name.endswith("ratio") else fed)
+    part, rest = part_and_rest(given.mixture, len(given.draws) + 2, row, key)
+    fed = float(given.component_flow @ part[row])
+    return Share(name, part, rest, side, flow / fed, 1.0 if name.endswith("ratio") else fed)
 
 
 def shares_of(given: Conditions, limits: dict[Specification, float]) -> list[Share]:
@@ -84,19 +101,9 @@ def _component_share(
     given: Conditions, limit: Specification, target: float, row: int, key: str
 ) -> Share:
     component = given.mixture.names.index(limit.path[-1])
-    weights = given.mixture.weights(key)
-    whole, part = np.zeros((2, len(given.draws) + 2, given.mixture.count))
-    part[row, component] = weights[component]
-    if key.endswith("composition"):
-        whole[row] = weights
-    else:
-        whole[:, component] = weights[component]
-    fed = (
-        max(given.component_flow[component] * weights[component], 1e-300)
-        if key.endswith("flow")
-        else 1.0
-    )
-    return Share(limit.name, part, whole - part, limit.side, target / fed, fed)
+    part, rest = part_and_rest(given.mixture, len(given.draws) + 2, row, key, component)
+    fed = max(given.component_flow @ part[row], 1e-300) if key.endswith("flow") else 1.0
+    return Share(limit.name, part, rest, limit.side, target / fed, fed)
 
 
 def fit_split(
@@ -147,7 +154,7 @@ class _Fit:
         size = self.tilt.size
         self.part = np.reshape([share.part for share in shares], (len(shares), size))
         self.rest = np.reshape([share.rest for share in shares], (len(shares), size))
-        self.odds = np.array([math.log(s.target / (1 - s.target)) for s in shares])
+        self.odds = np.array([share.log_odds for share in shares])
         self.low = np.array([0.0 if share.side == "max" else -np.inf for share in shares])
         self.high = np.array([0.0 if share.side == "min" else np.inf for share in shares])
         self.usual = math.log(sharpness)

@@ -6,18 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from savarit.case import Case, Range, paths
+from savarit.case.contents import WHOLE_FLOWS
 from savarit.errors import InfeasibleError, InvalidCaseError
 from savarit.models.profile import Array
+from savarit.models.quantities import SHARES
 from savarit.solvers.stepping.geometry import Keys
-
-_OF_A_COMPONENT = (
-    "recovery",
-    "composition",
-    "mass_composition",
-    "component_flow",
-    "component_mass_flow",
-)
-_OF_A_PRODUCT = ("flow", "mass_flow", "feed_ratio")
 
 
 @dataclass(frozen=True)
@@ -207,7 +200,7 @@ def limit_of(value: float | Range, purity: bool) -> float:
 
 def _demand(case: Case, path: str, feed: Array, molar_mass: Array) -> Demand | None:
     product, *rest = paths.split(path, case)
-    if product not in ("distillate", "bottoms") or rest[0] not in _OF_A_COMPONENT + _OF_A_PRODUCT:
+    if product not in ("distillate", "bottoms") or rest[0] not in SHARES + WHOLE_FLOWS:
         return None
     quantity, given = rest[0], case.specs[path]
     component = case.thermo.components.index(rest[1]) if len(rest) > 1 else None

@@ -4,15 +4,28 @@ All text here is plain: the terminal and the page each escape it.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from savarit.report.quantities import Digits, Units, fraction, number
 
-__all__ = ["Block", "Cell", "Digits", "Facts", "Table", "Text", "Units", "fraction", "number"]
+__all__ = [
+    "Block",
+    "Cell",
+    "Data",
+    "Digits",
+    "Facts",
+    "Table",
+    "Text",
+    "Units",
+    "fraction",
+    "number",
+]
 
 Cell = str | int | float | None
+# A result, or any table in it.
+Data = Mapping[str, Any]
 
 
 @dataclass(frozen=True)

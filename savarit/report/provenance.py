@@ -4,9 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from savarit.case.flow_units import GAS_AT
-from savarit.report.blocks import Block, Cell, Digits, Facts, Table
-
-Data = Mapping[str, Any]
+from savarit.report.blocks import Block, Cell, Data, Digits, Facts, Table
 
 _PARAMETERS = {"a": "a ij, ji", "b": "b ij, ji\nK", "alpha": "alpha", "kij": "kij"}
 _MOST_NAMED = 6

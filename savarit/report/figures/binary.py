@@ -3,9 +3,9 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from savarit.report.blocks import Units, number
+from savarit.models.profile import Array
+from savarit.report.blocks import Data, Units, number
 from savarit.report.figures import construction, style
-from savarit.report.figures.construction import Array, Data
 from savarit.report.figures.equilibrium import BinaryCurve
 
 

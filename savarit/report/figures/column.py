@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING
 
 import plotly.graph_objects as go
 
-from savarit.report.blocks import Units
+from savarit.report.blocks import Data, Units
 from savarit.report.figures import binary, mccabe_thiele, prism, profiles, search, sketch, triangle
-from savarit.report.figures.construction import Data
 from savarit.report.figures.equilibrium import BinaryCurve, binary_curve
 from savarit.report.tables.column import has_tower_parts
 from savarit.report.tables.liquids import split_stages

@@ -5,11 +5,9 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from savarit.report.blocks import Units
+from savarit.report.blocks import Data, Units
 from savarit.report.figures import style
 from savarit.report.tables.compare import FIGURES, figure, wanted
-
-Data = Mapping[str, Any]
 
 _MOST_SPECIFICATIONS = 4
 

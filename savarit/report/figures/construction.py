@@ -5,19 +5,17 @@ the result has none). ``data`` needs ``profile``; its streams, ``sections`` and 
 are used where it has them.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from savarit.models.profile import Array
+from savarit.report.blocks import Data
 from savarit.report.figures.style import label
 from savarit.report.tables.column import side_stages
 from savarit.report.tables.streams import streams
-
-Array = NDArray[np.float64]
-Data = Mapping[str, Any]
 
 
 class Tie(NamedTuple):

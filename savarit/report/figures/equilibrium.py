@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from savarit.errors import InfeasibleError, NotConvergedError
+from savarit.models.profile import Array
 from savarit.thermo import Mixture, State
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True)

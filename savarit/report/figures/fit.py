@@ -1,15 +1,12 @@
 """The figure of ``savarit fit``: the measurements on the fitted curves."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import plotly.graph_objects as go
 
-from savarit.report.blocks import Units
+from savarit.report.blocks import Data, Units
 from savarit.report.figures.style import label, new_figure, series_line
 
 
-def figures(data: Mapping[str, Any], case: object, units: Units) -> dict[str, go.Figure]:
+def figures(data: Data, case: object, units: Units) -> dict[str, go.Figure]:
     compared, points, curve = data["compared"], data["points"], data["curve"]
     if not points:
         return {}

@@ -1,15 +1,12 @@
 """The figure of ``savarit flash``: how much of each feed boils off, by temperature."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import plotly.graph_objects as go
 
-from savarit.report.blocks import Units
+from savarit.report.blocks import Data, Units
 from savarit.report.figures import style
 
 
-def figures(data: Mapping[str, Any], case: object, units: Units) -> dict[str, go.Figure]:
+def figures(data: Data, case: object, units: Units) -> dict[str, go.Figure]:
     feeds = {name: feed for name, feed in data["feeds"].items() if feed["boiling_curve"]}
     if not feeds:
         return {}

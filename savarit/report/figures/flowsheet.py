@@ -1,6 +1,5 @@
 """The flowsheet of a process, with its streams and duties. Each shows more under the mouse."""
 
-from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -8,11 +7,9 @@ import plotly.graph_objects as go
 
 from savarit.case.network import Network, Path, dotted
 from savarit.case.paths import lookup
-from savarit.report.blocks import Units
+from savarit.report.blocks import Data, Units
 from savarit.report.figures import style
 from savarit.report.figures.flowsheet_layout import LABEL_WIDTH, SHELL_WIDTH, Box, Layout, Point
-
-Data = Mapping[str, Any]
 
 _FILL, _HEAT = "#F0F5F9", style.VAPOR
 _END_RADIUS = 11

@@ -4,12 +4,11 @@ Nodes stand side by side in the direction of flow. A stream to the next node ste
 gutter between them. Any other takes a lane above or below them all, so no line crosses a node.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 from savarit.case.network import Network, Path
 from savarit.case.paths import lookup
+from savarit.report.blocks import Data
 
 Point = tuple[float, float]
 
@@ -56,7 +55,7 @@ class Box:
 class Layout:
     """``routes`` has the corners of each stream by its inlet, and ``heat`` those of each match."""
 
-    def __init__(self, network: Network, data: Mapping[str, Any]) -> None:
+    def __init__(self, network: Network, data: Data) -> None:
         self.network, self.data = network, data
         self.order = network.in_flow_order()
         self.boxes: dict[Path, Box] = {}

@@ -1,15 +1,10 @@
 """The approach to minimum reflux, and the pinched profile."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import plotly.graph_objects as go
 
 from savarit.case import Case
-from savarit.report.blocks import Units
+from savarit.report.blocks import Data, Units
 from savarit.report.figures import style
-
-Data = Mapping[str, Any]
 
 _TICKS = [digit * 10.0**power for power in range(-1, 5) for digit in (1, 2, 5)]
 

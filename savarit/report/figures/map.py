@@ -1,20 +1,14 @@
 """The residue curve map of three components, a binary's T-x-y diagram, or the boiling order."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import plotly.graph_objects as go
-from numpy.typing import NDArray
 
 from savarit.case import Case
-from savarit.report.blocks import Units
+from savarit.models.profile import Array
+from savarit.report.blocks import Data, Units
 from savarit.report.figures import style
 from savarit.report.figures.map_marks import add_curves, add_points, boils
 from savarit.report.figures.style import label
-
-Data = Mapping[str, Any]
-Array = NDArray[np.float64]
 
 _CORNERS = np.array([[0.5, np.sqrt(3) / 2], [0, 0], [1, 0]])
 _CENTRE = _CORNERS.mean(axis=0)

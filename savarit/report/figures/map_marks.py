@@ -1,18 +1,14 @@
 """Residue curves and the points that they join, as every map draws them."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
-from numpy.typing import NDArray
 
-from savarit.report.blocks import Units
+from savarit.models.profile import Array
+from savarit.report.blocks import Data, Units
 from savarit.report.figures import style
 from savarit.report.figures.style import label
-
-Data = Mapping[str, Any]
-Array = NDArray[np.float64]
 
 _MARKERS = {
     "unstable node": {"symbol": "circle", "color": "white"},

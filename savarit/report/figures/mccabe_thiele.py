@@ -6,9 +6,10 @@ from itertools import pairwise
 import numpy as np
 import plotly.graph_objects as go
 
-from savarit.report.blocks import Units
+from savarit.models.profile import Array
+from savarit.report.blocks import Data, Units
 from savarit.report.figures import construction, style
-from savarit.report.figures.construction import Array, Cut, Data
+from savarit.report.figures.construction import Cut
 from savarit.report.figures.equilibrium import BinaryCurve
 
 _UNIT_SQUARE = {

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from savarit.report.blocks import Units
+from savarit.models.profile import Array
+from savarit.report.blocks import Data, Units
 from savarit.report.figures import construction, style
-from savarit.report.figures.construction import Array, Data
 from savarit.report.figures.equilibrium import enthalpy_surface
 from savarit.thermo import Mixture
 

@@ -1,18 +1,15 @@
 """Which figures a process gets: its flowsheet, and the profiles of each column."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import plotly.graph_objects as go
 
 from savarit.case import Case
 from savarit.case.network import Network
-from savarit.report.blocks import Units
+from savarit.report.blocks import Data, Units
 from savarit.report.figures import column, style
 from savarit.report.figures.flowsheet import flowsheet
 
 
-def figures(data: Mapping[str, Any], case: Case | None, units: Units) -> dict[str, go.Figure]:
+def figures(data: Data, case: Case | None, units: Units) -> dict[str, go.Figure]:
     found = {"flowsheet": flowsheet(Network(case), data, units)} if case else {}
     for name, each in data["columns"].items():
         alone = case and case._column_alone(name)

@@ -4,9 +4,8 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from savarit.report.blocks import Units
+from savarit.report.blocks import Data, Units
 from savarit.report.figures import style
-from savarit.report.figures.construction import Data
 from savarit.report.tables.column import side_stages
 
 _MOST_MARKERS = 60

@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from savarit.report.blocks import Units
+from savarit.report.blocks import Data, Units
 from savarit.report.figures import style
-from savarit.report.figures.construction import Data
 from savarit.report.tables import optimum
 from savarit.report.tables.column import side_stages
 from savarit.report.tables.streams import caption

@@ -1,15 +1,13 @@
 """The arrangements side by side, and the columns of the best."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import plotly.graph_objects as go
 
-from savarit.report.blocks import Units
+from savarit.report.blocks import Data, Units
 from savarit.report.figures import arrangement, style
 from savarit.report.tables.sequence import designed
-
-Data = Mapping[str, Any]
 
 
 def figures(data: Data, case: object, units: Units) -> dict[str, go.Figure]:

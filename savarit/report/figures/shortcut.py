@@ -1,17 +1,12 @@
 """The shortcut's trade-off: stages against reflux, or recovery against stages."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import plotly.graph_objects as go
 
 from savarit.case import Case
 from savarit.methods.shortcuts.correlations import gilliland_reflux
-from savarit.report.blocks import Units
+from savarit.report.blocks import Data, Units
 from savarit.report.figures import style
-
-Data = Mapping[str, Any]
 
 
 def figures(data: Data, case: Case | None, units: Units) -> dict[str, go.Figure]:

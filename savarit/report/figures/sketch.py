@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import plotly.graph_objects as go
 
-from savarit.report.blocks import Units, fraction
+from savarit.report.blocks import Data, Units, fraction
 from savarit.report.figures import style
-from savarit.report.figures.construction import Data
 from savarit.report.tables.streams import caption
 
 _WIDTH = 860

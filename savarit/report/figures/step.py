@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import plotly.graph_objects as go
 
-from savarit.report.blocks import Units
+from savarit.report.blocks import Data, Units
 from savarit.report.figures import column, sketch
-from savarit.report.figures.construction import Data
 from savarit.report.figures.equilibrium import BinaryCurve
 
 if TYPE_CHECKING:

@@ -1,17 +1,14 @@
 """Heat and cost against the stage count, or against the stage of a feed."""
 
-from collections.abc import Mapping
 from statistics import median
 from typing import Any
 
 import plotly.graph_objects as go
 
-from savarit.report.blocks import Units
+from savarit.report.blocks import Data, Units
 from savarit.report.figures import style
 from savarit.report.tables.points import Columns
 from savarit.report.tables.tradeoff import name_of, rows
-
-Data = Mapping[str, Any]
 
 _MARKS = {
     "present": {"symbol": "circle-open", "size": 16, "color": style.INK, "line": {"width": 2}},

@@ -1,15 +1,21 @@
 """A solved column, in the order that an engineer asks about it."""
 
-from collections.abc import Mapping
 from importlib import import_module
 from typing import Any
 
 from savarit.case import Range
 from savarit.case.thermo_spec import LAYER_KEYS
-from savarit.report.blocks import Block, Cell, Facts, Table, Units, number, without_empty_columns
+from savarit.report.blocks import (
+    Block,
+    Cell,
+    Data,
+    Facts,
+    Table,
+    Units,
+    number,
+    without_empty_columns,
+)
 from savarit.report.tables import liquids, optimum, streams
-
-Data = Mapping[str, Any]
 
 ROW_UNITS = {
     "temperature": "K",

@@ -3,8 +3,7 @@
 from typing import Any
 
 from savarit.case import Range
-from savarit.report.blocks import Block, Cell, Digits, Facts, Table, Text, Units
-from savarit.report.tables.streams import Data
+from savarit.report.blocks import Block, Cell, Data, Digits, Facts, Table, Text, Units
 
 FIGURES = (
     ("stages", "Stages", "none"),

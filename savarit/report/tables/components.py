@@ -1,11 +1,6 @@
 """One list of facts for each word that was looked up."""
 
-from collections.abc import Mapping
-from typing import Any
-
-from savarit.report.blocks import Block, Cell, Facts, Units, number
-
-Data = Mapping[str, Any]
+from savarit.report.blocks import Block, Cell, Data, Facts, Units, number
 
 # The key of each value and of its source, its label, and the factor and unit that it is shown in.
 _ROWS = (

@@ -1,11 +1,8 @@
 """The answer of ``savarit fit``."""
 
-from collections.abc import Mapping
 from typing import Any
 
-from savarit.report.blocks import Block, Cell, Digits, Table, Text, Units
-
-Data = Mapping[str, Any]
+from savarit.report.blocks import Block, Cell, Data, Digits, Table, Text, Units
 
 ROW_UNITS = {
     "temperature": "K",

@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from savarit.report.blocks import Block, Cell, Facts, Table, Units, number
+from savarit.report.blocks import Block, Cell, Data, Facts, Table, Units, number
 from savarit.report.tables import streams
-from savarit.report.tables.streams import Data
 
 # Each with the dimension that the case's units convert, or else with its SI unit.
 _PROPERTIES = (

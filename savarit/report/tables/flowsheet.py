@@ -5,10 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from savarit.case.paths import lookup
-from savarit.report.blocks import Block, Cell, Facts, Table, Units, number
+from savarit.report.blocks import Block, Cell, Data, Facts, Table, Units, number
 from savarit.report.tables import column, optimum, streams
-
-Data = Mapping[str, Any]
 
 ROW_UNITS = column.ROW_UNITS
 _LINES = (

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from savarit.report.blocks import Block, Cell, Facts, Table, Units, number
+from savarit.report.blocks import Block, Cell, Data, Facts, Table, Units, number
 from savarit.report.tables import streams
-from savarit.report.tables.streams import ROW_UNITS, Data
+from savarit.report.tables.streams import ROW_UNITS
 
 __all__ = ["ROW_UNITS", "blocks", "rows"]
 

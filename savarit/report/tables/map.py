@@ -1,12 +1,9 @@
 """The answer of ``savarit map``."""
 
-from collections.abc import Mapping
 from typing import Any
 
-from savarit.report.blocks import Block, Table, Text, Units
+from savarit.report.blocks import Block, Data, Table, Text, Units
 from savarit.report.tables import map_liquids
-
-Data = Mapping[str, Any]
 
 ROW_UNITS = {"temperature": "K"}
 

@@ -1,16 +1,13 @@
 """What holds a design where it is, and what comes next to it."""
 
 import math
-from collections.abc import Mapping
 from typing import Any
 
 from savarit.case import Range
 from savarit.case.freedom import unplaced
 from savarit.case.paths import lookup, split
-from savarit.report.blocks import Cell, Digits, Table, Units, number
+from savarit.report.blocks import Cell, Data, Digits, Table, Units, number
 from savarit.report.tables.streams import caption
-
-Data = Mapping[str, Any]
 
 _BOUNDS = {"min": "at least", "max": "at most", "value": "fixed at"}
 _MOST_ALTERNATIVES = 5

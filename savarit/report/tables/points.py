@@ -1,6 +1,6 @@
 """Many columns, one to a row: which results a row holds, as CSV text and back."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,10 +10,10 @@ from savarit.case.network import Network
 from savarit.case.paths import dimension, lookup, split
 from savarit.case.units import si_unit
 from savarit.report import spreadsheet
+from savarit.report.blocks import Data
 from savarit.report.formats import RESULT_FORMAT
 from savarit.report.schemas import ResultColumn, SweepColumns
 
-Data = Mapping[str, Any]
 # A result's parts and its dimension.
 Place = tuple[tuple[str, ...], str]
 

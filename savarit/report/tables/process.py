@@ -5,10 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from savarit.case.paths import lookup
-from savarit.report.blocks import Block, Cell, Facts, Table, Units, without_empty_columns
+from savarit.report.blocks import Block, Cell, Data, Facts, Table, Units, without_empty_columns
 from savarit.report.tables import column, flowsheet, optimum, streams
-
-Data = Mapping[str, Any]
 
 _UNIT_COLUMNS = (
     ("T", ("temperature",), "temperature"),

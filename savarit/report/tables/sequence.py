@@ -1,11 +1,8 @@
 """The ranking of the arrangements, and the columns and products of those designed."""
 
-from collections.abc import Mapping
 from typing import Any
 
-from savarit.report.blocks import Block, Cell, Facts, Table, Text, Units, fraction, number
-
-Data = Mapping[str, Any]
+from savarit.report.blocks import Block, Cell, Data, Facts, Table, Text, Units, fraction, number
 
 ROW_UNITS = {
     "minimum_vapor": "mol/s",

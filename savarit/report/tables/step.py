@@ -1,15 +1,10 @@
 """The tables of ``step``: the construction, its net flow points and its stages."""
 
-from collections.abc import Mapping
-from typing import Any
-
-from savarit.report.blocks import Block, Cell, Facts, Table, Units, number
+from savarit.report.blocks import Block, Cell, Data, Facts, Table, Units, number
 from savarit.report.tables import column, streams
 from savarit.report.tables.column import ROW_UNITS, rows
 
 __all__ = ["ROW_UNITS", "blocks", "rows"]
-
-Data = Mapping[str, Any]
 
 
 def blocks(data: Data, units: Units) -> list[Block]:

@@ -3,9 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from savarit.report.blocks import Cell, Table, Units
-
-Data = Mapping[str, Any]
+from savarit.report.blocks import Cell, Data, Table, Units
 
 ROW_UNITS = {
     "flow": "mol/s",

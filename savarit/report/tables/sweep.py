@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from savarit.report.blocks import Block, Cell, Facts, Table, Text, Units
+from savarit.report.blocks import Block, Cell, Data, Facts, Table, Text, Units
 from savarit.report.schemas import SweepResult
 from savarit.report.stored import each
 from savarit.report.tables.points import Columns
@@ -19,11 +19,11 @@ _MOST_SHOWN = 7
 _STATUSES = {"infeasible": "Infeasible", "invalid": "Invalid", "not_converged": "Not converged"}
 
 
-def rows(data: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+def rows(data: Data) -> Iterator[dict[str, Any]]:
     return map(Columns.of(data["columns"]).row, each(data["points"]))
 
 
-def row_units(data: Mapping[str, Any]) -> dict[str, str]:
+def row_units(data: Data) -> dict[str, str]:
     return Columns.of(data["columns"]).units()
 
 

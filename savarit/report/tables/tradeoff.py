@@ -1,16 +1,14 @@
 """The best column at each stage count, or a standing column at each feed stage."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
-from savarit.report.blocks import Block, Cell, Facts, Table, Units, number
+from savarit.report.blocks import Block, Cell, Data, Facts, Table, Units, number
 from savarit.report.tables.points import Columns
 from savarit.report.tables.streams import caption
 from savarit.report.tables.sweep import row_units, rows
 
 __all__ = ["blocks", "row_units", "rows"]
 
-Data = Mapping[str, Any]
 
 NAMES = {
     "reflux_ratio": "Reflux ratio",

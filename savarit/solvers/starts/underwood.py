@@ -13,8 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from savarit.errors import InfeasibleError, NotConvergedError
-
-Array = NDArray[np.float64]
+from savarit.models.profile import Array
 
 
 @dataclass(frozen=True)

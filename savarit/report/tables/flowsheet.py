@@ -1,7 +1,6 @@
 """An optimised flowsheet: its columns side by side, and then the streams of each."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from savarit.case.paths import lookup
@@ -27,7 +26,7 @@ def blocks(data: Data, units: Units) -> list[Block]:
     if table := side_by_side(columns, units, "Cost on its own"):
         found.append(table)
     for name, each in columns.items():
-        found.append(replace(streams.table(each, units), title=f"Streams of {name}"))
+        found.append(streams.table(each, units, f"Streams of {name}"))
     return found
 
 

@@ -1,10 +1,8 @@
 """The answer of ``savarit limits``."""
 
-from typing import Any
-
 from savarit.report.blocks import Block, Cell, Data, Facts, Table, Units, number
 from savarit.report.tables import streams
-from savarit.report.tables.streams import ROW_UNITS
+from savarit.report.tables.streams import ROW_UNITS, rows
 
 __all__ = ["ROW_UNITS", "blocks", "rows"]
 
@@ -14,14 +12,10 @@ def blocks(data: Data, units: Units) -> list[Block]:
         _answer(data, units),
         _pinches(data, units),
         _splits(data, units),
-        _streams(data, units),
+        streams.table(data, units, "Streams at minimum reflux"),
         _approach(data, units),
     ]
     return [block for block in found if block is not None]
-
-
-def rows(data: Data) -> list[dict[str, Any]]:
-    return streams.rows(data)
 
 
 def _answer(data: Data, units: Units) -> Facts:
@@ -66,11 +60,6 @@ def _splits(data: Data, units: Units) -> Table:
             for name in data["distillate"]["recovery"]
         ],
     )
-
-
-def _streams(data: Data, units: Units) -> Table:
-    table = streams.table(data, units)
-    return Table("Streams at minimum reflux", table.headers, table.rows)
 
 
 def _approach(data: Data, units: Units) -> Table:

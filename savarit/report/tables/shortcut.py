@@ -1,10 +1,8 @@
 """The answer of ``savarit shortcut``."""
 
-from typing import Any
-
 from savarit.report.blocks import Block, Data, Facts, Table, Units, number
 from savarit.report.tables import streams
-from savarit.report.tables.streams import ROW_UNITS
+from savarit.report.tables.streams import ROW_UNITS, rows
 
 __all__ = ["ROW_UNITS", "blocks", "rows"]
 
@@ -12,10 +10,6 @@ __all__ = ["ROW_UNITS", "blocks", "rows"]
 def blocks(data: Data, units: Units) -> list[Block]:
     own = _cascade(data, units) if data["method"] == "Kremser" else _column(data, units)
     return [*own, streams.table(data, units)]
-
-
-def rows(data: Data) -> list[dict[str, Any]]:
-    return streams.rows(data)
 
 
 def _column(data: Data, units: Units) -> list[Block]:

@@ -54,8 +54,8 @@ def caption(path: str) -> str:
     return f"{group.removesuffix('s').capitalize()} {name}" if name else group.capitalize()
 
 
-def table(data: Data, units: Units) -> Table:
-    return of_several("Streams", {caption(p): s for p, s in streams(data).items()}, data, units)
+def table(data: Data, units: Units, title: str = "Streams") -> Table:
+    return of_several(title, {caption(p): s for p, s in streams(data).items()}, data, units)
 
 
 def of_several(title: str, found: Mapping[str, Data], data: Data, units: Units) -> Table:

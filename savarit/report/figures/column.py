@@ -49,13 +49,10 @@ def of_internals(data: Data, case: "Case | None", units: Units) -> dict[str, go.
     return internals.figures(data, case, units)
 
 
-def diagrams(
-    data: Data, fluid: Mixture, units: Units, pressure: float | None = None
-) -> dict[str, go.Figure]:
-    """The classical diagrams of two or three components, by default at the mean pressure."""
+def diagrams(data: Data, fluid: Mixture, units: Units) -> dict[str, go.Figure]:
+    """The classical diagrams of two or three components, at the mean pressure."""
     profile = data["profile"]
-    if pressure is None:
-        pressure = sum(stage["pressure"] for stage in profile) / len(profile)
+    pressure = sum(stage["pressure"] for stage in profile) / len(profile)
     if fluid.count == 3:
         return {
             "prism": prism.prism(data, fluid, pressure, units),

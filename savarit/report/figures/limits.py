@@ -32,13 +32,9 @@ def _approach(data: Data) -> go.Figure:
         yaxis_range=[-0.02 * top, top],
     )
     figure.add_scatter(x=stages, y=ratios, mode="lines+markers", name="Rigorous columns")
-    limits = {
-        f"Minimum reflux, {least:.4g}": ([0.7 * fewest, max(stages)], [least, least], "dash"),
-        f"Minimum stages, {fewest:.4g}": ([fewest, fewest], [0, top], "dot"),
-    }
-    for name, (x, y, dash) in limits.items():
-        line = {"color": style.MUTED, "dash": dash}
-        figure.add_scatter(x=x, y=y, mode="lines", name=name, line=line)
+    span = [0.7 * fewest, max(stages)]
+    style.add_guide(figure, f"Minimum reflux, {least:.4g}", span, [least, least], dash="dash")
+    style.add_guide(figure, f"Minimum stages, {fewest:.4g}", [fewest, fewest], [0, top], dash="dot")
     return figure
 
 
@@ -69,12 +65,6 @@ def _pinches(data: Data) -> go.Figure:
                 x=x, y=y, mode="markers", name=f"{kind.capitalize()} pinch", marker=marker
             )
     for name, feed in data["feeds"].items():
-        line = {"color": style.MUTED, "dash": "dot", "width": 1}
-        figure.add_scatter(
-            x=[feed["stage"]] * 2,
-            y=[0, 1],
-            mode="lines",
-            name=f"Feed {style.label(name, 22)}",
-            line=line,
-        )
+        label = f"Feed {style.label(name, 22)}"
+        style.add_guide(figure, label, [feed["stage"]] * 2, [0, 1], dash="dot", width=1)
     return figure

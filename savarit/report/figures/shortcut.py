@@ -28,14 +28,9 @@ def _gilliland(data: Data) -> go.Figure:
         yaxis_range=[0, most],
     )
     figure.add_scatter(x=reflux, y=stages, mode="lines", name="Gilliland")
-    limits = {
-        f"Minimum reflux, {least:.4g}": ([least, least], [0, most], "dash"),
-        f"Minimum stages, {fewest:.4g}": ([0, max(reflux)], [fewest, fewest], "dot"),
-    }
-    for name, (x, y, dash) in limits.items():
-        figure.add_scatter(
-            x=x, y=y, mode="lines", name=name, line={"color": style.MUTED, "dash": dash}
-        )
+    span = [0, max(reflux)]
+    style.add_guide(figure, f"Minimum reflux, {least:.4g}", [least, least], [0, most], dash="dash")
+    style.add_guide(figure, f"Minimum stages, {fewest:.4g}", span, [fewest, fewest], dash="dot")
     marker = {"size": 11, "color": style.VAPOR}
     figure.add_scatter(
         x=chosen[:1], y=chosen[1:], mode="markers", name="This column", marker=marker

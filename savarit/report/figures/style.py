@@ -102,6 +102,11 @@ def add_segments(figure: go.Figure, name: str, pieces: list[Any], color: str, wi
         figure.add_scatter(**segments(pieces), name=name, mode="lines", line=line, hoverinfo="skip")
 
 
+def add_guide(figure: go.Figure, name: str, x: list[Any], y: list[Any], **line: Any) -> None:
+    """Add a muted line that marks a limit or a place."""
+    figure.add_scatter(x=x, y=y, mode="lines", name=name, line={"color": MUTED, **line})
+
+
 def add_subtitle(figure: go.Figure, text: str) -> None:
     font = {"size": 12, "color": MUTED}
     figure.update_layout(title_subtitle={"text": text, "font": font}, margin_t=72)

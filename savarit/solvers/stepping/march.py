@@ -62,9 +62,7 @@ class Descent:
     ) -> None:
         self.tower, self.keys, self.distillate = tower, keys, distillate
         self.reflux_ratio = reflux_ratio
-        self.located = {
-            i: s.earliest for i, s in enumerate(tower.streams) if s.earliest == s.latest
-        }
+        self.located = tower.fixed()
         free = (i for i in range(len(tower.streams)) if i not in self.located)
         self.waiting = sorted(free, key=lambda i: -tower.streams[i].rank)
         self.condenser_duty = math.nan
@@ -231,9 +229,7 @@ class Ascent:
     ) -> None:
         self._last = net[:-1] / total(net) if last is None else last
         self.tower, self.keys, self.net, self.stages = tower, keys, net, stages
-        self.located = {
-            i: s.earliest for i, s in enumerate(tower.streams) if s.earliest == s.latest
-        }
+        self.located = tower.fixed()
         free = (i for i in range(len(tower.streams)) if i not in self.located)
         self.waiting = sorted(free, key=lambda i: tower.streams[i].rank)
         self._pinch = _Pinch(pinch)

@@ -36,9 +36,6 @@ def start_by_stepping(
     *,
     max_stages: int = 400,
     level: str = "rigorous",
-    lattice: int | None = None,
-    method: str | None = None,
-    surface: str | None = None,
 ) -> tuple[Profile, Layout]:
     """Step a column with a condenser and a reboiler; without ``layout``, find that as well.
 
@@ -46,7 +43,7 @@ def start_by_stepping(
     bottoms. Heavy non-keys are lost when stepping down and light ones when stepping up, so each
     end is stepped only as far as the feed that brings most of the keys.
     """
-    chosen = choose_level(conditions.mixture.count, level, lattice, method, surface)
+    chosen = choose_level(conditions.mixture.count, level)
     column = conditions.case.column
     if not column.has_both_ends:
         raise NotConvergedError("Stepping needs both a condenser and a reboiler.")

@@ -75,6 +75,10 @@ class Tower:
         """The feed that brings most of the keys."""
         return int(np.argmax([stream.brings[list(keys)].sum() for stream in self.streams]))
 
+    def fixed(self) -> dict[int, int]:
+        """The stage of each stream that can be on only one, by its index."""
+        return {i: s.earliest for i, s in enumerate(self.streams) if s.earliest == s.latest}
+
     def placed(self, locations: Sequence[int]) -> "Tower":
         streams = (s.at(stage) for s, stage in zip(self.streams, locations, strict=True))
         return replace(self, streams=tuple(streams))

@@ -68,7 +68,7 @@ class Separation:
     def sense(self) -> int:
         """-1 where ``objective`` is the negative of what the case maximises."""
         design = self.case.design
-        return -1 if design.sense == "maximize" and design.weights.keys() <= set(TOTALS) else 1
+        return design.sign if design.weights.keys() <= set(TOTALS) else 1
 
     @property
     def most_stages(self) -> int:
@@ -192,7 +192,7 @@ def _unused(specs: list[str]) -> list[str]:
 
 
 def _objective(case: Case, warnings: list[str]) -> dict[str, float]:
-    sign, weights = 1 if case.design.sense == "minimize" else -1, case.design.weights
+    sign, weights = case.design.sign, case.design.weights
     if weights.keys() <= set(TOTALS):
         return {path: sign * weight for path, weight in weights.items()}
     warnings.append(

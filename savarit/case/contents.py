@@ -26,6 +26,11 @@ class Objective:
     weights: dict[str, float] = field(default_factory=lambda: {"cost.total": 1.0})
     sense: str = "minimize"
 
+    @property
+    def sign(self) -> int:
+        """The factor that makes it something to minimise."""
+        return 1 if self.sense == "minimize" else -1
+
     def written(self) -> dict[str, Any]:
         single = list(self.weights.values()) == [1]
         return {self.sense: next(iter(self.weights)) if single else dict(self.weights)}

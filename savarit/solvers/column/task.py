@@ -79,7 +79,7 @@ def rating_task(case: Case, tunable: tuple[str, ...] = (), thermo: Mixture | Non
 def design_task(case: Case, tunable: tuple[str, ...] = (), thermo: Mixture | None = None) -> Task:
     """The task of meeting all the specifications at the best objective."""
     given = conditions(case, thermo or mixture(case.thermo, tunable))
-    sign = 1 if case.design.sense == "minimize" else -1
+    sign = case.design.sign
     weights = {split(path, case): sign * weight for path, weight in case.design.weights.items()}
     if all(path in STAGE_COUNTS for path in weights):
         return Task(given, _limits(given), _least_heat(case), int(np.sign(sum(weights.values()))))

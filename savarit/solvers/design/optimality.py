@@ -36,10 +36,6 @@ class TriedDesign(TypedDict):
     reboiler_duty: float | None
 
 
-def _sense(task: Task) -> int:
-    return 1 if task.case.design.sense == "minimize" else -1
-
-
 def objective_of(case: Case, data: Mapping[str, Any]) -> float:
     weights = case.design.weights.items()
     return sum(weight * lookup(data, split(path, case)) for path, weight in weights)
@@ -53,7 +49,7 @@ def next_best(designer: Designer, best: Trial) -> list[Trial]:
 
 
 def marginal_sign(task: Task) -> int:
-    return 0 if task.stage_sign else _sense(task)
+    return 0 if task.stage_sign else task.case.design.sign
 
 
 def active_limits(trial: Trial, sign: int) -> list[ActiveLimit]:
@@ -106,7 +102,7 @@ def described(task: Task, space: Space, trial: Trial) -> TriedDesign:
     }
     if trial.status != "solved":
         return found
-    found["objective"] = _sense(task) * trial.objective
+    found["objective"] = task.case.design.sign * trial.objective
     if task.stage_sign:
         idle = column.structure.condenses_all
         found["objective"] = sum(

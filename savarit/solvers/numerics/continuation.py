@@ -18,7 +18,7 @@ from savarit.solvers.numerics.bounds import crossed_bounds
 from savarit.solvers.numerics.kkt import stride_weights
 from savarit.solvers.numerics.linear import Linearization, SingularError
 from savarit.solvers.numerics.newton import Domain, converge
-from savarit.solvers.numerics.problem import Mask, Problem
+from savarit.solvers.numerics.problem import Problem
 from savarit.thermo.roots import root_between
 from savarit.watch import checkpoint
 
@@ -90,13 +90,13 @@ class BranchPoint(NamedTuple):
 
 
 def branch(
-    problem: Problem, move: Move, share: float, rising: bool = True, free: Mask | None = None
+    problem: Problem, move: Move, share: float, rising: bool = True
 ) -> Iterator[BranchPoint]:
     """Yield the solutions along the branch through the present one, until no step can be taken.
 
-    The problem holds each in turn. ``free`` must leave its equations square.
+    The problem holds each in turn. Its equations must be square.
     """
-    path = _Path(problem, move, problem.free if free is None else free)
+    path = _Path(problem, move)
     move(share)
     tangent, arc = path.tangent(share), _LONGEST_ARC / 4
     if tangent is None:
@@ -132,7 +132,7 @@ class Chord:
     def __init__(
         self, problem: Problem, move: Move, first: tuple[float, Array], last: tuple[float, Array]
     ) -> None:
-        self.problem, self._path = problem, _Path(problem, move, problem.free)
+        self.problem, self._path = problem, _Path(problem, move)
         self._first, self._shares = first[1], (first[0], last[0])
         self._step = np.append((last[1] - first[1])[self._path.free], last[0] - first[0])
         problem.values[:] = self._first
@@ -185,9 +185,9 @@ class Chord:
 class _Path:
     """A move along the path holds the change of each free variable, and last that of the share."""
 
-    def __init__(self, problem: Problem, move: Move, free: Mask) -> None:
-        self.problem, self.move, self.free = problem, move, free
-        self.domain = Domain(problem, np.flatnonzero(free))
+    def __init__(self, problem: Problem, move: Move) -> None:
+        self.problem, self.move, self.free = problem, move, problem.free
+        self.domain = Domain(problem, np.flatnonzero(self.free))
 
     def weights(self) -> Array:
         return np.append(stride_weights(self.problem)[self.free], 1 / _SHARE_STRIDE)

@@ -18,23 +18,18 @@ from savarit.solvers.numerics.linear import Linearization, SingularError
 from savarit.solvers.numerics.newton import Domain, newton
 from savarit.solvers.numerics.optimum import minimize_with
 from savarit.solvers.numerics.problem import Problem, typical_sizes
+from savarit.solvers.numerics.routes import OPTIONS
 
 # The most that an independent variable moves in one iteration, as a share of its size.
 _REACH = 0.6
 # As for the whole problem, but the start is solved, so the barrier begins lower.
-_OPTIONS = {
+_OPTIONS = OPTIONS | {
     "tol": 1e-8,
-    "acceptable_tol": 1e-6,
     "acceptable_constr_viol_tol": 1e-8,
     "acceptable_iter": 3,
     "mu_init": 1e-4,
-    "bound_push": 1e-4,
-    "bound_frac": 1e-4,
-    "bound_relax_factor": 0.0,
-    "bound_mult_init_method": "mu-based",
     "nlp_scaling_method": "none",
     "max_soc": 2,
-    "watchdog_shortened_iter_trigger": 0,
 }
 
 

@@ -12,7 +12,7 @@ from savarit.solvers.numerics.problem import Problem, typical_sizes
 
 # The start is nearly feasible, so IPOPT is told to stay close to it. Bounds are not relaxed,
 # because a margin of -1e-8 is a specification missed.
-_OPTIONS = {
+OPTIONS = {
     "tol": 1e-9,
     "acceptable_tol": 1e-6,
     "acceptable_constr_viol_tol": 1e-7,
@@ -57,7 +57,7 @@ def run_optimizer(problem: Problem, route: str, limit: int = 150) -> bool:
     np.maximum.at(largest, system.rows, np.abs(jacobian) * sizes[system.columns])
     weights = 1 / np.where(largest > 0, largest, 1.0)
     objective = problem.objective / (np.abs(problem.objective * sizes).max() or 1.0)
-    options = _OPTIONS | {"max_iter": limit}
+    options = OPTIONS | {"max_iter": limit}
     if route not in ROUTES:
         return _through_pyomo(problem, route, sizes, weights, objective, options)
     free, problem.effort.route = problem.free, route

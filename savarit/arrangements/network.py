@@ -18,16 +18,13 @@ from savarit.models.profile import Array
 from savarit.models.specifications import SpecificationVariables, SpecifiedColumn, separation_margin
 from savarit.models.stages.flash import same
 from savarit.models.stages.loads import tray_load
+from savarit.models.stages.section import pressure_below
 from savarit.models.stages.stack import Stream
 from savarit.models.structure import Specification
 
 
 def total(terms: Vector) -> Scalar:
     return sum(terms)
-
-
-def raised(base: Scalar, steps: Scalar, drop: Scalar, pressure: Scalar) -> Scalar:
-    return pressure == base + steps * drop
 
 
 def purity(z: Vector, weights: tuple[float, ...], own: tuple[int, ...]) -> Vector:
@@ -124,11 +121,11 @@ class LinkedColumns(Network):
             follower, leader, steps = arrangement.level
             blueprint.require(
                 "pressure_level",
-                raised,
-                base=self.pressure(leader),
-                steps=blueprint.constant(steps),
+                pressure_below,
+                above=self.pressure(leader),
+                presence=blueprint.constant(steps),
                 drop=self.columns[0].model.inputs["column.pressure_drop"],
-                pressure=self.pressure(follower),
+                below=self.pressure(follower),
             )
 
     def _add_goals(self) -> list[SpecificationVariables]:

@@ -10,6 +10,7 @@ from savarit.case.freedom import freedoms
 from savarit.case.loading import one_column
 from savarit.case.reading import FilePath
 from savarit.errors import InvalidCaseError, NotConvergedError, SavaritError
+from savarit.models.inputs import bounds
 from savarit.report.result import Result
 from savarit.studies.demand import is_rating, path_list
 from savarit.studies.design import design
@@ -145,9 +146,9 @@ def _data(outcome: Result | SavaritError) -> dict[str, Any]:
 
 
 def _meets(value: float, wanted: float | Range) -> bool:
-    low, high = (wanted.min, wanted.max) if isinstance(wanted, Range) else (wanted, wanted)
+    low, high = bounds(wanted)
     slack = _MET_WITHIN * abs(value)
-    return (low is None or value >= low - slack) and (high is None or value <= high + slack)
+    return low - slack <= value <= high + slack
 
 
 def _span(designs: list[Result], path: str) -> dict[str, float] | None:

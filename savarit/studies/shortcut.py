@@ -1,7 +1,6 @@
 """``shortcut``: Fenske-Underwood-Gilliland for a column, Kremser for an absorber or stripper."""
 
 import math
-import os
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from savarit import watch
 from savarit.case import Case, Range, freedom
 from savarit.case.loading import one_column
+from savarit.case.reading import FilePath
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.methods.shortcuts import review
 from savarit.methods.shortcuts.column import TRAFFIC, Problem, problem_of, stage_bounds
@@ -30,7 +30,7 @@ from savarit.thermo.diagnostics import require_usable
 Data = dict[str, Any]
 
 
-def shortcut(case: Case | str | os.PathLike[str], *, time_limit: float | None = None) -> Result:
+def shortcut(case: Case | FilePath, *, time_limit: float | None = None) -> Result:
     """Estimate a column by the classical method that fits it."""
     case = one_column(case, "shortcut")
     with watch.watching(time_limit):

@@ -1,6 +1,5 @@
 """The stage-by-stage construction alone."""
 
-import os
 from functools import partial
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 from savarit import watch
 from savarit.case import Case, Range
 from savarit.case.loading import one_column
+from savarit.case.reading import FilePath
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.methods.limits.least_reflux import least_reflux
 from savarit.methods.limits.separation import is_stated, require_separation
@@ -34,14 +34,14 @@ _RATIOS = ("reflux_ratio", "overall_reflux_ratio")
 
 
 def step(
-    case: Case | str | os.PathLike[str],
+    case: Case | FilePath,
     *,
     level: str = "rigorous",
     lattice: int | None = None,
     method: str | None = None,
     surface: str | None = None,
     mccabe_thiele: bool = False,
-    table: str | os.PathLike[str] | None = None,
+    table: FilePath | None = None,
     time_limit: float | None = None,
 ) -> Result:
     """Step off a column by Ponchon and Savarit's method, as Reyes-Labarta extends it.

@@ -18,11 +18,6 @@ def psrk(component: Component) -> dict[int, int]:
     return assigned(component.cas, component.record, "psrk")
 
 
-def is_approximate(component: Component) -> bool:
-    """Whether the molecule has a group that Dortmund UNIFAC lacks, and the nearest stands in."""
-    return "unifac_groups" in component.estimated
-
-
 def _number(key: str, owner: str) -> int:
     table = subgroups()
     matches = [n for n, group in table.items() if key.upper() in (str(n), group.name.upper())]

@@ -292,7 +292,7 @@ def test_uniquac_sizes_are_sums_over_original_unifac():
 def test_dortmund_groups(word, expected, approximate):
     found = groups.of(component(word))
     assert {groups.subgroups()[number].name: count for number, count in found.items()} == expected
-    assert groups.is_approximate(component(word)) == approximate
+    assert ("unifac_groups" in component(word).estimated) == approximate
 
 
 def test_psrk_groups_include_the_gases():

@@ -1,7 +1,6 @@
 """Binary constructions whose curves are not the model's: McCabe-Thiele, and a measured table."""
 
 import math
-import os
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy.optimize import brentq
 
 from savarit.case import Case
 from savarit.case.column import STATE_KEYS
+from savarit.case.reading import FilePath
 from savarit.case.tables import read_table
 from savarit.errors import InvalidCaseError
 from savarit.models.inputs import feed_state, nominal
@@ -135,7 +135,7 @@ def as_q(base: Conditions, enthalpy: Enthalpy) -> list[tuple[str, float]]:
     return found
 
 
-def read_curves(path: str | os.PathLike[str], latent_heat: float) -> tuple[BinaryCurves, bool]:
+def read_curves(path: FilePath, latent_heat: float) -> tuple[BinaryCurves, bool]:
     """A table of tie lines, and whether it has enthalpies; if not, the surfaces are level."""
     columns = _columns(path)
     order = np.argsort(columns["x"])
@@ -160,7 +160,7 @@ def read_curves(path: str | os.PathLike[str], latent_heat: float) -> tuple[Binar
     return BinaryCurves(x, y, columns.get("temperature"), h, H), bool(given)
 
 
-def _columns(path: str | os.PathLike[str]) -> dict[str, Array]:
+def _columns(path: FilePath) -> dict[str, Array]:
     table = read_table(path)
     headers = {header.strip().lower().replace(" ", "_"): header for header in table.headers}
     columns = {}

@@ -1,10 +1,10 @@
 """From a case and the options of ``step`` to the tower that is stepped."""
 
-import os
 from dataclasses import dataclass, replace
 
 from savarit.case import Case
 from savarit.case.freedom import freedoms, require_column, require_plain
+from savarit.case.reading import FilePath
 from savarit.errors import InvalidCaseError
 from savarit.methods.ponchon_savarit import binary
 from savarit.solvers.column.conditions import Conditions, conditions
@@ -26,9 +26,7 @@ class Setting:
     span: tuple[float, float] | None
 
 
-def setting_of(
-    case: Case, level: Level, mccabe_thiele: bool, table: str | os.PathLike[str] | None
-) -> Setting:
+def setting_of(case: Case, level: Level, mccabe_thiele: bool, table: FilePath | None) -> Setting:
     _require_steppable(case, level, mccabe_thiele, table is not None)
     model, span = mixture(case.thermo).with_liquids(1), None
     equilibrium: Equilibrium

@@ -14,6 +14,7 @@ from savarit.models.inputs import bounds
 from savarit.models.profile import Array
 from savarit.solvers.column.conditions import Conditions, FeedStream, conditions, flash, saturation
 from savarit.solvers.design.layouts import DEFAULT_MOST_STAGES
+from savarit.solvers.reasons.barriers import described
 from savarit.thermo import mixture
 from savarit.thermo.azeotropes import find_azeotropes
 
@@ -279,11 +280,8 @@ def _azeotrope(separation: Separation) -> str | None:
             _needs_purer(separation, homes[i], i, point.composition[i], masses[i] / masses.sum())
             for i in point.components
         ):
-            names = "/".join(thermo.names[i] for i in point.components)
-            shares = "/".join(f"{point.composition[i]:.3f}" for i in point.components)
             return (
-                f"The {point.kind} {names} azeotrope (mole fractions {shares}, "
-                f"{point.temperature:.2f} K) lies between two products, and no sequence of "
+                f"The {described(thermo, point)} lies between two products, and no sequence of "
                 "ordinary columns crosses it. Put both in one product, ask for less, or use "
                 "another pressure or an entrainer."
             )

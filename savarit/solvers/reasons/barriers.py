@@ -88,7 +88,7 @@ def _at_azeotrope(
     limit = float(point.composition[component])
     mass = point.to_dict(mixture)["mass_composition"][mixture.names[component]]
     message = (
-        f"The {_described(mixture, point)} stands in the way: from this feed, the mole fraction of "
+        f"The {described(mixture, point)} stands in the way: from this feed, the mole fraction of "
         f"{mixture.names[component]} can {'rise' if rising else 'fall'} towards {limit:.4f} "
         f"({mass:.4f} by mass) but not past it. "
     )
@@ -137,7 +137,7 @@ def _at_boundary(
             limit = float(fractions[k : k + 2].mean())
             message = (
                 f"A distillation boundary stands in the way: the one through the "
-                f"{_described(mixture, saddle)}. With the other components in their present "
+                f"{described(mixture, saddle)}. With the other components in their present "
                 f"proportions, the mole fraction of {mixture.names[component]} can "
                 f"{'rise' if rising else 'fall'} to about {limit:.3f}. "
                 "`savarit map` shows the regions."
@@ -159,7 +159,7 @@ def _parting_saddle(mixture: Mixture, pressure: float, *curves: Curve) -> Singul
     )
 
 
-def _described(mixture: Mixture, point: SingularPoint) -> str:
+def described(mixture: Mixture, point: SingularPoint) -> str:
     names = "/".join(mixture.names[i] for i in point.components)
     fractions = "/".join(f"{point.composition[i]:.3f}" for i in point.components)
     return f"{point.kind} {names} azeotrope (mole fractions {fractions}, {point.temperature:.2f} K)"

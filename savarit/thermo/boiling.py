@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.thermo import Mixture
-
-Array = NDArray[np.float64]
+from savarit.thermo.compiled import Array
 
 _SHARES = np.linspace(0.05, 0.95, 13)
 

@@ -5,12 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from savarit import watch
 from savarit.thermo import Mixture, State
-
-Array = NDArray[np.float64]
+from savarit.thermo.compiled import Array
 
 # Points in the triangle -> divisions of a side.
 DIVISIONS = {66: 10, 231: 20, 861: 40, 5151: 100}

@@ -109,9 +109,9 @@ class Conditions:
 
 
 def conditions(case: Case, mixture: Mixture) -> Conditions:
+    """Flash a case's feeds, and give each range a nominal value."""
     if not case.allows_two_liquids:
         mixture = mixture.with_liquids(1)
-    """Flash a case's feeds, and give each range a nominal value."""
     given = case.column.pressure
     top = given[0] if isinstance(given, tuple) else nominal(given)
     flows = {name: feed_flow(feed, mixture) for name, feed in case.feeds.items()}

@@ -8,7 +8,7 @@ import numpy as np
 
 from savarit.models.network import Network
 from savarit.models.profile import Array
-from savarit.solvers.numerics.problem import Effort, Problem
+from savarit.solvers.numerics.problem import Effort, Mask, Problem
 from savarit.solvers.numerics.system import System
 
 N = TypeVar("N", bound=Network)
@@ -54,6 +54,13 @@ class NetworkProblem(Problem, Generic[N]):
         for value, index in network.blueprint.constants.items():
             problem.fix(index, value)
         return problem
+
+    def free_in_operation(self) -> Mask:
+        """The unknowns when the specifications are set aside, and the flows held in their place."""
+        free = self.free
+        free[self.network.operated()] = False
+        free[[spec.margin for spec in self.network.specifications]] = True
+        return free
 
     def absorb_violations(self) -> None:
         """Set the network's ``violations`` so that the user's inequalities hold with them."""

@@ -6,7 +6,7 @@ from savarit.models.layout import Layout
 from savarit.solvers.column.liquids import may_take_two, with_liquids, would_split
 from savarit.solvers.column.problem import ColumnProblem, build_problem
 from savarit.solvers.column.task import Task
-from savarit.solvers.column.transfer import Snapshot, set_from, snapshot
+from savarit.solvers.column.transfer import Snapshot, set_from
 from savarit.solvers.design.optimizer import Optimizer
 from savarit.solvers.design.restarts import best_of_restarts
 from savarit.solvers.design.trial import Trial
@@ -14,7 +14,7 @@ from savarit.solvers.numerics.bounds import crossed_bounds
 from savarit.solvers.numerics.newton import converge
 from savarit.solvers.numerics.problem import Effort
 from savarit.solvers.starts.estimate import Estimate
-from savarit.solvers.starts.steady import find_steady_state, sweep
+from savarit.solvers.starts.steady import find_steady_state, run_on, sweep
 from savarit.solvers.starts.targets import move_to_targets
 
 WARM = "the previous solution"
@@ -43,16 +43,17 @@ def rate(
     if warm is not None and may_take_two(task) and warm.column.structure.mixture.liquids == 2:
         task = with_liquids(task, 2)
     problem, trial = _by_newton(task, layout, effort, warm)
-    if not may_take_two(task):
-        return trial or _by_other_starts(problem, route, effort)
-    # Inside a gap one liquid converges badly, and to no purpose.
-    if trial is None and not would_split(snapshot(problem), task.conditions.mixture):
-        trial = _by_other_starts(problem, route, effort)
-    if trial and not would_split(trial.state, task.conditions.mixture):
+    trial = trial or _by_other_starts(problem, route, effort)
+    if not (may_take_two(task) and would_split(trial.state, task.conditions.mixture)):
         return trial
-    near = trial.state if trial and trial.status == "solved" else None
-    found = rate(with_liquids(task, 2), layout, route, effort, near)
-    return replace(found, start=trial.start) if trial and found.start == WARM else found
+    task = with_liquids(task, 2)
+    if trial.status == "solved":
+        # The answer with one liquid is often near, and is a better first profile than any other.
+        problem = build_problem(task, layout, effort)
+        set_from(problem, trial.state)
+        if _solves(problem) or (run_on(problem) and move_to_targets(problem) and _solves(problem)):
+            return _solved(problem, f"{trial.start}, then a second liquid")
+    return rate(task, layout, route, effort)
 
 
 def _by_newton(

@@ -2,6 +2,7 @@
 
 import copy
 
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 from liquid_cases import BUTANOL, KMOL_H, ethanol_dryer, feed, two_strippers, wet_column
@@ -99,6 +100,39 @@ def test_the_check_holds_the_reflux_to_its_shares():
     data = copy.deepcopy(result.to_dict())
     data["column"]["decanter_reflux"]["aqueous"] += 1e-3
     assert not check_column(result.case, mixture(result.case.thermo), data)["passed"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "law",
+    [{}, {"rate": '2e-3*(a["acid"]*a["alcohol"] - a["ester"]*a["water"]/K)', "holdup": "30 kmol"}],
+)
+def test_an_ester_is_made_over_a_decanter(law):
+    """Nothing that is fed splits. The water that forms leaves in the aqueous layer."""
+    numbers = {"acid": "64-19-7", "alcohol": "71-36-3", "ester": "123-86-4", "water": "7732-18-5"}
+    data = {name: {"cas": cas} for name, cas in numbers.items()}
+    made = {"stoichiometry": dict(zip(numbers, (-1, -1, 1, 1), strict=True)), "equilibrium": "10"}
+    case = savarit.Case(
+        thermo={"components": list(numbers), "model": "unifac", "data": data},
+        column={
+            "stages": 16,
+            "pressure": "1 atm",
+            "condenser": "decanter",
+            "subcooling": 30,
+            "decanter_reflux": {"organic": 1, "aqueous": 0},
+        },
+        feeds={"main": {"component_flow": {"acid": 5, "alcohol": 5}, "q": 1, "stage": 5}},
+        reactions={"main": made | law | {"first_stage": 2, "last_stage": 10}},
+        specs={"boilup.flow": 15},
+    )
+    result = savarit.simulate(case)
+    assert result["distillate.composition.water"] > 0.9
+    assert result["conversion.acid"] > 0.7
+    if not law:
+        stage, fluid = result["profile"][1], mixture(case.thermo)
+        x = np.array([*(stage["x_aqueous"] or stage["x"]).values()])
+        a = x * np.exp(fluid.evaluate("ln_gamma", stage["temperature"], 1e5, x))
+        assert a[2] * a[3] / (a[0] * a[1]) == approx(10)
 
 
 @pytest.mark.parametrize("cooled", [{}, {"temperature": "40 degC"}])

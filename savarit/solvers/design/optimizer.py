@@ -84,7 +84,12 @@ class Optimizer:
         return minimize(problem, self.route, limit)
 
     def in_reduced_space(self, problem: NetworkProblem) -> Optimum | None:
-        """Run IPOPT on a few independent variables, at first with the tight separations as such."""
+        """Run IPOPT on a few independent variables, at first with the tight separations as such.
+
+        IPOPT cannot end at a corner, so where there may be one a walk comes first.
+        """
+        if problem.system.has_corners and (walked := walk(problem)):
+            return walked
         tight = self.tight(problem)
         optimum = None
         if tight and tight not in self._poor_coordinates:
@@ -129,7 +134,7 @@ class Optimizer:
         if hint is None or hint.status != "solved":
             return None
         problem = self.problem.copy()
-        if problem.has_user_constraints:
+        if problem.has_user_constraints and not problem.system.has_corners:
             optimum = minimize_reduced(problem, self.route, _NEAR, self.tight(problem))
         else:
             restored = solve_on(problem, *self._carried(hint), limit=20, patience=3)

@@ -55,10 +55,16 @@ def descend(
     bounded = all(np.isfinite(problem.limits(index)[side > 0]) for index, side in active.items())
     if len(set(held)) != problem.freedom or not bounded or not problem.free[held].all():
         return Descent(None, {})
+    before = np.inf
     for _ in range(_STEPS):
         linear = solve_on(trial, active, held, limit=20, patience=3)
-        if linear is None:
+        objective = float(trial.objective @ trial.values)
+        # Newton's steps would only go to and fro across a corner.
+        if linear is None or (
+            trial.system.has_corners and objective > before + ROUGH * abs(before)
+        ):
             break
+        before = objective
         crossed = crossed_bounds(trial)
         if crossed and len(active) == len(held):
             return Descent(None, crossed)

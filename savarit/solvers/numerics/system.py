@@ -158,6 +158,11 @@ class System:
         """Both triangles."""
         return self._second[:2]
 
+    @property
+    def has_corners(self) -> bool:
+        """Whether the slopes may jump, as they do where a second liquid comes or goes."""
+        return bool(self._nested)
+
     def settle(self, values: Array) -> None:
         """Set the variables that a formula's inner solver gives."""
         for each in self._nested:

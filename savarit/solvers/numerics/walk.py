@@ -19,6 +19,9 @@ from savarit.solvers.numerics.quadratic import solve_quadratic
 
 # A gain below this share of the objective is rounding.
 _FLAT = 1e-12
+# An optimum at a corner has no flat point. It is reached once a step that promises no more than
+# this share fails.
+_AT_CORNER = 1e-5
 
 
 class _Point(NamedTuple):
@@ -143,8 +146,8 @@ def _descend(problem: Problem, point: _Point, limit: int) -> Optimum | None:
             if achieved > 0.5 * gain and length > 0.4 * radius:
                 radius = min(2 * radius, 8.0)
             point, model = found, _Model(found)
-        elif gain < 1e3 * _FLAT * model.unit:
-            # Rounding hides any further gain.
+        elif gain < (_AT_CORNER if problem.system.has_corners else 1e3 * _FLAT) * model.unit:
+            # Rounding or a corner hides any further gain.
             return Optimum(model.active, model.marginals) if radius > 1e-6 else None
         else:
             radius = 0.3 * min(length, radius)

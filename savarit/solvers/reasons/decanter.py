@@ -9,6 +9,7 @@ from savarit.solvers.column.phrases import shown
 from savarit.solvers.column.task import Task
 from savarit.solvers.column.transfer import Snapshot
 from savarit.solvers.starts.decanter import likely_drum
+from savarit.solvers.starts.estimate import overflow_of
 
 _REASON = {"reason": "no split"}
 _SHARES = np.linspace(0.05, 0.95, 10)
@@ -16,7 +17,7 @@ _SHARES = np.linspace(0.05, 0.95, 10)
 
 def require_gap(task: Task) -> None:
     """Refuse a decanter if no likely condensate splits, and no two of the components do."""
-    given, column = task.conditions, task.case.column
+    given, column = overflow_of(task, None).conditions, task.case.column
     if likely_drum(given):
         return
     mixture, P, pure = given.mixture, given.top_pressure, np.eye(given.mixture.count)

@@ -18,6 +18,7 @@ from savarit.solvers.column.conditions import Conditions
 from savarit.solvers.column.problem import ColumnProblem
 from savarit.solvers.column.task import Task
 from savarit.solvers.column.transfer import set_profile
+from savarit.solvers.numerics.problem import Mask
 from savarit.solvers.starts.estimate import Estimate, Line
 from savarit.solvers.starts.overflow import Operation, Overflow
 from savarit.solvers.starts.transient import run_to_steady_state
@@ -97,13 +98,17 @@ def _described(condensate: State, layers: Layers) -> Drum:
     )
 
 
-def start_charged(problem: ColumnProblem) -> bool:
-    """Leave the problem at a steady state whose drum splits. False if no charge leads to one."""
-    drum, blank = likely_drum(problem.task.conditions), problem.values.copy()
+def start_charged(problem: ColumnProblem, given: Conditions) -> bool:
+    """Leave the problem at a steady state whose drum splits. False if no charge leads to one.
+
+    ``given`` has the feeds as the starts see them, after any reaction.
+    """
+    drum, blank = likely_drum(given), problem.values.copy()
+    task = replace(problem.task, conditions=given)
     column, first = problem.column, None
     for charge in _CHARGES if drum else ():
         problem.values[:] = blank
-        free = _charge(problem, drum, charge)  # type: ignore[arg-type]
+        free = _charge(problem, task, drum, charge)  # type: ignore[arg-type]
         first = problem.values.copy() if first is None else first
         steady = run_to_steady_state(problem, free, 0.1, 150 + 5 * len(column.stages))
         if steady and problem.values[column.layers.is_split[0]]:
@@ -116,9 +121,9 @@ def start_charged(problem: ColumnProblem) -> bool:
     return False
 
 
-def _charge(problem: ColumnProblem, drum: Drum, charge: Charge) -> np.ndarray:
+def _charge(problem: ColumnProblem, task: Task, drum: Drum, charge: Charge) -> Mask:
     """Set the flows and fill the stages. Returns the variables that are free in the start-up."""
-    column, task = problem.column, problem.task
+    column = problem.column
     inputs = [column.inputs[f"column.decanter_reflux.{name}"] for name in ("organic", "aqueous")]
     low, high = problem.lower[inputs], problem.upper[inputs]
     drawn = _drawn_layer(task, drum, low, high, charge.other_layer)
@@ -132,16 +137,14 @@ def _charge(problem: ColumnProblem, drum: Drum, charge: Charge) -> np.ndarray:
         )
     given = _with_makeup(task.conditions, charge.makeup * D * _distillate(drum, returned))
     problem.values[inputs] = returned
-    for feed in given.feeds:
+    for feed in (given.feeds[k] for k in _makeups(given).values()):
         problem.values[column.feeds[feed.name].stream.flow] = feed.flow
     draws = tuple(draw.flow for draw in given.draws)
     traffic = Overflow(given).traffic(problem.layout, Operation(D, L, draws))
     bottoms = np.maximum(given.component_flow - D * _distillate(drum, returned), 0.0)
     set_profile(problem, _filled(problem, drum, bottoms, traffic.liquid, traffic.vapor))
 
-    free = problem.free
-    free[problem.network.operated()] = False
-    free[[spec.margin for spec in column.specifications]] = True
+    free = problem.free_in_operation()
     if slack is not None:
         # A distillate that is held cannot take more entrainer than the feeds bring.
         free[[inputs[slack], *column.operating_flows]] = True

@@ -25,6 +25,7 @@ SWEEPS = "tridiagonal sweeps"
 STEPPING = "Ponchon-Savarit stepping"
 _FLAT, _TRANSIENT = "stages full of feed", "pseudo-transient continuation"
 _EASED, _QUICKENED = "continuation from equilibrium stages", "continuation from slower reactions"
+_PACE = 0.15
 
 
 class Start(NamedTuple):
@@ -53,8 +54,8 @@ class Start(NamedTuple):
 STARTS = (
     Start(SWEEPS, SWEEPS),
     Start(STEPPING, STEPPING),
-    Start(f"{SWEEPS}, then {_TRANSIENT}", SWEEPS, 0.15),
-    Start(f"{STEPPING}, then {_TRANSIENT}", STEPPING, 0.15),
+    Start(f"{SWEEPS}, then {_TRANSIENT}", SWEEPS, _PACE),
+    Start(f"{STEPPING}, then {_TRANSIENT}", STEPPING, _PACE),
     Start(_TRANSIENT, _FLAT, 0.06, 200, 5),
 )
 
@@ -79,7 +80,7 @@ def sweep(problem: ColumnProblem, overflow: Overflow, operation: Operation) -> b
     if problem.task.case.column.top.sets_reflux:
         from savarit.solvers.starts.decanter import start_charged
 
-        if start_charged(problem):
+        if start_charged(problem, overflow.conditions):
             return True
     with np.errstate(all="ignore"):
         set_profile(problem, swept_profile(overflow, problem.layout, operation))
@@ -93,20 +94,18 @@ def set_draws(problem: ColumnProblem, operation: Operation) -> None:
         problem.values[index] = np.clip(flow, *problem.limits(index))
 
 
+def run_on(problem: NetworkProblem) -> bool:
+    """Run from the present values to a steady state, by pseudo-transient continuation alone."""
+    return Start(_TRANSIENT, "", _PACE).settles(problem, problem.free_in_operation())
+
+
 def find_steady_state(problem: NetworkProblem, movable: bool = False) -> bool:
     """Try the present values and then each of ``STARTS``. ``problem.start`` names what worked.
 
     Where the flows held would leave a stage dry, the reflux is raised. A lone column's ``movable``
     distillate may shift, which a very sharp split needs.
     """
-    network, free, given, start = (
-        problem.network,
-        problem.free,
-        problem.values.copy(),
-        problem.start,
-    )
-    free[network.operated()] = False
-    free[[spec.margin for spec in network.specifications]] = True
+    free, given, start = problem.free_in_operation(), problem.values.copy(), problem.start
     if converge(problem, free, patience=2 if movable else 5):
         return True
     if not isinstance(problem, ColumnProblem):

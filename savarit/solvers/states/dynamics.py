@@ -76,11 +76,10 @@ def _free(problem: ColumnProblem) -> Mask:
 
     A purity that is held stands for a controller, and says nothing of the column itself.
     """
-    column, free = problem.column, problem.free
+    column = problem.column
     if problem.freedom == 0 and all(spec.limit.is_operating for spec in column.specifications):
-        return free
-    free[problem.network.operated()] = False
-    free[[spec.margin for spec in column.specifications]] = True
+        return problem.free
+    free = problem.free_in_operation()
     if column.vapor[0] in column.operating_flows:
         free[column.vapor[0]], free[column.vapor[-1]] = True, False
     return free

@@ -138,6 +138,8 @@ class ReactiveStages(StageKind):
     def _operate_by_ratios(self) -> None:
         """Let a start hold the reflux and boil-up ratios, which suit any change of moles."""
         column = self.column
+        if column.vapor[-1] in column.operating_flows:
+            return  # A decanter's shares are a reflux ratio already, and its boil-up is held.
         ends = {
             "distillate": (column.liquid[0], column.liquid[0], column.vapor[0]),
             "bottoms": (column.vapor[0], column.vapor[-1], column.liquid[-1]),

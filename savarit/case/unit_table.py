@@ -178,6 +178,9 @@ def _from_pint(name: str) -> Unit:
         zero, one = (_registry().Quantity(v, canonical).to_base_units() for v in (0.0, 1.0))
     except pint.PintError:
         raise unknown from None
+    # Pint has the densities of these as units, but in "x (water)" a component is meant.
+    if canonical.partition("_")[0] in ("water", "mercury"):
+        raise unknown
     found = dict(one.dimensionality)
     powers = [found.pop(f"[{base}]", 0) for base in ("mass", "length", "time", "substance")]
     powers += [found.pop("[temperature]", 0), 0, 0]

@@ -77,6 +77,8 @@ def with_shared_flags(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def expanded(**arguments: Any) -> None:
+        for parameter in shown:
+            _require_given(parameter, arguments[parameter.name])
         if common:
             arguments["shared"] = Shared(**{name: arguments.pop(name) for name in common})
         try:
@@ -91,6 +93,15 @@ def with_shared_flags(command: Callable[..., None]) -> Callable[..., None]:
         [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in shown]
     )
     return expanded
+
+
+def _require_given(parameter: inspect.Parameter, value: Any) -> None:
+    """Typer 0.16 with Click 8.3 or later passes a missing argument on as None."""
+    if parameter.default is parameter.empty and value in (None, [], ()):
+        shown = parameter.annotation.__metadata__[0]
+        is_option = isinstance(shown, typer.models.OptionInfo)
+        missing = f"option '--{parameter.name}'" if is_option else f"argument '{shown.metavar}'"
+        raise InvalidCaseError(f"Missing {missing}. See --help.")
 
 
 def run(

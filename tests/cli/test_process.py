@@ -12,16 +12,20 @@ pytestmark = pytest.mark.usefixtures("savarit_command")
 
 
 def imported(*words):
-    run = subprocess.run(
-        [sys.executable, "-X", "importtime", *COMMAND[1:], *words], capture_output=True, text=True
-    )
+    """The modules that a command loads, but for those that Typer does: before 0.17, Rich."""
+    return loaded(*COMMAND[1:], *words) - loaded("-c", "import typer")
+
+
+def loaded(*arguments):
+    command = [sys.executable, "-X", "importtime", *arguments]
+    run = subprocess.run(command, capture_output=True, text=True)
     assert run.returncode == 0
     return {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
 
 
 def test_help_imports_no_numerical_library():
     modules = imported("--help")
-    assert "typer" in modules
+    assert "savarit.cli" in modules
     assert not modules & {"numpy", "pydantic", "casadi", "pyomo", "sympy", "rich", "plotly"}
 
 

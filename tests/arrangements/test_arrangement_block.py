@@ -28,6 +28,7 @@ def test_each_split_is_at_its_optimum(petlyuk, path):
         assert best < result["cost.total"] < 1.1 * best
 
 
+@pytest.mark.slow
 def test_a_changed_feed_is_unsolved_until_it_is_initialized(petlyuk):
     m = petlyuk.clone()
     m.unit.main.flow_mol[0].fix(150)

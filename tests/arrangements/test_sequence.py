@@ -33,6 +33,7 @@ def aromatics():
     return solved("examples/benzene_toluene_xylene")
 
 
+@pytest.mark.slow
 def test_the_dividing_wall_beats_the_direct_and_the_indirect_sequence(aromatics):
     wall, direct, indirect, *rest = aromatics["arrangements"]
     assert [e["name"] for e in (wall, direct, indirect)] == ["dividing-wall", "direct", "indirect"]
@@ -107,6 +108,7 @@ def test_the_result_prints_saves_and_draws(aromatics, tmp_path):
     assert bars[0].x[0] + bars[1].x[0] == pytest.approx(aromatics["objective"])
 
 
+@pytest.mark.slow
 def test_a_tall_petlyuk_column_comes_down_to_underwoods_minimum():
     case = savarit.load(CASES / "tall-petlyuk.toml")
     least = by_name(savarit.sequence(case, top=0))["petlyuk"]["minimum_vapor"]
@@ -120,6 +122,7 @@ def test_a_tall_petlyuk_column_comes_down_to_underwoods_minimum():
     assert ratios[1] == pytest.approx(1, abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["side-rectifier", "side-stripper", "prefractionator"])
 def test_real_trays_pressure_drop_and_a_two_phase_feed(alpha_case, name):
     column = {"pressure": "1 bar", "pressure_drop": "400 Pa", "efficiency": 0.8}
@@ -140,6 +143,7 @@ def test_real_trays_pressure_drop_and_a_two_phase_feed(alpha_case, name):
             assert source - target == pytest.approx(400)
 
 
+@pytest.mark.slow
 def test_four_products_with_a_stray_component(alpha_case):
     case = alpha_case(
         (80, 27, 9, 3, 1), (0.004, 0.296, 0.2, 0.3, 0.2), products=dict.fromkeys("bcde", 0.97)
@@ -150,6 +154,7 @@ def test_four_products_with_a_stray_component(alpha_case):
     assert best["products"]["b"]["component_flow"]["a"] == pytest.approx(0.4, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_one_that_cannot_be_built_is_listed_with_its_reason(alpha_case):
     case = alpha_case(
         (400, 20, 1), column={"stages": {"max": 6}}, products=dict.fromkeys("abc", 0.95)
@@ -192,6 +197,7 @@ def test_the_command(capfd, tmp_path):
     assert len((tmp_path / "rows.csv").read_text(encoding="utf-8").splitlines()) == 15
 
 
+@pytest.mark.slow
 def test_a_wide_boiling_vapour_feed_starts_a_dividing_wall():
     names = ["pentane", "heptane", "decane"]
     feed = {"flow": 3, "composition": dict(zip(names, (0.38, 0.32, 0.3), strict=True)), "q": 0}

@@ -37,6 +37,7 @@ def m():
     return model
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "imports",
     [

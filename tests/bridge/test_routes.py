@@ -67,6 +67,7 @@ PUBLISHED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", PUBLISHED)
 def test_published_optima(route, number, capfd):
     definition, solution, objective = PUBLISHED[number]
@@ -77,6 +78,7 @@ def test_published_optima(route, number, capfd):
     assert capfd.readouterr() == ("", "")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
 def test_a_multiplier_is_the_slope_of_the_objective_in_its_bound(route, sense):
     # Each variable is held at some t by a limit of its own, where its square has the slope 2 t.
@@ -96,17 +98,20 @@ def test_a_multiplier_is_the_slope_of_the_objective_in_its_bound(route, sense):
     assert slopes == pytest.approx([2 * int(sense) * t for t in (1, 2, -3, 4, 5, -6)], rel=1e-6)
 
 
+@pytest.mark.slow
 def test_infeasibility_is_reported(route, capfd):
     model = problem([1, 1], lambda a, b: a, lambda a, b: [a**2 + b**2 <= 1, a + b >= 3])
     assert solve_with_pyomo(model, route)[0] == "infeasible"
     assert capfd.readouterr() == ("", "")
 
 
+@pytest.mark.slow
 def test_options_reach_the_solver(route):
     model = problem(*PUBLISHED[71][0])
     assert solve_with_pyomo(model, route, {"max_iter": 1})[0] == "iteration_limit"
 
 
+@pytest.mark.slow
 def test_a_start_with_no_value_is_a_failure(route, capfd):
     model = problem([-1, 1], lambda a, b: a**2 + b**2, lambda a, b: [pyo.log(a) == b])
     assert solve_with_pyomo(model, route)[0] == "failed"

@@ -140,6 +140,7 @@ PATHS = st.tuples(st.sampled_from(TABLES.split()), st.lists(SCRAPS, max_size=2))
 )
 
 
+@pytest.mark.slow
 @settings(
     max_examples=400,
     derandomize=True,

@@ -29,12 +29,14 @@ def test_help_imports_no_numerical_library():
     assert not modules & {"numpy", "pydantic", "casadi", "pyomo", "sympy", "rich", "plotly"}
 
 
+@pytest.mark.slow
 def test_printing_a_result_imports_no_plotting_or_unit_library():
     modules = imported("simulate", "rating.toml")
     assert "casadi" in modules
     assert not modules & {"plotly", "pandas", "pint", "rich.console", "sympy"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", [["new"], ["simulate", "rating.toml", "--output", "r.json"]])
 def test_a_reader_that_has_left_does_no_harm(words):
     reading, writing = os.pipe()
@@ -46,6 +48,7 @@ def test_a_reader_that_has_left_does_no_harm(words):
     assert os.path.exists("r.json") == ("r.json" in words)
 
 
+@pytest.mark.slow
 def test_a_narrow_ascii_terminal_shows_every_number(savarit_command):
     screen, terminal = os.openpty()
     settings = {"PYTHONIOENCODING": "ascii", "COLUMNS": "30", "TERM": "dumb"}

@@ -106,6 +106,7 @@ def test_too_little_oil_is_infeasible():
         design(absorber(free | RECOVERED))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("column", "specs"),
     [

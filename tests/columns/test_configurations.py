@@ -154,6 +154,7 @@ DESIGNED = (
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DESIGNED)
 def test_a_design_for_the_products_of_a_rating_is_no_dearer_than_it(name):
     case = rating(name)

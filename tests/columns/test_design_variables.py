@@ -125,6 +125,7 @@ def test_every_route_and_start_finds_the_same_design(option, value, package):
         assert found[path] == pytest.approx(usual[path], rel=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("owner", "stream"),
     [

@@ -24,6 +24,7 @@ def test_an_idle_side_stream_changes_nothing(name, efficiency):
     assert_same_column(simulate(aromatics(changes | IDLE[name])), simulate(aromatics(changes)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", IDLE)
 def test_an_idle_side_stream_changes_no_design(name):
     least = FREE | {"column.stages": 14, "design.minimize": "reboiler.duty"}
@@ -109,6 +110,7 @@ def test_the_size_of_the_feed_does_not_matter(factor):
     assert fractions(scaled) == pytest.approx(fractions(design(aromatics(least, PURE))), 1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("trace", [0, 1e-12])
 @pytest.mark.parametrize(
     ("study", "model", "extra"),

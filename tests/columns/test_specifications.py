@@ -121,6 +121,7 @@ def test_a_free_input_is_found_from_one_more_specification(freed, path):
     assert_same_column(found, reference(), 1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "objective",
     [
@@ -155,6 +156,7 @@ PURE = {
 BY_TEMPERATURE = {"feeds.main": feed(10.0, (0.4, 0.35, 0.25), stage=5, temperature=300.0)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "specs", "active"),
     [
@@ -232,6 +234,7 @@ def test_a_reflux_ratio_that_leaves_out_the_liquid_distillate_is_warned_of():
     assert any("overall_reflux_ratio is 0.04" in warning for warning in result["warnings"])
 
 
+@pytest.mark.slow
 def test_the_overall_reflux_ratio_counts_both_distillates():
     case, path = two_distillates({"overall_reflux_ratio": 2}), "overall_reflux_ratio"
     result = simulate(case)

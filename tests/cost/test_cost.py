@@ -101,6 +101,7 @@ def test_the_cheapest_utility_that_reaches_is_used(duty, temperature, name, pric
         assert describe_cost(BASIS, [], [load], 0, 1e5)[1]["utilities"]["unit"]["name"] == name
 
 
+@pytest.mark.slow
 def test_cost_has_no_jump_in_temperature():
     for duty in (1e6, -1e6):
         loads = (HeatLoad("unit", duty, 100 + k / 20, duty > 0) for k in range(13000))

@@ -5,6 +5,7 @@ import pytest
 import savarit
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flow", "objective", "warned"),
     [("1 mol/s", "stages", False), ("1 mol/s", "cost.total", True), ("1 t/h", "stages", True)],

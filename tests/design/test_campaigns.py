@@ -34,6 +34,7 @@ def test_a_feasible_design_solves(seed):
             assert 1 - result[path] <= (1 - wanted.min) * (1 + 1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_any_two_results_of_a_column_specify_one(seed):
     case = GENERATORS["random_round_trip"](seed)

@@ -128,12 +128,14 @@ def test_the_search_finds_the_best_of_all(name):
     assert 2 * len(found["solver"]["designs_tried"]) < len(best["solver"]["designs_tried"])
 
 
+@pytest.mark.slow
 def test_exhaustive_tries_each_feed_stage_of_each_column():
     tried = savarit.design(PROBLEMS["least duty"], exhaustive=True)["solver"]["designs_tried"]
     layouts = sorted((design["stages"], design["locations"]["feeds.main"]) for design in tried)
     assert layouts == [(stages, feed) for stages in range(9, 15) for feed in range(2, stages + 1)]
 
 
+@pytest.mark.slow
 def test_exhaustive_refuses_ranges_that_it_could_never_finish():
     wide = {"column.stages": {"max": 300}, "feeds.main.stage": None, "feeds.solvent.stage": None}
     with pytest.raises(savarit.InvalidCaseError, match=r"Narrow column\.stages"):

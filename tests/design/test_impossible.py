@@ -31,6 +31,7 @@ def refusal(study, case):
     return caught.value
 
 
+@pytest.mark.slow
 def test_too_few_stages_names_fenskes_count():
     error = refusal(savarit.design, binary({"min": 4, "max": 8}, PURITIES))
     needed = math.ceil(math.log(99**2) / math.log(ALPHA)) + 1
@@ -106,6 +107,7 @@ def test_a_perfect_split_is_refused():
     assert "infinitely many" in refusal(savarit.design, case).message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [

@@ -108,6 +108,7 @@ def test_an_unsolved_block_gives_no_result(make_case, solve):
     assert m.column.result()["distillate.flow"] == pytest.approx(4.4)
 
 
+@pytest.mark.slow
 def test_a_missed_specification_gives_no_result(make_case, purities):
     m = model_of(make_case(**purities))
     m.column.input("specs.distillate.composition.benzene.min").fix(0.999999)
@@ -148,6 +149,7 @@ def test_faults_of_an_inlet_are_named(make_case):
         m.column.initialize()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("copy", [lambda m: m.clone(), lambda m: pickle.loads(pickle.dumps(m))])
 def test_a_copy_is_independent(make_case, copy):
     m = model_of(make_case())
@@ -201,6 +203,7 @@ def test_another_solver_reads_the_nl_file(make_case, purities, solve):
     assert m.column.result()["cost.total"] == pytest.approx(wanted["cost.total"], rel=1e-6)
 
 
+@pytest.mark.slow
 def test_the_nl_file_grows_in_line_with_the_stages(make_case, tmp_path):
     sizes = []
     for stages in (10, 20, 40):

@@ -44,6 +44,7 @@ def test_the_users_constraints_may_be_the_only_specifications(make_case, puritie
     assert not list(m.component_objects(pyo.Objective))
 
 
+@pytest.mark.slow
 def test_constraints_on_stage_numbers_rule_layouts_out(make_case, purities):
     m = alone(make_case(**purities, **FREE))
     m.column.quantity("stages").setub(13)
@@ -52,6 +53,7 @@ def test_constraints_on_stage_numbers_rule_layouts_out(make_case, purities):
     assert savarit.optimize(m)["objective"] == pytest.approx(savarit.design(narrow)["cost.total"])
 
 
+@pytest.mark.slow
 def test_stage_counts_alone_may_be_the_objective(make_case, purities):
     case = make_case(**purities | {"specs__reflux_ratio": {"max": 3}}, **FREE)
     m = alone(case)
@@ -72,6 +74,7 @@ def test_an_interrupt_leaves_the_best_checked_design_so_far(make_case, purities)
     assert m.column.result()["cost.total"] == pytest.approx(result["objective"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "free",
     [

@@ -85,6 +85,7 @@ def test_a_cost_that_starts_at_zero_is_free_to_grow(make_case, solve):
     assert found > 1e5
 
 
+@pytest.mark.slow
 def test_a_port_of_the_users_splits_its_flows_by_the_extensive_rule(make_case):
     m = pyo.ConcreteModel()
     m.columns = savarit.ColumnBlock([1, 2], case=make_case())

@@ -55,6 +55,7 @@ def best_shared(alone, names):
     return min(sum(alone[name][layout] for name in names) for layout in alone["hard"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("names", [("easy", "hard"), ("hard", "easy"), tuple(PURITIES)])
 def test_scenarios_share_the_best_geometry_in_any_order(alone, names):
     m = scenarios(*names)
@@ -65,6 +66,7 @@ def test_scenarios_share_the_best_geometry_in_any_order(alone, names):
     assert savarit.optimize(m)["objective"] == pytest.approx(best_shared(alone, names), rel=1e-7)
 
 
+@pytest.mark.slow
 def test_the_shared_geometry_may_be_whole_variables_of_the_users(alone):
     m = scenarios("easy", "hard")
     m.stages = pyo.Var(domain=pyo.Integers, bounds=(5, 10))
@@ -78,6 +80,7 @@ def test_the_shared_geometry_may_be_whole_variables_of_the_users(alone):
     assert m.stages.is_integer() and m.stages.bounds == (5, 10)
 
 
+@pytest.mark.slow
 def test_a_limit_on_the_total_of_stages_is_shared_out(alone):
     m = scenarios("easy", "hard")
     m.ties.add(sum(column.quantity("stages") for column in m.column.values()) <= 18)
@@ -87,6 +90,7 @@ def test_a_limit_on_the_total_of_stages_is_shared_out(alone):
     assert savarit.optimize(m)["objective"] == pytest.approx(best, rel=1e-7)
 
 
+@pytest.mark.slow
 def test_ties_that_no_layouts_keep_are_named():
     m = scenarios("easy", "hard")
     easy, hard = (column.quantity("stages") for column in m.column.values())

@@ -111,6 +111,7 @@ def on_the_curve(x, alpha=2.5):
     return alpha * x / (1 + (alpha - 1) * x)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("upper", "lower", "tight"), [(1, 9, "lean"), (9, 1, "rich")])
 def test_of_two_feeds_the_tighter_pinch_sets_the_limit(upper, lower, tight):
     feeds = {
@@ -130,6 +131,7 @@ def test_of_two_feeds_the_tighter_pinch_sets_the_limit(upper, lower, tight):
     assert result["minimum_stages"] == pytest.approx(fenske(2.5, 0.98, 0.98))
 
 
+@pytest.mark.slow
 def test_a_side_draw_adds_to_the_reflux():
     specs = {
         "distillate.composition.a": 0.98,
@@ -147,6 +149,7 @@ def test_a_side_draw_adds_to_the_reflux():
     assert result["minimum_stages"] == pytest.approx(fenske(2.5, 0.98, 0.98))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bound", [True, False])
 def test_an_easy_split_needs_no_reflux(bound):
     specs = recoveries("a", 0.9, "b", 0.7)

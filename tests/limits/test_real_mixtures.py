@@ -20,6 +20,7 @@ def ethanol():
     return savarit.limits(savarit.load(CASES / "ethanol-water.toml", AS_THE_REFERENCE))
 
 
+@pytest.mark.slow
 def test_ethanol_and_water_pinch_at_a_tangent(ethanol):
     assert ethanol["minimum_reflux"] == pytest.approx(1.608, rel=1e-3)
     (pinch,) = ethanol["pinches"]
@@ -106,6 +107,7 @@ def test_a_tall_optimised_column_comes_down_to_the_limit(name):
     assert least * (1 - 1e-5) <= tall < 1.02 * least
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "specs",
     [

@@ -36,6 +36,7 @@ def test_a_design_reports_its_factor():
     assert result["reflux_factor"] == pytest.approx(result["reflux_ratio"] / least_for(0.95), 1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("factor", [1.3, {"max": 1.3}, {"min": 1.1, "max": 1.3}])
 def test_a_design_takes_a_factor(factor):
     result = savarit.design(binary(PURITIES | {"reflux_factor": factor}))
@@ -137,6 +138,7 @@ def test_every_method_takes_a_factor():
     assert shortcut["reflux_ratio"] == pytest.approx(1.3 * shortcut["minimum_reflux"])
 
 
+@pytest.mark.slow
 def test_a_factor_that_falls_short_is_explained_once_and_without_a_tall_column():
     case = savarit.Case(
         thermo={"components": ["water", "ethanol"], "model": "nrtl"},

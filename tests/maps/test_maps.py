@@ -71,6 +71,7 @@ def test_acetone_chloroform_methanol():
     assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["check"]["passed"]
 
 
+@pytest.mark.slow
 def test_ternary_maps_obey_the_topological_rule():
     pool = ["acetone", "chloroform", "methanol", "ethanol", "water", "benzene", "n-hexane"]
     pool += ["methyl acetate", "ethyl acetate", "toluene", "isopropanol", "cyclohexane"]

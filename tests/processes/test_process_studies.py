@@ -119,12 +119,14 @@ def test_the_flowsheet_shows_every_node_and_end():
     assert len(figure.data[-1].text) == 7 + 1 + 3 + 2
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_the_flowsheet():
     tables = json.loads(json.dumps(train().to_dict()).replace("second", "<i>$x$"))
     figure = savarit.simulate(savarit.Case.from_dict(tables)).figures()["flowsheet"]
     assert "<i>" not in figure.to_json().encode().decode("unicode_escape")
 
 
+@pytest.mark.slow
 def test_the_command_line_writes_every_file(tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
     words = ["simulate", str(CASES / "flash-recycle.toml"), "--set", "columns.tower.stages=13"]

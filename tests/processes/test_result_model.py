@@ -89,6 +89,7 @@ def test_a_reopened_process(name, column, tmp_path):
     assert_stays(savarit.load_result(tmp_path / "result.json"), f"columns.{column}.reflux_ratio")
 
 
+@pytest.mark.slow
 def test_a_result_of_the_first_release():
     old = savarit.load_result(Path(__file__).parents[1] / "report/fixtures/result-format-1.json")
     assert old.model().column.result()["stages"] == old["stages"]

@@ -33,6 +33,7 @@ def distance_from_line(point, line):
     return np.linalg.norm(offset - offset @ direction * direction)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXPECTED)
 def test_each_kind_of_column_gets_the_figures_that_suit_it(name):
     assert set(column(name).figures()) == PROFILES | EXPECTED[name]
@@ -58,6 +59,7 @@ def test_mccabe_thiele_is_the_textbook_construction():
     assert (np.abs(np.diff(stairs, axis=0)).min(axis=1) < 1e-9).all()
 
 
+@pytest.mark.slow
 def test_the_top_difference_point_is_the_distillate_plus_the_heat_removed():
     result = column("binary")
     figure = result.figures()["enthalpy_composition"]

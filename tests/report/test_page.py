@@ -61,6 +61,7 @@ def test_a_wide_table_is_parted_to_fit_the_printed_page(browser, tmp_path):
     assert texts(browser, "th small").count("cut 19") == 2  # in the liquid and in the vapour
 
 
+@pytest.mark.slow
 def test_a_notebook_gets_tables_and_no_script():
     html = column("hostile")._repr_html_()
     assert "<table>" in html

@@ -104,6 +104,7 @@ def test_every_way_to_state_one_column_gives_that_column():
             assert result[key] == pytest.approx(base[key], rel=1e-6), paths
 
 
+@pytest.mark.slow
 def test_random_splits_are_found_again_from_purities():
     random = np.random.default_rng(2)
     for _ in range(25):

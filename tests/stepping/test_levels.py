@@ -60,6 +60,7 @@ def test_fitted_surface_reads_a_paraboloid_exactly() -> None:
     assert [net.fitted_enthalpy(y) for y in VAPORS] == pytest.approx(height(VAPORS))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [{"level": "semi-rigorous", "surface": surface, "lattice": 66} for surface in SURFACES]
@@ -80,6 +81,7 @@ def test_the_rough_methods_meet_table_2_and_tell_their_error(method: str) -> Non
     assert result["construction.model_error"] > 1e-3
 
 
+@pytest.mark.slow
 def test_interpolation_never_buys_a_short_distance_with_a_negative_flow() -> None:
     case = CASES / "ternary" / "case-32.toml"
     result = savarit.step(case, level="approximate", method="correlation")

@@ -36,6 +36,7 @@ def stepped_again(name, *left_out):
     return solved, savarit.step(case.updated(dict.fromkeys(left_out)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("left_out", ["column.stages", "specs.reflux_ratio"])
 @pytest.mark.parametrize("name", COLUMNS)
 def test_a_solved_columns_purities_give_it_back(name, left_out):
@@ -45,6 +46,7 @@ def test_a_solved_columns_purities_give_it_back(name, left_out):
         assert stepped[path] == pytest.approx(solved[path], rel=1e-5)
 
 
+@pytest.mark.slow
 def test_a_free_draw_keeps_its_purity_and_the_whole_column_solves():
     changes = {"draws.toluene.flow": "56.6 kmol/h", "specs.reflux_ratio": 35}
     case = savarit.load(CASES / "side-draw.toml", changes)
@@ -55,6 +57,7 @@ def test_a_free_draw_keeps_its_purity_and_the_whole_column_solves():
     assert solved["bottoms.composition.o-xylene"] == pytest.approx(0.95, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_a_feed_that_cannot_keep_to_its_rule_is_named():
     # These keys are far apart at the top, so eq. 6 would feed the column above its draw.
     _, stepped = stepped_again("two heavy non-keys", "column.stages", "feeds.main.stage")

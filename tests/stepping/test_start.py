@@ -62,6 +62,7 @@ def test_true_products_give_the_solved_profile(changes: dict[str, Any]) -> None:
     assert profile.liquid == pytest.approx([s["liquid_flow"] for s in solved["profile"]], rel=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("level", ["rigorous", "semi-rigorous", "approximate"])
 def test_each_level_finds_the_layout_and_starts_a_design(level: str) -> None:
     profile, layout = start(TERNARY, [0.974, 0.995, 0.018], 2, level=level)

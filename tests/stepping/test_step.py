@@ -236,6 +236,7 @@ def test_purity_past_an_azeotrope_is_refused() -> None:
     assert bubble.y[0] == pytest.approx(limit, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_a_ternary_below_minimum_reflux_is_not_solved() -> None:
     case = savarit.load(CASES / "ternary" / "case-01.toml", {"specs.reflux_ratio": 0.6})
     with pytest.raises(InfeasibleError, match="below the minimum") as refusal:

@@ -70,6 +70,7 @@ def test_a_deviation_of_temperature_or_pressure_is_a_difference():
     assert list(found["input_deviations"].values()) == pytest.approx([5, 1e4])
 
 
+@pytest.mark.slow
 def test_every_input_of_a_busy_rating():
     pair = {"components": ["toluene", "benzene"], "b": [40, -20], "alpha": 0.3}
     changes = {
@@ -93,6 +94,7 @@ def test_every_input_of_a_busy_rating():
     assert_central(savarit.sensitivity(case, RESULTS, wrt), savarit.simulate, case)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "feed",
     [
@@ -157,6 +159,7 @@ def test_a_feed_on_its_bubble_point_has_two_slopes():
     assert found["one_sided"]["column.pressure_drop"]["decrease"] is None
 
 
+@pytest.mark.slow
 def test_a_design_at_a_vertex():
     case = binary(**{"specs.reflux_ratio.max": 50})
     found = savarit.sensitivity(case, ["reboiler.duty", "distillate.flow", "cost.total"])
@@ -164,6 +167,7 @@ def test_a_design_at_a_vertex():
     assert_central(found, savarit.design, case)
 
 
+@pytest.mark.slow
 def test_a_design_whose_optimum_is_not_a_vertex():
     """The product pays for the heat, so the recovery is chosen and depends on the curvature."""
     objective = {"maximize": {"distillate.flow": 1.0, "reboiler.duty": -1e-6}}

@@ -87,6 +87,7 @@ def test_points_equal_simulations_and_share_a_model(path, values, typed, compile
             assert point[key] == pytest.approx(alone[key], rel=1e-9)
 
 
+@pytest.mark.slow
 def test_a_design_is_made_afresh_at_each_point():
     specs = {TOP: {"min": 0.95}, "bottoms.composition.light": {"max": 0.05}}
     free = {"column.stages": {"min": 8, "max": 40}, "feeds.main.stage": None, "specs": specs}
@@ -249,6 +250,7 @@ def test_another_file_is_never_overwritten_unasked(tmp_path):
     assert {row["feeds.main.q"] for row in read(file)} == {"0.9"}
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_points(tmp_path):
     small = savarit.load(COLUMN_A, {"column.stages": 5, "feeds.main.stage": 3})
     held = []

@@ -57,6 +57,7 @@ def local_cluster(folder, **workers):
     )
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_goes_down(serial, tmp_path):
     with local_cluster(tmp_path, n_workers=1, processes=False) as cluster, midway(cluster.close):
         text, result = rows(tmp_path, scheduler=cluster.scheduler_address)

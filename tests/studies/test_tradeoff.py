@@ -17,6 +17,7 @@ PURITIES = {TOP: {"min": 0.95}, BOTTOM: {"max": 0.05}}
 CASE_2 = {9: (5, 7.6025), 10: (5, 3.4475), 12: (6, 1.7902), 16: (9, 1.1046), 20: (12, 0.9350)}
 
 
+@pytest.mark.slow
 def test_ternary_case_2():
     pairs = [
         {"components": ["benzene", "cyclohexane"], "b": [156.57, -24.79], "alpha": 0.3},
@@ -62,6 +63,7 @@ def test_every_feed_stage_of_a_standing_column():
     assert found.figures()
 
 
+@pytest.mark.slow
 def test_with_the_heat_fixed_the_sharpest_split_wins(tmp_path, capsys):
     """Column A is symmetric, so its best feed is in the middle of its 40 equilibrium stages."""
     words = ["tradeoff", str(COLUMN_A), "--set", "feeds.main.stage=10"]
@@ -75,6 +77,7 @@ def test_with_the_heat_fixed_the_sharpest_split_wins(tmp_path, capsys):
     assert "higher than with the feed where it is now" in " ".join(capsys.readouterr().out.split())
 
 
+@pytest.mark.slow
 def test_too_few_stages_are_explained():
     few = {"column.stages": {"max": 9}, "feeds.main.stage": None, "specs": PURITIES}
     with pytest.raises(savarit.InfeasibleError, match="stages"):

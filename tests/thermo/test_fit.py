@@ -20,6 +20,7 @@ def case(names, model="nrtl", **tables):
     return savarit.Case(thermo={"components": names, "model": model}, **tables)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("names", "databank", "fitted"),
     [
@@ -43,6 +44,7 @@ def test_table_13_1(names, databank, fitted):
     assert state.temperature == pytest.approx(point["fitted_temperature"], abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "pair"),
     [

@@ -43,6 +43,7 @@ def oracle(model):
     return thermo.FlashVL(constants, properties, gas=gas, liquid=liquid)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("names", "name", "P", "z"),
     [
@@ -80,6 +81,7 @@ HARD = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("names", "name", "P"), HARD)
 def test_cold_flashes_balance_and_agree_with_each_other(names, name, P):
     model, rng = mix(names, name), np.random.default_rng(5)
@@ -112,6 +114,7 @@ def test_absorber_streams_with_no_bubble_point():
         assert again.temperature == pytest.approx(state.temperature, abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("methane", [1e-5, 1e-3])
 def test_a_liquid_close_to_splitting(methane):
     model, z = mix(["n-decane", "H2S", "methane"], "srk"), [0.1296, 0.8704, methane]

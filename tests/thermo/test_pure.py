@@ -102,6 +102,7 @@ def test_names(name, cas):
     assert mix([name], "ideal").sources()["components"][name]["cas"] == cas
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("listed", "words"),
     [

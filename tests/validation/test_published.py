@@ -21,6 +21,7 @@ def test_ternary_design(number):
     assert found["equilibrium_stages"] - int(row["ref_equilibrium_stages"]) in allowed
 
 
+@pytest.mark.slow
 def test_case_19_needs_a_tall_column_and_not_the_printed_one():
     found = solved("cases/ternary/case-19")
     assert found["solver"]["start"] == "Ponchon-Savarit stepping"
@@ -31,6 +32,7 @@ def test_case_19_needs_a_tall_column_and_not_the_printed_one():
         design(ternary(19, {"column.stages": 14}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("stages", "feed", "reflux"), known.LOWEST_REFLUX)
 def test_lowest_reflux_of_case_2(stages, feed, reflux):
     found = known.lowest_reflux(stages)
@@ -56,6 +58,7 @@ def test_ledanois_table_2(entry):
     assert known.largest_error(rated, table) <= 5e-5
 
 
+@pytest.mark.slow
 def test_ledanois_table_2_cannot_be_for_the_volatility_in_its_caption():
     """Fenske: at α 4 even total reflux takes ln 361 / ln 4 = 4.25 stages, and the table has 4."""
     with pytest.raises(InfeasibleError):

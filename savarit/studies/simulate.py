@@ -110,7 +110,9 @@ def _answer(task: Task, trial: Trial, solver: str, refusal: Refusal) -> dict[str
     _require_cold_reflux(task, trial.layout, solver)
     raise NotConvergedError(
         "No steady state was found from any start. The column may have none: see whether a "
-        "draw, a duty or the feed's heat would leave a stage dry." + _efficiency_hint(task.case)
+        "draw, a duty or the feed's heat would leave a stage dry."
+        + _efficiency_hint(task.case)
+        + " Each rate must also fall to zero as a reactant runs out." * task.case.has_reactions
     )
 
 

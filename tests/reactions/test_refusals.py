@@ -56,6 +56,11 @@ def test_bad_input_is_refused_by_name(changes, message):
         savarit.simulate(addition(changes))
 
 
+def test_a_rate_that_would_use_more_than_is_fed():
+    with pytest.raises(savarit.NotConvergedError, match="fall to zero as a reactant runs out"):
+        savarit.simulate(addition({f"{MAIN}.rate": 0.01}))
+
+
 def test_atoms_must_balance_where_masses_do():
     """Ethylene and carbon monoxide both weigh 28 g/mol."""
     names = ["ethylene", "carbon monoxide"]

@@ -291,3 +291,18 @@ def test_a_plain_case_imports_none_of_this():
         "assert not [name for name in sys.modules if 'savarit' in name and 'react' in name]"
     )
     subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)
+
+
+@pytest.mark.slow
+def test_states_finds_only_the_glycol_column_s_published_ones():
+    """T of stages 2 to 7, at a tenth of the rate that gives seven."""
+    known = [
+        [405.60, 462.21, 469.37, 469.90, 470.13, 470.34],
+        [284.73, 289.66, 427.06, 469.31, 470.12, 470.34],
+        [284.30, 284.31, 284.30, 284.30, 284.30, 284.30],
+    ]
+    found = savarit.states(shipped("glycol", {"reactions.hydration.multiplier": 1}))["states"]
+    assert found
+    for state in found:
+        temperatures = [stage["temperature"] for stage in state["profile"][1:7]]
+        assert any(temperatures == approx(row, abs=0.5) for row in known)

@@ -26,6 +26,8 @@ from savarit.thermo import Mixture, State
 # Flows stay between these multiples of the feed. The upper one stands for total reflux.
 LEAST_FLOW = 1e-10
 MOST_FLOW = 1e3
+# A holdup with no max stays below the feed of so many seconds, each mole taken as this much.
+_LONGEST_STAY, _HELD = 1e6, {"mol": 1.0, "kg": 0.1, "m3": 1e-4}
 # Rounds a flash's corner by far less than the check can see, and keeps its derivative finite.
 EXACT_SMOOTHING = 1e-10
 # Enough for the layouts that a search or a sweep comes back to. Tall ones hold much memory.
@@ -164,7 +166,11 @@ def _set_inputs_of_kinds(problem: ColumnProblem) -> None:
             index = problem.column.inputs.get(".".join(path))
             if index is not None:
                 least = measure.above if measure.at_least is None else measure.at_least
-                problem.release(index, *bounds(Range(least, measure.at_most)))
+                most = measure.at_most
+                if isinstance(given, Range) and given.max is None and measure.dimension in _HELD:
+                    usual = _HELD[measure.dimension] * problem.task.conditions.flow
+                    most = max(_LONGEST_STAY * usual, 10 * (given.min or 0.0))
+                problem.release(index, *bounds(Range(least, most)))
                 _set(problem, index, given, nominal(given))
 
 

@@ -11,7 +11,7 @@ from savarit.models.layout import Layout
 from savarit.models.profile import Profile
 from savarit.solvers.column.conditions import conditions
 from savarit.solvers.column.problem import build_problem
-from savarit.solvers.column.task import Task
+from savarit.solvers.column.task import Task, closing_specs
 from savarit.solvers.column.transfer import Snapshot, set_profile, snapshot
 from savarit.solvers.numerics.newton import converge
 from savarit.thermo import Mixture
@@ -28,7 +28,8 @@ def restored(task: Task, layout: Layout, result: Mapping[str, Any]) -> Snapshot 
     free += [f"draws.{name}.flow" for name in case.draws]
     shown = {"column.pressure": "profile.1.pressure"}
     chosen = {path: lookup(result, split(shown.get(path, path), case)) for path in free}
-    pinned = case.model_copy(update={"specs": {}}).updated_si(chosen)
+    closing = {".".join(path): 0.0 for path in closing_specs(case)}
+    pinned = case.model_copy(update={"specs": closing}).updated_si(chosen)
     if result.get("liquids") == 2 and mixture.liquids is None:
         mixture = mixture.with_liquids(2)
     problem = build_problem(Task(conditions(pinned, mixture), {}), layout)
@@ -41,7 +42,7 @@ def restored(task: Task, layout: Layout, result: Mapping[str, Any]) -> Snapshot 
     set_profile(problem, profile)
     reflux, bottoms = problem.column.liquid[[0, -1]]
     held = [reflux] * case.column.has_condenser + [bottoms] * case.column.has_reboiler
-    problem.fix(problem.column.operating_flows if case.column.top.sets_reflux else held)
+    problem.fix(problem.column.operating_flows if case.column.top.sets_reflux or closing else held)
     return snapshot(problem) if converge(problem) else None
 
 

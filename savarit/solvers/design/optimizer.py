@@ -45,6 +45,8 @@ _TIGHT = 0.05
 # IPOPT's iterations. From a neighbour's optimum it needs fewer than the first, and from a steady
 # state fewer than the second, unless it has lost its way. The third is for a last resort.
 _NEAR, _BRIEF, PATIENT = 25, 50, 150
+# IPOPT runs again, up to so many times, where the objective has fallen below this share of itself.
+_RESCALINGS, _FALLEN = 4, 1e-3
 
 
 class Optimizer:
@@ -150,10 +152,20 @@ class Optimizer:
         if not found and warm:
             found = self._on_all_separations()
         elif not found and problem.freedom and not self._has_tower:
-            found = self.directly(partial(self.by_ipopt, limit=40))
+            found = self._by_ipopt_to_scale()
         # A warm start that goes badly is better given up for a cold one.
         limit = _NEAR if warm else PATIENT
         return found or self.directly(partial(improve, route=self.route, limit=limit))
+
+    def _by_ipopt_to_scale(self) -> Trial | None:
+        """IPOPT's tolerance is a share of the first objective, so a far lower one is no optimum."""
+        problem = self.problem
+        for _ in range(_RESCALINGS):
+            first = abs(problem.objective @ problem.values)
+            found = self.directly(partial(self.by_ipopt, limit=40))
+            if found is None or not 0 < abs(found.objective) < _FALLEN * first:
+                return found
+        return None
 
     @property
     def _has_tower(self) -> bool:

@@ -24,7 +24,7 @@ from savarit.solvers.stepping import start_by_stepping
 SWEEPS = "tridiagonal sweeps"
 STEPPING = "Ponchon-Savarit stepping"
 _FLAT, _TRANSIENT = "stages full of feed", "pseudo-transient continuation"
-_EASED, _QUICKENED = "continuation from equilibrium stages", "continuation from slower reactions"
+_EASED = "continuation from equilibrium stages"
 _PACE = 0.15
 
 
@@ -121,7 +121,12 @@ def find_steady_state(problem: NetworkProblem, movable: bool = False) -> bool:
         known = {tried: given if tried == SWEEPS else None}
         return _try_starts(problem, free, known, tried, partial(_profile, problem, overflow, flows))
 
-    if _eased(problem, free, partial(converge, problem, free)):
+    if problem.task.case.has_reactions:
+        from savarit.solvers.starts.quickening import quickened
+
+        if quickened(problem, free):
+            return True
+    elif _eased(problem, free, partial(converge, problem, free)):
         return True
     for attempt, flows in enumerate(_wetter(problem, operation_of(problem))):
         settles = partial(from_each_start, flows, start if attempt == 0 else "")
@@ -142,7 +147,7 @@ def _eased(problem: ColumnProblem, free: Mask, settles: Callable[[], bool]) -> b
         problem, ease, partial(converge, problem, free, limit=12, patience=2), limit=25, least=0.01
     )
     if arrived:
-        problem.start += f", then {_QUICKENED if problem.task.case.has_reactions else _EASED}"
+        problem.start += f", then {_EASED}"
     else:
         problem.values[:] = given
     ease(1.0)

@@ -27,6 +27,10 @@ from savarit.watch import checkpoint
 
 # A front passes a stage in a few steps, so one that stays dry for so many is dry for good.
 _DRY_STEPS = 30
+# As a share of the pace, how far below zero a step may aim a mole fraction.
+_OVERSHOOT = 0.02
+# Flows that have grown so many times over do not come back.
+_RUNAWAY = 1e6
 
 
 class EulerStep:
@@ -91,6 +95,8 @@ def run_to_steady_state(problem: NetworkProblem, free: Mask, pace: float, limit:
     inertia, retry, dry = traffic, 0, 0
     flows = np.flatnonzero(free & (problem.system.kinds == Kind.FLOW))
     least = 1e-4 * values[flows].min()
+    # Only a source can make a trace grow, and too long a step takes a growing one below zero.
+    is_guarded = any(column.made for column, _, _ in columns)
     with np.errstate(all="ignore"):
         for count in range(limit):
             checkpoint()
@@ -112,6 +118,9 @@ def run_to_steady_state(problem: NetworkProblem, free: Mask, pace: float, limit:
                     np.abs(step[fractions]).max() / pace,
                     np.abs(step[temperatures]).max() / (200 * pace),
                 )
+                if is_guarded:
+                    below = -(values[variables] + step)[fractions].min()
+                    size = max(size, below / (_OVERSHOOT * pace))
                 if size < 2.5 or inertia > 100 * traffic:
                     break
                 inertia *= min(2 * size, 10)
@@ -119,7 +128,7 @@ def run_to_steady_state(problem: NetworkProblem, free: Mask, pace: float, limit:
             # A stage may run dry on the way, but not for good.
             dry = dry + 1 if values[flows].min() < least else 0
             values[flows] = np.maximum(values[flows], least)
-            if dry > _DRY_STEPS:
+            if dry > _DRY_STEPS or values[flows].max() > _RUNAWAY * traffic:
                 return False
             inertia = max(inertia * min(max(size, 0.25), 2.0), 1e-13 * traffic)
     return False

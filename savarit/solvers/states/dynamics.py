@@ -80,6 +80,6 @@ def _free(problem: ColumnProblem) -> Mask:
     if problem.freedom == 0 and all(spec.limit.is_operating for spec in column.specifications):
         return problem.free
     free = problem.free_in_operation()
-    if column.vapor[0] in column.operating_flows:
-        free[column.vapor[0]], free[column.vapor[-1]] = True, False
+    if column.structure.has_reboiler and not column.structure.closed:
+        free[column.operating_flows[-1]], free[column.vapor[-1]] = True, False
     return free

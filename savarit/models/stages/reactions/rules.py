@@ -41,7 +41,7 @@ def kinetic_extent(
     """ξ = θ M λ r(T, P, x). Two liquids divide the holdup M as they divide the moles."""
     rate, size = reaction.functions["rate"], reaction.functions["size"]
     first, *second = (_in_liquid(thermo, rate, T, P, x, parameters) for x in liquids)
-    mean = first + sum(share * (r - first) for share, r in zip(second_share, second, strict=True))
+    mean = first + sum(part * (r - first) for part, r in zip(second_share, second, strict=True))
     held = presence * holdup * multiplier
     brake = (1 - easing) ** 4 * held / sum(fed)
     return held * mean / sqrt(1 + brake**2 * _in_liquid(thermo, size, T, P, liquids[0], parameters))
@@ -78,7 +78,7 @@ def total(terms: Vector) -> Scalar:
 
 
 def total_holdup(holdups: Vector, presence: Vector) -> Scalar:
-    return sum(holdup * share for holdup, share in zip(holdups, presence, strict=True))
+    return sum(holdup * part for holdup, part in zip(holdups, presence, strict=True))
 
 
 def selectivity(extents: Vector, product: Sequence[float], reactant: Sequence[float]) -> Scalar:
@@ -106,6 +106,5 @@ def _greatest(count: int) -> ca.Function:
     return ca.Function("greatest", [symbols], [of(symbols.elements())])
 
 
-def returned_share(returned: Scalar, taken: Scalar) -> Scalar:
-    """L/(L + D) at the top, or V/(V + B) at the bottom."""
-    return returned / (returned + taken)
+def share(part: Scalar, rest: Scalar) -> Scalar:
+    return part / (part + rest)

@@ -133,30 +133,17 @@ class ReactiveStages(StageKind):
         for stage in self.column.stages if at_equilibrium[1:] else ():
             there = {e.label: e.reaction.coefficients for e in at_equilibrium if stage in e.stages}
             require_independent(there, f"on stage {stage}")
-        self._operate_by_ratios()
+        self._operate_by_shares()
 
-    def _operate_by_ratios(self) -> None:
-        """Let a start hold the reflux and boil-up ratios, which suit any change of moles."""
-        column = self.column
-        if column.vapor[-1] in column.operating_flows:
-            return  # A decanter's shares are a reflux ratio already, and its boil-up is held.
-        ends = {
-            "distillate": (column.liquid[0], column.liquid[0], column.vapor[0]),
-            "bottoms": (column.vapor[0], column.vapor[-1], column.liquid[-1]),
-        }
-        closed = [path[0] for path in column.structure.closed]
-        column.operating_flows = [
-            column.blueprint.define(
-                "returned_share",
-                Kind.NUMBER,
-                rules.returned_share,
-                key=(end,),
-                returned=returned,
-                taken=taken,
-            )
-            for end, (held, returned, taken) in ends.items()
-            if held in column.operating_flows and end not in closed
-        ]
+    def _operate_by_shares(self) -> None:
+        """Let a start hold the distillate's share of the products, which suits any conversion."""
+        column, held = self.column, self.column.operating_flows
+        if column.structure.closed:
+            del held[-1:]
+        elif column.vapor[0] in held:
+            ends = {"part": column.vapor[0], "rest": column.liquid[-1]}
+            share = column.blueprint.define("distillate_share", Kind.NUMBER, rules.share, **ends)
+            held[held.index(column.vapor[0])] = share
 
     def start(self, start: Start) -> None:
         if not self.reaction.is_kinetic:

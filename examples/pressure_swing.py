@@ -8,7 +8,8 @@ from pyomo.network import Arc
 
 import savarit
 
-THERMO = {"components": ["acetone", "methanol"], "model": "nrtl"}
+# Left out, the vapour would be ideal in one column and real in the other.
+THERMO = {"components": ["acetone", "methanol"], "model": "nrtl", "vapor": "real"}
 FEED = {"flow": "100 kmol/h", "composition": {"acetone": 0.5, "methanol": 0.5}, "vapor_fraction": 0}
 STAGES = {"min": 8, "max": 60}
 APPROACH = 20  # K

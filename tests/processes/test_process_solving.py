@@ -20,6 +20,7 @@ from processes.processes import (
 from pytest import approx
 
 import savarit
+from savarit.case.freedom import unplaced
 from savarit.check.process import check_process
 from savarit.thermo import mixture
 
@@ -168,6 +169,15 @@ def test_the_optimiser_holds_the_approach():
     top = result["columns.hot.distillate"]
     (marginal,) = (limit["marginal"] for limit in result["active_limits"] if limit["path"] == path)
     assert marginal == approx(top["pressure"] * math.log(379 / 234) / 20, rel=0.02)
+
+
+@pytest.mark.slow
+def test_a_free_pressure_is_tried_on_both_sides_of_a_change_of_steam():
+    """From the middle of its range it stops just short of the dearer steam, 4 % above the best."""
+    best = solved("cases/processes/pressure-swing")
+    placed = {path: best[path] for path in unplaced(best.case)}
+    wider = savarit.design(best.case.updated_si(placed | {"columns.high.pressure.max": 12.02e5}))
+    assert wider["cost.total"] < best["cost.total"]
 
 
 def test_a_design_names_what_holds_it():

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,14 +23,21 @@ from savarit.solvers.column.liquids import ONE_LIQUID
 from savarit.solvers.column.task import Task
 from savarit.solvers.design.designer import Data, Design, Designer
 from savarit.solvers.design.layouts import scaled
+from savarit.solvers.design.optimizer import Optimizer
+from savarit.solvers.design.search import better
 from savarit.solvers.design.spaces import LayoutSpace, Tie, parted
 from savarit.solvers.design.trial import Point, Trial
 from savarit.solvers.numerics.bounds import crossed_bounds
+from savarit.solvers.numerics.continuation import follow
+from savarit.solvers.numerics.kkt import independent_variables
 from savarit.solvers.numerics.linear import Linearization
+from savarit.solvers.numerics.newton import converge
 from savarit.watch import announce
 
 # Columns that were designed alone may be too short for what a recycle brings them.
 _TALLER = (1.5, 2.0)
+# Pa. The bound that a pressure has if the case gives it none.
+_NO_PRESSURE = 1.0
 
 
 def units_of(model: Any) -> list[UnitData]:
@@ -179,6 +187,45 @@ class FlowsheetDesigner(Designer[Flowsheet]):
                     next(iter(space.completions(own, 0)), own) if space.broken(own) else own
                 )
         return taller != layouts
+
+    def search_other_optima(self) -> None:
+        """Optimise the best layouts again from each end of each column's range of pressures.
+
+        A change of utility has a local optimum on either side of it.
+        """
+        for k in self.numbers:
+            for side in (0, 1):
+                best = self.ranked()[0]
+                index = best.network.names.get((str(k), "column.pressure"))
+                if best.status != "solved" or index is None:
+                    continue
+                rival = self._from_end(best, index, side)
+                if rival and better((0, rival.objective), (0, best.objective)):
+                    # Trials from the other local optimum would lead the search back into it.
+                    self.trials, self._poorly_started = {best.layouts: rival}, []
+                    self.search()
+
+    def _from_end(self, best: Trial[Flowsheet], index: int, side: int) -> Trial[Flowsheet] | None:
+        """The optimum that is reached from one bound of a pressure, if that is another start."""
+        problem = self.warm_problem(best.layouts, best)
+        now, end = problem.value(index), problem.limits(index)[side]
+        if not _NO_PRESSURE < end < math.inf or math.isclose(now, end, rel_tol=1e-6):
+            return None
+        held = [*{*best.active, index}]
+        others = independent_variables(problem, held, problem.network.decisions)
+        if others is None:
+            return None
+        free = problem.free
+        free[[*held, *others]] = False
+
+        def move(share: float) -> None:
+            problem.values[index] = now + share * (end - now)
+
+        if not follow(problem, move, partial(converge, problem, free, limit=20, patience=3)):
+            return None
+        optimizer = Optimizer(problem, self.route)
+        found = optimizer.with_penalty(optimizer.in_reduced_space)
+        return found if found and found.status == "solved" else None
 
     def warm_problem(self, layouts: Layouts, source: Point[Flowsheet]) -> FlowsheetProblem:
         pieces = source.network.pieces_at(source.values)

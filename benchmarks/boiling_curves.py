@@ -3,7 +3,8 @@
 python benchmarks/boiling_curves.py [BUBBLE_POINTS.csv.gz SOLUBILITIES.csv.gz] [--sources]
 
 Each curve is one paper's points at one pressure. Its pair is fitted again without that paper, and
-where no other paper has the pair, the next source stands in, as it would for a user. With no files,
+where no other paper has the pair, the next source stands in, as it would for a user. Curves at
+93 to 97 kPa, many of which are plainly wrong, count only in the line of all curves. With no files,
 the three curves of Perry's Table 13-1 at 1 atm in cases/data are used, which no fit has seen.
 """
 
@@ -21,7 +22,7 @@ sys.path.insert(0, str(ROOT / "tools" / "pairs"))
 
 import numpy as np  # noqa: E402
 from make import depends_on_vapor, fitter, is_for_activity  # noqa: E402
-from measurements import PURE, oriented, pair_of, read  # noqa: E402
+from measurements import PURE, is_doubtful, oriented, pair_of, read  # noqa: E402
 
 import savarit  # noqa: E402
 from savarit.thermo import mixture  # noqa: E402
@@ -33,9 +34,6 @@ from savarit.thermo.pairs.selection import activity_binary  # noqa: E402
 
 PRESSURES = (0.1e5, 15e5)
 FEWEST_POINTS = 6
-# Most curves between these pressures miss every model by far, although their pure ends are right.
-# They count only in the line of all curves.
-DOUBTFUL = (93e3, 97e3)
 
 
 def isobars(series):
@@ -128,9 +126,8 @@ def measured_errors(bubble_points, solubilities, by_source):
             for curve in curves:
                 own = error(curve, parameters) if parameters else None
                 others = {name: error(curve, each) for name, each in (sources or {}).items()}
-                is_doubtful = DOUBTFUL[0] <= curve.pressure[0] <= DOUBTFUL[1]
                 yield {"all curves": own} | (
-                    {} if is_doubtful else {"default": own, kind: own} | others
+                    {} if is_doubtful(curve) else {"default": own, kind: own} | others
                 )
 
 

@@ -6,7 +6,16 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from measurements import Pair, Series, end_error, end_offsets, evidence_of, joined, oriented
+from measurements import (
+    Pair,
+    Series,
+    end_error,
+    end_offsets,
+    evidence_of,
+    is_doubtful,
+    joined,
+    oriented,
+)
 from misfit import Fugacities, Pressures, Prior, RoomTemperature, Solubilities, Total, ln_sum
 from solubilities import TieLine
 
@@ -39,6 +48,8 @@ WORST_ERROR, FAIR_ERROR, OUTLIER_RATIO = 0.04, 0.015, 3.0
 WORST_ERROR_WITH_SOLUBILITY = 0.12
 # A lone paper that the best other source misses by this much in ln P is more likely wrong than it.
 IMPLAUSIBLE = 0.3
+# A doubtful paper counts only if the best other source is within this of it, about 1.5 K.
+BACKED = 0.05
 # The weight of ln γ from ChemSep's row or an estimate, beside that of one paper's ln P. It decides
 # the fit only at compositions and temperatures where there are no measurements.
 PRIOR_WEIGHT = {"alkanes": 0.5, "measured": 0.15, "predicted": 0.04, "glycol": 0.04, "ideal": 0.01}
@@ -209,6 +220,9 @@ class PairFitter:
         if len(kept.x) < FEWEST_POINTS:
             return None
         paper = Paper(kept, offset, end_error(turned, self._pair) is not None)
+        if is_doubtful(kept):
+            is_backed = self._kind != "ideal" and self._error("nrtl", self._base, paper) < BACKED
+            return paper if is_backed else None
         if paper.has_ends:
             return paper
         other = Paper(kept.swapped(), offset, False)

@@ -23,6 +23,8 @@ Pair = tuple[Component, Component]
 PURE = 1e-4
 # A pure end may miss our vapour pressure by this much in ln P, about 3 K.
 END_TOLERANCE = 0.1
+# Pa. Many curves between these pressures miss every model by far, though their pure ends are right.
+DOUBTFUL = (93e3, 97e3)
 # Pa. A pure point below this is seldom measured that well, and says nothing of the mixtures.
 LOWEST_PRESSURE = 1000.0
 
@@ -83,6 +85,10 @@ def component(cas: str) -> Component | None:
 def pair_of(numbers: Numbers) -> Pair | None:
     first, second = map(component, numbers)
     return (first, second) if first and second else None
+
+
+def is_doubtful(series: Series) -> bool:
+    return bool(((series.pressure >= DOUBTFUL[0]) & (series.pressure <= DOUBTFUL[1])).all())
 
 
 def end_offsets(series: Series, pair: Pair) -> list[Array]:

@@ -145,7 +145,9 @@ class Column(Stack):
                 f"{path}.pressure", "feed_pressure", Kind.PRESSURE, given.name
             )
         parted = structure.vapor_stage(k) != stage
-        real = structure.murphree or structure.relaxed or structure.is_replaced("efficiency")
+        # A feed's vapour counts in what a real tray acts on, and in the load that sets its drop.
+        replaced = structure.is_replaced("efficiency") or structure.is_replaced("pressure")
+        real = structure.murphree or structure.relaxed or replaced
         feed = add_feed(
             self.blueprint,
             self.thermo,

@@ -237,3 +237,11 @@ def test_the_most_feed_is_held_by_a_named_tray():
     assert result[f"profile.{section['limiting_stage']}.hydraulics.{limit}"] == pytest.approx(
         0.8, rel=1e-3
     )
+
+
+def test_the_vapour_of_a_feed_loads_the_equilibrium_tray_that_it_enters():
+    changes = {"feeds.main.entry": "on", "feeds.main.vapor_fraction": 1, "specs.reflux_ratio": 4}
+    result = savarit.simulate(aromatics(changes, type="sieve"))
+    stage = result["feeds.main.stage"]
+    fed, below = by_stage(result, "hydraulics.vapor_mass_flow", (stage, stage + 1))
+    assert fed - below == pytest.approx(result["feeds.main.mass_flow"], rel=0.1)

@@ -35,6 +35,7 @@ _HOMES = {
     "residue_map": "studies.residue_map",
     "sequence": "studies.sequence",
     "assay": "studies.assay",
+    "batch": "studies.batch",
     "ColumnBlock": "blocks.column",
     "ArrangementBlock": "blocks.arrangement",
     "optimize": "blocks.flowsheet.optimization",

@@ -48,6 +48,12 @@ def _assay(table: Any) -> Any:
     return Assay.model_validate(table)
 
 
+def _batch(table: Any) -> Any:
+    from savarit.case.batch import Batch
+
+    return Batch.model_validate(table)
+
+
 class CaseContents(HoldsKinds):
     format: int = FORMAT
     title: Annotated[str, Text(MAX_TITLE_LENGTH, numeric=True, blank=True)] = ""
@@ -61,6 +67,7 @@ class CaseContents(HoldsKinds):
     units: dict[Name, AnyUnit] = Field(default_factory=dict)
     heat_integration: dict[Name, HeatIntegration] = Field(default_factory=dict)
     products: dict[Name, Product] = Field(default_factory=dict)
+    batch: Annotated[Any, PlainValidator(_batch)] = None
     specs: dict[str, float | Range] = Field(default_factory=dict)
     design: Objective = Field(default_factory=Objective)
     cost: Annotated[CostBasis, WrapValidator(_apart)] = Field(default_factory=CostBasis)
@@ -109,6 +116,12 @@ class CaseContents(HoldsKinds):
     def stage_reactions(self) -> dict[str, Any]:
         """The keys of each reaction on the stages of this one column."""
         return (self.model_extra or {}).get("reactions") or {}
+
+    @property
+    def batch_reactions(self) -> dict[str, tuple[Any, str]]:
+        """The keys and the path of each reaction of a batch, in its liquid or on a catalyst."""
+        tables = {"batch.reactions": self.batch.reactions, "reactions": self.stage_reactions}
+        return {n: (keys, f"{at}.{n}") for at, own in tables.items() for n, keys in own.items()}
 
     @property
     def has_reactions(self) -> bool:

@@ -24,6 +24,8 @@ def require_column(case: Case) -> None:
     """Demand what every study of a column needs: a mixture, a pressure and a feed."""
     if case.is_process:
         raise InvalidCaseError("case: this takes one column, and the case is a process.")
+    if case.batch is not None:
+        raise InvalidCaseError("case: this is a batch. Use `savarit batch`, `shortcut` or `sweep`.")
     if len(case.thermo.components) < 2:
         raise InvalidCaseError("thermo.components: a column needs at least two components.")
     require_pressure(case)

@@ -206,6 +206,8 @@ def resolve(path: str, case: CaseContents) -> tuple[tuple[str, ...], str]:
 
 def _column_result(case: CaseContents) -> Any:
     """The tree of a plain column's result paths, and those that the case's kinds name."""
+    if case.batch is not None:
+        return _batch_result(case)
     tree = _RESULT
     for entry in case.kinds:
         leaves = {entry.words(named): named.dimension for named in entry.keys.results}
@@ -215,6 +217,30 @@ def _column_result(case: CaseContents) -> Any:
             grafts = {"product": _COLUMN_PRODUCT, "stream": _STREAM}
             tree = _grafted(tree, words, grafts.get(leaf, leaf))
     return tree
+
+
+def _batch_result(case: CaseContents) -> dict[str, Any]:
+    fractions = dict.fromkeys(("composition", "mass_composition"), _Each("components", "fraction"))
+    vessel = fractions | {"amount": "mol", "mass": "kg", "recovery": _PRODUCT["recovery"]}
+    vessel["component_amount"] = _Each("components", "mol")
+    warm = {} if case.thermo.model == "constant-alpha" else {"temperature": "temperature"}
+    state = {"still": vessel | warm, "distillate": fractions | warm, "bottoms": fractions | warm}
+    state |= {"time": "time", "energy": "J", "added": "mol"}
+    cut = vessel | state | {"reflux_ratio": "none"}
+    if case.batch.vessel_stage:
+        cut["bottoms_receiver"] = vessel
+    reactions = {name: {"extent": "mol"} for name in case.batch_reactions}
+    converted = {"conversion": _CONVERSIONS["conversion"]} if reactions else {}
+    return (
+        state
+        | converted
+        | {
+            "cuts": _Named("batch.cuts", dict.fromkeys(case.batch.cuts, cut)),
+            "reactions": _Named("reactions", reactions),
+            "stages": "none",
+            "profit": "$/s",
+        }
+    )
 
 
 def _grafted(node: Any, words: tuple[str, ...], leaf: Any) -> Any:

@@ -147,6 +147,10 @@ class Case(CaseContents):
         return table
 
     def check(self) -> None:
+        if self.batch is not None:
+            from savarit.case.batch_checks import check_batch
+
+            check_batch(self)
         owners: list[Any] = [self, *self.columns.values(), *self.units.values()]
         if self.assays or any(feed.assay for owner in owners for feed in owner.feeds.values()):
             from savarit.case.cut_oils import with_assays
@@ -222,6 +226,7 @@ class Case(CaseContents):
         feeds = [feed for owner in owners for feed in owner.feeds.values()]
         pressures = [highest_in(each) for each in columns if "pressure" in each.model_fields_set]
         pressures += [highest(getattr(unit, "pressure", None)) for unit in units]
+        pressures += [cut.pressure or 0.0 for cut in self.batch.cuts.values()] if self.batch else []
         # A feed that is pumped in does not make a column's vapour real.
         pressures = [p for p in pressures if p] or [highest(feed.pressure) for feed in feeds]
         return service_of(self.thermo.components, feeds, max(pressures, default=0.0))

@@ -3,12 +3,18 @@
 from collections.abc import Iterable
 
 from savarit.case import Case
-from savarit.case.freedom import leaves_no_choice, require_design
+from savarit.case.freedom import leaves_no_choice, require_design, require_pressure
 from savarit.errors import InvalidCaseError
 
 
 def is_rating(case: Case) -> bool:
     """True if nothing is left to choose. Raises InvalidCaseError if it is no design either."""
+    if case.batch is not None:
+        from savarit.case.batch_checks import leaves_a_choice, require_objective
+
+        require_pressure(case)
+        require_objective(case)
+        return not leaves_a_choice(case)
     require_design(case)
     return leaves_no_choice(case)
 

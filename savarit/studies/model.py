@@ -26,6 +26,10 @@ Shown = Mapping[str, Any]
 
 def solved_model(case: Case | None, result: Shown) -> Any:
     """A result that today's property data no longer reproduce is solved again at its stages."""
+    if case is not None and result.get("study") == "batch" and result["status"] == "solved":
+        from savarit.studies.batch_model import batch_model
+
+        return batch_model(case, result)
     solved = result["column"] if result.get("study") == "sensitivity" else result
     if case is None or solved.get("study") not in ("design", "simulate"):
         kind = result.get("study") if result["status"] == "solved" else "failed"

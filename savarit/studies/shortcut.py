@@ -34,6 +34,10 @@ def shortcut(case: Case | FilePath, *, time_limit: float | None = None) -> Resul
     """Estimate a column by the classical method that fits it."""
     case = one_column(case, "shortcut")
     with watch.watching(time_limit):
+        if case.batch is not None:
+            from savarit.studies.batch_shortcut import batch_shortcut
+
+            return batch_shortcut(case)
         freedom.require_column(case)
         freedom.require_plain(case, "a shortcut")
         is_cascade = _is_cascade(case)

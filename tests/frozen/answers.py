@@ -20,6 +20,7 @@ _COLUMN = r"""stages | (reflux|boilup)_ratio | cost\.total | size\.diameter
     | (condenser|reboiler)\.(duty|temperature)"""
 _FIGURES = re.compile(
     rf"""status | objective | optimality | best | reflux_factor | fractional_stages
+    | time | energy | (still|cuts\.[^.]+)\.amount
     | minimum_(reflux|stages) | (columns\.[^.]+(\.(?!case\.)[a-z_]+)?\.)?({_COLUMN})
     | arrangements\.\d+\.(name|minimum_vapor|objective|columns\.[^.]+\.stages)
     | azeotropes\.\d+\.(temperature|stability|composition\..+) | pinches\.\d+\.kind

@@ -15,6 +15,7 @@ ROOT = HERE.parents[1]
 # The study of a case file is that of the first pattern which its name matches.
 STUDIES = {
     "cases/data/*": None,
+    "cases/batch/*": savarit.batch,
     "cases/maps/*": savarit.residue_map,
     "cases/perry/example-0[12]": savarit.shortcut,
     "cases/perry/*": savarit.simulate,

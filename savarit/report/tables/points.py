@@ -24,10 +24,19 @@ _BETWEEN_WARNINGS = " | "
 
 def result_columns(case: Case, first: Iterable[str], designed: bool) -> dict[str, Place]:
     """Those asked for, and then the numbers that sum a column or a process up."""
-    paths = [*first, *(_of_process(case) if case.is_process else _of_column(case))]
-    paths += ["cost.capital", "cost.operating", "cost.total", *case.specs]
+    if case.batch is not None:
+        paths = [*first, *_of_batch(case), *case.specs]
+    else:
+        paths = [*first, *(_of_process(case) if case.is_process else _of_column(case))]
+        paths += ["cost.capital", "cost.operating", "cost.total", *case.specs]
     found = {path: (split(path, case), dimension(path, case)) for path in paths}
     return found | ({"objective": (("objective",), "none")} if designed else {})
+
+
+def _of_batch(case: Case) -> list[str]:
+    keys = ["amount", *(f"composition.{name}" for name in case.thermo.components)]
+    paths = [f"cuts.{name}.{key}" for name in case.batch.cuts for key in ("time", *keys)]
+    return ["stages", "time", "energy", *paths, *(f"still.{key}" for key in keys), "profit"]
 
 
 def _of_column(case: Case) -> list[str]:

@@ -36,11 +36,8 @@ def leading_results(data: SweepResult, sample: Sequence[Row]) -> list[str]:
     if not solved:
         return []
     middle = solved[len(solved) // 2]
-    wanted = (
-        _leading_of_column(columns, middle)
-        if "stages" in middle
-        else _leading_of_process(columns, middle)
-    )
+    leading = _leading_of_column if "stages" in middle else _leading_of_process
+    wanted = (_leading_of_batch if "still.amount" in middle else leading)(columns, middle)
     varied = {path.removeprefix("specs.").removeprefix("column.") for path in columns.inputs}
     wanted = [path for path in wanted if path in columns.results and path not in varied]
 
@@ -62,6 +59,13 @@ def _leading_of_column(columns: Columns, row: Row) -> list[str]:
     wanted += ["reflux_ratio", "reboiler.duty", "cost.total"]
     wanted += [_purity(columns, row, product) for product in ("distillate", "bottoms")]
     return [*wanted, "distillate.flow"]
+
+
+def _leading_of_batch(columns: Columns, row: Row) -> list[str]:
+    amounts = [path for path in columns.results if path.endswith(".amount")]
+    purities = [_purity(columns, row, path.removesuffix(".amount")) for path in amounts]
+    by_vessel = (path for pair in zip(amounts, purities, strict=True) for path in pair)
+    return ["time", *by_vessel, "energy", "profit"]
 
 
 def _leading_of_process(columns: Columns, row: Row) -> list[str]:

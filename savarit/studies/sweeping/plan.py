@@ -69,7 +69,7 @@ def plan_sweep(case: Case, grid: Grid, of: list[str], solver: str) -> Plan:
     tunable = tuple(place for place in places if tunable_path(case, place))
     # Any other change to the thermodynamics means a new mixture at each point, as in a process.
     others = (path for path in (*places, *words) if path not in tunable)
-    if case.is_process or any(path.startswith("thermo.") for path in others):
+    if case.is_process or case.batch or any(path.startswith("thermo.") for path in others):
         tunable = ()
     else:
         mixture(first.thermo, tunable)
@@ -92,7 +92,7 @@ def _highest_pressure(case: Case, grid: Grid) -> float:
         for (path, measure), values in zip(axis.measures.items(), axis.columns, strict=True):
             if measure is not None and measure.dimension == "pressure":
                 steps = locate_on_any_basis(case, path).steps
-                if steps[0] in ("column", "columns", "units") and "feeds" not in steps:
+                if steps[0] in ("column", "columns", "units", "batch") and "feeds" not in steps:
                     highest = max([highest, *(v for v in values if isinstance(v, float | int))])
     return highest
 

@@ -57,6 +57,10 @@ class PointSolver:
     def _solve(self, values: Values) -> dict[str, Any]:
         case, solver = self.plan.case_at(values), self.plan.solver
         rating = is_rating(case) if self.plan.words else self.plan.rating
+        if case.batch is not None:
+            from savarit.solvers.batch.answer import solve_batch
+
+            return solve_batch(case)
         if case.is_process:
             from savarit.blocks.process.designer import run_process
 

@@ -1,0 +1,129 @@
+"""The answer of ``savarit batch``: the cuts, what they hold, and the policy to follow."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from savarit.report.blocks import Block, Cell, Facts, Table, Units, number, without_empty_columns
+from savarit.report.tables.streams import Data
+
+_USUAL_UNITS = {"time": "h", "mol": "mol", "kg": "kg", "J": "MJ", "$/s": "$/h"}
+_SI_UNITS = {
+    "time": "s",
+    "amount": "mol",
+    "flow": "mol/s",
+    "temperature": "K",
+    "pressure": "Pa",
+    "duty": "W",
+}
+
+
+def with_batch_units(units: Units) -> Units:
+    used = units.case.display_units if units.case else {}
+    return Units(units.case, {key: used.get(key, unit) for key, unit in _USUAL_UNITS.items()})
+
+
+def blocks(data: Data, units: Units) -> list[Block]:
+    units = with_batch_units(units)
+    found = [_answer(data, units), _cuts(data, units), _vessels(data, units), _policy(data, units)]
+    return [block for block in found if block is not None]
+
+
+def _flat(table: Mapping[str, Any], lead: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        yield from (
+            _flat(value, f"{lead}{key}.") if isinstance(value, dict) else [(lead + key, value)]
+        )
+
+
+def rows(data: Data) -> list[dict[str, Any]]:
+    """The history."""
+    return [dict(_flat(row)) for row in data["history"]]
+
+
+def row_units(data: Data) -> dict[str, str]:
+    words = {key: key.split(".")[:2][-1] for key, _ in _flat(data["history"][0])}
+    return {key: _SI_UNITS[word] for key, word in words.items() if word in _SI_UNITS}
+
+
+def stream_rows(data: Data) -> list[dict[str, Any]]:
+    return []
+
+
+def _answer(data: Data, units: Units) -> Facts:
+    cycle, smooth, design = data.get("cycle"), data.get("smooth"), units.case and units.case.design
+    items: list[tuple[str, Cell]] = [
+        ("Stages, with drum and still", data["stages"]),
+        ("Time", units.text(data["time"], "time")),
+        ("Heat to the still", units.text(data["energy"], "J")),
+        ("Added during the run", units.text(data["added"] or None, "mol")),
+        ("Profit", units.text(data["profit"] or None, "$/s")),
+        ("Batches run until the cycle repeated", cycle and cycle["batches"]),
+    ]
+    items += [
+        (f"Extent of {name}", units.text(each["extent"], "mol"))
+        for name, each in data["reactions"].items()
+    ]
+    if "objective" in data and design:
+        paths = [path for path in design.weights if path != "cost.total"] or ["time"]
+        is_plain = list(design.weights.values()) == [1]
+        dimension = units.dimension(paths[0]) if is_plain else "none"
+        best = "Least" if design.sense == "minimize" else "Most"
+        items.append((f"{best} {' + '.join(paths)}", units.text(data["objective"], dimension)))
+        if smooth:
+            share = 100 * smooth["loss"] / (abs(smooth["objective"]) or 1.0)
+            text = f"{units.text(smooth['objective'], dimension)}; the steps lose {share:.2g} %"
+            items.append(("With a smooth policy", text))
+    return Facts(f"Batch {data['configuration'].replace('-', ' ')}", items)
+
+
+def _cuts(data: Data, units: Units) -> Table | None:
+    body: list[list[Cell]] = [
+        [
+            name,
+            *(units.cell(cut[key], "time") for key in ("start_time", "time")),
+            units.cell(cut["amount"], "mol"),
+            cut["still"]["temperature"] and units.cell(cut["still"]["temperature"], "temperature"),
+            cut["ended_by"],
+        ]
+        for name, cut in data["cuts"].items()
+    ]
+    headers = ["Cut", units.header("Starts", "time"), units.header("Lasts", "time")]
+    headers += [units.header("Amount", "mol"), units.header("Still at end", "temperature")]
+    return without_empty_columns("Cuts", [*headers, "Ended by"], body)
+
+
+def _vessels(data: Data, units: Units) -> Table:
+    vessels = [("Charge", data["charge"])]
+    for name, cut in data["cuts"].items():
+        vessels += [(name, cut), (f"{name}, bottoms", cut.get("bottoms_receiver"))]
+    vessels += [("Still", data["still"]), ("Holdup", data["holdup"])]
+    shown = [(name, each) for name, each in vessels if each and each["amount"] > 0]
+    body: list[list[Cell]] = [
+        [units.axis(label, unit), *(units.cell(each[label.lower()], unit) for _, each in shown)]
+        for label, unit in (("Amount", "mol"), ("Mass", "kg"))
+    ]
+    body += [
+        [f"x {name}", *(units.cell(each["composition"][name], "fraction") for _, each in shown)]
+        for name in data["charge"]["composition"]
+    ]
+    return Table("The charge, and where it ends", ["", *(name for name, _ in shown)], body)
+
+
+def _policy(data: Data, units: Units) -> Table | None:
+    def ratio(step: Data, key: str, absent_in: str) -> Cell:
+        if data["configuration"] == absent_in:
+            return None
+        return "total" if step[key] is None else number(step[key], 4)
+
+    body: list[list[Cell]] = [
+        [
+            name,
+            *(units.cell(step[key], "time") for key in ("start_time", "time")),
+            ratio(step, "reflux_ratio", "stripper"),
+            ratio(step, "boilup_ratio", "rectifier"),
+        ]
+        for name, cut in data["cuts"].items()
+        for step in cut["policy"]
+    ]
+    headers = ["Cut", units.header("From", "time"), units.header("For", "time")]
+    return without_empty_columns("Policy", [*headers, "Reflux ratio", "Boil-up ratio"], body)

@@ -1,0 +1,1 @@
+"""Integrates a batch recipe, and finds its best policy."""

@@ -1,0 +1,33 @@
+"""A batch distillation: its recipe run through, or the best policy for it."""
+
+import time
+
+from savarit.case import Case
+from savarit.case.batch_checks import require_objective
+from savarit.case.freedom import require_pressure
+from savarit.case.loading import as_case
+from savarit.case.reading import FilePath
+from savarit.errors import InvalidCaseError
+from savarit.report.result import Result
+from savarit.solvers.batch.answer import solve_batch
+from savarit.solvers.reasons.refusals import with_data_warnings
+from savarit.watch import watching
+
+
+def batch(case: Case | FilePath, *, time_limit: float | None = None) -> Result:
+    """Run the recipe under ``[batch]``, and choose whatever it leaves open.
+
+    Raises InvalidCaseError, InfeasibleError or NotConvergedError.
+    """
+    case = as_case(case)
+    if case.batch is None:
+        raise InvalidCaseError(
+            "batch: this is missing. Add [batch] with a charge and a boilup, and "
+            "[batch.cuts.first] with a reflux_ratio and an end."
+        )
+    require_pressure(case)
+    require_objective(case)
+    started = time.perf_counter()
+    with watching(time_limit), with_data_warnings(case):
+        data = solve_batch(case)
+    return Result(data | {"solver": {"seconds": time.perf_counter() - started}}, case)

@@ -8,6 +8,7 @@ import numpy as np
 from pyomo.core import Block, ConcreteModel, ConstraintList, Objective, Var, maximize, minimize
 
 from savarit.case import Case
+from savarit.case.paths import lookup
 from savarit.errors import InvalidCaseError, NotConvergedError
 from savarit.models.batch.collocation import collocation, tableau
 from savarit.models.blueprint.parts import Kind
@@ -40,8 +41,9 @@ def _leg(plant: Plant, name: str, shown: Mapping[str, Any]) -> Leg:
     leg = leg_of(plant, name, plant.batch.cuts[name])
     keys = ("reflux_ratio", "boilup_ratio")
     takes = [[take_of(step[key], 0.0) for key in keys] for step in shown["policy"]]
-    ends = {p: value for p, value in leg.ends.items() if ".".join(p) == shown["ended_by"]}
-    return replace(leg, takes=np.array(takes or leg.takes), duration=shown["time"], ends=ends)
+    ended_by = next((parts for parts in leg.ends if ".".join(parts) == shown["ended_by"]), ())
+    leg = leg.ending_by(ended_by, lambda parts: lookup(shown, parts))
+    return replace(leg, takes=np.array(takes or leg.takes), duration=shown["time"])
 
 
 class _Builder:
@@ -111,8 +113,8 @@ class _Builder:
         for k, (state, rate) in enumerate(zip(instant.states, instant.rates, strict=True)):
             states, rates = ([point[index] for point in points] for index in (state, rate))
             # A stage without holdup needs neither its token one nor the length of the step.
-            motion = (step, 1.0, float(pace[k])) if inertia[k] == 1 else (1.0, 0.0, 1.0)
-            for equation in collocation(states, rates, start[k], *motion, weights):
+            length, own, moves = (step, 1.0, float(pace[k])) if inertia[k] == 1 else (1.0, 0.0, 1.0)
+            for equation in collocation(states, rates, start[k], length, own, moves, weights):
                 self.model.collocation.add(equation)
 
     def _opened(self, number: int, before: Any, opening: Solved | None) -> Any:

@@ -64,6 +64,11 @@ def test_the_ends_of_two_cuts_meet_two_purities():
     assert result["cuts.off.reflux_ratio"] == approx(0.5)
 
 
+def test_the_optimiser_does_not_pass_a_cuts_second_end():
+    cut = ANY_REFLUX | {"until": {"time": "3 h", "amount": "32 mol"}}
+    assert savarit.batch(most_distillate(cut))["cuts.first.amount"] == approx(32, rel=1e-4)
+
+
 def test_the_most_profit_chooses_the_stages_too():
     cut = ANY_REFLUX | {"until": {"time": {"max": "20 h"}}, "price": "10 $/mol"}
     money = {"stage_cost": "3 $/h", "turnaround": "2 h", "heat_price": "5 $/GJ"}

@@ -76,12 +76,11 @@ def objective_of(case: Case) -> tuple[dict[Parts, float], int]:
 
 def recipe_limits(plant: Plant, legs: Sequence[Leg]) -> list[Limit]:
     """The specifications, the ends of the cuts, and a still that does not run dry."""
-    wanted = dict(plant.case.specs)
-    limits = limits_of(plant.case, wanted)
+    limits = limits_of(plant.case, plant.case.specs)
     for leg in legs:
         given = {p: v for p, v in leg.cut.until.leaves() if isinstance(v, Range) and p != ("time",)}
         heel = {("still", "amount"): Range(min=2 * DRY * plant.size)}
-        for table in (given | leg.ends, heel):
+        for table in (given | leg.ends | leg.unreached, heel):
             own = {".".join(("cuts", leg.name, *parts)): value for parts, value in table.items()}
             limits += limits_of(plant.case, own)
     return list(dict.fromkeys(limits))
@@ -283,19 +282,20 @@ def first_legs(plant: Plant, start: Array) -> list[Leg]:
         except InfeasibleError as error:
             refusals.append(error)
         else:
-            return [_timed(passage) for passage in passages]
+            return [_timed(plant, passage) for passage in passages]
     raise InfeasibleError(
         f"No reflux that was tried lets the recipe finish. {refusals[0].message}",
         refusals[0].details,
     )
 
 
-def _timed(passage: Passage) -> Leg:
+def _timed(plant: Plant, passage: Passage) -> Leg:
     leg, cut = passage.leg, passage.leg.cut
     steps = cut.steps if "optimal" in (cut.reflux_ratio, cut.boilup_ratio) else 1
-    ends = {parts: value for parts, value in leg.ends.items() if parts == passage.ended_by}
+    last = passage.rows[-1], passage.times[-1]
+    leg = leg.ending_by(passage.ended_by, lambda parts: plant.quantities.of_cut(parts, *last))
     takes = np.repeat(leg.takes[:1], steps, axis=0)
-    return replace(leg, takes=takes, duration=passage.times[-1], ends=ends)
+    return replace(leg, takes=takes, duration=passage.times[-1])
 
 
 def best_policy(plant: Plant, start: Array, strictness: float, smooth: bool = True) -> Optimum:

@@ -34,6 +34,17 @@ class Leg:
     takes: Array
     duration: float = math.inf
     ends: dict[Parts, float] = field(default_factory=dict)
+    unreached: dict[Parts, Range] = field(default_factory=dict)
+
+    def ending_by(self, end: Parts, value: Callable[[Parts], float]) -> "Leg":
+        """For the optimiser: this end is met, and the others stay on the side where they are."""
+        unreached = {
+            parts: Range(max=target) if value(parts) < target else Range(min=target)
+            for parts, target in self.ends.items()
+            if parts != end
+        }
+        ends = {parts: target for parts, target in self.ends.items() if parts == end}
+        return replace(self, ends=ends, unreached=unreached)
 
 
 @dataclass

@@ -57,6 +57,7 @@ def test_the_least_duty_is_the_designs(make_case, purities, solve, freedom):
     assert m.column.result()["reboiler.duty"] == pytest.approx(wanted["reboiler.duty"], rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", [True, False])
 def test_every_quantity_is_the_results_and_costs_no_freedom(make_case, freedom, first):
     case = make_case()

@@ -34,6 +34,7 @@ def test_one_column_gets_the_exhaustive_design_of_the_users_objective(make_case,
     assert "Reboiler duty" in str(result)
 
 
+@pytest.mark.slow
 def test_the_users_constraints_may_be_the_only_specifications(make_case, purities):
     none = {"specs__reflux_ratio": None, "specs__distillate__feed_ratio": None}
     m = alone(make_case(**none, **FREE))

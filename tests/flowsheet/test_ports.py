@@ -32,6 +32,7 @@ def m(make_case):
     return model
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by_component", [False, True])
 def test_a_port_takes_on_idaes_members(m, make_case, solve, freedom, by_component):
     add_source(m, NAMES[::-1], by_component)

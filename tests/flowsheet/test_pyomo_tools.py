@@ -23,6 +23,7 @@ def model(make_case):
     return m
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", ["reverse_numeric", "reverse_symbolic"])
 def test_each_kind_of_equation_has_the_slopes_of_its_differences(model, mode):
     for kind in model.component_objects(pyo.Constraint):

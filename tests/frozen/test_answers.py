@@ -7,6 +7,7 @@ from frozen.problems import PROBLEMS
 # test_examples.py and test_hard_cases.py hold the others, and assert more of them.
 NAMES = [name for name in PROBLEMS if name.startswith(("cases/", "studies/"))]
 SLOW = ("cases/extractive", "cases/propylene", "cases/sequences/tall", "cases/processes/")
+SLOW += ("cases/internals/", "cases/petroleum/", "cases/reactions/", "cases/batch/")
 QUICK_TERNARY = ("02", "12", "19", "32")
 
 

@@ -16,6 +16,7 @@ def answer(name):
     return result
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["methane-from-xylene", "wide-boiling-binary", "estimate-cuts-wrongly"]
 )

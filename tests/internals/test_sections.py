@@ -100,6 +100,7 @@ def test_an_overall_efficiency_makes_more_trays_of_each_stage():
     )
 
 
+@pytest.mark.slow
 def test_a_heavy_liquid_load_is_given_more_passes():
     large = {"feeds.main.flow": "2500 kmol/h", "specs.distillate.flow": "1000 kmol/h"}
     chosen, single = (savarit.simulate(aromatics(large, type="sieve", passes=n)) for n in (None, 1))

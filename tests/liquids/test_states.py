@@ -11,6 +11,7 @@ KMOL_MIN = 60 * KMOL_H
 FOUR = [0.293312, 0.424407, 0.483422, 0.505736]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "distillates", "bottoms", "turns"),
     [

@@ -34,6 +34,7 @@ def regular(strengths):
 
 
 # Perry's Table 13-1: where the measured x and y meet.
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["nrtl", "wilson", "unifac"])
 @pytest.mark.parametrize(
     ("first", "second", "fraction", "celsius", "kind"),
@@ -120,6 +121,7 @@ def test_a_double_azeotrope():
     assert sorted(entry["composition"]["a"] for entry in found) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_an_equation_of_state():
     pairs = [{"components": ["carbon dioxide", "ethane"], "kij": 0.13}]
     gases = case(
@@ -132,6 +134,7 @@ def test_an_equation_of_state():
     assert len(result["boundaries"]) == 1
 
 
+@pytest.mark.slow
 def test_a_liquid_that_would_split_is_marked():
     result = savarit.residue_map(case("water", "1-butanol").updated({"thermo.liquids": 1}))
     assert result["azeotropes"][0]["liquid_splits"]

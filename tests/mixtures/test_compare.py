@@ -24,6 +24,7 @@ def alkanes():
     return savarit.compare(case, models=["nrtl", "peng-robinson"])
 
 
+@pytest.mark.slow
 def test_each_model_has_its_own_design(alkanes):
     cubic = savarit.design(alkanes.case.updated({"thermo.model": "peng-robinson"}))
     assert alkanes["models.peng-robinson.design.cost.total"] == pytest.approx(cubic["cost.total"])
@@ -60,6 +61,7 @@ def test_only_models_that_suit_are_tried():
     assert set(cold["models"]) == {"peng-robinson", "srk"}
 
 
+@pytest.mark.slow
 def test_free_choices_are_held_in_the_rating():
     ranged = {"pressure": {"min": "1 bar", "max": "2 bar"}, "stages": 16}
     result = savarit.compare(split(["methanol", "water"], column=ranged), models="wilson")

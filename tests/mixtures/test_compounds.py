@@ -44,6 +44,7 @@ def test_the_words_that_engineers_type():
     assert [(word, names.read(word).record.cas) for word, _ in TYPED] == TYPED
 
 
+@pytest.mark.slow
 def test_every_structural_formula_of_chemsep_reads_as_itself_or_is_refused():
     read = 0
     for cas in chemsep.cas_numbers():
@@ -139,6 +140,7 @@ def test_petroleum_ether_is_refused():
         savarit.design(DATA / "mixture-name.toml")
 
 
+@pytest.mark.slow
 def test_short_names_are_spelled_out_in_every_output(tmp_path):
     result = savarit.design(DATA / "short-names.toml")
     assert result["thermo.components.C3.name"] == "propane"
@@ -231,6 +233,7 @@ def test_compounds_beyond_chemsep_boil_as_measured(word, boils, latent):
     assert state.vapor_enthalpy - state.liquid_enthalpy == pytest.approx(1e3 * latent, rel=0.05)
 
 
+@pytest.mark.slow
 def test_a_seeded_sample_of_the_databank_has_sound_curves():
     for row in random.Random(4).sample(list(table.rows("compounds")), 150):
         each = Component(row[0], CompoundData(), compounds.record(row[0]))

@@ -60,6 +60,7 @@ def test_a_glycol_regenerator_leaves_the_measured_water():
     assert result["bottoms.mass_composition.DEG"] == pytest.approx(0.965, abs=0.008)
 
 
+@pytest.mark.slow
 def test_a_gap_in_dortmunds_table_is_filled_and_called_an_estimate():
     for model in ("nrtl", "unifac"):
         result = savarit.design(case("missing-groups", **{"thermo.model": model}))

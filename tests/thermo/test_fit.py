@@ -107,6 +107,7 @@ def test_bad_tables(text, options, words, tmp_path):
         savarit.fit(case(["acetone", "water"]), path, **options)
 
 
+@pytest.mark.slow
 def test_command():
     files = [str(DATA / f"acetone-water.{kind}") for kind in ("toml", "csv")]
     flags = ["--json", "--set", "thermo.model=margules", "--parameters", "a"]

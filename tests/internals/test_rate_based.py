@@ -299,3 +299,19 @@ def test_an_absorber_needs_the_height_of_colburns_equation():
     units = 5 / (0.4 + stripping * 0.3)
     expected = (1 - stripping) / (math.exp(units * (1 - stripping)) - stripping)
     assert savarit.simulate(case)["distillate.recovery.solute"] == pytest.approx(expected, rel=5e-3)
+
+
+@pytest.mark.slow
+def test_a_bed_converges_whose_top_has_nothing_left_to_transfer():
+    cold = {"temperature": "297 K"}
+    gas = {"composition": {"nitrogen": 0.998, "2-propanol": 0.002}, "temperature": "317 K"}
+    case = savarit.Case(
+        thermo={"components": ["nitrogen", "2-propanol", "water"], "model": "nrtl"},
+        column={"stages": 19, "pressure": "1 atm", "condenser": "none", "reboiler": "none"},
+        feeds={
+            "water": {"flow": "171 mol/s", "composition": {"water": 1}, "stage": 1, **cold},
+            "gas": {"flow": "60 mol/s", "stage": 19, **gas},
+        },
+        internals={"bed": {"packing": "mellapak-metal-250y", "model": "rate-based"}},
+    )
+    assert savarit.simulate(case)["distillate.composition.2-propanol"] < 1e-12

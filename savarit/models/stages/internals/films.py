@@ -81,8 +81,9 @@ def liquid_film(
     presence: Scalar,
     activity: Vector,
 ) -> Vector:
-    """The driving force is that of the activities: Δx + x Δln γ, with the second term given."""
+    """The driving force is that of the activities: Δx + x Δln γ. See ``activity_force``."""
     if activity:
+        activity = [a - (x + z) / 2 for a, x, z in zip(activity, bulk, face, strict=True)]
         face = [x - more / 2 for x, more in zip(face, activity, strict=True)]
         bulk = [x + more / 2 for x, more in zip(bulk, activity, strict=True)]
     sides = maxwell_stefan(face, bulk, N, _resistances(ln_units, flow, extent, presence))
@@ -92,14 +93,17 @@ def liquid_film(
 def activity_force(
     thermo: Properties, T: Scalar, bulk: Vector, face: Vector, parameters: Vector
 ) -> Vector:
-    """x Δln γ from the interface to the bulk, less its small miss of Gibbs and Duhem's law."""
+    """x (1 + Δln γ) from the interface to the bulk, less its small miss of Gibbs and Duhem's law.
+
+    Without the 1 it would be all rounding where the phases are at equilibrium, and never converge.
+    """
     ends = [
         express(thermo.mixture.ln_gamma, T, x, parameters, share=thermo.share) for x in (face, bulk)
     ]
     rows = range(len(bulk))
     mean, change = [(bulk[i] + face[i]) / 2 for i in rows], [ends[1][i] - ends[0][i] for i in rows]
     missed = sum(mean[i] * change[i] for i in rows) / sum(mean)
-    return [mean[i] * (change[i] - missed) for i in rows]
+    return [mean[i] * (1 + change[i] - missed) for i in rows]
 
 
 def no_film(bulk: Vector, face: Vector) -> Vector:

@@ -134,6 +134,20 @@ def test_a_decanter_dries_butanol():
 
 
 @pytest.mark.slow
+def test_a_charge_that_splits_boils_at_its_heterogeneous_azeotrope():
+    charge = {"amount": 100, "composition": {"toluene": 0.5, "water": 0.5}}
+    case = savarit.Case(
+        thermo={"components": ["toluene", "water"], "model": "nrtl"},
+        column={"stages": 2, "pressure": "1 atm"},
+        batch={"charge": charge, "boilup": "50 mol/h", "cuts": {"first": AN_HOUR}},
+    )
+    result = savarit.batch(case)
+    # Each liquid exerts its own vapour pressure: water has 0.56 of 1 atm at 84.3 °C.
+    assert result["still.temperature"] - 273.15 == approx(84.3, abs=0.5)
+    assert result["cuts.first.composition.water"] == approx(0.56, abs=0.01)
+
+
+@pytest.mark.slow
 def test_the_swap_keeps_the_volume_in_the_still():
     result = savarit.batch(CASES / "solvent-swap.toml")
     # Handbook densities at 25 °C: dichloromethane 1317 and toluene 862 kg/m3.
@@ -205,6 +219,7 @@ def test_the_check_finds_a_wrong_figure(table, key, kind):
     assert check[kind] > 1e-4
 
 
+@pytest.mark.slow
 def test_the_command_writes_the_history_a_report_and_a_result_that_opens(tmp_path, capsys):
     files = {flag: tmp_path / name for flag, name in (("--csv", "h.csv"), ("--output", "r.json"))}
     flags = [str(word) for pair in files.items() for word in pair]

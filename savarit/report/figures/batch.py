@@ -6,11 +6,10 @@ from typing import Any
 import plotly.graph_objects as go
 
 from savarit.case import Case
-from savarit.report.blocks import Units
+from savarit.report.blocks import Data, Units
 from savarit.report.figures import style
 from savarit.report.tables.batch import with_batch_units
 
-Data = Mapping[str, Any]
 # By name: the rows of the history, and a value for each.
 Curves = Mapping[str, tuple[Sequence[Data], list[Any]]]
 

@@ -3,8 +3,16 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from savarit.report.blocks import Block, Cell, Facts, Table, Units, number, without_empty_columns
-from savarit.report.tables.streams import Data
+from savarit.report.blocks import (
+    Block,
+    Cell,
+    Data,
+    Facts,
+    Table,
+    Units,
+    number,
+    without_empty_columns,
+)
 
 _USUAL_UNITS = {"time": "h", "mol": "mol", "kg": "kg", "J": "MJ", "$/s": "$/h"}
 _SI_UNITS = {

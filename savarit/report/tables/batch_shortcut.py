@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from savarit.report.blocks import Block, Cell, Table, Units, without_empty_columns
+from savarit.report.blocks import Block, Cell, Data, Table, Units, without_empty_columns
 from savarit.report.tables.batch import with_batch_units
-from savarit.report.tables.streams import Data
 
 ROW_UNITS = {"amount": "mol", "temperature": "K"}
 _RATIOS = {

@@ -71,7 +71,7 @@ def objective_of(case: Case) -> tuple[dict[Parts, float], int]:
     if case.design == Objective():
         return {("time",): 1.0}, 1
     weights = {paths.split(path, case): weight for path, weight in case.design.weights.items()}
-    return weights, 1 if case.design.sense == "minimize" else -1
+    return weights, case.design.sign
 
 
 def recipe_limits(plant: Plant, legs: Sequence[Leg]) -> list[Limit]:
@@ -312,7 +312,7 @@ def best_policy(plant: Plant, start: Array, strictness: float, smooth: bool = Tr
     for passage, leg in zip(passages, legs, strict=True):
         passage.leg = replace(passage.leg, ends=leg.ends)
         passage.ended_by = next(iter(leg.ends), ("time",))
-    objective = search.sign * search.measures(measured(plant, passages))[0] * search.size
+    objective = search.sign * float(search.measures(measured(plant, passages))[0]) * search.size
     ratios = [(leg.cut.reflux_ratio, leg.cut.boilup_ratio) for leg in legs]
     if not smooth or not any("optimal" in pair for pair in ratios):
         return Optimum(passages, objective, None)
@@ -321,4 +321,4 @@ def best_policy(plant: Plant, start: Array, strictness: float, smooth: bool = Tr
         gain = max(0.0, rough - ramped.values(ramped.best(1e-5))[0] * ramped.size)
     except NotConvergedError:
         return Optimum(passages, objective, math.nan)
-    return Optimum(passages, objective, objective - search.sign * gain)
+    return Optimum(passages, objective, objective - search.sign * float(gain))

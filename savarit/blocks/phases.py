@@ -48,7 +48,10 @@ def open_phase(mixture: Mixture, z: Array, state: State, held: bool = False) -> 
     """Any phase, but for a single one that has no second to form, as a permanent gas.
 
     A cubic equation's second root may vanish far from boiling, so a ``held`` state does without.
+    So does a wet oil, at a rounded corner whose speck of vapour would take all its water.
     """
+    if state.vapor_fraction == 0 and mixture.free_water is not None and z[mixture.free_water] > 0:
+        return "liquid"
     if state.vapor_fraction in (0, 1) and (
         (held and mixture.is_cubic) or saturation(mixture, state.pressure, z) is None
     ):

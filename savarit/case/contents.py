@@ -139,7 +139,7 @@ class CaseContents(HoldsKinds):
     def allows_two_liquids(self) -> bool:
         """Whether every stage keeps the equations that a second liquid changes."""
         roles = {role for entry in self.kinds for role in entry.keys.replaces}
-        return not roles & {"equilibrium", "efficiency", "liquid_enthalpy"}
+        return not (self.is_tower or roles & {"equilibrium", "efficiency", "liquid_enthalpy"})
 
     @property
     def locations(self) -> list[Location]:

@@ -63,7 +63,8 @@ class ProcessFeed(Feed):
     def stream(self) -> Feed:
         """A fresh feed as a single column's case would hold it."""
         given = self.model_fields_set & Feed.model_fields.keys()
-        return Feed.model_construct(**{key: getattr(self, key) for key in given})
+        # What an assay fills in does not count as given.
+        return Feed.model_construct(given, **{key: getattr(self, key) for key in Feed.model_fields})
 
 
 class ProcessColumn(Column, HoldsKinds):

@@ -191,7 +191,7 @@ class Case(CaseContents):
                 path = ("column", "condenser") if entry.owner == ("column",) else entry.owner
                 self.thermo.require_two_liquids("a decanter", *path)
         if self.needs_two_liquids and not self.allows_two_liquids:
-            own = next(entry.owner for entry in self.kinds if entry.keys.replaces)
+            own = next(e.owner for e in self.kinds if e.keys.replaces or e.keys.is_of_tower)
             raise FieldError("the equations of these stages hold for one liquid only.", *own)
 
     def _check_column(self) -> None:

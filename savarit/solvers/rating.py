@@ -89,13 +89,14 @@ def _by_other_starts(problem: ColumnProblem, route: str, effort: Effort | None) 
 
 def _solves_as_tower(problem: ColumnProblem) -> bool:
     """If not, the problem is left at the best steady state that there is to go on from."""
-    from savarit.solvers.starts.towers.dry_trays import require_wet
+    from savarit.solvers.starts.towers.dry_trays import require_boiling, require_wet
     from savarit.solvers.starts.towers.start import TowerStart
 
     start = TowerStart(problem)
     if start.meet_specifications():
         if _within_bounds(problem):
             return True
+        require_boiling(problem)
     elif start.steady is not None:
         require_wet(problem)
     start.meet_inputs()

@@ -23,6 +23,7 @@ STUDIES = {
     "cases/reactions/*-design": savarit.design,
     "cases/reactions/*": savarit.simulate,
     "cases/petroleum/*-tower": savarit.simulate,
+    "cases/heat-pumps/splitter*": None,  # Tall and slow: benchmarks/petroleum.py designs them.
     "cases/heat-pumps/vapor-recompression": savarit.simulate,
     "cases/column-a": savarit.simulate,
     "cases/ternary-rating": savarit.simulate,

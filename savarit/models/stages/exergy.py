@@ -102,6 +102,11 @@ class Exergy(StageKind):
                 raise InvalidCaseError(
                     f"exergy: the entropy of {'.'.join(entry.owner)} is not known. Remove one."
                 )
+        if column.structure.mixture.liquids == 2:
+            raise InvalidCaseError(
+                "exergy: the entropy of a liquid that splits in two is not known. Remove this "
+                "table, or set thermo.liquids = 1."
+            )
         self._count, one = 0, blueprint.constant(1)
         entering = []
         for feed in column.feeds.values():

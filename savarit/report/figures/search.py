@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from savarit.report.blocks import Data, Units
 from savarit.report.figures import style
+from savarit.report.result_data import ResultData
 from savarit.report.tables import optimum
 from savarit.report.tables.column import side_stages
 from savarit.report.tables.streams import caption
@@ -113,7 +114,9 @@ def _add_map(
         hovertemplate="%{text}<br>%{marker.color:.3g}" + unit + " from the best<extra></extra>",
         showlegend=False,
     )
-    chosen = {"stages": data["stages"], "locations": side_stages(data)}
+    # A feed, draw or exchanger goes by its own path, and any other location by its key's.
+    stage = side_stages(data).get(path) or ResultData(dict(data))[path]
+    chosen = {"stages": data["stages"], "locations": {path: stage}}
     figure.add_scatter(**placed([chosen]), marker=_CHOSEN, showlegend=False, hoverinfo="text")
 
 

@@ -1,4 +1,4 @@
-"""Names the draw that dries a tray of a tower."""
+"""Names the draw that dries a tray of a tower, and the stripper that does not boil."""
 
 from typing import Any
 
@@ -49,3 +49,15 @@ def require_wet(problem: ColumnProblem) -> None:
         + f" The nearest that the column comes is {nearest}." * bool(reached),
         {"reason": "dry stage", "stage": stage, "reachable": reached},
     )
+
+
+def require_boiling(problem: ColumnProblem) -> None:
+    """Raise InfeasibleError if a steady state has a stripper that gives off no vapour."""
+    for path, index in problem.column.named.items():
+        is_stripper = path[0] == "strippers" and path[-1] == "vapor_flow"
+        if is_stripper and problem.values[index] < problem.lower[index]:
+            raise InfeasibleError(
+                f"strippers.{path[1]} gives off no vapour. Its draw is below its boiling point, "
+                "and the duty only warms it. Give it more duty, or steam.",
+                {"reason": "dry stage", "stripper": path[1]},
+            )

@@ -117,6 +117,7 @@ def test_every_model_follows_unifac_or_the_measured_row(name, names):
         (["methanol", "DMF"], "nrtl", "9.16"),
         (["water", "acetaldehyde"], "uniquac", "from all other sources"),
         (["water", "acetone"], "nrtl", "has an azeotrope"),
+        (["acetone", "chloroform"], "uniquac", "two azeotropes"),
         (["water", "DEG"], "wilson", "water with glycols"),
         (["water", "cyclohexanone"], "wilson", "infinite dilution"),
         (["nitrogen", "octane"], "srk", "E-PPR78 gives"),

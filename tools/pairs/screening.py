@@ -90,6 +90,9 @@ def _fault(
     zeotropic = all(_azeotropy(pair, each) > CLEARLY_ZEOTROPIC for each in (*siblings, *estimates))
     if len(siblings) == 2 and estimates and zeotropic and _azeotropy(pair, own) < 0:
         return "it has an azeotrope that its other rows and UNIFAC do not"
+    single = all(_azeotropy(pair, each) < -CLEARLY_ZEOTROPIC for each in (*siblings, *estimates))
+    if len(siblings) == 2 and estimates and single and _azeotropy(pair, own) > 0:
+        return "it has two azeotropes or none, where its other rows and UNIFAC have one"
     return None
 
 

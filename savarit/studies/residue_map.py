@@ -102,10 +102,13 @@ def _splits(mix: Mixture, pressure: float, point: SingularPoint) -> bool:
 
 
 def _curves_split(mix: Mixture, pressure: float, curves: list[Data]) -> bool:
+    """Whether the liquid along any curve, or with two liquids a layer of it, is unstable."""
     if not curves or not mix.has_temperature:
         return False
     x = np.hstack([list(curve["x"].values()) for curve in curves]).T[::4]
     temperature = np.hstack([curve["temperature"] for curve in curves])[::4]
+    if as_it_boils(mix, pressure).liquids == 2:
+        x = mix.layers(temperature, pressure, x).organic
     return bool(liquid_splits(mix, temperature, np.full(len(x), pressure), x).any())
 
 
@@ -186,8 +189,11 @@ def _warnings(mix: Mixture, pressure: float, points: Points, data: Data) -> list
             f"The liquid would split in two at {', '.join(split)}. A real azeotrope there is "
             "heterogeneous, and lies elsewhere than this map, with one liquid, puts it."
         )
-    elif is_one_liquid and _curves_split(mix, pressure, data["residue_curves"]):
-        warnings.append("The liquid would split in two in part of this map, which assumes one.")
+    elif _curves_split(mix, pressure, data["residue_curves"]):
+        found, assumed = ("two", "one") if is_one_liquid else ("three", "at most two")
+        warnings.append(
+            f"The liquid would split in {found} in part of this map, which assumes {assumed}."
+        )
     boiling = {entry["name"] for entry in data["pure_components"]}
     if gases := [name for name in mix.names if name not in boiling]:
         warnings.append(

@@ -44,7 +44,7 @@ def regular(strengths):
     ],
 )
 def test_measured_azeotropes(model, first, second, fraction, celsius, kind):
-    (found,) = savarit.residue_map(case(first, second, model=model))["azeotropes"]
+    (found,) = savarit.residue_map(case(first, second, model=model), entrainers=False)["azeotropes"]
     assert found["composition"][first] == pytest.approx(fraction, abs=0.03)
     if model != "unifac":  # which predicts, and is 1.1 K high for the ester
         assert found["temperature"] == pytest.approx(celsius + 273.15, abs=1)
@@ -89,7 +89,7 @@ def test_ternary_maps_obey_the_topological_rule():
         assert len(result["boundaries"]) == s2 + 4 * s3
         for curve in result["residue_curves"] + result["boundaries"]:
             assert curve["start"] and curve["end"]
-            splits = any("split in two" in warning for warning in result["warnings"])
+            splits = any("split in three" in warning for warning in result["warnings"])
             assert splits or np.diff(curve["temperature"]).min() > -0.01
         ternaries += n3 + s3
     assert ternaries >= 3
@@ -136,7 +136,9 @@ def test_an_equation_of_state():
 
 @pytest.mark.slow
 def test_a_liquid_that_would_split_is_marked():
-    result = savarit.residue_map(case("water", "1-butanol").updated({"thermo.liquids": 1}))
+    result = savarit.residue_map(
+        case("water", "1-butanol").updated({"thermo.liquids": 1}), entrainers=False
+    )
     assert result["azeotropes"][0]["liquid_splits"]
     assert any("split in two" in warning for warning in result["warnings"])
     assert list(result.figures()) == ["txy"]

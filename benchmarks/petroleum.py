@@ -28,13 +28,21 @@ JOBS = {
     "petroleum/closed-form-tower": "simulate",
     "petroleum/crude-tower": "simulate",
     "petroleum/crude-tower-profit": "design",
+    "heat-pumps/vapor-recompression": "design",
     "heat-pumps/splitter-heat-pump": "design",
+}
+# What is freed so that a rating can be designed.
+FREED = {
+    "heat-pumps/vapor-recompression": {
+        "column.pressure": {"min": "9 bar", "max": "12 bar"},
+        "heat_pump.approach": {"min": "2 K", "max": "20 K"},
+    }
 }
 
 
 def job(name):
     """Run in a process of its own, with all its imports and compiling."""
-    getattr(savarit, JOBS[name])(CASES / f"{name}.toml")
+    getattr(savarit, JOBS[name])(savarit.load(CASES / f"{name}.toml", FREED.get(name)))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     print(json.dumps([time.process_time(), peak / (2**20 if sys.platform == "darwin" else 2**10)]))
 

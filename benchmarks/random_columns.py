@@ -29,7 +29,6 @@ IMMISCIBLE = (
     "1-butanol", "ethyl acetate", "butyl acetate", "benzene", "toluene", "cyclohexane", "n-hexane",
     "chloroform",
 )  # fmt: skip
-SOLVENTS = ("acetone", "methanol", "ethanol", "2-propanol", "1-propanol", "acetic acid")
 
 SOLVENTS = (
     "water", "methanol", "ethanol", "1-propanol", "2-propanol", "1-butanol", "2-butanol",

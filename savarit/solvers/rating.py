@@ -46,7 +46,8 @@ def rate(
     trial = trial or _by_other_starts(problem, route, effort)
     if not (may_take_two(task) and would_split(trial.state, task.conditions.mixture)):
         return trial
-    task = with_liquids(task, 2)
+    # Where the path turned with one liquid says nothing of the states with two.
+    task, problem.effort.turns = with_liquids(task, 2), 0
     if trial.status == "solved":
         # The answer with one liquid is often near, and is a better first profile than any other.
         problem = build_problem(task, layout, effort)

@@ -25,6 +25,8 @@ STUDIES = {
     "cases/petroleum/*-tower": savarit.simulate,
     "cases/heat-pumps/splitter*": None,  # Tall and slow: benchmarks/petroleum.py designs them.
     "cases/heat-pumps/vapor-recompression": savarit.simulate,
+    "cases/decanters/ethanol-benzene": savarit.simulate,
+    "cases/methanol-propanol": savarit.simulate,
     "cases/column-a": savarit.simulate,
     "cases/ternary-rating": savarit.simulate,
     "cases/sequences/tall-petlyuk": partial(savarit.sequence, only=["petlyuk"]),

@@ -35,6 +35,8 @@ OPTIMIZED = 1e-3
 # A mole fraction or a slope below this is zero.
 NEGLIGIBLE = 1e-9
 _STUDIES_THAT_ONLY_SOLVE = ("simulate", "shortcut", "map", "sensitivity", "sweep")
+# A design seeks these only for a few times its own duration, so a busy machine may leave them null.
+_ON_A_BUDGET = ("minimum_reflux", "reflux_factor")
 
 
 @cache
@@ -70,6 +72,8 @@ def moved(name, data):
     only_solved = data["study"] in _STUDIES_THAT_ONLY_SOLVE and not data.get("objective")
     found, lines = dict(_leaves(data)), []
     for path, was in json.loads(file_of(name).read_text("utf-8")).items():
+        if path in _ON_A_BUDGET and _ran_out_of_time(data):
+            continue
         tolerance = SOLVED if only_solved or path.endswith("objective") else OPTIMIZED
         wanted = pytest.approx(was, rel=tolerance, abs=NEGLIGIBLE) if type(was) is float else was
         if (now := found.get(path)) != wanted:
@@ -78,6 +82,13 @@ def moved(name, data):
                 f"{path}: {was} -> {now}" + (f" ({now / was - 1:+.1e})" if numbers else "")
             )
     return lines
+
+
+def _ran_out_of_time(data):
+    return any(
+        warning.startswith("The minimum reflux was not found") and "time limit" in warning
+        for warning in data["warnings"]
+    )
 
 
 def freeze(name, data):

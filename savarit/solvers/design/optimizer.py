@@ -47,6 +47,8 @@ _TIGHT = 0.05
 _NEAR, _BRIEF, PATIENT = 25, 50, 150
 # IPOPT runs again, up to so many times, where the objective has fallen below this share of itself.
 _RESCALINGS, _FALLEN = 4, 1e-3
+# A flow that has grown by this factor on the way to a limit has run away.
+_RUN_AWAY = 100.0
 
 
 class Optimizer:
@@ -225,8 +227,23 @@ class Optimizer:
             low, high = problem.limits(spec.margin)
             loose.release(spec.margin, low, high)
             loose.values[spec.margin] = min(max(loose.value(spec.margin), low), high)
+        self._bring_back_flows(loose)
         problem.values[:] = loose.values
         return None
+
+    def _bring_back_flows(self, loose: NetworkProblem) -> None:
+        """Flows cost nothing on the way to a limit, and at total reflux all looks optimal."""
+        flows = np.flatnonzero(loose.system.kinds == Kind.FLOW)
+        largest = int(flows[np.argmax(loose.values[flows])])
+        before = self.problem.values[flows].max()
+        if loose.values[largest] < _RUN_AWAY * before:
+            return
+        back = loose.copy()
+        back.objective[:] = 0.0
+        back.objective[largest] = 1.0
+        back.release(largest, max(before, loose.lower[largest]), loose.upper[largest])
+        if improve(back, self.route):
+            loose.values[:] = back.values
 
     def with_penalty(self, method: Method) -> Trial | None:
         """Minimise the objective and the misses together, and the misses alone if any remain.

@@ -1,25 +1,20 @@
-"""The ``savarit`` command: finds the subcommands, and turns each failure into one message."""
+"""The ``savarit`` command: runs a subcommand, and turns each failure into one message."""
 
 import gc
-import pkgutil
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 from typing import Annotated, Any
 
 import typer
 
 from savarit import __version__
-from savarit.cli import commands
+from savarit.cli.commands import COMMANDS
 from savarit.cli.common import interruption, with_shared_flags
 from savarit.cli.terminal import prepare_streams, print_failure, print_text
 from savarit.errors import InvalidCaseError, SavaritError
 
 # Typer exports no name for the parent of its usage errors, and has moved it between versions.
 _UsageError: Any = typer.BadParameter.__base__
-
-# The help lists these first, in the order of a design job. Any other follows by its name.
-_LEADING_COMMANDS = ("new", "design", "simulate", "limits", "sensitivity", "sweep", "tradeoff")
 
 
 def program() -> int:
@@ -61,12 +56,10 @@ def _application() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     application.callback()(_root)
-    found = sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
-    leading = [name for name in _LEADING_COMMANDS if name in found]
-    for name in leading + [name for name in found if name not in leading]:
-        command = import_module(f"{commands.__name__}.{name}").command
+    for command in COMMANDS:
+        name = command.__name__.removesuffix("_")
         summary = (command.__doc__ or "").partition("\n")[0]  # Left to Typer, it is cut short.
-        application.command(name.replace("_", "-"), short_help=summary)(with_shared_flags(command))
+        application.command(name, short_help=summary)(with_shared_flags(command))
     return application
 
 

@@ -29,6 +29,9 @@ def _flag(name: str, metavar: str | None, text: str) -> Any:
     return typer.Option(name, metavar=metavar, help=text, show_default=False)
 
 
+AsJson = Annotated[bool, _flag("--json", None, "Print only JSON, in SI units.")]
+
+
 @dataclasses.dataclass(frozen=True)
 class Shared:
     """The case file and the common flags. Each field is one command-line parameter."""
@@ -46,7 +49,7 @@ class Shared:
     scenario: Annotated[
         str | None, _flag("--scenario", "NAME", "Take just this one of the case's scenarios.")
     ] = None
-    json: Annotated[bool, _flag("--json", None, "Print only JSON, in SI units.")] = False
+    json: AsJson = False
     report: Annotated[
         Path | None,
         _flag("--report", "FILE.html", "Write a report with figures, which opens offline."),
@@ -141,7 +144,7 @@ def run(
     """
     outputs = shared.outputs()
     _require_safe_outputs(outputs, [shared.case, *(path for path in inputs if path)])
-    overrides = _overrides(shared.settings or [])
+    overrides = by_path("--set", shared.settings or [], "column.pressure=2 bar")
     if shared.time_limit is not None and not shared.time_limit > 0:
         raise InvalidCaseError(f"--time-limit: give seconds above 0, not {shared.time_limit:g}.")
     with (
@@ -175,20 +178,20 @@ def _naming_components(case: "Case") -> Iterator[None]:
         raise
 
 
-def _overrides(settings: list[str]) -> dict[str, object]:
-    """Split each PATH=VALUE. Of two settings of one path, the later holds."""
+def by_path(flag: str, settings: list[str], example: str) -> dict[str, str]:
+    """Split each PATH=VALUE of a flag. Of two settings of one path, the later holds."""
     from savarit.case.words import split_setting
 
-    overrides: dict[str, object] = {}
+    values: dict[str, str] = {}
     for setting in settings:
         path, equals, text = split_setting(setting)
         if not equals or not path:
             raise InvalidCaseError(
-                f"--set: '{setting}' is not PATH=VALUE. Write it as --set 'column.pressure=2 bar'."
+                f"{flag}: '{setting}' is not PATH=VALUE. Write it as {flag} '{example}'."
             )
-        overrides.pop(path, None)
-        overrides[path] = text
-    return overrides
+        values.pop(path, None)
+        values[path] = text
+    return values
 
 
 def _require_safe_outputs(outputs: dict[str, Path], inputs: list[Path]) -> None:
@@ -215,13 +218,7 @@ def _deliver(result: "Result", outputs: dict[str, Path], as_json: bool) -> None:
             failures.append(f"{flag}: {error.message}")
     if failures and as_json:
         raise InvalidCaseError(" ".join(failures), {"result": result.to_dict()})
-    if as_json:
-        from savarit.report.result_data import json_pieces
-
-        for piece in json_pieces(result):
-            terminal.print_text(piece)
-    else:
-        terminal.print_result(result)
+    terminal.print_result(result, as_json)
     if failures:
         raise InvalidCaseError(" ".join(failures))
 

@@ -52,13 +52,18 @@ def print_json(data: Mapping[str, Any]) -> None:
     print_text(json.dumps(data, indent=2, allow_nan=False) + "\n")
 
 
-def print_result(result: "Result") -> None:
+def print_result(result: "Result", as_json: bool) -> None:
+    if as_json:
+        from savarit.report.result_data import json_pieces
+
+        for piece in json_pieces(result):
+            print_text(piece)
+        return
     from savarit.report import display
 
-    on_terminal = sys.stdout.isatty()
     width = shutil.get_terminal_size((display.DEFAULT_WIDTH, 24)).columns
     lines = display.lines(result, width, sys.stdout.encoding or "utf-8")
-    if on_terminal:
+    if sys.stdout.isatty():
         display.print_styled(lines, sys.stdout)
     else:
         print_text(display.join(lines) + "\n")

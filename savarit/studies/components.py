@@ -28,7 +28,7 @@ _CONSTANTS = (
 )
 
 
-def components(words: Sequence[str]) -> Result:
+def look_up(words: Sequence[str]) -> Result:
     """Look up each word. If one is refused, the status is invalid and the rest are still shown."""
     if not 1 <= len(words) <= MAX_COMPONENTS:
         raise InvalidCaseError(f"{len(words)} words are given; give from 1 to {MAX_COMPONENTS}.")

@@ -9,6 +9,7 @@ import pytest
 import savarit
 from savarit import watch
 from savarit.cli import terminal
+from savarit.cli.commands import COMMANDS
 
 LBMOL_PER_HOUR = 453.59237 / 3600
 
@@ -108,8 +109,7 @@ def test_version_and_help(savarit_command):
 
 
 def test_every_study_has_the_common_flags(savarit_command):
-    folder = Path(savarit.__file__).parent / "cli" / "commands"
-    for name in {path.stem for path in folder.glob("*.py")} - {"__init__", "new", "components"}:
-        text = savarit_command(name.replace("_", "-"), "--help").out
+    for name in {each.__name__.removesuffix("_") for each in COMMANDS} - {"new", "components"}:
+        text = savarit_command(name, "--help").out
         for flag in ("--json", "--set", "--report", "--solver", "--time-limit", "--output"):
             assert flag in text, (name, flag)

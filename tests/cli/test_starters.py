@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import savarit
-from savarit.cli.commands.new import KINDS
+from savarit.cli.commands import KINDS
 
 
 def test_every_starter_file_is_offered():

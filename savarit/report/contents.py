@@ -1,9 +1,9 @@
 """What a result shows. The tables and figures of a study are found by its name.
 
-``tables/<study>.py`` has ``blocks(data, units)``, whose first block is the answer, and may have
-``rows(data)`` with ``ROW_UNITS`` or ``row_units(data)``. ``figures/<study>.py`` has
-``figures(data, case, units)``. A design or a simulation goes by ``column``, ``process`` or
-``scenarios``. Warnings, data sources and the check are added here, for every study.
+``tables/<study>.py`` has ``blocks(data, units)``, whose first block is the answer. It may have
+``rows(data)``, and ``row_units(data)`` for keys that ``spreadsheet.ROW_UNITS`` cannot list.
+``figures/<study>.py`` has ``figures(data, case, units)``. A design or a simulation goes by
+``column``, ``process`` or ``scenarios``. Warnings, data sources and the check are added here.
 """
 
 from importlib import import_module
@@ -46,11 +46,15 @@ def figures(result: ResultData) -> dict[str, Any]:
 
 def rows(result: ResultData) -> list[dict[str, Any]]:
     """The study's own rows if it has any, or else its stage profile. SI."""
-    return list(_row_source(result).rows(light_data(result)))
+    data = light_data(result)
+    return list(_row_source(data).rows(data))
 
 
 def study_csv(result: ResultData) -> str:
-    return spreadsheet.to_csv(rows(result), row_units(result))
+    data = light_data(result)
+    source = _row_source(data)
+    units = source.row_units(data) if hasattr(source, "row_units") else spreadsheet.ROW_UNITS
+    return spreadsheet.to_csv(list(source.rows(data)), units)
 
 
 def streams_csv(result: ResultData) -> str:
@@ -58,18 +62,10 @@ def streams_csv(result: ResultData) -> str:
     found = getattr(_plug_in("tables", data), "stream_rows", streams.rows)(data)
     if not found:
         raise InvalidCaseError(f"A result of {data.get('study')} has no streams; use --csv.")
-    return spreadsheet.to_csv(found, streams.ROW_UNITS)
+    return spreadsheet.to_csv(found)
 
 
-def row_units(result: ResultData) -> dict[str, str]:
-    source = _row_source(result)
-    if hasattr(source, "row_units"):
-        return source.row_units(light_data(result))
-    return getattr(source, "ROW_UNITS", {})
-
-
-def _row_source(result: ResultData) -> ModuleType:
-    data = light_data(result)
+def _row_source(data: dict[str, Any]) -> ModuleType:
     tables = _plug_in("tables", data)
     if tables and hasattr(tables, "rows"):
         return tables

@@ -11,33 +11,20 @@ from savarit.case.flow_units import gas_conditions
 from savarit.case.units import from_si, si_unit
 from savarit.errors import InvalidCaseError
 
-# For a dimension that the case never used. The second set serves a case in pounds or psi.
-_METRIC = {
-    "molar_flow": "kmol/h",
-    "mass_flow": "kg/h",
-    "volume_flow": "m3/h",
-    "temperature": "degC",
-    "temperature_difference": "K",
-    "pressure": "bar",
-    "pressure_difference": "kPa",
-    "power": "kW",
-    "molar_enthalpy": "kJ/mol",
-    "molar_mass": "g/mol",
-    "length": "m",
-    "area": "m2",
-}
-_US_CUSTOMARY = {
-    **_METRIC,
-    "molar_flow": "lbmol/h",
-    "mass_flow": "lb/h",
-    "volume_flow": "bbl/d",
-    "temperature": "degF",
-    "pressure": "psia",
-    "pressure_difference": "psi",
-    "power": "Btu/h",
-    "molar_enthalpy": "Btu/lbmol",
-    "length": "ft",
-    "area": "ft2",
+# For a dimension that the case never used. The second unit serves a case in pounds or psi.
+_USUAL_UNITS = {
+    "molar_flow": ("kmol/h", "lbmol/h"),
+    "mass_flow": ("kg/h", "lb/h"),
+    "volume_flow": ("m3/h", "bbl/d"),
+    "temperature": ("degC", "degF"),
+    "temperature_difference": ("K", "K"),
+    "pressure": ("bar", "psia"),
+    "pressure_difference": ("kPa", "psi"),
+    "power": ("kW", "Btu/h"),
+    "molar_enthalpy": ("kJ/mol", "Btu/lbmol"),
+    "molar_mass": ("g/mol", "g/mol"),
+    "length": ("m", "ft"),
+    "area": ("m2", "ft2"),
 }
 _UNCONVERTED = {"none": "", "fraction": "", "money": "$", "money_per_year": "$/yr"}
 _LABELS = {"degC": "°C", "degF": "°F", "degR": "°R", "m2": "m²", "ft2": "ft²"}
@@ -90,7 +77,8 @@ class Units:
         if has_liquids and gas_conditions(flow) and "molar_flow" not in (typed or {}):
             # The case keeps its gas volumes for gases, and a liquid in Nm3/h would be misread.
             del used["molar_flow"]
-        self._units = {**(_US_CUSTOMARY if is_customary else _METRIC), **used}
+        usual = {key: us if is_customary else metric for key, (metric, us) in _USUAL_UNITS.items()}
+        self._units = usual | used
         if "molar_flow" in used and "mass_flow" not in used and flow.endswith("/s"):
             self._units["mass_flow"] = "lb/s" if "lb" in flow.lower() else "kg/s"
         self._lines: dict[str, tuple[float, float]] = {}

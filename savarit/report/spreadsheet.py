@@ -9,6 +9,33 @@ from typing import Any
 # Without it Excel reads UTF-8 in the local code page.
 BYTE_ORDER_MARK = "\ufeff"
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
+# The unit of a row's key, and of all keys that start with it and a dot.
+ROW_UNITS = {
+    key: unit
+    for unit, keys in {
+        "s": ("time",),
+        "mol": ("amount",),
+        "mol/s": (
+            "flow",
+            "liquid_flow",
+            "vapor_flow",
+            "component_flow",
+            "minimum_vapor",
+            "boilup.flow",
+        ),
+        "kg/s": ("mass_flow", "component_mass_flow"),
+        "K": ("temperature", "fitted_temperature", "critical_temperature", "boiling_point"),
+        "Pa": ("pressure", "fitted_pressure", "critical_pressure"),
+        "J/mol": ("enthalpy", "liquid_enthalpy", "vapor_enthalpy"),
+        "J/(mol K)": ("heat_capacity",),
+        "kg/mol": ("molar_mass",),
+        "kg/m3": ("mass_density",),
+        "W": ("duty", "condenser.duty", "reboiler.duty"),
+        "$": ("cost.capital",),
+        "$/yr": ("cost.operating", "cost.total"),
+    }.items()
+    for key in keys
+}
 
 
 def cell(value: Any) -> str:
@@ -37,10 +64,10 @@ def line(values: Iterable[Any]) -> str:
     return buffer.getvalue()
 
 
-def to_csv(rows: Sequence[Mapping[str, Any]], units: Mapping[str, str] | None = None) -> str:
-    """A whole file. ``units`` gives the unit of a key, or of all keys that start ``key.``."""
+def to_csv(rows: Sequence[Mapping[str, Any]], units: Mapping[str, str] = ROW_UNITS) -> str:
+    """A whole file, with each key's unit in its header."""
     keys = list(dict.fromkeys(key for row in rows for key in row))
-    text = line(_header(key, units or {}) for key in keys)
+    text = line(_header(key, units) for key in keys)
     text += "".join(line(row.get(key) for key in keys) for row in rows)
     return text if text.isascii() else BYTE_ORDER_MARK + text
 

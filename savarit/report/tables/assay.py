@@ -6,12 +6,6 @@ from typing import Any
 from savarit.report.blocks import Blocks, Cell, Data, Digits, Facts, Table, Units
 from savarit.report.sheet import Sheet
 
-ROW_UNITS = {
-    "boiling_point": "K",
-    "molar_mass": "kg/mol",
-    "critical_temperature": "K",
-    "critical_pressure": "Pa",
-}
 _PROPERTIES = (
     ("boiling_point", "Tb", "temperature"),
     ("specific_gravity", "SG", "none"),

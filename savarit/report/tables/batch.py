@@ -13,16 +13,9 @@ from savarit.report.blocks import (
     number,
 )
 from savarit.report.sheet import Sheet
+from savarit.report.spreadsheet import ROW_UNITS
 
 _USUAL_UNITS = {"time": "h", "mol": "mol", "kg": "kg", "J": "MJ", "$/s": "$/h"}
-_SI_UNITS = {
-    "time": "s",
-    "amount": "mol",
-    "flow": "mol/s",
-    "temperature": "K",
-    "pressure": "Pa",
-    "duty": "W",
-}
 
 
 def with_batch_units(units: Units) -> Units:
@@ -49,7 +42,7 @@ def rows(data: Data) -> list[dict[str, Any]]:
 
 def row_units(data: Data) -> dict[str, str]:
     words = {key: key.split(".")[:2][-1] for key, _ in _flat(data["history"][0])}
-    return {key: _SI_UNITS[word] for key, word in words.items() if word in _SI_UNITS}
+    return {key: ROW_UNITS[word] for key, word in words.items() if word in ROW_UNITS}
 
 
 def stream_rows(data: Data) -> list[dict[str, Any]]:

@@ -6,8 +6,6 @@ from savarit.report.blocks import Blocks, Data, Table, Units
 from savarit.report.sheet import Sheet
 from savarit.report.tables.batch import with_batch_units
 
-ROW_UNITS = {"amount": "mol", "temperature": "K"}
-
 
 def blocks(data: Data, units: Units) -> Blocks:
     units = with_batch_units(units)
@@ -16,13 +14,10 @@ def blocks(data: Data, units: Units) -> Blocks:
 
 def rows(data: Data) -> list[dict[str, Any]]:
     return [
-        {key: cut[key] for key in ROW_UNITS} | {f"x.{n}": x for n, x in cut["composition"].items()}
+        {key: cut[key] for key in ("amount", "temperature")}
+        | {f"x.{n}": x for n, x in cut["composition"].items()}
         for cut in data["limiting_cuts"]
     ]
-
-
-def stream_rows(data: Data) -> list[dict[str, Any]]:
-    return []
 
 
 def _add_contents(sheet: Sheet, data: Data) -> None:

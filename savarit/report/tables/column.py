@@ -17,14 +17,7 @@ from savarit.report.blocks import (
 from savarit.report.sheet import Sheet
 from savarit.report.tables import liquids, optimum, streams
 
-ROW_UNITS = {
-    "temperature": "K",
-    "pressure": "Pa",
-    "liquid_flow": "mol/s",
-    "vapor_flow": "mol/s",
-    "liquid_enthalpy": "J/mol",
-    "vapor_enthalpy": "J/mol",
-}
+_IN_THE_ANSWER = ("cost.total", "cost.profit", "stages", "reboiler.duty", "reflux_ratio")
 _IDLE_HEATER = 1e-3  # J/mol; a preheater that does less is showing round-off.
 
 
@@ -108,13 +101,10 @@ def answer(data: Data, units: Units) -> Facts:
         ("Reboiler duty", units.text((data.get("reboiler") or {}).get("duty"), "power")),
         ("Total annual cost", units.text(cost.get("total"), "money_per_year")),
         ("Profit", units.text(cost.get("profit"), "money_per_year")),
+        optimum.objective_fact(data, units, *_IN_THE_ANSWER),
     ]
-    name, dimension = optimum.objective(units)
-    if name not in ("cost.total", "cost.profit", "stages", "reboiler.duty", "reflux_ratio"):
-        items.append((f"Objective ({name})", units.text(data.get("objective"), dimension)))
-    is_design = data.get("study") == "design"
-    note = f"{optimum.claim(data)} {optimum.binding_ranges(data, units)}".strip()
-    return Facts("Design" if is_design else "Column", items, note)
+    title = "Design" if data.get("study") == "design" else "Column"
+    return Facts(title, items, optimum.verdict(data, units))
 
 
 def side_stages(data: Data) -> dict[str, int]:

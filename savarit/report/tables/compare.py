@@ -12,7 +12,6 @@ FIGURES = (
     ("reboiler.duty", "Reboiler duty", "power"),
     ("cost.total", "Total annual cost", "money_per_year"),
 )
-ROW_UNITS = {"reboiler.duty": "W", "cost.total": "$/yr"}
 
 
 def blocks(data: Data, units: Units) -> Blocks:

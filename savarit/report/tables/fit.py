@@ -5,13 +5,6 @@ from typing import Any
 from savarit.report.blocks import Blocks, Cell, Data, Digits, Table, Text, Units
 from savarit.report.sheet import Sheet
 
-ROW_UNITS = {
-    "temperature": "K",
-    "fitted_temperature": "K",
-    "pressure": "Pa",
-    "fitted_pressure": "Pa",
-}
-
 
 def blocks(data: Data, units: Units) -> Blocks:
     title = f"Fitted {data['thermo']['model']} parameters, to paste into the case"

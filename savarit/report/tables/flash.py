@@ -3,7 +3,6 @@
 from typing import Any
 
 from savarit.report.blocks import Blocks, Cell, Data, Facts, Table, Units, number
-from savarit.report.tables import streams
 
 # Each with the dimension that the case's units convert, or else with its SI unit.
 _PROPERTIES = (
@@ -17,11 +16,6 @@ _PROPERTIES = (
     ("compressibility", "Compressibility", "none"),
 )
 _BY_COMPONENT = (("composition", "Mole fraction"), ("mass_composition", "Mass fraction"))
-ROW_UNITS = streams.ROW_UNITS | {
-    "molar_mass": "kg/mol",
-    "mass_density": "kg/m3",
-    "heat_capacity": "J/(mol K)",
-}
 
 
 def blocks(data: Data, units: Units) -> Blocks:

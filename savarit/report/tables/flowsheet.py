@@ -6,8 +6,6 @@ from savarit.report.blocks import Blocks, Data, Facts, Table, Units, number
 from savarit.report.sheet import Sheet
 from savarit.report.tables import column, optimum, streams
 
-ROW_UNITS = column.ROW_UNITS
-
 
 def blocks(data: Data, units: Units) -> Blocks:
     columns = data["columns"]

@@ -3,9 +3,8 @@
 from savarit.report.blocks import Blocks, Data, Facts, Table, Units, fraction, number
 from savarit.report.sheet import Sheet
 from savarit.report.tables import streams
-from savarit.report.tables.streams import ROW_UNITS, rows
 
-__all__ = ["ROW_UNITS", "blocks", "rows"]
+rows = streams.rows
 
 
 def blocks(data: Data, units: Units) -> Blocks:

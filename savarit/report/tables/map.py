@@ -6,8 +6,6 @@ from savarit.report.blocks import Block, Blocks, Data, Table, Text, Units
 from savarit.report.sheet import Sheet
 from savarit.report.tables import map_liquids, streams
 
-ROW_UNITS = {"temperature": "K"}
-
 
 def blocks(data: Data, units: Units) -> Blocks:
     feeds = Sheet(data["feeds"], units)

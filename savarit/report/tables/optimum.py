@@ -22,6 +22,13 @@ def objective(units: Units) -> tuple[str, str]:
     return "weighted sum", "none"
 
 
+def objective_fact(data: Data, units: Units, *shown: str) -> tuple[str, Cell]:
+    """The objective's value, which is left out if it is one of the paths already ``shown``."""
+    name, dimension = objective(units)
+    value = None if name in shown else data.get("objective")
+    return f"Objective ({name})", units.text(value, dimension)
+
+
 def claim(data: Data) -> str:
     """How far the design is known to be the best."""
     optimality = data.get("optimality")
@@ -45,11 +52,11 @@ def _gap(data: Data) -> str:
     )
 
 
-def binding_ranges(data: Data, units: Units) -> str:
-    """Name each stage range whose end the design has reached: these have no marginal."""
+def verdict(data: Data, units: Units) -> str:
+    """The claim, and each stage range whose end the design has reached: these have no marginal."""
     case = units.case
     if case is None or not data.get("optimality"):
-        return ""
+        return claim(data)
     reached = [
         path
         for path in unplaced(case)
@@ -58,8 +65,9 @@ def binding_ranges(data: Data, units: Units) -> str:
         and lookup(data, split(path.removeprefix("column."), case)) in (given.min, given.max)
     ]
     if not reached:
-        return ""
-    return f"It is at an end of the range of {', '.join(reached)}; a wider one may do better."
+        return claim(data)
+    ranges = ", ".join(reached)
+    return f"{claim(data)} It is at an end of the range of {ranges}; a wider one may do better."
 
 
 def active_limits(data: Data, units: Units) -> Table:

@@ -14,8 +14,6 @@ from savarit.report.blocks import (
 from savarit.report.sheet import Sheet
 from savarit.report.tables import column, flowsheet, optimum, streams
 
-ROW_UNITS = column.ROW_UNITS | streams.ROW_UNITS
-
 
 def blocks(data: Data, units: Units) -> Blocks:
     inner = {path: stream for path, stream in _inlets(data).items() if "from" in stream}
@@ -68,12 +66,8 @@ def answer(data: Data, units: Units) -> Facts:
         flow = units.text(product["flow"], "molar_flow")
         items.append((f"Product {_short(name)}", f"{flow}, {share} {main}"))
     items.append(("Total annual cost", units.text(data["cost"]["total"], "money_per_year")))
-    name, dimension = optimum.objective(units)
-    if name != "cost.total":
-        items.append((f"Objective ({name})", units.text(data.get("objective"), dimension)))
-    return Facts(
-        "Process", items, f"{optimum.claim(data)} {optimum.binding_ranges(data, units)}".strip()
-    )
+    items.append(optimum.objective_fact(data, units, "cost.total"))
+    return Facts("Process", items, optimum.verdict(data, units))
 
 
 def _parts(data: Data) -> dict[str, Data]:

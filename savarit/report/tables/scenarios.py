@@ -10,7 +10,6 @@ from savarit.report.blocks import Blocks, Cell, Data, Facts, Table, Units
 from savarit.report.sheet import Sheet
 from savarit.report.tables import column, optimum, streams
 
-ROW_UNITS = column.ROW_UNITS
 _SIZES = {
     "diameter": ("Diameter", "length"),
     "height": ("Height", "length"),
@@ -82,19 +81,17 @@ def _answer(data: Data, units: Units) -> Facts:
         ("Diameter", units.text(data["size"]["diameter"], "length")),
         ("Total annual cost", units.text(cost["total"], "money_per_year")),
         ("Profit", units.text(cost.get("profit"), "money_per_year")),
+        optimum.objective_fact(data, units, "cost.total", "cost.profit", "stages"),
     ]
     name, dimension = optimum.objective(units)
-    if name not in ("cost.total", "cost.profit", "stages"):
-        items.append((f"Objective ({name})", units.text(data["objective"], dimension)))
     if flexibility and name != "cost.total":
         change = units.text(flexibility["objective"], dimension)
         items.append((f"Flexibility changes {name} by", change))
     elif flexibility and flexibility["fraction"] is not None:
         price = units.text(round(flexibility["cost"], 2), "money_per_year")
         items.append(("Cost of flexibility", f"{price} ({100 * flexibility['fraction']:.1f} %)"))
-    note = f"{optimum.claim(data)} {optimum.binding_ranges(data, units)}".strip()
     title = "Design" if data["study"] == "design" else "Column"
-    return Facts(f"{title} for all the scenarios", items, note)
+    return Facts(f"{title} for all the scenarios", items, optimum.verdict(data, units))
 
 
 def _sizes(data: Data, units: Units) -> Table:
@@ -163,11 +160,9 @@ def _flexibility(data: Data, units: Units) -> Table | None:
     return sheet.table("The best column for each scenario alone", note)
 
 
-def _active_limits(data: Data, units: Units) -> Table | None:
+def _active_limits(data: Data, units: Units) -> Table:
     """Every scenario's in one table. A step changes the objective of the whole."""
     limits = [(n, k) for n, own in data["scenarios"].items() for k in own.get("active_limits", ())]
     table = optimum.active_limits({"active_limits": [limit for _, limit in limits]}, units)
-    if table is None:
-        return None
     body = [[name, *row] for (name, _), row in zip(limits, table.rows, strict=True)]
     return Table(table.title, ["Scenario", *table.headers], body, table.note)

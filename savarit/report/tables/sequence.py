@@ -17,15 +17,11 @@ from savarit.report.blocks import (
 )
 from savarit.report.sheet import Sheet
 
-ROW_UNITS = {
-    "minimum_vapor": "mol/s",
-    "boilup.flow": "mol/s",
-    "reboiler.duty": "W",
-    "condenser.duty": "W",
-    "cost.capital": "$",
-    "cost.operating": "$/yr",
-    "cost.total": "$/yr",
-}
+_ROW_PATHS = (
+    *("rank", "name", "description", "status", "minimum_vapor", "boilup.flow", "reboiler.duty"),
+    *("condenser.duty", "cost.capital", "cost.operating", "cost.total", "liquid_split"),
+    *("vapor_split", "message"),
+)
 _STATUS = {"screened": "not designed", "not_converged": "not converged"}
 
 
@@ -49,9 +45,8 @@ def details(entry: Data, units: Units) -> Blocks:
 
 
 def rows(data: Data) -> list[dict[str, Any]]:
-    paths = ("rank", "name", "description", "status", *ROW_UNITS, "liquid_split", "vapor_split")
     return [
-        {path: lookup(entry, path.split(".")) for path in (*paths, "message")}
+        {path: lookup(entry, path.split(".")) for path in _ROW_PATHS}
         for entry in data["arrangements"]
     ]
 

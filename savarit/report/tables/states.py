@@ -6,7 +6,6 @@ from savarit.report.blocks import Blocks, Cell, Data, Table, Units
 from savarit.report.sheet import Sheet
 from savarit.report.tables import streams
 
-ROW_UNITS = streams.ROW_UNITS
 _STABILITY = {True: "stable", False: "unstable", None: "not told"}
 _ENDS = {
     "range": "the end of the range",

@@ -3,9 +3,6 @@
 from savarit.report.blocks import Blocks, Cell, Data, Facts, Table, Units, number
 from savarit.report.sheet import Sheet
 from savarit.report.tables import column, streams
-from savarit.report.tables.column import ROW_UNITS, rows
-
-__all__ = ["ROW_UNITS", "blocks", "rows"]
 
 
 def blocks(data: Data, units: Units) -> Blocks:

@@ -7,15 +7,6 @@ from typing import Any
 from savarit.report.blocks import Data, Table, Units
 from savarit.report.sheet import Sheet
 
-ROW_UNITS = {
-    "flow": "mol/s",
-    "mass_flow": "kg/s",
-    "temperature": "K",
-    "pressure": "Pa",
-    "enthalpy": "J/mol",
-    "component_flow": "mol/s",
-    "component_mass_flow": "kg/s",
-}
 _PROPERTIES = (
     ("flow", "Flow", "molar_flow"),
     ("mass_flow", "Mass flow", "mass_flow"),

@@ -1,7 +1,6 @@
 """The figures of ``savarit assay``: each oil's curves and cuts, and its properties along them."""
 
 from itertools import accumulate
-from typing import Any
 
 import plotly.graph_objects as go
 
@@ -32,27 +31,21 @@ def _curves(name: str, assay: Data, units: Units) -> go.Figure:
     title = f"Distillation curves of {style.label(name)}"
     figure = style.new_figure(title, DISTILLED, units.axis("Temperature", "temperature"))
 
-    def along(curve: list[list[float]]) -> dict[str, Any]:
+    def along(curve: list[list[float]]) -> tuple[list[float], list[float]]:
         temperatures = units.convert([T for _, T in curve], "temperature")
-        return {"x": [100 * fraction for fraction, _ in curve], "y": temperatures}
+        return [100 * fraction for fraction, _ in curve], temperatures
 
     for index, key in enumerate(("tbp", "d86")):
         if assay[key]:
-            line = style.series_line(index)
-            figure.add_scatter(**along(assay[key]), name=key.upper(), mode="lines", line=line)
+            style.add_line(figure, key.upper(), *along(assay[key]), style.series_line(index))
     if assay["points"]:
         marker = {"color": style.INK, "symbol": "circle-open", "size": 9}
         measured = f"{assay['curve'].upper()} as given"
-        figure.add_scatter(**along(assay["points"]), name=measured, mode="markers", marker=marker)
-    parts = assay["components"]
-    figure.add_scatter(
-        x=_middles(assay),
-        y=units.convert([part["boiling_point"] for part in parts.values()], "temperature"),
-        text=[style.label(part) for part in parts],
-        name="Components",
-        mode="markers",
-        marker={"color": style.COLORS[2], "size": 6},
-    )
+        style.add_markers(figure, measured, *along(assay["points"]), marker)
+    parts, marker = assay["components"], {"color": style.COLORS[2], "size": 6}
+    boiling = units.convert([part["boiling_point"] for part in parts.values()], "temperature")
+    names = [style.label(part) for part in parts]
+    style.add_markers(figure, "Components", _middles(assay), boiling, marker, text=names)
     ends = accumulate(100 * cut["volume_fraction"] for cut in assay["yields"])
     lowest = units.convert(assay["tbp"][0][1], "temperature")
     pieces = [
@@ -67,11 +60,7 @@ def _curves(name: str, assay: Data, units: Units) -> go.Figure:
 def _along(assays: Data, key: str, title: str, dimension: str, units: Units) -> go.Figure:
     figure = style.new_figure(title, DISTILLED, units.axis(title, dimension), showlegend=True)
     for index, (name, assay) in enumerate(assays.items()):
-        figure.add_scatter(
-            x=_middles(assay),
-            y=units.convert([part[key] for part in assay["components"].values()], dimension),
-            name=style.label(name),
-            mode="lines+markers",
-            line=style.series_line(index),
-        )
+        values = units.convert([part[key] for part in assay["components"].values()], dimension)
+        x, line = _middles(assay), style.series_line(index)
+        style.add_line(figure, style.label(name), x, values, line, mode="lines+markers")
     return figure

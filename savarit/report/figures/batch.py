@@ -21,13 +21,9 @@ def figures(data: Data, case: Case | None, units: Units) -> dict[str, go.Figure]
     def drawn(title: str, label: str, dimension: str, curves: Curves) -> go.Figure:
         figure = style.new_figure(title, units.axis("Time", "time"), units.axis(label, dimension))
         for index, (name, (rows, values)) in enumerate(curves.items()):
-            figure.add_scatter(
-                x=units.convert([row["time"] for row in rows], "time"),
-                y=units.convert(values, dimension),
-                name=style.label(name),
-                mode="lines",
-                line=style.series_line(index),
-            )
+            times = units.convert([row["time"] for row in rows], "time")
+            shown = units.convert(values, dimension)
+            style.add_line(figure, style.label(name), times, shown, style.series_line(index))
         for cut in list(data["cuts"].values())[1:]:
             line = {"color": style.MUTED, "dash": "dot", "width": 1}
             figure.add_vline(units.convert(cut["start_time"], "time"), line=line)

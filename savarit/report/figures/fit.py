@@ -3,7 +3,7 @@
 import plotly.graph_objects as go
 
 from savarit.report.blocks import Data, Units
-from savarit.report.figures.style import label, new_figure, series_line
+from savarit.report.figures.style import add_line, add_markers, label, new_figure, series_line
 
 
 def figures(data: Data, case: object, units: Units) -> dict[str, go.Figure]:
@@ -19,25 +19,16 @@ def figures(data: Data, case: object, units: Units) -> dict[str, go.Figure]:
     def column(key: str) -> list[float]:
         return [point[key] for point in points]
 
+    measured = units.convert(column(compared), compared)
+    fitted = units.convert(column(f"fitted_{compared}"), compared)
     for index, (key, phase) in enumerate((("x", "liquid"), ("y", "vapour"))):
-        line = series_line(index)
+        line, name = series_line(index), f"Fitted {phase}"
         if curve:
-            fitted = {"x": curve[key], "y": units.convert(curve[compared], compared)}
-            figure.add_scatter(**fitted, name=f"Fitted {phase}", mode="lines", line=line)
+            add_line(figure, name, curve[key], units.convert(curve[compared], compared), line)
         else:
-            figure.add_scatter(
-                x=column("x" if key == "x" else "fitted_y"),
-                y=units.convert(column(f"fitted_{compared}"), compared),
-                name=f"Fitted {phase}",
-                mode="markers",
-                marker={"color": line["color"], "symbol": "x-thin-open"},
-            )
+            marker = {"color": line["color"], "symbol": "x-thin-open"}
+            add_markers(figure, name, column("x" if key == "x" else "fitted_y"), fitted, marker)
         if any(point[key] is not None for point in points):
-            figure.add_scatter(
-                x=column(key),
-                y=units.convert(column(compared), compared),
-                name=f"Measured {phase}",
-                mode="markers",
-                marker={"color": line["color"], "symbol": "circle-open", "size": 9},
-            )
+            marker = {"color": line["color"], "symbol": "circle-open", "size": 9}
+            add_markers(figure, f"Measured {phase}", column(key), measured, marker)
     return {"fit": figure}

@@ -17,14 +17,8 @@ def figures(data: Data, case: object, units: Units) -> dict[str, go.Figure]:
         line, curve = style.series_line(index), feed["boiling_curve"]
         label = style.label(name) + style.at_pressure(feed["pressure"], units)
         temperatures = units.convert(curve["temperature"], "temperature")
-        figure.add_scatter(
-            x=temperatures, y=curve["vapor_fraction"], name=label, mode="lines", line=line
-        )
-        figure.add_scatter(
-            x=[units.convert(feed["temperature"], "temperature")],
-            y=[feed["vapor_fraction"]],
-            name=f"{style.label(name)}, as it is fed",
-            mode="markers",
-            marker={"color": line["color"], "size": 11},
-        )
+        style.add_line(figure, label, temperatures, curve["vapor_fraction"], line)
+        fed = units.convert(feed["temperature"], "temperature"), feed["vapor_fraction"]
+        marker = {"color": line["color"], "size": 11}
+        style.add_points(figure, [fed], name=f"{style.label(name)}, as it is fed", marker=marker)
     return {"boiling curves": figure.update_yaxes(range=[-0.03, 1.03])}

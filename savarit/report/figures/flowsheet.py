@@ -27,20 +27,8 @@ _SYMBOLS: dict[str, tuple[list[Point], bool]] = {
     "mixer": ([(-1, 1), (1, 0), (-1, -1), (-1, 1)], False),
     "splitter": ([(1, 1), (-1, 0), (1, -1), (1, 1)], False),
 }
-_VESSEL = (
-    [
-        (-1, 0.8),
-        (-0.6, 1),
-        (0.6, 1),
-        (1, 0.8),
-        (1, -0.8),
-        (0.6, -1),
-        (-0.6, -1),
-        (-1, -0.8),
-        (-1, 0.8),
-    ],
-    False,
-)
+_VESSEL_TOP: list[Point] = [(-1, 0.8), (-0.6, 1), (0.6, 1), (1, 0.8)]
+_VESSEL = [*_VESSEL_TOP, *((-u, -v) for u, v in _VESSEL_TOP), _VESSEL_TOP[0]]
 
 
 def flowsheet(network: Network, data: Data, units: Units) -> go.Figure:
@@ -115,7 +103,7 @@ class _Drawing:
         middle = left + SHELL_WIDTH / 2
         shell = [
             (middle + u * SHELL_WIDTH / 2, (box.top if v > 0 else box.bottom) + 40 * (v - round(v)))
-            for u, v in _VESSEL[0]
+            for u, v in _VESSEL
         ]
         self._path(shell, fillcolor=_FILL)
         for end, edge, inwards in (("condenser", box.top, -1), ("reboiler", box.bottom, 1)):
@@ -139,12 +127,10 @@ class _Drawing:
 
     def _unit(self, node: Path, box: Box) -> None:
         unit, x = lookup(self.data, node), box.left + box.width / 2
-        lines, circled = _SYMBOLS.get(unit["type"], _VESSEL)
+        lines, circled = _SYMBOLS.get(unit["type"], (_VESSEL, False))
         if circled and box.height > box.width:
-            self._path(
-                [(x + u * box.width / 2, box.middle + v * box.height / 2) for u, v in _VESSEL[0]],
-                fillcolor=_FILL,
-            )
+            shell = [(x + u * box.width / 2, box.middle + v * box.height / 2) for u, v in _VESSEL]
+            self._path(shell, fillcolor=_FILL)
         elif circled:
             self._circle(x, box.middle, box.width / 2)
         reach = (box.width if circled else box.height) / 2

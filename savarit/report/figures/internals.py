@@ -66,12 +66,9 @@ def window(data: Data, name: str, keys: Any, fluid: Mixture, units: Units) -> go
     titles = (units.axis(phase, "mass_flow") for phase in ("Liquid", "Vapour"))
     figure = style.new_figure(f"Operating window of {style.label(name)}", *titles, height=540)
     for key, x, y in zip(limits, traces["x"], traces["y"], strict=False):
-        line = style.series_line(list(LIMITS).index(key))
-        figure.add_scatter(x=x, y=y, name=LIMITS[key], mode="lines", line=line)
+        style.add_line(figure, LIMITS[key], x, y, style.series_line(list(LIMITS).index(key)))
     marker = {"color": style.INK, "size": 10}
-    figure.add_scatter(
-        x=traces["x"][-1], y=traces["y"][-1], name="Operating point", mode="markers", marker=marker
-    )
+    style.add_markers(figure, "Operating point", traces["x"][-1], traces["y"][-1], marker)
     slider = {
         "active": active,
         "steps": steps,

@@ -14,11 +14,8 @@ def figures(data: Data, case: Case | None, units: Units) -> dict[str, go.Figure]
 
 
 def _approach(data: Data) -> go.Figure:
-    steps, least, fewest = (
-        data["method"]["approach"],
-        data["minimum_reflux"],
-        data["minimum_stages"],
-    )
+    steps = data["method"]["approach"]
+    least, fewest = data["minimum_reflux"], data["minimum_stages"]
     # A total condenser is the one stage that is no equilibrium stage.
     idle = data["distillate"]["vapor_fraction"] == 0
     stages = [step["stages"] - idle for step in steps]
@@ -48,13 +45,8 @@ def _pinches(data: Data) -> go.Figure:
     )
     stages = [stage["stage"] for stage in profile]
     for index, name in enumerate(profile[0]["x"]):
-        figure.add_scatter(
-            x=stages,
-            y=[stage["x"][name] for stage in profile],
-            mode="lines",
-            name=style.label(name, 28),
-            line=style.series_line(index),
-        )
+        fractions = [stage["x"][name] for stage in profile]
+        style.add_line(figure, style.label(name, 28), stages, fractions, style.series_line(index))
     for kind, symbol in (("feed", "circle"), ("saddle", "x"), ("tangent", "diamond")):
         pinches = [pinch for pinch in data["pinches"] if pinch["kind"] == kind]
         points = [(pinch["stage"], x) for pinch in pinches for x in pinch["composition"].values()]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -12,7 +13,7 @@ from savarit.report.figures import construction, style
 from savarit.report.figures.construction import Cut
 from savarit.report.figures.equilibrium import BinaryCurve
 
-_UNIT_SQUARE = {
+_UNIT_SQUARE: dict[str, Any] = {
     "height": 620,
     "xaxis": {"range": [-0.05, 1.02], "constrain": "domain", "dtick": 0.1},
     "yaxis": {"range": [-0.02, 1.05], "constrain": "domain", "dtick": 0.1, "scaleanchor": "x"},
@@ -24,13 +25,8 @@ def binary(data: Data, curve: BinaryCurve, units: Units) -> go.Figure:
 
     The operating lines bend where the molar flows change from stage to stage.
     """
-    name = style.label(curve.component)
-    figure = style.new_figure(
-        "McCabe-Thiele diagram" + style.at_pressure(curve.pressure, units),
-        f"Mole fraction of {name} in the liquid",
-        f"Mole fraction of {name} in the vapour",
-        **_UNIT_SQUARE,
-    )
+    title = "McCabe-Thiele diagram" + style.at_pressure(curve.pressure, units)
+    figure = style.new_figure(title, *_axes(curve.component), **_UNIT_SQUARE)
     style.add_segments(figure, "y = x", [((0, 0), (1, 1))], style.MUTED, 1)
     equilibrium = np.column_stack([curve.x, curve.y])
     style.add_segments(figure, "Equilibrium", [equilibrium], style.LIQUID, 2.5)
@@ -59,15 +55,15 @@ def key_components(data: Data, light: str, heavy: str) -> go.Figure:
 def solute(data: Data, name: str) -> go.Figure:
     """The diagram of an absorber or a stripper, on the scales of its solute."""
     x, y = _fractions(data, name)
-    figure = style.new_figure(
-        f"McCabe-Thiele diagram of {style.label(name)}",
-        f"Mole fraction of {style.label(name)} in the liquid",
-        f"Mole fraction of {style.label(name)} in the vapour",
-        height=540,
-    )
+    title = f"McCabe-Thiele diagram of {style.label(name)}"
+    figure = style.new_figure(title, *_axes(name), height=540)
     _add_loci(figure, data, x, y)
     _add_staircase(figure, data, x, y)
     return figure
+
+
+def _axes(name: str) -> list[str]:
+    return [f"Mole fraction of {style.label(name)} in the {p}" for p in ("liquid", "vapour")]
 
 
 def _fractions(data: Data, name: str, other: str | None = None) -> tuple[Array, Array]:

@@ -116,12 +116,6 @@ def by_stage(data: Data, title: str, y_title: str) -> go.Figure:
 def add_series(
     figure: go.Figure, data: Data, name: str, values: list[Any], line: dict[str, Any]
 ) -> None:
-    figure.add_scatter(
-        x=[stage["stage"] for stage in data["profile"]],
-        y=values,
-        name=name,
-        mode="lines+markers" if len(values) <= _MOST_MARKERS else "lines",
-        line=line,
-        marker_size=5,
-        yhoverformat=".5g",
-    )
+    stages = [stage["stage"] for stage in data["profile"]]
+    mode = "lines+markers" if len(values) <= _MOST_MARKERS else "lines"
+    style.add_line(figure, name, stages, values, line, mode=mode, marker_size=5, yhoverformat=".5g")

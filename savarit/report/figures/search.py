@@ -38,7 +38,7 @@ def designs_tried(data: Data, units: Units) -> go.Figure | None:
     name = "Total annual cost" if name == "cost.total" else name
     axis = units.axis(style.label(name), dimension)
     figure = style.new_figure("The designs that were tried", "Stages", axis, height=500)
-    figure.update_layout(legend={"orientation": "h", "y": -0.18, "yanchor": "top"})
+    figure.update_layout(legend=style.LEGEND_BELOW)
     _add_curve(figure, solved, values, data["stages"], units.convert(chosen, dimension))
     moved = [
         path for path in tried[0]["locations"] if len({d["locations"][path] for d in tried}) > 1
@@ -55,18 +55,11 @@ def _add_curve(
 ) -> None:
     counts = [design["stages"] for design in solved]
     best = dict(sorted(dict(zip(counts, values, strict=True)).items()))
-    figure.add_scatter(
-        x=counts,
-        y=values,
-        text=[_described(design) for design in solved],
-        hovertemplate="%{text}<br>%{y:,.6~g}<extra></extra>",
-        mode="markers",
-        marker={"color": style.MUTED, "size": 5, "opacity": 0.6},
-        name="Solved",
-    )
-    line = style.series_line(0)
-    figure.add_scatter(x=[*best], y=[*best.values()], mode="lines", line=line, name="Best tried")
-    figure.add_scatter(x=[stages], y=[chosen], mode="markers", marker=_CHOSEN, name="Chosen")
+    texts, hover = [_described(design) for design in solved], "%{text}<br>%{y:,.6~g}<extra></extra>"
+    marker = {"color": style.MUTED, "size": 5, "opacity": 0.6}
+    style.add_markers(figure, "Solved", counts, values, marker, text=texts, hovertemplate=hover)
+    style.add_line(figure, "Best tried", [*best], [*best.values()], style.series_line(0))
+    style.add_markers(figure, "Chosen", [stages], [chosen], _CHOSEN)
     # A design near its fewest stages costs many times the best, and would flatten the rest.
     reach = 4 * float(np.median(np.abs(np.array([*best.values()]) - values[-1])))
     reach = max(reach, 0.1 * abs(values[-1]))

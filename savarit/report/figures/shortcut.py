@@ -32,9 +32,7 @@ def _gilliland(data: Data) -> go.Figure:
     style.add_guide(figure, f"Minimum reflux, {least:.4g}", [least, least], [0, most], dash="dash")
     style.add_guide(figure, f"Minimum stages, {fewest:.4g}", span, [fewest, fewest], dash="dot")
     marker = {"size": 11, "color": style.VAPOR}
-    figure.add_scatter(
-        x=chosen[:1], y=chosen[1:], mode="markers", name="This column", marker=marker
-    )
+    style.add_points(figure, [chosen], name="This column", marker=marker)
     return figure
 
 

@@ -28,6 +28,7 @@ LIQUID, VAPOR, FEED, DELTA = COLORS[:4]
 INK = "#1F2933"
 MUTED = "#7B8794"
 GRID = "#E4E7EB"
+LEGEND_BELOW = {"orientation": "h", "y": -0.18, "yanchor": "top"}
 _DASHES = ("solid", "dash", "dot", "dashdot")
 
 _AXIS = {
@@ -116,9 +117,22 @@ def add_segments(
     add_points(figure, points, name=name, **usual | look)
 
 
+def add_line(
+    figure: go.Figure, name: str, x: Any, y: Any, line: dict[str, Any], **look: Any
+) -> None:
+    """Add a curve, with no markers unless ``look`` has another mode."""
+    figure.add_scatter(x=x, y=y, name=name, line=line, **{"mode": "lines"} | look)
+
+
+def add_markers(
+    figure: go.Figure, name: str, x: Any, y: Any, marker: dict[str, Any], **look: Any
+) -> None:
+    figure.add_scatter(x=x, y=y, name=name, mode="markers", marker=marker, **look)
+
+
 def add_guide(figure: go.Figure, name: str, x: list[Any], y: list[Any], **line: Any) -> None:
     """Add a muted line that marks a limit or a place."""
-    figure.add_scatter(x=x, y=y, mode="lines", name=name, line={"color": MUTED, **line})
+    add_line(figure, name, x, y, {"color": MUTED, **line})
 
 
 def add_subtitle(figure: go.Figure, text: str) -> None:

@@ -108,8 +108,7 @@ class _Drawing:
         if failed := [row for row in self.rows if row["status"] != "solved"]:
             self._add_failed(figure, failed, y=self.shown(other, failed))
         figure.update_xaxes(showgrid=False).update_yaxes(showgrid=False)
-        legend = {"orientation": "h", "y": -0.18, "yanchor": "top"}
-        return figure.update_layout(yaxis_title_text=self.axis(other), legend=legend)
+        return figure.update_layout(yaxis_title_text=self.axis(other), legend=style.LEGEND_BELOW)
 
     def _add_failed(self, figure: go.Figure, failed: Rows, **place: Any) -> None:
         figure.add_scatter(

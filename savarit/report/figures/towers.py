@@ -20,22 +20,16 @@ def product_curves(data: Data, units: Units) -> go.Figure:
     """Each product's TBP curve spans its own share of the feed."""
     axis = units.axis("True boiling point", "temperature")
     figure = style.new_figure("The products over the feed", "Volume of the feed (%)", axis)
-    found = oils(data)
-    whole = sum(
-        stream["volume_flow"] for path, stream in found.items() if path.startswith("feeds.")
-    )
-    start = 0.0
+    found, start = oils(data), 0.0
+    whole = sum(oil["volume_flow"] for path, oil in found.items() if path.startswith("feeds."))
     for index, (path, stream) in enumerate(found.items()):
         is_feed, share = path.startswith("feeds."), stream["volume_flow"] / whole
         owner = {"thermo": data["thermo"], "stream": stream}
         points = [curve_point(owner, ("stream", "tbp", str(each))) for each in _PER_CENTS]
-        figure.add_scatter(
-            x=[each if is_feed else start + share * each for each in _PER_CENTS],
-            y=units.convert(points, "temperature"),
-            name=style.label(caption(path)),
-            mode="lines",
-            line={"color": style.INK, "dash": "dash"} if is_feed else style.series_line(index),
-        )
+        places = [each if is_feed else start + share * each for each in _PER_CENTS]
+        line = {"color": style.INK, "dash": "dash"} if is_feed else style.series_line(index)
+        boiling = units.convert(points, "temperature")
+        style.add_line(figure, style.label(caption(path)), places, boiling, line)
         start += 100 * share * (not is_feed)
     return figure
 

@@ -28,8 +28,7 @@ def figures(data: Data, case: object, units: Units) -> dict[str, go.Figure]:
         cost = _curve(data, "Cost at each stage count", x, "cost.total", found, units)
         operating = units.convert([row["cost.operating"] for row in found], "money_per_year")
         line = style.series_line(2) | {"dash": "dash"}
-        counts = [row[x] for row in found]
-        cost.add_scatter(x=counts, y=operating, mode="lines", line=line, name="Operating cost")
+        style.add_line(cost, "Operating cost", [row[x] for row in found], operating, line)
         return {
             "trade-off": _curve(data, "What more stages gain", x, path, found, units),
             "cost": cost.update_yaxes(rangemode="tozero"),
@@ -52,18 +51,13 @@ def _curve(
     figure = style.new_figure(
         title, style.label(name_of(x)), style.label(units.axis(name_of(path), kind))
     )
-    figure.add_scatter(
-        x=stages, y=values, mode="lines+markers", line=style.series_line(0), name=name
-    )
+    style.add_line(figure, name, stages, values, style.series_line(0), mode="lines+markers")
+    is_cheapest = x == "column.stages" and data["criterion"] != "separation"
     for key, marker in _MARKS.items():
-        for place, row in enumerate(found):
-            if data[key] and row["point"] == data[key]["point"] and values[place] is not None:
-                cheapest = (
-                    key == "best" and x == "column.stages" and data["criterion"] != "separation"
-                )
-                word = "Cheapest" if cheapest else key.capitalize()
-                at = {"x": [stages[place]], "y": [values[place]]}
-                figure.add_scatter(**at, mode="markers", marker=marker, name=word)
+        word = "Cheapest" if key == "best" and is_cheapest else key.capitalize()
+        for row, stage, value in zip(found, stages, values, strict=True):
+            if data[key] and row["point"] == data[key]["point"] and value is not None:
+                style.add_markers(figure, word, [stage], [value], marker)
     solved = [value for value in values if value is not None]
     notes = ["Stages with no point have no solution."] * (len(solved) < len(values))
     reach = _HEADROOM * median(solved)
@@ -72,7 +66,7 @@ def _curve(
         notes.append("The poorest columns are off the scale.")
     if notes:
         style.add_subtitle(figure, " ".join(notes))
-    figure.update_layout(legend={"orientation": "h", "y": -0.18, "yanchor": "top"})
+    figure.update_layout(legend=style.LEGEND_BELOW)
     ticks = style.whole_ticks(min(stages), max(stages))
     return figure.update_xaxes(range=[min(stages) - 0.7, max(stages) + 0.7], **ticks)
 
@@ -81,15 +75,11 @@ def _locations(places: list[str], found: list[dict[str, Any]]) -> go.Figure:
     figure = style.new_figure("The best locations", "Stages", "Stage, from the top", height=380)
     counts = [row["column.stages"] for row in found]
     for number, place in enumerate(places):
-        figure.add_scatter(
-            x=counts,
-            y=[row[place] if row["status"] == "solved" else None for row in found],
-            mode="lines+markers",
-            line=style.series_line(number),
-            name=style.label(name_of(place).removesuffix(", stage")),
-            showlegend=True,
-        )
+        name = style.label(name_of(place).removesuffix(", stage"))
+        best = [row[place] if row["status"] == "solved" else None for row in found]
+        line = style.series_line(number)
+        style.add_line(figure, name, counts, best, line, mode="lines+markers", showlegend=True)
     stages = [row[place] for row in found for place in places]
     figure.update_yaxes(autorange="reversed", **style.whole_ticks(min(stages), max(stages)))
-    figure.update_layout(legend={"orientation": "h", "y": -0.24, "yanchor": "top"})
+    figure.update_layout(legend=style.LEGEND_BELOW | {"y": -0.24})
     return figure.update_xaxes(**style.whole_ticks(min(counts), max(counts)))

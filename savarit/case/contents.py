@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, PlainValidator, WrapValidator
+from pydantic import BeforeValidator, Field, WrapValidator
 
 from savarit.case.column import SIDE_STREAMS, Column, Draw, Exchanger, Feed, Location
 from savarit.case.cost import CostBasis
-from savarit.case.fields import Name, Range, Text, reading
+from savarit.case.fields import Name, Range, Text, read_as, reading
 from savarit.case.formats import FORMAT
 from savarit.case.kinds import Entry, HoldsKinds, entries, read_column
 from savarit.case.limits import MAX_TITLE_LENGTH
@@ -17,6 +17,8 @@ from savarit.case.thermo_spec import LAYER_KEYS, ThermoSpec
 
 # The keys of a product that say how much of it there is.
 WHOLE_FLOWS = ("flow", "mass_flow", "feed_ratio")
+_Assay = Annotated[Any, read_as("assays.table", "Assay")]
+_Scenario = Annotated[Any, read_as("scenario_table", "Scenario")]
 
 
 @dataclass(frozen=True)
@@ -42,29 +44,11 @@ def _apart(table: Any, validate: Any) -> Any:
         return validate(table)
 
 
-def _assay(table: Any) -> Any:
-    from savarit.case.assays.table import Assay
-
-    return Assay.model_validate(table)
-
-
-def _batch(table: Any) -> Any:
-    from savarit.case.batch import Batch
-
-    return Batch.model_validate(table)
-
-
-def _scenario(table: Any) -> Any:
-    from savarit.case.scenario_table import Scenario
-
-    return Scenario.model_validate(table)
-
-
 class CaseContents(HoldsKinds):
     format: int = FORMAT
     title: Annotated[str, Text(MAX_TITLE_LENGTH, numeric=True, blank=True)] = ""
     thermo: Annotated[ThermoSpec, WrapValidator(_apart)]
-    assays: dict[Name, Annotated[Any, PlainValidator(_assay)]] = Field(default_factory=dict)
+    assays: dict[Name, _Assay] = Field(default_factory=dict)
     column: Annotated[Column, BeforeValidator(read_column)] = Field(default_factory=Column)
     feeds: dict[Name, Feed] = Field(default_factory=dict)
     draws: dict[Name, Draw] = Field(default_factory=dict)
@@ -73,8 +57,8 @@ class CaseContents(HoldsKinds):
     units: dict[Name, AnyUnit] = Field(default_factory=dict)
     heat_integration: dict[Name, HeatIntegration] = Field(default_factory=dict)
     products: dict[Name, Product] = Field(default_factory=dict)
-    batch: Annotated[Any, PlainValidator(_batch)] = None
-    scenarios: dict[Name, Annotated[Any, PlainValidator(_scenario)]] = Field(default_factory=dict)
+    batch: Annotated[Any, read_as("batch", "Batch")] = None
+    scenarios: dict[Name, _Scenario] = Field(default_factory=dict)
     specs: dict[str, float | Range] = Field(default_factory=dict)
     design: Objective = Field(default_factory=Objective)
     cost: Annotated[CostBasis, WrapValidator(_apart)] = Field(default_factory=CostBasis)

@@ -10,19 +10,20 @@ and reachable by an input path.
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cache
+from importlib import import_module
 from typing import Annotated, Any, get_args
 
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import BaseModel, ConfigDict, PlainValidator, model_validator
 from pydantic_core import core_schema
 
 from savarit.case import units
 from savarit.case.flow_units import GAS_AT, gas_conditions
-from savarit.case.limits import MAX_NAME_LENGTH, MAX_STAGES
+from savarit.case.limits import MAX_NAME_LENGTH, MAX_NESTING, MAX_STAGES
 from savarit.case.words import (
     FieldError,
     errors_under,
@@ -32,6 +33,8 @@ from savarit.case.words import (
     quoted,
     suggestion,
 )
+
+BOUND_KEYS = ("min", "max", "minimum", "maximum")
 
 
 @dataclass(frozen=True)
@@ -283,6 +286,33 @@ def known_keys(table: Any, keys: Any, aliases: Mapping[str, str] | None = None) 
             raise FieldError("this key is given twice, in two spellings. Keep one.", key)
         result[key] = value
     return result
+
+
+def values_by_path(
+    table: Mapping[Any, Any],
+    is_whole: Callable[[str, Mapping[Any, Any]], bool] | None = None,
+    above: tuple[str, ...] = (),
+) -> Iterator[tuple[str, Any]]:
+    """Each path and its value, however the table mixes nesting with dotted keys.
+
+    A range is one value, and so is a table that ``is_whole`` under its key.
+    """
+    if len(above) > MAX_NESTING:
+        raise FieldError(f"tables are nested more than {MAX_NESTING} deep.")
+    for key, value in table.items():
+        path, inner = (*above, str(key)), value if isinstance(value, Mapping) else {}
+        is_range = any(find_key(str(k), BOUND_KEYS) for k in inner)
+        if inner and not is_range and not (is_whole and is_whole(str(key), inner)):
+            yield from values_by_path(inner, is_whole, path)
+        else:
+            yield ".".join(path), value
+
+
+def read_as(module: str, name: str) -> PlainValidator:
+    """Read a table as a class of ``savarit.case``, which only a case that has one imports."""
+    return PlainValidator(
+        lambda table: getattr(import_module(f"savarit.case.{module}"), name).model_validate(table)
+    )
 
 
 class CaseTable(BaseModel):

@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 
 from savarit.case.limits import MAX_VALUE_LENGTH
 from savarit.case.words import FieldError, plain, quoted
@@ -63,3 +64,11 @@ def split_number(text: str, mark: str | None = None) -> tuple[float, str]:
     if not math.isfinite(number):
         raise FieldError(f"{quoted(text)} is too large to be a number.")
     return number, typed[found.end() :].strip()
+
+
+def leading_number(text: str) -> tuple[float, str] | None:
+    """As ``split_number`` under either decimal mark, or None if no number starts the text."""
+    for mark in ".,":
+        with suppress(FieldError):
+            return split_number(text, mark)
+    return None

@@ -7,7 +7,7 @@ from typing import Any
 from savarit.case.contents import CaseContents
 from savarit.case.limits import MAX_STAGES
 from savarit.case.network import Network
-from savarit.case.process import Reactor, Splitter, Unit
+from savarit.case.process import COST_RESULTS, Reactor, Splitter, Unit
 from savarit.case.words import FieldError, find_key, quoted, reported_at, suggestion, take_name
 
 
@@ -67,7 +67,6 @@ _STAGE = _STATE | {
     "x_aqueous": _Each("components", "fraction"),
 }
 # Each leaf is the quantity's dimension.
-_COST = {"capital": "money", "operating": "money_per_year", "total": "money_per_year"}
 _RESULT = {
     "stages": "none",
     "equilibrium_stages": "none",
@@ -88,14 +87,14 @@ _RESULT = {
     "reboiler": _EXCHANGER,
     "profile": _Each("stages", _STAGE),
     "size": {"diameter": "length", "height": "length"},
-    "cost": _COST,
+    "cost": COST_RESULTS,
 }
 _HEAT_INTEGRATION = {
     "duty": "power",
     "trim_duty": "power",
     "temperature_difference": "temperature_difference",
     "size": {"area": "area"},
-    "cost": _COST,
+    "cost": COST_RESULTS,
 }
 _CONVERSIONS = {
     "conversion": _Each("components", "fraction"),
@@ -123,11 +122,13 @@ _NEEDS = {
 
 def split(path: str, case: CaseContents) -> tuple[str, ...]:
     """The parts of a numeric result path, spelt as the result spells them."""
-    return _public(path, case)[0]
+    with reported_at(path):
+        return resolve(path, case)[0]
 
 
 def dimension(path: str, case: CaseContents) -> str:
-    return _public(path, case)[1]
+    with reported_at(path):
+        return resolve(path, case)[1]
 
 
 def is_whole_number(path: tuple[str, ...]) -> bool:
@@ -169,11 +170,6 @@ def lookup(result: Mapping[str, Any], parts: Sequence[str]) -> Any:
         elif value is not None:
             value = value.get(part)
     return curve_point(result, parts) if value is None else value
-
-
-def _public(path: str, case: CaseContents) -> tuple[tuple[str, ...], str]:
-    with reported_at(path):
-        return resolve(path, case)
 
 
 def resolve(path: str, case: CaseContents) -> tuple[tuple[str, ...], str]:
@@ -228,17 +224,13 @@ def _batch_result(case: CaseContents) -> dict[str, Any]:
     if case.batch.vessel_stage:
         cut["bottoms_receiver"] = vessel
     reactions = {name: {"extent": "mol"} for name in case.batch_reactions}
-    converted = {"conversion": _CONVERSIONS["conversion"]} if reactions else {}
-    return (
-        state
-        | converted
-        | {
-            "cuts": _Named("batch.cuts", dict.fromkeys(case.batch.cuts, cut)),
-            "reactions": _Named("reactions", reactions),
-            "stages": "none",
-            "profit": "$/s",
-        }
-    )
+    return state | {
+        **({"conversion": _CONVERSIONS["conversion"]} if reactions else {}),
+        "cuts": _Named("batch.cuts", dict.fromkeys(case.batch.cuts, cut)),
+        "reactions": _Named("reactions", reactions),
+        "stages": "none",
+        "profit": "$/s",
+    }
 
 
 def _grafted(node: Any, words: tuple[str, ...], leaf: Any) -> Any:
@@ -267,7 +259,7 @@ def _process_result(case: CaseContents) -> dict[str, Any]:
         "heat_integration": dict.fromkeys(case.heat_integration, _HEAT_INTEGRATION),
         "products": dict.fromkeys(Network(case).products, _PRODUCT),
     }
-    whole = {"cost": _COST} | (_CONVERSIONS if Network(case).reactions else {})
+    whole = {"cost": COST_RESULTS} | (_CONVERSIONS if Network(case).reactions else {})
     return {home: _Named(home, below) for home, below in groups.items()} | whole
 
 

@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field, PlainValidator, WrapValidator
 
 from savarit.case.column import STATE_KEYS, Column, Draw, Exchanger, Feed, at_most_one
 from savarit.case.cost import Coefficient, CostBasis, DrivingForce
-from savarit.case.fields import CaseTable, Choice, Measure, Name, Range, Text
+from savarit.case.fields import CaseTable, Choice, Measure, Name, Range, Text, read_as
 from savarit.case.kinds import HoldsKinds, end_keys, entries, require_named_tables
 from savarit.case.limits import MAX_NAME_LENGTH, MAX_SIDE_STREAMS
 from savarit.case.thermo_spec import require_distinct
@@ -27,11 +27,8 @@ _ROUNDING = 1e-9
 _IDLE_SLACK = 1.0
 # That of a usual centrifugal pump.
 PUMP_EFFICIENCY = 0.75
-_EXCHANGER_RESULTS = {
-    "duty": "power",
-    "size": {"area": "area"},
-    "cost": {"capital": "money", "operating": "money_per_year", "total": "money_per_year"},
-}
+COST_RESULTS = {"capital": "money", "operating": "money_per_year", "total": "money_per_year"}
+_EXCHANGER_RESULTS = {"duty": "power", "size": {"area": "area"}, "cost": COST_RESULTS}
 
 
 class ProcessFeed(Feed):
@@ -273,14 +270,8 @@ class Flash(_Heated):
         return super().defaults() | ({} if self.thermal_setting() else {"duty": 0.0})
 
 
-def _reaction(table: Any) -> Any:
-    from savarit.case.reactions import ReactionKeys
-
-    return ReactionKeys.model_validate(table)
-
-
 class Reactor(_Heated):
-    reactions: dict[Name, Annotated[Any, PlainValidator(_reaction)]]
+    reactions: dict[Name, Annotated[Any, read_as("reactions", "ReactionKeys")]]
 
     results = _Heated.results | {"size": {"area": "area", "volume": "m3"}}
 
@@ -333,7 +324,7 @@ class Pump(Unit):
     results: ClassVar[Mapping[str, Any]] = {
         "work": "power",
         "pressure_drop": "pressure_difference",
-        "cost": _EXCHANGER_RESULTS["cost"],
+        "cost": COST_RESULTS,
     }
     allowed: ClassVar[Mapping[str, Range]] = {"pressure_drop": Range(max=_IDLE_SLACK)}
     meets_pressure = True

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
-from savarit.case.fields import CaseTable, Choice, Measure, Name, Range, Text
-from savarit.case.limits import MAX_COMPONENTS, MAX_FORMULA_LENGTH
+from savarit.case.fields import CaseTable, Choice, Measure, Name, Range
+from savarit.case.limits import MAX_COMPONENTS
 from savarit.case.numerals import split_number
-from savarit.case.thermo_spec import by_component
+from savarit.case.thermo_spec import Formula, by_component
 from savarit.case.unit_table import parse_unit
 from savarit.case.words import FieldError, errors_under, find_name, quoted, suggestion
 
@@ -17,7 +17,6 @@ HOLDUP_UNITS = {"amount": "mol", "mass": "kg", "volume": "m3"}
 _CATALYST_PRICE = 7.7
 _LARGEST_COEFFICIENT = 100
 
-Formula = Annotated[str, Text(MAX_FORMULA_LENGTH, numeric=True)]
 Coefficient = Annotated[
     float, Measure(at_least=-_LARGEST_COEFFICIENT, at_most=_LARGEST_COEFFICIENT)
 ]

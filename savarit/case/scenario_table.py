@@ -5,31 +5,22 @@ from typing import Annotated, Any
 
 from pydantic import Field, PlainValidator
 
-from savarit.case.fields import CaseTable, Measure, Range, numbers_are_si, trusted
-from savarit.case.limits import MAX_NESTING, MAX_SCENARIO_CHANGES
+from savarit.case.fields import CaseTable, Measure, Range, numbers_are_si, trusted, values_by_path
+from savarit.case.limits import MAX_SCENARIO_CHANGES
 from savarit.case.words import FieldError, find_key, find_name, quoted
 
-_BOUNDS = ("min", "max", "minimum", "maximum")
 
-
-def changes_by_path(table: Any, above: tuple[str, ...] = ()) -> Iterator[tuple[str, Any]]:
+def changes_by_path(table: Any) -> Iterator[tuple[str, Any]]:
     """Each path and its value. A quoted path takes its value whole, as ``--set`` does."""
     if not isinstance(table, Mapping):
         example = '{ "feeds.main.flow" = "120 kmol/h" }'
         raise FieldError(f"expected paths and values, such as {example}; found {quoted(table)}.")
-    if len(above) > MAX_NESTING:
-        raise FieldError(f"tables are nested more than {MAX_NESTING} deep.")
-    for key, value in table.items():
-        path = (*above, str(key))
-        if isinstance(value, Mapping) and value and not _is_one_value(str(key), value):
-            yield from changes_by_path(value, path)
-        else:
-            yield ".".join(path), value
+    return values_by_path(table, _is_one_value)
 
 
 def _is_one_value(key: str, table: Mapping[Any, Any]) -> bool:
     is_composition = find_key(key, ("composition", "mass_composition")) and len(table) > 1
-    return bool("." in key or is_composition or any(find_key(str(k), _BOUNDS) for k in table))
+    return bool("." in key or is_composition)
 
 
 def _read_changes(table: Any) -> dict[str, Any]:

@@ -6,33 +6,21 @@ from typing import Any
 from savarit.case import paths
 from savarit.case.column import NO_LIQUID
 from savarit.case.contents import CaseContents, Objective
-from savarit.case.fields import Choice, Measure, Range, known_keys
-from savarit.case.limits import MAX_NESTING, MAX_STAGES
+from savarit.case.fields import BOUND_KEYS, Choice, Measure, Range, known_keys, values_by_path
+from savarit.case.limits import MAX_STAGES
 from savarit.case.units import has_dimension
 from savarit.case.words import FieldError, errors_under, find_key, quoted
 
-BOUND_KEYS = ("min", "max", "minimum", "maximum")
 _SIGNED = ("q", "gap", "overlap", "api_gravity", "profit", "efficiency")
 _OTHER_BASIS = {"flow": "mass_flow", "component_flow": "component_mass_flow"}
 _OTHER_BASIS |= {mass: molar for molar, mass in _OTHER_BASIS.items()}
 
 
-def flattened(table: Any, prefix: tuple[str, ...] = ()) -> Iterator[tuple[str, Any]]:
-    """Each path and its value, however the table mixes nesting with dotted keys."""
+def flattened(table: Any) -> Iterator[tuple[str, Any]]:
+    """Each path that has a value."""
     if not isinstance(table, Mapping):
         raise FieldError(f"expected a table of paths and values; found {quoted(table)}.")
-    if len(prefix) > MAX_NESTING:
-        raise FieldError(f"tables are nested more than {MAX_NESTING} deep.")
-    for key, value in table.items():
-        path = (*prefix, str(key))
-        if (
-            isinstance(value, Mapping)
-            and value
-            and not any(find_key(str(k), BOUND_KEYS) for k in value)
-        ):
-            yield from flattened(value, path)
-        elif value is not None:
-            yield ".".join(path), value
+    return ((path, value) for path, value in values_by_path(table) if value is not None)
 
 
 def with_specs_gathered(tables: Mapping[str, Any]) -> dict[str, Any]:

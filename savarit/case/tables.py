@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from savarit.case.limits import MAX_TABLE_COLUMNS, MAX_TABLE_ROWS
-from savarit.case.numerals import decimal_mark, split_number
+from savarit.case.numerals import decimal_mark, leading_number, split_number
 from savarit.case.reading import FilePath, read_text
 from savarit.case.totals import summary_rows
 from savarit.case.unit_table import parse_unit
@@ -212,13 +212,8 @@ def _is_unit(text: str) -> bool:
 
 
 def _is_number(cell: str) -> bool:
-    for mark in ".,":
-        try:
-            rest = split_number(cell, mark)[1]
-        except FieldError:
-            continue
-        return not rest or _is_unit(rest)
-    return False
+    found = leading_number(cell)
+    return found is not None and (not found[1] or _is_unit(found[1]))
 
 
 def _is_note(cells: tuple[str, ...]) -> bool:

@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Sequence
 
-from savarit.case.numerals import split_number
-from savarit.case.words import FieldError, key_form, name_form
+from savarit.case.numerals import leading_number
+from savarit.case.words import key_form, name_form
 
 Cells = Sequence[str]
 
@@ -63,9 +63,5 @@ def _is_sum(row: Cells, above: Sequence[Cells]) -> bool:
 
 
 def _number(cell: str) -> float | None:
-    for mark in ".,":
-        try:
-            return split_number(cell, mark)[0]
-        except FieldError:
-            continue
-    return None
+    found = leading_number(cell)
+    return found[0] if found else None

@@ -99,10 +99,8 @@ def _components(case: Case, cut: CutOil, warnings: list[str]) -> dict[str, dict[
     thermo, oil = with_components(case.thermo.as_typed(), [cut]), cut.assayed.oil
     shares: dict[str, Any] = {listed_as(n, thermo.components): s for n, s in oil.light_ends.items()}
     shares |= cut.cuts
-    own = sorted(
-        (c for c in components(thermo) if c.name in shares),
-        key=lambda c: list(shares).index(c.name),
-    )
+    by_name = {each.name: each for each in components(thermo)}
+    own = [by_name[name] for name in shares]
     warnings += stretch_warnings(own)
     masses = [shares[each.name].volume * shares[each.name].specific_gravity for each in own]
     moles = [mass / each.molar_mass for mass, each in zip(masses, own, strict=True)]

@@ -1,6 +1,5 @@
 """``fit``: binary parameters from a table of measured vapour-liquid equilibria."""
 
-import os
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,10 +10,12 @@ from savarit.case import Case, freedom
 from savarit.case.liquid_measurements import Solubility, Typed, read_azeotrope, read_solubilities
 from savarit.case.loading import one_column
 from savarit.case.measurements import Measurements, named_pair, read_measurements
+from savarit.case.reading import FilePath
 from savarit.case.thermo_spec import ONE_LIQUID_MODELS, PAIR_KEYS, ThermoSpec
 from savarit.case.units import to_si
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.report.case_text import as_toml
+from savarit.report.formats import plain
 from savarit.report.result import Result
 from savarit.thermo import Mixture, State, mixture
 from savarit.thermo.choice import decided, pinned
@@ -30,8 +31,8 @@ _CURVE_POINTS = 61  # enough for a figure's curve to look smooth
 
 
 def fit(
-    case: Case | str | os.PathLike[str],
-    data: str | os.PathLike[str] | None = None,
+    case: Case | FilePath,
+    data: FilePath | None = None,
     *,
     pair: Sequence[str] | None = None,
     parameters: Sequence[str] | None = None,
@@ -95,8 +96,7 @@ def fit(
         states = _bubbles(model, points, compared)
         deviations = _deviations(states, points, compared)
         layers = [_layers(model, each) for each in ties]
-        table = spec.pairs[0].model_dump(exclude_none=True)
-        table = {k: list(v) if isinstance(v, tuple) else v for k, v in table.items()}
+        table = plain(spec.pairs[0].model_dump(exclude_none=True))
         sources = model.sources()
         sources["pairs"][0]["source"] = "fitted"
         text = as_toml({"thermo": {**chosen, "pairs": [table]}})
@@ -138,7 +138,7 @@ def _keys(model: str, parameters: Sequence[str] | None) -> list[str]:
 
 def _measured(
     case: Case,
-    data: str | os.PathLike[str] | None,
+    data: FilePath | None,
     pair: Sequence[str] | None,
     temperature: str | float | None,
     solubilities: Sequence[Typed],
@@ -244,8 +244,8 @@ def _bubbles(model: Mixture, points: Points, compared: str) -> list[State]:
     return list(map(model.bubble_pressure, points.temperature, liquids))
 
 
-def _errors(states: list[State], points: Points, compared: str) -> dict[str, np.ndarray]:
-    """Model less measurement: in K, as a fraction of the pressure, and in mole fraction."""
+def _deviations(states: list[State], points: Points, compared: str) -> Data:
+    """The mean and the largest error: in K, as a fraction of the pressure, and in mole fraction."""
     values = np.array([getattr(state, compared) for state in states])
     is_isobaric = compared == "temperature"
     errors = {
@@ -253,14 +253,10 @@ def _errors(states: list[State], points: Points, compared: str) -> dict[str, np.
     }
     if points.y is not None:
         errors["y"] = (np.array([s.y[0] for s in states]) - points.y)[np.isfinite(points.y)]
-    return errors
-
-
-def _deviations(states: list[State], points: Points, compared: str) -> Data:
     return {
-        key: {"mean": float(np.abs(errors).mean()), "max": float(np.abs(errors).max())}
-        for key, errors in _errors(states, points, compared).items()
-        if len(errors)
+        key: {"mean": float(np.abs(each).mean()), "max": float(np.abs(each).max())}
+        for key, each in errors.items()
+        if len(each)
     }
 
 

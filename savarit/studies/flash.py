@@ -13,7 +13,7 @@ from savarit.case.service import highest
 from savarit.check.flash import check_flashes
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.models.inputs import feed_composition, feed_flow, feed_state, require_liquid
-from savarit.models.quantities import amounts
+from savarit.models.results import amounts_of
 from savarit.report.result import Result
 from savarit.thermo import Mixture, State, mixture
 from savarit.thermo.choice import pinned
@@ -206,6 +206,5 @@ def _phase(
 
 
 def _amounts(model: Mixture, flow: float | None, z: Array) -> dict[str, Any]:
-    found = amounts(flow or 0.0, z.tolist(), model.molar_mass.tolist())
-    named = {k: model.by_name(v) if isinstance(v, list) else v for k, v in found.items()}
-    return {key: None if flow is None and "flow" in key else v for key, v in named.items()}
+    found = amounts_of(model, flow or 0.0, z)
+    return {key: None if flow is None and "flow" in key else v for key, v in found.items()}

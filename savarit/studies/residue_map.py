@@ -1,6 +1,5 @@
 """``map``: a mixture's azeotropes, residue curves and distillation boundaries at one pressure."""
 
-import os
 from itertools import combinations
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 from savarit import watch
 from savarit.case import Case, Range, freedom
 from savarit.case.loading import one_column
+from savarit.case.reading import FilePath
 from savarit.errors import InvalidCaseError, NotConvergedError
 from savarit.models.inputs import feed_composition
 from savarit.report.result import Result
@@ -29,7 +29,7 @@ Points = tuple[SingularPoint, ...]
 
 
 def residue_map(
-    case: Case | str | os.PathLike[str], *, entrainers: bool = True, time_limit: float | None = None
+    case: Case | FilePath, *, entrainers: bool = True, time_limit: float | None = None
 ) -> Result:
     """Find the azeotropes of a mixture, and the residue curve map of a ternary.
 

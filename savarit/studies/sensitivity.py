@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -47,12 +47,8 @@ _NEAR = 0.01
 # The two sides of a smooth point agree to this, which is above the error of their solves.
 _SAME_SLOPE = 1e-7
 
-
-class _Solved(NamedTuple):
-    """The data of a solved case, and the function that gives its slopes for an input."""
-
-    data: ColumnAnswer | ProcessAnswer
-    slopes: Callable[[Input], Slopes]
+# The data of a solved case, and the function that gives its slopes for an input.
+_Solved = tuple[ColumnAnswer | ProcessAnswer, Callable[[Input], Slopes]]
 
 
 def sensitivity(
@@ -179,7 +175,7 @@ def _solved_process(
     data = run_process(case, solver, is_rating(case))
     _require_differentiable(data, paths | through)
     branches = ProcessBranches(case, data, inputs, [*paths.values(), *through.values()])
-    return _Solved(data, Differentiator(branches, list(paths.values())).slopes)
+    return data, Differentiator(branches, list(paths.values())).slopes
 
 
 def _solved_column(
@@ -210,10 +206,8 @@ def _solved_column(
     task = replace(task, quantities=(*task.quantities, *held, *through.values()), prices=prices)
     plain = Differentiator(ColumnBranches(task, solved, column, inputs), held).slopes
     if not minimum:
-        return _Solved(column, plain)
-    return _Solved(
-        column, partial(minimum.slopes, plain=plain, paths=[*paths.values()], ratio=ratio)
-    )
+        return column, plain
+    return column, partial(minimum.slopes, plain=plain, paths=[*paths.values()], ratio=ratio)
 
 
 def _described(

@@ -34,7 +34,6 @@ _EXAMPLE = "'specs.reflux.flow=40:60 kmol/h'"
 
 class _Wanted(NamedTuple):
     path: str
-    dimension: str
     ends: tuple[float, float]
 
 
@@ -109,7 +108,7 @@ def _read_along(case: Case, along: Along) -> _Wanted:
     low, high = sorted(map(float, axis.columns[0]))
     if low == high:
         raise InvalidCaseError(f"along: the two ends are equal. Give a range, as {_EXAMPLE}.")
-    return _Wanted(path, measure.dimension, (low, high))
+    return _Wanted(path, (low, high))
 
 
 def _searched(

@@ -7,15 +7,7 @@ import plotly.graph_objects as go
 
 from savarit.case import Case
 from savarit.report.blocks import Data, Units
-from savarit.report.figures import (
-    binary,
-    mccabe_thiele,
-    prism,
-    profiles,
-    search,
-    sketch,
-    triangle,
-)
+from savarit.report.figures import binary, mccabe_thiele, prism, profiles, search, sketch, triangle
 from savarit.report.figures.equilibrium import BinaryCurve, binary_curve
 from savarit.report.tables.column import has
 from savarit.report.tables.liquids import split_stages

@@ -3,15 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from savarit.report.blocks import (
-    Blocks,
-    Cell,
-    Data,
-    Facts,
-    Table,
-    Units,
-    number,
-)
+from savarit.report.blocks import Blocks, Cell, Data, Facts, Table, Units, number
 from savarit.report.sheet import Sheet
 from savarit.report.spreadsheet import ROW_UNITS
 

@@ -5,15 +5,7 @@ from typing import Any
 
 from savarit.case import Range
 from savarit.case.thermo_spec import LAYER_KEYS
-from savarit.report.blocks import (
-    Blocks,
-    Cell,
-    Data,
-    Facts,
-    Table,
-    Units,
-    number,
-)
+from savarit.report.blocks import Blocks, Cell, Data, Facts, Table, Units, number
 from savarit.report.sheet import Sheet
 from savarit.report.tables import liquids, optimum, streams
 

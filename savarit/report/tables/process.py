@@ -3,14 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from savarit.report.blocks import (
-    Blocks,
-    Cell,
-    Data,
-    Facts,
-    Table,
-    Units,
-)
+from savarit.report.blocks import Blocks, Cell, Data, Facts, Table, Units
 from savarit.report.sheet import Sheet
 from savarit.report.tables import column, flowsheet, optimum, streams
 

@@ -4,17 +4,7 @@ from functools import partial
 from typing import Any
 
 from savarit.case.paths import lookup
-from savarit.report.blocks import (
-    Blocks,
-    Cell,
-    Data,
-    Facts,
-    Table,
-    Text,
-    Units,
-    fraction,
-    number,
-)
+from savarit.report.blocks import Blocks, Cell, Data, Facts, Table, Text, Units, fraction, number
 from savarit.report.sheet import Sheet
 
 _ROW_PATHS = (

@@ -15,7 +15,7 @@ from savarit.models.cost.prices import Prices
 from savarit.models.smooth import magnitude
 from savarit.models.stages.flash import add_flash
 from savarit.models.stages.reactions import rules
-from savarit.models.stages.section import total_component_flow
+from savarit.models.stages.section import total, total_component_flow
 from savarit.models.stages.stack import Stream
 from savarit.thermo.reactions.laws import Reaction
 
@@ -119,7 +119,7 @@ class ReactorModel(UnitModel):
             extents=extents,
         )
         blueprint.require("reactor_balance", outlet_fractions, z=z, flows=flows)
-        flow = blueprint.define("outlet_flow", Kind.NET_FLOW, rules.total, terms=flows)
+        flow = blueprint.define("outlet_flow", Kind.NET_FLOW, total, terms=flows)
         duty = blueprint.define(
             "heat",
             Kind.HEAT,

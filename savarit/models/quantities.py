@@ -10,7 +10,7 @@ from savarit.models.blueprint.parts import Index, Rule
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.column import Column
 from savarit.models.stages.metered import on_basis
-from savarit.models.stages.stack import ABSENT, Stream
+from savarit.models.stages.stack import ABSENT, Outlet, Stream
 from savarit.models.structure import Path
 
 SHARES = ("composition", "mass_composition", "component_flow", "component_mass_flow", "recovery")
@@ -117,7 +117,7 @@ def quantity(column: Column, path: Path) -> Quantity:
     if path[0] == "conversion":
         return _of_product(column, ("bottoms",), path)
     if path[:2] in column.streams:
-        return _of_inner_stream(column, path[:2], path[2:])
+        return _of_outlet(column, *column.streams[path[:2]], path[2:])
     if path[0] == "feeds":
         return _of_feed(column, path[1], path[2:])
     if path[0] == "profile":
@@ -150,18 +150,21 @@ def _of_stream(column: Column, stream: Stream, tail: Path) -> Quantity:
 
 
 def _of_product(column: Column, owner: Path, tail: Path) -> Quantity:
-    outlet, streams = column.outlets[owner], column.products
+    streams = column.products
     if tail[0] in (*SHARES, "conversion"):
         arguments = {
             "flows": [stream.flow for stream in streams.values()],
             "compositions": [stream.composition for stream in streams.values()],
             "fed": column.fed,
         }
-        where = {
-            "product": list(streams).index(owner),
-            "component": _component(column, tail[1]),
-        }
+        where = {"product": list(streams).index(owner), "component": _component(column, tail[1])}
         return Quantity(arguments, product_share, {**_masses(column), "key": tail[0], **where})
+    if tail[0] == "feed_ratio":
+        return Quantity({"flow": streams[owner].flow, "fed": column.fed}, feed_ratio)
+    return _of_outlet(column, streams[owner], column.outlets[owner], tail)
+
+
+def _of_outlet(column: Column, stream: Stream, outlet: Outlet, tail: Path) -> Quantity:
     match tail[0]:
         case "temperature":
             return _variable(outlet.temperature)
@@ -169,19 +172,7 @@ def _of_product(column: Column, owner: Path, tail: Path) -> Quantity:
             return _variable(column.pressure[outlet.stage - 1])
         case "vapor_fraction":
             return _variable(column.blueprint.constant(float(outlet.phase == "vapor")))
-        case "feed_ratio":
-            return Quantity({"flow": streams[owner].flow, "fed": column.fed}, feed_ratio)
-    return _of_stream(column, streams[owner], tail)
-
-
-def _of_inner_stream(column: Column, owner: Path, tail: Path) -> Quantity:
-    stream, outlet = column.streams[owner]
-    state = {
-        "temperature": outlet.temperature,
-        "pressure": column.pressure[outlet.stage - 1],
-        "vapor_fraction": column.blueprint.constant(float(outlet.phase == "vapor")),
-    }
-    return _variable(state[tail[0]]) if tail[0] in state else _of_stream(column, stream, tail)
+    return _of_stream(column, stream, tail)
 
 
 def _of_feed(column: Column, name: str, tail: Path) -> Quantity:

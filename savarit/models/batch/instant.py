@@ -11,13 +11,14 @@ import numpy as np
 
 from savarit.case import Case
 from savarit.models.blueprint.parts import Blueprint, Index, Kind, repeated
-from savarit.models.blueprint.properties import Properties, Scalar, Vector
+from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.stages import equilibrium as stage
+from savarit.models.stages.auxiliaries import actual_volume
 from savarit.models.stages.layers import add_layers, add_whole_enthalpy
 from savarit.models.stages.murphree import murphree
 from savarit.models.stages.reactions.keys import stage_numbers
-from savarit.models.stages.reactions.rules import kinetic_extent, total
-from savarit.models.stages.section import net_flow_below, net_heat_below, passing_streams
+from savarit.models.stages.reactions.rules import kinetic_extent
+from savarit.models.stages.section import net_flow_below, net_heat_below, passing_streams, total
 from savarit.models.stages.stack import Thermo
 from savarit.models.units.ends import subcooled
 from savarit.thermo import Mixture
@@ -66,10 +67,6 @@ def purity(own: Vector, whole: Vector, y: Vector) -> Scalar:
     return weighted(own, y) / weighted(whole, y)
 
 
-def volume(thermo: Properties, amount: Scalar, T: Scalar, P: Scalar, x: Vector) -> Scalar:
-    return amount / thermo.of_phase("liquid_density", T, P, x, [])
-
-
 def decanted_share(aqueous_fraction: Scalar, returned: Vector, take: Scalar) -> Vector:
     """The share of the condensate that each layer gives as product."""
     layers = [1 - aqueous_fraction, aqueous_fraction]
@@ -103,6 +100,8 @@ class Instant:
     def __init__(self, case: Case, mixture: Mixture, stages: int) -> None:
         self.case, self.mixture, self.blueprint = case, mixture, Blueprint()
         self.stages, self.count = list(range(1, stages + 1)), mixture.count
+        no_variables = np.zeros(0, dtype=np.intp)
+        self.thermo = Thermo(mixture, no_variables, no_variables)
         self._entries = (*mixture.names, "(enthalpy)")
         batch, holdup = case.batch, case.batch.holdup
         self.still = {"rectifier": stages, "stripper": 1}.get(batch.configuration, 0) - 1
@@ -141,34 +140,20 @@ class Instant:
             first, second = (given, other) if column.reflux_temperature else (other, given)
             cold[0] = first("reflux_temperature", Kind.TEMPERATURE)
             self.subcooling = second("subcooling", Kind.NUMBER)
-            blueprint.require(
-                "subcooled_reflux",
-                subcooled,
-                saturation=T[0],
-                subcooling=self.subcooling,
-                T=cold[0],
-            )
-        none = np.zeros(0, dtype=np.intp)
-        self._state: dict[str, Any] = {
-            "over": stages,
-            "options": {"thermo": self.mixture},
-            "P": P,
-            "parameters": repeated(none, len(stages)),
-        }
-        self.layers, boiling = None, x
+            state = {"saturation": T[0], "subcooling": self.subcooling, "T": cold[0]}
+            blueprint.require("subcooled_reflux", subcooled, **state)
+        self.layers, boiling, model = None, x, (blueprint, self.thermo)
         if self.mixture.liquids == 2:
-            model = blueprint, Thermo(self.mixture, none, none)
             self.layers = add_layers(*model, "liquid", cold, P, x, over=stages)
             boiling = self.layers.organic.copy()
             if self.is_subcooled:
                 boiling[:1] = add_layers(*model, "boiling", T[:1], P[:1], x[:1], over=[1]).organic
             h = add_whole_enthalpy(*model, "liquid_enthalpy", cold, P, self.layers, over=stages)
         else:
-            h = blueprint.define(
-                "liquid_enthalpy", Kind.ENTHALPY, stage.liquid_enthalpy, T=cold, z=x, **self._state
-            )
+            h = stage.add_enthalpy(*model, "liquid_enthalpy", "liquid", cold, P, x, over=stages)
         self.liquid = np.column_stack([x, h])
-        blueprint.require("equilibrium", stage.equilibrium, T=T, x=boiling, y=y, **self._state)
+        each = self.thermo.arguments(stages)
+        blueprint.require("equilibrium", stage.equilibrium, T=T, P=P, x=boiling, y=y, **each)
         blueprint.require("summation", stage.summation, over=stages, x=x)
 
     def _add_efficiency(self) -> None:
@@ -188,9 +173,9 @@ class Instant:
                 efficiency=[blueprint.constant(efficiency)] * len(rows),
                 presence=[blueprint.constant(1.0)] * len(rows),
             )
-        state = self._state | {"T": self.temperature, "z": self.y}
-        self.vapor_enthalpy = blueprint.define(
-            "vapor_enthalpy", Kind.ENTHALPY, stage.vapor_enthalpy, **state
+        state = self.temperature, self.pressure, self.y
+        self.vapor_enthalpy = stage.add_enthalpy(
+            blueprint, self.thermo, "vapor_enthalpy", "vapor", *state, over=self.stages
         )
 
     def _add_streams(self) -> None:
@@ -249,16 +234,9 @@ class Instant:
             take=self.takes[0],
         )
         both = np.array([layers.organic[0], layers.aqueous[0]])
-        h = blueprint.define(
-            "layer_enthalpy",
-            Kind.ENTHALPY,
-            stage.liquid_enthalpy,
-            over=names,
-            options={"thermo": self.mixture},
-            T=[self.liquid_temperature[0]] * 2,
-            P=[self.pressure[0]] * 2,
-            z=both,
-            parameters=np.zeros((2, 0)),
+        state = [self.liquid_temperature[0]] * 2, [self.pressure[0]] * 2, both
+        h = stage.add_enthalpy(
+            blueprint, self.thermo, "layer_enthalpy", "liquid", *state, over=names
         )
         top = blueprint.variable("top_flow", Kind.NET_FLOW, self._entries)
         self.reflux = np.append(
@@ -309,11 +287,8 @@ class Instant:
 
     def _reacting_stages(self, name: str) -> tuple[Index, Index]:
         """The rows that a reaction runs on, and its holdup on each: the liquid, or as given."""
-        blueprint, keys, count = (
-            self.blueprint,
-            self.case.batch_reactions[name][0],
-            len(self.stages),
-        )
+        blueprint, count = self.blueprint, len(self.stages)
+        keys = self.case.batch_reactions[name][0]
         if name in self.case.stage_reactions:
             host = self.case.stage_reactions[keys.shares or name]
             zone = range(host.first_stage or 2, (host.last_stage or count - 1) + 1)
@@ -323,17 +298,16 @@ class Instant:
         rows = np.flatnonzero(self.holds)
         if keys.holdup_basis == "amount":
             return rows, self.amount[rows]
-        liquid = self._at(name, rows) | {"amount": self.amount[rows], "x": self.x[rows]}
-        options: dict[str, Any] = {"thermo": self.mixture}
-        return rows, blueprint.define("volume", Kind.NUMBER, volume, options=options, **liquid)
+        liquid = self._at(name, rows) | {"flows": self.amount[rows, None], "z": self.x[rows]}
+        return rows, blueprint.define("volume", Kind.NUMBER, actual_volume, **liquid)
 
-    def _at(self, name: str, rows: Index) -> dict[str, Any]:
-        where = {"key": (name,), "over": (rows + 1).tolist()}
-        return where | {"T": self.liquid_temperature[rows], "P": self.pressure[rows]}
+    def _at(self, name: str, rows: Index, **options: Any) -> dict[str, Any]:
+        state = {"key": (name,), "T": self.liquid_temperature[rows], "P": self.pressure[rows]}
+        return state | self.thermo.arguments((rows + 1).tolist(), **options)
 
     def _add_extents(self, name: str, rows: Index, holdup: Index) -> Index:
         blueprint, keys = self.blueprint, self.case.batch_reactions[name][0]
-        ones, state = np.full(len(rows), blueprint.constant(1.0)), self._at(name, rows)
+        ones = np.full(len(rows), blueprint.constant(1.0))
         liquids, second = self.x[rows, None], np.zeros((len(rows), 0))
         if self.layers:
             liquids = np.stack([self.layers.organic[rows], self.layers.aqueous[rows]], axis=1)
@@ -342,17 +316,15 @@ class Instant:
             "extent",
             Kind.NET_FLOW,
             kinetic_extent,
-            options={"thermo": self.mixture, "reaction": self.reactions[name]},
             liquids=liquids,
             second_share=second,
-            parameters=np.zeros((len(rows), 0)),
             holdup=holdup,
             multiplier=[blueprint.constant(1.0 if keys.multiplier is None else keys.multiplier)]
             * len(rows),
             presence=[self.reacting] * len(rows),
             easing=ones,
             fed=ones[:, None],
-            **state,
+            **self._at(name, rows, reaction=self.reactions[name]),
         )
 
     def _add_controls(self) -> None:

@@ -18,12 +18,11 @@ def add_volume_flow(column: Stack, label: str, liquid: Stream, stage: int, *more
         Kind.AMOUNT,
         actual_volume,
         key=(label,),
-        options={"thermo": column.structure.mixture},
         flows=[liquid.flow, *more],
         T=column.liquid_temperature[stage - 1],
         P=column.pressure[stage - 1],
         z=liquid.composition,
-        parameters=column.thermo.parameters,
+        **column.thermo.arguments(),
     )
 
 

@@ -59,8 +59,7 @@ def add_compression(
 ) -> Compression:
     """Add the compression of a vapour at T, P and ``enthalpy`` to the pressure ``delivery``."""
     T_s = blueprint.variable("isentropic_temperature", Kind.TEMPERATURE, key=key)
-    both = {"T_s": T_s, "delivery": delivery, "z": z, "parameters": thermo.parameters}
-    both |= {"key": key, "options": {"thermo": thermo.mixture}}
+    both = {"T_s": T_s, "delivery": delivery, "z": z, "key": key, **thermo.arguments()}
     blueprint.require("isentropic_compression", isentropic, T=T, P=P, **both)
     leaving = blueprint.define(
         "discharge_enthalpy",

@@ -3,16 +3,17 @@
 M and H, the material and heat balances, are the net-flow balances of ``section``.
 """
 
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 from pyomo.core import exp
 
 from savarit.case.kinds import Role
-from savarit.models.blueprint.parts import Index, Kind, repeated
+from savarit.models.blueprint.parts import Blueprint, Index, Key, Kind
 from savarit.models.blueprint.properties import Properties, Scalar, Vector
 from savarit.models.stages.kind import Equipment
 from savarit.models.stages.layers import add_stage_layers, add_whole_enthalpy
-from savarit.models.stages.stack import LayerVariables
+from savarit.models.stages.stack import LayerVariables, Thermo
 from savarit.thermo import Mixture
 
 
@@ -63,6 +64,23 @@ def vapor_enthalpy(
     return thermo.of_phase("vapor_enthalpy", T, P, z, parameters)
 
 
+def add_enthalpy(
+    blueprint: Blueprint,
+    thermo: Thermo,
+    name: str,
+    phase: str,
+    T: Index,
+    P: Index,
+    z: Index,
+    key: Key = (),
+    over: Sequence[Hashable] | None = None,
+) -> Index:
+    """Add the enthalpy of a vapour or of one liquid, once or for each label in ``over``."""
+    rule = liquid_enthalpy if phase == "liquid" else vapor_enthalpy
+    state = {"T": T, "P": P, "z": z, **thermo.arguments(over)}
+    return blueprint.define(name, Kind.ENTHALPY, rule, key=key, **state)
+
+
 class EquilibriumStages(Equipment):
     """Gives every stage each of these equations that no other kind replaces."""
 
@@ -99,9 +117,4 @@ class EquilibriumStages(Equipment):
         column = self.column
         stages = column.unclaimed(role, column.stages)
         rows = [stage - 1 for stage in stages]
-        return rows, {
-            "over": stages,
-            "options": {"thermo": column.structure.mixture},
-            "P": column.pressure[rows],
-            "parameters": repeated(column.thermo.parameters, len(rows)),
-        }
+        return rows, {"P": column.pressure[rows], **column.thermo.arguments(stages)}

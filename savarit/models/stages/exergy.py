@@ -8,6 +8,7 @@ Each duty Q is at the temperature of the process that takes it, so the loss in d
 exchanger from a utility is left out. A heat pump lies inside the boundary.
 """
 
+from itertools import count
 from typing import Annotated, Any
 
 from savarit.case.fields import Measure, Range, SiFloat
@@ -108,21 +109,28 @@ class Exergy(StageKind):
                 "exergy: the entropy of a liquid that splits in two is not known. Remove this "
                 "table, or set thermo.liquids = 1."
             )
-        self._count, one = 0, blueprint.constant(1)
+        numbers, one = count(1), blueprint.constant(1)
+
+        def entropy(phase: str, flow: Index, share: Index, T: Index, P: Index, z: Index) -> Index:
+            given = {"flow": flow, "share": share, "T": T, "P": P, "z": z}
+            given |= column.thermo.arguments(phase=phase)
+            key = (next(numbers),)
+            return blueprint.define("entropy_flow", Kind.AMOUNT, entropy_flow, key=key, **given)
+
         entering = []
         for feed in column.feeds.values():
             own = feed.own
             phases = {"liquid": own.x, "vapor": own.y}
             for phase in [own.phase] if own.phase in phases else phases:
                 state = (own.temperature, feed.pressure, phases[phase])
-                entering.append(self._entropy(phase, feed.stream.flow, own.vapor_fraction, *state))
+                entering.append(entropy(phase, feed.stream.flow, own.vapor_fraction, *state))
         for stream, T, P in column.inlets:
-            entering.append(self._entropy("vapor", stream.flow, one, T, P, stream.composition))
+            entering.append(entropy("vapor", stream.flow, one, T, P, stream.composition))
         leaving = []
         for path, (stage, phase, T) in column.outlets.items():
             flow, z, _ = column.products[path]
             share = blueprint.constant(float(phase == "vapor"))
-            leaving.append(self._entropy(phase, flow, share, T, column.pressure[stage - 1], z))
+            leaving.append(entropy(phase, flow, share, T, column.pressure[stage - 1], z))
         gain = blueprint.define(
             "entropy_gain", Kind.AMOUNT, entropy_gain, leaving=leaving, entering=entering
         )
@@ -139,27 +147,8 @@ class Exergy(StageKind):
         units = [unit for unit in column.heat_units if not unit.name.startswith("feeds.")]
         heat: dict[str, Any] = {"duties": [unit.duty for unit in units]}
         heat["temperatures"] = [unit.temperature for unit in units]
-        self.define(
-            EFFICIENCY, efficiency, least=least, lost=self.define(LOST, lost_work, **heat, **given)
-        )
-
-    def _entropy(
-        self, phase: str, flow: Index, share: Index, T: Index, P: Index, z: Index
-    ) -> Index:
-        self._count += 1
-        return self.column.blueprint.define(
-            "entropy_flow",
-            Kind.AMOUNT,
-            entropy_flow,
-            key=(self._count,),
-            options={"thermo": self.column.structure.mixture, "phase": phase},
-            flow=flow,
-            share=share,
-            T=T,
-            P=P,
-            z=z,
-            parameters=self.column.thermo.parameters,
-        )
+        lost = self.define(LOST, lost_work, **heat, **given)
+        self.define(EFFICIENCY, efficiency, least=least, lost=lost)
 
     def report(self, data: Any, values: Array) -> None:
         """Add the column's grand composite curve. An end's point is its whole duty."""
@@ -169,11 +158,8 @@ class Exergy(StageKind):
         heats = []
         for j in range(len(column.stages)):
             # A feed's stage is taken with the section above it, unless it is the first.
-            cut = (
-                j
-                if j + 1 in feeds and j > structure.has_condenser
-                else min(j + 1, len(column.stages) - 1)
-            )
+            is_fed = j + 1 in feeds and j > structure.has_condenser
+            cut = j if is_fed else min(j + 1, len(column.stages) - 1)
             net = values[column.net_flow[cut]], float(values[column.net_heat[cut]])
             heats.append(max(spare_heat(*(values[each[j]] for each in phases), *net), 0.0))  # type: ignore[call-arg]
         if structure.has_condenser:

@@ -61,9 +61,7 @@ def add_layer(
 ) -> tuple[Index, Index]:
     """The mole fractions and the enthalpy of a stream that is one layer of a liquid."""
     z = blueprint.define("layer", Kind.FRACTION, copied, thermo.mixture.names, key=key, z=layer)
-    state = {"key": key, "options": {"thermo": thermo.mixture}, "parameters": thermo.parameters}
-    rule = stage.liquid_enthalpy
-    return z, blueprint.define("layer_enthalpy", Kind.ENTHALPY, rule, T=T, P=P, z=z, **state)
+    return z, stage.add_enthalpy(blueprint, thermo, "layer_enthalpy", "liquid", T, P, z, key)
 
 
 def add_flash(
@@ -82,7 +80,6 @@ def add_flash(
     if enthalpy is None:
         enthalpy = blueprint.variable("flash_enthalpy", Kind.ENTHALPY, key=key)
     T = blueprint.variable("flash_temperature", Kind.TEMPERATURE, key=key)
-    state = {"options": {"thermo": mixture}, "key": key, "T": T, "P": pressure}
 
     x, layers = z, None
     if phase not in ("liquid", "vapor"):
@@ -91,18 +88,10 @@ def add_flash(
         layers = add_layers(blueprint, thermo, "flash", T, pressure, x, key)
 
     def enthalpy_of(name: str, composition: Index) -> Index:
+        label = f"flash_{name}_enthalpy"
         if layers and name == "liquid":
-            label = "flash_liquid_enthalpy"
             return add_whole_enthalpy(blueprint, thermo, label, T, pressure, layers, key)
-        rule = stage.liquid_enthalpy if name == "liquid" else stage.vapor_enthalpy
-        return blueprint.define(
-            f"flash_{name}_enthalpy",
-            Kind.ENTHALPY,
-            rule,
-            **state,
-            z=composition,
-            parameters=thermo.parameters,
-        )
+        return stage.add_enthalpy(blueprint, thermo, label, name, T, pressure, composition, key)
 
     zero = blueprint.constant(0)
     if phase in ("liquid", "vapor"):
@@ -119,10 +108,10 @@ def add_flash(
         beta = blueprint.variable("flash_vapor_fraction", Kind.NUMBER, key=key)
     y = blueprint.variable("flash_y", Kind.FRACTION, mixture.names, key=key)
     h, H = enthalpy_of("liquid", x), enthalpy_of("vapor", y)
-    phases = {"x": layers.organic if layers else x, "y": y, "parameters": thermo.parameters}
+    state = {"T": T, "P": pressure, "x": layers.organic if layers else x, "y": y}
     slack = zero
     if phase == "any":
-        slack = phases["undersaturation"] = blueprint.variable(
+        slack = state["undersaturation"] = blueprint.variable(
             "flash_undersaturation", Kind.NUMBER, key=key
         )
         blueprint.require(
@@ -139,7 +128,9 @@ def add_flash(
                 blueprint.define(name, Kind.ENTHALPY, with_sensible_heat, saturated=own, **shift)
                 for name, own in (("flash_liquid_heat", h), ("flash_vapor_heat", H))
             )
-    blueprint.require("flash_equilibrium", stage.equilibrium, **state, **phases)
+    blueprint.require(
+        "flash_equilibrium", stage.equilibrium, key=key, **state, **thermo.arguments()
+    )
     blueprint.require(
         "flash_balance", lever_rule, key=key, beta=beta, z=z, x=x, y=y, enthalpy=enthalpy, h=h, H=H
     )

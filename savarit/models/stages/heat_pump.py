@@ -28,10 +28,11 @@ from savarit.models.blueprint.parts import Index, Kind
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.profile import Array
 from savarit.models.stages.compression import add_compression, compressed, vapor_temperature
-from savarit.models.stages.equilibrium import vapor_enthalpy
+from savarit.models.stages.equilibrium import add_enthalpy
 from savarit.models.stages.flash import Flash, add_flash, same
 from savarit.models.stages.kind import StageKind, Start
 from savarit.models.stages.murphree import mixed_composition
+from savarit.models.stages.section import total
 from savarit.models.stages.stack import HeatUnit, Item, Thermo
 from savarit.thermo import Mixture, State, mixture
 
@@ -121,10 +122,6 @@ def shifted(T: Scalar, by: Scalar, sign: int) -> Scalar:
     return T + sign * by
 
 
-def total(flows: Vector) -> Scalar:
-    return sum(flows)
-
-
 def mixed(flows: Vector, enthalpies: Vector, enthalpy: Scalar) -> Scalar:
     return sum(f * (h - enthalpy) for f, h in zip(flows, enthalpies, strict=True)) == 0
 
@@ -190,7 +187,7 @@ class HeatPump(StageKind):
         column, blueprint = self.column, self.column.blueprint
         self.flashed = blueprint.variable("heat_pump_flashed", Kind.NET_FLOW)
         flows = [column.vapor[1], self.flashed]
-        self.flow = blueprint.define("heat_pump_flow", Kind.NET_FLOW, total, flows=flows)
+        self.flow = blueprint.define("heat_pump_flow", Kind.NET_FLOW, total, terms=flows)
         self.z = blueprint.define(
             "heat_pump_composition",
             Kind.FRACTION,
@@ -201,16 +198,10 @@ class HeatPump(StageKind):
         )
         self.pressure = column.pressure[0]
         self.inlet = add_flash(
-            blueprint, self.thermo, self._at("inlet"), "vapor", self.pressure, self.z
+            blueprint, self.thermo, ("heat_pump", "inlet"), "vapor", self.pressure, self.z
         )
-        enthalpies = column.vapor_enthalpy[[1, 0]]
-        blueprint.require(
-            "heat_pump_mixing",
-            mixed,
-            flows=flows,
-            enthalpies=enthalpies,
-            enthalpy=self.inlet.enthalpy,
-        )
+        heats = {"enthalpies": column.vapor_enthalpy[[1, 0]], "enthalpy": self.inlet.enthalpy}
+        blueprint.require("heat_pump_mixing", mixed, flows=flows, **heats)
 
     def _evaporate(self) -> None:
         column, blueprint = self.column, self.column.blueprint
@@ -220,12 +211,9 @@ class HeatPump(StageKind):
         self.inlet, self.pressure = self._saturated("evaporating", column.liquid_temperature[0], -1)
         self.low = self.inlet
 
-    def _at(self, place: str) -> tuple[str, ...]:
-        return ("heat_pump", place)
-
     def _saturated(self, place: str, T: Index, sign: int) -> tuple[Flash, Index]:
         """The bubble point an approach above T, or the dew point one below, and its pressure."""
-        blueprint, key = self.column.blueprint, self._at(place)
+        blueprint, key = self.column.blueprint, ("heat_pump", place)
         P = blueprint.variable("heat_pump_pressure", Kind.PRESSURE, key=key)
         end = blueprint.constant(float(sign < 0))
         flash = add_flash(blueprint, self.thermo, key, "saturated", P, self.z, vapor_fraction=end)
@@ -245,16 +233,11 @@ class HeatPump(StageKind):
         )
 
     def _compress(self) -> None:
-        blueprint, thermo, key = self.column.blueprint, self.thermo, self._at("suction")
+        blueprint, thermo, key = self.column.blueprint, self.thermo, ("heat_pump", "suction")
         self.suction = self._shifted(key, self.inlet.temperature, self.input("superheat"), 1)
         state = {"T": self.suction, "P": self.pressure, "z": self.z}
-        self.suction_enthalpy = blueprint.define(
-            "suction_enthalpy",
-            Kind.ENTHALPY,
-            vapor_enthalpy,
-            options={"thermo": thermo.mixture},
-            parameters=thermo.parameters,
-            **state,
+        self.suction_enthalpy = add_enthalpy(
+            blueprint, thermo, "suction_enthalpy", "vapor", **state
         )
         self.compression = add_compression(
             blueprint,
@@ -265,14 +248,9 @@ class HeatPump(StageKind):
             efficiency=self.input("efficiency"),
             **state,
         )
+        key, enthalpy = ("heat_pump", "discharge"), self.compression.enthalpy
         self.discharge = add_flash(
-            blueprint,
-            thermo,
-            self._at("discharge"),
-            "vapor",
-            self.delivery,
-            self.z,
-            enthalpy=self.compression.enthalpy,
+            blueprint, thermo, key, "vapor", self.delivery, self.z, enthalpy=enthalpy
         )
 
     def _fluid(self, column_mixture: Mixture) -> Mixture:
@@ -306,12 +284,8 @@ class HeatPump(StageKind):
         V, y, x = values[column.vapor[1]], values[column.y[1]], values[column.x[0]]
         latent = start.mixture.evaluate("vapor_enthalpy", T[1], P[1], y)
         latent = latent - start.mixture.evaluate("liquid_enthalpy", T[0], P[0], x)
-        flow = (
-            V
-            * latent
-            / max(fluid.evaluate("vapor_enthalpy", suction, P_in, z) - liquid, 0.1 * latent)
-        )
-        values[self.flow] = flow
+        gained = fluid.evaluate("vapor_enthalpy", suction, P_in, z) - liquid
+        values[self.flow] = flow = V * latent / max(gained, 0.1 * latent)
         if not self.low:
             values[self.flashed] = flow - V
 
@@ -332,11 +306,8 @@ class HeatPump(StageKind):
                 f"heat_pump: the {self.settings.fluid or self.settings.type} would have to {verb} "
                 f"at {T:.1f} K, which is past its critical point. {mend}, or the approach."
             ) from None
-        values[flash.temperature], values[flash.x], values[flash.y] = (
-            state.temperature,
-            state.x,
-            state.y,
-        )
+        values[flash.temperature] = state.temperature
+        values[flash.x], values[flash.y] = state.x, state.y
         values[flash.enthalpy] = state.vapor_enthalpy if fraction else state.liquid_enthalpy
         return state
 
@@ -344,7 +315,7 @@ class HeatPump(StageKind):
         shown, fluid = data["heat_pump"], self._fluid(self.column.structure.mixture)
         z = np.maximum(values[self.z], 0.0)
         shown |= {"type": self.settings.type, "fluid": self.settings.fluid}
-        shown["composition"] = dict(zip(fluid.names, z.tolist(), strict=True))
+        shown["composition"] = fluid.by_name(z)
         ends = ((self.pressure, self.suction_enthalpy), (self.delivery, self.discharge.enthalpy))
         taken, given = (
             1 - fluid.flash(values[P], z, enthalpy=float(values[h])).vapor_fraction for P, h in ends

@@ -13,7 +13,7 @@ import numpy as np
 from pyomo.core import exp
 
 from savarit.case.thermo_spec import LAYER_KEYS
-from savarit.models.blueprint.parts import Blueprint, Index, Key, Kind, repeated
+from savarit.models.blueprint.parts import Blueprint, Index, Key, Kind
 from savarit.models.blueprint.properties import Properties, Scalar, Vector
 from savarit.models.profile import Array
 from savarit.models.stages.stack import LayerVariables, Stack, Thermo
@@ -131,10 +131,8 @@ def add_layers(
         blueprint.variable(f"{name}_organic", Kind.LAYER, *axes, thermo.mixture.names, key=key),
         blueprint.variable(f"{name}_aqueous", Kind.LAYER, *axes, thermo.mixture.names, key=key),
     )
-    state = _state(thermo, T, P, key, over)
-    blueprint.require(
-        f"{name}_split", liquid_split, inner=solve_split, x=x, **state, **layers._asdict()
-    )
+    state = {"T": T, "P": P, "x": x, **layers._asdict(), **thermo.arguments(over)}
+    blueprint.require(f"{name}_split", liquid_split, key=key, inner=solve_split, **state)
     return layers
 
 
@@ -161,8 +159,8 @@ def add_whole_enthalpy(
     over: Sequence[int] | None = None,
 ) -> Index:
     given = {key: index for key, index in layers._asdict().items() if key != "is_split"}
-    state = _state(thermo, T, P, key, over)
-    return blueprint.define(name, Kind.ENTHALPY, whole_enthalpy, **state, **given)
+    given |= thermo.arguments(over)
+    return blueprint.define(name, Kind.ENTHALPY, whole_enthalpy, key=key, T=T, P=P, **given)
 
 
 def add_decanter_sizes(
@@ -175,14 +173,6 @@ def add_decanter_sizes(
     key: Key = (),
 ) -> list[Index]:
     """What a decanter's price rests on: the volume of its layers' ``flows``, and its pressure."""
-    given = {"flows": flows, "layers": [layers.organic, layers.aqueous]}
-    state = _state(thermo, T, P, key, None)
-    return [blueprint.define("decanted_volume", Kind.AMOUNT, whole_volume, **state, **given), P]
-
-
-def _state(
-    thermo: Thermo, T: Index, P: Index, key: Key, over: Sequence[int] | None
-) -> dict[str, Any]:
-    parameters = thermo.parameters if over is None else repeated(thermo.parameters, len(over))
-    where = {"key": key, "over": over, "options": {"thermo": thermo.mixture}}
-    return where | {"T": T, "P": P, "parameters": parameters}
+    given = {"T": T, "P": P, "flows": flows, "layers": [layers.organic, layers.aqueous]}
+    given |= thermo.arguments()
+    return [blueprint.define("decanted_volume", Kind.AMOUNT, whole_volume, key=key, **given), P]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from savarit.models.blueprint.parts import Index, Key, Kind, repeated
+from savarit.models.blueprint.parts import Index, Key, Kind
 from savarit.models.blueprint.properties import Properties, Scalar, Vector
 from savarit.models.stages.stack import Stack
 
@@ -32,15 +32,12 @@ def mass_loads(molar: Vector, x: Vector, y: Vector, molar_mass: Sequence[float])
 
 def add_tray_loads(column: Stack, name: str, key: Key, *state: Index) -> Index:
     """Add a ``TrayLoad`` for each row of T, P, L, V, x and y."""
-    count = len(state[0])
     return column.blueprint.define(
         name,
         Kind.AMOUNT,
         tray_load,
         ("liquid_mass_flow", "vapor_mass_flow", "liquid_density", "vapor_density"),
         key=key,
-        over=range(count),
-        options={"thermo": column.structure.mixture},
-        parameters=repeated(column.thermo.parameters, count),
+        **column.thermo.arguments(range(len(state[0]))),
         **dict(zip("TPLVxy", state, strict=True)),
     )

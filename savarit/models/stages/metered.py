@@ -3,6 +3,7 @@
 from typing import Any
 
 from savarit.case.column import FLOW_KEYS, Flowing, at_most_one, by_basis
+from savarit.case.fields import Range
 from savarit.models.blueprint.parts import Index, Kind
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.profile import Array
@@ -12,7 +13,9 @@ from savarit.models.stages.kind import StageKind
 class Metered(Flowing):
     @classmethod
     def _arranged(cls, table: dict[str, Any]) -> dict[str, Any]:
-        return by_basis(table)
+        """A flow that is left out is free."""
+        table = by_basis(table)
+        return table if table.keys() & set(FLOW_KEYS) else table | {"flow": Range(min=0.0)}
 
     @property
     def basis(self) -> str | None:
@@ -66,7 +69,5 @@ class Meter:
     def set(self, values: Array, flow: float) -> None:
         """Set the molar flow, and the input to match it."""
         values[self.flow] = flow
-        if self.input is not None:
-            values[self.input] = flow * (
-                values[self.z] @ self.weights if self.basis != "flow" else 1
-            )
+        if self.input is not None and self.basis != "flow":
+            values[self.input] = flow * (values[self.z] @ self.weights)

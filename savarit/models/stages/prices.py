@@ -18,6 +18,7 @@ from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.profile import Array
 from savarit.models.stages.kind import StageKind
 from savarit.models.stages.metered import on_basis
+from savarit.models.stages.section import total
 from savarit.models.structure import Path
 
 # The dimension of each table's prices, and the flow that they multiply.
@@ -93,10 +94,6 @@ class Keys(KindKeys):
 
 def worth(price: Scalar, flow: Scalar, z: Vector, weights: tuple[float, ...], sign: int) -> Scalar:
     return sign * price * on_basis(flow, z, weights)
-
-
-def total(terms: Vector) -> Scalar:
-    return sum(terms)
 
 
 class Prices(StageKind):

@@ -7,14 +7,14 @@ Of the flow F, the duty Q and the return temperature, the case gives two.
 
 from typing import Annotated, Any
 
-from savarit.case.column import FLOW_KEYS, Stage
+from savarit.case.column import Stage, by_basis
 from savarit.case.fields import Measure, Range
 from savarit.case.kinds import KindKeys, Named, require_temperatures
 from savarit.case.words import FieldError
-from savarit.models.blueprint.parts import Index, Kind
+from savarit.models.blueprint.parts import Index
 from savarit.models.blueprint.properties import Scalar
 from savarit.models.stages.auxiliaries import add_volume_flow
-from savarit.models.stages.equilibrium import liquid_enthalpy
+from savarit.models.stages.equilibrium import add_enthalpy
 from savarit.models.stages.kind import StageKind, Start
 from savarit.models.stages.metered import Meter, Metered
 from savarit.models.stages.stack import HeatUnit, Item, Stream
@@ -45,12 +45,11 @@ class Keys(Metered, KindKeys):
     @classmethod
     def _arranged(cls, table: dict[str, Any]) -> dict[str, Any]:
         """What is left out of the two settings is free."""
-        table = super()._arranged(table)
+        if table.keys() >= {"duty", "return_temperature"}:
+            return by_basis(table)
         if not table.keys() & {"duty", "return_temperature"}:
-            table["duty"] = Range(max=0.0)
-        if not table.keys() & set(FLOW_KEYS) and not table.keys() >= {"duty", "return_temperature"}:
-            table["flow"] = Range(min=0.0)
-        return table
+            table = table | {"duty": Range(max=0.0)}
+        return super()._arranged(table)
 
     def check(self) -> None:
         given = [self.basis, self.duty is not None, self.return_temperature]
@@ -80,7 +79,7 @@ class Pumparound(StageKind):
     keys = Keys
 
     def add_streams(self) -> None:
-        column, blueprint, key = self.column, self.column.blueprint, self.entry.owner[1:]
+        column, blueprint, key = self.column, self.column.blueprint, self.key
         self.source = self.location("from_stage") or 0
         first = column.structure.trays.start
         self.sink = self.location("to_stage") or max(
@@ -90,16 +89,9 @@ class Pumparound(StageKind):
         self.meter = Meter(self, self.settings, column.x[row])
         self.duty, self.temperature = map(self._given_or_free, (DUTY, RETURN_TEMPERATURE))
         drawn = column.leaving(self.meter.flow, self.source, "liquid")
-        enthalpy = blueprint.define(
-            "pumparound_enthalpy",
-            Kind.ENTHALPY,
-            liquid_enthalpy,
-            key=key,
-            options={"thermo": column.structure.mixture},
-            T=self.temperature,
-            P=column.pressure[row],
-            z=drawn.composition,
-            parameters=column.thermo.parameters,
+        state = self.temperature, column.pressure[row], drawn.composition
+        enthalpy = add_enthalpy(
+            blueprint, column.thermo, "pumparound_enthalpy", "liquid", *state, key
         )
         given = {"flow": drawn.flow, "drawn": drawn.enthalpy, "returned": enthalpy}
         blueprint.require("pumparound_cooler", cooled, key=key, duty=self.duty, **given)

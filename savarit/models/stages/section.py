@@ -33,6 +33,10 @@ def net_heat_below(above: Scalar, flow: Scalar, enthalpy: Scalar, sign: Scalar) 
     return above - sign * flow * enthalpy
 
 
+def total(terms: Vector) -> Scalar:
+    return sum(terms)
+
+
 def total_component_flow(flows: Vector, compositions: list[Vector]) -> Vector:
     """Σ F z of several streams, for each component."""
     return [

@@ -1,5 +1,6 @@
 """The variables of a stack of stages, and the streams and duties that kinds join to it."""
 
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from savarit.case.kinds import Role
 from savarit.errors import InvalidCaseError
-from savarit.models.blueprint.parts import Blueprint, Index, Kind
+from savarit.models.blueprint.parts import Blueprint, Index, Kind, repeated
 from savarit.models.cost.sizing import Fitting
 from savarit.models.structure import Path, Structure
 from savarit.thermo import Mixture
@@ -22,6 +23,12 @@ class Thermo(NamedTuple):
     mixture: Mixture
     parameters: Index
     smoothing: Index
+
+    def arguments(self, over: Sequence[Hashable] | None = None, **options: Any) -> dict[str, Any]:
+        """Those of a rule that takes ``thermo`` and ``parameters``: once, or ``over`` labels."""
+        parameters = self.parameters if over is None else repeated(self.parameters, len(over))
+        options = {"thermo": self.mixture, **options}
+        return {"over": over, "options": options, "parameters": parameters}
 
 
 class Stream(NamedTuple):

@@ -5,17 +5,18 @@ to the column, and its last liquid is the product. It is one section, with one n
 """
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
 
-from savarit.case.column import FLOW_KEYS, Stage
+from savarit.case.column import Stage
 from savarit.case.fields import Measure, Range
 from savarit.case.kinds import Entry, KindKeys, Named, require_temperatures
 from savarit.case.limits import MAX_STRIPPER_STAGES
 from savarit.case.words import FieldError
 from savarit.errors import InvalidCaseError
-from savarit.models.blueprint.parts import Index, Kind, repeated
+from savarit.models.blueprint.parts import Kind, repeated
 from savarit.models.profile import Array
 from savarit.models.stages import equilibrium as stage
 from savarit.models.stages import section
@@ -33,11 +34,6 @@ USUAL_STRIPPING = 0.15
 
 class Steam(Metered):
     temperature: Annotated[float | Range, Measure("temperature", above=0, ranged=True)]
-
-    @classmethod
-    def _arranged(cls, table: dict[str, Any]) -> dict[str, Any]:
-        table = super()._arranged(table)
-        return table if table.keys() & set(FLOW_KEYS) else table | {"flow": Range(min=0.0)}
 
     def check(self) -> None:
         if self.basis == "volume_flow":
@@ -67,11 +63,6 @@ class Keys(Metered, KindKeys):
     changes_material = True
     is_of_tower = True
     built = ("stages",)
-
-    @classmethod
-    def _arranged(cls, table: dict[str, Any]) -> dict[str, Any]:
-        table = super()._arranged(table)
-        return table if table.keys() & set(FLOW_KEYS) else table | {"flow": Range(min=0.0)}
 
     def check(self) -> None:
         if self.steam is None and not self.duty:
@@ -143,29 +134,14 @@ class Stripper(StageKind):
         self.meter = Meter(self, self.settings, self.x[-1])
         inner = blueprint.variable("stripper_liquid_flow", Kind.FLOW, own[:-1], key=key)
         self.liquid = np.append(inner, self.meter.flow)
-        state: dict[str, Any] = {
-            "key": key,
-            "over": own,
-            "T": self.temperature,
-            "P": repeated(self.pressure, len(own)),
-            "parameters": repeated(column.thermo.parameters, len(own)),
-        }
-        blueprint.require(
-            "stripper_equilibrium",
-            stage.equilibrium,
-            options=stage.on_trays(mixture),
-            x=self.x,
-            y=self.y,
-            **state,
-        )
+        T, P = self.temperature, repeated(self.pressure, len(own))
+        state = {"T": T, "P": P, "x": self.x, "y": self.y, **column.thermo.arguments(own)}
+        state["options"] = stage.on_trays(mixture)
+        blueprint.require("stripper_equilibrium", stage.equilibrium, key=key, **state)
         blueprint.require("stripper_summation", stage.summation, key=key, over=own, x=self.x)
-        state["options"] = {"thermo": mixture}
-        self.liquid_enthalpy = blueprint.define(
-            "stripper_liquid_enthalpy", Kind.ENTHALPY, stage.liquid_enthalpy, z=self.x, **state
-        )
-        self.vapor_enthalpy = blueprint.define(
-            "stripper_vapor_enthalpy", Kind.ENTHALPY, stage.vapor_enthalpy, z=self.y, **state
-        )
+        enthalpy = partial(stage.add_enthalpy, blueprint, column.thermo, key=key, over=own)
+        self.liquid_enthalpy = enthalpy("stripper_liquid_enthalpy", "liquid", T, P, self.x)
+        self.vapor_enthalpy = enthalpy("stripper_vapor_enthalpy", "vapor", T, P, self.y)
 
     def _add_steam(self) -> Stream:
         column, blueprint, mixture = self.column, self.column.blueprint, self.column.thermo.mixture
@@ -176,16 +152,9 @@ class Stripper(StageKind):
         z = add_pure(self, water)
         self.steam_meter = Meter(self, self.settings.steam, z, "steam")
         self.steam_temperature, flow = self.input("steam.temperature"), self.steam_meter.flow
-        enthalpy = blueprint.define(
-            "steam_enthalpy",
-            Kind.ENTHALPY,
-            stage.vapor_enthalpy,
-            key=self.key,
-            options={"thermo": mixture},
-            T=self.steam_temperature,
-            P=self.pressure,
-            z=z,
-            parameters=column.thermo.parameters,
+        state = self.steam_temperature, self.pressure, z
+        enthalpy = stage.add_enthalpy(
+            blueprint, column.thermo, "steam_enthalpy", "vapor", *state, self.key
         )
         steam = Stream(flow, z, enthalpy)
         column.made.append(np.array([[flow if i == water else each for i, each in enumerate(z)]]))
@@ -222,15 +191,8 @@ class Stripper(StageKind):
         )
 
     def _add_costs(self) -> None:
-        column = self.column
-        top = (
-            self.temperature,
-            repeated(self.pressure, 1),
-            self.liquid,
-            self.vapor,
-            self.x,
-            self.y,
-        )
+        column, pressure = self.column, repeated(self.pressure, 1)
+        top = (self.temperature, pressure, self.liquid, self.vapor, self.x, self.y)
         (load,) = add_tray_loads(column, "stripper_load", self.key, *(each[:1] for each in top))
         trays = column.blueprint.constant(len(self.own) - (self.steam is None))
         column.items.append(Item(self.label, "side_column", [*load, trays, self.pressure]))
@@ -286,10 +248,6 @@ class Stripper(StageKind):
         T, P = values[self.temperature], float(values[self.pressure])
         present = values[self.column.fed] + sum(values[m].sum(axis=0) for m in self.column.made) > 0
         x, y = (np.maximum(values[z], 0.0) * present for z in (self.x, self.y))
-
-        def by_name(fractions: Index) -> dict[str, float]:
-            return dict(zip(mixture.names, fractions.tolist(), strict=True))
-
         profile = [
             {
                 "stage": j + 1,
@@ -297,8 +255,8 @@ class Stripper(StageKind):
                 "pressure": P,
                 "liquid_flow": float(values[self.liquid[j]]),
                 "vapor_flow": float(values[self.vapor[j]]),
-                "x": by_name(x[j]),
-                "y": by_name(y[j]),
+                "x": mixture.by_name(x[j]),
+                "y": mixture.by_name(y[j]),
             }
             for j in range(len(T))
         ]

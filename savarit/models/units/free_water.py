@@ -16,7 +16,7 @@ from savarit.case.kinds import KindKeys, Named
 from savarit.case.words import FieldError
 from savarit.models.blueprint.parts import Kind
 from savarit.models.blueprint.properties import Scalar, Vector
-from savarit.models.stages.equilibrium import liquid_enthalpy
+from savarit.models.stages.equilibrium import add_enthalpy
 from savarit.models.stages.kind import StageKind, Start
 from savarit.models.stages.metered import add_pure
 from savarit.models.stages.stack import Item, Outlet, Stream
@@ -65,17 +65,8 @@ class FreeWater(StageKind):
         if not column.structure.has_condenser:
             return
         self.flow = blueprint.variable("free_water_flow", Kind.NET_FLOW)
-        z = add_pure(self, water)
-        enthalpy = blueprint.define(
-            "free_water_enthalpy",
-            Kind.ENTHALPY,
-            liquid_enthalpy,
-            options={"thermo": mixture},
-            T=column.liquid_temperature[0],
-            P=column.pressure[0],
-            z=z,
-            parameters=column.thermo.parameters,
-        )
+        T, P, z = column.liquid_temperature[0], column.pressure[0], add_pure(self, water)
+        enthalpy = add_enthalpy(blueprint, column.thermo, "free_water_enthalpy", "liquid", T, P, z)
         blueprint.require(
             "free_water_presence",
             saturated_or_absent,
@@ -84,7 +75,7 @@ class FreeWater(StageKind):
             dissolved=column.x[0, water],
         )
         stream = column.products["free_water",] = Stream(self.flow, z, enthalpy)
-        column.outlets["free_water",] = Outlet(1, "liquid", column.liquid_temperature[0])
+        column.outlets["free_water",] = Outlet(1, "liquid", T)
         column.withdraw("free_water", 1, stream)
 
     def start(self, start: Start) -> None:

@@ -73,10 +73,6 @@ def in_proportion(amount: Scalar, factor: float) -> Scalar:
     return factor * amount
 
 
-def total(terms: Vector) -> Scalar:
-    return sum(terms)
-
-
 def total_holdup(holdups: Vector, presence: Vector) -> Scalar:
     return sum(holdup * part for holdup, part in zip(holdups, presence, strict=True))
 

@@ -12,6 +12,7 @@ from savarit.models.stages.kind import StageKind, Start
 from savarit.models.stages.reactions import rules
 from savarit.models.stages.reactions.keys import EXTENT, HOTTEST, TOTAL, Keys, stage_numbers
 from savarit.models.stages.reactions.results import conversion_and_selectivity
+from savarit.models.stages.section import total
 from savarit.models.structure import Path
 from savarit.thermo.reactions.laws import Reaction, reaction_of
 from savarit.thermo.reactions.stoichiometry import require_independent
@@ -55,17 +56,12 @@ class ReactiveStages(StageKind):
         coefficients = tuple(reaction.coefficients.tolist())
         self.make(rules.made, {"coefficients": coefficients}, extent=self.extent)
         if reaction.heat:
-            given: Any = {
-                "key": self.key,
-                "over": self.stages,
-                "options": {"factor": reaction.heat},
-            }
+            given: Any = {"key": self.key, "over": self.stages, "amount": self.extent}
+            given["options"] = {"factor": reaction.heat}
             self.heat(
-                column.blueprint.define(
-                    "reaction_heat", Kind.HEAT, rules.in_proportion, amount=self.extent, **given
-                )
+                column.blueprint.define("reaction_heat", Kind.HEAT, rules.in_proportion, **given)
             )
-        self.total = self.define(TOTAL, rules.total, terms=self.extent)
+        self.total = self.define(TOTAL, total, terms=self.extent)
         if self.settings.holdup is not None:
             self._add_catalyst()
 

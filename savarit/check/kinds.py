@@ -32,6 +32,10 @@ class Shown(NamedTuple):
     def settings(self) -> Any:
         return self.entry.keys
 
+    @property
+    def label(self) -> str:
+        return ".".join(self.entry.owner)
+
     def value(self, key: str) -> Any:
         """The number that the result shows for one of the entry's keys, or None."""
         return lookup(self.record.data, (*self.entry.owner, *key.split(".")))
@@ -43,6 +47,10 @@ class Shown(NamedTuple):
         first = self.value("first_stage") or 1 + column.has_condenser
         last = self.value("last_stage") or len(self.record.x) - column.has_reboiler
         return list(range(first - 1, last))
+
+    def compare_key(self, key: str, found: Any, scale: float = 0.0) -> None:
+        """Hold the number that the result shows for one of the entry's keys to the check's own."""
+        self.findings.compare(f"{self.label}.{key}", self.value(key), float(found), scale)
 
     def compare(self, named: Named, found: Array | float, scale: float = 0.0) -> None:
         """Hold a named result to the check's own numbers, which go by ``rows`` and by component."""

@@ -25,8 +25,7 @@ def check_amount(kind: Shown, basis: str | None, flow: float, z: Array, below: s
     if basis in ("mass_flow", "volume_flow"):
         mass = flow * float(z @ kind.record.mixture.molar_mass)
         found = mass if basis == "mass_flow" else _volume(kind.record, flow, z)
-        path = f"{'.'.join(kind.entry.owner)}.{below}{basis}"
-        kind.findings.compare(path, kind.value(below + basis), found)
+        kind.compare_key(below + basis, found)
 
 
 def check_petroleum(record: Record, feeds: Feeds, findings: Findings) -> None:

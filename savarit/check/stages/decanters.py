@@ -24,4 +24,4 @@ def check(kind: Shown) -> None:
         record.gained.heat[row + 1] += duty
         kind.compare(kind.settings.results[1], duty, record.latent_heat * record.liquid[row])
         if mixture.bubble_point(P, x).temperature < T - 1e-6:
-            kind.findings.defects.append(f"The liquid would boil in {'.'.join(kind.entry.owner)}.")
+            kind.findings.defects.append(f"The liquid would boil in {kind.label}.")

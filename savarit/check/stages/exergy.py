@@ -20,9 +20,9 @@ def check(kind: Shown) -> None:
 
     least = 0.0
     for inlet in kind.feeds.inlets:
-        T, P, share, x, y = (getattr(inlet.state, k) for k in _STATE)
-        least -= inlet.flow * share * exergy("vapor", T, P, y)
-        least -= inlet.flow * (1 - share) * exergy("liquid", T, P, x)
+        T, P, share = inlet.state.temperature, inlet.state.pressure, inlet.state.vapor_fraction
+        least -= inlet.flow * share * exergy("vapor", T, P, inlet.state.y)
+        least -= inlet.flow * (1 - share) * exergy("liquid", T, P, inlet.state.x)
     paths = [("distillate",), ("bottoms",), *(("draws", name) for name in case.draws)]
     for shown in (lookup(data, p) for p in paths + [p for e in case.kinds for p in e.products]):
         z = [shown["composition"][name] for name in mixture.names]
@@ -41,9 +41,6 @@ def check(kind: Shown) -> None:
     kind.compare(lost_work, supplied - least, scale)
     shown_least, shown_lost = kind.value("least_work"), kind.value("lost_work")
     kind.compare(efficiency, shown_least / (shown_least + shown_lost), 1.0)
-
-
-_STATE = ("temperature", "pressure", "vapor_fraction", "x", "y")
 
 
 def _heats(data: Mapping[str, Any]) -> Iterator[tuple[float, float]]:

@@ -8,13 +8,10 @@ from savarit.models.stages.heat_pump import working_fluid
 
 
 def check(kind: Shown) -> None:
-    record, keys, value = kind.record, kind.settings, kind.value
+    record, keys, value, compare = kind.record, kind.settings, kind.value, kind.compare_key
     fluid = working_fluid(keys.fluid, record.mixture.spec) if keys.fluid else record.mixture
     low, high, flow = value("suction_pressure"), value("discharge_pressure"), value("flow")
     condenser, reboiler = (record.data[end]["duty"] for end in ("condenser", "reboiler"))
-
-    def compare(key: str, found: float, scale: float = 0.0) -> None:
-        kind.findings.compare(f"heat_pump.{key}", value(key), float(found), scale)
 
     T = value("suction_temperature") - value("superheat")
     if keys.type == "overhead":

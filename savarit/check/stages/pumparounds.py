@@ -15,10 +15,8 @@ def check(kind: Shown) -> None:
     record.lost.heat[source] += flow * drawn
     record.gained.components[sink] += flow * x
     record.gained.heat[sink] += flow * returned
-    label, findings = ".".join(kind.entry.owner), kind.findings
-    findings.note("component_balance", -flow / kind.feeds.total, "{}, which runs backwards", label)
-    duty, scale = flow * float(returned - drawn), flow * record.latent_heat
-    findings.compare(f"{label}.duty", kind.value("duty"), duty, scale)
-    T = float(record.temperature[source])
-    findings.compare(f"{label}.draw_temperature", kind.value("draw_temperature"), T)
+    backflow = -flow / kind.feeds.total
+    kind.findings.note("component_balance", backflow, "{}, which runs backwards", kind.label)
+    kind.compare_key("duty", flow * (returned - drawn), flow * record.latent_heat)
+    kind.compare_key("draw_temperature", record.temperature[source])
     check_amount(kind, kind.settings.basis, flow, x)

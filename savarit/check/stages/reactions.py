@@ -33,17 +33,12 @@ def check(kind: Shown) -> None:
     record.lost.components[rows] += np.maximum(-made, 0.0)
     record.gained.heat[rows] += reaction.heat * extents
 
-    findings.compare(f"{path}.extent", kind.value("extent"), extents.sum(), np.abs(extents).sum())
-    heat = kind.value("heat_of_reaction")
-    findings.compare(
-        f"{path}.heat_of_reaction", heat, reaction.heat_of_reaction, record.latent_heat
-    )
+    kind.compare_key("extent", extents.sum(), np.abs(extents).sum())
+    kind.compare_key("heat_of_reaction", reaction.heat_of_reaction, record.latent_heat)
     if record.mixture.has_temperature:
-        hottest = float(record.temperature[rows].max())
-        findings.compare(f"{path}.temperature", kind.value("temperature"), hottest)
+        kind.compare_key("temperature", record.temperature[rows].max())
     if kind.settings.holdup is not None:
-        held = float(_holdups(kind, len(rows)).sum())
-        findings.compare(f"{path}.total_holdup", kind.value("total_holdup"), held)
+        kind.compare_key("total_holdup", _holdups(kind, len(rows)).sum())
     if name == next(iter(entries)):
         _check_whole(kind, entries)
 

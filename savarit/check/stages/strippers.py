@@ -16,12 +16,12 @@ _BARE = Column.model_construct(condenser="none", reboiler="none")
 
 
 def check(kind: Shown) -> None:
-    record, label, own = kind.record, ".".join(kind.entry.owner), Findings()
+    record, label, own = kind.record, kind.label, Findings()
     source, sink = kind.value("from_stage") - 1, kind.value("to_stage") - 1
     case = record.case.model_copy(update={"column": _BARE, "draws": {}, "exchangers": {}})
     data = {"profile": kind.value("profile"), "bottoms": kind.value("product")}
     kind.findings.require(f"{label}.stages", len(data["profile"]), kind.settings.stages)
-    kind.findings.compare(f"{label}.stages", kind.value("stages"), len(data["profile"]))
+    kind.compare_key("stages", len(data["profile"]))
     stripper = read_record(case, record.mixture, data, own)
     if stripper is not None:
         feeds = _feeds(kind, stripper, source)
@@ -56,7 +56,7 @@ def _feeds(kind: Shown, stripper: Record, source: int) -> Feeds:
 
 def _join(kind: Shown, stripper: Record, source: int, sink: int) -> None:
     """The product is entered as coming back to the stage that it is then taken from."""
-    record, draw, label = kind.record, kind.value("draw_flow"), ".".join(kind.entry.owner)
+    record, draw = kind.record, kind.value("draw_flow")
     vapor, product = stripper.outlets
     record.lost.components[source] += draw * record.x[source]
     record.lost.heat[source] += draw * record.liquid_enthalpy[source]
@@ -64,7 +64,7 @@ def _join(kind: Shown, stripper: Record, source: int, sink: int) -> None:
         record.gained.components[row] += outlet.flow * outlet.composition
         record.gained.heat[row] += outlet.flow * outlet.enthalpy
     record.gained_vapor[sink] += vapor.flow * vapor.composition
-    record.own_outlets.append(product._replace(path=f"{label}.product", row=source))
-    kind.findings.compare(f"{label}.flow", kind.value("flow"), product.flow)
-    kind.findings.compare(f"{label}.vapor_flow", kind.value("vapor_flow"), vapor.flow)
+    record.own_outlets.append(product._replace(path=f"{kind.label}.product", row=source))
+    kind.compare_key("flow", product.flow)
+    kind.compare_key("vapor_flow", vapor.flow)
     check_amount(kind, kind.settings.basis, product.flow, product.composition)

@@ -136,7 +136,7 @@ def _of_slices(
     record, findings, mixture = kind.record, kind.findings, kind.record.mixture
     count, pressure = len(rows) // len(liquid.flow), table_of(shown, "pressure")
     first = np.arange(0, len(rows), count)
-    label, phases = ".".join(kind.entry.owner), []
+    label, phases = kind.label, []
     misfit = np.abs(pressure[first] / record.pressure[rows[first]] - 1).max()
     for name, z_key, T_key, whole, out, into, step in (
         ("liquid", "x", "temperature", liquid, first + count - 1, first, 1),

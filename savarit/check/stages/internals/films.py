@@ -1,10 +1,12 @@
 """The films of a rate-based section, by the matrix exponential that the solvers approximate."""
 
+import math
 from typing import Any
 
 import numpy as np
 from scipy.linalg import expm
 
+from savarit.check.stages.internals.contacts import Phase
 from savarit.models.profile import Array
 from savarit.models.stages.internals import transfer
 
@@ -15,49 +17,29 @@ _TRUNCATION = 5e4
 def check_films(section: Any, heights: Array) -> None:
     c, setup, findings, mixture = section.contacts, section.setup, section.findings, section.mixture
     extent = heights if setup.is_bed else np.ones(len(c.rows))
-    ideal = np.exp(section.ln_k) * c.face_x
+    ideal = np.exp(section.known["ln_k"]) * c.face_x
     c.note_miss(findings, ideal - c.face_y, ideal, "the equilibrium at the interface")
     for z in (c.face_x, c.face_y):
         c.note(findings, "summation", np.abs(z.sum(axis=1) - 1), "the interface")
 
     x, y = _means(section, extent)
-    # What the vapour loses, and the flows that this is the difference of.
-    leaving = c.vapor.flow[:, None] * c.vapor.z
-    flows, gross = c.vapor.entering - leaving, c.vapor.entering + leaving
-    vapor_units, liquid_units = np.split(
-        np.exp(section.pair_units) * (extent * section.share)[:, None],
-        [x.shape[1] * (x.shape[1] - 1) // 2],
-        axis=1,
-    )
-    _check_film(
-        section,
-        "the vapour's film",
-        y,
-        c.face_y,
-        flows,
-        gross,
-        vapor_units * c.vapor.flow_in[:, None],
-    )
+    units = np.exp(section.known["pair_units"]) * (extent * section.share)[:, None]
+    vapor_units, liquid_units = np.split(units, [math.comb(mixture.count, 2)], axis=1)
+    _check_film(section, "the vapour's film", y, c.face_y, vapor_units * c.vapor.flow_in[:, None])
     if setup.liquid_resists:
-        more = _activity_force(section, x) / 2
-        _check_film(
-            section,
-            "the liquid's film",
-            c.face_x - more,
-            x + more,
-            flows,
-            gross,
-            liquid_units * c.liquid.flow[:, None],
-        )
+        more, conductances = _activity_force(section, x) / 2, liquid_units * c.liquid.flow[:, None]
+        _check_film(section, "the liquid's film", c.face_x - more, x + more, conductances)
     else:
-        c.note_miss(
-            findings,
-            x - c.face_x,
-            x + c.liquid.z + 1e-6 * gross / c.liquid.flow[:, None],
-            "the liquid at the interface",
-        )
+        terms = x + c.liquid.z + 1e-6 * _transferred(c.vapor)[1] / c.liquid.flow[:, None]
+        c.note_miss(findings, x - c.face_x, terms, "the liquid at the interface")
     if mixture.has_temperature:
         _check_heat(section, extent)
+
+
+def _transferred(vapor: Phase) -> tuple[Array, Array]:
+    """What the vapour loses, and the sum of the flows that this is the difference of."""
+    leaving = vapor.flow[:, None] * vapor.z
+    return vapor.entering - leaving, vapor.entering + leaving
 
 
 def _decayed(z: Array) -> Array:
@@ -68,7 +50,7 @@ def _decayed(z: Array) -> Array:
 
 def _means(section: Any, extent: Array) -> list[Array]:
     c, setup = section.contacts, section.setup
-    units, stripping = np.split(np.exp(section.overall), 2, axis=1)
+    units, stripping = np.split(np.exp(section.known["overall"]), 2, axis=1)
     units = units * extent[:, None]
     growth = np.log(c.liquid.flow / np.abs(c.liquid.flow_in))[:, None]
     stripping *= np.exp(growth * (1 + np.tanh(growth / transfer.GROWTH_WIDTH)) / 2)
@@ -81,10 +63,8 @@ def _means(section: Any, extent: Array) -> list[Array]:
         vapor = _decayed(units)
     if setup.dispersed and not setup.is_bed:
         point = 1 - np.exp(-units) if setup.plug else units / (1 + units)
-        z, pools = (
-            np.hypot(stripping * point, 0.01),
-            1 + np.exp(section.ln_peclet).reshape(-1, 1) / 2,
-        )
+        z = np.hypot(stripping * point, 0.01)
+        pools = 1 + np.exp(section.known["ln_peclet"]).reshape(-1, 1) / 2
         liquid = 1 / z - 1 / ((1 + z / pools) ** pools - 1)
     # A tray that keeps only a share of its efficiency works as if the other vapour passed it by.
     vapor, liquid = 1 - (1 - vapor) / section.share[:, None], liquid / section.share[:, None]
@@ -106,17 +86,10 @@ def _activity_force(section: Any, bulk: Array) -> Array:
     return mean * (change - np.average(change, axis=1, weights=mean)[:, None])
 
 
-def _check_film(
-    section: Any,
-    what: str,
-    near: Array,
-    far: Array,
-    flows: Array,
-    gross: Array,
-    conductances: Array,
-) -> None:
+def _check_film(section: Any, what: str, near: Array, far: Array, conductances: Array) -> None:
     """exp(-A/2) far = exp(A/2) near, with A_ii = Σ N_k/G_ik and A_ik = -N_i/G_ik."""
     points, count = near.shape
+    flows, gross = _transferred(section.contacts.vapor)
     resistances = np.zeros((points, count, count))
     (one, other), own = np.triu_indices(count, 1), np.arange(count)
     resistances[:, one, other] = 1 / conductances
@@ -148,17 +121,8 @@ def _check_heat(section: Any, extent: Array) -> None:
         cooled = mixture.evaluate(f"{name}_enthalpy", phase.temperature, c.pressure, phase.z_in)
         cooling.append((phase.heat_in - phase.flow_in * cooled) / flow)
     known = np.isfinite(c.vapor.heat_in)
-    superheats = section.calculate(
-        transfer.superheats,
-        units=section.units,
-        loads=section.loads,
-        extent=extent,
-        presence=section.share,
-        y=c.vapor.z,
-        cooling=np.column_stack(cooling),
-        parameters=section.parameters,
-        **section.state,
-    )
+    given = {"extent": extent, "presence": section.share, "cooling": np.column_stack(cooling)}
+    superheats = section.calculate(transfer.superheats, **given)
     for name, phase, more in zip(
         ("liquid", "vapour"), (c.liquid, c.vapor), superheats.T, strict=True
     ):

@@ -24,7 +24,7 @@ _ROUNDED = 2e-3
 
 def check(kind: Shown) -> None:
     rows = _rows(kind)
-    label, findings = ".".join(kind.entry.owner), kind.findings
+    label, findings = kind.label, kind.findings
     if kind.value("stages") != [row + 1 for row in rows]:
         findings.note("specifications", UNBOUNDED, "{}, which covers other stages", label)
         return
@@ -51,17 +51,28 @@ class _Section:
     def __init__(self, kind: Shown, rows: list[int], contacts: Contacts) -> None:
         self.kind, self.rows, self.contacts, self.keys = kind, rows, contacts, kind.settings
         self.record, self.findings, self.mixture = kind.record, kind.findings, kind.record.mixture
-        self.setup, self.label = setup_of(self.keys, self.mixture.names), ".".join(kind.entry.owner)
+        self.setup, self.label = setup_of(self.keys, self.mixture.names), kind.label
         if self.keys.driving_force is None and kind.value("driving_force") == "mole-fraction":
             self.setup = self.setup._replace(by_activity=False)
         self.stages = [self.record.data["profile"][row] for row in rows]
-        self.parameters = self.mixture.parameters[None]
+        liquid, vapor, none = contacts.liquid, contacts.vapor, np.zeros((1, 0))
+        # What the calculations take, by the names of their arguments. The check adds to it.
+        self.known: dict[str, Any] = {
+            "P": contacts.pressure,
+            "T": contacts.face_temperature,
+            "liquid_temperature": liquid.temperature,
+            "vapor_temperature": vapor.temperature,
+            "L": liquid.flow,
+            "V": vapor.flow_in,
+            "x": liquid.z,
+            "y": vapor.z,
+            "y_in": vapor.z_in,
+            "parameters": self.mixture.parameters[None],
+            **dict.fromkeys(("loads", "geometry", "units"), none),
+        }
 
     def calculate(self, body: Any, **given: Any) -> Array:
-        return Calculation(body, self.setup)(self.mixture, **given)
-
-    def compare(self, key: str, found: float) -> None:
-        self.findings.compare(f"{self.label}.{key}", self.kind.value(key), float(found))
+        return Calculation(body, self.setup)(self.mixture, **self.known, **given)
 
     def compare_by_stage(self, path: str, found: Array) -> None:
         shown = table_of(self.stages, path)
@@ -70,20 +81,10 @@ class _Section:
         self.findings.note_stages("consistency", errors, f"profile.{{}}.{path}")
 
     def check(self) -> None:
-        keys, c, none = self.keys, self.contacts, np.zeros((1, 0))
-        self.loads = self.geometry = none
-        self.state = {
-            "P": c.pressure,
-            "liquid_temperature": c.liquid.temperature,
-            "vapor_temperature": c.vapor.temperature,
-            "x": c.liquid.z,
-        }
+        keys, c = self.keys, self.contacts
         if keys.is_rated:
-            self.geometry = self._geometry()[None]
-            flows = {"L": c.liquid.flow, "V": c.vapor.flow_in, "y": c.vapor.z, "y_in": c.vapor.z_in}
-            self.loads = self.calculate(
-                rating.ln_loads, parameters=self.parameters, **self.state, **flows
-            )
+            self.known["geometry"] = self._geometry()[None]
+            self.known["loads"] = self.calculate(rating.ln_loads)
         if keys.transfer or keys.has_own_units:
             self._add_units()
         extent = self._check_bed() if keys.is_bed else self._check_stack()
@@ -104,67 +105,44 @@ class _Section:
         if self.keys.is_bed:
             return np.array([value("diameter")], float)
         if self.keys.passes:
-            self.compare("passes", self.keys.passes)
+            self.kind.compare_key("passes", self.keys.passes)
         weirs, path = weirs_and_path(
             value("diameter"), value("downcomer_fraction"), value("passes")
         )
-        self.compare("weir_length", weirs)
-        self.compare("flow_path", path)
+        self.kind.compare_key("weir_length", weirs)
+        self.kind.compare_key("flow_path", path)
         return np.array([value(key) for key in names.TRAY_GEOMETRY], float)
 
     def _add_units(self) -> None:
-        c, setup, sizes = (
-            self.contacts,
-            self.setup,
-            {"loads": self.loads, "geometry": self.geometry},
-        )
+        c, setup, known = self.contacts, self.setup, self.known
         if setup.transfer:
-            self.units = self.calculate(transfer.ln_units, **sizes)
-            viscosity = self.loads[:, setup.loads.index("liquid_viscosity")]
-            self.pair_units = self.calculate(
-                transfer.pair_units, units=self.units, viscosity=viscosity, **self.state
-            )
+            known["units"] = self.calculate(transfer.ln_units)
+            viscosity = known["loads"][:, setup.loads.index("liquid_viscosity")]
+            known["pair_units"] = self.calculate(transfer.pair_units, viscosity=viscosity)
         else:
             given = np.log([*setup.vapor_units, *setup.liquid_units])
-            self.units, self.pair_units = np.zeros((1, 0)), np.tile(given, (len(c.rows), 1))
-        self.ln_k = self.mixture.evaluate(
-            "ln_k", c.face_temperature, c.pressure, c.face_x, c.face_y
-        )
+            known["pair_units"] = np.tile(given, (len(c.rows), 1))
+        ln_k = self.mixture.evaluate("ln_k", c.face_temperature, c.pressure, c.face_x, c.face_y)
         if not self.mixture.has_temperature:
-            self.ln_k -= np.log((np.exp(self.ln_k) * c.face_x).sum(axis=1, keepdims=True))
-        flows = {"L": c.liquid.flow, "V": c.vapor.flow_in, "x": c.liquid.z, "y": c.vapor.z}
-        self.overall = self.calculate(
-            transfer.overall,
-            pair_units=self.pair_units,
-            ln_k=self.ln_k,
-            T=c.face_temperature,
-            parameters=self.parameters,
-            **flows,
-        )
-        self.ln_peclet = np.log(setup.peclet or 1.0)
+            ln_k -= np.log((np.exp(ln_k) * c.face_x).sum(axis=1, keepdims=True))
+        known["ln_k"] = ln_k
+        known["overall"] = self.calculate(transfer.overall)
+        known["ln_peclet"] = np.log(setup.peclet or 1.0)
         if setup.dispersed and not (setup.peclet or setup.is_bed):
-            self.ln_peclet = self.calculate(transfer.ln_peclet, **sizes)[:, 0]
+            known["ln_peclet"] = self.calculate(transfer.ln_peclet)[:, 0]
         # The share of its efficiency that each tray keeps.
         self.share = np.ones(len(c.rows))
         if setup.transfer and not setup.is_bed:
-            eased: dict[str, Any] = {
-                "overall": self.overall,
-                "ln_peclet": self.ln_peclet,
-                "presence": 1.0,
-                "easing": 1.0,
-            }
-            entrained = self.calculate(transfer.ln_entrained, **sizes)
-            self.share = self.calculate(
-                transfer.working_share, ln_entrained=entrained, **eased, **flows
-            )[:, 0]
+            known["ln_entrained"] = self.calculate(transfer.ln_entrained)
+            self.share = self.calculate(transfer.working_share, presence=1.0, easing=1.0)[:, 0]
 
     def _check_stack(self) -> Array:
         """Returns the trays that each stage stands for."""
         basis, is_ideal = self.record.case.cost, self.keys.model == "equilibrium"
         trays = np.full(len(self.rows), 1 / basis.overall_efficiency if is_ideal else 1.0)
         if self.keys.spacing is None:
-            self.compare("spacing", basis.tray_spacing)
-        self.compare("height", trays.sum() * self.kind.value("spacing"))
+            self.kind.compare_key("spacing", basis.tray_spacing)
+        self.kind.compare_key("height", trays.sum() * self.kind.value("spacing"))
         return trays
 
     def _check_bed(self) -> Array:
@@ -172,28 +150,22 @@ class _Section:
         keys, c = self.keys, self.contacts
         slices, hetp = len(c.rows) // len(self.rows), np.full(len(c.rows), keys.hetp or np.nan)
         if keys.has_hetp and not keys.hetp:
-            hetp = np.exp(
-                self.calculate(transfer.ln_hetp, overall=self.overall, x=c.liquid.z, y=c.vapor.z)[
-                    :, 0
-                ]
-            )
-        heights = (
-            np.full(len(c.rows), self.kind.value("height") / len(c.rows))
-            if keys.height
-            else hetp / slices
-        )
-        self.compare("height", heights.sum())
+            hetp = np.exp(self.calculate(transfer.ln_hetp)[:, 0])
+        heights = hetp / slices
+        if keys.height:
+            heights = np.full(len(c.rows), self.kind.value("height") / len(c.rows))
+        self.kind.compare_key("height", heights.sum())
         self.compare_by_stage("packed_height", heights.reshape(-1, slices).sum(axis=1))
         if keys.has_hetp:
-            self.compare("theoretical_stages", (heights / hetp).sum())
-            self.compare("hetp", heights.sum() / (heights / hetp).sum())
+            self.kind.compare_key("theoretical_stages", (heights / hetp).sum())
+            self.kind.compare_key("hetp", heights.sum() / (heights / hetp).sum())
         return heights
 
     def _check_hydraulics(self, extent: Array) -> None:
         keys, c, pressures = self.keys, self.contacts, self.record.pressure
         most = keys.max_flooding or self.record.case.cost.flooding_fraction
         found = Calculation(rating.hydraulics, self.setup, (*names.of_stage(keys), "usage")).table(
-            self.mixture, loads=self.loads, geometry=self.geometry, extent=extent, max_flooding=most
+            self.mixture, extent=extent, max_flooding=most, **self.known
         )
         usage, drops = found.pop("usage").max(), found.pop("pressure_drop")
         if keys.diameter is None:
@@ -205,27 +177,21 @@ class _Section:
         errors = np.zeros(len(drops))
         errors[: len(below)] = np.abs((c.pressure + drops)[: len(below)] / below - 1)
         c.note(self.findings, "specifications", errors, "the pressure drop")
-        self.compare("pressure_drop", drops.sum())
-        self.compare_by_stage(
-            "hydraulics.pressure_drop", drops.reshape(len(self.rows), -1).sum(axis=1)
-        )
+        self.kind.compare_key("pressure_drop", drops.sum())
+        by_stage = len(self.rows), -1
+        self.compare_by_stage("hydraulics.pressure_drop", drops.reshape(by_stage).sum(axis=1))
         for key, values in found.items():
-            self.compare_by_stage(
-                f"hydraulics.{key}", values.reshape(len(self.rows), -1).max(axis=1)
-            )
+            self.compare_by_stage(f"hydraulics.{key}", values.reshape(by_stage).max(axis=1))
             shown = self.kind.value(key)
             if shown is None or not 1 <= shown / values.max() <= 1 + _ROUNDED:
-                self.compare(key, values.max())
+                self.kind.compare_key(key, values.max())
 
     def _check_efficiencies(self) -> None:
         c = self.contacts
-        ideal = np.exp(self.ln_k) * c.liquid.z
+        ideal = np.exp(self.known["ln_k"]) * c.liquid.z
         c.note(self.findings, "equilibrium", np.abs(ideal.sum(axis=1) - 1), "the bubble point")
         c.note_miss(self.findings, ideal - c.face_y, ideal, "the first bubble")
-        efficiencies = self.calculate(
-            transfer.efficiencies, overall=self.overall, ln_peclet=self.ln_peclet
-        )
-        efficiencies *= self.share[:, None]
+        efficiencies = self.calculate(transfer.efficiencies) * self.share[:, None]
         y, y_in = c.vapor.z, c.vapor.z_in
         moves = efficiencies * (ideal - y_in)
         expected = y_in + moves - y * moves.sum(axis=1, keepdims=True)

@@ -10,9 +10,10 @@ from savarit.models.blueprint.parts import Index, Kind, Rule, repeated
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.smooth import largest
 from savarit.models.stages.internals.calculation import Calculation, calculated
-from savarit.models.stages.internals.contacts import Contacts, total
+from savarit.models.stages.internals.contacts import Contacts
 from savarit.models.stages.internals.rating import TIE
 from savarit.models.stages.internals.setup import Setup
+from savarit.models.stages.section import total
 
 # A sum or a maximum takes this many terms at a time, so that one kernel serves any number of trays.
 _FAN = 4
@@ -34,7 +35,21 @@ class Assembly:
         self.contacts, self.setup, self.key = contacts, setup, contacts.kind.key
         self.column, self.blueprint = contacts.column, contacts.column.blueprint
         self.mixture = self.column.structure.mixture
-        self.parameters = self.each(self.column.thermo.parameters)
+        liquid, vapor = contacts.liquid, contacts.vapor
+        # What any calculation may take, by the names of its arguments.
+        self.state = {
+            "P": contacts.pressure,
+            "liquid_temperature": liquid.temperature,
+            "vapor_temperature": vapor.temperature,
+            "L": liquid.leaving.flow,
+            "L_in": liquid.entering.flow,
+            "V": vapor.entering.flow,
+            "x": liquid.leaving.composition,
+            "x_in": liquid.entering.composition,
+            "y": vapor.leaving.composition,
+            "y_in": vapor.entering.composition,
+            "parameters": self.each(self.column.thermo.parameters),
+        }
 
     def each(self, index: Index) -> Index:
         return repeated(index, self.contacts.count)
@@ -53,20 +68,10 @@ class Assembly:
         rule: Rule,
         *axes: Sequence[Hashable],
         once: bool = False,
-        options: Any = None,
-        **given: Index,
+        **given: Any,
     ) -> Index:
-        over = None if once else self.contacts.labels
-        return self.blueprint.define(
-            f"internals_{name}",
-            kind,
-            rule,
-            *axes,
-            key=self.key,
-            over=over,
-            options=options,
-            **given,
-        )
+        given["over"] = None if once else self.contacts.labels
+        return self.blueprint.define(f"internals_{name}", kind, rule, *axes, key=self.key, **given)
 
     def calculate(
         self,
@@ -79,6 +84,7 @@ class Assembly:
     ) -> Index:
         calculation = body if isinstance(body, Calculation) else Calculation(body, self.setup)
         options = {"thermo": self.mixture, "calculation": calculation}
+        given = calculation.inputs(self.state | given)
         return self.define(name, kind, calculated, *axes, once=once, options=options, **given)
 
     def require(self, rule: Rule, name: str = "", **given: Index) -> None:

@@ -1,9 +1,11 @@
 """Runs a function of CasADi symbols as a Pyomo rule, or on arrays of numbers.
 
 The function takes a mixture, a ``Setup`` and its inputs by name. It returns a list, or a table from
-which ``wanted`` picks, so that only what a problem names is compiled into it.
+which ``wanted`` picks, so that only what a problem names is compiled into it. A caller may offer
+more inputs than the function names, such as the whole state of a tray.
 """
 
+import inspect
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -25,9 +27,14 @@ class Calculation(NamedTuple):
     setup: Setup
     wanted: tuple[str, ...] = ()
 
+    def inputs(self, offered: dict[str, Any]) -> dict[str, Any]:
+        """Those that the function takes."""
+        named = inspect.signature(self.body).parameters
+        return {name: value for name, value in offered.items() if name in named}
+
     def __call__(self, mixture: Mixture, **given: Any) -> Array:
         """The outputs by row. An input has a row for each point, or one row for them all."""
-        arrays = {name: np.asarray(given[name], float) for name in sorted(given)}
+        arrays = {name: np.asarray(given[name], float) for name in sorted(self.inputs(given))}
         arrays = {name: a.reshape(-1, 1) if a.ndim < 2 else a for name, a in arrays.items()}
         sizes = tuple((name, array.shape[1]) for name, array in arrays.items())
         points = max(len(array) for array in arrays.values())

@@ -37,13 +37,12 @@ _FEWEST_PIECES = 8
 
 
 def correlations(keys: Any) -> list[Correlation]:
-    used = [
-        keys.hydraulics,
-        *(() if keys.is_bed else ("froth", keys.type, "downcomer")),
-    ] * keys.is_rated
-    return [
-        CORRELATIONS[name] for name in used + [f"{keys.transfer} transfer"] * bool(keys.transfer)
-    ]
+    used = [keys.hydraulics] if keys.is_rated else []
+    if keys.is_rated and not keys.is_bed:
+        used += ["froth", keys.type, "downcomer"]
+    if keys.transfer:
+        used.append(f"{keys.transfer} transfer")
+    return [CORRELATIONS[name] for name in used]
 
 
 def widening(keys: Any, shown: Mapping[str, Any]) -> float:

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from savarit.models.blueprint.parts import Index, Kind, repeated
+from savarit.models.blueprint.parts import Index, Kind
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.profile import Array
 from savarit.models.stages import equilibrium
 from savarit.models.stages.kind import StageKind, Start
-from savarit.models.stages.section import passing_streams
+from savarit.models.stages.section import passing_streams, total
 from savarit.models.stages.stack import Stream
 
 # Where a duty may make all of a phase, so much of it is taken to enter, to give it a composition.
@@ -40,10 +40,6 @@ def joined(
     return [
         sum(s * v for s, v in zip(shares, each, strict=True)) for each in zip(*values, strict=True)
     ]
-
-
-def total(terms: Vector) -> Scalar:
-    return sum(terms)
 
 
 def net_flow_inside(V: Scalar, y: Vector, L: Scalar, x: Vector) -> Vector:
@@ -87,15 +83,7 @@ class Contacts:
         mixture = column.structure.mixture
         outlets = [self._outlet(stage, phase) for stage in stages]
         inlets = [self._inlet(stage, phase) for stage in stages] if with_inlets else outlets
-        entering, leaving = (
-            Stream(
-                *(
-                    np.repeat(np.array(part), self.slices, axis=0)
-                    for part in zip(*streams, strict=True)
-                )
-            )
-            for streams in (inlets, outlets)
-        )
+        entering, leaving = self._by_contact(inlets), self._by_contact(outlets)
         T = (column.liquid_temperature if is_liquid else column.temperature)[self.rows]
         if self.slices == 1:
             return Phase(entering, leaving, T)
@@ -110,26 +98,22 @@ class Contacts:
             own[source] = taken[target] = part
         return Phase(entering, leaving, T)
 
+    def _by_contact(self, by_stage: list[Stream]) -> Stream:
+        parts = zip(*by_stage, strict=True)
+        return Stream(*(np.repeat(part, self.slices, axis=0) for part in parts))
+
     def enthalpy(self, name: str, phase: str, T: Index, P: Index, z: Index) -> Index:
-        column = self.column
-        return column.blueprint.define(
-            name,
-            Kind.ENTHALPY,
-            getattr(equilibrium, f"{phase}_enthalpy"),
-            key=self.kind.key,
-            over=range(1, len(T) + 1),
-            options={"thermo": column.structure.mixture},
-            T=T,
-            P=P,
-            z=z,
-            parameters=repeated(column.thermo.parameters, len(T)),
-        )
+        model, over = (self.column.blueprint, self.column.thermo), range(1, len(T) + 1)
+        return equilibrium.add_enthalpy(*model, name, phase, T, P, z, self.kind.key, over)
+
+    def _onward(self, stage: int, phase: str) -> Stream:
+        """What goes on from a stage to the next, after any draw."""
+        flows = self.column.liquid if phase == "liquid" else self.column.vapor
+        return self.column.leaving(flows[stage - 1], stage, phase)
 
     def _outlet(self, stage: int, phase: str) -> Stream:
         column = self.column
-        onward = column.leaving(
-            (column.liquid if phase == "liquid" else column.vapor)[stage - 1], stage, phase
-        )
+        onward = self._onward(stage, phase)
         drawn = [
             source.stream.flow
             for source in column.sources
@@ -150,9 +134,7 @@ class Contacts:
         rising = [stream for at, stream in column.rising if at == stage]
         if phase == "vapor":
             terms = [(1.0, stream) for stream in rising]
-            passing = stage < len(column.stages) and column.leaving(
-                column.vapor[stage], stage + 1, phase
-            )
+            passing = stage < len(column.stages) and self._onward(stage + 1, phase)
         else:
             sources = [source for source in column.sources if source.stage == stage]
             admitted = [
@@ -160,8 +142,9 @@ class Contacts:
             ]
             terms = [(1.0, one) for one in admitted if not any(one is other for other in rising)]
             terms += [(-1.0, one) for one in rising if not any(one is other for other in admitted)]
-            above = column.leaving(column.liquid[stage - 2], stage - 1, phase)
-            passing = stage > 1 and (column.reflux if stage == 2 else above)
+            passing = stage > 1 and (
+                column.reflux if stage == 2 else self._onward(stage - 1, phase)
+            )
             self._add_duty(
                 stage, [s.stream.enthalpy for s in sources if s.stream.composition is None]
             )
@@ -171,8 +154,7 @@ class Contacts:
         if passing:
             terms.append((1.0, passing))
         elif not terms or any(at == stage for at, _ in column.duties.values()):
-            flows = column.liquid if phase == "liquid" else column.vapor
-            terms.append((_STAND_IN, column.leaving(flows[stage - 1], stage, phase)))
+            terms.append((_STAND_IN, self._onward(stage, phase)))
         weights, streams = zip(*terms, strict=True)
         return self._joined(f"entering_{phase}", stage, weights, streams)
 
@@ -196,18 +178,12 @@ class Contacts:
         )
         # A reaction may use more of a component than the liquid brings: the rest is absorbed.
         is_signed = bool(self.column.made) and name == "entering_liquid"
+        kind = Kind.NUMBER if is_signed else Kind.FRACTION
+        given["total"] = flow
         z = blueprint.define(
-            f"{name}_composition",
-            Kind.NUMBER if is_signed else Kind.FRACTION,
-            joined,
-            names,
-            values=compositions,
-            total=flow,
-            **given,
+            f"{name}_composition", kind, joined, names, values=compositions, **given
         )
-        h = blueprint.define(
-            f"{name}_enthalpy", Kind.ENTHALPY, joined, values=heats, total=flow, **given
-        )
+        h = blueprint.define(f"{name}_enthalpy", Kind.ENTHALPY, joined, values=heats, **given)
         return Stream(flow, z, h)
 
     def add_inner_balances(self) -> None:
@@ -234,10 +210,8 @@ class Contacts:
                 return column.net_flow[cut], column.net_heat[cut]
         V, y, H = (part[first] for part in self.vapor.leaving)
         L, x, h = (part[first] for part in self.liquid.entering)
-        define, names = (
-            partial(column.blueprint.define, key=(stage,), V=V, L=L),
-            column.structure.mixture.names,
-        )
+        names = column.structure.mixture.names
+        define = partial(column.blueprint.define, key=(stage,), V=V, L=L)
         return (
             define("inner_net_flow", Kind.NET_FLOW, net_flow_inside, names, y=y, x=x),
             define("inner_net_heat", Kind.HEAT, net_heat_inside, H=H, h=h, duty=self.duty[first]),

@@ -23,11 +23,11 @@ _BUBBLE_MISS = 1e-5
 _CONDUCTIVITIES = ("liquid_conductivity", "vapor_conductivity")
 
 
-def describe(section: Any, data: dict[str, Any], values: Array) -> None:
-    _Description(section, data, values).add()
+def _by_row(columns: dict[str, Any]) -> list[dict[str, Any]]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-class _Description:
+class Description:
     def __init__(self, section: Any, data: dict[str, Any], values: Array) -> None:
         self.section, self.data, self.values = section, data, values
         self.keys, self.setup, self.column = section.settings, section.setup, section.column
@@ -64,6 +64,10 @@ class _Description:
     def _numbers(self, inputs: dict[str, Any]) -> dict[str, Array]:
         return {key: self.values[index] for key, index in inputs.items()}
 
+    def _show_by_stage(self, key: str, values: list[Any]) -> None:
+        for stage, value in zip(self.stages, values, strict=True):
+            stage[key] = value
+
     def _add_trays(self) -> None:
         setup, keys = self.setup, self.keys
         self.shown["trays"] = math.ceil(self.values[self.section.fitting.trays] - 1e-9)
@@ -79,27 +83,20 @@ class _Description:
         section, keys, shown, values = self.section, self.keys, self.shown, self.values
         heights, packing = values[section.extent], keys.packing
         shown["packing"] = packing and packing.model_dump(exclude_none=True, warnings=False)
-        for stage, height in zip(
-            self.stages, np.add.reduceat(heights, section.contacts.first), strict=True
-        ):
-            stage["packed_height"] = float(height)
+        by_stage = np.add.reduceat(heights, section.contacts.first)
+        self._show_by_stage("packed_height", by_stage.tolist())
         if not keys.has_hetp:
             shown["hetp"] = shown["height"] / len(self.stages)
             return
         worth = heights / values[section.hetp]
-        for stage, count in zip(
-            self.stages, np.add.reduceat(worth, section.contacts.first), strict=True
-        ):
-            stage["hetp"] = stage["packed_height"] / float(count)
+        hetp = by_stage / np.add.reduceat(worth, section.contacts.first)
+        self._show_by_stage("hetp", hetp.tolist())
         stages = float(worth.sum())
         shown |= {"theoretical_stages": stages, "hetp": shown["height"] / stages}
         if keys.has_films:
             least = math.ceil(worth.max() * len(worth) / LONGEST_SLICE - 1e-9)
-            shown |= {
-                "segments": len(worth),
-                "least_segments": least,
-                "slices": self._slices(heights),
-            }
+            shown |= {"segments": len(worth), "least_segments": least}
+            shown["slices"] = self._slices(heights)
         else:
             shown["height_fraction"] = len(self.stages) / stages
 
@@ -107,29 +104,21 @@ class _Description:
         """What leaves each slice of a bed, from the top."""
         contacts, exchange = self.section.contacts, self.section.exchange
         liquid, vapor = contacts.liquid, contacts.vapor
-        present = np.array(
-            [
-                [stage[key][name] for name in self.mixture.names]
-                for stage in self.data["profile"]
-                for key in "xy"
-            ]
-        ).any(axis=0)
+        phases = [stage[key] for stage in self.data["profile"] for key in "xy"]
+        present = [any(z[name] for z in phases) for name in self.mixture.names]
 
         def fractions(index: Any) -> list[dict[str, float]]:
-            rows = (np.maximum(self.values[index], 0.0) * present).tolist()
-            return [dict(zip(self.mixture.names, row, strict=True)) for row in rows]
+            return list(map(self.mixture.by_name, np.maximum(self.values[index], 0.0) * present))
 
         def temperatures(index: Any) -> list[float | None]:
-            return (
-                self.values[index].tolist() if self.mixture.has_temperature else [None] * len(index)
-            )
+            is_known = self.mixture.has_temperature
+            return self.values[index].tolist() if is_known else [None] * len(index)
 
-        faces = zip(
-            temperatures(exchange.face_temperature),
-            fractions(exchange.face_x),
-            fractions(exchange.face_y),
-            strict=True,
-        )
+        faces = {
+            "temperature": temperatures(exchange.face_temperature),
+            "x": fractions(exchange.face_x),
+            "y": fractions(exchange.face_y),
+        }
         columns = {
             "stage": (contacts.rows + 1).tolist(),
             "height": heights.tolist(),
@@ -140,30 +129,24 @@ class _Description:
             "vapor_flow": self.values[vapor.leaving.flow].tolist(),
             "x": fractions(liquid.leaving.composition),
             "y": fractions(vapor.leaving.composition),
-            "interface": [{"temperature": T, "x": x, "y": y} for T, x, y in faces],
+            "interface": _by_row(faces),
         }
-        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        return _by_row(columns)
 
     def _add_hydraulics(self) -> dict[str, Array]:
         """A stage of several slices shows their sum or their most, and the fullest one's load."""
         section, shown, contacts = self.section, self.shown, self.section.contacts
         given = self._numbers(section.hydraulics.inputs())
-        found = Calculation(rating.hydraulics, self.setup, tuple(names.of_stage(self.keys))).table(
-            self.mixture, **given
-        )
+        wanted = tuple(names.of_stage(self.keys))
+        found = Calculation(rating.hydraulics, self.setup, wanted).table(self.mixture, **given)
         loads = dict(zip(self.setup.loads, np.exp(given["loads"]).T, strict=True))
         fullest = contacts.first + found["flooding"].reshape(len(self.stages), -1).argmax(axis=1)
-        by_stage = {
-            names.SHOWN_LOADS.get(key, key): column[fullest] for key, column in loads.items()
-        }
+        by_stage = {names.SHOWN_LOADS.get(key) or key: own[fullest] for key, own in loads.items()}
         for key, column in found.items():
             gather = np.add if key == "pressure_drop" else np.maximum
             by_stage[key] = gather.reduceat(column, contacts.first)
             shown.setdefault(key, float(gather.reduce(column)))
-        for stage, row in zip(
-            self.stages, np.column_stack(list(by_stage.values())).tolist(), strict=True
-        ):
-            stage["hydraulics"] = dict(zip(by_stage, row, strict=True))
+        self._show_by_stage("hydraulics", _by_row({k: v.tolist() for k, v in by_stage.items()}))
         for stage in self.data["profile"]:
             stage.setdefault("hydraulics", None)
         limits = names.BED_LIMITS if self.keys.is_bed else names.TRAY_LIMITS
@@ -205,13 +188,9 @@ class _Description:
         known[:, :-2] &= np.array(
             [[stage["x"][name] > 0 for name in components] for stage in self.stages]
         )
-        for stage, (*murphree, tbk, _) in zip(
-            self.stages, np.where(known, found, np.array(None)).tolist(), strict=True
-        ):
-            stage |= {
-                "murphree": dict(zip(components, murphree, strict=True)),
-                "tbk_efficiency": tbk,
-            }
+        *murphree, tbk, _ = np.where(known, found, np.array(None)).T.tolist()
+        self._show_by_stage("murphree", _by_row(dict(zip(components, murphree, strict=True))))
+        self._show_by_stage("tbk_efficiency", tbk)
         for stage in self.data["profile"]:
             stage.setdefault("murphree", None)
             stage.setdefault("tbk_efficiency", None)
@@ -248,8 +227,7 @@ class _Description:
             found = tray_transfer.oconnell(viscosity, volatility)
         else:
             return
-        for stage, efficiency in zip(self.stages, found.tolist(), strict=True):
-            stage["oconnell_efficiency"] = efficiency
+        self._show_by_stage("oconnell_efficiency", found.tolist())
         self.shown["oconnell_efficiency"] = float(found.mean())
 
     @property

@@ -1,11 +1,13 @@
 """How far a section's phases approach equilibrium: by rates, by efficiencies, or by an HETP."""
 
 import math
+from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from savarit.models.blueprint.parts import Index, Kind
+from savarit.models.blueprint.parts import Index, Kind, Rule
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.hydraulics.load import Load
 from savarit.models.stages import equilibrium
@@ -35,11 +37,8 @@ class Exchange:
 
     def __init__(self, assembly: Assembly, loads: Index, geometry: Index, has_films: bool) -> None:
         self.add, self.contacts, self.setup = assembly, assembly.contacts, assembly.setup
-        self.names, self.loads, self.geometry = (
-            assembly.mixture.names,
-            loads,
-            assembly.each(geometry),
-        )
+        self.names = assembly.mixture.names
+        self.loads, self.geometry = loads, assembly.each(geometry)
         self.liquid, self.vapor = self.contacts.liquid, self.contacts.vapor
         self.x, self.y = self.liquid.leaving.composition, self.vapor.leaving.composition
         if has_films:
@@ -50,20 +49,12 @@ class Exchange:
             self.face_temperature, self.face_x = self.liquid.temperature, self.x
             self.face_y = assembly.column.y_ideal[self.contacts.rows]
 
-    def _on_loads(self, name: str, *axes: tuple[str, ...]) -> Index:
-        body = getattr(transfer, name)
-        return self.add.calculate(
-            name, Kind.NUMBER, body, *axes, loads=self.loads, geometry=self.geometry
-        )
-
-    @property
-    def _state(self) -> dict[str, Index]:
-        return {
-            "P": self.contacts.pressure,
-            "liquid_temperature": self.liquid.temperature,
-            "vapor_temperature": self.vapor.temperature,
-            "x": self.x,
-        }
+    def _calculate(
+        self, name: str, body: Callable[..., Any], *axes: Sequence[str], **given: Index
+    ) -> Index:
+        """Add the numbers that ``body`` gives, which may also take the loads and the geometry."""
+        given |= {"loads": self.loads, "geometry": self.geometry}
+        return self.add.calculate(name, Kind.NUMBER, body, *axes, **given)
 
     def _by_phase(self, labels: list[str], phases: tuple[str, ...] = _PHASES) -> list[str]:
         return [f"{phase} {label}" for phase in phases for label in labels]
@@ -72,7 +63,7 @@ class Exchange:
     def units(self) -> Index:
         if self.setup.transfer is None:
             return self.add.each([])
-        return self._on_loads("ln_units", ("vapor", "liquid"))
+        return self._calculate("ln_units", transfer.ln_units, ("vapor", "liquid"))
 
     @cached_property
     def pair_units(self) -> Index:
@@ -82,84 +73,53 @@ class Exchange:
             return add.each([add.blueprint.constant(math.log(units)) for units in given])
         labels = self._by_phase([f"{i} {k}" for i, k in pairs(len(self.names))], _PHASES[::-1])
         viscosity = self.loads[:, Load._fields.index("liquid_viscosity")]
-        return add.calculate(
-            "ln_pair_units",
-            Kind.NUMBER,
-            transfer.pair_units,
-            labels,
-            units=self.units,
-            viscosity=viscosity,
-            **self._state,
+        return self._calculate(
+            "ln_pair_units", transfer.pair_units, labels, units=self.units, viscosity=viscosity
         )
+
+    def _at_face(self, name: str, kind: Kind, rule: Rule, **given: Index) -> Index:
+        """Add a property by component, at the temperature of the interface."""
+        given |= self.add.column.thermo.arguments(self.contacts.labels)
+        return self.add.define(name, kind, rule, self.names, T=self.face_temperature, **given)
 
     @cached_property
     def ln_k(self) -> Index:
-        return self.add.define(
-            "ln_k",
-            Kind.NUMBER,
-            films.ln_k,
-            self.names,
-            options={"thermo": self.add.mixture},
-            T=self.face_temperature,
-            P=self.contacts.pressure,
-            x=self.face_x,
-            y=self.face_y,
-            parameters=self.add.parameters,
-        )
+        face = {"P": self.contacts.pressure, "x": self.face_x, "y": self.face_y}
+        return self._at_face("ln_k", Kind.NUMBER, films.ln_k, **face)
 
     @cached_property
     def overall(self) -> Index:
-        return self.add.calculate(
-            "ln_overall",
-            Kind.NUMBER,
-            transfer.overall,
-            self._by_phase(list(self.names), ("units", "stripping")),
-            pair_units=self.pair_units,
-            ln_k=self.ln_k,
-            T=self.face_temperature,
-            L=self.liquid.leaving.flow,
-            V=self.vapor.entering.flow,
-            x=self.x,
-            y=self.y,
-            parameters=self.add.parameters,
-        )
+        labels = self._by_phase(list(self.names), ("units", "stripping"))
+        given = {"pair_units": self.pair_units, "ln_k": self.ln_k, "T": self.face_temperature}
+        return self._calculate("ln_overall", transfer.overall, labels, **given)
 
     @cached_property
     def ln_peclet(self) -> Index:
         if self.setup.peclet or self.setup.is_bed or not self.setup.dispersed:
             return self.add.constant(math.log(self.setup.peclet or 1))
-        return self._on_loads("ln_peclet")
+        return self._calculate("ln_peclet", transfer.ln_peclet)
 
     def ln_hetp(self) -> Index:
-        return self.add.calculate(
-            "ln_hetp", Kind.NUMBER, transfer.ln_hetp, overall=self.overall, x=self.x, y=self.y
-        )
+        return self._calculate("ln_hetp", transfer.ln_hetp, overall=self.overall)
 
     def _working_share(self) -> Index:
         """The share of its work that a contact does. A slice has its presence in its height."""
         add = self.add
         if self.setup.is_bed or self.setup.transfer is None:
             return add.constant(1) if self.setup.is_bed else self.contacts.presence
-        return add.calculate(
+        return self._calculate(
             "working_share",
-            Kind.NUMBER,
             transfer.working_share,
             overall=self.overall,
             ln_peclet=self.ln_peclet,
-            ln_entrained=self._on_loads("ln_entrained"),
-            L=self.liquid.leaving.flow,
-            V=self.vapor.entering.flow,
-            x=self.x,
-            y=self.y,
+            ln_entrained=self._calculate("ln_entrained", transfer.ln_entrained),
             presence=self.contacts.presence,
             easing=add.each(add.column.easing),
         )
 
     def add_efficiencies(self) -> None:
         add, given = self.add, {"overall": self.overall, "ln_peclet": self.ln_peclet}
-        efficiencies = add.calculate(
-            "efficiency", Kind.NUMBER, transfer.efficiencies, self.names, **given
-        )
+        efficiencies = self._calculate("efficiency", transfer.efficiencies, self.names, **given)
         add.require(
             predicted_murphree,
             y=self.y,
@@ -187,21 +147,13 @@ class Exchange:
         )
         vapor_units, liquid_units = np.split(self.pair_units, [len(pairs(len(self.names)))], axis=1)
         add.require(equilibrium.summation, "vapor_summation", x=self.y)
-        add.require(
-            films.vapor_film,
-            bulk=y,
-            face=self.face_y,
-            N=N,
-            ln_units=vapor_units,
-            flow=entering.flow,
-            **size,
-        )
+        film = {"near": y, "far": self.face_y, "flow": entering.flow, "activity": add.each([])}
+        add.require(films.film, "vapor_film", N=N, ln_units=vapor_units, **film, **size)
         add.require(films.interface, ln_k=self.ln_k, x=self.face_x, y=self.face_y)
         if setup.liquid_resists:
-            film = {"bulk": x, "face": self.face_x, "N": N, "ln_units": liquid_units, **size}
-            add.require(
-                films.liquid_film, flow=self.liquid.leaving.flow, activity=self._activity(x), **film
-            )
+            flow = self.liquid.leaving.flow
+            film = {"near": self.face_x, "far": x, "flow": flow, "activity": self._activity(x)}
+            add.require(films.film, "liquid_film", N=N, ln_units=liquid_units, **film, **size)
         else:
             add.require(films.no_film, bulk=x, face=self.face_x)
         add.require(
@@ -212,43 +164,19 @@ class Exchange:
         )
 
     def _means(self, size: dict[str, Index]) -> list[Index]:
-        setup = self.setup
-        if not (
-            setup.plug or setup.dispersed or setup.transfer or self.add.column.structure.relaxed
-        ):
+        setup, is_relaxed = self.setup, self.add.column.structure.relaxed
+        if not (setup.plug or setup.dispersed or setup.transfer or is_relaxed):
             return [self.x, self.y]
-        means = self.add.calculate(
-            "mean",
-            Kind.FRACTION,
-            transfer.means,
-            self._by_phase(list(self.names)),
-            overall=self.overall,
-            ln_peclet=self.ln_peclet,
-            x=self.x,
-            L=self.liquid.leaving.flow,
-            L_in=self.liquid.entering.flow,
-            x_in=self.liquid.entering.composition,
-            y=self.y,
-            y_in=self.vapor.entering.composition,
-            **size,
-        )
+        given = {"overall": self.overall, "ln_peclet": self.ln_peclet, **size}
+        labels = self._by_phase(list(self.names))
+        means = self.add.calculate("mean", Kind.FRACTION, transfer.means, labels, **given)
         return np.split(means, 2, axis=1)
 
     def _activity(self, bulk: Index) -> Index:
-        add = self.add
-        if not transfer.has_activities(add.mixture, self.setup):
-            return add.each([])
-        return add.define(
-            "activity_force",
-            Kind.AMOUNT,
-            films.activity_force,
-            self.names,
-            options={"thermo": add.mixture},
-            T=self.face_temperature,
-            bulk=bulk,
-            face=self.face_x,
-            parameters=add.parameters,
-        )
+        if not transfer.has_activities(self.add.mixture, self.setup):
+            return self.add.each([])
+        sides = {"bulk": bulk, "face": self.face_x}
+        return self._at_face("activity_force", Kind.AMOUNT, films.activity_force, **sides)
 
     def _superheats(self, size: dict[str, Index]) -> Index:
         add, contacts = self.add, self.contacts
@@ -267,19 +195,8 @@ class Exchange:
             cooling.append(
                 add.define(f"{name}_cooling", Kind.ENTHALPY, films.cooling, cooled=cooled, **given)
             )
-        return add.calculate(
-            "superheat",
-            Kind.NUMBER,
-            transfer.superheats,
-            _PHASES,
-            units=self.units,
-            loads=self.loads,
-            y=self.y,
-            cooling=np.column_stack(cooling),
-            parameters=add.parameters,
-            **self._state,
-            **size,
-        )
+        given = {"units": self.units, "cooling": np.column_stack(cooling), **size}
+        return self._calculate("superheat", transfer.superheats, _PHASES, **given)
 
     def start_films(self, start: Start) -> None:
         """Put each interface at equilibrium with its liquid, as the profile has it."""

@@ -51,28 +51,9 @@ def maxwell_stefan(near: Vector, far: Vector, flows: Vector, resistances: Vector
     return list(zip(d, times_a([s[i] / 2 - inner[i] for i in rows]), strict=True))
 
 
-def _resistances(ln_units: Vector, flow: Scalar, extent: Scalar, presence: Scalar) -> Vector:
-    """1/(c κ a), which is 1/(N V) or 1/(N L) for a film of N transfer units."""
-    scale = 1 / (flow * extent * presence)
-    return [scale * exp(-units) for units in ln_units]
-
-
-def vapor_film(
-    bulk: Vector,
-    face: Vector,
-    N: Vector,
-    ln_units: Vector,
-    flow: Scalar,
-    extent: Scalar,
-    presence: Scalar,
-) -> Vector:
-    sides = maxwell_stefan(bulk, face, N, _resistances(ln_units, flow, extent, presence))
-    return [change == friction for change, friction in sides]
-
-
-def liquid_film(
-    bulk: Vector,
-    face: Vector,
+def film(
+    near: Vector,
+    far: Vector,
     N: Vector,
     ln_units: Vector,
     flow: Scalar,
@@ -80,13 +61,18 @@ def liquid_film(
     presence: Scalar,
     activity: Vector,
 ) -> Vector:
-    """The driving force is that of the activities: Δx + x Δln γ. See ``activity_force``."""
+    """Either film. Its resistance 1/(c κ a) is 1/(N V) or 1/(N L), for N transfer units.
+
+    With ``activity``, the driving force is that of a liquid's activities: Δx + x Δln γ. See
+    ``activity_force``.
+    """
     if activity:
-        activity = [a - (x + z) / 2 for a, x, z in zip(activity, bulk, face, strict=True)]
-        face = [x - more / 2 for x, more in zip(face, activity, strict=True)]
-        bulk = [x + more / 2 for x, more in zip(bulk, activity, strict=True)]
-    sides = maxwell_stefan(face, bulk, N, _resistances(ln_units, flow, extent, presence))
-    return [change == friction for change, friction in sides]
+        activity = [a - (x + z) / 2 for a, x, z in zip(activity, far, near, strict=True)]
+        near = [x - more / 2 for x, more in zip(near, activity, strict=True)]
+        far = [x + more / 2 for x, more in zip(far, activity, strict=True)]
+    scale = 1 / (flow * extent * presence)
+    resistances = [scale * exp(-units) for units in ln_units]
+    return [change == friction for change, friction in maxwell_stefan(near, far, N, resistances)]
 
 
 def activity_force(

@@ -24,6 +24,8 @@ _FEWEST_SEGMENTS, _MOST_BY_DEFAULT = 12, 300
 _ANOTHER_PASS = (2.4, 4.5, 6.0)
 # Where the stage count means nothing, these many place a feed well, or show an absorber's profile.
 _STAGES_OF_A_BED = {True: 32, False: 10}
+_HYDRAULICS = (*refusals.TRAY_METHODS["hydraulics"], *catalog.HYDRAULICS)
+_TRANSFER = (*refusals.TRAY_METHODS["transfer"], *catalog.TRANSFER)
 
 
 def _length(least: float, most: float, ranged: bool = False) -> Measure:
@@ -60,12 +62,8 @@ class Keys(ZoneKeys):
     below: Name | None = None
     diameter: Annotated[float | Range, _length(0.02, 30, ranged=True)] | None = None
     max_flooding: Annotated[float, _share(0.1, 1)] | None = None
-    hydraulics: (
-        Annotated[str, Choice("fair", "kister-haas", *catalog.HYDRAULICS, "none")] | None
-    ) = None
-    transfer: Annotated[str, Choice("aiche", "chan-fair", "bennett", *catalog.TRANSFER)] | None = (
-        None
-    )
+    hydraulics: Annotated[str, Choice(*_HYDRAULICS, "none")] | None = None
+    transfer: Annotated[str, Choice(*_TRANSFER)] | None = None
     driving_force: Annotated[str, Choice("activity", "mole-fraction")] | None = None
 
     spacing: Annotated[float | Range, _length(0.15, 1.5, ranged=True)] | None = None

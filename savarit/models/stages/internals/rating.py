@@ -28,7 +28,8 @@ Table = dict[str, Callable[[], Symbolic]]
 TIE = 1e-4
 # The shares of the section within which a downcomer is sized.
 _DOWNCOMERS = (0.1, 0.3)
-_LEAST_FLOW = 1e-12
+# In mol/s. It keeps the logarithm of a flow finite where a solver tries none.
+LEAST_FLOW = 1e-12
 
 
 def ln_loads(
@@ -48,8 +49,8 @@ def ln_loads(
     fluid, masses = transport(mixture), ca.DM(mixture.molar_mass)
     liquid_mass, vapor_mass = (ca.dot(z, masses) / ca.sum1(z) for z in (x, y_in))
     found: Table = {
-        "liquid_flow": lambda: magnitude(L, _LEAST_FLOW) * liquid_mass,
-        "vapor_flow": lambda: magnitude(V, _LEAST_FLOW) * vapor_mass,
+        "liquid_flow": lambda: magnitude(L, LEAST_FLOW) * liquid_mass,
+        "vapor_flow": lambda: magnitude(V, LEAST_FLOW) * vapor_mass,
         "liquid_density": lambda: (
             mixture.liquid_density(liquid_temperature, P, x, parameters) * liquid_mass
         ),
@@ -158,10 +159,8 @@ def rough_diameter(
     if setup.is_bed:
         diameter = (load.vapor_load / 0.05) ** 0.5
         for _ in range(3):
-            flooding = packings.METHODS[setup.hydraulics](
-                Bed(setup.packing, diameter, load)
-            ).flooding
-            diameter *= (flooding / 0.75) ** 0.4
+            wet = packings.METHODS[setup.hydraulics](Bed(setup.packing, diameter, load))
+            diameter *= (wet.flooding / 0.75) ** 0.4
         return [diameter]
     net = load.vapor_load / trays.fair_capacity(load, spacing, 1.0)
     downcomer = ca.fmax(load.liquid_volume / trays.choking_velocity(load, spacing), net / 9)

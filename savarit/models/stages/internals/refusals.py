@@ -24,7 +24,7 @@ _OF_TRAYS = (
     *("deck_thickness", "valve_thickness", "clearance", "foaming_factor", *_OF_MIXING),
 )
 _OF_BEDS = ("packing", "height", "hetp", "htu", "segments", "packing_price")
-_TRAY_METHODS = {
+TRAY_METHODS = {
     "hydraulics": ("fair", "kister-haas"),
     "transfer": ("aiche", "chan-fair", "bennett"),
 }
@@ -50,7 +50,7 @@ def check_keys(keys: Any) -> None:
             )
         if getattr(keys, end) and getattr(keys, feed):
             raise FieldError(f"{end} and {feed} are given together. Keep one.")
-    for purpose, methods in (_BED_METHODS if keys.is_bed else _TRAY_METHODS).items():
+    for purpose, methods in (_BED_METHODS if keys.is_bed else TRAY_METHODS).items():
         if getattr(keys, purpose) not in (None, "none", *methods):
             problem = f"{getattr(keys, purpose)} is not for type {keys.type}."
             raise FieldError(f"{problem} Choose from: {', '.join(methods)}.", purpose)

@@ -5,10 +5,11 @@ from typing import Any
 
 from savarit.models.blueprint.parts import Index, Kind
 from savarit.models.profile import Array
-from savarit.models.stages.internals import description, names, rating, transfer
+from savarit.models.stages.internals import names, rating, transfer
 from savarit.models.stages.internals.assembly import Assembly
 from savarit.models.stages.internals.calculation import Calculation
 from savarit.models.stages.internals.contacts import Contacts
+from savarit.models.stages.internals.description import Description
 from savarit.models.stages.internals.exchange import Exchange
 from savarit.models.stages.internals.extent import stack_bed, stack_trays
 from savarit.models.stages.internals.geometry import Geometry
@@ -27,9 +28,7 @@ class Internals(StageKind):
 
     def choose_stages(self) -> range:
         structure, keys, given = self.column.structure, self.settings, super().choose_stages()
-        feeds = {
-            f.name: at for f, at in zip(structure.feeds, structure.layout.locations, strict=False)
-        }
+        feeds = {feed.name: structure.layout.locations[k] for k, feed in enumerate(structure.feeds)}
         first = feeds[keys.below] if keys.below else given.start
         stop = feeds[keys.above] if keys.above else given.stop
         return range(max(first, structure.trays.start), min(stop, structure.trays.stop))
@@ -54,11 +53,9 @@ class Internals(StageKind):
         given = {path[-1]: self.input(path[-1]) for path in self.entry.variables}
         if not self.stages:
             return
-        slices = 1
-        if keys.is_bed and keys.has_films:
-            slices = (
-                math.ceil(keys.segments / len(self.stages)) if keys.segments else _SLICES_OF_A_STAGE
-            )
+        slices = _SLICES_OF_A_STAGE if keys.is_bed and keys.has_films else 1
+        if keys.segments:
+            slices = math.ceil(keys.segments / len(self.stages))
         self.contacts = Contacts(self, slices, keys.has_films)
         self.add = Assembly(self.contacts, self.setup)
         self.loads = self._add_loads()
@@ -89,26 +86,10 @@ class Internals(StageKind):
             return self.add.summed("stages", self.presence)
         return self.column.blueprint.constant(len(self.stages))
 
-    def _load_inputs(self) -> dict[str, Index]:
-        liquid, vapor = self.contacts.liquid, self.contacts.vapor
-        return {
-            "P": self.contacts.pressure,
-            "liquid_temperature": liquid.temperature,
-            "vapor_temperature": vapor.temperature,
-            "L": liquid.leaving.flow,
-            "V": vapor.entering.flow,
-            "x": liquid.leaving.composition,
-            "y": vapor.leaving.composition,
-            "y_in": vapor.entering.composition,
-            "parameters": self.add.parameters,
-        }
-
     def _add_loads(self) -> Index:
         if not self.setup.loads:
             return self.add.each([])
-        return self.add.calculate(
-            "ln_load", Kind.NUMBER, rating.ln_loads, self.setup.loads, **self._load_inputs()
-        )
+        return self.add.calculate("ln_load", Kind.NUMBER, rating.ln_loads, self.setup.loads)
 
     def sized(self) -> list[Sized]:
         sizes = self.geometry.sized if self.stages else []
@@ -133,23 +114,16 @@ class Internals(StageKind):
 
     def _of_section(self, key: str) -> Index:
         if key == "theoretical_stages":
-            return self.add.summed(
-                key, self.add.product("theoretical", [self.extent], (self.hetp,))
-            )
+            by_contact = self.add.product("theoretical", [self.extent], (self.hetp,))
+            return self.add.summed(key, by_contact)
         if key in ("hetp", "height_fraction"):
             stages = self.provide((*self.entry.owner, "theoretical_stages"))
-            return self.add.product(
-                f"whole_{key}",
-                [self.whole["height"] if key == "hetp" else self.stage_count],
-                (stages,),
-            )
+            whole = self.whole["height"] if key == "hetp" else self.stage_count
+            return self.add.product(f"whole_{key}", [whole], (stages,))
         return self.hydraulics.gathered(key, key)
 
     def efficiency_inputs(self) -> dict[str, Index]:
-        given = self._load_inputs()
-        return {"T": self.exchange.face_temperature} | {
-            k: given[k] for k in ("P", "x", "y", "y_in", "parameters")
-        }
+        return self.add.state | {"T": self.exchange.face_temperature}
 
     def _efficiency(self, row: int, path: Path) -> Index:
         components = self.column.structure.mixture.names
@@ -173,4 +147,4 @@ class Internals(StageKind):
             self.geometry.start(start)
 
     def report(self, data: dict[str, Any], values: Array) -> None:
-        description.describe(self, data, values)
+        Description(self, data, values).add()

@@ -13,7 +13,7 @@ import casadi as ca
 from savarit.models.hydraulics import packing_transfer, tray_transfer, trays
 from savarit.models.hydraulics.load import Units, at_least
 from savarit.models.smooth import magnitude
-from savarit.models.stages.internals.rating import Table, bed_of, load_of, tray_of
+from savarit.models.stages.internals.rating import LEAST_FLOW, Table, bed_of, load_of, tray_of
 from savarit.models.stages.internals.setup import Setup
 from savarit.thermo import Mixture
 from savarit.thermo.compiled import Symbolic
@@ -23,7 +23,6 @@ from savarit.thermo.transport.mixing import pairs, transport
 _MINOR, _TRACE = 1e-4, 1e-6
 # In J/(mol K). It keeps a user's constant enthalpy from dividing by zero.
 _LEAST_HEAT_CAPACITY = 1.0
-_LEAST_FLOW = 1e-12
 # Over this share of its flow, a liquid passes from shrinking to growing.
 GROWTH_WIDTH = 0.02
 # A profile that falls as exp(-STEEP) across a slice has half its STEEPENING.
@@ -111,7 +110,7 @@ def overall(
     N_L is by the Maxwell-Stefan diffusivity. Fick's is Γ times that, so Γ cancels in N_OV.
     """
     count = len(pairs(x.numel()))
-    stripping = ln_k + ca.log(magnitude(V, _LEAST_FLOW) / magnitude(L, _LEAST_FLOW))
+    stripping = ln_k + ca.log(magnitude(V, LEAST_FLOW) / magnitude(L, LEAST_FLOW))
     resistance = _resistances(pair_units[:count], y)
     if setup.liquid_resists:
         resistance += ca.exp(stripping) * _resistances(pair_units[count:], x)
@@ -157,12 +156,8 @@ def ln_entrained(
     mixture: Mixture, setup: Setup, loads: Symbolic, geometry: Symbolic
 ) -> list[Symbolic]:
     """The mass of liquid that a mass of vapour carries up."""
-    load = load_of(loads)
-    return [
-        ca.log(
-            trays.entrainment(load, tray_of(setup, geometry)) * load.liquid_flow / load.vapor_flow
-        )
-    ]
+    load, tray = load_of(loads), tray_of(setup, geometry)
+    return [ca.log(trays.entrainment(load, tray) * load.liquid_flow / load.vapor_flow)]
 
 
 def working_share(
@@ -181,7 +176,7 @@ def working_share(
     """A tray's presence, less what entrainment and unmixed vapour take of its efficiency."""
     units, stripping = map(ca.exp, _halves(overall))
     point = tray_transfer.point_efficiency(units, setup.plug)
-    entrained = ca.exp(ln_entrained) * magnitude(V, _LEAST_FLOW) / magnitude(L, _LEAST_FLOW)
+    entrained = ca.exp(ln_entrained) * magnitude(V, LEAST_FLOW) / magnitude(L, LEAST_FLOW)
     left = tray_transfer.losses(
         point, stripping, ca.exp(ln_peclet) if setup.dispersed else 0.0, entrained
     )
@@ -194,11 +189,9 @@ def efficiencies(
     """The Murphree efficiency that each component would have if it were dilute."""
     units, stripping = map(ca.exp, _halves(overall))
     point = tray_transfer.point_efficiency(units, setup.plug)
-    return [
-        tray_transfer.tray_efficiency(point, stripping, ca.exp(ln_peclet))
-        if setup.dispersed
-        else point
-    ]
+    if not setup.dispersed:
+        return [point]
+    return [tray_transfer.tray_efficiency(point, stripping, ca.exp(ln_peclet))]
 
 
 def mean_share(z: Symbolic) -> Symbolic:
@@ -241,7 +234,7 @@ def means(
     units, stripping = map(ca.exp, _halves(overall))
     units *= extent
     # A liquid that grows is stripped at its smaller flow's rate, or a light trace would overshoot.
-    growth = ca.log(magnitude(L, _LEAST_FLOW) / magnitude(L_in, _LEAST_FLOW))
+    growth = ca.log(magnitude(L, LEAST_FLOW) / magnitude(L_in, LEAST_FLOW))
     stripping *= ca.exp(growth * (1 + ca.tanh(growth / GROWTH_WIDTH)) / 2)
     if setup.is_bed:
         vapor = mean_share(_steepened(units * (1 - stripping)))
@@ -287,17 +280,11 @@ def superheats(
     ]
     if setup.transfer:
         fluid, load, masses = transport(mixture), load_of(loads), ca.DM(mixture.molar_mass)
-        liquid = (
-            fluid.liquid_conductivity(liquid_temperature, x)
-            * ca.dot(x, masses)
-            / load.liquid_density
-        )
-        vapor = (
-            fluid.vapor_conductivity(vapor_temperature, y) * ca.dot(y, masses) / load.vapor_density
-        )
-        vapor, liquid = _scaled(
-            setup, units, vapor / heat_capacities[1], liquid / heat_capacities[0]
-        )
+        liquid = fluid.liquid_conductivity(liquid_temperature, x) * ca.dot(x, masses)
+        vapor = fluid.vapor_conductivity(vapor_temperature, y) * ca.dot(y, masses)
+        liquid = liquid / load.liquid_density / heat_capacities[0]
+        vapor = vapor / load.vapor_density / heat_capacities[1]
+        vapor, liquid = _scaled(setup, units, vapor, liquid)
     else:
         vapor, liquid = (
             math.fsum(n) / (len(n) or 1) for n in (setup.vapor_units, setup.liquid_units)

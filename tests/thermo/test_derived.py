@@ -1,6 +1,7 @@
 """The printed derivatives are those that SymPy finds for each model's form today."""
 
 import random
+from types import SimpleNamespace
 
 import pytest
 import sympy as sp
@@ -14,7 +15,8 @@ def test_the_printed_derivatives_follow_the_form(form):
     for name, expected in derive.derivatives(form).items():
         wanted = sp.flatten(expected.values())
         point = {symbol: rng.uniform(0.5, 2) for symbol in sp.Tuple(*wanted).free_symbols}
-        printed = getattr(derived, name)(sp, {symbol.name: v for symbol, v in point.items()})
+        values = {symbol.name: v for symbol, v in point.items()}
+        printed = getattr(derived, name)(SimpleNamespace(exp=sp.exp, log=sp.log, **values))
         assert list(printed) == list(expected)
         assert [float(value) for value in sp.flatten(printed.values())] == pytest.approx(
             [float(value.subs(point)) for value in wanted], rel=1e-12

@@ -3,6 +3,7 @@
 After changing or adding a form:  python -m savarit.thermo.activity.derive && ruff format
 """
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,7 @@ from savarit.thermo.symbolic import Expression, T
 FORMS = (margules, nrtl, uniquac_combinatorial, uniquac_residual, van_laar, wilson)
 _HEAD = '''"""Printed by ``derive.py`` from the models' own files. Change those, never this.
 
-``m`` gives exp and log, and ``v`` the value of each symbol. Weights come with their slopes to T.
+``v`` holds exp, log and the value of each symbol. Weights come with their slopes to T.
 """
 
 from typing import Any
@@ -29,7 +30,11 @@ from typing import Any
 
 class _Printer(StrPrinter):
     def _print_Function(self, expression: Expression) -> str:
-        return f"m.{super()._print_Function(expression)}"
+        return f"v.{super()._print_Function(expression)}"
+
+    def _print_Symbol(self, symbol: Expression) -> str:
+        is_shared = re.fullmatch(r"u\d+", symbol.name)
+        return symbol.name if is_shared else f"v.{symbol.name}"
 
 
 def derivatives(form: Form) -> dict[str, dict[str, Any]]:
@@ -43,12 +48,10 @@ def derivatives(form: Form) -> dict[str, dict[str, Any]]:
 
 def _function(name: str, returned: dict[str, Any]) -> str:
     show = _Printer().doprint
-    symbols = sorted(map(str, sp.Tuple(*returned.values()).free_symbols))
     shared, values = sp.cse(list(returned.values()), sp.numbered_symbols("u"))
     entries = (f'"{key}": {show(value)}' for key, value in zip(returned, values, strict=True))
     lines = [
-        f"def {name}(m: Any, v: dict[str, Any]) -> dict[str, Any]:",
-        *(f'{symbol} = v["{symbol}"]' for symbol in symbols),
+        f"def {name}(v: Any) -> dict[str, Any]:",
         *(f"{symbol} = {show(value)}" for symbol, value in shared),
         f"return {{{', '.join(entries)}}}",
     ]

@@ -22,9 +22,6 @@ Statement = tuple[Any, dict[Any, Any]]
 # Is handed SymPy, and states one form in its symbols.
 Form = Callable[[ModuleType], Statement]
 
-# A solver's slightly negative fraction can turn a small sum negative.
-_CASADI = SimpleNamespace(exp=ca.exp, log=lambda value: ca.log(ca.fabs(value)))
-
 
 @dataclass(frozen=True)
 class Interactions:
@@ -52,9 +49,7 @@ def excess(terms: Sequence[Term], T: Symbolic, x: Symbolic) -> tuple[Symbolic, S
     """ln γ, and the excess enthalpy in J for the amounts x."""
     ln_gamma, slope = ca.SX.zeros(x.numel()), ca.SX(0)
     for term in terms:
-        weights = getattr(derived, f"{term.form.__name__}_weights")(
-            _CASADI, {"T": T, **term.constants}
-        )
+        weights = _printed(term, "weights", T=T)
         if term.species is None:
             gradient, own_slope = _derivatives(term, weights, T, x)
         else:
@@ -69,15 +64,21 @@ def excess(terms: Sequence[Term], T: Symbolic, x: Symbolic) -> tuple[Symbolic, S
     return ln_gamma, -GAS_CONSTANT * T**2 * slope
 
 
+def _printed(term: Term, part: str, **values: Symbolic) -> dict[str, Any]:
+    """The ``weights`` or the ``partials`` of a term, from its function in ``derived``."""
+    # A solver's slightly negative fraction can turn a small sum negative.
+    functions = {"exp": ca.exp, "log": lambda value: ca.log(ca.fabs(value))}
+    given = SimpleNamespace(**functions, **term.constants, **values)
+    return getattr(derived, f"{term.form.__name__}_{part}")(given)
+
+
 def _derivatives(
     term: Term, weights: Mapping[str, tuple[Symbolic, Symbolic]], T: Symbolic, amounts: Symbolic
 ) -> tuple[Symbolic, Symbolic]:
     """The term's derivatives to the amounts and to temperature."""
     sums = {s: matrix @ amounts for s, (matrix, _) in weights.items()}
     rows = ca.DM.ones(max(value.numel() for value in sums.values()))
-    partials = getattr(derived, f"{term.form.__name__}_partials")(
-        _CASADI, {"T": T, **term.constants, **sums}
-    )
+    partials = _printed(term, "partials", T=T, **sums)
     gradient, slope = 0, ca.sum1(rows * partials["T"])
     for s, (matrix, matrix_slope) in weights.items():
         partial = rows * partials[s]

@@ -36,8 +36,8 @@ class CheckResult(TypedDict):
 
 
 class Findings:
-    def __init__(self) -> None:
-        self.residuals = dict.fromkeys(TOLERANCES, 0.0)
+    def __init__(self, tolerances: dict[str, float] = TOLERANCES) -> None:
+        self._tolerances, self.residuals = tolerances, dict.fromkeys(tolerances, 0.0)
         self.defects: list[str] = []
         self._places: dict[str, tuple[str, tuple[Any, ...]]] = {}
 
@@ -92,18 +92,19 @@ class Findings:
         self.note("specifications", residual, place, path, value, bound)
 
     def summary(self) -> CheckResult:
-        kind = max(TOLERANCES, key=lambda kind: self.residuals[kind] / TOLERANCES[kind])
+        limits = self._tolerances
+        kind = max(limits, key=lambda kind: self.residuals[kind] / limits[kind])
         if self.defects:
             worst = " ".join(self.defects)
         elif kind in self._places:
             place, values = self._places[kind]
             worst = (
                 f"The worst residual is {self.residuals[kind]:.2g} "
-                f"(limit {TOLERANCES[kind]:g}), in {place.format(*values)}."
+                f"(limit {limits[kind]:g}), in {place.format(*values)}."
             )
         else:
             worst = "Every residual is zero."
-        passed = not self.defects and self.residuals[kind] <= TOLERANCES[kind]
+        passed = not self.defects and self.residuals[kind] <= limits[kind]
         return cast(CheckResult, {**self.residuals, "passed": passed, "worst": worst})
 
 

@@ -45,14 +45,13 @@ def _check_phases(
         x = np.array([phase["composition"][each] for each in mixture.names])
         findings.note("summation", abs(x.sum() - 1), "the {} of feed {}", key, name)
         whole += phase["fraction"] * x
-        own = phase["enthalpy"]
+        own, fugacity = phase["enthalpy"], x * np.exp(mixture.evaluate(f"{kind}_ln_phi", T, P, x))
         if mixture.has_temperature:
             own = float(mixture.evaluate(f"{kind}_enthalpy", T, P, x))
-            fugacities.append(x * np.exp(mixture.evaluate(f"{kind}_ln_phi", T, P, x)))
         else:
             # Only the ratios of K are known, so the fugacities are compared as shares.
-            shares = x * np.exp(mixture.evaluate(f"{kind}_ln_phi", T, P, x))
-            fugacities.append(shares / shares.sum())
+            fugacity /= fugacity.sum()
+        fugacities.append(fugacity)
         enthalpy += phase["fraction"] * own
     place = ("feed {}", name)
     findings.note("component_balance", (np.abs(whole - z) / (z + TRACE_FLOOR)).max(), *place)

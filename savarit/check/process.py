@@ -172,10 +172,8 @@ def _check_match(case: Case, name: str, data: ProcessResult, findings: Findings)
 
 def _check_cost(case: Case, data: ProcessResult, findings: Findings) -> None:
     groups = (data[group].values() for group in ("columns", "units", "heat_integration"))
-    parts, whole = (
-        [part["cost"] for group in groups for part in group if "cost" in part],
-        data["cost"],
-    )
+    parts = [part["cost"] for group in groups for part in group if "cost" in part]
+    whole = data["cost"]
     for key in ("capital", "operating", "total"):
         findings.compare(f"cost.{key}", whole[key], sum(part[key] for part in parts))
     annual = whole["capital"] / case.cost.payback + whole["operating"]

@@ -11,6 +11,7 @@ from savarit.case.paths import lookup
 from savarit.case.process import Pump, Reactor, Splitter, Unit
 from savarit.check.findings import TRACE_FLOOR, Findings
 from savarit.check.liquids import UNSTABLE
+from savarit.check.reported import check_amounts
 from savarit.models.profile import Array
 from savarit.thermo import Mixture, State
 from savarit.thermo.liquids.split import DISTINCT
@@ -67,16 +68,7 @@ def _check_stream(unit: UnitRecord, path: str, stream: Shown, findings: Findings
     mixture, flow, z = unit.mixture, stream["flow"], unit.fractions(stream)
     findings.note("summation", abs(z.sum() - 1) + max(-z.min(), 0.0), "{}.composition", path)
     findings.note("component_balance", -flow / (unit.flow or 1.0), "{}, a backflow", path)
-    masses = z * mixture.molar_mass
-    findings.compare(f"{path}.mass_flow", stream["mass_flow"], flow * masses.sum())
-    tables = {
-        "mass_composition": masses / masses.sum(),
-        "component_flow": flow * z,
-        "component_mass_flow": flow * masses,
-    }
-    for key, values in tables.items():
-        for name, value in zip(mixture.names, values.tolist(), strict=True):
-            findings.compare(f"{path}.{key}.{name}", stream[key][name], value)
+    check_amounts(mixture, path, stream, flow, z, findings)
     if flow > _DRY * unit.flow:
         state = unit.flashed(stream["pressure"], z, stream["enthalpy"])
         findings.compare(
@@ -193,11 +185,9 @@ def _check_pump(unit: UnitRecord, findings: Findings) -> None:
     state = unit.flashed(feed["pressure"], z, feed["enthalpy"])
     findings.note("consistency", state.vapor_fraction, "{}, which is fed vapour", unit.path)
     density = float(unit.mixture.evaluate("liquid_density", state.temperature, state.pressure, z))
-    work = (
-        unit.flow * (unit.shown["pressure"] - feed["pressure"]) / (density * unit.table.efficiency)
-    )
-    scale = unit.flow * unit.shown["pressure"] / density
-    findings.compare(f"{unit.path}.work", unit.shown["work"], work, scale)
+    delivery = unit.shown["pressure"]
+    work = unit.flow * (delivery - feed["pressure"]) / (density * unit.table.efficiency)
+    findings.compare(f"{unit.path}.work", unit.shown["work"], work, unit.flow * delivery / density)
 
 
 def _check_compressor(unit: UnitRecord, findings: Findings) -> None:

@@ -9,6 +9,7 @@ from savarit.check.feeds import Feeds, enthalpy_at_q
 from savarit.check.findings import TRACE_FLOOR, Findings
 from savarit.check.record import Record
 from savarit.models.profile import Array
+from savarit.thermo import Mixture
 
 
 def check_reported(record: Record, feeds: Feeds, findings: Findings) -> None:
@@ -31,7 +32,7 @@ def check_reported(record: Record, feeds: Feeds, findings: Findings) -> None:
 def _check_feeds(record: Record, feeds: Feeds, findings: Findings) -> None:
     for inlet in feeds.inlets:
         path, shown, state = inlet.path, inlet.shown, inlet.state
-        check_amounts(record, path, shown, inlet.flow, inlet.composition, findings)
+        check_amounts(record.mixture, path, shown, inlet.flow, inlet.composition, findings)
         _check_temperature(record, path, shown, state.temperature, findings)
         findings.compare(f"{path}.pressure", shown["pressure"], state.pressure)
         findings.compare(f"{path}.enthalpy", shown["enthalpy"], inlet.enthalpy, record.latent_heat)
@@ -47,7 +48,7 @@ def _check_products(record: Record, feeds: Feeds, findings: Findings) -> None:
     for outlet in record.outlets:
         path, shown, flow = outlet.path, outlet.shown, outlet.flow
         composition = outlet.composition
-        check_amounts(record, path, shown, flow, composition, findings)
+        check_amounts(record.mixture, path, shown, flow, composition, findings)
         _check_temperature(record, path, shown, outlet.temperature, findings)
         for key, found, scale in (
             ("pressure", float(record.pressure[outlet.row]), 0.0),
@@ -64,14 +65,14 @@ def _check_products(record: Record, feeds: Feeds, findings: Findings) -> None:
 
 
 def check_amounts(
-    record: Record,
+    mixture: Mixture,
     path: str,
     shown: Mapping[str, Any],
     flow: float,
     composition: Array,
     findings: Findings,
 ) -> None:
-    moles, masses = composition.tolist(), (composition * record.mixture.molar_mass).tolist()
+    moles, masses = composition.tolist(), (composition * mixture.molar_mass).tolist()
     molar_mass = sum(masses)
     findings.compare(f"{path}.flow", shown["flow"], flow)
     findings.compare(f"{path}.mass_flow", shown["mass_flow"], flow * molar_mass)
@@ -82,7 +83,7 @@ def check_amounts(
         ("component_mass_flow", masses, flow),
     ):
         table = shown[key]
-        for name, share in zip(record.mixture.names, shares, strict=True):
+        for name, share in zip(mixture.names, shares, strict=True):
             found = share * factor
             if table[name] != found:
                 scale = abs(found) + TRACE_FLOOR * abs(factor)

@@ -20,7 +20,7 @@ def check(kind: Shown) -> None:
     enthalpies = record.mixture.with_liquids(1).evaluate("liquid_enthalpy", T, P, layers)
     for name, flow, z, h in zip(_LAYERS, flows.tolist(), layers, enthalpies, strict=True):
         path, shown = f"decanter.{name}", record.data["decanter"][name]
-        check_amounts(record, path, shown, flow, z, findings)
+        check_amounts(record.mixture, path, shown, flow, z, findings)
         findings.compare(f"{path}.enthalpy", shown["enthalpy"], float(h), record.latent_heat)
         findings.compare(f"{path}.temperature", shown["temperature"], T)
         findings.compare(f"{path}.pressure", shown["pressure"], P)

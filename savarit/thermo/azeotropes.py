@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from savarit import watch
 from savarit.thermo import Mixture
-from savarit.thermo.boiling import Array, as_it_boils, boil, ln_k
+from savarit.thermo.boiling import Array, as_it_boils, boil
 
 Face = tuple[int, ...]
 Indices = NDArray[np.intp]
@@ -211,8 +211,8 @@ def _newton(mixture: Mixture, pressure: float, members: Indices, shares: Array) 
         trials = (unknowns[:, None, :] + nudges).reshape(-1, size)
         faces = np.repeat(members, size + 1, axis=0)
         x = liquids(trials, faces)
-        logs = np.take_along_axis(ln_k(mixture, pressure, 100 * trials[:, -1], x, x), faces, axis=1)
-        logs = np.nan_to_num(logs).reshape(-1, size + 1, size)
+        logs = mixture.evaluate("ln_k", 100 * trials[:, -1], pressure, x, x)
+        logs = np.nan_to_num(np.take_along_axis(logs, faces, axis=1)).reshape(-1, size + 1, size)
         residual, jacobian = logs[:, 0], (logs[:, 1:] - logs[:, :1]).transpose(0, 2, 1) / 1e-7
         regular = np.abs(np.linalg.det(jacobian)) > 1e-30
         solved = np.abs(residual).max(axis=1) < 1e-11

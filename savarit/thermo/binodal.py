@@ -1,6 +1,7 @@
 """Where the liquids of two or three components split: tie lines, as they boil or when cooled."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,7 @@ def gaps(mixture: Mixture, pressure: float, temperature: float | None) -> list[l
     """The tie lines of each gap in order, at a temperature or else at their bubble points."""
     if not mixture.can_split or mixture.liquids == 1 or mixture.count > 3:
         return []
-    split = _splitter(mixture, pressure, temperature)
+    split = partial(_tie_lines, mixture, pressure, temperature)
     on_edges = [found[0] for edge in edges(mixture.count) if (found := split(edge))]
     if mixture.count == 2:
         return [[tie] for tie in on_edges]
@@ -54,27 +55,21 @@ def gaps(mixture: Mixture, pressure: float, temperature: float | None) -> list[l
     return chains
 
 
-def _splitter(mixture: Mixture, pressure: float, temperature: float | None) -> Splitter:
-    def split(x: Array) -> list[TieLine]:
-        T, vapors = np.full(len(x), temperature or np.nan), None
-        if temperature is None:
-            boiled = boil(mixture.with_liquids(2), pressure, x, tolerance=1e-8)
-            boils = np.isfinite(boiled.temperature)
-            T, vapors, x = boiled.temperature[boils], (x * np.exp(boiled.ln_k))[boils], x[boils]
-        if not len(x):
-            return []
-        layers = mixture.layers(T, pressure, x)
-        return [
-            TieLine(
-                float(T[k]),
-                layers.organic[k],
-                layers.aqueous[k],
-                vapors[k] if vapors is not None else None,
-            )
-            for k in np.flatnonzero(layers.is_split)
-        ]
-
-    return split
+def _tie_lines(
+    mixture: Mixture, pressure: float, temperature: float | None, x: Array
+) -> list[TieLine]:
+    """Of those of the liquids that split."""
+    T = np.full(len(x), temperature or np.nan)
+    vapors: Array | list[None] = [None] * len(x)
+    if temperature is None:
+        boiled = boil(mixture.with_liquids(2), pressure, x, tolerance=1e-8)
+        boils = np.isfinite(boiled.temperature)
+        T, vapors, x = boiled.temperature[boils], (x * np.exp(boiled.ln_k))[boils], x[boils]
+    if not len(x):
+        return []
+    layers = mixture.layers(T, pressure, x)
+    rows = np.flatnonzero(layers.is_split)
+    return [TieLine(float(T[k]), layers.organic[k], layers.aqueous[k], vapors[k]) for k in rows]
 
 
 def _onward(split: Splitter, tie: TieLine, way: Array) -> list[TieLine]:

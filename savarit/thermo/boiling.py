@@ -45,11 +45,6 @@ def edges(count: int) -> list[Array]:
     return [np.outer(_SHARES, pure[i]) + np.outer(1 - _SHARES, pure[j]) for i, j in pairs]
 
 
-def ln_k(mixture: Mixture, pressure: float, temperature: Array, x: Array, y: Array) -> Array:
-    pressures = np.full(len(x), pressure)
-    return mixture.evaluate("ln_k", temperature, pressures, x, y).reshape(x.shape)
-
-
 def boil(
     mixture: Mixture,
     pressure: float,
@@ -70,7 +65,7 @@ def boil(
         liquid, at = x[active], temperature[active]
         vapor = liquid * np.exp(logs[active])
         vapor /= vapor.sum(axis=1, keepdims=True)
-        fresh = ln_k(mixture, pressure, at, liquid, vapor).clip(-300, 300)
+        fresh = mixture.evaluate("ln_k", at, pressure, liquid, vapor).clip(-300, 300)
         excess = np.log(np.sum(liquid * np.exp(fresh), axis=1))
         fresh -= excess[:, None]
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -92,16 +87,14 @@ def boil(
     return Boiling(temperature, logs)
 
 
-def _is_real(mixture: Mixture, pressure: float, T: Array, x: Array, y: Array) -> NDArray[np.bool_]:
+def _is_real(mixture: Mixture, P: float, T: Array, x: Array, y: Array) -> NDArray[np.bool_]:
     """Whether an equation of state has two different phases there, each on its own root."""
-    T, P, y = np.nan_to_num(T, nan=300.0), np.full(len(x), pressure), np.nan_to_num(y, nan=1.0)
-    margins = [
-        mixture.evaluate(f"{phase}_root_margin", T, P, z).ravel()
-        for phase, z in (("liquid", x), ("vapor", y))
-    ]
+    T, y = np.nan_to_num(T, nan=300.0), np.nan_to_num(y, nan=1.0)
+    liquid = mixture.evaluate("liquid_root_margin", T, P, x)
+    vapor = mixture.evaluate("vapor_root_margin", T, P, y)
     ratio = mixture.evaluate("liquid_density", T, P, x) / mixture.evaluate("vapor_density", T, P, y)
-    differ = (np.abs(ratio.ravel() - 1) > 0.02) | (np.abs(x - y).max(axis=1) > 0.01)
-    return (np.minimum(*margins) >= 0) & differ
+    differ = (np.abs(ratio - 1) > 0.02) | (np.abs(x - y).max(axis=1) > 0.01)
+    return (np.minimum(liquid, vapor) >= 0) & differ
 
 
 def _holds_no_gas(mixture: Mixture, pressure: float, x: Array) -> bool:
@@ -123,15 +116,10 @@ def _boil_one(mixture: Mixture, pressure: float, x: Array) -> tuple[float, Array
     return state.temperature, mixture.evaluate("ln_k", state.temperature, pressure, x, state.y)
 
 
-def _estimate(mixture: Mixture, pressure: float, temperature: Array) -> Array:
-    logs = mixture.estimate_ln_k(temperature, np.full(len(temperature), pressure))
-    return logs.reshape(len(temperature), -1).clip(-300, 300)
-
-
 def _slope(mixture: Mixture, pressure: float, temperature: Array, y: Array) -> Array:
     """An estimate of d ln(sum K x) / d(1/T)."""
     at = np.nan_to_num(temperature, nan=300.0)
-    logs = _estimate(mixture, pressure, np.concatenate([at, at + 0.1]))
+    logs = mixture.estimate_ln_k(np.concatenate([at, at + 0.1]), pressure).clip(-300, 300)
     rise = np.sum(y * (logs[len(at) :] - logs[: len(at)]), axis=1) / y.sum(axis=1)
     return -np.maximum(rise / 0.1 * at**2, 50.0)
 
@@ -140,7 +128,7 @@ def _cold_start(mixture: Mixture, pressure: float, x: Array) -> Boiling:
     """Where the composition-free K values boil, read from one grid of temperatures."""
     low, high = mixture.temperature_range
     grid = np.geomspace(max(low, 5.0), high, 120)
-    logs = _estimate(mixture, pressure, grid)
+    logs = mixture.estimate_ln_k(grid, pressure).clip(-300, 300)
     boiling = x @ np.exp(logs).T > 1
     nearest = np.where(boiling.any(axis=1), boiling.argmax(axis=1), len(grid) // 2)
     return Boiling(grid[nearest], logs[nearest])

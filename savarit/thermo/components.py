@@ -9,10 +9,11 @@ from savarit.case.thermo_spec import CompoundData, ThermoSpec
 from savarit.errors import InvalidCaseError
 from savarit.thermo import correlations, estimates
 from savarit.thermo.correlations import PER_KMOL
-from savarit.thermo.curves import Curve
+from savarit.thermo.curves import HOTTEST, Curve
 from savarit.thermo.databank import compounds, names, subgroups
 from savarit.thermo.databank.sources import SOURCES
 from savarit.thermo.records import Correlation, Record, Source, atoms
+from savarit.thermo.roots import root_from
 
 ASSUMED_MOLAR_MASS = 0.1
 ASSUMED_MASS_DENSITY = 800.0
@@ -41,7 +42,7 @@ _CORRELATIONS = {
     "liquid_density": "LiquidDensity",
 }
 _CRITICAL_POINT = ("critical_temperature", "critical_pressure")
-_CRITICAL = (*_CRITICAL_POINT, "acentric_factor")
+CRITICAL_CONSTANTS = (*_CRITICAL_POINT, "acentric_factor")
 _SIZES = ("uniquac_r", "uniquac_q")
 
 
@@ -94,6 +95,14 @@ class Component:
     @property
     def vapor_pressure_range(self) -> tuple[float, float]:
         return self._vapor_pressure[1:]
+
+    def boiling_temperature(self, pressure: float) -> float | None:
+        """Where the vapour pressure is this, if it is anywhere."""
+
+        def gap(T: float) -> float:
+            return float(self.ln_vapor_pressure(T)) - math.log(pressure)
+
+        return root_from(gap, 350.0, (2.0, HOTTEST), 1e-9)
 
     @cached_property
     def _vapor_pressure(self) -> tuple[Curve, float, float]:
@@ -205,7 +214,7 @@ class Component:
     def _methods_of_estimate(self, known: set[str]) -> dict[str, str]:
         """By property, the estimate that the known ones allow."""
         methods, record = {}, self.record
-        if known.issuperset(_CRITICAL):
+        if known.issuperset(CRITICAL_CONSTANTS):
             methods["vapor_pressure"] = "ambrose" if record else "states"
             has_point = record and "RacketParameter" in record.constants
             if record and "liquid_volume" not in known:
@@ -233,10 +242,12 @@ class Component:
         if key == "ideal_gas_heat_capacity":
             return estimates.heat_capacity(self.molar_mass, self.atoms)
         if self.record is None:
-            Tc, Pc, omega = map(self.required, _CRITICAL)
+            Tc, Pc, omega = map(self.required, CRITICAL_CONSTANTS)
         else:
             # The databank's estimates rest on its own constants, whatever the user gave.
-            Tc, Pc, omega = (self.record.constants[_CONSTANTS[each][0]] for each in _CRITICAL)
+            Tc, Pc, omega = (
+                self.record.constants[_CONSTANTS[each][0]] for each in CRITICAL_CONSTANTS
+            )
         low = estimates.lowest_temperature(Tc, self._known("melting_point"))
         if key == "vapor_pressure":
             return estimates.vapor_pressure(Tc, Pc, omega, low)

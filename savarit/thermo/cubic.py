@@ -17,10 +17,10 @@ import numpy as np
 from savarit.case.thermo_spec import ThermoSpec
 from savarit.errors import InvalidCaseError
 from savarit.thermo.compiled import Array, Compiled, Symbolic, function
-from savarit.thermo.components import Component
+from savarit.thermo.components import CRITICAL_CONSTANTS, Component
 from savarit.thermo.cubic_roots import Isotherms
 from savarit.thermo.curves import GAS_CONSTANT, HOTTEST, Curve, continued, value_and_slope
-from savarit.thermo.families import is_water
+from savarit.thermo.families import water_among
 from savarit.thermo.phases import Phase
 
 
@@ -51,7 +51,6 @@ EQUATIONS = {
         0.4274802335403414, 0.08664034996495772, 1 / 3, (1.0, 0.0), (0.480, 1.574, -0.176)
     ),
 }
-CRITICAL_CONSTANTS = ("critical_temperature", "critical_pressure", "acentric_factor")
 _UNUSED_FORMULAS = ("vapor_pressure", "liquid_enthalpy", "heat_of_vaporization", "liquid_density")
 # Water is a liquid at these, in K, and has a liquid root at any pressure.
 _AQUEOUS_TEMPERATURES = np.linspace(275.0, 475.0, 9)
@@ -73,7 +72,7 @@ class Fluid:
         # √a_i is linear in √T.
         self._root_a = (ca.DM(root_ac * (1 + m)), ca.DM(-root_ac * m / np.sqrt(Tc)))
         self.b = ca.DM(equation.omega_b * GAS_CONSTANT * Tc / Pc)
-        self._water = next((i for i, each in enumerate(components) if is_water(each)), None)
+        self._water = water_among(components)
         self._aqueous: dict[int, Curve] = {}
 
     def root_a(self, T: Symbolic) -> tuple[Symbolic, Symbolic]:
@@ -90,11 +89,8 @@ class Fluid:
             water = z[self._water]
             c, slope = value_and_slope(curve, T)
             term = water**2 * z[i] * c
-            a, T_da_dT, partial = (
-                a + term,
-                T_da_dT + water**2 * z[i] * T * slope,
-                partial - term / 2,
-            )
+            a, partial = a + term, partial - term / 2
+            T_da_dT += water**2 * z[i] * T * slope
             partial[i] += water**2 * c / 2
             partial[self._water] += water * z[i] * c
         return a, T_da_dT, partial

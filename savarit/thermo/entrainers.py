@@ -16,6 +16,7 @@ from savarit.thermo.azeotropes import SingularPoint, find_azeotropes
 from savarit.thermo.binodal import DECANTER_TEMPERATURE
 from savarit.thermo.boiling import boil
 from savarit.thermo.components import Component, components
+from savarit.thermo.curves import HOTTEST
 from savarit.thermo.pairs.regression import at_points
 from savarit.thermo.pairs.selection import best_activity
 
@@ -81,13 +82,13 @@ def rank_entrainers(
 ) -> tuple[list[Solvent], list[Entrainer]]:
     """The extractive solvents and the heterogeneous entrainers, the likeliest first."""
     keys = binary.components
-    key_points = [_boiling_point(each, pressure) for each in keys]
+    key_points = [each.boiling_temperature(pressure) or HOTTEST for each in keys]
     solvents, splitting = [], []
     for candidate in components(ThermoSpec(components=CANDIDATES)):
         watch.checkpoint()
         if candidate.cas in (each.cas for each in keys):
             continue
-        boils = _boiling_point(candidate, pressure)
+        boils = candidate.boiling_temperature(pressure) or HOTTEST
         first, second = (
             _with_key(key, candidate, (own, boils), azeotrope.temperature)
             for key, own in zip(keys, key_points, strict=True)
@@ -106,20 +107,10 @@ def rank_entrainers(
             )
             solvents += [solvent] * (solvent["relative_volatility"] > _LEAST_VOLATILITY)
         elif first.splits != second.splits:
-            # The useful entrainers boil near the azeotrope, so those are tried first.
-            splitting.append(
-                (
-                    abs(boils - azeotrope.temperature),
-                    candidate,
-                    boils,
-                    int(second.splits),
-                    estimated,
-                )
-            )
-    splitting.sort(key=lambda entry: entry[0])
-    boiled = (
-        _entrainer(binary, pressure, azeotrope, *entry[1:]) for entry in splitting[:_MOST_BOILED]
-    )
+            splitting.append((candidate, boils, int(second.splits), estimated))
+    # The useful entrainers boil near the azeotrope, so those are tried first.
+    splitting.sort(key=lambda entry: abs(entry[1] - azeotrope.temperature))
+    boiled = (_entrainer(binary, pressure, azeotrope, *entry) for entry in splitting[:_MOST_BOILED])
     entrainers = sorted(filter(None, boiled), key=lambda each: -each["removed_per_vapor"])
     solvents.sort(key=lambda each: -each["relative_volatility"])
     return solvents[:_MOST_LISTED], entrainers[:_MOST_LISTED]
@@ -137,17 +128,6 @@ def pressure_swing(binary: Mixture, pressure: float) -> Swing:
     fractions = [x for x in usable if x is not None]
     shift = max(fractions) - min(fractions) if len(fractions) == len(usable) > 0 else None
     return Swing(serves=shift is None or shift >= _LEAST_SHIFT, shift=shift, azeotropes=rows)
-
-
-def _boiling_point(component: Component, pressure: float) -> float:
-    """By secant steps in 1/T, along which ln Psat is nearly straight."""
-    T, ln_p = [300.0, 400.0], np.log(pressure)
-    gaps = [float(component.ln_vapor_pressure(each)) - ln_p for each in T]
-    while abs(gaps[-1]) > 1e-4 and len(T) < 20:
-        slope = (gaps[-1] - gaps[-2]) / (1 / T[-1] - 1 / T[-2])
-        T.append(float(1 / max(1 / T[-1] - gaps[-1] / slope, 1e-3)))
-        gaps.append(float(component.ln_vapor_pressure(T[-1])) - ln_p)
-    return T[-1]
 
 
 def _with_key(
@@ -177,9 +157,8 @@ def _entrainer(
 ) -> Entrainer | None:
     """None unless a column at total reflux gives a vapour whose layers lie past the azeotrope."""
     names = (*binary.names, candidate.name)
-    ternary = mixture(
-        ThermoSpec(components=names, model="nrtl", data=binary.spec.data)
-    ).with_liquids(2)
+    spec = ThermoSpec(components=names, model="nrtl", data=binary.spec.data)
+    ternary = mixture(spec).with_liquids(2)
     x, boiled = np.append(0.7 * azeotrope.composition, 0.3)[None], None
     for _ in range(_TOTAL_REFLUX_STAGES):
         boiled = boil(ternary, pressure, x, boiled, tolerance=1e-5)
@@ -207,7 +186,7 @@ def _entrainer(
         boiling_point=boiling_point,
         removes=binary.names[removed],
         temperature=float(boiled.temperature[0]),
-        vapor=dict(zip(names, x[0].tolist(), strict=True)),
+        vapor=ternary.by_name(x[0]),
         removed_per_vapor=float(net),
         estimated=estimated,
     )

@@ -31,6 +31,10 @@ def is_water(component: Component) -> bool:
     return component.cas == WATER
 
 
+def water_among(components: Sequence[Component]) -> int | None:
+    return next((i for i, each in enumerate(components) if is_water(each)), None)
+
+
 def dissolving(spec: ThermoSpec, components: Sequence[Component]) -> list[Component]:
     """Those that mix in the liquid, which free water does not."""
     return [each for each in components if not (spec.free_water and is_water(each))]

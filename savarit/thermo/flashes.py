@@ -111,12 +111,11 @@ def _from_saturation(
 def _beyond_saturation(mixture: Properties, z: Array, enthalpy: float, end: State) -> State:
     """A subcooled liquid or a superheated vapour."""
     P, fraction = end.pressure, end.vapor_fraction
+    name = "vapor_enthalpy" if fraction else "liquid_enthalpy"
     if not mixture.has_temperature:
         # With no heat capacity, the state can only carry its enthalpy as a number.
         single = _single_phase(mixture, end.temperature, P, z, fraction)
-        own = {"vapor_enthalpy" if fraction else "liquid_enthalpy": enthalpy}
-        return replace(single, enthalpy=enthalpy, **own)  # type: ignore[arg-type]
-    name = "vapor_enthalpy" if fraction else "liquid_enthalpy"
+        return replace(single, enthalpy=enthalpy, **{name: enthalpy})  # type: ignore[arg-type]
 
     def gap(T: float) -> float:
         return float(mixture.evaluate(name, T, P, z)) - enthalpy
@@ -139,9 +138,8 @@ def _by_vapor_fraction(mixture: Properties, P: float, z: Array, T: float) -> Sta
         for fraction in (0.75, 0.5, 0.25, 0.1, 0.01, 0.0):
             below = (fraction, gap(fraction))
             if below[1] <= 0 < above[1]:
-                state = saturation.at_pressure(
-                    mixture, P, z, root_between(gap, below, above, 1e-10)
-                )
+                root = root_between(gap, below, above, 1e-10)
+                state = saturation.at_pressure(mixture, P, z, root)
                 return state if abs(state.temperature - T) < 1e-8 else None
             above = below
     except (InfeasibleError, NotConvergedError):

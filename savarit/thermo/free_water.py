@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from savarit.errors import InvalidCaseError
 from savarit.thermo.compiled import Array, Symbolic
 from savarit.thermo.components import Component
-from savarit.thermo.families import is_water
+from savarit.thermo.families import water_among
 from savarit.thermo.gamma_phi import pure_enthalpies
 from savarit.thermo.phases import Model, Phase
 
@@ -26,10 +26,6 @@ from savarit.thermo.phases import Model, Phase
 SOLUBILITY = 1e-10
 # No stage has a higher activity of water, and no flash less water that it would be worth naming.
 _SUPERSATURATION = 1e4
-
-
-def water_among(components: Sequence[Component]) -> int | None:
-    return next((i for i, each in enumerate(components) if is_water(each)), None)
 
 
 def would_condense(x_water: Array) -> NDArray[np.bool_]:

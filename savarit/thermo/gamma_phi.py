@@ -125,22 +125,17 @@ class GammaPhi:
             psat = ca.exp(ln_psat)
             ln_phi, departure, _ = self._virial.pure(T, psat)
             ln_phi -= self._volumes * psat / (GAS_CONSTANT * T)
-        rows = []
+        rows, given = [], self._dissolved.given
         for i, component in enumerate(self._components):
-            if i in self._dissolved.given and component.data.vapor_pressure is None:
-                gas, (_, slope) = (
-                    component.gas_enthalpy(T),
-                    value_and_slope(self._dissolved.given[i], T),
-                )
+            if i in given and component.data.vapor_pressure is None:
+                gas, slope = component.gas_enthalpy(T), value_and_slope(given[i], T)[1]
                 rows.append((ln_psat[i], gas - GAS_CONSTANT * T**2 * slope, gas))
                 continue
             ln_fugacity, association = ln_psat[i], 0.0
             if i in self.acids:
                 ln_fugacity, association = dimers.Acid(self.acids[i], T).saturated(ln_fugacity)
             enthalpies = pure_enthalpies(component, T, association + departure[i])
-            rows.append(
-                (ln_fugacity + (0 if i in self._dissolved.given else ln_phi[i]), *enthalpies)
-            )
+            rows.append((ln_fugacity + (0 if i in given else ln_phi[i]), *enthalpies))
         return _Pure(*(ca.SX(ca.vertcat(*column)) for column in zip(*rows, strict=True)))
 
 

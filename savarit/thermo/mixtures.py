@@ -102,7 +102,7 @@ _cached = lru_cache(maxsize=64)(Mixture)
 
 
 def _restored(
-    spec: ThermoSpec, tunable: tuple[str, ...], parameters: Array, liquids: int | None = None
+    spec: ThermoSpec, tunable: tuple[str, ...], parameters: Array, liquids: int | None
 ) -> Mixture:
     found = mixture(spec, tunable).with_liquids(liquids)
     same = np.array_equal(found.parameters, parameters)

@@ -4,18 +4,20 @@ import math
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
 
+import numpy as np
+
 from savarit.case.thermo_spec import CompoundData
 from savarit.errors import InvalidCaseError
 from savarit.petroleum.fractions import METHODS, characterize, heat_capacity_series
 from savarit.petroleum.gravity import LIGHT_ENDS, STANDARD_TEMPERATURE, WATER_DENSITY, watson_k
 from savarit.petroleum.streams import Slate
 from savarit.thermo import estimates
+from savarit.thermo.compiled import Array
 from savarit.thermo.components import FROM_CASE, Component
 from savarit.thermo.correlations import PER_KMOL
 from savarit.thermo.curves import ATMOSPHERE, HOTTEST
 from savarit.thermo.families import is_water
 from savarit.thermo.records import Correlation, Source
-from savarit.thermo.roots import root_from
 
 _CONSTANTS = ("molar_mass", "critical_temperature", "critical_pressure", "acentric_factor")
 _CURVES = ("vapor_pressure", "ideal_gas_heat_capacity", "liquid_density")
@@ -121,15 +123,24 @@ def specific_gravity(component: Component) -> float:
     return density * component.molar_mass / WATER_DENSITY
 
 
-def _boiling_point(component: Component) -> float:
-    def gap(T: float) -> float:
-        return float(component.ln_vapor_pressure(T)) - math.log(ATMOSPHERE)
+def standard_volumes(components: Sequence[Component]) -> Array:
+    """What a flow by volume counts, in m3/mol: each as a liquid at 60 °F, mixed with no change."""
+    for each in components:
+        has_density = each.data.specific_gravity or each.known_liquid_density
+        if not has_density or each.constant("molar_mass") is None:
+            raise InvalidCaseError(
+                f"thermo.data.{each.name}: a flow by liquid volume needs its molar_mass and "
+                "liquid_density. Give them, or give the flow by moles."
+            )
+    return np.array([c.molar_mass / (WATER_DENSITY * specific_gravity(c)) for c in components])
 
+
+def _boiling_point(component: Component) -> float:
     known = component.data.boiling_point or (
         not component.data.vapor_pressure and component.constant("boiling_point")
     )
     found = known or (
-        "vapor_pressure" in component.sources and root_from(gap, 350.0, (2.0, HOTTEST), 1e-9)
+        "vapor_pressure" in component.sources and component.boiling_temperature(ATMOSPHERE)
     )
     if not found:
         raise InvalidCaseError(

@@ -19,7 +19,7 @@ from savarit.thermo.cubic import Cubic
 from savarit.thermo.curves import GAS_CONSTANT, REFERENCE_TEMPERATURE
 from savarit.thermo.doubts import component_warnings
 from savarit.thermo.equilibrium import Split
-from savarit.thermo.families import dissolving, is_water
+from savarit.thermo.families import dissolving, water_among
 from savarit.thermo.gamma_phi import GammaPhi
 from savarit.thermo.liquids.split import Layers, LiquidSplit
 from savarit.thermo.liquids.stability import Stability
@@ -103,10 +103,8 @@ class Properties:
         tunables.require_all_used()
         self.parameters = tunables.values
         self.temperature_range = self._model.temperature_range
-        self.warnings = (
-            cautions(self.model, dissolving(spec, self.components)) + self.mixing.warnings()
-        )
-        self.warnings += self._model.warnings
+        self.warnings = cautions(self.model, dissolving(spec, self.components))
+        self.warnings += self.mixing.warnings() + self._model.warnings
         self.warnings += component_warnings(self.components, self.model, self.is_cubic)
         if self.is_petroleum:
             from savarit.thermo.petroleum import stretch_warnings
@@ -185,9 +183,8 @@ class Properties:
     @cached_property
     def most_polar(self) -> int:
         """The place of water, or else of the component of the highest solubility parameter."""
-        for place, component in enumerate(self.components):
-            if is_water(component):
-                return place
+        if (water := water_among(self.components)) is not None:
+            return water
         one, state = self.with_liquids(1), (REFERENCE_TEMPERATURE, 1e5, np.eye(self.count))
         latent = one.evaluate("vapor_enthalpy", *state) - one.evaluate("liquid_enthalpy", *state)
         cohesion = (latent - GAS_CONSTANT * state[0]) * one.evaluate("liquid_density", *state)
@@ -260,7 +257,7 @@ class Properties:
     @cached_property
     def standard_volume(self) -> Array:
         """Of a mole of each component as a liquid at 60 °F."""
-        from savarit.thermo.volumes import standard_volumes
+        from savarit.thermo.petroleum import standard_volumes
 
         return standard_volumes(self.components)
 

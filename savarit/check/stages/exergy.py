@@ -7,7 +7,7 @@ import numpy as np
 
 from savarit.case.paths import lookup
 from savarit.check.kinds import Shown
-from savarit.thermo import free_water
+from savarit.thermo.families import water_among
 
 
 def check(kind: Shown) -> None:
@@ -30,7 +30,7 @@ def check(kind: Shown) -> None:
         least += shown["flow"] * exergy(phase, shown["temperature"], shown["pressure"], z)
     for stripper in data.get("strippers", {}).values():
         if steam := stripper.get("steam"):
-            z = np.eye(mixture.count)[free_water.water_among(mixture.components)].tolist()
+            z = np.eye(mixture.count)[water_among(mixture.components)].tolist()
             P = stripper["product"]["pressure"]
             least -= steam["flow"] * exergy("vapor", steam["temperature"], P, z)
     heats = list(_heats(data))

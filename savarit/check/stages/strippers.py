@@ -9,8 +9,8 @@ from savarit.check.findings import Findings
 from savarit.check.kinds import Shown
 from savarit.check.petroleum import check_amount
 from savarit.check.record import Record, read_record
-from savarit.thermo import free_water
 from savarit.thermo.diagnostics import stage_defects
+from savarit.thermo.families import water_among
 
 _BARE = Column.model_construct(condenser="none", reboiler="none")
 
@@ -45,7 +45,7 @@ def _feeds(kind: Shown, stripper: Record, source: int) -> Feeds:
     heat[-1] += kind.value("duty") or 0.0
     if kind.settings.steam:
         mixture, steam = record.mixture, kind.value("steam.flow")
-        z = np.eye(mixture.count)[free_water.water_among(mixture.components)]
+        z = np.eye(mixture.count)[water_among(mixture.components)]
         T, P = kind.value("steam.temperature"), record.pressure[source]
         components[-1] += steam * z
         heat[-1] += steam * mixture.evaluate("vapor_enthalpy", T, P, z)

@@ -24,8 +24,8 @@ from savarit.models.stages.kind import StageKind, Start
 from savarit.models.stages.loads import add_tray_loads
 from savarit.models.stages.metered import Meter, Metered, add_pure
 from savarit.models.stages.stack import HeatUnit, Inlet, Item, Outlet, Stack, Stream
-from savarit.thermo import free_water
 from savarit.thermo.diagnostics import stage_warnings
+from savarit.thermo.families import water_among
 
 DRAW = Named("strippers.{name}.draw_flow", "molar_flow")
 # The vapour that a start takes a stripper to give off, as a share of its product.
@@ -145,7 +145,7 @@ class Stripper(StageKind):
 
     def _add_steam(self) -> Stream:
         column, blueprint, mixture = self.column, self.column.blueprint, self.column.thermo.mixture
-        water = free_water.water_among(mixture.components)
+        water = water_among(mixture.components)
         if water is None:
             raise InvalidCaseError(f"{self.label}.steam: add water to thermo.components.")
         self.water = water

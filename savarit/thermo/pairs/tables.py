@@ -22,9 +22,8 @@ MODEL_COLUMNS[REAL_VAPOR] = MODEL_COLUMNS[ACTIVITY]
 
 
 def fitted(model: str, first: str | None, second: str | None, real: bool = False) -> Row | None:
-    found = (real and _fit(REAL_VAPOR, model, first, second)) or _fit(
-        ACTIVITY, model, first, second
-    )
+    found = _fit(REAL_VAPOR, model, first, second) if real else None
+    found = found or _fit(ACTIVITY, model, first, second)
     if not found:
         return None
     (a_ij, a_ji, b_ij, b_ji, *alpha), source, evidence = found

@@ -58,9 +58,8 @@ def reachable(coefficients: Sequence[Array] | Array, fed: NDArray[np.bool_]) -> 
 
 def require_independent(coefficients: dict[str, Array], where: str) -> None:
     """Refuse equilibria, by their paths, of which one follows from the others."""
-    if len(coefficients) > 1 and np.linalg.matrix_rank([*coefficients.values()]) < len(
-        coefficients
-    ):
+    table = list(coefficients.values())
+    if len(table) > 1 and np.linalg.matrix_rank(table) < len(table):
         raise InvalidCaseError(
             f"{', '.join(coefficients)}: these are all at equilibrium {where}, and one is a "
             "combination of the others, so their extents cannot be told apart. Remove one."

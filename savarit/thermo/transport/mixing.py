@@ -104,10 +104,8 @@ class Transport:
         """Of the liquid's properties that are estimated, or used far outside their range."""
         found = []
         for pure, fractions in zip(self.pure, x.T, strict=True):
-            met, name = (
-                np.broadcast_to(self._at(T), fractions.shape)[fractions > _MINOR],
-                pure.component.name,
-            )
+            met = np.broadcast_to(self._at(T), fractions.shape)[fractions > _MINOR]
+            name = pure.component.name
             for key in (key for key in keys if key in OF_LIQUID and met.size):
                 fit, what = pure.fit(key), f"The {key.replace('_', ' ')} of {name}"
                 mend = f"Give thermo.data.{name}.{key} if you know it."

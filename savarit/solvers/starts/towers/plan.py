@@ -17,7 +17,8 @@ from savarit.models.structure import Path
 from savarit.solvers.column.conditions import FeedStream, flash
 from savarit.solvers.column.problem import ColumnProblem, set_flash
 from savarit.solvers.starts.towers.yields import SharpCuts, Wish
-from savarit.thermo import State, free_water
+from savarit.thermo import State
+from savarit.thermo.families import water_among
 
 # Shares of the feed: the overflash, and a gas that leaves beside the lightest liquid.
 _OVERFLASH, _GAS = 0.04, 0.01
@@ -41,7 +42,7 @@ class Plan:
         self.feeds = list(given.feeds)
         self.feed_stages = self.structure.layout.locations[: len(self.feeds)]
         self.is_oil = np.ones(self.mixture.count)
-        water = free_water.water_among(self.mixture.components)
+        water = water_among(self.mixture.components)
         if water is not None and (self.mixture.free_water is not None or self._has_steam(water)):
             self.is_oil[water] = 0.0
         self.main = int(np.argmax([f.flow * f.composition @ self.is_oil for f in self.feeds]))

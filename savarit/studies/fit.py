@@ -17,13 +17,12 @@ from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.report.case_text import as_toml
 from savarit.report.formats import plain
 from savarit.report.result import Result
+from savarit.report.schemas import BeforeFit, Deviations, FitResult, FittedSolubility, Series
 from savarit.thermo import Mixture, State, mixture
 from savarit.thermo.choice import decided, pinned
 from savarit.thermo.components import components
 from savarit.thermo.diagnostics import liquid_splits
 from savarit.thermo.fitting import ALPHA_RANGE, LIQUID_PRESSURE, Points, binary_spec, fitted_spec
-
-Data = dict[str, Any]
 
 # Deviations past these are larger than a careful measurement's.
 _POOR = {"solubility": 0.2, "temperature": 1.5, "pressure": 0.05, "y": 0.03}
@@ -100,7 +99,7 @@ def fit(
         sources = model.sources()
         sources["pairs"][0]["source"] = "fitted"
         text = as_toml({"thermo": {**chosen, "pairs": [table]}})
-        answer = {
+        answer: FitResult = {
             "study": "fit",
             "title": case.title,
             "pair": table,
@@ -170,7 +169,7 @@ def _column_pressure(case: Case) -> float:
     return case.column.pressure
 
 
-def _layers(model: Mixture, measured: Solubility) -> Data:
+def _layers(model: Mixture, measured: Solubility) -> FittedSolubility:
     """The measured liquids, and those into which the model splits their mean."""
     middle = (measured.lean + measured.rich) / 2
     found = model.layers(measured.temperature, LIQUID_PRESSURE, [middle, 1 - middle])
@@ -182,11 +181,12 @@ def _layers(model: Mixture, measured: Solubility) -> Data:
     }
 
 
-def _missed(layers: list[Data]) -> list[str]:
+def _missed(layers: list[FittedSolubility]) -> list[str]:
     """Warn where a solubility comes out wrong by more than a fifth."""
     for each in layers:
-        measured, fitted = (x and np.array([x[0], 1 - x[1]]) for x in (each["x"], each["fitted_x"]))
-        if fitted is None or np.abs(np.log(fitted / measured)).max() > _POOR["solubility"]:
+        (lean, rich), fitted = each["x"], each["fitted_x"]
+        ratios = fitted and [fitted[0] / lean, (1 - fitted[1]) / (1 - rich)]
+        if ratios is None or np.abs(np.log(ratios)).max() > _POOR["solubility"]:
             return [
                 f"The fit misses the solubilities at {each['temperature']:.1f} K. Fit more "
                 "parameters (a,b,alpha), or try uniquac."
@@ -244,7 +244,7 @@ def _bubbles(model: Mixture, points: Points, compared: str) -> list[State]:
     return list(map(model.bubble_pressure, points.temperature, liquids))
 
 
-def _deviations(states: list[State], points: Points, compared: str) -> Data:
+def _deviations(states: list[State], points: Points, compared: str) -> Deviations:
     """The mean and the largest error: in K, as a fraction of the pressure, and in mole fraction."""
     values = np.array([getattr(state, compared) for state in states])
     is_isobaric = compared == "temperature"
@@ -260,7 +260,7 @@ def _deviations(states: list[State], points: Points, compared: str) -> Data:
     }
 
 
-def _before(spec: ThermoSpec, liquids: int | None, points: Points, compared: str) -> Data:
+def _before(spec: ThermoSpec, liquids: int | None, points: Points, compared: str) -> BeforeFit:
     """How the case does without the fit, or why it cannot be said."""
     try:
         model = mixture(spec).with_liquids(liquids)
@@ -272,7 +272,7 @@ def _before(spec: ThermoSpec, liquids: int | None, points: Points, compared: str
     return {"source": used["source"], "deviations": deviations, "message": ""}
 
 
-def _rows(states: list[State], points: Points, compared: str) -> list[Data]:
+def _rows(states: list[State], points: Points, compared: str) -> list[dict[str, float | None]]:
     return [
         {
             "x": float(points.x[k]),
@@ -286,7 +286,7 @@ def _rows(states: list[State], points: Points, compared: str) -> list[Data]:
     ]
 
 
-def _curve(model: Mixture, points: Points, compared: str) -> Data | None:
+def _curve(model: Mixture, points: Points, compared: str) -> Series | None:
     """The fitted bubble and dew curves over the measured range, if the table is one such set."""
     held = points.pressure if compared == "temperature" else points.temperature
     if np.ptp(held) > (0.02 if compared == "temperature" else 0.001) * held.mean():
@@ -299,7 +299,7 @@ def _curve(model: Mixture, points: Points, compared: str) -> Data | None:
 
 
 def _warnings(
-    model: Mixture, states: list[State], points: Points, deviations: Data, keys: list[str]
+    model: Mixture, states: list[State], points: Points, deviations: Deviations, keys: list[str]
 ) -> list[str]:
     warnings = []
     if any(deviation["mean"] > _POOR[key] for key, deviation in deviations.items()):

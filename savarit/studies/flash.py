@@ -15,6 +15,7 @@ from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.models.inputs import feed_composition, feed_flow, feed_state, require_liquid
 from savarit.models.results import amounts_of
 from savarit.report.result import Result
+from savarit.report.schemas import FlashedFeed, Portion
 from savarit.thermo import Mixture, State, mixture
 from savarit.thermo.choice import pinned
 from savarit.thermo.compiled import Array
@@ -107,7 +108,7 @@ def _flashed(model: Mixture, pressure: float, z: Array, name: str, feed: Feed) -
     return model.flash(pressure, z, **{key: value})
 
 
-def _described(model: Mixture, z: Array, flow: float | Range, state: State) -> dict[str, Any]:
+def _described(model: Mixture, z: Array, flow: float | Range, state: State) -> FlashedFeed:
     """A feed whose flow is a range is shown without flows."""
     known_flow = None if isinstance(flow, Range) else flow
     bubble, dew = (_saturated(model, state.pressure, z, fraction) for fraction in (0.0, 1.0))
@@ -118,17 +119,21 @@ def _described(model: Mixture, z: Array, flow: float | Range, state: State) -> d
     }
     phases |= _layers(model, state, phases["liquid"])
     whole = model.with_liquids(2) if state.layers else model
+    q = None
+    if bubble and dew:
+        q = (dew.enthalpy - state.enthalpy) / (dew.enthalpy - bubble.enthalpy)
     ln_k = whole.evaluate("ln_k", state.temperature, state.pressure, state.x, state.y)
 
     def temperature(at: State | None) -> float | None:
         return at.temperature if at and model.has_temperature else None
 
-    return _amounts(model, known_flow, z) | {
+    return {
+        **_amounts(model, known_flow, z),
         "temperature": temperature(state),
         "pressure": state.pressure,
         "vapor_fraction": share,
         "enthalpy": state.enthalpy,
-        "q": bubble and dew and (dew.enthalpy - state.enthalpy) / (dew.enthalpy - bubble.enthalpy),
+        "q": q,
         "bubble_temperature": temperature(bubble),
         "dew_temperature": temperature(dew),
         "k_values": model.by_name(np.exp(ln_k)) if is_saturated else None,
@@ -187,7 +192,7 @@ def _phase(
         return found
     T, P, z = state.temperature, state.pressure, state.y if is_vapor else state.x
     molar_mass = float(z @ model.molar_mass)
-    found |= _amounts(model, flow and fraction * flow, z) | {"molar_mass": molar_mass}
+    found |= {**_amounts(model, flow and fraction * flow, z), "molar_mass": molar_mass}
     found["enthalpy"] = state.vapor_enthalpy if is_vapor else state.liquid_enthalpy
     if model.has_temperature:
         density, whole = float(model.evaluate(f"{name}_density", T, P, z)), model
@@ -205,6 +210,9 @@ def _phase(
     return found
 
 
-def _amounts(model: Mixture, flow: float | None, z: Array) -> dict[str, Any]:
-    found = amounts_of(model, flow or 0.0, z)
-    return {key: None if flow is None and "flow" in key else v for key, v in found.items()}
+def _amounts(model: Mixture, flow: float | None, z: Array) -> Portion:
+    found: Portion = {**amounts_of(model, flow or 0.0, z)}
+    if flow is None:
+        found["flow"] = found["mass_flow"] = None
+        found["component_flow"] = found["component_mass_flow"] = None
+    return found

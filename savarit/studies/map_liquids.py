@@ -5,6 +5,7 @@ from typing import Any
 
 from savarit import watch
 from savarit.case import Case
+from savarit.report.schemas import MapResult
 from savarit.thermo import Mixture, mixture
 from savarit.thermo.azeotropes import SingularPoint
 from savarit.thermo.binodal import DECANTER_TEMPERATURE, TieLine, gaps
@@ -28,18 +29,21 @@ def layers_at(mix: Mixture, pressure: float, point: SingularPoint) -> Data:
     return {"heterogeneous": False} | dict.fromkeys(("organic", "aqueous", "aqueous_fraction"))
 
 
-def two_liquids(case: Case, mix: Mixture, pressure: float) -> Data:
+def two_liquids(case: Case, mix: Mixture, pressure: float) -> MapResult:
     """The gaps of two or three components, as they boil and in a decanter."""
     watch.announce("Following the binodal")
     boiling = gaps(mix, pressure, None) if as_it_boils(mix, pressure).liquids == 2 else []
     cold = case.column.reflux_temperature or DECANTER_TEMPERATURE
     cooled = gaps(mix, pressure, cold)
-    return _gaps(mix, boiling) | {
-        "decanter": {"temperature": cold, **_gaps(mix, cooled)} if cooled else None
+    return {
+        **_gaps(mix, boiling),
+        "decanter": {"temperature": cold, **_gaps(mix, cooled)} if cooled else None,
     }
 
 
-def ways_past(case: Case, mix: Mixture, pressure: float, points: Sequence[SingularPoint]) -> Data:
+def ways_past(
+    case: Case, mix: Mixture, pressure: float, points: Sequence[SingularPoint]
+) -> MapResult:
     """For a binary azeotrope: a pressure swing, and entrainers if the databank knows the two."""
     azeotropes = [point for point in points if len(point.components) > 1]
     if mix.count != 2 or not azeotropes:
@@ -48,14 +52,17 @@ def ways_past(case: Case, mix: Mixture, pressure: float, points: Sequence[Singul
 
     watch.announce("Ranking entrainers")
     pressed = pinned(pinned(case, "model"), "vapor", pressure=HIGHEST_SWING_PRESSURE)
-    found: Data = {"pressure_swing": pressure_swing(mixture(pressed.thermo), pressure)}
+    swing = pressure_swing(mixture(pressed.thermo), pressure)
     if not all(each.record for each in mix.components):
-        return found | {"entrainers": None}
+        return {"pressure_swing": swing, "entrainers": None}
     extractive, heterogeneous = rank_entrainers(mix, pressure, azeotropes[0])
-    return found | {"entrainers": {"extractive": extractive, "heterogeneous": heterogeneous}}
+    return {
+        "pressure_swing": swing,
+        "entrainers": {"extractive": extractive, "heterogeneous": heterogeneous},
+    }
 
 
-def _gaps(mix: Mixture, chains: Sequence[Sequence[TieLine]]) -> Data:
+def _gaps(mix: Mixture, chains: Sequence[Sequence[TieLine]]) -> MapResult:
     """Each binodal runs up one layer of a gap's tie lines and down the other."""
     outlines = [
         [*(t.organic for t in chain), *(t.aqueous for t in chain[::-1])] for chain in chains

@@ -10,6 +10,7 @@ from savarit.check.findings import Findings
 from savarit.check.reactions import Liquids, check_extents
 from savarit.errors import NotConvergedError
 from savarit.models.profile import Array
+from savarit.report.schemas import MapResult
 from savarit.thermo import Mixture
 from savarit.thermo.azeotropes import singular_points
 from savarit.thermo.diagnostics import liquid_splits
@@ -23,7 +24,7 @@ Data = dict[str, Any]
 MOST_COMPONENTS = 10
 
 
-def reactive_map(case: Case, mixture: Mixture, pressure: float) -> tuple[Data, list[str]]:
+def reactive_map(case: Case, mixture: Mixture, pressure: float) -> tuple[MapResult, list[str]]:
     """The further keys of the result, and their warnings."""
     boiling = [p for p in singular_points(mixture, pressure) if len(p.components) == 1]
     if mixture.count > MOST_COMPONENTS or len(boiling) < mixture.count:
@@ -41,7 +42,7 @@ def reactive_map(case: Case, mixture: Mixture, pressure: float) -> tuple[Data, l
     _require_checked(reacting, points)
     curves = residue_curves(reacting, points) if len(reacting.others) == 3 and points else []
     shown = [_point(reacting, point) for point in points]
-    data = {
+    data: MapResult = {
         "reference_components": [mixture.names[i] for i in reacting.references],
         "reactive_azeotropes": [own for own, p in zip(shown, points, strict=True) if p.reacts],
         "reactive_points": shown,

@@ -12,6 +12,7 @@ from savarit.case.reading import FilePath
 from savarit.errors import InvalidCaseError, NotConvergedError
 from savarit.models.inputs import feed_composition
 from savarit.report.result import Result
+from savarit.report.schemas import MapResult
 from savarit.studies.map_liquids import layers_at, two_liquids, ways_past
 from savarit.thermo import Mixture, mixture
 from savarit.thermo.azeotropes import (
@@ -61,7 +62,8 @@ def residue_map(
         watch.announce("Searching for azeotropes")
         points = singular_points(mix, pressure)
         watch.announce("Following residue curves")
-        data = _points(mix, pressure, points) | _curves(case, mix, pressure, points)
+        data = MapResult(pressure=pressure, components=list(mix.names))
+        data |= _points(mix, pressure, points) | _curves(case, mix, pressure, points)
         data |= two_liquids(case, mix, pressure)
         data |= ways_past(case, mix, pressure, points if entrainers else ())
         check, of_reactions = _check(mix, pressure, points), list[str]()
@@ -73,16 +75,9 @@ def residue_map(
     if not check["passed"]:
         message = "The map failed its check: an azeotrope may be missing, or about to vanish."
         raise NotConvergedError(message, {"check": check, "azeotropes": data["azeotropes"]})
-    head = {
-        "study": "map",
-        "title": case.title,
-        "pressure": pressure,
-        "components": list(mix.names),
-    }
     warnings = [*mix.warnings, *_warnings(mix, pressure, points, data), *of_reactions]
-    return Result(
-        head | data | {"check": check, "warnings": warnings, "thermo": mix.sources()}, case
-    )
+    head = {"study": "map", "title": case.title, "warnings": warnings}
+    return Result({**head, **data, "check": check, "thermo": mix.sources()}, case)
 
 
 def _pressure(case: Case) -> float:
@@ -99,7 +94,7 @@ def _name(mix: Mixture, point: SingularPoint | None) -> str | None:
     return "/".join(mix.names[i] for i in point.components) if point else None
 
 
-def _points(mix: Mixture, pressure: float, points: Points) -> Data:
+def _points(mix: Mixture, pressure: float, points: Points) -> MapResult:
     azeotropes = [point for point in points if len(point.components) > 1]
     return {
         "azeotropes": [
@@ -132,7 +127,7 @@ def _curves_split(mix: Mixture, pressure: float, curves: list[Data]) -> bool:
     return bool(liquid_splits(mix, temperature, np.full(len(x), pressure), x).any())
 
 
-def _curves(case: Case, mix: Mixture, pressure: float, points: Points) -> Data:
+def _curves(case: Case, mix: Mixture, pressure: float, points: Points) -> MapResult:
     whole = sum(len(point.components) == 1 for point in points) == mix.count
     is_ternary = mix.count == 3 and whole
     borders = boundaries(mix, pressure) if is_ternary else ()
@@ -195,7 +190,7 @@ def _check(mix: Mixture, pressure: float, points: Points) -> Data:
     return check | {"passed": exact and not check["topological_rule"]}
 
 
-def _warnings(mix: Mixture, pressure: float, points: Points, data: Data) -> list[str]:
+def _warnings(mix: Mixture, pressure: float, points: Points, data: MapResult) -> list[str]:
     warnings = []
     split = [entry["name"] for entry in data["azeotropes"] if entry["liquid_splits"]]
     is_one_liquid = as_it_boils(mix, pressure).liquids != 2

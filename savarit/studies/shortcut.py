@@ -1,7 +1,6 @@
 """``shortcut``: Fenske-Underwood-Gilliland for a column, Kremser for an absorber or stripper."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -21,14 +20,13 @@ from savarit.models import results
 from savarit.models.inputs import feed_flow, feed_state
 from savarit.models.profile import Array
 from savarit.report.result import Result
+from savarit.report.schemas import GillilandResult, KremserResult, ShortcutLimits
 from savarit.solvers.column.conditions import Conditions, FeedStream, conditions
 from savarit.solvers.reasons.barriers import beyond_azeotrope
 from savarit.solvers.reasons.one_liquid import for_one_liquid
 from savarit.solvers.starts.underwood import underwood_roots
 from savarit.thermo import Mixture, State, mixture
 from savarit.thermo.diagnostics import require_usable
-
-Data = dict[str, Any]
 
 
 def shortcut(case: Case | FilePath, *, time_limit: float | None = None) -> Result:
@@ -74,8 +72,7 @@ def shortcut(case: Case | FilePath, *, time_limit: float | None = None) -> Resul
         message = "The shortcut's answer does not satisfy its own equations. Use `savarit design`."
         raise NotConvergedError(message, {"check": data["check"]})
     data["warnings"] = [*given.mixture.warnings, *data["warnings"], *notes]
-    head = {"study": "shortcut", "title": case.title}
-    return Result(head | data | {"thermo": given.mixture.sources()}, case)
+    return Result(data, case)
 
 
 def _is_cascade(case: Case) -> bool:
@@ -123,7 +120,7 @@ def _unused_inputs(given: Conditions, is_cascade: bool) -> list[str]:
     return notes
 
 
-def _column(given: Conditions) -> Data:
+def _column(given: Conditions) -> GillilandResult:
     mix, column = given.mixture, given.case.column
     require_usable(mix, given.feeds[0].composition, given.top_pressure, column.condenses_all)
     problem = problem_of(given)
@@ -134,7 +131,8 @@ def _column(given: Conditions) -> Data:
     ratio = kirkbride(ends.distillate, ends.bottoms, found.light, found.heavy)
     above = found.stages * ratio / (1 + ratio)
     feed_stage = round(max(above - problem.partial, 0) / problem.efficiency) + 2
-    feed = _feed(mix, given.feeds[0], min(feed_stage, max(stages - 1, 2))) | {"q": problem.q}
+    feed = _feed(mix, given.feeds[0], min(feed_stage, max(stages - 1, 2)))
+    feed["q"] = problem.q
     warnings = review.column_warnings(problem, found)
     placed = given.case.feeds[given.feeds[0].name].stage
     if isinstance(placed, int) and placed != feed["stage"]:
@@ -143,7 +141,13 @@ def _column(given: Conditions) -> Data:
             f"and not the case's stage {placed}."
         )
     top = ends.condenser
-    data: Data = {
+
+    def duty(end: str, state: State) -> results.DutyResult:
+        return {"temperature": _temperature(mix, state.temperature), "duty": traffic[f"{end}.duty"]}
+
+    return {
+        "study": "shortcut",
+        "title": given.case.title,
         "method": "Fenske-Underwood-Gilliland",
         **_limits(problem, found),
         "stages": stages,
@@ -151,23 +155,27 @@ def _column(given: Conditions) -> Data:
         "fractional_stages": found.stages,
         "rectifying_stages": above,
         "stripping_stages": found.stages - above,
-        "reflux_factor": None,
+        "reflux_factor": traffic.get("reflux_factor"),
         "reflux_set_by": found.basis,
         "feeds": {given.feeds[0].name: feed},
         "distillate": _product(mix, ends.distillate, problem.feed, top, float(problem.partial)),
         "bottoms": _product(mix, ends.bottoms, problem.feed, ends.reboiler, 0.0),
-        "condenser": {"temperature": _temperature(mix, top.temperature)},
-        "reboiler": {"temperature": _temperature(mix, ends.reboiler.temperature)},
+        "condenser": duty("condenser", top),
+        "reboiler": duty("reboiler", ends.reboiler),
         "check": review.check_column(problem, found),
         "warnings": warnings,
+        "reflux_ratio": traffic["reflux_ratio"],
+        "overall_reflux_ratio": traffic["overall_reflux_ratio"],
+        "mass_reflux_ratio": traffic["mass_reflux_ratio"],
+        "reflux": {"flow": traffic["reflux.flow"], "mass_flow": traffic["reflux.mass_flow"]},
+        "boilup_ratio": traffic["boilup_ratio"],
+        "mass_boilup_ratio": traffic["mass_boilup_ratio"],
+        "boilup": {"flow": traffic["boilup.flow"], "mass_flow": traffic["boilup.mass_flow"]},
+        "thermo": mix.sources(),
     }
-    for path, value in traffic.items():
-        *group, key = path.split(".")
-        (data.setdefault(group[0], {}) if group else data)[key] = value
-    return data
 
 
-def _limits(problem: Problem, found: Estimate) -> Data:
+def _limits(problem: Problem, found: Estimate) -> ShortcutLimits:
     mix = problem.conditions.mixture
     alpha = np.exp(found.ln_alpha - found.ln_alpha[found.heavy])
     roots = underwood_roots(alpha, problem.feed, problem.q)
@@ -212,7 +220,7 @@ def _refuse_past_azeotrope(problem: Problem) -> None:
             raise InfeasibleError(*barrier)
 
 
-def _cascade(given: Conditions) -> Data:
+def _cascade(given: Conditions) -> KremserResult:
     mix, sized = given.mixture, size_cascade(given)
     cascade = sized.cascade
     top, bottom = cascade.flows.reshape(2, -1)
@@ -232,8 +240,12 @@ def _cascade(given: Conditions) -> Data:
             warnings.append(
                 f"Kremser's method puts feed {feed.name} on stage {stage}, not {placed}."
             )
-    ends = {"distillate": (top, 1.0, 1), "bottoms": (bottom, 0.0, stages)}
+    distillate = _product(mix, top, cascade.feed, None, 1.0)
+    bottoms = _product(mix, bottom, cascade.feed, None, 0.0)
+    distillate["pressure"], bottoms["pressure"] = given.pressure(1), given.pressure(stages)
     return {
+        "study": "shortcut",
+        "title": given.case.title,
         "method": "Kremser",
         "stages": stages,
         "equilibrium_stages": stages,
@@ -245,13 +257,11 @@ def _cascade(given: Conditions) -> Data:
         "agent": sized.agent,
         "minimum_agent_flow": sized.minimum_flow,
         "feeds": feeds,
-        **{
-            name: _product(mix, flows, cascade.feed, None, vapor)
-            | {"pressure": given.pressure(stage)}
-            for name, (flows, vapor, stage) in ends.items()
-        },
+        "distillate": distillate,
+        "bottoms": bottoms,
         "check": review.check_cascade(cascade, sized.specs),
         "warnings": warnings,
+        "thermo": mix.sources(),
     }
 
 
@@ -267,10 +277,12 @@ def _stream(mix: Mixture, flows: Array, state: State | None, beta: float) -> res
     return results.stream_of(amounts, temperature, state.pressure, state.enthalpy, beta)
 
 
-def _feed(mix: Mixture, feed: FeedStream, stage: int) -> Data:
+def _feed(mix: Mixture, feed: FeedStream, stage: int) -> results.FeedResult:
     flows = feed.flow * feed.composition
     return {**_stream(mix, flows, feed.state, feed.state.vapor_fraction), "stage": stage}
 
 
-def _product(mix: Mixture, flows: Array, feed: Array, state: State | None, vapor: float) -> Data:
-    return dict(results.product_of(_stream(mix, flows, state, vapor), feed.tolist()))
+def _product(
+    mix: Mixture, flows: Array, feed: Array, state: State | None, vapor: float
+) -> results.ProductResult:
+    return results.product_of(_stream(mix, flows, state, vapor), feed.tolist())

@@ -2,11 +2,12 @@
 
 import plotly.graph_objects as go
 
-from savarit.report.blocks import Data, Units
+from savarit.report.blocks import Units
 from savarit.report.figures.style import add_line, add_markers, label, new_figure, series_line
+from savarit.report.schemas import FitResult
 
 
-def figures(data: Data, case: object, units: Units) -> dict[str, go.Figure]:
+def figures(data: FitResult, case: object, units: Units) -> dict[str, go.Figure]:
     compared, points, curve = data["compared"], data["points"], data["curve"]
     if not points:
         return {}
@@ -16,7 +17,7 @@ def figures(data: Data, case: object, units: Units) -> dict[str, go.Figure]:
         units.axis(compared.capitalize(), compared),
     )
 
-    def column(key: str) -> list[float]:
+    def column(key: str) -> list[float | None]:
         return [point[key] for point in points]
 
     measured = units.convert(column(compared), compared)

@@ -2,19 +2,20 @@
 
 import plotly.graph_objects as go
 
-from savarit.report.blocks import Data, Units
+from savarit.report.blocks import Units
 from savarit.report.figures import style
+from savarit.report.schemas import FlashResult
 
 
-def figures(data: Data, case: object, units: Units) -> dict[str, go.Figure]:
-    feeds = {name: feed for name, feed in data["feeds"].items() if feed["boiling_curve"]}
+def figures(data: FlashResult, case: object, units: Units) -> dict[str, go.Figure]:
+    feeds = [(n, f, curve) for n, f in data["feeds"].items() if (curve := f["boiling_curve"])]
     if not feeds:
         return {}
     figure = style.new_figure(
         "Boiling curves", units.axis("Temperature", "temperature"), "Vapour fraction"
     )
-    for index, (name, feed) in enumerate(feeds.items()):
-        line, curve = style.series_line(index), feed["boiling_curve"]
+    for index, (name, feed, curve) in enumerate(feeds):
+        line = style.series_line(index)
         label = style.label(name) + style.at_pressure(feed["pressure"], units)
         temperatures = units.convert(curve["temperature"], "temperature")
         style.add_line(figure, label, temperatures, curve["vapor_fraction"], line)

@@ -10,9 +10,10 @@ from savarit.report.figures import style
 from savarit.report.figures.map_marks import add_curves, add_points, boils
 from savarit.report.figures.style import label
 from savarit.report.figures.triangle import inward, new_triangle
+from savarit.report.schemas import MapResult
 
 
-def figures(data: Data, case: Case | None, units: Units) -> dict[str, go.Figure]:
+def figures(data: MapResult, case: Case | None, units: Units) -> dict[str, go.Figure]:
     if "reactive_points" not in data:
         return _plain(data, units)
     from savarit.report.figures import reactive_map
@@ -20,11 +21,11 @@ def figures(data: Data, case: Case | None, units: Units) -> dict[str, go.Figure]
     return reactive_map.figures(data, units) | _plain(data, units)
 
 
-def _plain(data: Data, units: Units) -> dict[str, go.Figure]:
+def _plain(data: MapResult, units: Units) -> dict[str, go.Figure]:
     if data["residue_curves"]:
         return {"residue_curves": _triangle(data, units)}
     if data["equilibrium"] and data["equilibrium"]["temperature"]:
-        return {"txy": _txy(data, units)}
+        return {"txy": _txy(data, data["equilibrium"], units)}
     if any(entry["temperature"] for entry in data["pure_components"]):
         return {"boiling_order": _boiling_order(data, units)}
     return {}
@@ -35,7 +36,7 @@ def _place(fractions: Data) -> Array:
     return np.array(list(fractions.values())).T
 
 
-def _triangle(data: Data, units: Units) -> go.Figure:
+def _triangle(data: MapResult, units: Units) -> go.Figure:
     title = f"Residue curves at {units.text(data['pressure'], 'pressure')}"
     boiling = {point["name"]: point["temperature"] for point in data["pure_components"]}
     figure = new_triangle(title, data["components"], boiling, units)
@@ -68,7 +69,7 @@ def _triangle(data: Data, units: Units) -> go.Figure:
     return figure
 
 
-def _add_gaps(figure: go.Figure, data: Data, units: Units) -> None:
+def _add_gaps(figure: go.Figure, data: MapResult, units: Units) -> None:
     """The binodal and tie lines of boiling liquids, their vapours, and a decanter's binodal."""
     outlines, ties = [*map(_place, data.get("binodal", []))], data.get("tie_lines", [])
     shading = {"fill": "toself", "fillcolor": "rgba(86,180,233,0.14)"}
@@ -83,8 +84,8 @@ def _add_gaps(figure: go.Figure, data: Data, units: Units) -> None:
         style.add_segments(figure, name, cold, style.LIQUID, 1.5, line_dash="dot")
 
 
-def _txy(data: Data, units: Units) -> go.Figure:
-    first, table = data["components"][0], data["equilibrium"]
+def _txy(data: MapResult, table: Data, units: Units) -> go.Figure:
+    first = data["components"][0]
     figure = style.new_figure(
         f"Bubble and dew points at {units.text(data['pressure'], 'pressure')}",
         f"Mole fraction of {label(first)}",
@@ -107,7 +108,7 @@ def _txy(data: Data, units: Units) -> go.Figure:
     return figure
 
 
-def _boiling_order(data: Data, units: Units) -> go.Figure:
+def _boiling_order(data: MapResult, units: Units) -> go.Figure:
     points = sorted(data["pure_components"] + data["azeotropes"], key=lambda p: p["temperature"])
     figure = style.new_figure(
         f"Boiling points at {units.text(data['pressure'], 'pressure')}",

@@ -1,5 +1,6 @@
 """Residue curves and the points that they join, as every map draws them."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -34,7 +35,7 @@ def add_curves(figure: go.Figure, name: str, curves: list[Array], color: str, wi
     )
 
 
-def add_points(figure: go.Figure, points: list[Data], places: list[Any], units: Units) -> None:
+def add_points(figure: go.Figure, points: Sequence[Data], places: list[Any], units: Units) -> None:
     for stability, marker in _MARKERS.items():
         chosen = [k for k, point in enumerate(points) if point["stability"] == stability]
         style.add_points(

@@ -9,15 +9,17 @@ from scipy.spatial import ConvexHull
 from savarit.report.blocks import Data, Units
 from savarit.report.figures import style
 from savarit.report.figures.map_marks import add_curves, add_points
+from savarit.report.schemas import MapResult
 
 
-def figures(data: Data, units: Units) -> dict[str, go.Figure]:
+def figures(data: MapResult, units: Units) -> dict[str, go.Figure]:
     if data["reactive_curves"]:
         return {"reactive_curves": _curves(data, units)}
-    return {"reactive_equilibrium": _binary(data, units)} if data["reactive_equilibrium"] else {}
+    table = data["reactive_equilibrium"]
+    return {"reactive_equilibrium": _binary(data, table, units)} if table else {}
 
 
-def _figure(data: Data, units: Units, title: str, x_title: str, y_title: str) -> go.Figure:
+def _figure(data: MapResult, units: Units, title: str, x_title: str, y_title: str) -> go.Figure:
     pressure = units.text(data["pressure"], "pressure")
     figure = style.new_figure(f"{title} at {pressure}", x_title, y_title)
     references = ", ".join(style.label(name) for name in data["reference_components"])
@@ -25,7 +27,7 @@ def _figure(data: Data, units: Units, title: str, x_title: str, y_title: str) ->
     return figure
 
 
-def _mark(figure: go.Figure, data: Data, places: list[Any], units: Units) -> None:
+def _mark(figure: go.Figure, data: MapResult, places: list[Any], units: Units) -> None:
     add_points(figure, data["reactive_points"], places, units)
     for point, (x, y) in zip(data["reactive_points"], places, strict=True):
         if point["reacts"] or len(point["components"]) == 1:
@@ -33,7 +35,7 @@ def _mark(figure: go.Figure, data: Data, places: list[Any], units: Units) -> Non
             figure.add_annotation(x=x, y=y, text=text, showarrow=False, yshift=16, bgcolor="white")
 
 
-def _curves(data: Data, units: Units) -> go.Figure:
+def _curves(data: MapResult, units: Units) -> go.Figure:
     axes = list(data["reactive_curves"][0]["transformed"])[:2]
     titles = (f"X of {style.label(name)}" for name in axes)
     figure = _figure(data, units, "Reactive residue curves", *titles)
@@ -50,9 +52,8 @@ def _curves(data: Data, units: Units) -> go.Figure:
     return figure.update_layout(height=620, yaxis_scaleanchor="x")
 
 
-def _binary(data: Data, units: Units) -> go.Figure:
+def _binary(data: MapResult, table: Data, units: Units) -> go.Figure:
     """With no temperatures, Y is drawn against X."""
-    table = data["reactive_equilibrium"]
     name = next(iter(table["transformed"]))
     X, Y = table["transformed"][name], table["transformed_vapor"][name]
     across = [point["transformed"][name] for point in data["reactive_points"]]

@@ -5,16 +5,20 @@ import plotly.graph_objects as go
 
 from savarit.case import Case
 from savarit.methods.shortcuts.correlations import gilliland_reflux
-from savarit.report.blocks import Data, Units
+from savarit.report.blocks import Units
 from savarit.report.figures import style
+from savarit.report.schemas import ByName, GillilandResult, KremserResult, ShortcutResult
 
 
-def figures(data: Data, case: Case | None, units: Units) -> dict[str, go.Figure]:
-    found = {} if data["method"] == "Kremser" else {"gilliland": _gilliland(data)}
-    return found | {"recovery": _recovery(data)}
+def figures(
+    data: GillilandResult | KremserResult, case: Case | None, units: Units
+) -> dict[str, go.Figure]:
+    if data["method"] == "Kremser":
+        return {"recovery": _recovery(data, data["k_values"])}
+    return {"gilliland": _gilliland(data), "recovery": _recovery(data, data["volatility"])}
 
 
-def _gilliland(data: Data) -> go.Figure:
+def _gilliland(data: GillilandResult) -> go.Figure:
     fewest, least = data["minimum_stages"], data["minimum_reflux"]
     chosen = data["reflux_ratio"], data["fractional_stages"]
     most = max(4 * fewest + 3, 1.3 * chosen[1])
@@ -36,8 +40,7 @@ def _gilliland(data: Data) -> go.Figure:
     return figure
 
 
-def _recovery(data: Data) -> go.Figure:
-    volatility = data.get("volatility") or data["k_values"]
+def _recovery(data: ShortcutResult, volatility: ByName) -> go.Figure:
     fed = [name for name in volatility if data["distillate"]["recovery"][name] is not None]
     names = sorted(fed, key=lambda name: -volatility[name])
     figure = style.new_figure(
@@ -53,7 +56,10 @@ def _recovery(data: Data) -> go.Figure:
             "autorange": "reversed",
         },
     )
-    for product, color in (("distillate", style.VAPOR), ("bottoms", style.LIQUID)):
-        shares = [data[product]["recovery"][name] for name in names]
-        figure.add_bar(x=shares, orientation="h", name=product.capitalize(), marker_color=color)
+    for label, product, color in (
+        ("Distillate", data["distillate"], style.VAPOR),
+        ("Bottoms", data["bottoms"], style.LIQUID),
+    ):
+        shares = [product["recovery"][name] for name in names]
+        figure.add_bar(x=shares, orientation="h", name=label, marker_color=color)
     return figure

@@ -2,17 +2,18 @@
 
 from typing import Any
 
-from savarit.report.blocks import Blocks, Cell, Data, Digits, Table, Text, Units
+from savarit.report.blocks import Blocks, Cell, Digits, Table, Text, Units
+from savarit.report.schemas import FitResult
 from savarit.report.sheet import Sheet
 
 
-def blocks(data: Data, units: Units) -> Blocks:
+def blocks(data: FitResult, units: Units) -> Blocks:
     title = f"Fitted {data['thermo']['model']} parameters, to paste into the case"
     pair = Text(title, data["toml"].rstrip(), "code")
     return [pair, _summary(data, units), _points(data, units), _solubilities(data, units)]
 
 
-def rows(data: Data) -> list[dict[str, Any]]:
+def rows(data: FitResult) -> list[dict[str, Any]]:
     ties = (
         {"temperature": each["temperature"], "x": x, "fitted_x": fitted}
         for each in data.get("solubilities", [])
@@ -21,7 +22,7 @@ def rows(data: Data) -> list[dict[str, Any]]:
     return [*data["points"], *ties]
 
 
-def _solubilities(data: Data, units: Units) -> Table:
+def _solubilities(data: FitResult, units: Units) -> Table:
     sheet = Sheet(data.get("solubilities", []), units)
     sheet.add("T", "temperature", "temperature")
     sheet.add("Lean", "x.1", "fraction")
@@ -32,7 +33,7 @@ def _solubilities(data: Data, units: Units) -> Table:
     return sheet.table("Solubilities", note)
 
 
-def _summary(data: Data, units: Units) -> Table:
+def _summary(data: FitResult, units: Units) -> Table:
     shown = {
         "temperature": (
             f"Temperature ({units.label('temperature')})",
@@ -54,7 +55,7 @@ def _summary(data: Data, units: Units) -> Table:
     return Table("Deviations", headers, body, note)
 
 
-def _points(data: Data, units: Units) -> Table:
+def _points(data: FitResult, units: Units) -> Table:
     compared, sheet = data["compared"], Sheet(data["points"], units, aligned=True)
     sheet.add("x", "x", "fraction")
     sheet.add("T", "temperature", "temperature")

@@ -3,6 +3,7 @@
 from typing import Any
 
 from savarit.report.blocks import Blocks, Cell, Data, Facts, Table, Units, number
+from savarit.report.schemas import FlashedFeed, FlashResult
 
 # Each with the dimension that the case's units convert, or else with its SI unit.
 _PROPERTIES = (
@@ -18,7 +19,7 @@ _PROPERTIES = (
 _BY_COMPONENT = (("composition", "Mole fraction"), ("mass_composition", "Mass fraction"))
 
 
-def blocks(data: Data, units: Units) -> Blocks:
+def blocks(data: FlashResult, units: Units) -> Blocks:
     return [
         block
         for name, feed in data["feeds"].items()
@@ -26,13 +27,13 @@ def blocks(data: Data, units: Units) -> Blocks:
     ]
 
 
-def rows(data: Data) -> list[dict[str, Any]]:
+def rows(data: FlashResult) -> list[dict[str, Any]]:
     """One row for each phase that exists."""
     found = []
     for name, feed in data["feeds"].items():
         for phase_name, phase in _present(feed).items():
-            row = {"feed": name, "phase": phase_name}
-            row |= {key: feed[key] for key in ("temperature", "pressure")}
+            row: dict[str, Any] = {"feed": name, "phase": phase_name}
+            row |= {"temperature": feed["temperature"], "pressure": feed["pressure"]}
             row |= {key: phase[key] for key, _, _ in _PROPERTIES}
             for key, _ in _BY_COMPONENT:
                 row |= {f"{key}.{each}": value for each, value in phase[key].items()}
@@ -40,28 +41,28 @@ def rows(data: Data) -> list[dict[str, Any]]:
     return found
 
 
-def _present(feed: Data) -> dict[str, Data]:
+def _present(feed: FlashedFeed) -> dict[str, Data]:
     return {name: phase for name, phase in feed["phases"].items() if phase and phase["composition"]}
 
 
-def _state(name: str, feed: Data, units: Units) -> Facts:
-    def saturation(key: str) -> Cell:
+def _state(name: str, feed: FlashedFeed, units: Units) -> Facts:
+    def saturation(T: float | None) -> Cell:
         absent = "none at this pressure" if feed["temperature"] else None
-        return units.text(feed[key], "temperature") or absent
+        return units.text(T, "temperature") or absent
 
     items: list[tuple[str, Cell]] = [
         ("Temperature", units.text(feed["temperature"], "temperature")),
         ("Pressure", units.text(feed["pressure"], "pressure")),
         ("Vapour fraction", units.cell(feed["vapor_fraction"], "fraction")),
         ("q", None if feed["q"] is None else number(round(feed["q"], 10))),
-        ("Bubble point", saturation("bubble_temperature")),
-        ("Dew point", saturation("dew_temperature")),
+        ("Bubble point", saturation(feed["bubble_temperature"])),
+        ("Dew point", saturation(feed["dew_temperature"])),
     ]
     return Facts(f"Feed {name}", items)
 
 
-def _phases(name: str, feed: Data, units: Units) -> Table:
-    columns = {"whole": feed, **_present(feed)}
+def _phases(name: str, feed: FlashedFeed, units: Units) -> Table:
+    columns: dict[str, Data] = {"whole": feed, **_present(feed)}
     k_values = feed["k_values"]
     blank: list[Cell] = [""] * bool(k_values)
     body: list[list[Cell]] = []
@@ -72,7 +73,7 @@ def _phases(name: str, feed: Data, units: Units) -> Table:
             body.append([units.axis(label, dimension), *cells, *blank])
     for key, label in _BY_COMPONENT:
         body.append([label, *[""] * len(columns), *blank])
-        for each in feed[key]:
+        for each in feed["composition"]:
             fractions = (units.cell(column[key][each], "fraction") for column in columns.values())
             ratio = [number(k_values[each], 4)] if k_values and key == "composition" else blank
             body.append([f"  {each}", *fractions, *ratio])

@@ -1,13 +1,15 @@
 """The answer of ``savarit map``."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from savarit.report.blocks import Block, Blocks, Data, Table, Text, Units
+from savarit.report.schemas import MapResult
 from savarit.report.sheet import Sheet
 from savarit.report.tables import map_liquids, streams
 
 
-def blocks(data: Data, units: Units) -> Blocks:
+def blocks(data: MapResult, units: Units) -> Blocks:
     feeds = Sheet(data["feeds"], units)
     feeds.add("Lowest boiler", "residue_curve.start")
     feeds.add("Highest boiler", "residue_curve.end")
@@ -26,7 +28,7 @@ def blocks(data: Data, units: Units) -> Blocks:
     return found
 
 
-def _azeotropes(data: Data, units: Units) -> Block:
+def _azeotropes(data: MapResult, units: Units) -> Block:
     pressure, found = units.text(data["pressure"], "pressure"), data["azeotropes"]
     if not found:
         return Text("Azeotropes", f"The model gives no azeotrope at {pressure}.")
@@ -40,7 +42,7 @@ def _azeotropes(data: Data, units: Units) -> Block:
     return sheet.table(f"Azeotropes at {pressure}", note)
 
 
-def _pure_components(data: Data, units: Units) -> Table:
+def _pure_components(data: MapResult, units: Units) -> Table:
     sheet = Sheet(data["pure_components"], units)
     sheet.add("", "name")
     sheet.add("Boils at", "temperature", "temperature")
@@ -49,11 +51,11 @@ def _pure_components(data: Data, units: Units) -> Table:
     return sheet.table("Pure components", note)
 
 
-def _ends(title: str, curves: list[Data]) -> Table:
+def _ends(title: str, curves: Sequence[Data]) -> Table:
     return Table(title, ["From", "To"], [[curve["start"], curve["end"]] for curve in curves])
 
 
-def rows(data: Data) -> list[dict[str, Any]]:
+def rows(data: MapResult) -> list[dict[str, Any]]:
     """One row for each azeotrope and pure component."""
     return [
         {

@@ -1,12 +1,14 @@
 """The tables of a map's two liquids, and of the ways past a binary azeotrope."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from savarit.report.blocks import Block, Blocks, Cell, Data, Table, Text, Units, number
+from savarit.report.schemas import MapResult
 from savarit.report.sheet import Sheet
 
 
-def blocks(data: Data, units: Units) -> Blocks:
+def blocks(data: MapResult, units: Units) -> Blocks:
     found: Blocks = [_layers(data, units), _swing(data, units)]
     if ranked := data.get("entrainers"):
         found.append(_entrainers("Extractive solvents", ranked["extractive"], units))
@@ -14,15 +16,13 @@ def blocks(data: Data, units: Units) -> Blocks:
     return found
 
 
-def _layers(data: Data, units: Units) -> Table:
+def _layers(data: MapResult, units: Units) -> Table:
     def fractions(entry: Data, layer: str, names: list[str]) -> str:
         return " / ".join(units.cell(entry[layer][name], "fraction") for name in names)
 
     listed = [(e["name"], e, e["components"]) for e in data["azeotropes"] if e.get("heterogeneous")]
-    if len(data["components"]) == 2 and data.get("decanter"):
-        listed += [
-            ("In a decanter", tie, data["components"]) for tie in data["decanter"]["tie_lines"]
-        ]
+    if len(data["components"]) == 2 and (decanter := data.get("decanter")):
+        listed += [("In a decanter", tie, data["components"]) for tie in decanter["tie_lines"]]
     body: list[list[Cell]] = [
         [
             label,
@@ -35,7 +35,7 @@ def _layers(data: Data, units: Units) -> Table:
     return Table("Two liquids, in mole fractions", headers, body)
 
 
-def _swing(data: Data, units: Units) -> Table | None:
+def _swing(data: MapResult, units: Units) -> Table | None:
     if not (swing := data.get("pressure_swing")):
         return None
     sheet = Sheet(swing["azeotropes"], units)
@@ -49,7 +49,7 @@ def _swing(data: Data, units: Units) -> Table | None:
     return sheet.table("Pressure swing", note)
 
 
-def _entrainers(title: str, ranked: list[Data], units: Units) -> Block:
+def _entrainers(title: str, ranked: Sequence[Data], units: Units) -> Block:
     """Each kind of entrainer has two of the last four quantities."""
     if not ranked:
         return Text(title, "No candidate suits.")

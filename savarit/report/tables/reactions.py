@@ -6,6 +6,7 @@ from typing import Any
 
 from savarit.case.reactions import HOLDUP_UNITS, ReactionKeys
 from savarit.report.blocks import Cell, Data, Table, Units
+from savarit.report.schemas import MapResult
 from savarit.report.sheet import Sheet
 from savarit.report.tables.streams import own_fractions
 
@@ -72,7 +73,7 @@ def by_stage(data: Data, units: Units) -> Table:
     return sheet.table("Extent by stage", note)
 
 
-def fixed_points(data: Data, units: Units) -> Table:
+def fixed_points(data: MapResult, units: Units) -> Table:
     """Those of a map at chemical equilibrium."""
     points = data["reactive_points"]
     sheet = Sheet(points, units)

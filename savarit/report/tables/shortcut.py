@@ -1,18 +1,19 @@
 """The answer of ``savarit shortcut``."""
 
-from savarit.report.blocks import Blocks, Data, Facts, Units, number
+from savarit.report.blocks import Blocks, Facts, Units, number
+from savarit.report.schemas import GillilandResult, KremserResult
 from savarit.report.sheet import Sheet
 from savarit.report.tables import streams
 
 rows = streams.rows
 
 
-def blocks(data: Data, units: Units) -> Blocks:
+def blocks(data: GillilandResult | KremserResult, units: Units) -> Blocks:
     own = _cascade(data, units) if data["method"] == "Kremser" else _column(data, units)
     return [*own, streams.table(data, units)]
 
 
-def _column(data: Data, units: Units) -> Blocks:
+def _column(data: GillilandResult, units: Units) -> Blocks:
     (feed,) = data["feeds"].values()
     basis = data["reflux_set_by"]
     basis = "the default" if basis == "default" else f"set by {basis}"
@@ -52,7 +53,7 @@ def _column(data: Data, units: Units) -> Blocks:
     return [answer, limits, sheet.table("Components", note)]
 
 
-def _cascade(data: Data, units: Units) -> Blocks:
+def _cascade(data: KremserResult, units: Units) -> Blocks:
     agent = data["agent"]
     flow = data["feeds"][agent]["flow"] if agent else None
     answer = Facts(

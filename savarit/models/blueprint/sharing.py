@@ -13,8 +13,9 @@ from pyomo.core.expr.numvalue import native_types
 
 from savarit.models.blueprint.residuals import Residuals
 
-# In nodes. Fewer would make many more variables, and more would let one reuse multiply another.
-_LARGEST_TREE = 1000
+# In nodes. Under a cubic equation, half as many add a fifth to the variables. Ten times as many let
+# one reuse multiply another, which makes the trees, and the time to walk them, six times as large.
+_LARGEST_TREE = 100
 
 
 class Intermediate(NamedTuple):

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from pyomo.core import Constraint
 from pyomo.gdp import Disjunct, Disjunction
 
 from savarit.errors import InvalidCaseError
@@ -19,6 +20,17 @@ def are_alternatives(one: Any, other: Any) -> bool:
     """Whether two components lie in different Disjuncts, so that one may replace the other."""
     first, second = enclosing_disjunct(one), enclosing_disjunct(other)
     return first is not None and second is not None and first is not second
+
+
+def switched_off_beside(component: Any) -> list[Any]:
+    """The constraints that big-M has made of a component's Disjunct, if that is not chosen."""
+    disjunct = enclosing_disjunct(component)
+    if disjunct is None or disjunct.transformation_block is None:
+        return []
+    indicator = disjunct.binary_indicator_var
+    if not indicator.fixed or round(indicator.value) == 1:
+        return []
+    return list(disjunct.transformation_block.component_data_objects(Constraint))
 
 
 def refuse_disjunctions(model: Any) -> None:

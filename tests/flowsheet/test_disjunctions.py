@@ -63,13 +63,20 @@ def mindtpy(m):
 
 def big_m_and_mindtpy(m):
     pyo.TransformationFactory("gdp.bigm").apply_to(m)
+    pytest.importorskip("highspy")
+    options = {"mip_solver": "appsi_highs", "add_slack": True, "init_strategy": "max_binary"}
+    pyo.SolverFactory("mindtpy").solve(m, **options)
+
+
+def big_m_and_relaxed_start(m):
+    pyo.TransformationFactory("gdp.bigm").apply_to(m)
     mindtpy(m)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("solver", "price", "stages"),
-    [(gdpopt, CHEAP, 9), (gdpopt, DEAR, 6), (big_m_and_mindtpy, CHEAP, 9)],
+    [(gdpopt, CHEAP, 9), (gdpopt, DEAR, 6), (big_m_and_relaxed_start, CHEAP, 9)],
 )
 def test_the_better_of_two_disjuncts_is_chosen(cases, as_ipopt, solver, price, stages):
     m = inside_disjuncts(cases, price)
@@ -81,12 +88,21 @@ def test_the_better_of_two_disjuncts_is_chosen(cases, as_ipopt, solver, price, s
 
 
 @pytest.mark.slow
-def test_gdpopt_chooses_under_a_cubic_equation(cases):
-    cubic = {n: case.updated({"thermo.model": "peng-robinson"}) for n, case in cases.items()}
-    m = inside_disjuncts(cubic, CHEAP)
-    gdpopt(m)
-    assert (m.cost.value, 9) == pytest.approx(best(cubic, CHEAP), rel=1e-6)
-    assert m.choice[9].column.result()["check.passed"]
+@pytest.mark.parametrize(
+    ("solver", "price", "stages"), [(gdpopt, CHEAP, 4), (big_m_and_mindtpy, DEAR, 3)]
+)
+def test_the_choice_is_made_under_a_cubic_equation(cases, as_ipopt, solver, price, stages):
+    # The columns are short, since Pyomo takes about a second over each stage.
+    changes = {"thermo.model": "peng-robinson", "specs.distillate.composition.benzene.min": 0.6}
+    changes |= {"specs.bottoms.composition.toluene.min": 0.7}
+    cubic = {
+        n: cases[6].updated(changes | {"column.stages": n, "feeds.main.stage": n - 1})
+        for n in (3, 4)
+    }
+    m = inside_disjuncts(cubic, price)
+    solver(m)
+    assert (m.cost.value, stages) == pytest.approx(best(cubic, price), rel=1e-6)
+    assert m.choice[stages].column.result()["check.passed"]
 
 
 @pytest.mark.slow
@@ -112,15 +128,28 @@ def test_mindtpy_chooses_by_binary_variables(cases, as_ipopt):
 
 
 @pytest.mark.slow
-def test_one_outlet_has_an_arc_in_each_disjunct(cases):
+@pytest.mark.parametrize("solver", [gdpopt, big_m_and_mindtpy])
+def test_one_outlet_has_an_arc_in_each_disjunct(cases, as_ipopt, solver):
     m = inside_disjuncts(cases, CHEAP)
     m.heater = savarit.Heater(case=cases[6], vapor_fraction=0.3)
     for choice in m.choice.values():
         choice.feed = Arc(source=m.heater.outlet, destination=choice.column.main)
     pyo.TransformationFactory("network.expand_arcs").apply_to(m)
-    gdpopt(m)
+    solver(m)
     warm = {n: case.updated({"feeds.main.vapor_fraction": 0.3}) for n, case in cases.items()}
     assert m.cost.value == pytest.approx(best(warm, CHEAP)[0], rel=1e-5)
+
+
+def test_a_column_that_is_not_chosen_stays_as_it_was(cases, solve):
+    m = inside_disjuncts(cases, CHEAP)
+    idle = m.choice[9].column.quantity("reboiler.duty")
+    before = idle.value
+    pyo.TransformationFactory("gdp.bigm").apply_to(m)
+    for stages, choice in m.choice.items():
+        choice.indicator_var.fix(stages == 6)
+    solve(m)
+    assert m.cost.value == pytest.approx(best({6: cases[6]}, CHEAP)[0], rel=1e-6)
+    assert idle.value == pytest.approx(before, rel=1e-12)
 
 
 def test_optimize_refuses_a_disjunction_and_takes_the_alternative_that_is_fixed(cases):

@@ -16,7 +16,7 @@ from pyomo.contrib.solver.common.results import Results, TerminationCondition
 from pyomo.core.base.suffix import SuffixFinder
 from pyomo.core.staleflag import StaleFlagManager
 
-from savarit.blocks.plugin.our_blocks import solved_values, with_sound_start
+from savarit.blocks.plugin.our_blocks import solved_values, with_idle_blocks_held, with_sound_start
 from savarit.blocks.plugin.pyomo_results import to_results
 from savarit.blocks.plugin.scaling import Scaling, scaling_of
 from savarit.blocks.plugin.symbolic_model import SymbolicModel, translate_block
@@ -73,6 +73,7 @@ def _optimize(
         nlp = build_nlp(model, options.get("hessian_approximation") != "limited-memory")
     solved = solved_values(block, model)
     scaling = scaling_of(model, nlp, ~np.isnan(solved), config.writer_config.scale_model)
+    nlp = with_idle_blocks_held(nlp, solved, block, model)
     nlp = with_sound_start(scaling.applied(nlp), solved * scaling.variables)
     if deadline is not None:
         options = options | {"max_wall_time": max(deadline - time.monotonic(), 1e-9)}

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cache
 
 import casadi as ca
+import numpy as np
 
 from savarit.thermo.compiled import Array, Symbolic
 
@@ -39,6 +40,12 @@ def sampled(curve: Curve, temperatures: Array) -> tuple[Array, Array]:
     """A curve's values and slopes, as numbers."""
     values, slopes = value_and_slope(curve, temperatures[None, :])
     return values.full().ravel(), slopes.full().ravel()
+
+
+def integral(curve: Curve, start: Symbolic, end: Symbolic, points: int) -> Symbolic:
+    """By Gauss's rule."""
+    half, rule = (end - start) / 2, np.transpose(np.polynomial.legendre.leggauss(points)).tolist()
+    return half * sum(weight * curve(start + half * (node + 1)) for node, weight in rule)
 
 
 def continued(

@@ -9,12 +9,11 @@ whatever the model's heats of vaporisation. Zero is the ideal gas at 298.15 K an
 from collections.abc import Callable
 
 import casadi as ca
-import numpy as np
 
 from savarit.thermo.compiled import Symbolic
-from savarit.thermo.curves import ATMOSPHERE, GAS_CONSTANT, REFERENCE_TEMPERATURE
+from savarit.thermo.curves import ATMOSPHERE, GAS_CONSTANT, REFERENCE_TEMPERATURE, integral
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+_GAUSS_POINTS = 8
 # It gives z ln z derivatives where a component is absent.
 _LEAST_FRACTION = 1e-14
 
@@ -29,9 +28,11 @@ def entropy(
 ) -> Symbolic:
     """J/(mol K). By parts, s° = (h° - h°(T0))/T + ∫ (h° - h°(T0))/T d ln T, by Gauss's rule."""
     datum = ideal_gas_enthalpy(ca.SX(REFERENCE_TEMPERATURE))
-    half = ca.log(T / REFERENCE_TEMPERATURE) / 2
-    points = (REFERENCE_TEMPERATURE * ca.exp(half * (node + 1)) for node in _NODES.tolist())
-    terms = zip(_WEIGHTS.tolist(), points, strict=True)
-    integral = half * sum(w * ca.dot(z, ideal_gas_enthalpy(t) - datum) / t for w, t in terms)
+
+    def heated(ln_ratio: Symbolic) -> Symbolic:
+        t = REFERENCE_TEMPERATURE * ca.exp(ln_ratio)
+        return ca.dot(z, ideal_gas_enthalpy(t) - datum) / t
+
+    area = integral(heated, 0.0, ca.log(T / REFERENCE_TEMPERATURE), _GAUSS_POINTS)
     ln_fugacity = ca.log(z**2 + _LEAST_FRACTION**2) / 2 + ln_phi + ca.log(P / ATMOSPHERE)
-    return (enthalpy - ca.dot(z, datum)) / T + integral - GAS_CONSTANT * ca.dot(z, ln_fugacity)
+    return (enthalpy - ca.dot(z, datum)) / T + area - GAS_CONSTANT * ca.dot(z, ln_fugacity)

@@ -11,7 +11,7 @@ from savarit.errors import InvalidCaseError
 from savarit.thermo import symbolic
 from savarit.thermo.compiled import Array, Compiled, Symbolic, function
 from savarit.thermo.correlations import LAST_REDUCED_TEMPERATURE
-from savarit.thermo.curves import HOTTEST, REFERENCE_TEMPERATURE, Curve, continued, fading
+from savarit.thermo.curves import HOTTEST, REFERENCE_TEMPERATURE, Curve, continued, fading, integral
 from savarit.thermo.formulas import parse
 from savarit.thermo.symbolic import Expression, Translation
 
@@ -74,15 +74,12 @@ def ideal_gas_enthalpy(text: str, field: str) -> Curve:
         else:
             closed += factor * symbolic.T ** (power + 1) / (power + 1)
     antiderivative, remainder = _curve(closed), _where_finite(_curve(rest), field)
-    nodes, weights = np.polynomial.legendre.leggauss(_QUADRATURE_POINTS)
 
-    def integral(T: Symbolic) -> Symbolic:
-        half = (T - REFERENCE_TEMPERATURE) / 2
-        points = (REFERENCE_TEMPERATURE + half * (node + 1) for node in nodes.tolist())
-        area = half * sum(w * remainder(t) for w, t in zip(weights.tolist(), points, strict=True))
+    def gained(T: Symbolic) -> Symbolic:
+        area = integral(remainder, REFERENCE_TEMPERATURE, T, _QUADRATURE_POINTS)
         return antiderivative(T) - antiderivative(REFERENCE_TEMPERATURE) + area
 
-    return integral
+    return gained
 
 
 def _curve(expression: Expression) -> Curve:

@@ -15,7 +15,7 @@ from savarit.thermo import Mixture
 from savarit.thermo.compiled import Array, Symbolic
 from savarit.thermo.components import Component
 from savarit.thermo.correlations import PER_KMOL
-from savarit.thermo.curves import GAS_CONSTANT, REFERENCE_TEMPERATURE
+from savarit.thermo.curves import GAS_CONSTANT, REFERENCE_TEMPERATURE, integral
 from savarit.thermo.databank import chemsep
 
 STANDARD_PRESSURE = 1e5
@@ -150,8 +150,5 @@ def ln_gas_constant(parts: Parts, T: Symbolic, field: str) -> Symbolic:
     def heat_at(t: Symbolic) -> Symbolic:
         return heat + sum(nu * (c.gas_enthalpy(t) - c.gas_enthalpy(T0)) for c, nu in parts)
 
-    nodes, weights = (each.tolist() for each in np.polynomial.legendre.leggauss(_GAUSS_POINTS))
-    half = (1 / T - 1 / T0) / 2
-    heats = (heat_at(1 / (1 / T0 + half * (node + 1))) for node in nodes)
-    area = half * sum(weight * each for weight, each in zip(weights, heats, strict=True))
+    area = integral(lambda inverse: heat_at(1 / inverse), 1 / T0, 1 / T, _GAUSS_POINTS)
     return -(gibbs / T0 + area) / GAS_CONSTANT

@@ -3,7 +3,7 @@
 import math
 import re
 from functools import cached_property
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import casadi as ca
 import numpy as np
@@ -13,14 +13,14 @@ from savarit.thermo.compiled import Symbolic
 from savarit.thermo.components import FROM_CASE, Component
 from savarit.thermo.correlations import LAST_REDUCED_TEMPERATURE, PER_KMOL
 from savarit.thermo.curves import ATMOSPHERE, Curve, continued, sampled, value_and_slope
+from savarit.thermo.families import WATER
 from savarit.thermo.records import Correlation, Source
 from savarit.thermo.transport import estimates, tabulated
 
 OF_LIQUID = ("liquid_viscosity", "surface_tension", "liquid_conductivity")
 _UNITS = {"viscosity": "Pa s", "tension": "N/m", "conductivity": "W/(m K)", "diffusivity": "m2/s"}
-_WATER = "7732-18-5"
 # Wilke and Chang's factors for water, methanol and ethanol as solvents.
-_ASSOCIATION = {_WATER: 2.6, "67-56-1": 1.9, "64-17-5": 1.5}
+_ASSOCIATION = {WATER: 2.6, "67-56-1": 1.9, "64-17-5": 1.5}
 # Dissolved in another liquid, water diffuses as a cluster of about four molecules (Olander, 1961).
 _WATER_CLUSTER = 4.0
 # Fuller's volume over the liquid's at its boiling point in cm3/mol, for most organic compounds.
@@ -66,29 +66,18 @@ class Pure:
 
         M, Tc, Pc = needed("molar_mass", "critical_temperature", "critical_pressure")
         (omega,), Tb = needed("acentric_factor"), self._boiling_point
-        methods: dict[str, tuple[str, Curve]] = {
-            "liquid_viscosity": (
-                "Letsou and Stiel",
-                lambda T: estimates.liquid_viscosity(T, M, Tc, Pc, omega),
-            ),
-            "surface_tension": (
-                "Curl and Pitzer",
-                lambda T: estimates.surface_tension(T, Tc, Pc, omega),
-            ),
-            "liquid_conductivity": (
-                "Sato and Riedel",
-                lambda T: estimates.liquid_conductivity(T, M, Tc, Tb),
-            ),
-            "vapor_viscosity": (
-                "Yoon and Thodos",
-                lambda T: estimates.vapor_viscosity(T, M, Tc, Pc),
-            ),
+        # Each method's authors, its function of T, and the constants that this takes after T.
+        methods: dict[str, tuple[Any, ...]] = {
+            "liquid_viscosity": ("Letsou and Stiel", estimates.liquid_viscosity, M, Tc, Pc, omega),
+            "surface_tension": ("Curl and Pitzer", estimates.surface_tension, Tc, Pc, omega),
+            "liquid_conductivity": ("Sato and Riedel", estimates.liquid_conductivity, M, Tc, Tb),
+            "vapor_viscosity": ("Yoon and Thodos", estimates.vapor_viscosity, M, Tc, Pc),
             "vapor_conductivity": ("Eucken", self._eucken),
         }
-        method, curve = methods[key]
+        method, law, *constants = methods[key]
         low = Tc * (estimates.HOT_LIQUID if key == "liquid_viscosity" else 0.3)
         source = Source(f"the method of {method}", is_estimate=True)
-        return self._bounded(key, curve, source, low, math.inf)
+        return self._bounded(key, lambda T: law(T, *constants), source, low, math.inf)
 
     def _eucken(self, T: Symbolic) -> Symbolic:
         viscosity = ca.exp(self.fit("vapor_viscosity").ln(T))
@@ -134,7 +123,7 @@ class Pure:
 
     @cached_property
     def solute_volume(self) -> float:
-        cluster = _WATER_CLUSTER if self.component.cas == _WATER else 1.0
+        cluster = _WATER_CLUSTER if self.component.cas == WATER else 1.0
         return cluster * self._boiling_volume("liquid_diffusivity")
 
     @property

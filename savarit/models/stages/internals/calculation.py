@@ -1,8 +1,8 @@
 """Runs a function of CasADi symbols as a Pyomo rule, or on arrays of numbers.
 
-The function takes a mixture, a ``Setup`` and its inputs by name. It returns a list, or a table from
-which ``wanted`` picks, so that only what a problem names is compiled into it. A caller may offer
-more inputs than the function names, such as the whole state of a tray.
+The function names what it takes, from the ``mixture``, the ``setup`` and whatever a caller offers,
+such as the whole state of a tray. It returns a list, or a table from which ``wanted`` picks, so
+that only what a problem names is compiled into it.
 """
 
 import inspect
@@ -55,7 +55,7 @@ def calculated(thermo: Properties, calculation: Calculation, **given: Any) -> Ve
 def _function(calculation: Calculation, mixture: Mixture, sizes: Sizes) -> ca.Function:
     body, setup, wanted = calculation
     symbols = {name: ca.SX.sym(name, size) for name, size in sizes}
-    found = body(mixture, setup, **symbols)
+    found = body(**calculation.inputs({"mixture": mixture, "setup": setup, **symbols}))
     outputs = [found[key]() for key in wanted] if wanted else found
     return function(body.__name__, list(symbols.values()), [ca.vertcat(*outputs)])
 

@@ -64,7 +64,7 @@ def ln_loads(
     return [ca.log(found[key]()) for key in setup.loads]
 
 
-def liquid_viscosity(mixture: Mixture, setup: Setup, T: Symbolic, x: Symbolic) -> list[Symbolic]:
+def liquid_viscosity(mixture: Mixture, T: Symbolic, x: Symbolic) -> list[Symbolic]:
     return [transport(mixture).liquid_viscosity(T, x)]
 
 
@@ -85,12 +85,7 @@ def bed_of(setup: Setup, loads: Symbolic, geometry: Symbolic) -> Bed:
 
 
 def hydraulics(
-    mixture: Mixture,
-    setup: Setup,
-    loads: Symbolic,
-    geometry: Symbolic,
-    extent: Symbolic,
-    max_flooding: Symbolic,
+    setup: Setup, loads: Symbolic, geometry: Symbolic, extent: Symbolic, max_flooding: Symbolic
 ) -> Table:
     """``extent`` is the trays or the metres of packing that the pressure drop is of.
 
@@ -135,24 +130,20 @@ def _of_bed(setup: Setup, bed: Bed, extent: Symbolic, max_flooding: Symbolic) ->
     }
 
 
-def downcomer_fraction(
-    mixture: Mixture, setup: Setup, top: Symbolic, bottom: Symbolic, spacing: Symbolic
-) -> list[Symbolic]:
+def downcomer_fraction(top: Symbolic, bottom: Symbolic, spacing: Symbolic) -> list[Symbolic]:
     """The downcomer's share of the section, from the loads on the first and the last tray."""
     shares = [trays.balanced_downcomer(load_of(loads), spacing) for loads in (top, bottom)]
     least, most = _DOWNCOMERS
     return [at_least(at_most(largest(shares, 0.01), most, 0.002), least, 0.002)]
 
 
-def weirs(
-    mixture: Mixture, setup: Setup, diameter: Symbolic, downcomer: Symbolic
-) -> list[Symbolic]:
+def weirs(setup: Setup, diameter: Symbolic, downcomer: Symbolic) -> list[Symbolic]:
     """The weirs' length and the liquid's path."""
     return list(weirs_and_path(diameter, downcomer, setup.passes))
 
 
 def rough_diameter(
-    mixture: Mixture, setup: Setup, loads: Symbolic, spacing: Symbolic, passes: Symbolic
+    setup: Setup, loads: Symbolic, spacing: Symbolic, passes: Symbolic
 ) -> list[Symbolic]:
     """A diameter near the one that would be sized, for a start."""
     load = load_of(loads)

@@ -37,7 +37,7 @@ def _units(setup: Setup, loads: Symbolic, geometry: Symbolic) -> Units:
     return tray_transfer.METHODS[setup.transfer](load_of(loads), tray_of(setup, geometry))
 
 
-def ln_units(mixture: Mixture, setup: Setup, loads: Symbolic, geometry: Symbolic) -> list[Symbolic]:
+def ln_units(setup: Setup, loads: Symbolic, geometry: Symbolic) -> list[Symbolic]:
     """The correlation's N_V and N_L at the reference diffusivities."""
     return [ca.log(units) for units in _units(setup, loads, geometry)]
 
@@ -136,9 +136,7 @@ def _keys_mean(values: Symbolic, overall: Symbolic, x: Symbolic, y: Symbolic) ->
     return ca.dot(weights, values) / ca.sum1(weights)
 
 
-def ln_hetp(
-    mixture: Mixture, setup: Setup, overall: Symbolic, x: Symbolic, y: Symbolic
-) -> list[Symbolic]:
+def ln_hetp(overall: Symbolic, x: Symbolic, y: Symbolic) -> list[Symbolic]:
     """HETP = H_OV ln λ/(λ - 1)."""
     units, stripping = _halves(overall)
     half = magnitude(stripping, 1e-3) / 2
@@ -146,22 +144,17 @@ def ln_hetp(
     return [-ca.log(_keys_mean(stages, overall, x, y))]
 
 
-def ln_peclet(
-    mixture: Mixture, setup: Setup, loads: Symbolic, geometry: Symbolic
-) -> list[Symbolic]:
+def ln_peclet(setup: Setup, loads: Symbolic, geometry: Symbolic) -> list[Symbolic]:
     return [ca.log(tray_transfer.peclet(load_of(loads), tray_of(setup, geometry)))]
 
 
-def ln_entrained(
-    mixture: Mixture, setup: Setup, loads: Symbolic, geometry: Symbolic
-) -> list[Symbolic]:
+def ln_entrained(setup: Setup, loads: Symbolic, geometry: Symbolic) -> list[Symbolic]:
     """The mass of liquid that a mass of vapour carries up."""
     load, tray = load_of(loads), tray_of(setup, geometry)
     return [ca.log(trays.entrainment(load, tray) * load.liquid_flow / load.vapor_flow)]
 
 
 def working_share(
-    mixture: Mixture,
     setup: Setup,
     overall: Symbolic,
     ln_peclet: Symbolic,
@@ -183,9 +176,7 @@ def working_share(
     return [presence * _keys_mean(left, overall, x, y) ** easing]
 
 
-def efficiencies(
-    mixture: Mixture, setup: Setup, overall: Symbolic, ln_peclet: Symbolic
-) -> list[Symbolic]:
+def efficiencies(setup: Setup, overall: Symbolic, ln_peclet: Symbolic) -> list[Symbolic]:
     """The Murphree efficiency that each component would have if it were dilute."""
     units, stripping = map(ca.exp, _halves(overall))
     point = tray_transfer.point_efficiency(units, setup.plug)
@@ -212,7 +203,6 @@ def _steepened(z: Symbolic) -> Symbolic:
 
 
 def means(
-    mixture: Mixture,
     setup: Setup,
     overall: Symbolic,
     ln_peclet: Symbolic,
@@ -301,7 +291,6 @@ def superheats(
 
 def achieved(
     mixture: Mixture,
-    setup: Setup,
     T: Symbolic,
     P: Symbolic,
     x: Symbolic,

@@ -1,8 +1,9 @@
 """The tables of a process's result, in SI. See docs/processes.md."""
 
-from typing import Any, NotRequired, TypedDict
+from typing import NotRequired, TypedDict
 
 from savarit.models.results import ColumnResult, ProductResult, StreamResult
+from savarit.thermo.properties import ThermoResult
 
 
 class Costs(TypedDict):
@@ -42,4 +43,4 @@ class ProcessResult(TypedDict):
     heat_integration: dict[str, MatchResult]
     products: dict[str, ProductResult]
     cost: Costs
-    thermo: dict[str, Any]
+    thermo: ThermoResult

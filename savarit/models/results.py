@@ -8,6 +8,7 @@ from savarit.errors import InvalidCaseError
 from savarit.models.cost.correlations import CostResult, SizeResult
 from savarit.models.profile import Array
 from savarit.thermo import Mixture
+from savarit.thermo.properties import ThermoResult
 
 Value = TypeVar("Value")
 # A net flow below this share of the feed is rounding, and its point lies at infinity.
@@ -88,7 +89,7 @@ class ColumnResult(TypedDict):
     changeovers: dict[str, NetFlowResult]
     size: SizeResult
     cost: CostResult
-    thermo: dict[str, Any]
+    thermo: ThermoResult
     liquids: int
     one_liquid_assumed: bool
 

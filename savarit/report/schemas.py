@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, NotRequired, TypedDict
 if TYPE_CHECKING:
     from savarit.models.results import DutyResult, FeedResult, Flows, ProductResult
     from savarit.thermo.entrainers import Swing
+    from savarit.thermo.properties import ThermoResult
 
 ByName = dict[str, float]
 # The columns of a table, by their names.
@@ -71,7 +72,7 @@ class StudyResult(TypedDict):
     title: str
     warnings: list[str]
     check: NotRequired[Mapping[str, Any]]
-    thermo: dict[str, Any]
+    thermo: ThermoResult
 
 
 class Portion(TypedDict):

@@ -9,6 +9,7 @@ from typing import Any, NotRequired, TypedDict, TypeVar
 from savarit.check.findings import CheckResult
 from savarit.models.process_results import ProcessResult
 from savarit.models.results import ColumnResult
+from savarit.thermo.properties import ThermoResult
 
 
 class ActiveLimit(TypedDict):
@@ -109,7 +110,7 @@ class ScenariosAnswer(Checked):
     set_by: dict[str, list[str]]
     scenarios: dict[str, "ScenarioAnswer"]
     flexibility: NotRequired[Flexibility]
-    thermo: NotRequired[dict[str, Any]]
+    thermo: NotRequired[ThermoResult]
 
 
 class ScenarioAnswer(ColumnAnswer):

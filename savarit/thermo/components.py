@@ -3,7 +3,7 @@
 import math
 from functools import cached_property, lru_cache
 from importlib import import_module
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypedDict
 
 from savarit.case.thermo_spec import CompoundData, ThermoSpec
 from savarit.errors import InvalidCaseError
@@ -44,6 +44,18 @@ _CORRELATIONS = {
 _CRITICAL_POINT = ("critical_temperature", "critical_pressure")
 CRITICAL_CONSTANTS = (*_CRITICAL_POINT, "acentric_factor")
 _SIZES = ("uniquac_r", "uniquac_q")
+
+
+class ComponentResult(TypedDict):
+    """A petroleum fraction also has the constants that were estimated for it."""
+
+    name: str | None
+    cas: str | None
+    formula: str | None
+    source: str
+    sources: dict[str, str]
+    estimated: dict[str, str]
+    from_case: list[str]
 
 
 class Component:
@@ -172,7 +184,7 @@ class Component:
         """How each estimated property was estimated."""
         return {key: each.credit for key, each in self.sources.items() if each.is_estimate}
 
-    def source(self) -> dict[str, object]:
+    def source(self) -> ComponentResult:
         """What a result says of the component."""
         curves = (self.sources[key] for key in _CORRELATIONS if key in self.sources)
         origins = [each.credit for each in curves if not each.is_estimate and each != FROM_CASE]

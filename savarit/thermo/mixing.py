@@ -4,7 +4,7 @@ import copy
 import math
 from collections.abc import Collection, Sequence
 from itertools import combinations
-from typing import Any
+from typing import NotRequired, TypedDict, cast
 
 from savarit.case.thermo_spec import CUBIC_MODELS, PAIR_KEYS, ThermoSpec
 from savarit.errors import InvalidCaseError
@@ -13,13 +13,37 @@ from savarit.thermo.activity import unifac
 from savarit.thermo.components import Component
 from savarit.thermo.curves import REFERENCE_TEMPERATURE
 from savarit.thermo.dissolved_gases import DissolvedGases
-from savarit.thermo.pairs.binary import ASSUMED, FROM_CASE, Binary
+from savarit.thermo.pairs.binary import ASSUMED, FROM_CASE, Binary, EvidenceResult
 from savarit.thermo.pairs.kij import WITH_WATER
 from savarit.thermo.pairs.selection import binaries, given_binaries
 
 _MOST_NAMED = 8
 _MOST_DOIS_NAMED = 2
 Places = tuple[int, int]
+
+
+class PairResult(TypedDict):
+    """A pair has the parameters of its model alone."""
+
+    components: list[str]
+    source: str
+    a: NotRequired[list[float]]
+    b: NotRequired[list[float]]
+    alpha: NotRequired[float]
+    kij: NotRequired[float]
+
+
+class HenryResult(TypedDict):
+    components: list[str]
+    source: str
+    at_298_K: float
+
+
+class MixingResult(TypedDict):
+    pairs: list[PairResult]
+    fits: list[EvidenceResult]
+    henry_constants: list[HenryResult]
+    estimated_pairs: list[list[str]]
 
 
 class Mixing:
@@ -83,11 +107,11 @@ class Mixing:
         found += [self._about(source, self._labels(pairs)) for source, pairs in by_source.items()]
         return found + self._overridden_gases()
 
-    def sources(self) -> dict[str, Any]:
+    def sources(self) -> MixingResult:
         return {
             "pairs": [self._pair_source(pair) for pair in self.binaries],
             "fits": [
-                {"components": self._names((pair.i, pair.j)), **pair.evidence.to_dict()}
+                pair.evidence.shown(self._names((pair.i, pair.j)))
                 for pair in self.binaries
                 if pair.evidence
             ],
@@ -150,7 +174,7 @@ class Mixing:
                 )
         return found
 
-    def _pair_source(self, pair: Binary) -> dict[str, Any]:
+    def _pair_source(self, pair: Binary) -> PairResult:
         values = {key: getattr(pair, key) for key in PAIR_KEYS[self._model]}
         lists = {key: list(value) for key, value in values.items() if isinstance(value, tuple)}
         source = pair.source
@@ -158,7 +182,8 @@ class Mixing:
             dois = ", ".join(f"doi:{doi}" for doi in evidence.dois[:_MOST_DOIS_NAMED])
             more = len(evidence.dois) - _MOST_DOIS_NAMED
             source += f" ({dois}{f' and {more} more' if more > 0 else ''})"
-        return {"components": self._names((pair.i, pair.j)), "source": source, **values, **lists}
+        shown = {"components": self._names((pair.i, pair.j)), "source": source, **values, **lists}
+        return cast(PairResult, shown)
 
     def _names(self, places: Places) -> list[str]:
         return [self._components[i].name for i in places]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
+from typing import cast
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from savarit.petroleum.gravity import LIGHT_ENDS, STANDARD_TEMPERATURE, WATER_DE
 from savarit.petroleum.streams import Slate
 from savarit.thermo import estimates
 from savarit.thermo.compiled import Array
-from savarit.thermo.components import FROM_CASE, Component
+from savarit.thermo.components import FROM_CASE, Component, ComponentResult
 from savarit.thermo.correlations import PER_KMOL
 from savarit.thermo.curves import ATMOSPHERE, HOTTEST
 from savarit.thermo.families import is_water
@@ -80,14 +81,15 @@ class Fraction(Component):
             return Correlation(105, (scale, Z, Tc, _RACKETT_EXPONENT, 0.0), 0.0, Tc, Tc)
         return None
 
-    def source(self) -> dict[str, object]:
+    def source(self) -> ComponentResult:
         own = {key: self.required(key) for key in _CONSTANTS}
         own |= {
             "boiling_point": self.Tb,
             "specific_gravity": self.gravity,
             "watson_k": self.watson_k,
         }
-        return super().source() | {"source": f"petroleum fraction, by {self.credit}"} | own
+        source = f"petroleum fraction, by {self.credit}"
+        return cast(ComponentResult, {**super().source(), "source": source, **own})
 
 
 fraction = lru_cache(maxsize=1024)(Fraction)

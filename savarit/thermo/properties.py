@@ -13,7 +13,12 @@ from savarit.case.thermo_spec import CUBIC_MODELS, ONE_LIQUID_MODELS, ThermoSpec
 from savarit.thermo.activity.gibbs import Interactions
 from savarit.thermo.cautions import cautions
 from savarit.thermo.compiled import Array, Compiled, Symbolic, function
-from savarit.thermo.components import ASSUMED_MOLAR_MASS, GAS_CRITICAL_TEMPERATURE, components
+from savarit.thermo.components import (
+    ASSUMED_MOLAR_MASS,
+    GAS_CRITICAL_TEMPERATURE,
+    ComponentResult,
+    components,
+)
 from savarit.thermo.constant_alpha import ConstantAlpha
 from savarit.thermo.cubic import Cubic
 from savarit.thermo.curves import GAS_CONSTANT, REFERENCE_TEMPERATURE
@@ -23,7 +28,7 @@ from savarit.thermo.families import dissolving, water_among
 from savarit.thermo.gamma_phi import GammaPhi
 from savarit.thermo.liquids.split import Layers, LiquidSplit
 from savarit.thermo.liquids.stability import Stability
-from savarit.thermo.mixing import Mixing
+from savarit.thermo.mixing import Mixing, MixingResult
 from savarit.thermo.phases import Model
 from savarit.thermo.tunables import Tunables
 from savarit.thermo.whole_liquid import OF_THE_WHOLE, ThreePhaseSplit, of_whole
@@ -34,6 +39,16 @@ if TYPE_CHECKING:
 _SCALARS = ("enthalpy", "density", "root_margin")
 _TESTS_KEPT = 6
 _ENTROPIES = ("liquid_entropy", "vapor_entropy")
+
+
+class ThermoResult(MixingResult):
+    """A result's ``thermo``: the model, and where each parameter came from."""
+
+    model: str
+    reason: str | None
+    vapor: str | None
+    components: dict[str, ComponentResult]
+    dimerization: list[str]
 
 
 class _Function:
@@ -283,14 +298,14 @@ class Properties:
         present = (self.critical_temperature < GAS_CRITICAL_TEMPERATURE) & (z > 0)
         return [self.names[i] for i in np.flatnonzero(present)] if self.has_temperature else []
 
-    def sources(self) -> dict[str, Any]:
+    def sources(self) -> ThermoResult:
         """Where each parameter came from, in tables of the caller's own."""
         # Every rating asks, and unpickling is by far the quickest deep copy.
         if self._sources[0] is not self.mixing:
             self._sources = self.mixing, pickle.dumps(self._described())
         return pickle.loads(self._sources[1])
 
-    def _described(self) -> dict[str, Any]:
+    def _described(self) -> ThermoResult:
         acids = self._model.acids if isinstance(self._model, GammaPhi) else {}
         return {
             "model": self.model,

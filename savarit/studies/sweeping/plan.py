@@ -140,8 +140,8 @@ def _with_pair(case: Case, first: str, second: str, key: str) -> tuple[Case, str
                 f"vary: {first}/{second} follows Henry's law, and has no {key}. Give the gas a "
                 "henry_constant under thermo.data, and vary that."
             )
-        del found["source"]
-        case = case.updated({f"thermo.pairs.{number}": found})
+        given = {name: value for name, value in found.items() if name != "source"}
+        case = case.updated({f"thermo.pairs.{number}": given})
     side = f".{case.thermo.pairs[number].components.index(first)}" * (key in ("a", "b"))
     return case, f"thermo.pairs.{number}.{key}{side}"
 

@@ -1,7 +1,7 @@
 """The parameters of one pair, with their source."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict, cast
 
 DEFAULT_ALPHA = 0.3
 ZERO = (0.0, 0.0)
@@ -23,6 +23,16 @@ class Parameters(NamedTuple):
         return Parameters(self.a[::-1], self.b[::-1], self.alpha)
 
 
+class EvidenceResult(TypedDict):
+    components: list[str]
+    dois: list[str]
+    points: int
+    temperature: list[float]
+    pressure: list[float]
+    composition: list[float]
+    error: float
+
+
 @dataclass(frozen=True)
 class Evidence:
     """The measurements behind a fit. ``error`` is the mean relative error in bubble pressure."""
@@ -34,11 +44,9 @@ class Evidence:
     composition: tuple[float, float]
     error: float
 
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            key: list(value) if isinstance(value, tuple) else value
-            for key, value in vars(self).items()
-        }
+    def shown(self, components: list[str]) -> EvidenceResult:
+        own = {key: list(v) if isinstance(v, tuple) else v for key, v in vars(self).items()}
+        return cast(EvidenceResult, {"components": components, **own})
 
 
 class Row(NamedTuple):

@@ -330,7 +330,7 @@ class ColumnData(UnitData):
     ) -> ColumnProblem:
         asked = self.formulation.asked if self.formulation else ()
         model = PortedColumn(structure or column_structure(self, task, layout), self._tied, asked)
-        problem = build_for_model(task, model, System(model.blueprint))
+        problem = build_for_model(task, model)
         for name, feed in model.feeds.items():
             problem.values[feed.state] = self.feeds[name].states[self.feeds[name].state_key].value
             if feed.q is not None:

@@ -15,7 +15,6 @@ from savarit.solvers.column.task import Task
 from savarit.solvers.column.transfer import Snapshot
 from savarit.solvers.numerics.linear import Linearization
 from savarit.solvers.numerics.newton import newton
-from savarit.solvers.numerics.system import System
 
 # A solver's own tolerance leaves relative residuals below this. Larger ones mean no solution.
 SOLVER_TOLERANCE = 1e-5
@@ -49,7 +48,7 @@ def _refined(block: Any, task: Task) -> Snapshot:
     The inputs are held, and so are the limits that the solver had reached.
     """
     model = block.formulation
-    problem = build_for_model(task, model, System(model.blueprint))
+    problem = build_for_model(task, model)
     held = ~problem.free
     problem.values[:] = block.present_values()
     problem.release(slice(None))

@@ -1,6 +1,7 @@
 """What a case holds. ``Case`` adds the reading, the checks and the changes by path."""
 
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, WrapValidator
@@ -44,6 +45,12 @@ def _apart(table: Any, validate: Any) -> Any:
         return validate(table)
 
 
+@cache
+def _usual_costs() -> CostBasis:
+    """One table for all cases, which is read once and is quick to compare with itself."""
+    return CostBasis()
+
+
 class CaseContents(HoldsKinds):
     format: int = FORMAT
     title: Annotated[str, Text(MAX_TITLE_LENGTH, numeric=True, blank=True)] = ""
@@ -61,7 +68,7 @@ class CaseContents(HoldsKinds):
     scenarios: dict[Name, _Scenario] = Field(default_factory=dict)
     specs: dict[str, float | Range] = Field(default_factory=dict)
     design: Objective = Field(default_factory=Objective)
-    cost: Annotated[CostBasis, WrapValidator(_apart)] = Field(default_factory=CostBasis)
+    cost: Annotated[CostBasis, WrapValidator(_apart)] = Field(default_factory=_usual_costs)
 
     @property
     def is_process(self) -> bool:
@@ -71,7 +78,7 @@ class CaseContents(HoldsKinds):
     @property
     def kinds(self) -> tuple[Entry, ...]:
         """Each use of a kind of stage or unit beyond the plain ones."""
-        given = entries(self.column, self.model_extra or {}, self.thermo.free_water)
+        given = entries(self.column, self.__pydantic_extra__ or {}, self.thermo.free_water)
         if not given:
             return ()
         return tuple(replace(each, keys=each.keys.in_case(self, each.owner)) for each in given)

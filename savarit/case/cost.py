@@ -145,5 +145,6 @@ class CostBasis(CaseTable):
                 raise FieldError(f"no utility is left for {service}. Keep or add one.", "utilities")
 
     def __hash__(self) -> int:
-        numbers = (value for key, value in self.__dict__.items() if key != "utilities")
-        return hash((*numbers, frozenset(self.utilities.items())))
+        """Of what a study most often changes. Each rating hashes its basis, to find its model."""
+        prices = frozenset(utility.price for utility in self.utilities.values())
+        return hash((self.hours, self.payback, self.capital_factor, prices))

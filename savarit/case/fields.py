@@ -10,7 +10,7 @@ and reachable by an input path.
 
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -351,7 +351,11 @@ class CaseTable(BaseModel):
                 self.__dict__[key] = info.get_default(call_default_factory=True)
 
     def check(self) -> None:
-        """Raise FieldError where fields disagree. Also runs after a quick update."""
+        """Raise FieldError where fields disagree."""
+
+    def check_changed(self, keys: Collection[str]) -> None:
+        """The same, after a quick update of these keys."""
+        self.check()
 
     @model_validator(mode="after")
     def _checked(self) -> Any:

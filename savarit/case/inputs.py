@@ -207,7 +207,7 @@ def _table_with(table: CaseTable, new: dict[str, Any], at: tuple[Step, ...]) -> 
     copy = table.model_copy(update=values)
     copy.model_fields_set.difference_update(removed)
     with errors_under(*at):
-        copy.check()
+        copy.check_changed(values)
     return copy
 
 

@@ -1,6 +1,6 @@
 """The case: a whole problem, validated, in SI units."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import combinations
 from types import MappingProxyType
 from typing import Any
@@ -222,6 +222,14 @@ class Case(CaseContents):
         else:
             self._check_column()
         check_duty_signs(self.specs)
+
+    def check_changed(self, keys: Collection[str]) -> None:
+        """In a plain column nothing else rests on the specifications, which sweeps change most."""
+        if set(keys) != {"specs"} or self.kinds or self.is_process or self.batch:
+            self.check()
+        else:
+            # The path of each was found in this case, and so its stage exists.
+            check_duty_signs(self.specs)
 
     def _check_process(self) -> None:
         for group in ("columns", "units"):

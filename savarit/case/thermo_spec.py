@@ -315,8 +315,10 @@ class ThermoSpec(CaseTable):
 
 
 def _hashable(value: Any) -> Any:
+    if isinstance(value, str | tuple | None):
+        return value
     if isinstance(value, BaseModel):
-        return tuple(_hashable(item) for item in value.__dict__.values())
+        return tuple(map(_hashable, value.__dict__.values()))
     if isinstance(value, dict):
         return frozenset((key, _hashable(item)) for key, item in value.items())
     return value

@@ -27,8 +27,7 @@ def check_equilibrium(record: Record, feeds: Feeds, findings: Findings) -> tuple
         scale = np.abs(efficiency * bubble) + np.abs((1 - efficiency) * entering)
     residuals = np.abs(record.y - expected) / (np.maximum(scale, record.y) + TRACE_FLOOR)
     excess = np.abs(bubble.sum(axis=1) - 1)
-    for role in ("equilibrium", "efficiency"):
-        rows = record.exempt.get(role, [])
+    if rows := [*record.exempt.get("equilibrium", []), *record.exempt.get("efficiency", [])]:
         residuals[rows], excess[rows], bubble[rows] = 0.0, 0.0, record.y[rows]
     place = "the equilibrium on stage {} of {}"
     findings.note_stages("equilibrium", residuals, place, record.mixture.names)
@@ -39,7 +38,7 @@ def check_equilibrium(record: Record, feeds: Feeds, findings: Findings) -> tuple
 def _k_times_x(record: Record, temperature: Array, y: Array) -> Array:
     oil = record.mixture.dry(record.x)
     ln_k = record.mixture.evaluate("ln_k", temperature, record.pressure, oil, y)
-    bubble = np.exp(np.reshape(ln_k, y.shape)) * record.x
+    bubble = np.exp(ln_k.reshape(y.shape)) * record.x
     return bubble if record.mixture.has_temperature else bubble / bubble.sum(axis=1, keepdims=True)
 
 

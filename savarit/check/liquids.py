@@ -46,7 +46,7 @@ def mixture_of(mixture: Mixture, data: Mapping[str, Any]) -> Mixture:
 def shown_layers(record: Record) -> ShownLayers:
     share, organic, aqueous = np.zeros(len(record.x)), record.x.copy(), record.x.copy()
     is_split = np.array([s.get("aqueous_fraction") is not None for s in record.data["profile"]])
-    for row in np.flatnonzero(is_split):
+    for row in is_split.nonzero()[0]:
         stage = record.data["profile"][row]
         share[row] = stage["aqueous_fraction"]
         for layer, key in ((organic, "x_organic"), (aqueous, "x_aqueous")):
@@ -63,6 +63,8 @@ def check_liquids(record: Record, findings: Findings) -> None:
     if not (mixture.can_split and np.isfinite(layers.organic).all()):
         return
     distance = mixture.stability(record.temperature, record.pressure, layers.organic).distance
+    if distance.min() >= UNSTABLE:
+        return
     for text, where in (
         ("The liquid would split in two on {}.", ~layers.is_split),
         (_THIRD_LIQUID, layers.is_split),

@@ -108,12 +108,12 @@ def read_record(
         return None
     temperature, pressure, liquid, vapor = table[:, :4].T.copy()
     x, y = table[:, 4 : 4 + count].copy(), table[:, 4 + count :].copy()
-    liquid_enthalpy = np.ravel(mixture.evaluate("liquid_enthalpy", temperature, pressure, x))
+    liquid_enthalpy = mixture.evaluate("liquid_enthalpy", temperature, pressure, x)
     vapor_temperature = temperature
     if any("equilibrium" in entry.keys.replaces for entry in case.kinds):
         own = zip(data["profile"], temperature, strict=True)
         vapor_temperature = np.array([stage.get("vapor_temperature") or T for stage, T in own])
-    vapor_enthalpy = np.ravel(mixture.evaluate("vapor_enthalpy", vapor_temperature, pressure, y))
+    vapor_enthalpy = mixture.evaluate("vapor_enthalpy", vapor_temperature, pressure, y)
     record = Record(
         case=case,
         mixture=mixture,

@@ -37,7 +37,7 @@ def check_layout(case: Case, data: Mapping[str, Any], findings: Findings) -> boo
             return False
     for location in case.locations:
         path, stage = location.name, lookup(data, location.path)
-        if not isinstance(stage, Integral) or not 1 <= int(stage) <= count:
+        if not isinstance(stage, int | Integral) or not 1 <= int(stage) <= count:
             findings.note("specifications", UNBOUNDED, "{}: there is no stage {}", path, stage)
             return False
         findings.require(path, int(stage), location.wanted)
@@ -51,10 +51,10 @@ def check_inputs(record: Record, findings: Findings) -> None:
         expected = np.array(case.column.pressure)
     else:
         findings.require("column.pressure", float(record.pressure[0]), case.column.pressure)
-        drops = np.full(len(record.x), case.column.pressure_drop)
-        own = [row for row in record.exempt.get("pressure", []) if row + 1 < len(drops)]
-        drops[own] = np.diff(record.pressure)[own]
-        expected = record.pressure[0] + np.append(0.0, np.cumsum(drops[:-1]))
+        P, drop = record.pressure, case.column.pressure_drop
+        expected = P[0] + drop * np.arange(len(P))
+        for row in set(record.exempt.get("pressure", [])) - {len(P) - 1}:
+            expected[row + 1 :] += P[row + 1] - P[row] - drop
     errors = np.abs(record.pressure / expected - 1)
     findings.note_stages("specifications", errors, "the pressure of stage {}")
 
@@ -115,9 +115,10 @@ def _remainder(record: Record, parts: tuple[str, ...]) -> float:
 
 def _natural_scale(record: Record, dimension: str, flow: float) -> float:
     """The size of such a quantity in this column, for judging a bound of zero."""
+    if dimension == "mass_flow":
+        return flow * float(record.mixture.molar_mass.mean())
     return {
         "molar_flow": flow,
-        "mass_flow": flow * float(record.mixture.molar_mass.mean()),
         "power": flow * record.latent_heat,
         "molar_enthalpy": record.latent_heat,
     }.get(dimension, 1.0)

@@ -116,15 +116,15 @@ def by_component(mixture: Mixture, values: Iterable[Value]) -> dict[str, Value]:
 
 def amounts_of(mixture: Mixture, flow: float, z: Array) -> Amounts:
     """A stream by moles and by mass."""
-    masses = z * mixture.molar_mass
-    mean = float(masses.sum())
+    moles, masses = z.tolist(), (z * mixture.molar_mass).tolist()
+    mean = sum(masses)
     return Amounts(
         flow=flow,
         mass_flow=flow * mean,
-        composition=by_component(mixture, z.tolist()),
-        mass_composition=by_component(mixture, (masses / (mean or 1.0)).tolist()),
-        component_flow=by_component(mixture, (flow * z).tolist()),
-        component_mass_flow=by_component(mixture, (flow * masses).tolist()),
+        composition=by_component(mixture, moles),
+        mass_composition=by_component(mixture, [each / (mean or 1.0) for each in masses]),
+        component_flow=by_component(mixture, [flow * each for each in moles]),
+        component_mass_flow=by_component(mixture, [flow * each for each in masses]),
     )
 
 
@@ -146,12 +146,13 @@ def product_of(stream: StreamResult, fed: Sequence[float]) -> ProductResult:
 
 def net_flow_of(mixture: Mixture, flows: Array, heat: float, feed: float) -> NetFlowResult:
     """A net flow Δk with its coordinates δ and M (Reyes-Labarta, eqs. 1 and 2), if it has any."""
-    flow = float(flows.sum())
+    parts = flows.tolist()
+    flow = sum(parts)
     finite = abs(flow) > _NO_NET_FLOW * feed
     return NetFlowResult(
         flow=flow,
-        component_flow=by_component(mixture, flows.tolist()),
+        component_flow=by_component(mixture, parts),
         enthalpy_flow=heat,
-        composition=by_component(mixture, (flows / flow).tolist()) if finite else None,
+        composition=by_component(mixture, [each / flow for each in parts]) if finite else None,
         enthalpy=heat / flow if finite else None,
     )

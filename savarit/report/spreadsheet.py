@@ -3,12 +3,14 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 # Without it Excel reads UTF-8 in the local code page.
 BYTE_ORDER_MARK = "\ufeff"
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
+_FORMULA_IN_NEXT_CELL = re.compile(f"(?<=[;\t])(?=[{re.escape(''.join(_FORMULA_STARTS))}])")
 # The unit of a row's key, and of all keys that start with it and a dot.
 ROW_UNITS = {
     key: unit
@@ -51,9 +53,7 @@ def cell(value: Any) -> str:
     text = str(value)
     runs = text.lstrip().startswith(_FORMULA_STARTS) or text.startswith(("\t", "\r", "\n"))
     # Where the list separator is a semicolon, a spreadsheet starts a new cell after each.
-    for separator in ";\t":
-        for start in _FORMULA_STARTS:
-            text = text.replace(separator + start, f"{separator}'{start}")
+    text = _FORMULA_IN_NEXT_CELL.sub("'", text)
     return "'" + text if runs else text
 
 

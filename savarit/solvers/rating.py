@@ -11,7 +11,7 @@ from savarit.solvers.design.optimizer import Optimizer
 from savarit.solvers.design.restarts import best_of_restarts
 from savarit.solvers.design.trial import Trial
 from savarit.solvers.numerics.bounds import crossed_bounds
-from savarit.solvers.numerics.newton import converge
+from savarit.solvers.numerics.newton import converge, converge_again
 from savarit.solvers.numerics.problem import Effort
 from savarit.solvers.starts.estimate import Estimate
 from savarit.solvers.starts.steady import find_steady_state, run_on, sweep
@@ -61,12 +61,14 @@ def _by_newton(
     task: Task, layout: Layout, effort: Effort | None, warm: Snapshot | None
 ) -> tuple[ColumnProblem, Trial | None]:
     """With no trial, the problem is left at its first profile."""
-    if warm is not None:
-        problem = build_problem(task, layout, effort)
-        set_from(problem, warm)
-        if _solves(problem):
-            return problem, _solved(problem, WARM)
     problem = build_problem(task, layout, effort)
+    if warm is None or warm.column is not problem.column:
+        problem.system.latest = None  # No digit of an answer may rest on an unrelated run.
+    if warm is not None:
+        set_from(problem, warm)
+        if converge_again(problem) and _within_bounds(problem):
+            return problem, _solved(problem, WARM)
+        problem = build_problem(task, layout, effort)
     if task.case.is_tower:
         return problem, _solved(problem) if _solves_as_tower(problem) else None
     estimate = Estimate(task, layout)

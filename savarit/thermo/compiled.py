@@ -118,20 +118,13 @@ class Compiled(threading.local):
         return call
 
     def __call__(self, points: int, *arguments: ArrayLike) -> list[Array]:
-        """Outputs of shape (points, size). Arguments broadcast to that shape too."""
-        call = self.bound(points)
-        for array, argument in zip(call.inputs, arguments, strict=True):
-            array[...] = argument
-        call.run()
-        return [output.copy() for output in call.outputs]
+        """Outputs of shape (points, size). Arguments broadcast to that shape too.
 
-    def batched(self, *rows: Array, shared: Array) -> list[Array]:
-        """A call for any number of rows, which is rounded up so that few sizes need binding."""
-        count = len(rows[0])
-        grain = 1 << max(count.bit_length() - 3, 0)
-        call = self.bound(-(-count // grain) * grain)
-        for array, argument in zip(call.inputs, rows, strict=False):
-            array[:count] = argument
-        call.inputs[-1][...] = shared
+        The points are rounded up by at most a quarter, so that few sizes need binding.
+        """
+        grain = 1 << max(points.bit_length() - 3, 0)
+        call = self.bound(-(-points // grain) * grain)
+        for array, argument in zip(call.inputs, arguments, strict=True):
+            array[:points] = argument
         call.run()
-        return [output[:count].copy() for output in call.outputs]
+        return [output[:points].copy() for output in call.outputs]

@@ -1,6 +1,7 @@
 """What an engineer should know before trusting a set of equilibrium stages."""
 
 from collections.abc import Iterable
+from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -166,10 +167,8 @@ def require_usable(mixture: Mixture, feed: ArrayLike, pressure: float, condenses
     z = np.array(feed, float)
     z /= z.sum()
     present = z > _TRACE
-    critical = [
-        mixture.components[i].constant("critical_pressure") for i in np.flatnonzero(present)
-    ]
-    highest = max(value or np.inf for value in critical)
+    fed = compress(mixture.components, present.tolist())
+    highest = max(each.constant("critical_pressure") or np.inf for each in fed)
     # A mixture's critical pressure can pass its components'; only a cubic equation knows how far.
     if pressure >= highest and not (mixture.is_cubic and _has_two_phases(mixture, pressure, z)):
         raise InfeasibleError(
@@ -177,7 +176,7 @@ def require_usable(mixture: Mixture, feed: ArrayLike, pressure: float, condenses
             f"component's is over {highest / 1e5:.4g} bar), so there are no two phases to "
             "separate. Lower column.pressure."
         )
-    gases = mixture.gases(np.where(present, z, 0.0))
+    gases = mixture.gases(z * present)
     if not gases:
         return
     if condenses_all:
@@ -193,8 +192,8 @@ def liquid_splits(mixture: Mixture, T: Array, P: Array, x: Array) -> Mask:
 
 def _range_findings(mixture: Mixture, T: Array, fractions: Array) -> dict[str, Mask]:
     findings = {}
-    dissolved = mixture.mixing.dissolved
-    for i, (component, share) in enumerate(zip(mixture.components, fractions.T, strict=True)):
+    dissolved, coldest, hottest = mixture.mixing.dissolved, T.min(), T.max()
+    for i, component in enumerate(mixture.components):
         label, (low, high) = "heat capacity", component.heat_capacity_range
         if dissolved and (i in dissolved.gases or i in dissolved.given):
             spans = [each.span for (gas, _), each in dissolved.constants.items() if gas == i]
@@ -203,12 +202,11 @@ def _range_findings(mixture: Mixture, T: Array, fractions: Array) -> dict[str, M
         elif dissolved:
             label, (low, high) = "vapour pressure", component.vapor_pressure_range
             high = min(high, component.highest_liquid_temperature)
-        outside = ((low > T) | (high < T)) & (share > _PRESENT)
-        if outside.any():
+        if not low <= coldest <= hottest <= high:
             findings[
                 f"The {label} of {component.name} is extrapolated on {{}}: its "
                 f"correlation holds from {low:.0f} to {high:.0f} K."
-            ] = outside
+            ] = ((low > T) | (high < T)) & (fractions[:, i] > _PRESENT)
     return findings
 
 

@@ -214,8 +214,8 @@ class Properties:
         return self._tested("layers", self.liquid_split, T, P, x)
 
     def _tested(self, name: str, test: Any, T: ArrayLike, P: ArrayLike, x: ArrayLike) -> Any:
-        z = np.atleast_2d(x)
-        rows = np.empty((max(np.size(T), np.size(P), len(z)), self.count + 2))
+        z = np.asarray(x).reshape(-1, self.count)
+        rows = np.empty((np.broadcast(T, P, z[:, 0]).size, self.count + 2))
         rows[:, 0], rows[:, 1], rows[:, 2:] = T, P, np.maximum(z, 0.0)
         key = name, rows.tobytes(), self.parameters.tobytes()
         found = self._latest.pop(key, None)
@@ -295,8 +295,9 @@ class Properties:
 
     def gases(self, z: Array) -> list[str]:
         """The permanent gases that are present."""
-        present = (self.critical_temperature < GAS_CRITICAL_TEMPERATURE) & (z > 0)
-        return [self.names[i] for i in np.flatnonzero(present)] if self.has_temperature else []
+        each = zip(self.names, self.critical_temperature.tolist(), z.tolist(), strict=True)
+        present = [name for name, Tc, share in each if Tc < GAS_CRITICAL_TEMPERATURE and share > 0]
+        return present if self.has_temperature else []
 
     def sources(self) -> ThermoResult:
         """Where each parameter came from, in tables of the caller's own."""

@@ -294,3 +294,13 @@ def test_a_sweep_is_shown_although_its_points_have_no_reflux_ratio():
     assert [point["reflux_ratio"] for point in result["points"]] == [None, None]
     assert "reboiler.duty" in str(result)
     assert "sweep of reboiler.duty" in result.figures()
+
+
+def test_a_fine_sweep_reuses_its_factors_and_equals_cold_ratings():
+    case = savarit.load(RATING)
+    points = savarit.sweep(case, "specs.reflux_ratio=2:2.05:64")["points"]
+    reused = [point for point in points if point["solver"]["iterations"] == 0]
+    assert len(reused) > 16
+    cold = savarit.simulate(case.updated_si(reused[-1]["inputs"]))
+    for key in ("distillate.composition", "bottoms.composition"):
+        assert reused[-1][key] == pytest.approx(cold[key], rel=1e-10)

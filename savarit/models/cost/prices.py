@@ -29,4 +29,6 @@ class Prices:
 
     def utility(self, name: str, key: str) -> Value:
         given = getattr(self.basis.utilities[name], key)
+        if not self._replaced:
+            return given
         return self._replaced.get(f"cost.utilities.{name}.{key}", given)

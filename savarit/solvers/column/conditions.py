@@ -85,7 +85,7 @@ class Conditions:
     def component_flow(self) -> Array:
         return np.add.reduce([feed.flow * feed.composition for feed in self.feeds])
 
-    @property
+    @cached_property
     def flow(self) -> float:
         return sum(feed.flow for feed in self.feeds)
 

@@ -5,6 +5,8 @@ with two only if a liquid of that answer is unstable.
 """
 
 from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -59,39 +61,45 @@ def suited_to(task: Task, state: Snapshot) -> Task:
     return with_liquids(task, count) if count and task.conditions.mixture.liquids is None else task
 
 
-def unstable_stages(state: Snapshot, mixture: Mixture) -> Mask:
+class Unstable(NamedTuple):
     """Where equations for one liquid have a liquid that would split."""
-    column, values = state
-    if not mixture.can_split or column.structure.mixture.liquids == 2:
-        return np.zeros(len(column.stages), bool)
-    P, x = values[column.pressure], np.maximum(values[column.x], 0.0) * state.present
-    unstable = np.zeros(len(x), bool)
-    if len(cooled := np.flatnonzero(column.liquid_temperature != column.temperature)):
-        T = values[column.temperature[cooled]]
-        unstable[cooled] = mixture.stability(T, P[cooled], x[cooled]).splits
-    return unstable | mixture.stability(values[column.liquid_temperature], P, x).splits
+
+    feeds: list[str]
+    stages: Mask
+
+    @property
+    def anywhere(self) -> bool:
+        return bool(self.feeds or self.stages.any())
 
 
-def unstable_feeds(state: Snapshot, mixture: Mixture) -> list[str]:
-    """The feeds that such equations flash to a liquid that would split."""
-    column, values = state
-    if not mixture.can_split or column.structure.mixture.liquids == 2:
-        return []
-    found = [(name, each) for name, each in _feed_flashes(column) if each.phase != "vapor"]
-    if not found:
-        return []
-    keys = ("temperature", "pressure", "x")
-    T, P, x = (values[np.array([getattr(each, key) for _, each in found])] for key in keys)
-    splits = mixture.stability(T, P, np.maximum(x, 0.0)).splits
-    # A superheated vapour's first drop is only a device of the equations.
-    splits &= values[[each.undersaturation for _, each in found]] > -1e-6
-    return list(
-        dict.fromkeys(name for (name, _), split in zip(found, splits, strict=True) if split)
-    )
+def unstable_liquids(state: Snapshot, mixture: Mixture) -> Unstable:
+    if not mixture.can_split or state.column.structure.mixture.liquids == 2:
+        return Unstable([], np.zeros(len(state.column.stages), bool))
+    return _tested(state.column, state.values.tobytes(), mixture)
 
 
 def would_split(state: Snapshot, mixture: Mixture) -> bool:
-    return bool(unstable_feeds(state, mixture)) or bool(unstable_stages(state, mixture).any())
+    return unstable_liquids(state, mixture).anywhere
+
+
+# A solver asks of its answer, and then the summary of that answer does.
+@lru_cache(maxsize=1)
+def _tested(column: Column, packed: bytes, mixture: Mixture) -> Unstable:
+    values = np.frombuffer(packed)
+    P = values[column.pressure]
+    x = np.maximum(values[column.x], 0.0) * Snapshot(column, values).present
+    stages = mixture.stability(values[column.liquid_temperature], P, x).splits
+    if len(cooled := (column.liquid_temperature != column.temperature).nonzero()[0]):
+        T = values[column.temperature[cooled]]
+        stages[cooled] |= mixture.stability(T, P[cooled], x[cooled]).splits
+    feeds = (
+        name
+        for name, each in _feed_flashes(column)
+        # A superheated vapour's first drop is only a device of the equations.
+        if each.phase != "vapor" and values[each.undersaturation] > -1e-6
+        if mixture.stability(values[each.temperature], values[each.pressure], values[each.x]).splits
+    )
+    return Unstable(list(dict.fromkeys(feeds)), stages)
 
 
 def _feed_flashes(column: Column) -> list[tuple[str, Flash]]:

@@ -3,6 +3,7 @@
 import threading
 from collections import OrderedDict
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -44,17 +45,24 @@ class ColumnProblem(NetworkProblem[Network]):
         return self.column.structure.layout
 
 
+class _Model(NamedTuple):
+    column: SpecifiedColumn
+    system: System
+    network: Network
+
+    @classmethod
+    def of(cls, column: SpecifiedColumn) -> "_Model":
+        return cls(column, System(column.blueprint), Network.of(column))
+
+
 class _Compiled(threading.local):
     """The latest models of this thread."""
 
     def __init__(self) -> None:
-        self.models: OrderedDict[Structure, tuple[SpecifiedColumn, System]] = OrderedDict()
+        self.models: OrderedDict[Structure, _Model] = OrderedDict()
 
-    def __call__(self, structure: Structure) -> tuple[SpecifiedColumn, System]:
-        model = self.models.pop(structure, None)
-        if model is None:
-            column = SpecifiedColumn(structure)
-            model = column, System(column.blueprint)
+    def __call__(self, structure: Structure) -> _Model:
+        model = self.models.pop(structure, None) or _Model.of(SpecifiedColumn(structure))
         self.models[structure] = model
         if len(self.models) > _MODELS_KEPT:
             self.models.popitem(last=False)
@@ -64,21 +72,27 @@ class _Compiled(threading.local):
 _compiled = _Compiled()
 
 
-def build_problem(task: Task, layout: Layout, effort: Effort | None = None) -> ColumnProblem:
+def build_problem(
+    task: Task, layout: Layout, effort: Effort | None = None, relaxed: bool = False
+) -> ColumnProblem:
     """The problem with its inputs and limits set. The stages still need a start."""
-    return build_for_structure(task, structure_of(task, layout), effort)
+    return build_for_structure(task, structure_of(task, layout, relaxed), effort)
 
 
 def build_for_structure(
     task: Task, structure: Structure, effort: Effort | None = None
 ) -> ColumnProblem:
-    return build_for_model(task, *_compiled(structure), effort)
+    return _with_numbers(task, _compiled(structure), effort)
 
 
-def build_for_model(
-    task: Task, column: SpecifiedColumn, system: System, effort: Effort | None = None
-) -> ColumnProblem:
+def build_for_model(task: Task, column: SpecifiedColumn) -> ColumnProblem:
+    """The problem of equations that are a block's own, and so are not kept."""
+    return _with_numbers(task, _Model.of(column), None)
+
+
+def _with_numbers(task: Task, model: _Model, effort: Effort | None) -> ColumnProblem:
     """Give compiled equations a task's inputs, bounds, specifications and objective."""
+    column, system, network = model
     structure = column.structure
     given, size = task.conditions, len(system.kinds)
     problem = ColumnProblem(
@@ -89,7 +103,7 @@ def build_for_model(
         scale=scales(system.kinds, given.flow, given.top_pressure),
         objective=np.zeros(size),
         effort=effort or Effort(),
-        network=Network.of(column),
+        network=network,
         column=column,
         task=task,
         trace=task.trace,
@@ -100,14 +114,14 @@ def build_for_model(
     problem.release(system.of_kind(Kind.FLOW), LEAST_FLOW * given.flow)
     problem.release(system.of_kind(Kind.PRESSURE), 1.0)
     # Given a purity and no recovery, the cheapest product is none at all.
-    fed = given.component_flow
-    least_product = max(min(1e-5 * given.flow, 1e-2 * fed[fed > 0].min()), LEAST_FLOW * given.flow)
-    problem.lower[[column.vapor[0], column.liquid[-1]]] = least_product
+    least_fed = min(filter(None, given.component_flow.tolist()))
+    least_product = max(min(1e-5 * given.flow, 1e-2 * least_fed), LEAST_FLOW * given.flow)
+    problem.lower[column.vapor[0]] = problem.lower[column.liquid[-1]] = least_product
     problem.upper[column.vapor[-1]] = MOST_FLOW * given.flow
     for path in structure.closed:
         problem.fix(column.products[path[:1]].flow, 0.0)
     constants = column.blueprint.constants
-    problem.fix(list(constants.values()), np.array(list(constants)))
+    problem.fix(np.array(list(constants.values())), np.array(list(constants)))
     problem.fix(column.thermo.parameters, given.mixture.parameters)
     problem.fix(column.thermo.smoothing, EXACT_SMOOTHING)
     problem.fix(column.infeasibility, 0.0)

@@ -1,6 +1,6 @@
 """A solved column as the tables of its result."""
 
-from itertools import groupby
+from itertools import groupby, repeat
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from savarit.models.stages.stack import ABSENT, Outlet, Stream
 from savarit.models.structure import Path
 from savarit.models.units.feed import FeedModel
 from savarit.solvers.column.conditions import Conditions, saturation
-from savarit.solvers.column.liquids import unstable_feeds, unstable_stages
+from savarit.solvers.column.liquids import unstable_liquids
 from savarit.solvers.column.transfer import Snapshot
 from savarit.thermo.diagnostics import stage_warnings
 
@@ -58,8 +58,7 @@ class _Summary:
         self.asked = [tuple(path.split(".")) for path in given.case.specs] if given else []
         self.fed: list[float] = self.values[self.column.fed].tolist()
         self.present = state.present
-        self.unstable_feeds = unstable_feeds(state, self.mixture)
-        self.unstable = unstable_stages(state, self.mixture)
+        self.unstable = unstable_liquids(state, self.mixture)
 
     def result(self) -> ColumnResult:
         column, structure = self.column, self.structure
@@ -97,7 +96,7 @@ class _Summary:
             cost=cost,
             thermo=self.mixture.sources(),
             liquids=self.mixture.liquids or 1,
-            one_liquid_assumed=bool(self.unstable_feeds or self.unstable.any()),
+            one_liquid_assumed=self.unstable.anywhere,
         )
         if structure.kinds:
             named = {path: self._by_row(np.array([at]))[0] for path, at in column.named.items()}
@@ -136,7 +135,8 @@ class _Summary:
 
     def _by_row(self, index: Index) -> list[Any]:
         """A number or a table by component for each row, and None where it has no variable."""
-        kind = self.column.blueprint.kinds[index.max()]
+        firsts = (index if index.ndim == 1 else index[:, 0]).tolist()
+        kind = self.column.blueprint.kinds[max(firsts)]
         if kind == Kind.TEMPERATURE and not self.mixture.has_temperature:
             return [None] * len(index)
         if index.ndim == 1:
@@ -147,8 +147,9 @@ class _Summary:
                 if kind in (Kind.FRACTION, Kind.LAYER)
                 else self.values[index]
             )
-            shown = [dict(zip(self.mixture.names, row, strict=True)) for row in table.tolist()]
-        firsts = (index if index.ndim == 1 else index[:, 0]).tolist()
+            shown = list(map(dict, map(zip, repeat(self.mixture.names), table.tolist())))
+        if ABSENT not in firsts:
+            return shown
         return [None if at == ABSENT else value for at, value in zip(firsts, shown, strict=True)]
 
     def _profile(self) -> list[dict[str, Any]]:
@@ -163,7 +164,7 @@ class _Summary:
                 ]
             plain[key] = shown
         keys, cells = ("stage", *plain), zip(self.column.stages, *plain.values(), strict=True)
-        rows = [dict(zip(keys, row, strict=True)) for row in cells]
+        rows = list(map(dict, map(zip, repeat(keys), cells)))
         for path, values in table.items():
             for row, value in zip(rows, values, strict=True):
                 _put(row, path, value)
@@ -240,12 +241,12 @@ class _Summary:
     def _costed(self) -> tuple[list[TrayLoad], list[HeatLoad], int, float, dict[str, ItemCost]]:
         """What the cost rests on: tray loads, heat loads, trays, pressure and purchases."""
         column, mixture = self.column, self.mixture
-        rows = [stage - 1 for stage in sizing_stages(column)]
+        rows = np.array(sizing_stages(column), np.intp) - 1
         state = column.temperature, column.pressure, column.liquid, column.vapor, column.x, column.y
         T, P, L, V, x, y = (self.values[index[rows]] for index in state)
         liquid = mixture.evaluate("liquid_density", T, P, x)
         vapor = mixture.evaluate("vapor_density", T, P, y)
-        molar, masses = np.column_stack([L, V, liquid, vapor]).tolist(), mixture.molar_mass.tolist()
+        molar, masses = np.array([L, V, liquid, vapor]).T.tolist(), mixture.molar_mass.tolist()
         trays = zip(molar, x.tolist(), y.tolist(), strict=True)
         loads = [TrayLoad(*mass_loads(*tray, masses)) for tray in trays]
         heat = [
@@ -271,14 +272,14 @@ class _Summary:
         column, values = self.column, self.values
         T, P = values[column.temperature], values[column.pressure]
         x, y = self._fractions(column.x), self._fractions(column.y_ideal)
-        warnings = stage_warnings(self.mixture, T, P, x, y, self.unstable)
+        warnings = stage_warnings(self.mixture, T, P, x, y, self.unstable.stages)
         warnings += [
             f"The liquid of feed {name} would split into two phases. One liquid is assumed."
-            for name in self.unstable_feeds
+            for name in self.unstable.feeds
         ]
         L, V = values[column.liquid[:-1]], values[column.vapor[1:]]
         for phase, flow, other, first in (("liquid", L, V, 1), ("vapour", V, L, 2)):
-            if dry := (np.flatnonzero(flow < _NEARLY_DRY * other) + first).tolist():
+            if dry := [k + first for k in (flow < _NEARLY_DRY * other).nonzero()[0].tolist()]:
                 several = f"{len(dry)} stages, from {dry[0]} to {dry[-1]}"
                 where = several if dry[1:] else f"stage {dry[0]}"
                 warnings.append(

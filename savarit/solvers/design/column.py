@@ -14,7 +14,7 @@ from savarit.models.inputs import bounds
 from savarit.models.layout import Layout, Layouts
 from savarit.models.network import Network
 from savarit.solvers.column.conditions import Conditions, conditions
-from savarit.solvers.column.problem import ColumnProblem, build_for_structure, build_problem
+from savarit.solvers.column.problem import ColumnProblem, build_problem
 from savarit.solvers.column.structure import structure_of
 from savarit.solvers.column.task import Task
 from savarit.solvers.column.transfer import set_from, set_profile, stretch
@@ -233,7 +233,7 @@ class ColumnDesigner(Designer[Network]):
         def build(slots: list[int], trays: list[float], source: Point) -> ColumnProblem:
             layout = with_sections(structure, slots)
             announce(f"Optimising with up to {layout.stages} fractional stages")
-            problem = build_for_structure(task, structure_of(task, layout, True), self.effort)
+            problem = build_problem(task, layout, self.effort, relaxed=True)
             column = problem.column
             # With whole trays it starts nearest to its specifications.
             trays = [*map(float, slots)] if own.admits(layout) else trays

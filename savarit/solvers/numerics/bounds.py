@@ -53,4 +53,6 @@ def near_bounds(problem: Problem, sizes: Array, within: float) -> Active:
 
 
 def crossed_bounds(problem: Problem) -> Active:
+    if not ((problem.values < problem.lower) | (problem.values > problem.upper)).any():
+        return {}
     return near_bounds(problem, typical_sizes(problem), -_OUTSIDE)

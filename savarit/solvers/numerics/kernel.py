@@ -14,6 +14,9 @@ from savarit.models.blueprint.parts import Formula
 from savarit.solvers.bridge.translate import Translator
 from savarit.thermo.compiled import Repeated
 
+# So many operations are merged in about a millisecond, which a few ratings repay.
+_QUICKLY_MERGED = 1000
+
 
 class Derivative(NamedTuple):
     """A function whose last output holds the nonzeros at ``rows`` and ``columns``."""
@@ -31,6 +34,7 @@ class Kernel:
 
     def __init__(self, inputs: Any, residuals: Any, *, merge: bool = True) -> None:
         self.inputs = inputs
+        merge = merge or casadi.n_nodes(residuals) < _QUICKLY_MERGED
         self._residuals = casadi.densify(casadi.cse(residuals) if merge else residuals)
         self.size: int = residuals.numel()
         self.residuals = Repeated(casadi.Function("residuals", [inputs], [self._residuals]))

@@ -1,12 +1,13 @@
 """Newton's method, kept inside the physical domain and carried on until traces balance too."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
 from savarit.models.blueprint.parts import Kind
 from savarit.models.profile import Array
-from savarit.solvers.numerics.linear import Linearization, SingularError
+from savarit.solvers.numerics.linear import Linearization, SingularError, pattern_of
 from savarit.solvers.numerics.problem import TRACE, Mask, Problem
 from savarit.solvers.numerics.system import Indices
 from savarit.watch import checkpoint
@@ -16,7 +17,9 @@ ACCEPTABLE = 1e-10
 # Below this error, traces are weighed by their own size.
 _NEAR = 3e-4
 # After a step of this share of each variable, the Jacobian has hardly changed.
-_SMALL_STEP = 1e-2
+_SMALL_STEP = 3e-2
+# So many chords cost as much as a new step, and pay while each cuts the error to this share.
+_MOST_CHORDS, _CHORD_PACE = 6, 0.05
 # In K. It doubles a vapour pressure, beyond which its tangent is no guide.
 _TEMPERATURE_STEP = 20.0
 
@@ -75,7 +78,20 @@ def converge(
     return _iterate(problem, problem.free if free is None else free, limit, patience) is not None
 
 
-def _iterate(problem: Problem, free: Mask, limit: int, patience: int) -> Linearization | None:
+def converge_again(problem: Problem) -> bool:
+    """As ``converge``, but first with the factors of the last such call, as suits a fine sweep."""
+    system, free = problem.system, problem.free
+    if (old := system.latest) and old.is_square and old.pattern is pattern_of(system, free):
+        with np.errstate(all="ignore"), suppress(SingularError):
+            if _by_chords(problem, old, Domain(problem, old.pattern.variables), _NEAR):
+                return True
+    system.latest = _iterate(problem, free)
+    return system.latest is not None
+
+
+def _iterate(
+    problem: Problem, free: Mask, limit: int = 40, patience: int = 5
+) -> Linearization | None:
     """The last linearisation, which is at the solution if its error is within the tolerance."""
     start = problem.values.copy()
     domain = Domain(problem, np.flatnonzero(free))
@@ -111,14 +127,18 @@ def _iterate(problem: Problem, free: Mask, limit: int, patience: int) -> Lineari
 
 
 def _finished_by_chords(linear: Linearization, domain: Domain, step: Array) -> bool:
-    """After a small step the same factors serve again, at a quarter of the cost of new ones."""
-    problem, error = linear.problem, linear.error
-    if not linear.is_square or np.abs(step / linear.sizes[domain.variables]).max() > _SMALL_STEP:
-        return False
-    for _ in range(4):
+    """After a small step the same factors serve again, at a fifth of the cost of new ones."""
+    is_small = np.abs(step / linear.sizes[domain.variables]).max() <= _SMALL_STEP
+    return (
+        linear.is_square and is_small and _by_chords(linear.problem, linear, domain, linear.error)
+    )
+
+
+def _by_chords(problem: Problem, linear: Linearization, domain: Domain, error: float) -> bool:
+    for _ in range(_MOST_CHORDS):
         residuals = problem.system.residuals(problem.values)
         before, error = error, float(np.abs(residuals * linear.weights).max())
-        if error < problem.tolerance or not error < 0.02 * before:
+        if error < problem.tolerance or not error < _CHORD_PACE * before:
             break
         domain.move(problem.values, linear.solve(-residuals))
     return error < problem.tolerance

@@ -1,8 +1,9 @@
 """A system of equations with values, bounds and a linear objective."""
 
 import copy
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -115,6 +116,6 @@ def typical_sizes(problem: Problem) -> Array:
     return np.maximum(np.abs(problem.values), least)
 
 
-def _by_kind(numbers: dict[Kind, float], kinds: NDArray[np.intp]) -> Array:
+def _by_kind(numbers: Mapping[Any, float], kinds: NDArray[np.intp]) -> Array:
     """Each variable's number, which is 1 for a kind that is left out."""
-    return np.array([numbers.get(kind, 1.0) for kind in Kind])[kinds]
+    return np.array([numbers.get(kind, 1.0) for kind in range(len(Kind))])[kinds]

@@ -108,6 +108,8 @@ class System:
         ]
         # What the solvers derive from the pattern, such as its square parts.
         self.patterns: dict[bytes, Any] = {}
+        # The linearisation whose factors ``converge_again`` tries first.
+        self.latest: Any = None
 
     def of_kind(self, *kinds: Kind) -> NDArray[np.bool_]:
         """Which variables are of any of these kinds."""

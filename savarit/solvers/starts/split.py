@@ -7,6 +7,7 @@ Fenske's stage count.
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -44,6 +45,8 @@ class Split(NamedTuple):
     misfit: float
 
 
+# Every rating asks, to see that no product is the whole feed.
+@lru_cache(maxsize=16)
 def part_and_rest(
     mixture: Mixture, products: int, row: int, key: str, component: int | None = None
 ) -> tuple[Array, Array]:

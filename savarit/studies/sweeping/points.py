@@ -27,7 +27,7 @@ from savarit.thermo import mixture
 from savarit.watch import checkpoint
 
 Values = dict[str, Value]
-# A cubic through the last four solutions leaves Newton's method about one step to take.
+# A cubic through the last four solutions leaves Newton's method a step or less to take.
 _REMEMBERED = 4
 
 

@@ -117,7 +117,7 @@ class LiquidSplit:
         state = np.column_stack([theta, 0 * theta, np.full((len(theta), 2), 1e300)])
         found, going = np.zeros((len(theta), 2 * n + 3)), np.arange(len(theta))
         for _ in range(steps):
-            state[going], shown, more = self._step.batched(given[going], state[going], shared=p)
+            state[going], shown, more = self._step(len(going), given[going], state[going], p)
             moved = more[:, 0] > 0
             found[going[moved]] = shown[moved]
             if not len(going := going[more[:, 1] > 0]):

@@ -84,7 +84,7 @@ class TangentPlane:
         for _ in range(_MOST_CYCLES):
             if not len(going):
                 break
-            onward, reached, verdict = self._cycle.batched(given[going], ln_k[going], shared=p)
+            onward, reached, verdict = self._cycle(len(going), given[going], ln_k[going], p)
             ln_k[going] = onward
             lower = verdict[:, 0] < distance[going]
             distance[going[lower]], found[going[lower]] = verdict[lower, 0], reached[lower]
@@ -98,7 +98,7 @@ class TangentPlane:
         rows = np.empty((liquids, n + 1, n + 2))
         rows[:, :, 0], rows[:, :, 1] = T[:, None], P[:, None]
         rows[:, 0, 2:], rows[:, 1:, 2:] = x, self._pure_trials
-        ln_phi, margin = self._liquid.batched(rows.reshape(-1, n + 2), shared=p)
+        ln_phi, margin = self._liquid(liquids * (n + 1), rows.reshape(-1, n + 2), p)
         ln_phi = ln_phi.reshape(liquids, n + 1, n)
         return ln_phi[:, 0], (ln_phi[:, :1] - ln_phi[:, 1:]).reshape(liquids, -1), margin[:: n + 1]
 

@@ -72,7 +72,7 @@ class StudyResult(TypedDict):
     title: str
     warnings: list[str]
     check: NotRequired[Mapping[str, Any]]
-    thermo: ThermoResult
+    thermo: "ThermoResult"
 
 
 class Portion(TypedDict):

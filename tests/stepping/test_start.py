@@ -10,7 +10,7 @@ import savarit
 from savarit.models.layout import Layout
 from savarit.models.profile import Profile
 from savarit.solvers.column.conditions import conditions
-from savarit.solvers.stepping import start_by_stepping
+from savarit.solvers.stepping.start import start_by_stepping
 from savarit.thermo import mixture
 
 TERNARY = savarit.load(CASES / "ternary" / "case-02.toml")

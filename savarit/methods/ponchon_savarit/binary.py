@@ -51,7 +51,7 @@ class OnCurves(Conditions):
             # The lever rule closes the feed's balance exactly.
             y = np.clip(x + (z - x) / vapor_fraction, 0, 1) if vapor_fraction > 1e-3 else y
         h, H = self.enthalpy.liquid(pressure, x), self.enthalpy.vapor(pressure, y)
-        return _state(
+        return State(
             temperature, pressure, vapor_fraction, x, y, h, H, h + vapor_fraction * (H - h)
         )
 
@@ -61,7 +61,9 @@ class OnCurves(Conditions):
         for fraction, end in enumerate(ends):
             beyond = (enthalpy - end.enthalpy) * (1 if fraction else -1)
             if beyond > slack:
-                return _state(math.nan, pressure, fraction, z, z, enthalpy, enthalpy, enthalpy)
+                return State(
+                    math.nan, pressure, end.vapor_fraction, z, z, enthalpy, enthalpy, enthalpy
+                )
             if beyond >= -slack:
                 return end
         share = brentq(lambda f: self.parted(pressure, z, f).enthalpy - enthalpy, 0, 1, xtol=1e-14)
@@ -89,13 +91,6 @@ class OnCurves(Conditions):
                 "none at this temperature. Give q, vapor_fraction or enthalpy."
             )
         return float(brentq(excess, 0, 1))
-
-
-def _state(
-    temperature: float, pressure: float, fraction: float, x: Array, y: Array, *enthalpies: float
-) -> State:
-    liquid, vapor, whole = enthalpies
-    return State(temperature, pressure, float(fraction), x, y, liquid, vapor, whole)
 
 
 def saturated_feeds(case: Case, mixture: Mixture) -> Conditions:

@@ -12,15 +12,13 @@ from scipy.sparse.linalg import splu
 
 from savarit import watch
 from savarit.errors import InfeasibleError, NotConvergedError
-from savarit.methods.ponchon_savarit.construction import MOST_STAGES, Construction
+from savarit.methods.ponchon_savarit.construction import MOST_STAGES, Construction, Problem
 from savarit.methods.ponchon_savarit.draft import LEAST, Draft
 from savarit.methods.ponchon_savarit.equations import Equations
 from savarit.methods.ponchon_savarit.search import REFLUXES
 from savarit.models.profile import Array
 from savarit.solvers.stepping.geometry import point
 from savarit.solvers.stepping.march import Descent, Stage
-from savarit.solvers.stepping.separation import Separation
-from savarit.solvers.stepping.tower import Tower
 
 # Of each residual, relative to its terms. The second will do where rounding stops the progress.
 _CLOSED, _CLOSE_ENOUGH = 1e-11, 1e-8
@@ -33,22 +31,20 @@ _PATIENCE = 10
 _FRACTION_STEP, _FLOW_KEPT = 0.3, 0.3
 
 
-def closed(
-    tower: Tower, separation: Separation, draft: Draft, whole: bool = False
-) -> Construction | None:
+def closed(problem: Problem, draft: Draft, whole: bool = False) -> Construction | None:
     """The construction with the draft's side streams and its reflux, or None if none is found.
 
     A ``whole`` one ends exactly on the draft's last stage, and has the reflux that this takes.
     """
-    placed = tower.placed(draft.locations)
+    placed = problem.placed(draft.locations)
     try:
         with np.errstate(all="ignore"):
-            return _newton(placed, separation, replace(draft, share=1.0) if whole else draft, whole)
+            return _newton(placed, replace(draft, share=1.0) if whole else draft, whole)
     except (NotConvergedError, InfeasibleError):
         return None  # A trial composition has no bubble point.
 
 
-def _newton(tower: Tower, separation: Separation, draft: Draft, whole: bool) -> Construction | None:
+def _newton(problem: Problem, draft: Draft, whole: bool) -> Construction | None:
     most = min(MOST_STAGES, 3 * len(draft.x) + 20)
     equations, errors = None, [math.inf, math.inf]
     for _ in range(_MOST_STEPS):
@@ -56,7 +52,7 @@ def _newton(tower: Tower, separation: Separation, draft: Draft, whole: bool) -> 
         is_new = equations is None or len(equations.efficiency) != len(draft.x)
         if equations is None or is_new:
             reflux_ratio = None if whole else draft.reflux_ratio
-            equations = Equations(tower, separation, len(draft.x), reflux_ratio)
+            equations = Equations(problem.tower, problem.separation, len(draft.x), reflux_ratio)
         phases = [np.maximum(z[:, equations.present], LEAST) for z in (draft.x, draft.y)]
         unknowns = np.column_stack([*phases, draft.liquid, draft.vapor])
         is_quick = errors[-1] < min(0.03, 0.1 * errors[-2])
@@ -64,7 +60,7 @@ def _newton(tower: Tower, separation: Separation, draft: Draft, whole: bool) -> 
             unknowns, draft.reflux_ratio if whole else draft.share, is_new or not is_quick
         )
         terms = abs(jacobian).sum(axis=1) + np.abs(residuals)
-        if tower.interpolated:
+        if problem.tower.interpolated:
             tie_lines = terms[:-1].reshape(unknowns.shape)[:, : len(equations.present)]
             tie_lines += _BLURRED
         error = float(np.abs(residuals / terms).max())

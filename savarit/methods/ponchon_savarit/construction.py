@@ -1,11 +1,13 @@
 """One column stepped from a given distillate down to the residue, and how near it lands."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
+from savarit.case import Case
 from savarit.errors import NotConvergedError
 from savarit.models.profile import Array
 from savarit.solvers.stepping.geometry import Keys
@@ -15,6 +17,18 @@ from savarit.solvers.stepping.tower import Tower
 
 # As many as a case may have. A construction that is still going by then counts as pinched.
 MOST_STAGES = 1000
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The separation that a case asks for, and the tower in which it is stepped."""
+
+    case: Case
+    tower: Tower
+    separation: Separation
+
+    def placed(self, locations: Sequence[int]) -> "Problem":
+        return replace(self, tower=self.tower.placed(locations))
 
 
 @dataclass(frozen=True)
@@ -65,13 +79,10 @@ class Construction:
 
 
 def construct(
-    tower: Tower,
-    separation: Separation,
-    distillate: Array,
-    reflux_ratio: float,
-    most: int = MOST_STAGES,
+    problem: Problem, distillate: Array, reflux_ratio: float, most: int = MOST_STAGES
 ) -> Construction:
     """Step until the liquid's key ratio passes the residue's, with every side stream placed."""
+    tower, separation = problem.tower, problem.separation
     descent = Descent(tower, separation.keys, distillate, reflux_ratio)
     stages: list[Stage] = []
     share, stop, pinch = math.inf, "", None
@@ -99,7 +110,7 @@ def construct(
         stop = f"finds no next stage under stage {len(stages)}"
     before, after = stages[max(len(stages) - 2, 0)].liquid[:-1], stages[-1].liquid[:-1]
     residue = before + min(share, 1.0) * (after - before)
-    bottoms = separation.feed - distillate - sum(each_drawn(tower, descent.located, stages))
+    bottoms = separation.feed - distillate - sum(_each_drawn(tower, descent.located, stages))
     return Construction(
         distillate,
         reflux_ratio,
@@ -114,7 +125,7 @@ def construct(
     )
 
 
-def each_drawn(tower: Tower, located: dict[int, int], stages: list[Stage]) -> list[Array]:
+def _each_drawn(tower: Tower, located: dict[int, int], stages: list[Stage]) -> list[Array]:
     """What each side draw takes. One that was not reached is taken from the last stage."""
     flows = []
     for index, stream in enumerate(tower.streams):

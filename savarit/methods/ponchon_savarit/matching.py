@@ -10,17 +10,14 @@ from itertools import islice
 
 import numpy as np
 
-from savarit.case import Case
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.methods.ponchon_savarit.closing import closed
-from savarit.methods.ponchon_savarit.construction import MOST_STAGES, Construction
+from savarit.methods.ponchon_savarit.construction import MOST_STAGES, Construction, Problem
 from savarit.methods.ponchon_savarit.draft import Draft
 from savarit.methods.ponchon_savarit.placing import better_draw_stages
 from savarit.models.profile import Array
 from savarit.solvers.stepping.march import Ascent, Descent, bottom_net
-from savarit.solvers.stepping.separation import Separation
 from savarit.solvers.stepping.start import stepped_profile
-from savarit.solvers.stepping.tower import Tower
 
 # Side streams that have not come to rest after so many moves will not.
 _RELOCATIONS = 8
@@ -32,17 +29,18 @@ _FIRST_BELOW = 6
 _TRACE = 1e-80
 
 
-def matched_stages(
-    tower: Tower, separation: Separation, reflux_ratio: float, start: Array
-) -> Construction | None:
+def matched_stages(problem: Problem, reflux_ratio: float, start: Array) -> Construction | None:
     """The column at this reflux, its feeds moved until eq. 6 has no new place for them."""
+    separation = problem.separation
     try:
-        distillate = _heavies_matched(tower, separation, reflux_ratio, start)
-        locations = _first_places(tower, separation, distillate, reflux_ratio)
+        distillate = _heavies_matched(problem, reflux_ratio, start)
+        locations = _first_places(problem, distillate, reflux_ratio)
         if locations is None:
             return None
         products = np.array([distillate, separation.feed - distillate])
-        first = stepped_profile(tower.placed(locations), separation.keys, products, reflux_ratio)
+        first = stepped_profile(
+            problem.tower.placed(locations), separation.keys, products, reflux_ratio
+        )
     except (NotConvergedError, InfeasibleError):
         return None
     draft = Draft(first.x, first.y, first.liquid, first.vapor, locations, reflux_ratio)
@@ -50,16 +48,14 @@ def matched_stages(
     tried: list[tuple[int, ...]] = []
     while draft.locations not in tried and len(tried) < _RELOCATIONS:
         tried.append(draft.locations)
-        if (found := closed(tower, separation, draft)) is None:
+        if (found := closed(problem, draft)) is None:
             return column and replace(column, guided=True)
         column = found
-        draft = _relocated(column, _by_rule(tower, separation, column))
+        draft = _relocated(column, _by_rule(problem, column))
     return column
 
 
-def guided_stages(
-    case: Case, tower: Tower, separation: Separation, guide: Draft
-) -> Construction | None:
+def guided_stages(problem: Problem, guide: Draft) -> Construction | None:
     """The column at the guide's reflux, its side streams moved until their rules leave them be.
 
     If they come to no rest, they stay where the guide has them.
@@ -68,36 +64,32 @@ def guided_stages(
     tried: list[tuple[int, ...]] = []
     while draft.locations not in tried and len(tried) < _RELOCATIONS:
         tried.append(draft.locations)
-        if (found := closed(tower, separation, draft)) is None:
+        if (found := closed(problem, draft)) is None:
             break
         found = replace(found, guided=True)
-        first, located = first or found, _by_rule(tower, separation, found)
+        first, located = first or found, _by_rule(problem, found)
         if located == found.located:
-            located |= better_draw_stages(case, tower, found)
+            located |= better_draw_stages(problem.case, problem.tower, found)
             if located == found.located:
                 return found
         draft = _relocated(found, located)
     return first
 
 
-def matched_reflux(
-    tower: Tower, separation: Separation, stages: int, near: Construction
-) -> Construction | None:
+def matched_reflux(problem: Problem, stages: int, near: Construction) -> Construction | None:
     """The column of exactly ``stages``, in a tower whose side streams are all placed."""
-    draft, locations = Draft.of(near), tuple(stream.earliest for stream in tower.streams)
+    draft, locations = Draft.of(near), tuple(stream.earliest for stream in problem.tower.streams)
     if max(locations) > stages:
         return None
     if (locations, stages) != (draft.locations, len(draft.x)):
         draft = draft.stretched(locations, stages)
-    return closed(tower, separation, draft, whole=True)
+    return closed(problem, draft, whole=True)
 
 
-def feeds_off_the_rule(
-    tower: Tower, separation: Separation, column: Construction
-) -> dict[str, int]:
+def feeds_off_the_rule(problem: Problem, column: Construction) -> dict[str, int]:
     """Where eq. 6 would put each feed that ``column`` has elsewhere."""
-    ruled = _by_rule(tower, separation, column)
-    return {tower.streams[i].name: at for i, at in ruled.items() if at != column.located[i]}
+    ruled, streams = _by_rule(problem, column), problem.tower.streams
+    return {streams[i].name: at for i, at in ruled.items() if at != column.located[i]}
 
 
 def _relocated(column: Construction, located: dict[int, int]) -> Draft:
@@ -107,13 +99,13 @@ def _relocated(column: Construction, located: dict[int, int]) -> Draft:
     return draft.stretched(locations, max(stages, len(draft.x)))
 
 
-def _by_rule(tower: Tower, separation: Separation, column: Construction) -> dict[int, int]:
+def _by_rule(problem: Problem, column: Construction) -> dict[int, int]:
     """The column's locations, with its free feeds placed by eq. 6."""
     streams = tuple(
         stream if stream.kind == "feeds" else stream.at(column.located[index])
-        for index, stream in enumerate(tower.streams)
+        for index, stream in enumerate(problem.tower.streams)
     )
-    free, keys = replace(tower, streams=streams), separation.keys
+    free, keys = replace(problem.tower, streams=streams), problem.separation.keys
     descent = Descent(free, keys, column.distillate, column.reflux_ratio, _PINCH, column.stages)
     with suppress(NotConvergedError, InfeasibleError):
         for _ in islice(descent, MOST_STAGES):
@@ -123,39 +115,34 @@ def _by_rule(tower: Tower, separation: Separation, column: Construction) -> dict
 
 
 def _first_places(
-    tower: Tower, separation: Separation, distillate: Array, reflux_ratio: float
+    problem: Problem, distillate: Array, reflux_ratio: float
 ) -> tuple[int, ...] | None:
-    descent = Descent(tower, separation.keys, distillate, reflux_ratio, _PINCH)
+    descent = Descent(problem.tower, problem.separation.keys, distillate, reflux_ratio, _PINCH)
     if not any(map(descent.passed_all, islice(descent, MOST_STAGES))):
         return None
     return tuple(at for _, at in sorted(descent.located.items()))
 
 
-def _heavies_matched(
-    tower: Tower, separation: Separation, reflux_ratio: float, start: Array
-) -> Array:
+def _heavies_matched(problem: Problem, reflux_ratio: float, start: Array) -> Array:
     """Estimate the heavy non-keys in the distillate, by stepping with a mere trace of them.
 
     Too much of a heavy non-key at the top pinches the column far above its feed. A trace does not,
     and its gap at the feed is the very factor by which it falls short.
     """
-    free, keys = np.array(separation.non_keys), separation.keys
-    heavy, flows = (
-        free[separation.volatility[free] < separation.volatility[keys.heavy]],
-        start.copy(),
-    )
+    separation, flows = problem.separation, start.copy()
+    heavy = separation.heavy_non_keys
     flows[heavy] = _TRACE * separation.feed[heavy]
     flows = separation.completed(flows)
-    if not heavy.size or not separation.allows(flows):
+    if not heavy or not separation.allows(flows):
         return start
     try:
-        locations = _first_places(tower, separation, flows, reflux_ratio)
+        locations = _first_places(problem, flows, reflux_ratio)
         if locations is None:
             return start
         # Below the highest feed that brings them, they are traces no longer.
-        feeds = zip(locations, tower.streams, strict=True)
+        feeds = zip(locations, problem.tower.streams, strict=True)
         joint = max(2, min(at for at, stream in feeds if stream.brings[heavy].any()))
-        gaps = _gaps(tower.placed(locations), separation, flows, reflux_ratio, joint)[heavy]
+        gaps = _gaps(problem.placed(locations), flows, reflux_ratio, joint)[heavy]
     except (NotConvergedError, InfeasibleError):
         return start
     if gaps.max() > 0.1 * math.log(_TRACE):
@@ -165,16 +152,14 @@ def _heavies_matched(
     return flows if separation.allows(flows) else start
 
 
-def _gaps(
-    tower: Tower, separation: Separation, distillate: Array, reflux_ratio: float, joint: int
-) -> Array:
+def _gaps(problem: Problem, distillate: Array, reflux_ratio: float, joint: int) -> Array:
     """ln(from the top / from the bottom) of each ratio to the heavy key, on the stage ``joint``."""
-    keys, stages = separation.keys, max(tower.fixed().values()) + _FIRST_BELOW
+    tower, keys = problem.tower, problem.separation.keys
+    stages = max(tower.fixed().values()) + _FIRST_BELOW
     descent = Descent(tower, keys, distillate, reflux_ratio)
     upper = list(islice(descent, joint))
-    net = bottom_net(
-        descent, upper[0], np.array([distillate, separation.feed - distillate]), stages
-    )
+    products = np.array([distillate, problem.separation.feed - distillate])
+    net = bottom_net(descent, upper[0], products, stages)
     *_, lower = islice(Ascent(tower, keys, net, stages, 0.0), stages - joint + 1)
     ratios = np.log((upper[-1].liquid[:-1] + 1e-300) / (lower.liquid[:-1] + 1e-300))
     return ratios - ratios[keys.heavy]

@@ -6,7 +6,6 @@ from dataclasses import replace
 from savarit.case import Case, Range
 from savarit.errors import InvalidCaseError
 from savarit.methods.ponchon_savarit.construction import Construction
-from savarit.solvers.stepping.march import own_phase
 from savarit.solvers.stepping.separation import Separation, limit_of
 from savarit.solvers.stepping.tower import SideStream, Tower
 
@@ -60,7 +59,7 @@ def draws_settled(case: Case, tower: Tower, column: Construction) -> Tower:
             continue
         path, component, fraction = target
         stage, bound = column.stages[int(at) - 1], case.specs[path]
-        found = own_phase(stream, stage)[component]
+        found = stage.phase(stream.phase)[component]
         broken = isinstance(bound, Range) and (found < fraction) == (bound.min is not None)
         streams[index] = stream.at(max(stream.earliest, int(at) - bool(broken)))
     changed = any(new is not old for new, old in zip(streams, tower.streams, strict=True))
@@ -78,7 +77,7 @@ def better_draw_stages(case: Case, tower: Tower, column: Construction) -> dict[i
         for number in (at, at - 1, at + 1):
             if stream.earliest <= number <= min(stream.latest or math.inf, len(column.stages) - 1):
                 stage = column.stages[number - 1]
-                misses[number] = _miss(case.specs[path], own_phase(stream, stage)[component])
+                misses[number] = _miss(case.specs[path], stage.phase(stream.phase)[component])
         located[index] = min(misses, key=misses.__getitem__, default=at)
     return located
 

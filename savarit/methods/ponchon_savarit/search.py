@@ -10,10 +10,13 @@ import numpy as np
 from scipy.optimize import brentq, root
 from scipy.special import expit, logit
 
-from savarit.methods.ponchon_savarit.construction import MOST_STAGES, Construction, construct
+from savarit.methods.ponchon_savarit.construction import (
+    MOST_STAGES,
+    Construction,
+    Problem,
+    construct,
+)
 from savarit.models.profile import Array
-from savarit.solvers.stepping.separation import Separation
-from savarit.solvers.stepping.tower import Tower
 
 # An error in the residue below this is zero: ten times the tolerance of each operating line.
 _CLOSE = 1e-9
@@ -33,10 +36,10 @@ class _Finished(Exception):
 class _Search:
     """Keeps the best of the columns tried: one that ends, with the least distance."""
 
-    def __init__(self, tower: Tower, separation: Separation, reflux_ratio: float, most: int):
-        self._arguments = (tower, separation)
-        self._separation, self._reflux_ratio, self._most = separation, reflux_ratio, most
-        self._budget = (200 if most == MOST_STAGES else 40) * len(separation.free)
+    def __init__(self, problem: Problem, reflux_ratio: float, most: int):
+        self._problem, self._separation = problem, problem.separation
+        self._reflux_ratio, self._most = reflux_ratio, most
+        self._budget = (200 if most == MOST_STAGES else 40) * len(self._separation.free)
         self.tried: list[tuple[tuple[bool, bool, float], Construction]] = []
 
     @property
@@ -46,7 +49,7 @@ class _Search:
     def errors(self, distillate: Array) -> Array:
         """Step a column, and give its errors: the open demand's, then each non-key's."""
         separation = self._separation
-        column = construct(*self._arguments, distillate, self._reflux_ratio, self._most)
+        column = construct(self._problem, distillate, self._reflux_ratio, self._most)
         # A component that ran out on the way down falls short, wherever the last stage lands.
         lacking = column.overdrawn
         ran_out = lacking > _CLOSE
@@ -131,11 +134,7 @@ def crossing(
 
 
 def best_distillate(
-    tower: Tower,
-    separation: Separation,
-    reflux_ratio: float,
-    start: Array,
-    most: int = MOST_STAGES,
+    problem: Problem, reflux_ratio: float, start: Array, most: int = MOST_STAGES
 ) -> Construction:
     """The column of least residue distance (eq. 5).
 
@@ -143,7 +142,7 @@ def best_distillate(
     rises with its own distillate flow. So the minimum is where they change sign: zero, unless the
     feed moves by a stage just there. For a ternary the one free flow is D itself.
     """
-    search = _Search(tower, separation, reflux_ratio, most)
+    search, separation = _Search(problem, reflux_ratio, most), problem.separation
     # The heaviest non-key grows fastest on the way down, so it is put right first and last.
     keys_first = len(separation.free) - len(separation.non_keys)
     order = np.argsort(separation.volatility[separation.non_keys]) + keys_first
@@ -167,19 +166,14 @@ def best_distillate(
 
 
 def whole_stages(
-    tower: Tower,
-    separation: Separation,
-    stages: int,
-    reflux_ratio: float,
-    start: Array,
-    passes: int = 40,
+    problem: Problem, stages: int, reflux_ratio: float, start: Array, passes: int = 40
 ) -> Construction:
     """The column that comes nearest to ending exactly on stage ``stages``, by its reflux."""
     latest = [start]
 
     @cache
     def column(ln_reflux: float) -> Construction:
-        found = best_distillate(tower, separation, math.exp(ln_reflux), latest[0], stages)
+        found = best_distillate(problem, math.exp(ln_reflux), latest[0], stages)
         if not found.stop:
             latest[0] = found.distillate
         return found

@@ -12,7 +12,7 @@ from savarit.models import results
 from savarit.models.profile import Array
 from savarit.models.results import DutyResult, NetFlowResult, ProductResult, StreamResult
 from savarit.solvers.stepping.geometry import point, total
-from savarit.solvers.stepping.march import Stage, own_phase
+from savarit.solvers.stepping.march import Stage
 
 Data = dict[str, Any]
 
@@ -39,7 +39,7 @@ class Summary:
             "equilibrium_stages": last.number - condensed,
             "fractional_stages": column.count - condensed,
             "residue_distance": column.distance,
-            "residue": self.named(column.residue),
+            "residue": self._mixture.by_name(column.residue),
             "reflux_ratio": column.reflux_ratio,
             "overall_reflux_ratio": total(reflux) / (total(distillate) + sum(drawn)),
             "boilup_ratio": last.vapor_flow / total(bottoms),
@@ -57,13 +57,10 @@ class Summary:
             "changeovers": self._changeovers(column),
         }
 
-    def named(self, values: Array) -> dict[str, float]:
-        return results.by_component(self._mixture, values.tolist())
-
-    def curves(self, points: int = 101) -> Data:
+    def curves(self) -> Data:
         """A binary's tie lines as the construction saw them, at the top's pressure."""
         tower, pressure, rows = self._tower, self._tower.pressure(1), []
-        for first in (1 - np.cos(np.linspace(0, math.pi, points))) / 2:
+        for first in (1 - np.cos(np.linspace(0, math.pi, 101))) / 2:
             x = np.array([first, 1 - first])
             y, temperature = tower.equilibrium.bubble(pressure, x)
             h, H = tower.enthalpy.liquid(pressure, x), tower.enthalpy.vapor(pressure, y)
@@ -102,7 +99,7 @@ class Summary:
             if stream.kind == "feeds":
                 own = self._feed(index)
             elif stream.kind == "draws":
-                state = own_phase(stream, stage), stage.temperature, stage.number
+                state = stage.phase(stream.phase), stage.temperature, stage.number
                 drawn = self._product(stream.flow, *state, stream.phase == "vapor")
                 own = {**drawn, "phase": stream.phase}
             else:
@@ -127,8 +124,8 @@ class Summary:
             "pressure": self._tower.pressure(stage.number),
             "liquid_flow": float(column.bottoms.sum() if is_last else stage.liquid_flow),
             "vapor_flow": 0.0 if no_vapor else float(stage.vapor_flow),
-            "x": self.named(stage.liquid[:-1]),
-            "y": self.named(stage.vapor[:-1]),
+            "x": self._mixture.by_name(stage.liquid[:-1]),
+            "y": self._mixture.by_name(stage.vapor[:-1]),
             "liquid_enthalpy": float(stage.liquid[-1]),
             "vapor_enthalpy": float(stage.vapor[-1]),
         }

@@ -3,12 +3,9 @@
 import numpy as np
 from scipy.optimize import brentq
 
-from savarit.case import Case
 from savarit.errors import InfeasibleError, NotConvergedError
-from savarit.methods.ponchon_savarit.construction import MOST_STAGES, Construction
+from savarit.methods.ponchon_savarit.construction import MOST_STAGES, Construction, Problem
 from savarit.models.profile import Array
-from savarit.solvers.stepping.separation import Separation
-from savarit.solvers.stepping.tower import Tower
 
 # Twice the largest distance in Reyes-Labarta's Table 2.
 FARTHEST = 0.05
@@ -21,11 +18,11 @@ def ends_on(column: Construction, stages: int) -> bool:
     return whole and column.distance < FARTHEST and column.overdrawn.max() < OVERDRAWN
 
 
-def require_right_way(case: Case, tower: Tower, separation: Separation, distillate: Array) -> None:
-    if separation.free:
+def require_right_way(problem: Problem, distillate: Array) -> None:
+    if problem.separation.free:
         return
-    keys, feed = separation.keys, separation.feed
-    light, heavy = (case.thermo.components[key] for key in keys)
+    tower, keys, feed = problem.tower, problem.separation.keys, problem.separation.feed
+    light, heavy = (problem.case.thermo.components[key] for key in keys)
     if keys.ratio(distillate) <= keys.ratio(feed):
         raise InfeasibleError(
             f"The specifications leave the distillate no richer than the feed in {light}, which "
@@ -47,15 +44,15 @@ def require_right_way(case: Case, tower: Tower, separation: Separation, distilla
             )
 
 
-def require_ends(case: Case, separation: Separation, column: Construction) -> None:
+def require_ends(problem: Problem, column: Construction) -> None:
     at_reflux = f"At a reflux ratio of {column.reflux_ratio:.4g} the construction"
     if column.stop:
-        names = case.thermo.components
+        names = problem.case.thermo.components
         found = (column.pinch or column.stages[-1]).liquid[:-1]
         liquid = ", ".join(f"{n} {x:.3g}" for n, x in zip(names, found, strict=True))
         reason = f"{at_reflux} {column.stop}, where the liquid is {liquid}."
-        free = all(location.wanted is None for location in case.locations)
-        if not separation.free and free and len(column.stages) < MOST_STAGES:
+        free = all(location.wanted is None for location in problem.case.locations)
+        if not problem.separation.free and free and len(column.stages) < MOST_STAGES:
             raise InfeasibleError(f"{reason} The reflux is below the minimum: raise it.")
         raise NotConvergedError(
             f"{reason} No distillate that was tried does better. Raise the reflux (`savarit "
@@ -69,10 +66,10 @@ def require_ends(case: Case, separation: Separation, column: Construction) -> No
         )
 
 
-def require_ends_on(column: Construction, stages: int, separation: Separation) -> None:
+def require_ends_on(problem: Problem, column: Construction, stages: int) -> None:
     if ends_on(column, stages):
         return
-    if column.count > stages and column.reflux_ratio > 9e4 and not separation.free:
+    if column.count > stages and column.reflux_ratio > 9e4 and not problem.separation.free:
         raise InfeasibleError(
             f"{stages} stages are too few for this separation, even at total reflux. Add stages."
         )

@@ -39,7 +39,7 @@ from savarit.solvers.numerics.active_set import EXACT
 from savarit.solvers.numerics.problem import Effort
 from savarit.solvers.starts.estimate import Estimate
 from savarit.solvers.starts.steady import STEPPING, set_draws, sweep
-from savarit.solvers.stepping import start_by_stepping
+from savarit.solvers.stepping.start import start_by_stepping
 from savarit.thermo.diagnostics import require_usable
 from savarit.watch import announce, spread
 

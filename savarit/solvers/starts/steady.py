@@ -19,7 +19,7 @@ from savarit.solvers.starts.overflow import Operation, Overflow
 from savarit.solvers.starts.split import fit_split, flow_share
 from savarit.solvers.starts.sweeps import flat_profile, swept_profile
 from savarit.solvers.starts.transient import run_to_steady_state
-from savarit.solvers.stepping import start_by_stepping
+from savarit.solvers.stepping.start import start_by_stepping
 
 SWEEPS = "tridiagonal sweeps"
 EQUILIBRIUM = "the equilibrium column"

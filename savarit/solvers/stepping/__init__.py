@@ -3,8 +3,3 @@
 Reyes-Labarta, "Extension of the Ponchon and Savarit method for designing ternary rectification
 columns", with the feed region of Ledanois and Olivera-Fuentes (1984).
 """
-
-from savarit.solvers.stepping.separation import distillate_range
-from savarit.solvers.stepping.start import start_by_stepping
-
-__all__ = ["distillate_range", "start_by_stepping"]

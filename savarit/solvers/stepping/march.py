@@ -12,7 +12,7 @@ from savarit import watch
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.models.profile import Array
 from savarit.solvers.stepping.geometry import Keys, meet, point, settle, total, within_simplex
-from savarit.solvers.stepping.tower import SideStream, Tower
+from savarit.solvers.stepping.tower import Tower
 
 
 @dataclass
@@ -34,6 +34,9 @@ class Stage:
     efficiency: float = 1.0
     inside: bool = True
     pinched: bool = False
+
+    def phase(self, name: str) -> Array:
+        return self.liquid if name == "liquid" else self.vapor
 
 
 class _Pinch:
@@ -178,9 +181,9 @@ class Descent:
         elif stream.target is not None:
             component, fraction = stream.target
             at_top = self.distillate[component] / self.distillate.sum()
-            passed = (own_phase(stream, stage)[component] - fraction) * (at_top - fraction) <= 0
+            passed = (stage.phase(stream.phase)[component] - fraction) * (at_top - fraction) <= 0
         else:
-            passed = self.keys.ratio(own_phase(stream, stage)) <= stream.rank
+            passed = self.keys.ratio(stage.phase(stream.phase)) <= stream.rank
         return at if passed else None
 
     def _switch_ratio(self, index: int, entering: Array, stage: Stage) -> float:
@@ -274,7 +277,7 @@ class Ascent:
         stage.pinched = self._pinch.reached(self.keys.ratio(liquid))
         while self.waiting and number < self.stages:
             stream = tower.streams[self.waiting[0]]
-            if not stage.pinched and self.keys.ratio(own_phase(stream, stage)) < stream.rank:
+            if not stage.pinched and self.keys.ratio(stage.phase(stream.phase)) < stream.rank:
                 break
             self.located[self.waiting.pop(0)], stage.pinched = number, False
         return stage
@@ -318,10 +321,6 @@ def changeover(tower: Tower, located: dict[int, int], number: int, section: Arra
             if rising is not None:
                 section = section - rising
     return section
-
-
-def own_phase(stream: SideStream, stage: Stage) -> Array:
-    return stream.drawn_from(stage.liquid, stage.vapor)
 
 
 def _tolerance(tower: Tower, stage: Stage) -> float:

@@ -47,6 +47,10 @@ class Separation:
         return [int(i) for i in np.flatnonzero(self.feed > 0) if i not in self.keys]
 
     @cached_property
+    def heavy_non_keys(self) -> list[int]:
+        return [i for i in self.non_keys if self.volatility[i] < self.volatility[self.keys.heavy]]
+
+    @cached_property
     def dependent(self) -> list[int]:
         """The keys whose distillate flows follow from the others'."""
         if self.open is None:

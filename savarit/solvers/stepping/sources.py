@@ -33,35 +33,30 @@ class Rigorous:
         self._ends: tuple[float, bytes, bytes] = (0.0, b"", b"")
 
     def dew(self, pressure: float, y: Array) -> tuple[Array, float]:
-        state = self._at_dew(pressure, y)
+        state = self._tie_line(pressure, y, is_vapor=True)
         return state.x, state.temperature
 
     def bubble(self, pressure: float, x: Array) -> tuple[Array, float]:
-        state = self._at_bubble(pressure, x)
+        state = self._tie_line(pressure, x, is_vapor=False)
         return state.y, state.temperature
 
     def liquid(self, pressure: float, x: Array) -> float:
-        return self._at_bubble(pressure, x).liquid_enthalpy
+        return self._tie_line(pressure, x, is_vapor=False).liquid_enthalpy
 
     def vapor(self, pressure: float, y: Array) -> float:
-        return self._at_dew(pressure, y).vapor_enthalpy
+        return self._tie_line(pressure, y, is_vapor=True).vapor_enthalpy
 
     def _solve(self, pressure: float, z: Array, is_vapor: bool) -> State:
         solve = self._mixture.dew_point if is_vapor else self._mixture.bubble_point
         return solve(pressure, z, self._last)
 
-    def _at_dew(self, pressure: float, y: Array) -> State:
-        key = y.tobytes()
-        if self._last is None or pressure != self._ends[0] or key != self._ends[2]:
-            self._last = self._solve(pressure, y, is_vapor=True)
-            self._ends = (pressure, self._last.x.tobytes(), key)
-        return self._last
-
-    def _at_bubble(self, pressure: float, x: Array) -> State:
-        key = x.tobytes()
-        if self._last is None or pressure != self._ends[0] or key != self._ends[1]:
-            self._last = self._solve(pressure, x, is_vapor=False)
-            self._ends = (pressure, key, self._last.y.tobytes())
+    def _tie_line(self, pressure: float, z: Array, is_vapor: bool) -> State:
+        """The one that has ``z`` at its vapour end, or else at its liquid end."""
+        key = z.tobytes()
+        if self._last is None or pressure != self._ends[0] or key != self._ends[1 + is_vapor]:
+            self._last = last = self._solve(pressure, z, is_vapor)
+            ends = (last.x.tobytes(), key) if is_vapor else (key, last.y.tobytes())
+            self._ends = (pressure, *ends)
         return self._last
 
 

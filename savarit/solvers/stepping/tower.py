@@ -34,13 +34,10 @@ class SideStream:
     def at(self, stage: int) -> "SideStream":
         return replace(self, earliest=stage, latest=stage)
 
-    def drawn_from(self, liquid: Array, vapor: Array) -> Array:
-        return liquid if self.phase == "liquid" else vapor
-
     def change(self, liquid: Array, vapor: Array) -> Array:
         """The net flow below its stage less the net flow above."""
         if self.kind == "draws":
-            return self.flow * self.drawn_from(liquid, vapor)
+            return self.flow * (liquid if self.phase == "liquid" else vapor)
         return -self.brings
 
     def vapor(self, pressure: float) -> Array | None:

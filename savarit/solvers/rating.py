@@ -10,7 +10,6 @@ from savarit.solvers.column.transfer import Snapshot, set_from
 from savarit.solvers.design.optimizer import Optimizer
 from savarit.solvers.design.restarts import best_of_restarts
 from savarit.solvers.design.trial import Trial
-from savarit.solvers.numerics.bounds import crossed_bounds
 from savarit.solvers.numerics.newton import converge, converge_again
 from savarit.solvers.numerics.problem import Effort
 from savarit.solvers.starts.estimate import Estimate
@@ -66,7 +65,7 @@ def _by_newton(
         problem.system.latest = None  # No digit of an answer may rest on an unrelated run.
     if warm is not None:
         set_from(problem, warm)
-        if converge_again(problem) and _within_bounds(problem):
+        if converge_again(problem) and problem.is_within_bounds():
             return problem, _solved(problem, WARM)
         problem = build_problem(task, layout, effort)
     if task.case.is_tower:
@@ -88,7 +87,7 @@ def _by_other_starts(problem: ColumnProblem, route: str, effort: Effort | None) 
     if not find_steady_state(problem):
         return best_of_restarts(task, Trial.of(problem, status="failed"), route, effort)
     steady = problem.values.copy()
-    if move_to_targets(problem, round_turns=True) and _within_bounds(problem):
+    if move_to_targets(problem, round_turns=True) and problem.is_within_bounds():
         return _solved(problem)
     problem.values[:] = steady
     trial = Optimizer(problem, route).from_afar()
@@ -104,7 +103,7 @@ def _solves_as_tower(problem: ColumnProblem) -> bool:
 
     start = TowerStart(problem)
     if start.meet_specifications():
-        if _within_bounds(problem):
+        if problem.is_within_bounds():
             return True
         require_boiling(problem)
     elif start.steady is not None:
@@ -119,15 +118,9 @@ def _is_stuck(task: Task, trial: Trial) -> bool:
     return trial.status == "infeasible" and only_flows and not trial.bounds_reached
 
 
-def _within_bounds(problem: ColumnProblem) -> bool:
-    """Whether no bound is crossed, but for those on flows, which only serve the optimiser."""
-    column = problem.column
-    return not crossed_bounds(problem).keys() - {*column.liquid.tolist(), *column.vapor.tolist()}
-
-
 def _solves(problem: ColumnProblem) -> bool:
     start = problem.values.copy()
-    if converge(problem) and _within_bounds(problem):
+    if converge(problem) and problem.is_within_bounds():
         return True
     problem.values[:] = start
     return False

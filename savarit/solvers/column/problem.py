@@ -20,6 +20,7 @@ from savarit.solvers.column.conditions import FeedStream, flash
 from savarit.solvers.column.structure import structure_of
 from savarit.solvers.column.task import Task
 from savarit.solvers.network import NetworkProblem
+from savarit.solvers.numerics.bounds import crossed_bounds
 from savarit.solvers.numerics.problem import MOLAR_HEAT, Effort, Problem, scales
 from savarit.solvers.numerics.system import System
 from savarit.thermo import Mixture, State
@@ -43,6 +44,11 @@ class ColumnProblem(NetworkProblem[Network]):
     @property
     def layout(self) -> Layout:
         return self.column.structure.layout
+
+    def is_within_bounds(self) -> bool:
+        """Whether no bound is crossed, but for those on flows, which only serve the optimiser."""
+        flows = {*self.column.liquid.tolist(), *self.column.vapor.tolist()}
+        return crossed_bounds(self).keys() <= flows
 
 
 class _Model(NamedTuple):

@@ -23,7 +23,7 @@ from savarit.solvers.numerics.problem import Mask
 from savarit.solvers.starts.estimate import Estimate, Line
 from savarit.solvers.starts.overflow import Operation, Overflow
 from savarit.solvers.starts.sweeps import swept_profile
-from savarit.solvers.starts.transient import run_to_steady_state
+from savarit.solvers.starts.transient import START_UP, run_to_steady_state
 from savarit.thermo import Mixture, State
 from savarit.thermo.liquids.split import Layers
 
@@ -115,13 +115,13 @@ def start_charged(problem: ColumnProblem, overflow: Overflow, operation: Operati
     starts = [(CHARGED, partial(_charge, problem, task, drum, each)) for each in _CHARGES]
     if _only_drains(problem, drum):
         starts.insert(0, (SWEPT, partial(_swept, problem, overflow, drum, operation)))
-    column, first = problem.column, None
+    first = None
     for name, start in starts:
         problem.values[:] = blank
         free = start()
         first = problem.values.copy() if first is None else first
-        steady = run_to_steady_state(problem, free, 0.1, 150 + 5 * len(column.stages))
-        if steady and problem.values[column.layers.is_split[0]]:
+        steady = run_to_steady_state(problem, free, *START_UP)
+        if steady and problem.values[problem.column.layers.is_split[0]]:
             # The specifications were set aside, and their margins have moved.
             np.copyto(problem.values, problem.lower, where=~problem.free)
             problem.start = name

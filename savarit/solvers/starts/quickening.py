@@ -41,5 +41,4 @@ def quickened(problem: ColumnProblem, free: Mask) -> bool:
 
 def _settles(problem: ColumnProblem, free: Mask) -> bool:
     """Where the steady state has folded away, the column's own dynamics lead to another."""
-    limit = 60 + 2 * problem.layout.stages
-    return converge(problem, free, patience=2) or run_to_steady_state(problem, free, _PACE, limit)
+    return converge(problem, free, patience=2) or run_to_steady_state(problem, free, _PACE, 60, 2)

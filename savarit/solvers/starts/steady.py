@@ -32,8 +32,7 @@ _PACE = 0.15
 class Start(NamedTuple):
     """A first profile, by the name of its method, and the way from there to the steady state.
 
-    That is Newton's method, or with a ``pace`` pseudo-transient continuation, for at most ``steps``
-    and ``steps_a_stage`` more for each stage that a front may have to cross.
+    That is Newton's method or, with a ``pace``, ``run_to_steady_state``.
     """
 
     name: str
@@ -45,9 +44,7 @@ class Start(NamedTuple):
     def settles(self, problem: NetworkProblem, free: Mask) -> bool:
         if self.pace is None:
             return converge(problem, free)
-        stages = sum(layout.stages for layout in problem.network.layouts)
-        limit = self.steps + self.steps_a_stage * stages
-        return run_to_steady_state(problem, free, self.pace, limit)
+        return run_to_steady_state(problem, free, self.pace, self.steps, self.steps_a_stage)
 
 
 # From the quickest to the sturdiest. Stages full of feed have the furthest to go, in the smallest
@@ -69,7 +66,7 @@ def operation_of(problem: ColumnProblem) -> Operation:
     return Operation(problem.value(column.vapor[0]), problem.value(column.liquid[0]), draws)
 
 
-def sweep(problem: ColumnProblem, overflow: Overflow, operation: Operation) -> bool:
+def sweep(problem: ColumnProblem, overflow: Overflow, operation: Operation) -> None:
     """Give the problem the profile of tridiagonal sweeps, which cannot fail.
 
     Sweeps know no decanter, so a column that has one is first started in its own way.
@@ -82,11 +79,10 @@ def sweep(problem: ColumnProblem, overflow: Overflow, operation: Operation) -> b
         from savarit.solvers.starts.decanter import start_charged
 
         if start_charged(problem, overflow, operation):
-            return True
+            return
     with np.errstate(all="ignore"):
         set_profile(problem, swept_profile(overflow, problem.layout, operation))
     problem.start = SWEEPS
-    return True
 
 
 def set_draws(problem: ColumnProblem, operation: Operation) -> None:
@@ -178,11 +174,13 @@ def _try_starts(
 
 
 def _profile(problem: ColumnProblem, overflow: Overflow, operation: Operation, name: str) -> bool:
-    return {SWEEPS: sweep, STEPPING: _step, _FLAT: _fill}[name](problem, overflow, operation)
-
-
-def _fill(problem: ColumnProblem, overflow: Overflow, operation: Operation) -> bool:
-    set_profile(problem, flat_profile(overflow, problem.layout, operation))
+    """Give the problem the first profile of this name, if it can be had."""
+    if name == STEPPING:
+        return _step(problem, overflow, operation)
+    if name == SWEEPS:
+        sweep(problem, overflow, operation)
+    else:
+        set_profile(problem, flat_profile(overflow, problem.layout, operation))
     return True
 
 

@@ -13,16 +13,14 @@ import numpy as np
 from savarit.models.blueprint.parts import Kind
 from savarit.models.profile import Array
 from savarit.solvers.network import NetworkProblem
-from savarit.solvers.numerics.linear import (
-    Linearization,
-    SingularError,
-    pattern_of,
-)
+from savarit.solvers.numerics.linear import Linearization, SingularError, pattern_of
 from savarit.solvers.numerics.newton import ACCEPTABLE, Domain, converge
 from savarit.solvers.numerics.problem import TRACE, Mask
 from savarit.solvers.numerics.sparse import Assembly, Factors
 from savarit.watch import checkpoint
 
+# The pace and the steps for stages that start full of a liquid far from their own.
+START_UP = 0.1, 150, 5
 # A front passes a stage in a few steps, so one that stays dry for so many is dry for good.
 _DRY_STEPS = 30
 # As a share of the pace, how far below zero a step may aim a mole fraction.
@@ -76,11 +74,15 @@ class EulerStep:
         return respond
 
 
-def run_to_steady_state(problem: NetworkProblem, free: Mask, pace: float, limit: int) -> bool:
+def run_to_steady_state(
+    problem: NetworkProblem, free: Mask, pace: float, steps: int, steps_a_stage: int = 0
+) -> bool:
     """Start the columns up, with their refluxes and products held as controllers would hold them.
 
-    ``pace`` is the change of mole fraction that a step aims at, and ``limit`` the most steps.
+    ``pace`` is the change of mole fraction that a step aims at. It takes at most ``steps``, and
+    ``steps_a_stage`` more for each stage that a front may have to cross.
     """
+    limit = steps + steps_a_stage * sum(layout.stages for layout in problem.network.layouts)
     values, columns = problem.values, problem.network.columns
     euler_step = EulerStep(problem, free)
     variables = np.flatnonzero(free)

@@ -135,24 +135,17 @@ def _follow(problem: ColumnProblem, found: Branch, rising: bool) -> End:
     return "length" if count == most else "stalled"
 
 
-def _chord(problem: ColumnProblem, axis: Axis, first: Visit, last: Visit) -> Chord:
-    own = problem.copy()
-    return Chord(own, partial(axis.move, own), first[:2], last[:2])
-
-
 def _turn(problem: ColumnProblem, axis: Axis, first: Visit, last: Visit, is_peak: bool) -> Visit:
     """The turning point between two visits. If none can be told, it is at the further of them."""
-    chord = _chord(problem, axis, first, last)
-    if (share := chord.turn()) is None:
+    own = problem.copy()
+    if (share := Chord(own, partial(axis.move, own), first[:2], last[:2]).turn()) is None:
         return (first if (first.share > last.share) == is_peak else last)._replace(is_turn=True)
-    return Visit(share, chord.problem.values, is_turn=True)
+    return Visit(share, own.values, is_turn=True)
 
 
 def _crossing(problem: ColumnProblem, axis: Axis, first: Visit, last: Visit) -> Array | None:
     """The state between two visits at which the input has the case's own value."""
-    chord = _chord(problem, axis, first, last)
-    chord.reach(0.0)
-    axis.move(chord.problem, 0.0)  # type: ignore[arg-type]
-    flows = {*problem.column.liquid.tolist(), *problem.column.vapor.tolist()}
-    is_real = converge(chord.problem) and crossed_bounds(chord.problem).keys() <= flows
-    return chord.problem.values if is_real else None
+    own = problem.copy()
+    Chord(own, partial(axis.move, own), first[:2], last[:2]).reach(0.0)
+    axis.move(own, 0.0)
+    return own.values if converge(own) and own.is_within_bounds() else None

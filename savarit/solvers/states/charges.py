@@ -12,13 +12,11 @@ from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.models.profile import Array
 from savarit.solvers.column.problem import ColumnProblem
 from savarit.solvers.column.transfer import Snapshot, set_profile
-from savarit.solvers.numerics.bounds import crossed_bounds
 from savarit.solvers.numerics.newton import converge
 from savarit.solvers.starts.targets import move_to_targets
-from savarit.solvers.starts.transient import run_to_steady_state
+from savarit.solvers.starts.transient import START_UP, run_to_steady_state
 from savarit.watch import announce
 
-_PACE, _STEPS, _STEPS_A_STAGE = 0.1, 150, 5
 # Each charge holds this share of the feed, so that no component is absent from it.
 _FEED_SHARE = 0.01
 
@@ -28,7 +26,6 @@ def started_up(problem: ColumnProblem) -> Iterator[Array]:
     most or least volatile component."""
     column, values = problem.column, problem.values
     fed = values[column.fed] / values[column.fed].sum()
-    flows = {*column.liquid.tolist(), *column.vapor.tolist()}
     with np.errstate(all="ignore"):
         ln_k = np.log(values[column.y] / values[column.x]).mean(axis=0)
     order = [k for k in np.argsort(ln_k) if fed[k] > 0]
@@ -37,10 +34,9 @@ def started_up(problem: ColumnProblem) -> Iterator[Array]:
         own = problem.copy()
         if not _filled(own, (1 - _FEED_SHARE) * liquid + _FEED_SHARE * fed):
             continue
-        steps = _STEPS + _STEPS_A_STAGE * len(column.stages)
-        if run_to_steady_state(own, own.free_in_operation(), _PACE, steps):
+        if run_to_steady_state(own, own.free_in_operation(), *START_UP):
             np.copyto(own.values, own.lower, where=~own.free)
-            if (converge(own) or move_to_targets(own)) and crossed_bounds(own).keys() <= flows:
+            if (converge(own) or move_to_targets(own)) and own.is_within_bounds():
                 yield own.values
 
 

@@ -102,18 +102,12 @@ class Tower:
         first = outlets[path].stage - 1
         later = [outlets[p].stage - 1 for p in plan.products[:-1] if outlets[p].stage - 1 > first]
         trays = slice(first, min(later, default=self.height))
-        wish = next(
-            (
-                (key, wish.low)
-                for key in ("mass_flow", "volume_flow")
-                if (wish := plan.wishes.get((*path, key))) and wish.is_value
-            ),
-            None,
-        )
         weights, wanted = plan.is_oil, plan.flow_of(path)
-        if wish:
-            counts = plan.mixture.molar_mass if "mass" in wish[0] else plan.mixture.slate.volumes
-            weights, wanted = plan.is_oil * counts, wish[1]
+        for key in ("mass_flow", "volume_flow"):
+            if (value := plan.fixed(*path, key)) is not None:
+                counts = plan.mixture.molar_mass if "mass" in key else plan.mixture.slate.volumes
+                weights, wanted = plan.is_oil * counts, value
+                break
 
         def condition(state: State) -> Array:
             dryness = _NEARLY_DRY * plan.given.flow / state.flows[:, trays].sum(axis=2)
@@ -129,11 +123,7 @@ class Tower:
             link = self._draw(0, False, OUT, plan.flow_of(path))
         self.link_of[path] = link
         ratio, flow = plan.wished(("reflux_ratio",)), plan.wished(("reflux", "flow"))
-        is_held = any(
-            wish.is_value
-            for p, wish in plan.wishes.items()
-            if p in (("reflux_ratio",), ("reflux", "flow"))
-        )
+        is_held = plan.fixed("reflux_ratio") is not None or plan.fixed("reflux", "flow") is not None
         drum = None if structure.condenses_all else plan.drum_temperature
 
         def reflux(state: State) -> Array:

@@ -84,6 +84,11 @@ class Plan:
             return sum(wish) / 2 if np.isfinite(sum(wish)) else min(wish, key=abs)
         return None
 
+    def fixed(self, *path: str) -> float | None:
+        """The value that the case gives, if that is no mere limit."""
+        wish = self.wishes.get(path)
+        return wish.low if wish and wish.is_value else None
+
     def entering(self, k: int) -> State:
         return self.given.entering(self.feeds[k], self.pressure[self.feed_stages[k] - 1])
 
@@ -147,9 +152,8 @@ class Plan:
     def flow_of(self, path: Path) -> float:
         """A product's molar flow: the case's own where that is fixed."""
         for key, scale in (("flow", 1.0), ("feed_ratio", self.given.flow)):
-            wish = self.wishes.get((*path, key))
-            if wish and wish.is_value:
-                return wish.low * scale
+            if (value := self.fixed(*path, key)) is not None:
+                return value * scale
         return float(self.yields[path].sum())
 
     def composition_of(self, path: Path) -> Array:
@@ -216,9 +220,8 @@ class Plan:
         heat -= steam.sum() and steam.sum() * self.enthalpy("vapor", top, steam)
         for path, flows in self.yields.items():
             stage, phase, _ = self.column.outlets[path]
-            stage, phase = (
-                (top, "vapor") if stage == 1 and path == self.products[0] else (stage, phase)
-            )
+            if stage == 1 and path == self.products[0]:
+                stage, phase = top, "vapor"
             heat -= flows.sum() * self.enthalpy(phase, stage, flows)
         if self.structure.has_reboiler:
             heat = _MOLAR_HEAT * float(self.oil.sum())
@@ -237,10 +240,8 @@ class Plan:
             duty = self.wished((*each.entry.owner, "duty")) or duty
             duty = duty if keys.duty is None else self._set(each.duty, duty)
             T = self.temperature[each.source - 1]
-            enthalpies = (
-                self.enthalpy("liquid", each.source, z, by) for by in (0.0, USUAL_COOLING)
-            )
-            capacity = (next(enthalpies) - next(enthalpies)) / USUAL_COOLING
+            hot, cold = (self.enthalpy("liquid", each.source, z, by) for by in (0.0, USUAL_COOLING))
+            capacity = (hot - cold) / USUAL_COOLING
             returned = self.wished((*each.entry.owner, "return_temperature")) or T - USUAL_COOLING
             if keys.return_temperature is not None:
                 returned = self._set(each.temperature, returned)
@@ -249,10 +250,7 @@ class Plan:
                 per_mole = float(z @ meter.weights)
                 flow = self._set(meter.input, flow * per_mole) / per_mole
             if keys.duty is None:
-                duty = (
-                    capacity
-                    * flow
-                    * (self._set(each.temperature, T + duty / (capacity * flow)) - T)
-                )
+                returned = self._set(each.temperature, T + duty / (capacity * flow))
+                duty = capacity * flow * (returned - T)
             values[meter.flow], self.circulation[each.label] = flow, flow
             left, waiting = left + duty, waiting - 1

@@ -53,12 +53,12 @@ class TowerStart:
         self.goals = dict(zip(inputs[moved].tolist(), allowed[moved].tolist(), strict=True))
         problem.complete()
 
-    def _carry(self, trial: ColumnProblem) -> bool:
+    def _carry(self, trial: ColumnProblem, goals: dict[int, float]) -> bool:
         """The problem keeps the last state on the way, whether that is the end of it or not."""
         if self.steady is None:
             return False
         trial.values[:] = self.steady
-        arrived = move_to_targets(trial, inputs=self.goals, keeps_last=True)
+        arrived = move_to_targets(trial, inputs=goals, keeps_last=True)
         self.problem.values[:] = trial.values
         return arrived
 
@@ -66,14 +66,11 @@ class TowerStart:
         """Reach a steady state at the case's own inputs, with the reflux as it is."""
         held = self.problem.copy()
         held.values[:] = held.values if self.steady is None else self.steady
-        arrived = self._carry(operated(held))
+        arrived = self._carry(operated(held), self.goals)
         self.problem.complete()
         return arrived
 
     def meet_specifications(self) -> bool:
         """Reach the case's inputs and its specifications together. They must leave no freedom."""
-        free = self.problem.free
-        self.goals, kept = {k: goal for k, goal in self.goals.items() if not free[k]}, self.goals
-        arrived = self._carry(self.problem.copy())
-        self.goals = kept
-        return arrived
+        fixed = {k: goal for k, goal in self.goals.items() if not self.problem.free[k]}
+        return self._carry(self.problem.copy(), fixed)

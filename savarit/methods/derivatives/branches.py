@@ -115,14 +115,8 @@ class ColumnBranches(Branches):
         held = self.solved.active
         here = renumbered | problem.network.counterparts(self.solved.network, held)
         active = {here[index]: side for index, side in held.items() if index in here}
+        mixture, at = task.conditions.mixture, problem.network.members[0].at
         members: dict[Path, Member] = {
-            (): Member(
-                task.case,
-                task.conditions.mixture,
-                column,
-                column.inputs,
-                bounded,
-                problem.network.members[0].at,
-            )
+            (): Member(task.case, mixture, column, column.inputs, bounded, at)
         }
         return Branch(self._settled(problem, active, members), members, column.held)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from savarit.case import Case, Range
 from savarit.case.column import FLOW_KEYS, STATE_KEYS
@@ -135,18 +135,12 @@ def _own_split(case: Case, data: Data) -> dict[str, Any]:
     return changes
 
 
-class Tasks(NamedTuple):
-    """A separation met exactly (``tight``), and met at least as well (``loose``).
+def least_reflux_tasks(case: Case, mixture: Mixture) -> tuple[Task | None, Task]:
+    """The tasks of minimising the reflux of a bare case: a tight one, and a loose one.
 
-    There is no tight one where the specifications outnumber the column's freedoms.
+    The first meets the separation exactly, and the second at least as well. There is no tight one
+    where the specifications outnumber the column's freedoms.
     """
-
-    tight: Task | None
-    loose: Task
-
-
-def least_reflux_tasks(case: Case, mixture: Mixture) -> Tasks:
-    """The tasks of minimising the reflux of a bare case."""
     given = conditions(case, mixture)
     weight = 1 / (MOLAR_HEAT * given.flow)
     objective: dict[Path, float] = {}
@@ -168,7 +162,5 @@ def least_reflux_tasks(case: Case, mixture: Mixture) -> Tasks:
     )
     held = [k for k in limits if k.side == "value" or (_is_amount(k.path) and k.name in case.specs)]
     if len({limit.path for limit in held}) < len(held) or len(held) > len(freedoms(case)):
-        return Tasks(None, loose)
-    return Tasks(
-        with_specs({f"specs.{k.name}": limits[k] for k in held if k.side != "value"}), loose
-    )
+        return None, loose
+    return with_specs({f"specs.{k.name}": limits[k] for k in held if k.side != "value"}), loose

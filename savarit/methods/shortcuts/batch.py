@@ -91,8 +91,7 @@ class Rectifier:
         if hold is None:
             return self.leg.takes[0, 0], tops(self.leg.takes[0, 0])
         (_, basis, name), target = next(hold.leaves())
-        weights = self.mixture.molar_mass if "mass" in basis else np.ones(len(x))
-        place = self.mixture.names.index(name)
+        weights, place = self.mixture.weights(basis), self.mixture.names.index(name)
 
         def excess(take: float) -> float:
             shares = weights * tops(take)

@@ -77,9 +77,6 @@ class Problem:
     def real_stages(self, ideal: float) -> float:
         return max(ideal - 1 - self.partial, 0) / self.efficiency + 2
 
-    def distillate_enthalpy(self, ends: Ends) -> float:
-        return ends.top.vapor_enthalpy if self.partial else ends.condenser.liquid_enthalpy
-
     def traffic(self, ends: Ends, reflux_ratio: float) -> dict[str, float]:
         """Flows by constant molar overflow; duties by balances on the condenser and the column."""
         mixture = self.conditions.mixture
@@ -88,11 +85,13 @@ class Problem:
         boilup = reflux + top - (1 - self.q) * (top + bottom)
         reflux_mass = reflux * float(ends.condenser.x @ mixture.molar_mass)
         boilup_mass = boilup * float(ends.reboiler.y @ mixture.molar_mass)
-        latent = ends.top.vapor_enthalpy - ends.condenser.liquid_enthalpy
         if self.partial:
-            latent = self._reflux_latent_heat(ends)
-        condenser = -latent * (reflux if self.partial else reflux + top)
-        products = top * self.distillate_enthalpy(ends) + bottom * ends.reboiler.liquid_enthalpy
+            vapor = mixture.dew_point(ends.top.pressure, ends.top.x)
+            condenser = -(vapor.vapor_enthalpy - ends.top.liquid_enthalpy) * reflux
+        else:
+            condenser = -(ends.top.vapor_enthalpy - ends.condenser.liquid_enthalpy) * (reflux + top)
+        overhead = ends.top.vapor_enthalpy if self.partial else ends.condenser.liquid_enthalpy
+        products = top * overhead + bottom * ends.reboiler.liquid_enthalpy
         fed = (top + bottom) * self.conditions.feeds[0].enthalpy
         return {
             "reflux_ratio": reflux_ratio,
@@ -107,10 +106,6 @@ class Problem:
             "condenser.duty": condenser,
             "reboiler.duty": products - fed - condenser,
         }
-
-    def _reflux_latent_heat(self, ends: Ends) -> float:
-        vapor = self.conditions.mixture.dew_point(ends.top.pressure, ends.top.x)
-        return vapor.vapor_enthalpy - ends.top.liquid_enthalpy
 
 
 def stage_bounds(case: Case) -> tuple[float, float]:

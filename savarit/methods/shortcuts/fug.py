@@ -62,11 +62,9 @@ def estimate(problem: Problem) -> Estimate:
         following = (found.ends.top_ln_k + problem.feed_ln_k + found.ends.bottom_ln_k) / 3
         change = following - following.mean() - ln_alpha
         if np.abs(change).max() < 1e-9:
-            return (
-                _accept_rating(problem, found)
-                if problem.is_rating
-                else _choose_reflux(problem, found, strict=True)
-            )
+            if problem.is_rating:
+                return _accept_rating(problem, found)
+            return _choose_reflux(problem, found, strict=True)
         ln_alpha = ln_alpha + change * (1.0 if sweep < 12 else 0.5)
         stages = found.stages if found.stages < _MOST_STAGES else 0.0
         if sweep == 12:

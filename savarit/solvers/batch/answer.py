@@ -1,8 +1,10 @@
 """From a batch case to its checked answer: the stages, the liquids, the cycle and the policy."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -164,26 +166,21 @@ def _best_stages(case: Case, thermo: Mixture) -> int:
     if holdup.tray:
         room = Plant(case, thermo, low).size * (1 - 3 * DRY) - holdup.drum - holdup.reboiler
         high = max(low, min(high, 2 + int(room / holdup.tray)))
-    known: dict[int, float] = {}
 
+    @cache
     def cost(stages: int) -> float:
-        if stages not in known:
-            announce(f"Trying {stages} stages")
-            try:
-                run = _operated(Plant(case, thermo, stages), 1.0, smooth=False)
-                known[stages] = objective_of(case)[1] * run.facts["objective"]
-            except InfeasibleError:
-                known[stages] = math.inf
-        return known[stages]
+        announce(f"Trying {stages} stages")
+        try:
+            run = _operated(Plant(case, thermo, stages), 1.0, smooth=False)
+        except InfeasibleError:
+            return math.inf
+        return objective_of(case)[1] * run.facts["objective"]
 
-    while low < high:
-        middle = (low + high) // 2
-        here, above = cost(middle), cost(middle + 1)
-        if here == math.inf or above < here - 1e-6 * abs(here):
-            low = middle + 1
-        else:
-            high = middle
-    return low
+    def is_enough(stages: int) -> bool:
+        here, above = cost(stages), cost(stages + 1)
+        return here < math.inf and above >= here - 1e-6 * abs(here)
+
+    return low + bisect_left(range(low, high), True, key=is_enough)
 
 
 def _require_real_flows(run: _Run) -> None:

@@ -89,9 +89,8 @@ class Plant:
         instant, free = self.instant, np.ones(len(self.kinds), dtype=bool)
         free[instant.inputs] = False
         free[instant.V[-1] if self.heating(cut)[0] else instant.duties[1]] = False
-        free[instant.level_rate if feeding and cut.feed and cut.feed.level else instant.feed] = (
-            False
-        )
+        keeps_level = feeding and cut.feed and cut.feed.level
+        free[instant.level_rate if keeps_level else instant.feed] = False
         free[instant.takes[0]], free[instant.purity] = holding, not holding
         return free
 
@@ -114,9 +113,8 @@ class Plant:
         values[instant.pressure], values[instant.fed] = self.pressures(cut), self.feed_of(cut)
         values[instant.feed_share] = np.arange(len(instant.stages)) == self._feed_row(cut)
         values[instant.feed], values[instant.level_rate] = (cut.feed and cut.feed.flow) or 0.0, 0.0
-        values[instant.level_weights] = values[instant.purity_weights] = values[
-            instant.reacting
-        ] = 1
+        values[instant.level_weights] = values[instant.purity_weights] = 1
+        values[instant.reacting] = 1
         if cut.feed and cut.feed.level == "volume":
             state = 298.15, 1e5, np.eye(mixture.count)
             volumes = 1 / mixture.with_liquids(1).evaluate("liquid_density", *state)

@@ -223,7 +223,7 @@ class _Operator:
                     self._refuse_purity()
                 self._refuse(
                     "The cut never reaches its end. Nothing changes any more",
-                    "and " + self._unmet(),
+                    f"and the cut waits until {self._awaited()}",
                 )
             step = integrator.next_step(step, attempt.error)
         passage.times[-1] = self.time = stop
@@ -274,9 +274,6 @@ class _Operator:
         ends = [f"{'.'.join(parts)} reaches {value:.6g}" for parts, value in self.leg.ends.items()]
         timed = [f"its {self.leg.duration / 3600:.4g} h are up"] * (self.leg.duration < math.inf)
         return " or ".join(timed + ends)
-
-    def _unmet(self) -> str:
-        return f"the cut waits until {self._awaited()}"
 
     def _refuse_purity(self) -> NoReturn:
         parts, target = self._held()

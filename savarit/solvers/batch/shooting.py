@@ -141,12 +141,8 @@ class Shooting:
         return at
 
     def _cross(self, shot: Shot, at: Array, step: int, first: float, last: float) -> Array:
-        plant, instant, stepper, number = (
-            self.plant,
-            self.instant,
-            self.stepper,
-            len(shot.steps) - 1,
-        )
+        plant, instant, stepper = self.plant, self.instant, self.stepper
+        number = len(shot.steps) - 1
         leg, key = self.choices.legs[number], (number, step, first, last)
         free = plant.free(leg.cut, holding=bool(leg.cut.hold))
         takes = self.blend(first, last) @ shot.values[self.choices.takes[number][step]]

@@ -56,15 +56,12 @@ class Summary:
             ],
         }
 
-    def _named(self, values: Array) -> dict[str, float]:
-        return dict(zip(self.mixture.names, values.tolist(), strict=True))
-
     def _fractions(self, moles: Array) -> Data:
         moles = np.maximum(moles, 0.0)
         masses = moles * self.mixture.molar_mass
         return {
-            "composition": self._named(moles / moles.sum()),
-            "mass_composition": self._named(masses / masses.sum()),
+            "composition": self.mixture.by_name(moles / moles.sum()),
+            "mass_composition": self.mixture.by_name(masses / masses.sum()),
         }
 
     def _vessel(self, moles: Array, mixed: Array | None = None) -> Data:
@@ -75,7 +72,7 @@ class Summary:
             "amount": float(moles.sum()),
             "mass": float(moles @ self.mixture.molar_mass),
             **self._fractions(moles if mixed is None else mixed),
-            "component_amount": self._named(moles),
+            "component_amount": self.mixture.by_name(moles),
             "recovery": {name: own / whole if whole else None for name, own, whole in pairs},
         }
 
@@ -118,7 +115,8 @@ class Summary:
             "energy": float(end[instant.heats[1]]),
             "cooling": float(end[instant.heats[0]]),
             "added": float(end[instant.added]),
-            "feed": leg.cut.feed and {"composition": self._named(feed[:-1]), "enthalpy": feed[-1]},
+            "feed": leg.cut.feed
+            and {"composition": self.mixture.by_name(feed[:-1]), "enthalpy": feed[-1]},
             "policy": [
                 {
                     "start_time": start + k * length,
@@ -142,9 +140,9 @@ class Summary:
                 "temperature": float(row[instant.temperature[k]]),
                 "liquid_temperature": float(row[instant.liquid_temperature[k]]),
                 "pressure": float(row[instant.pressure[k]]),
-                "x": self._named(np.maximum(row[instant.x[k]], 0.0)),
-                "y": self._named(np.maximum(row[instant.y[k]], 0.0)),
-                "y_ideal": self._named(np.maximum(row[instant.y_ideal[k]], 0.0)),
+                "x": self.mixture.by_name(np.maximum(row[instant.x[k]], 0.0)),
+                "y": self.mixture.by_name(np.maximum(row[instant.y[k]], 0.0)),
+                "y_ideal": self.mixture.by_name(np.maximum(row[instant.y_ideal[k]], 0.0)),
             }
             for k in range(len(instant.stages))
         ]

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from savarit.models.layout import Layout
-from savarit.models.profile import Array, Profile
+from savarit.models.profile import Array
 from savarit.solvers.column.problem import ColumnProblem, build_problem
 from savarit.solvers.column.task import Task
-from savarit.solvers.column.transfer import Snapshot, set_from, set_profile
+from savarit.solvers.column.transfer import Snapshot, set_from
 from savarit.solvers.design.layouts import with_sections
 from savarit.solvers.design.optimizer import Optimizer
 from savarit.solvers.design.trial import Trial
@@ -99,7 +99,6 @@ class Columns:
         layout = with_sections(source.state.column.structure, counts)
         announce(f"Minimum reflux: a column of {layout.stages} stages")
         problem = self.build_problem(layout, source.state)
-        set_profile(problem, self._resampled(source, counts))
         problem.start = source.start
         optimizer = Optimizer(problem, self.route)
         source = _with_nearest_limit(source, problem.freedom)
@@ -126,17 +125,6 @@ class Columns:
         sections = trial.state.column.structure.sections
         return [moves[trays.start - 1 : trays.stop - 1] for trays in sections]
 
-    def _resampled(self, source: Trial, counts: list[int]) -> Profile:
-        """Trays are added, or taken out, where the profile is flattest."""
-        structure = source.state.column.structure
-        rows: list[Array] = [np.arange(structure.trays.start - 1.0)]
-        for trays, moves, count in zip(
-            structure.sections, self.section_steps(source), counts, strict=True
-        ):
-            rows.append(trays.start - 1 + _positions(moves[:-1], len(trays), count))
-        rows.append(np.arange(structure.trays.stop - 1.0, structure.layout.stages))
-        return source.state.profile.at(np.concatenate(rows))
-
 
 def _with_nearest_limit(trial: Trial, freedom: int) -> Trial:
     """IPOPT stops a little short of an active limit that costs next to nothing."""
@@ -160,20 +148,3 @@ def _follow(problem: ColumnProblem, source: Trial) -> bool:
             free[index] = False
     # A composition front travels only a stage or two in each step, with the residual high.
     return newton(problem, free, limit=40, patience=12) is not None
-
-
-def _positions(moves: Array, old: int, new: int) -> Array:
-    """Where the new trays lie among the old ones, which are at 0, 1, 2 and so on."""
-    if old < 2 or new < 2:
-        return np.full(new, 0.0 if old else -0.5)
-    moves = np.maximum(moves, 1e-3 * FLAT)
-    if new >= old:
-        weights = (moves.min() / moves) ** 2
-        lengths = 1 + (new - old) * weights / weights.sum()
-    else:
-        # The steps are levelled from below, so the flattest stretches close up first.
-        levels = np.geomspace(moves.min(), moves.max() * old, 200)
-        options = np.minimum(moves / levels[:, None], 1.0)
-        lengths = options[np.abs(options.sum(axis=1) - (new - 1)).argmin()]
-    edges = np.append(0.0, np.cumsum(lengths))
-    return np.interp(np.linspace(0, edges[-1], new), edges, np.arange(old))

@@ -73,7 +73,6 @@ class Arrangement:
     """
 
     name: str
-    kind: str
     description: str
     members: tuple[Member, ...]
     links: tuple[tuple[End, End], ...]
@@ -123,14 +122,13 @@ def _simple(splits: tuple[tuple[int, int, int], ...]) -> Arrangement:
         name = "indirect"
     links = tuple((outlets[s[0], s[2]], End(k, FEED)) for k, s in enumerate(splits) if k)
     products = tuple(outlets[k, k] for k in range(len(splits) + 1))
-    return Arrangement(name, "simple", description, members, links, products, splits=splits)
+    return Arrangement(name, description, members, links, products, splits=splits)
 
 
 def _side_rectifier() -> Arrangement:
     main = Member("main", (Junction(FEED), Junction("liquid_in", "vapor")), (0, 0, 1))
     side = Member("rectifier", (Junction("vapor_in"),), (1,), reboiler="none")
     return Arrangement(
-        "side-rectifier",
         "side-rectifier",
         "A/BC, with B rectified from a vapour draw",
         (main, side),
@@ -144,7 +142,6 @@ def _side_stripper() -> Arrangement:
     main = Member("main", (Junction("vapor_in", "liquid"), Junction(FEED)), (0, 1, 1))
     side = Member("stripper", (Junction("liquid_in"),), (0,), condenser="none")
     return Arrangement(
-        "side-stripper",
         "side-stripper",
         "AB/C, with B stripped from a liquid draw",
         (main, side),
@@ -165,7 +162,6 @@ def _prefractionated(name: str, description: str) -> Arrangement:
         links += [(End(1, "liquid"), End(0, "liquid_in")), (End(1, "vapor"), End(0, "vapor_in"))]
     return Arrangement(
         name,
-        name if name == "prefractionator" else "petlyuk",
         description,
         (first, Member("main", (upper, Junction(draw="side"), lower), (0, 0, 1, 1))),
         tuple(links),

@@ -10,7 +10,7 @@ from savarit.arrangements.members import Columns, outlet_path
 from savarit.arrangements.separation import TOTALS
 from savarit.arrangements.shell import WALL_RESULTS, wall_shell, with_exchangers
 from savarit.arrangements.trays import layouts_of
-from savarit.models.blueprint.parts import Index, Kind, repeated
+from savarit.models.blueprint.parts import Index, Kind
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.costing import heat_units, heat_variables
 from savarit.models.network import Network
@@ -18,13 +18,9 @@ from savarit.models.profile import Array
 from savarit.models.specifications import SpecificationVariables, SpecifiedColumn, separation_margin
 from savarit.models.stages.flash import same
 from savarit.models.stages.loads import tray_load
-from savarit.models.stages.section import pressure_below
+from savarit.models.stages.section import pressure_below, total
 from savarit.models.stages.stack import Stream
 from savarit.models.structure import Specification
-
-
-def total(terms: Vector) -> Scalar:
-    return sum(terms)
 
 
 def purity(z: Vector, weights: tuple[float, ...], own: tuple[int, ...]) -> Vector:
@@ -152,10 +148,8 @@ class LinkedColumns(Network):
         value, rest = blueprint.define(
             "product_share", Kind.AMOUNT, rule, ("value", "rest"), key=key, **given
         )
-        target, whole = (
-            blueprint.variable("least_share", Kind.AMOUNT, key=key),
-            blueprint.constant(1),
-        )
+        target = blueprint.variable("least_share", Kind.AMOUNT, key=key)
+        whole = blueprint.constant(1)
         self.targets[target] = least
         margin = blueprint.define(
             "product_margin",
@@ -192,24 +186,11 @@ class LinkedColumns(Network):
 
     def _loads(self, label: str, k: int, stages: list[int]) -> Index:
         (column, at, _), rows = self.columns[k], [stage - 1 for stage in stages]
-        state = {
-            "T": "temperature",
-            "P": "pressure",
-            "L": "liquid",
-            "V": "vapor",
-            "x": "x",
-            "y": "y",
-        }
+        state = column.temperature, column.pressure, column.liquid, column.vapor, column.x, column.y
+        given = {symbol: at[index[rows]] for symbol, index in zip("TPLVxy", state, strict=True)}
+        given |= self.thermo.arguments(range(len(rows)))
         return self.blueprint.define(
-            "wall_load",
-            Kind.AMOUNT,
-            tray_load,
-            range(4),
-            key=(label,),
-            over=range(len(rows)),
-            options={"thermo": column.structure.mixture},
-            parameters=repeated(self.thermo.parameters, len(rows)),
-            **{symbol: at[getattr(column, name)[rows]] for symbol, name in state.items()},
+            "wall_load", Kind.AMOUNT, tray_load, range(4), key=(label,), **given
         )
 
     def _add_wall(self) -> Index:

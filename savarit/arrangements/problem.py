@@ -35,7 +35,7 @@ def joined(
     network = build(columns, counts, [member.column for member in members])
     given = separation.given
     least = min(
-        min(1 - goal.purity, (1 - goal.recovery) * separation.flows(k, k).sum() / given.flow)
+        min(1 - goal.purity, (1 - goal.recovery) * separation.flow(k, k) / given.flow)
         for k, goal in enumerate(separation.goals)
     )
     problem = NetworkProblem.joined(network, members, effort)

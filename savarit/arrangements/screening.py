@@ -35,20 +35,12 @@ def flows(separation: Separation, arrangement: Arrangement, margin: float) -> Fl
     """With every column's vapour ``margin`` times its minimum."""
     if arrangement.splits:
         return _simple(separation, arrangement, margin)
-    return _COMPLEX[arrangement.kind](separation, margin)
+    return _COMPLEX[arrangement.name](separation, margin)
 
 
 def _sharp(separation: Separation, first: int, cut: int, last: int, q: float) -> float:
     fed, top = separation.flows(first, last), separation.flows(first, cut)
     return minimum_vapor(separation.volatility, fed, q, top)
-
-
-def _total(separation: Separation, first: int, last: int) -> float:
-    return float(separation.flows(first, last).sum())
-
-
-def _fed_vapor(separation: Separation) -> float:
-    return (1 - separation.q) * separation.feed.flow
 
 
 def _simple(separation: Separation, arrangement: Arrangement, margin: float) -> Flows:
@@ -59,26 +51,26 @@ def _simple(separation: Separation, arrangement: Arrangement, margin: float) -> 
         for k, split in enumerate(splits)
     ]
     links = {
-        source: _total(separation, splits[inlet.column][0], splits[inlet.column][2])
+        source: separation.flow(splits[inlet.column][0], splits[inlet.column][2])
         for source, inlet in arrangement.links
     }
-    return Flows(sum(tops) - _fed_vapor(separation), tops, links)
+    return Flows(sum(tops) - separation.fed_vapor, tops, links)
 
 
 def _side_rectifier(separation: Separation, margin: float) -> Flows:
     top = margin * _sharp(separation, 0, 0, 2, separation.q)
-    stripping = top - _fed_vapor(separation)
-    side = margin * _sharp(separation, 1, 1, 2, 1 + stripping / _total(separation, 1, 2))
-    links = {End(0, "vapor"): side, End(1, "bottoms"): side - _total(separation, 1, 1)}
+    stripping = top - separation.fed_vapor
+    side = margin * _sharp(separation, 1, 1, 2, 1 + stripping / separation.flow(1, 2))
+    links = {End(0, "vapor"): side, End(1, "bottoms"): side - separation.flow(1, 1)}
     return Flows(stripping + side, [top, side], links)
 
 
 def _side_stripper(separation: Separation, margin: float) -> Flows:
     rising = margin * _sharp(separation, 0, 1, 2, separation.q)
-    needed = _sharp(separation, 0, 0, 1, 1 - rising / _total(separation, 0, 1))
+    needed = _sharp(separation, 0, 0, 1, 1 - rising / separation.flow(0, 1))
     side = margin * (needed - rising)
-    links = {End(0, "liquid"): side + _total(separation, 1, 1), End(1, "distillate"): side}
-    return Flows(rising + side - _fed_vapor(separation), [rising + side, side], links)
+    links = {End(0, "liquid"): side + separation.flow(1, 1), End(1, "distillate"): side}
+    return Flows(rising + side - separation.fed_vapor, [rising + side, side], links)
 
 
 def _petlyuk(separation: Separation, margin: float) -> Flows:
@@ -88,18 +80,15 @@ def _petlyuk(separation: Separation, margin: float) -> Flows:
     light, heavy = separation.keys(0)[0], separation.keys(1)[1]
     preferred = minimum_reflux(separation.volatility, fed, q, light, heavy, 1.0, 1.0)
     # Further vapour goes past the side draw, where unequal latent heats could leave a stage dry.
-    rising, net = (
-        min(margin, _FEED_SIDE_MARGIN) * preferred.vapor,
-        float(preferred.distillate.sum()),
-    )
-    returned = rising - _fed_vapor(separation)
+    rising = min(margin, _FEED_SIDE_MARGIN) * preferred.vapor
+    returned, net = rising - separation.fed_vapor, float(preferred.distillate.sum())
     links = {
         End(0, "distillate"): rising,
         End(0, "bottoms"): returned + separation.feed.flow - net,
         End(1, "liquid"): rising - net,
         End(1, "vapor"): returned,
     }
-    return Flows(top - _fed_vapor(separation), [rising, top], links)
+    return Flows(top - separation.fed_vapor, [rising, top], links)
 
 
 def _prefractionator(separation: Separation, margin: float) -> Flows:
@@ -114,7 +103,7 @@ def _prefractionator(separation: Separation, margin: float) -> Flows:
         lower = minimum_vapor(alpha, down, 1.0, down - separation.flows(2, 2))
         boilup = margin * max(upper, lower)
         links = {End(0, "distillate"): overhead, End(0, "bottoms"): float(down.sum())}
-        return Flows(first - _fed_vapor(separation) + boilup, [first, boilup + overhead], links)
+        return Flows(first - separation.fed_vapor + boilup, [first, boilup + overhead], links)
 
     low, high = 1e-6, 1 - 1e-6
     for _ in range(50):
@@ -128,6 +117,7 @@ _COMPLEX: dict[str, Callable[[Separation, float], Flows]] = {
     "side-rectifier": _side_rectifier,
     "side-stripper": _side_stripper,
     "petlyuk": _petlyuk,
+    "dividing-wall": _petlyuk,
     "prefractionator": _prefractionator,
 }
 
@@ -138,7 +128,7 @@ def trays(separation: Separation, arrangement: Arrangement) -> Counts:
     def needed(cut: int) -> int:
         light, heavy = separation.volatility[list(separation.keys(cut))]
         pair = separation.goals[cut : cut + 2]
-        amounts = [_total(separation, k, k) for k in (cut, cut + 1)]
+        amounts = [separation.flow(k, k) for k in (cut, cut + 1)]
         lost = [
             min(1 - pair[k].recovery, (1 - pair[1 - k].purity) * amounts[1 - k] / amounts[k], 0.2)
             for k in (0, 1)

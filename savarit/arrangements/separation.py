@@ -66,6 +66,10 @@ class Separation:
         return self.given.feeds[0]
 
     @property
+    def fed_vapor(self) -> float:
+        return (1 - self.q) * self.feed.flow
+
+    @property
     def sense(self) -> int:
         """-1 where ``objective`` is the negative of what the case maximises."""
         design = self.case.design
@@ -87,6 +91,9 @@ class Separation:
         """The feed's component flows that go to these products, both included."""
         taken = [i for goal in self.goals[first : last + 1] for i in goal.carried]
         return self.given.component_flow * np.isin(np.arange(len(self.volatility)), taken)
+
+    def flow(self, first: int, last: int) -> float:
+        return float(self.flows(first, last).sum())
 
     def keys(self, cut: int) -> tuple[int, int]:
         """The light and the heavy key between product ``cut`` and the next."""

@@ -25,7 +25,7 @@ class _Traffic:
         separation, arrangement = columns.separation, columns.arrangement
         self.columns, estimate = columns, flows(separation, arrangement, margin)
         self.outflow = estimate.links | {
-            end: float(separation.flows(k, k).sum()) for k, end in enumerate(arrangement.products)
+            end: separation.flow(k, k) for k, end in enumerate(arrangement.products)
         }
         self.firsts = np.cumsum([0, *arrangement.stages(counts)]).tolist()
         self.rows = {
@@ -56,7 +56,7 @@ class _Traffic:
             added[[source, destination]] += -flow, flow
             vapor_added[[source, destination]] += -flow * is_vapor, flow * is_vapor
         added[self.rows[End(0, FEED)]] += separation.feed.flow
-        vapor_added[self.rows[End(0, FEED)]] += (1 - separation.q) * separation.feed.flow
+        vapor_added[self.rows[End(0, FEED)]] += separation.fed_vapor
         if self.columns.cases[k].column.has_condenser:
             vapor_added[first] = -top_vapor
         rising = -np.cumsum(vapor_added[first : end - 1])
@@ -104,9 +104,8 @@ def cold_start(
         _set_inlets(members, traffic, T, x, y)
         for k, member in enumerate(members):
             for name in columns.arrangement.members[k].draws:
-                member.values[member.column.inputs[f"draws.{name}.flow"]] = traffic.outflow[
-                    End(k, name)
-                ]
+                index = member.column.inputs[f"draws.{name}.flow"]
+                member.values[index] = traffic.outflow[End(k, name)]
             rows = slice(*traffic.firsts[k : k + 2])
             profile = Profile(T[rows], traffic.liquid[rows], traffic.vapor[rows], x[rows], y[rows])
             set_profile(member, profile)

@@ -190,7 +190,7 @@ class ArrangementData(UnitData):
         assert not isinstance(column.pressure, tuple)
         low, high = bounds(column.pressure)
         rise = 0.0 if at_top else self.separation.most_stages * column.pressure_drop
-        return low - rise * (self.arrangement.kind == "side-rectifier"), high + rise
+        return low - rise * (self.arrangement.name == "side-rectifier"), high + rise
 
     def phase_leaving(self, outlet: Outlet) -> Phase | None:
         end = self.arrangement.products[

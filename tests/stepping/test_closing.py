@@ -62,3 +62,24 @@ def test_a_lattice_closes_a_column_with_a_heavy_non_key():
     stepped = stepped_again(solved, "benzene", "toluene", ["column.stages"], level="approximate")
     assert stepped["residue_distance"] < 1e-9
     assert stepped["fractional_stages"] == pytest.approx(21, abs=0.2)
+
+
+def test_a_draft_that_shrinks_past_its_lowest_feed_gives_way_to_another():
+    """Eq. 6 puts the lower feed on stage 10 of a column that needs only 9."""
+    names = ["n-hexane", "cyclohexane", "n-heptane", "toluene"]
+    flows = {"upper": (4.195, 38.85, 19.65, 1.063), "lower": (8.878, 2.802, 19.9, 4.665)}
+    recoveries = {"distillate.recovery.cyclohexane": 0.8338, "bottoms.recovery.n-heptane": 0.813}
+    case = savarit.Case(
+        thermo={"components": names, "model": "ideal"},
+        column={"pressure": "132.8 kPa"},
+        feeds={
+            name: {"component_flow": dict(zip(names, own, strict=True)), "vapor_fraction": 0}
+            for name, own in flows.items()
+        },
+        specs=recoveries | {"reflux_ratio": 1.839},
+    )
+    whole = savarit.step(case)["whole_stages"]
+    layout = {f"feeds.{name}.stage": whole["feeds"][name]["stage"] for name in flows}
+    layout |= {"column.stages": whole["stages"], "specs.reflux_ratio": None}
+    rated = savarit.simulate(case.updated(layout))
+    assert rated["reflux_ratio"] == pytest.approx(whole["reflux_ratio"], rel=1e-6)

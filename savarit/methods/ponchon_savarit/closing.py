@@ -78,7 +78,8 @@ def _newton(problem: Problem, draft: Draft, whole: bool) -> Construction | None:
             return None
         draft = _moved(equations, draft, unknowns, step)
         in_range = REFLUXES[0] < math.log(draft.reflux_ratio) < REFLUXES[1]
-        if len(draft.x) > most or (whole and not in_range):
+        # Steps that keep asking for fewer stages end by rounding away the lowest side stream's.
+        if not max(2, *draft.locations) <= len(draft.x) <= most or (whole and not in_range):
             return None
     return None
 

@@ -8,6 +8,7 @@ import casadi as ca
 import numpy as np
 from pyomo.core import Objective, minimize
 from pyomo.core.base.suffix import SuffixFinder
+from pyomo.util.subsystems import TemporarySubsystemManager
 
 from savarit.blocks.block import UnitData
 from savarit.blocks.plugin.symbolic_model import translate_block
@@ -19,18 +20,6 @@ from savarit.solvers.numerics.system import Indices
 
 # A constraint with no free variable holds if it is off by less than an NLP solver would leave.
 _SETTLED = 1e-8
-
-
-@contextmanager
-def _set_aside(components: Sequence[Any]) -> Iterator[None]:
-    active = [component for component in components if component.active]
-    for component in active:
-        component.deactivate()
-    try:
-        yield
-    finally:
-        for component in active:
-            component.activate()
 
 
 @contextmanager
@@ -56,9 +45,9 @@ class UserConstraints:
 
     def __init__(self, model: Any, units: Sequence[UnitData], aside: Sequence[Any] = ()) -> None:
         with (
-            _set_aside(aside),
+            TemporarySubsystemManager(to_deactivate=aside),
             _with_objective(model, units),
-            _set_aside([u.equations for u in units]),
+            TemporarySubsystemManager(to_deactivate=[unit.equations for unit in units]),
         ):
             self.symbolic = found = translate_block(model)
             if found.has_branches:

@@ -1,13 +1,13 @@
 """A solved process as the branches that ``methods.derivatives`` differentiates."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from pyomo.core import Any as AnyIndex
 from pyomo.core import Constraint, Var, value
+from pyomo.util.subsystems import TemporarySubsystemManager
 
 from savarit.blocks.boundary import Piece, piece_of
 from savarit.blocks.column_case import point_task
@@ -51,7 +51,9 @@ class ProcessBranches(Branches):
             if inlet[0] == "columns" and is_near_boundary(lookup(data, (*inlet, "q"))):
                 process.quantity((*inlet, "q"))
         expand_arcs(model)
-        with _unfixed([v for block in blocks.values() for v in block.public.values() if v.fixed]):
+        # A fixed variable would be translated as a plain number, which has no derivative.
+        fixed = [v for block in blocks.values() for v in block.public.values() if v.fixed]
+        with TemporarySubsystemManager(to_unfix=fixed):
             self.user = UserConstraints(model, list(blocks.values()))
         self.prices = tuple(process.prices)
         tunable = tuple(dict.fromkeys(wanted.tunable for wanted in inputs if wanted.tunable))
@@ -100,18 +102,6 @@ class ProcessBranches(Branches):
             {path: number[id(v)] for path, v in process.inputs.items() if id(v) in number},
             {int(user.slacks[row]): rows[row].index() for row in user.inequalities},
         )
-
-
-@contextmanager
-def _unfixed(variables: list[Any]) -> Iterator[None]:
-    """A fixed variable would be translated as a plain number, which has no derivative."""
-    for variable in variables:
-        variable.unfix()
-    try:
-        yield
-    finally:
-        for variable in variables:
-            variable.fix()
 
 
 def _touched(problem: Problem) -> Active:

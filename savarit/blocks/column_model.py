@@ -4,7 +4,7 @@ from typing import Any
 
 from savarit.blocks.boundary import Boundary
 from savarit.case.cost import CostBasis
-from savarit.models.blueprint.parts import Index, Kind
+from savarit.models.blueprint.parts import Index, Key, Kind
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.cost.correlations import HeatLoad, exchanger_cost
 from savarit.models.costing import add_cost, heat_units, heat_variables
@@ -25,6 +25,22 @@ def exchanger_costs(
     """``prices`` stand in for the numbers of the basis at the input paths ``priced``."""
     load = HeatLoad("", duty, temperatures[0] if temperatures else None, heating)
     return list(exchanger_cost(basis, load, dict(zip(priced, prices, strict=True))))
+
+
+def add_exchanger_cost(model: Any, duty: Index, T: Index, heating: bool, key: Key = ()) -> Index:
+    """Add the ``EXCHANGER_COSTS`` of a duty to the equations of a column or a small unit."""
+    structure = model.structure
+    return model.blueprint.define(
+        "exchanger_cost",
+        Kind.AMOUNT,
+        exchanger_costs,
+        EXCHANGER_COSTS,
+        key=key,
+        options={"basis": structure.cost, "heating": heating, "priced": structure.prices},
+        prices=model.prices,
+        duty=duty,
+        temperatures=[T] * structure.mixture.has_temperature,
+    )
 
 
 class PortedColumn(SpecifiedColumn, Boundary):
@@ -88,15 +104,4 @@ class PortedColumn(SpecifiedColumn, Boundary):
 
     def _exchanger(self, unit: str) -> Index:
         k, heating = next((k, h) for k, (name, h) in enumerate(heat_units(self)) if name == unit)
-        (duty, T), priced = heat_variables(self)[k], self.structure.prices
-        return self.blueprint.define(
-            "exchanger_cost",
-            Kind.AMOUNT,
-            exchanger_costs,
-            EXCHANGER_COSTS,
-            key=(unit,),
-            options={"basis": self.structure.cost, "heating": heating, "priced": priced},
-            prices=self.prices,
-            duty=duty,
-            temperatures=[T] * self.structure.mixture.has_temperature,
-        )
+        return add_exchanger_cost(self, *heat_variables(self)[k], heating=heating, key=(unit,))

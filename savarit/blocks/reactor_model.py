@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from savarit.blocks.boundary import difference
 from savarit.blocks.unit_model import UnitModel, UnitStructure
 from savarit.case.cost import CostBasis
 from savarit.case.reactions import ReactionKeys
@@ -92,9 +91,7 @@ class ReactorModel(UnitModel):
     def _flash(self) -> None:
         structure, blueprint, names = self.structure, self.blueprint, self.structure.mixture.names
         stream, (outlet,) = self._mixed(), structure.outlets
-        P = self._setting(f"{outlet}.pressure", Kind.PRESSURE)
-        drop = blueprint.define("drop", Kind.NUMBER, difference, value=self.first.pressure, less=P)
-        self.expose("pressure_drop", drop)
+        P = self._outlet_pressure()
         self.easing = blueprint.variable("easing", Kind.NUMBER)
         self.z = z = blueprint.variable("reacted_composition", Kind.FRACTION, names)
         self.flash = flash = add_flash(blueprint, self.thermo, ("outlet",), structure.phase, P, z)
@@ -138,10 +135,9 @@ class ReactorModel(UnitModel):
         blueprint, reaction, flash = self.blueprint, self.reactions[name], self.flash
         state: dict[str, Any] = {
             "key": (name,),
-            "options": {"thermo": self.structure.mixture, "reaction": reaction},
             "T": flash.temperature,
             "P": P,
-            "parameters": self.thermo.parameters,
+            **self.thermo.arguments(reaction=reaction),
             "easing": self.easing,
             "fed": fed,
         }
@@ -167,23 +163,18 @@ class ReactorModel(UnitModel):
 
     def _add_costs(self, P: Index, holdups: Mapping[str, Index]) -> None:
         structure, tables = self.structure, self.tables
+        beds = tuple((tables[name].holdup_basis, tables[name].price) for name in holdups)
         costs = self.blueprint.define(
             "reactor_cost",
             Kind.AMOUNT,
             reactor_costs,
             COSTS,
-            options={
-                "thermo": structure.mixture,
-                "basis": structure.cost,
-                "priced": structure.prices,
-                "beds": tuple((tables[name].holdup_basis, tables[name].price) for name in holdups),
-            },
             prices=self.prices,
             duty=self.public["duty"],
             T=self.flash.temperature,
             P=P,
             x=self.flash.x,
-            parameters=self.thermo.parameters,
+            **self.thermo.arguments(basis=structure.cost, priced=structure.prices, beds=beds),
             holdups=list(holdups.values()),
         )
         for path, index in zip(COSTS, costs, strict=True):

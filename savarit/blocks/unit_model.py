@@ -1,9 +1,9 @@
 """The equations of the small units. Each but the splitter is a balance followed by a flash."""
 
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from savarit.blocks.boundary import Boundary, difference
-from savarit.blocks.column_model import EXCHANGER_COSTS, exchanger_costs
+from savarit.blocks.column_model import add_exchanger_cost
 from savarit.case.cost import CostBasis
 from savarit.models.blueprint.parts import Blueprint, Index, Kind
 from savarit.models.blueprint.properties import Properties, Scalar, Vector
@@ -13,6 +13,7 @@ from savarit.models.stages import equilibrium as stage
 from savarit.models.stages.flash import Phase, Thermo, add_flash, add_layer
 from savarit.models.stages.layers import add_decanter_sizes, layer_flows
 from savarit.models.stages.murphree import mixed_composition
+from savarit.models.stages.section import total
 from savarit.models.structure import FeedStructure
 from savarit.models.units.feed import Stream, add_feed, phase_flows
 from savarit.thermo import Mixture
@@ -36,10 +37,6 @@ class UnitStructure(NamedTuple):
     phase: Phase
     cost: CostBasis
     prices: tuple[str, ...] = ()
-
-
-def total(terms: Vector) -> Scalar:
-    return sum(terms)
 
 
 def mixed_enthalpy(flows: Vector, enthalpies: Vector) -> Scalar:
@@ -163,12 +160,19 @@ class UnitModel(Boundary):
             ),
         )
 
+    def _outlet_pressure(self) -> Index:
+        """Add it, and its drop from the first inlet."""
+        P = self._setting(f"{self.structure.outlets[0]}.pressure", Kind.PRESSURE)
+        given = {"value": self.first.pressure, "less": P}
+        self.expose(
+            "pressure_drop", self.blueprint.define("drop", Kind.NUMBER, difference, **given)
+        )
+        return P
+
     def _flash(self) -> None:
-        structure, blueprint, first = self.structure, self.blueprint, self.first
+        structure, blueprint = self.structure, self.blueprint
         stream, outlet = self._mixed(), structure.outlets[0]
-        P = self._setting(f"{outlet}.pressure", Kind.PRESSURE)
-        drop = blueprint.define("drop", Kind.NUMBER, difference, value=first.pressure, less=P)
-        self.expose("pressure_drop", drop)
+        P = self._outlet_pressure()
         enthalpy = stream.enthalpy
         if structure.kind in HEATED:
             enthalpy = None
@@ -208,11 +212,10 @@ class UnitModel(Boundary):
             "pumped_enthalpy",
             Kind.ENTHALPY,
             pumped,
-            options={"thermo": self.structure.mixture},
             T=feed.own.temperature,
             P=feed.pressure,
             z=feed.stream.composition,
-            parameters=self.thermo.parameters,
+            **self.thermo.arguments(),
             enthalpy=feed.stream.enthalpy,
             delivery=delivery,
             efficiency=self._setting("efficiency", Kind.NUMBER),
@@ -255,13 +258,10 @@ class UnitModel(Boundary):
         from savarit.models.stages.auxiliaries import actual_volume
 
         flash, P = self.flash, self.public["liquid.pressure"]
-        state = {"T": flash.temperature, "P": P, "z": flash.x, "parameters": self.thermo.parameters}
-        options: dict[str, Any] = {"thermo": self.structure.mixture}
+        state = {"T": flash.temperature, "P": P, "z": flash.x, **self.thermo.arguments()}
         flows = [self.public["liquid.flow"]]
         return [
-            self.blueprint.define(
-                "volume", Kind.AMOUNT, actual_volume, options=options, flows=flows, **state
-            ),
+            self.blueprint.define("volume", Kind.AMOUNT, actual_volume, flows=flows, **state),
             P,
         ]
 
@@ -298,20 +298,7 @@ class UnitModel(Boundary):
 
     def _cost(self) -> None:
         """The utility must reach the outlet's temperature."""
-        costs = self.blueprint.define(
-            "exchanger_cost",
-            Kind.AMOUNT,
-            exchanger_costs,
-            EXCHANGER_COSTS,
-            options={
-                "basis": self.structure.cost,
-                "heating": True,
-                "priced": self.structure.prices,
-            },
-            prices=self.prices,
-            duty=self.public["duty"],
-            temperatures=[self.flash.temperature] * self.structure.mixture.has_temperature,
-        )
+        costs = add_exchanger_cost(self, self.public["duty"], self.flash.temperature, heating=True)
         self.expose("size.area", costs[0])
         if self.structure.kind == "decanter":
             self._add_item("decanter", self._decanter_sizes(), costs[1:])

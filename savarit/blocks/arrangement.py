@@ -18,7 +18,7 @@ from savarit.blocks.arrangement_model import PortedNetwork
 from savarit.blocks.block import UnitData, unit_block
 from savarit.blocks.boundary import Piece, piece_of
 from savarit.blocks.column_case import point_task, present_case
-from savarit.blocks.column_result import SOLVER_TOLERANCE
+from savarit.blocks.column_result import SOLVER_TOLERANCE, with_limits_held
 from savarit.blocks.phases import Interval, inlet_structure
 from savarit.blocks.ports import Inlet, Outlet
 from savarit.case import Case
@@ -34,12 +34,10 @@ from savarit.solvers.network import NetworkProblem
 from savarit.solvers.numerics.kkt import independent_variables
 from savarit.solvers.numerics.linear import Linearization
 from savarit.solvers.numerics.newton import newton
-from savarit.solvers.numerics.problem import MOLAR_HEAT, Effort
+from savarit.solvers.numerics.problem import Effort
 from savarit.watch import announce
 
 ArrangementBlock: Any
-# The stages are kept for a feed that differs by less than this share from the one designed for.
-_SAME_FEED = 0.02
 
 
 @unit_block("ArrangementBlock", "arrangement")
@@ -104,19 +102,13 @@ class ArrangementData(UnitData):
     def start(self, layouts: Layouts | None) -> None:
         """Solve it alone for a flowsheet's start. With no layouts, at stages that suit its feed."""
         self.inlet_ports[0].settle()
-        if np.abs(self._fed() - self._designed).max() < _SAME_FEED * self._designed[:-1].sum():
+        if self.is_fed_as(self._designed):
             layouts = layouts or self.layouts
         try:
             self._design(layouts, search=False)
         except (InfeasibleError, NotConvergedError) as error:
             # A recycle may yet bring what this feed lacks.
             announce(f"{self.name} keeps its last state for now. {error.message}")
-
-    def _fed(self) -> Any:
-        """The feed's component flows and its enthalpy, in latent heats, as a flow."""
-        port = self.inlet_ports[0]
-        flow, z = port.amounts()
-        return flow * np.append(z, port.variable("enthalpy").value / MOLAR_HEAT)
 
     def _design(self, layouts: Layouts | None, search: bool = True) -> None:
         port = self.inlet_ports[0]
@@ -132,7 +124,7 @@ class ArrangementData(UnitData):
             raise failure(designer)
         state = found[1]
         if layouts is None:
-            self._designed = self._fed()
+            self._designed = self.fed()
         if port.is_preheated:
             column, values = state.column(0)
             port.states[port.state_key].set_value(float(values[column.feeds[FEED].state]))
@@ -231,10 +223,7 @@ class ArrangementData(UnitData):
                 f"{self.name} is not solved: an equation is off by {error:.2g} of its terms. "
                 "Solve the model, or call initialize()."
             )
-        reached = [index for index in margins if abs(problem.values[index]) < SOLVER_TOLERANCE]
-        for count in range(min(len(reached), problem.freedom), -1, -1):
-            trial = problem.copy()
-            trial.fix(reached[:count], 0.0)
+        for trial in with_limits_held(problem, margins):
             trial.fix(independent_variables(trial, (), [*trial.network.decisions, *margins]) or [])
             if newton(trial, limit=15):
                 return Point(trial.network, trial.values)

@@ -32,7 +32,7 @@ from savarit.errors import InvalidCaseError
 from savarit.models.blueprint.pyomo_block import add_variables, to_pyomo
 from savarit.models.blueprint.sharing import Intermediate
 from savarit.models.stages.flash import Phase
-from savarit.solvers.numerics.problem import Problem
+from savarit.solvers.numerics.problem import MOLAR_HEAT, Problem
 from savarit.solvers.numerics.system import System
 from savarit.thermo import Mixture, mixture
 from savarit.watch import watching
@@ -42,6 +42,8 @@ _BLOCK_ARGUMENTS = ("name", "doc", "dense", "concrete")
 # Attributes that a block gains after its ports.
 _LATER = ("equations",)
 _UNEXPANDED = "_savarit_unexpanded"
+# The stages are kept for feeds that differ by less than this share from those designed for.
+_SAME_FEED = 0.02
 
 
 def leave_unexpanded(model: Any) -> None:
@@ -244,6 +246,20 @@ class UnitData(BlockData):
         """Of every variable of ``formulation``. NaN stands for none."""
         return np.array([v if isinstance(v, float) else v.value for v in self.expanded], float)
 
+    def numbered_variables(self, first: int = 0) -> list[tuple[int, Any]]:
+        """The Pyomo variables of ``formulation``, each after its number. A constant has none."""
+        numbered = enumerate(self.expanded[first:], first)
+        return [(k, variable) for k, variable in numbered if not isinstance(variable, float)]
+
+    def fed(self) -> np.ndarray:
+        """Each inlet's component flows and its enthalpy, in latent heats, as a flow."""
+        streams = ((*port.amounts(), port.variable("enthalpy").value) for port in self.inlet_ports)
+        return np.array([[*(flow * z), flow * h / MOLAR_HEAT] for flow, z, h in streams])
+
+    def is_fed_as(self, before: np.ndarray) -> bool:
+        """Whether the inlets are so like an earlier ``fed()`` that the same stages suit them."""
+        return bool(np.abs(self.fed() - before).max() < _SAME_FEED * before[:, :-1].sum())
+
     def impose(self, model: Boundary, problem: Problem) -> None:
         """Give a problem the fixings and bounds of the public variables."""
         for path, index in model.public.items():
@@ -268,14 +284,12 @@ class UnitData(BlockData):
             if self.has_stages:
                 self.saved_layout.record(self.layouts)
         own = set(piece.model.public.values())
-        for index, variable in enumerate(self.expanded):
-            if not isinstance(variable, float):
-                if not variable.fixed:
-                    variable.set_value(float(piece.values[index]), skip_validation=True)
-                if index not in own and variable.fixed == (
-                    piece.lower[index] == piece.upper[index]
-                ):
-                    set_limits(variable, piece.lower[index], piece.upper[index])
+        for index, variable in self.numbered_variables():
+            low, high = piece.lower[index], piece.upper[index]
+            if not variable.fixed:
+                variable.set_value(float(piece.values[index]), skip_validation=True)
+            if index not in own and variable.fixed == (low == high):
+                set_limits(variable, low, high)
         self.rescale(piece.problem())
 
     def expand(self, model: Boundary, block: Any, piece: Piece | None = None) -> None:
@@ -324,10 +338,8 @@ class UnitData(BlockData):
         changed = [c for rows in self._rows for c in rows if not c.active]
         changed += [
             variable
-            for index, variable in enumerate(self.expanded)
-            if not isinstance(variable, float)
-            and index not in own
-            and variable.fixed != (index in self._held)
+            for index, variable in self.numbered_variables()
+            if index not in own and variable.fixed != (index in self._held)
         ]
         if changed:
             raise InvalidCaseError(

@@ -10,7 +10,7 @@ from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.profile import Array
 from savarit.models.stages.flash import Thermo
 from savarit.models.units.feed import FeedModel, Stream
-from savarit.solvers.numerics.problem import Problem
+from savarit.solvers.numerics.problem import Problem, scales
 from savarit.solvers.numerics.system import System
 
 
@@ -112,8 +112,7 @@ class Piece(NamedTuple):
     trace: float
 
     def problem(self) -> Problem:
-        arrays = (array.copy() for array in (self.values, self.lower, self.upper))
-        values, lower, upper = arrays
+        values, lower, upper = self.values.copy(), self.lower.copy(), self.upper.copy()
         system, objective = System(self.model.blueprint), np.zeros(len(values))
         return Problem(system, values, lower, upper, self.scale, objective, trace=self.trace)
 
@@ -122,11 +121,8 @@ def piece_of(model: Boundary, problem: Problem) -> Piece:
     return Piece(model, problem.values, problem.lower, problem.upper, problem.scale, problem.trace)
 
 
-def carry(problem: Problem, source: Blueprint, values: Array, skip: tuple[str, ...] = ()) -> None:
-    """Copy the free variables that have a namesake, but for names that start as in ``skip``."""
-    known = {(variable.name, variable.key): variable.numbers for variable in source.variables}
-    free = problem.free
-    for variable in problem.system.blueprint.variables:
-        index, own = known.get((variable.name, variable.key)), variable.numbers
-        if index is not None and index.shape == own.shape and not variable.name.startswith(skip):
-            problem.values[own] = np.where(free[own], values[index], problem.values[own])
+def unbounded_problem(system: System, flow: float, pressure: float) -> Problem:
+    """One whose variables are free and zero, and scaled for this flow and pressure."""
+    values, objective = np.zeros((2, len(system.kinds)))
+    scale = scales(system.kinds, flow, pressure)
+    return Problem(system, values, values - np.inf, values + np.inf, scale, objective)

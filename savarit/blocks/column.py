@@ -10,7 +10,7 @@ import numpy as np
 from pyomo.core import Block
 
 from savarit.blocks.block import UnitData, unit_block
-from savarit.blocks.boundary import Piece, carry, piece_of
+from savarit.blocks.boundary import Piece, piece_of, unbounded_problem
 from savarit.blocks.column_case import (
     block_limits,
     is_driven,
@@ -50,11 +50,10 @@ from savarit.solvers.column.problem import (
     flash_feeds_to_stages,
 )
 from savarit.solvers.column.task import Task, design_task
-from savarit.solvers.column.transfer import Snapshot, set_from
+from savarit.solvers.column.transfer import Snapshot, carry, set_from
 from savarit.solvers.design.layouts import space_of
 from savarit.solvers.design.spaces import LayoutSpace
 from savarit.solvers.design.trial import Trial
-from savarit.solvers.numerics.problem import MOLAR_HEAT, Problem, scales
 from savarit.solvers.numerics.system import System
 from savarit.solvers.reasons.refusals import require_mixture
 
@@ -115,7 +114,7 @@ class ColumnData(UnitData):
         for path in (path for entry in self.case.kinds for path in entry.products):
             self.add_port(Outlet, ".".join(path), "_".join(path))
         self._open_inputs(task, first_state(task, self.space, start))
-        self._designed = None if isinstance(start, str) else (self.case, self._fed())
+        self._designed = None if isinstance(start, str) else (self.case, self.fed())
 
     def _open_inputs(self, task: Task, state: Snapshot) -> None:
         """Inputs start fixed, or free within their range, as the case has them."""
@@ -181,24 +180,16 @@ class ColumnData(UnitData):
         block = Block()
         self.equations.add_component(f"quantity_{len(self.formulation.asked)}", block)
         self.expand(self.formulation, block)
-        system, size = System(self.formulation.blueprint), len(self.expanded)
+        system = System(self.formulation.blueprint)
         values = np.nan_to_num(self.present_values())
         with np.errstate(all="ignore"):
             system.complete(values)
         values[: len(before)] = np.nan_to_num(before)
-        for variable, value in zip(
-            self.expanded[len(before) :], values[len(before) :], strict=True
-        ):
-            if not isinstance(variable, float):
-                variable.set_value(float(value), skip_validation=True)
-        unbounded, scale = np.full(size, np.inf), self._scale(system)
-        self.rescale(
-            Problem(system, values, -unbounded, unbounded, scale, 0 * scale, trace=self.trace)
-        )
-
-    def _scale(self, system: System) -> Any:
+        for index, variable in self.numbered_variables(len(before)):
+            variable.set_value(float(values[index]), skip_validation=True)
         flow = sum(abs(port.variable("flow").value or 0.0) for port in self.inlet_ports) or 1.0
-        return scales(system.kinds, flow, self.public["distillate.pressure"].value or 1e5)
+        problem = unbounded_problem(system, flow, self.public["distillate.pressure"].value or 1e5)
+        self.rescale(replace(problem, values=values, trace=self.trace))
 
     def input(self, path: str) -> Any:
         """Return the Pyomo variable that holds a number of the case, in SI units.
@@ -250,7 +241,7 @@ class ColumnData(UnitData):
         if layouts is None and not space.is_single and not stands_alone(task):
             trial = for_its_purities(task, space, trial)
         if layout is None:
-            self._designed = task.case, self._fed()
+            self._designed = task.case, self.fed()
         short = trial.status == "infeasible" and driven
         self._adopt((within_reach(task, space, layout, trial) if short else trial).state)
         trial.status = trial.status if whole else "failed"
@@ -266,18 +257,13 @@ class ColumnData(UnitData):
             if trial.status == "solved":
                 self._adopt(trial.state)
 
-    def _fed(self) -> Any:
-        """Each feed's component flows and its enthalpy, in latent heats, as a flow."""
-        streams = ((*port.amounts(), port.variable("enthalpy").value) for port in self.inlet_ports)
-        return np.array([[*(flow * z), flow * h / MOLAR_HEAT] for flow, z, h in streams])
-
     def _is_designed(self, task: Task) -> bool:
         """Whether the present layout was chosen for much the same task."""
         if self._designed is None:
             return False
         (case, fed), now = self._designed, task.case
         same = (case.specs, case.column) == (now.specs, now.column)
-        return same and bool(np.abs(self._fed() - fed).max() < 0.02 * fed[:, :-1].sum())
+        return same and self.is_fed_as(fed)
 
     def allowed_layouts(self) -> LayoutSpace:
         asked: tuple[Path, ...] = self.formulation.asked
@@ -301,10 +287,8 @@ class ColumnData(UnitData):
         return would_split(Snapshot(self.formulation, self.present_values()), self.mixture)
 
     def piece(self) -> Piece:
-        """The block as it stands, in the equations that suit it now."""
-        return self._carried(
-            self.layout, Snapshot(self.formulation, np.nan_to_num(self.present_values()))
-        )
+        state = Snapshot(self.formulation, np.nan_to_num(self.present_values()))
+        return self._carried(self.layout, state)
 
     def _carried(self, layout: Layout, state: Snapshot) -> Piece:
         problem = self.build_problem(point_task(self), layout)

@@ -1,5 +1,6 @@
 """The result of a column block, checked like any other."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -21,9 +22,8 @@ SOLVER_TOLERANCE = 1e-5
 
 
 def column_result(block: Any) -> Result:
-    for variable in block.expanded:
-        if not isinstance(variable, float):
-            present(variable)
+    for _, variable in block.numbered_variables():
+        present(variable)
     for port in block.inlet_ports:
         port.require_sound()
     task = point_task(block)
@@ -65,13 +65,19 @@ def _refined(block: Any, task: Task) -> Snapshot:
             f"{errors[row]:.2g} of its terms. Solve the model, or call initialize()."
         )
     _tidy_feeds(problem, model)
+    for trial in with_limits_held(problem, margins):
+        if newton(trial, limit=15) and _is_near(trial, problem):
+            return Snapshot(model, trial.values)
+    return Snapshot(model, problem.values)
+
+
+def with_limits_held(problem: Any, margins: list[int]) -> Iterator[Any]:
+    """Copies of a problem that hold the limits which a solver has reached: all, and then fewer."""
     reached = [index for index in margins if abs(problem.values[index]) < SOLVER_TOLERANCE]
     for count in range(min(len(reached), problem.freedom), -1, -1):
         trial = problem.copy()
         trial.fix(reached[:count], 0.0)
-        if newton(trial, limit=15) and _is_near(trial, problem):
-            return Snapshot(model, trial.values)
-    return Snapshot(model, problem.values)
+        yield trial
 
 
 def _tidy_feeds(problem: Any, model: Any) -> None:

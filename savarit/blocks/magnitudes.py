@@ -38,16 +38,14 @@ def renew_magnitudes(unit: Any, problem: Problem, rows: Sequence[Sequence[Any]])
     sizes[idle] = 1.0
     with np.errstate(all="ignore"):
         slopes = np.abs(system.linearize(problem.values)[1])
-    variables = [(k, v) for k, v in enumerate(unit.expanded) if not isinstance(v, float)]
+    variables = unit.numbered_variables()
     constraints = [
         (row, constraint)
         for part, own in zip(system.blueprint.parts, rows, strict=True)
         for row, constraint in zip(system.rows_of[part].flat, own, strict=True)
     ]
-    factors = 1 / _usable(sizes), 1 / _usable(_largest_terms(problem, slopes, sizes))
-    scaled = [(v, factors[0][k]) for k, v in variables] + [
-        (c, factors[1][k]) for k, c in constraints
-    ]
+    of_variable, of_row = 1 / _usable(sizes), 1 / largest_terms(problem, slopes, sizes)
+    scaled = [(v, of_variable[k]) for k, v in variables] + [(c, of_row[k]) for k, c in constraints]
     unit.suggested_factors = _renew(unit.scaling_factor, unit.suggested_factors, scaled)
 
     spans = _spans(problem, slopes, sizes)
@@ -61,7 +59,7 @@ def renew_magnitudes(unit: Any, problem: Problem, rows: Sequence[Sequence[Any]])
             variable.setub(float(upper[k]))
     if enclosing_disjunct(unit) is not None:
         # Interval arithmetic finds no M for a quotient or a logarithm, however tight the bounds.
-        big = _REACH * _usable(_largest_terms(problem, slopes, spans))
+        big = _REACH * largest_terms(problem, slopes, spans)
         if unit.equations.component("BigM") is None:
             unit.equations.BigM = Suffix(direction=Suffix.LOCAL)
         unit.equations.BigM.update((constraint, float(big[k])) for k, constraint in constraints)
@@ -87,11 +85,12 @@ def _usable(sizes: Array) -> Array:
     return np.where((sizes > 0) & np.isfinite(sizes), sizes, 1.0)
 
 
-def _largest_terms(problem: Problem, slopes: Array, sizes: Array) -> Array:
+def largest_terms(problem: Problem, slopes: Array, sizes: Array) -> Array:
+    """Of each equation, for variables of these sizes. It is 1 where that says nothing."""
     system, largest = problem.system, np.zeros(problem.system.size)
     with np.errstate(all="ignore"):
         np.fmax.at(largest, system.rows, slopes * sizes[system.columns])
-    return largest
+    return _usable(largest)
 
 
 def _renew(suffix: Any, before: ComponentMap, entries: list[tuple[Any, Any]]) -> ComponentMap:
@@ -127,7 +126,7 @@ def _spans(problem: Problem, slopes: Array, sizes: Array) -> Array:
     rows = np.concatenate([system.rows_of[part].ravel() for part in definitions])
     loose = np.isin(system.kinds[defined], (Kind.NUMBER, Kind.AMOUNT))
     for _ in range(_DEFINITIONS_DEEP):
-        spans[defined[loose]] = _usable(_largest_terms(problem, slopes, spans))[rows[loose]]
+        spans[defined[loose]] = largest_terms(problem, slopes, spans)[rows[loose]]
     return spans
 
 

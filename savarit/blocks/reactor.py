@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from savarit.blocks.block import unit_block
-from savarit.blocks.boundary import Piece, carry
+from savarit.blocks.boundary import Piece
 from savarit.blocks.reactor_model import ReactorModel
 from savarit.blocks.unit_block import PRESSURE_KEYS, THERMAL_KEYS, SmallUnitData
 from savarit.blocks.unit_model import UnitStructure
@@ -21,6 +21,7 @@ from savarit.check.reactor import check_reactor
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.models.profile import Array
 from savarit.models.stages.reactions.results import conversion_and_selectivity
+from savarit.solvers.column.transfer import carry
 from savarit.solvers.numerics.continuation import follow
 from savarit.solvers.numerics.newton import converge
 from savarit.solvers.numerics.problem import Mask, Problem

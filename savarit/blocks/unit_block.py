@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from savarit.blocks.block import UnitData
-from savarit.blocks.boundary import Piece, piece_of
+from savarit.blocks.boundary import Piece, piece_of, unbounded_problem
 from savarit.blocks.phases import Interval, inlet_structure, open_phase, pressures
 from savarit.blocks.ports import Inlet, Outlet
 from savarit.blocks.unit_model import HEATED, UnitKind, UnitModel, UnitStructure
@@ -25,7 +25,7 @@ from savarit.models.units.feed import FeedModel
 from savarit.solvers.column.conditions import conditions, flash
 from savarit.solvers.column.problem import EXACT_SMOOTHING, set_flash
 from savarit.solvers.column.structure import is_always_saturated
-from savarit.solvers.numerics.problem import MOLAR_HEAT, Problem, scales
+from savarit.solvers.numerics.problem import MOLAR_HEAT, Problem
 from savarit.solvers.numerics.system import System
 from savarit.thermo import State
 
@@ -188,10 +188,7 @@ class SmallUnitData(UnitData):
         return any(port.flashed().layers for port in self.ports.values())
 
     def _blank(self, model: UnitModel, flow: float, pressure: float) -> Problem:
-        system = System(model.blueprint)
-        size, scale = len(system.kinds), scales(system.kinds, flow, pressure)
-        unbounded = np.full(size, np.inf)
-        problem = Problem(system, np.zeros(size), -unbounded, unbounded, scale, np.zeros(size))
+        problem = unbounded_problem(System(model.blueprint), flow, pressure)
         constants = model.blueprint.constants
         problem.fix(list(constants.values()), np.array(list(constants)))
         problem.fix(model.thermo.smoothing, EXACT_SMOOTHING)

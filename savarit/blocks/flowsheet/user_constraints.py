@@ -11,6 +11,7 @@ from pyomo.core.base.suffix import SuffixFinder
 from pyomo.util.subsystems import TemporarySubsystemManager
 
 from savarit.blocks.block import UnitData
+from savarit.blocks.magnitudes import largest_terms
 from savarit.blocks.plugin.symbolic_model import translate_block
 from savarit.errors import InfeasibleError, InvalidCaseError
 from savarit.models.blueprint.parts import Blueprint, Keys, Kind, Part
@@ -145,12 +146,9 @@ class UserConstraints:
         """Take the size of the objective and of each inequality from its largest term."""
         system, sizes = problem.system, typical_sizes(problem)
         sizes[len(self.own) : len(self.kinds)] = 0.0
-        largest = np.zeros(system.size)
         with np.errstate(all="ignore"):
-            terms = np.abs(system.linearize(problem.values)[1]) * sizes[system.columns]
-        np.fmax.at(largest, system.rows, terms)
-        found = largest[rows[[*self.inequalities, -1]]]
-        found = np.where((found > 0) & np.isfinite(found), found, 1.0)
+            slopes = np.abs(system.linearize(problem.values)[1])
+        found = largest_terms(problem, slopes, sizes)[rows[[*self.inequalities, -1]]]
         self.scale[[*self.slacks[self.inequalities], self.objective]] = found
         self.scale[self.misses] = np.tile(found[:-1], 2)
         problem.scale[: len(self.kinds)] = self.scale

@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from savarit.models.blueprint.parts import Blueprint
 from savarit.models.column import Column
 from savarit.models.layout import Layout
 from savarit.models.profile import Array, Profile
 from savarit.models.stages.kind import Start
 from savarit.models.stages.stack import ABSENT
 from savarit.solvers.column.problem import ColumnProblem
+from savarit.solvers.numerics.problem import Problem
 
 
 class Snapshot(NamedTuple):
@@ -84,21 +86,22 @@ def set_profile(problem: ColumnProblem, profile: Profile) -> None:
     problem.complete()
 
 
+def carry(problem: Problem, source: Blueprint, values: Array, skip: tuple[str, ...] = ()) -> None:
+    """Copy the free variables that have a namesake, but for names that start as in ``skip``."""
+    known = {(variable.name, variable.key): variable.numbers for variable in source.variables}
+    free = problem.free
+    for variable in problem.system.blueprint.variables:
+        index, own = known.get((variable.name, variable.key)), variable.numbers
+        if index is not None and index.shape == own.shape and not variable.name.startswith(skip):
+            problem.values[own] = np.where(free[own], values[index], problem.values[own])
+
+
 def set_from(problem: ColumnProblem, source: Snapshot) -> None:
     """Start from another solution. Fixed inputs keep their values."""
-    free = problem.free
     if source.column is problem.column:
-        np.copyto(problem.values, source.values, where=free)
+        np.copyto(problem.values, source.values, where=problem.free)
         return
-    known = {(v.name, v.key): v.numbers for v in source.column.blueprint.variables}
-    for variable in problem.column.blueprint.variables:
-        index = known.get((variable.name, variable.key))
-        same = index is not None and index.shape == variable.numbers.shape
-        if same and variable.name != "section_presence":
-            target = variable.numbers
-            problem.values[target] = np.where(
-                free[target], source.values[index], problem.values[target]
-            )
+    carry(problem, source.column.blueprint, source.values, skip=("section_presence",))
     set_profile(problem, stretch(source.profile, source.column.structure.layout, problem.layout))
 
 

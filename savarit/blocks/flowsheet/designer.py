@@ -1,7 +1,7 @@
 """The design of a user's model: its start, and its problem at any layout of its columns."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -14,7 +14,7 @@ from savarit.blocks.block import UnitData
 from savarit.blocks.column_case import point_task
 from savarit.blocks.flowsheet.network import Flowsheet, FlowsheetProblem, flowsheet_problem
 from savarit.blocks.flowsheet.startup import Startup
-from savarit.blocks.flowsheet.tears import optimize_torn
+from savarit.blocks.flowsheet.tears import optimize_torn, unknowns_holding
 from savarit.blocks.flowsheet.user_constraints import UserConstraints
 from savarit.blocks.flowsheet.whole_numbers import WholeNumbers
 from savarit.errors import InvalidCaseError
@@ -29,10 +29,9 @@ from savarit.solvers.design.spaces import LayoutSpace, Tie, parted
 from savarit.solvers.design.trial import Point, Trial
 from savarit.solvers.numerics.bounds import crossed_bounds
 from savarit.solvers.numerics.continuation import follow
-from savarit.solvers.numerics.kkt import independent_variables
 from savarit.solvers.numerics.linear import Linearization
 from savarit.solvers.numerics.newton import converge
-from savarit.solvers.results import AnyAnswer
+from savarit.solvers.results import AnyAnswer, TriedLayouts
 from savarit.watch import announce
 
 # Columns that were designed alone may be too short for what a recycle brings them.
@@ -73,6 +72,7 @@ class FlowsheetDesigner(Designer[Flowsheet]):
             unit.require_untouched()
         self.numbers = [k for k, unit in enumerate(self.units) if unit.has_stages]
         self.columns: list[Any] = [self.units[k] for k in self.numbers]
+        self.names = [column.name for column in self.columns]
         self.whole = WholeNumbers(model, self.units)
         with self.whole.lifted():
             self.user = UserConstraints(model, self.units, self.whole.components)
@@ -81,6 +81,18 @@ class FlowsheetDesigner(Designer[Flowsheet]):
         super().__init__(LayoutSpace(each, self._ties), route)
         self._tasks: list[Task] = []
 
+    def by_block(self, layouts: Layouts) -> Iterator[tuple[Any, LayoutSpace, Layouts]]:
+        """Each block that has stages, with its space and its own of these layouts."""
+        return zip(self.columns, self.spaces, parted(layouts, self.spaces), strict=True)
+
+    def described(self, trial: Trial) -> TriedLayouts:
+        columns = {
+            name: dict(zip(("stages", "locations"), block.described(own), strict=True))
+            for name, (block, _, own) in zip(self.names, self.by_block(trial.layouts), strict=True)
+        }
+        objective = self.objective(trial) if trial.status == "solved" else None
+        return {"columns": columns, "status": trial.status, "objective": objective}
+
     def _by_unit(self, layouts: Layouts) -> dict[int, Layout]:
         return {
             k: own[0] for k, own in zip(self.numbers, parted(layouts, self.spaces), strict=True)
@@ -88,9 +100,7 @@ class FlowsheetDesigner(Designer[Flowsheet]):
 
     def _ties(self, layouts: Layouts) -> dict[str, Tie]:
         ties = self.whole.ties(self._by_unit(layouts))
-        for column, space, own in zip(
-            self.columns, self.spaces, parted(layouts, self.spaces), strict=True
-        ):
+        for column, space, own in self.by_block(layouts):
             ties |= {f"{name} of {column.name}": tie for name, tie in space.ties(own).items()}
         return ties
 
@@ -181,9 +191,7 @@ class FlowsheetDesigner(Designer[Flowsheet]):
             for own, layout in zip(self.space.columns, layouts, strict=True)
         )
         if taller != layouts:
-            for column, space, own in zip(
-                self.columns, self.spaces, parted(taller, self.spaces), strict=True
-            ):
+            for column, space, own in self.by_block(taller):
                 column.start(
                     next(iter(space.completions(own, 0)), own) if space.broken(own) else own
                 )
@@ -212,12 +220,9 @@ class FlowsheetDesigner(Designer[Flowsheet]):
         now, end = problem.value(index), problem.limits(index)[side]
         if not _NO_PRESSURE < end < math.inf or math.isclose(now, end, rel_tol=1e-6):
             return None
-        held = [*{*best.active, index}]
-        others = independent_variables(problem, held, problem.network.decisions)
-        if others is None:
+        free = unknowns_holding(problem, [*{*best.active, index}], problem.network.decisions)
+        if free is None:
             return None
-        free = problem.free
-        free[[*held, *others]] = False
 
         def move(share: float) -> None:
             problem.values[index] = now + share * (end - now)

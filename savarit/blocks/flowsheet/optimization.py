@@ -19,9 +19,8 @@ from savarit.solvers.bridge.external import require_solver
 from savarit.solvers.bridge.ipopt import ROUTES
 from savarit.solvers.design.designer import Design
 from savarit.solvers.design.optimizer import MISSED
-from savarit.solvers.design.spaces import parted
 from savarit.solvers.design.trial import Trial
-from savarit.solvers.results import FlowsheetAnswer, TriedLayouts
+from savarit.solvers.results import FlowsheetAnswer
 from savarit.watch import watching
 
 # The share of its own terms by which a constraint may be missed, as by an NLP solver.
@@ -93,9 +92,7 @@ def _checked(designer: FlowsheetDesigner, trial: Trial[Flowsheet]) -> FlowsheetA
     warnings += [
         f"{block.name} stops at {own.most} stages, the most that are tried by default. To allow "
         "more, give column.stages a larger max."
-        for block, space, layouts in zip(
-            blocks, designer.spaces, parted(trial.layouts, designer.spaces), strict=True
-        )
+        for block, space, layouts in designer.by_block(trial.layouts)
         for own, layout in zip(space.columns, layouts, strict=True)
         if own.open_ended and layout.stages == own.most
     ]
@@ -109,7 +106,7 @@ def _checked(designer: FlowsheetDesigner, trial: Trial[Flowsheet]) -> FlowsheetA
         "solver": {
             "route": effort.route,
             "iterations": effort.ipopt + effort.newton,
-            "designs_tried": [described(designer, each) for each in designer.trials.values()],
+            "designs_tried": [*map(designer.described, designer.trials.values())],
         },
     }
 
@@ -131,16 +128,6 @@ def _miss(constraint: Any) -> float:
     return float(miss / size)
 
 
-def described(designer: FlowsheetDesigner, trial: Trial) -> TriedLayouts:
-    pairs = zip(designer.columns, parted(trial.layouts, designer.spaces), strict=True)
-    columns = {
-        block.name: dict(zip(("stages", "locations"), block.described(own), strict=True))
-        for block, own in pairs
-    }
-    objective = designer.objective(trial) if trial.status == "solved" else None
-    return {"columns": columns, "status": trial.status, "objective": objective}
-
-
 def failure(designer: FlowsheetDesigner) -> Exception:
     if designer.faults:
         return designer.faults[0]
@@ -155,8 +142,10 @@ def failure(designer: FlowsheetDesigner) -> Exception:
         )
     designer.load(closest)
     misses = [*_missed_separations(designer, closest), *_missed_constraints(designer, closest)]
-    columns = described(designer, closest)["columns"]
-    stages = "".join(f", {own['stages']} stages in {name}" for name, own in columns.items())
+    stages = "".join(
+        f", {block.described(own)[0]} stages in {block.name}"
+        for block, _, own in designer.by_block(closest.layouts)
+    )
     bounds = " and ".join(_holding_bounds(designer, closest))
     held = f" It is held back by {bounds}." if bounds else ""
     return InfeasibleError(

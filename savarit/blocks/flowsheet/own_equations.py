@@ -123,8 +123,7 @@ class OwnEquations:
 
     def _make_square(self, problem: Problem, reluctance: Array) -> None:
         """Hold the variables that no equation decides, and drop the equations that decide none."""
-        system, user = self.system, self.user
-        equalities = np.delete(np.arange(len(user.slacks)), user.inequalities)
+        system, user, equalities = self.system, self.user, self.user.equalities
         kept = np.isin(system.rows, self.rows[equalities]) & (reluctance > 0)[system.columns]
         rows, columns = (axis[kept].astype(np.int32) for axis in (system.rows, system.columns))
         graph = csr_array((reluctance[columns], (rows, columns)), (system.size, len(reluctance)))

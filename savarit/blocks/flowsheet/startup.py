@@ -74,7 +74,7 @@ class Startup:
         if driven or (not unit.has_stages and any(map(self._is_used, settings(unit)))):
             self._solve_user_equations(unit, driven)
         for port in unit.inlet_ports:
-            kept = tear and unit.has_stages and any(port is each for each in self.torn)
+            kept = tear and unit.has_stages and port in self.torn
             if isinstance(port.partner, Outlet) and not kept:
                 port.receive()
         if unit.has_stages:
@@ -115,7 +115,7 @@ def _order(units: Sequence[UnitData]) -> tuple[list[UnitData], list[Inlet]]:
         return [
             port
             for port in unit.inlet_ports
-            if isinstance(port.partner, Outlet) and any(port.partner.unit is u for u in waiting)
+            if isinstance(port.partner, Outlet) and port.partner.unit in waiting
         ]
 
     def in_a_loop(unit: UnitData) -> bool:
@@ -140,7 +140,7 @@ def _order(units: Sequence[UnitData]) -> tuple[list[UnitData], list[Inlet]]:
         unit = min(waiting, key=preference)
         torn += pending(unit)
         order.append(unit)
-        waiting = [each for each in waiting if each is not unit]
+        waiting.remove(unit)
     return order, torn
 
 

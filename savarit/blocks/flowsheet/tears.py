@@ -1,6 +1,6 @@
 """The first optimum of a flowsheet, whose start leaves residuals where its recycles were torn."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 
 import numpy as np
@@ -12,6 +12,7 @@ from savarit.solvers.numerics.active_set import finish
 from savarit.solvers.numerics.continuation import Move, follow
 from savarit.solvers.numerics.kkt import independent_variables
 from savarit.solvers.numerics.newton import converge
+from savarit.solvers.numerics.problem import Mask, Problem
 from savarit.solvers.numerics.walk import walk
 from savarit.solvers.starts.steady import run_on
 from savarit.solvers.starts.targets import move_to_targets, towards_targets
@@ -96,12 +97,20 @@ def _closes_in_time(problem: FlowsheetProblem, held: list[int]) -> bool:
     columns = problem.network.columns
     boilups = [int(at[each.vapor[-1]]) for each, at, _ in columns if each.structure.has_reboiler]
     among = [*boilups, *problem.network.decisions]
-    chosen = independent_variables(problem, held, among, boilups)
+    free = unknowns_holding(problem, held, among, boilups)
+    return free is not None and run_on(problem, free)
+
+
+def unknowns_holding(
+    problem: Problem, held: list[int], among: Collection[int] | None, favoured: Collection[int] = ()
+) -> Mask | None:
+    """What is left to solve for with ``held`` held, and the best of ``among``, if any will do."""
+    chosen = [] if among == [] else independent_variables(problem, held, among, favoured)
     if chosen is None:
-        return False
+        return None
     free = problem.free
     free[[*held, *chosen]] = False
-    return run_on(problem, free)
+    return free
 
 
 def _tighten(optimizer: Optimizer) -> None:
@@ -137,11 +146,10 @@ def _close(
 ) -> bool:
     """Shift the user's equations to where they hold now, and bring them back by continuation."""
     user = problem.network.user
-    equalities = np.delete(np.arange(len(user.slacks)), user.inequalities)
-    slacks = user.slacks[equalities]
+    slacks = user.slacks[user.equalities]
     targets = problem.values[slacks]
     problem.fix(user.blend, 1.0)
-    residuals = problem.system.residuals(problem.values)[problem.rows[equalities]]
+    residuals = problem.system.residuals(problem.values)[problem.rows[user.equalities]]
 
     def move(share: float) -> None:
         problem.fix(slacks, targets + (1 - share) * residuals)
@@ -173,9 +181,6 @@ def _closed_by_newton(torn: FlowsheetProblem, optimizer: Optimizer) -> Flowsheet
 
 def _closes_holding(problem: FlowsheetProblem, held: list[int], among: list[int] | None) -> bool:
     """Close the tears with these variables held, and the best of ``among``, or with None of all."""
-    chosen = [] if among == [] else independent_variables(problem, held, among)
-    if chosen is None:
+    if (free := unknowns_holding(problem, held, among)) is None:
         return False
-    free = problem.free
-    free[[*held, *chosen]] = False
     return _close(problem, partial(converge, problem, free, limit=20, patience=3))

@@ -67,6 +67,7 @@ class UserConstraints:
             k for k, variable in enumerate(found.variables) if id(variable) in inlets
         ]
         self.inequalities = np.flatnonzero(found.g_lower < found.g_upper)
+        self.equalities = np.delete(np.arange(len(found.constraints)), self.inequalities)
         rows, loose = len(found.constraints), len(self.inequalities)
         self.slacks = len(self.own) + np.arange(rows)
         self.misses = len(self.own) + rows + np.arange(2 * loose)
@@ -74,7 +75,7 @@ class UserConstraints:
         self.objective = self.blend + 1
         self.blueprint = Blueprint()
         self.kinds = self.blueprint.kinds = [Kind.NUMBER] * (self.objective + 1)
-        for index in np.delete(self.slacks, self.inequalities):
+        for index in self.slacks[self.equalities]:
             # An Arc must carry a trace in relative terms, so its zero has no size.
             self.kinds[index] = Kind.AMOUNT
         self.kernel = self._kernel(rows, loose)

@@ -15,7 +15,6 @@ from savarit.blocks.column import ColumnBlock
 from savarit.blocks.column_start import ROUGH
 from savarit.blocks.process.pressures import Pressures
 from savarit.blocks.process.tears import guessed
-from savarit.blocks.variables import present
 from savarit.case import Case, Range
 from savarit.case.column import Feed
 from savarit.case.freedom import leaves_no_choice, require_design
@@ -164,13 +163,13 @@ class Assembly:
             values = {path: value for path, value in shown.items() if isinstance(value, float)}
         elif "duty" in unit.freedoms() and "duty" not in unit.settings() and self._boils(node):
             outlet = block.outlet_ports[0]
-            pressure, enthalpy = (present(outlet.variable(k)) for k in ("pressure", "enthalpy"))
+            pressure, enthalpy = map(outlet.present, ("pressure", "enthalpy"))
             boiling = self.mixture.flash(pressure, outlet.fractions(), vapor_fraction=_FIRST_VAPOR)
-            values[*node, "duty"] = _flow(outlet) * (boiling.enthalpy - enthalpy)
+            values[*node, "duty"] = outlet.present("flow") * (boiling.enthalpy - enthalpy)
         for makeup in (inlet for inlet in inlets if inlet in self._makeups):
             if self._makeups[makeup][:2] in self.blocks:
-                loop = _flow(self.port(self._makeups[makeup]))
-                others = sum(_flow(self.port(inlet)) for inlet in inlets if inlet != makeup)
+                loop = self.port(self._makeups[makeup]).present("flow")
+                others = sum(self.port(each).present("flow") for each in inlets if each != makeup)
                 values[*makeup, "flow"] = max(loop - others, _LEAST_MAKEUP * loop)
         for path, value in values.items():
             variable = block.quantity(self.own_path(path))
@@ -221,14 +220,9 @@ class Assembly:
         return case
 
 
-def _flow(port: Any) -> float:
-    return present(port.variable("flow"))
-
-
 def _leaving(port: Any) -> Feed:
-    shown: dict[str, Any] = {key: present(port.variable(key)) for key in ("pressure", "enthalpy")}
-    composition = dict(zip(port.unit.mixture.names, port.fractions().tolist(), strict=True))
-    return _as_feed(shown | {"flow": _flow(port), "composition": composition})
+    shown = {key: port.present(key) for key in ("flow", "pressure", "enthalpy")}
+    return _as_feed(shown | {"composition": port.unit.mixture.by_name(port.fractions())})
 
 
 def _as_feed(stream: Mapping[str, Any]) -> Feed:

@@ -8,7 +8,7 @@ from pyomo.core import value
 
 from savarit.blocks.flowsheet.designer import FlowsheetDesigner
 from savarit.blocks.flowsheet.network import Flowsheet
-from savarit.blocks.flowsheet.optimization import described, failure
+from savarit.blocks.flowsheet.optimization import failure
 from savarit.blocks.flowsheet.tears import solve_torn
 from savarit.blocks.process.model import ProcessModel
 from savarit.blocks.process.summary import checked_process
@@ -27,7 +27,7 @@ from savarit.solvers.design.optimality import (
     unintended_limits,
 )
 from savarit.solvers.design.trial import Trial
-from savarit.solvers.results import ActiveLimit, ProcessAnswer, TriedLayouts
+from savarit.solvers.results import ActiveLimit, ProcessAnswer
 
 # The closest design meets a limit that it misses by less than this share, as the check has it.
 _MET = 1e-6
@@ -133,10 +133,6 @@ class ProcessDesigner(FlowsheetDesigner):
             if not unit.has_stages:
                 unit.require_possible()
         return checked_process(self.process)
-
-    def described(self, trial: Trial[Flowsheet]) -> TriedLayouts:
-        found = described(self, trial)
-        return found | {"columns": dict(zip(self.names, found["columns"].values(), strict=True))}
 
     def findings(self, best: Trial[Flowsheet], data: ProcessAnswer) -> ProcessAnswer:
         """The data of a design, with what the search found beside it."""

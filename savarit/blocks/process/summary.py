@@ -83,14 +83,10 @@ def _column(block: Any) -> ColumnResult:
 
 def _stream(port: StreamPort) -> StreamResult:
     mixture = port.unit.mixture
-    flow, T, P, h = (
-        present(port.variable(k)) for k in ("flow", "temperature", "pressure", "enthalpy")
-    )
-    amounts, share = (
-        amounts_of(mixture, max(flow, 0.0), port.fractions()),
-        port.variable("vapor_fraction"),
-    )
-    return stream_of(amounts, T if mixture.has_temperature else None, P, h, _share(share))
+    flow, T, P, h = map(port.present, ("flow", "temperature", "pressure", "enthalpy"))
+    amounts = amounts_of(mixture, max(flow, 0.0), port.fractions())
+    share = _share(port.variable("vapor_fraction"))
+    return stream_of(amounts, T if mixture.has_temperature else None, P, h, share)
 
 
 def _share(variable: Any) -> float:

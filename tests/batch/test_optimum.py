@@ -5,10 +5,11 @@ import pyomo.environ as pyo
 import pytest
 from batch_cases import HOUR, ideal, most_distillate, spirit
 from pytest import approx
+from scipy.optimize import OptimizeResult
 
 import savarit
 from savarit.solvers.batch.plant import Plant
-from savarit.solvers.batch.policy import first_legs
+from savarit.solvers.batch.policy import _Search, first_legs
 from savarit.solvers.batch.shooting import Choices, Shooting
 from savarit.thermo import mixture
 
@@ -42,6 +43,19 @@ def test_ipopt_finds_the_same_optimum_in_the_pyomo_model():
     assert pyo.value(model.objective) == approx(result["objective"], rel=2e-4)
     first = 1 / model.take["first", 1, "distillate"].value - 1
     assert first == approx(result["cuts.first.policy.0.reflux_ratio"], rel=0.02)
+
+
+def test_a_search_that_stops_at_total_reflux_does_not_call_that_the_optimum(monkeypatch):
+    """SLSQP does so only on some roundings, so here its first descent is made to."""
+    case, descended = most_distillate({"reflux_ratio": "optimal", "steps": 3}), _Search._descended
+    best = savarit.batch(case)["objective"]
+
+    def stalled(search, point, tolerance):
+        monkeypatch.setattr(_Search, "_descended", descended)
+        return OptimizeResult(x=search.low, fun=search.values(search.low)[0], success=True)
+
+    monkeypatch.setattr(_Search, "_descended", stalled)
+    assert savarit.batch(case)["objective"] == approx(best, rel=1e-4)
 
 
 def test_the_least_energy_at_a_fixed_boilup_is_the_least_time():

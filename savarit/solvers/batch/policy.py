@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import linprog, minimize
 
 from savarit.case import Case, Range, paths
 from savarit.case.batch import Parts
@@ -28,6 +28,11 @@ DENSITY = 12
 # In log odds, or relative: how far inside a limit the answer is put, and how near counts as met.
 _MARGIN, _MET = 1e-5, 5e-6
 _COMPLEX_STEP = 1e-30
+# In the search's units, where the objective's first slope is 1: the length of a short move, and a
+# gain from it that no optimum leaves.
+_SHORT_MOVE, _CLEAR_GAIN = 1e-2, 1e-3
+# A slope beyond this is that of a purity in an empty receiver, which holds for no distance.
+_STEEPEST = 1e5
 _FIRST_TAKES = (0.2, 0.07, 0.5, 0.02)
 
 
@@ -141,15 +146,21 @@ class _Search:
 
     def slopes(self, point: Array) -> Array:
         if point.tobytes() != self._slopes[0]:
-            if (shot := self.shot(point)) is None:
-                return np.zeros((1 + len(self.limits), len(point)))
-            by_end, own = self.shooting.slopes(shot)
-            tiny = 1j * _COMPLEX_STEP
-            ends = [end[:, None] + tiny * d for end, d in zip(shot.ends, by_end, strict=True)]
-            times = [shot.values[k] + tiny * own[k] for k in self.choices.durations]
-            found = self.measures(lambda parts: self.plant.quantities.of_run(parts, ends, times))
-            self._slopes = point.tobytes(), found.imag / _COMPLEX_STEP
+            found = self._exact_slopes(point)
+            if np.abs(found[1:]).max() > _STEEPEST:
+                found = self._exact_slopes(point + _SHORT_MOVE * (self.first - point))
+            self._slopes = point.tobytes(), found
         return self._slopes[1]
+
+    def _exact_slopes(self, point: Array) -> Array:
+        if (shot := self.shot(point)) is None:
+            return np.zeros((1 + len(self.limits), len(point)))
+        by_end, own = self.shooting.slopes(shot)
+        tiny = 1j * _COMPLEX_STEP
+        ends = [end[:, None] + tiny * d for end, d in zip(shot.ends, by_end, strict=True)]
+        times = [shot.values[k] + tiny * own[k] for k in self.choices.durations]
+        found = self.measures(lambda parts: self.plant.quantities.of_run(parts, ends, times))
+        return found.imag / _COMPLEX_STEP
 
     def misses(self, measures: Array) -> Array:
         return np.where(self.exact, measures[1:], np.minimum(measures[1:], 0.0))
@@ -195,14 +206,30 @@ class _Search:
         missed = [limit for limit, miss in zip(self.limits, misses, strict=True) if miss > 1e-3]
         raise unmet(missed, self.lookup(shot), "The search found no policy that meets the limits")
 
+    def _can_gain(self, point: Array) -> bool:
+        """Whether, to first order, a short move within the limits clearly betters the objective."""
+        slopes, rooms = self.slopes(point), np.maximum(self.values(point)[1:], 0.0)
+        moves = np.column_stack([self.low - point, self.high - point])
+        reach = _SHORT_MOVE / math.sqrt(len(point))
+        found = linprog(
+            slopes[0],
+            A_ub=np.vstack([-slopes[1:], slopes[1:][self.exact]]),
+            b_ub=np.append(rooms, rooms[self.exact]),
+            bounds=np.clip(moves, -reach, reach),
+        )
+        return bool(found.success and found.fun < -_CLEAR_GAIN)
+
     def best(self, tolerance: float = 1e-6) -> Array:
         point = self.first
         for _ in range(3):
             found = self._descended(self._feasible(point), tolerance)
-            if found.success and np.abs(self.misses(self.values(found.x))).max() < 1e-4:
+            is_met = found.success and np.abs(self.misses(self.values(found.x))).max() < 1e-4
+            # SLSQP reports success wherever it can go no further, at an optimum or not.
+            if is_met and not self._can_gain(found.x):
                 return np.clip(found.x, self.low, self.high)
             point = found.x if self.shot(found.x) else point
-        raise NotConvergedError(f"The search for the best policy did not settle: {found.message}.")
+        reason = "it stopped where it could still gain" if is_met else found.message
+        raise NotConvergedError(f"The search for the best policy did not settle: {reason}.")
 
     def corrected(self, point: Array, start: Array, strictness: float) -> list[Passage] | None:
         """The accurate run that meets the limits, or None if the mesh is too coarse for it."""

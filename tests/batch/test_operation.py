@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 from batch_cases import HOUR, fractions, ideal, spirit
+from frozen.answers import solved
 from pytest import approx
 
 import savarit
@@ -149,7 +150,7 @@ def test_a_charge_that_splits_boils_at_its_heterogeneous_azeotrope():
 
 @pytest.mark.slow
 def test_the_swap_keeps_the_volume_in_the_still():
-    result = savarit.batch(CASES / "solvent-swap.toml")
+    result = solved("cases/batch/solvent-swap")
     # Handbook densities at 25 °C: dichloromethane 1317 and toluene 862 kg/m3.
     assert result["still.mass"] == approx(500 * 862 / 1317, rel=0.01)
     assert result["still.mass_composition.dichloromethane"] == approx(1e-3, rel=1e-6)

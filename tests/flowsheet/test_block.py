@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pyomo.environ as pyo
 import pytest
+from frozen.answers import solved
 
 import savarit
 
@@ -219,8 +220,8 @@ def test_the_nl_file_grows_in_line_with_the_stages(make_case, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["03", "05", "06"])
 def test_columns_of_every_kind_match_their_simulation(name, solve):
-    case = savarit.load(CASES / "perry" / f"example-{name}.toml")
-    m, wanted = model_of(case), savarit.simulate(case)
+    wanted = solved(f"cases/perry/example-{name}")
+    m = model_of(wanted.case)
     m.column.initialize()
     solve(m)
     found = m.column.result()

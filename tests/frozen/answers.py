@@ -5,6 +5,8 @@ answers: they show that nothing has moved, and tests/validation shows that it is
 """
 
 import json
+import os
+import pickle
 import re
 from functools import cache
 from pathlib import Path
@@ -42,8 +44,20 @@ _ON_A_BUDGET = ("minimum_reflux", "reflux_factor")
 
 @cache
 def solved(name):
-    """The answer of a frozen problem. Tests share it, so that each is solved once."""
-    return PROBLEMS[name]()
+    """The answer of a frozen problem. Tests share it, so that each is solved once in a run.
+
+    Workers pass their answers to each other through a folder that is new for each run.
+    """
+    if not (folder := os.environ.get("SOLVED_IN_THIS_RUN")):
+        return PROBLEMS[name]()
+    saved = Path(folder, name.replace("/", " "))
+    if saved.exists():
+        return pickle.loads(saved.read_bytes())
+    result = PROBLEMS[name]()
+    unfinished = Path(folder, str(os.getpid()))
+    unfinished.write_bytes(pickle.dumps(result))
+    unfinished.replace(saved)
+    return result
 
 
 def _leaves(node, path=()):

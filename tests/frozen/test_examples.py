@@ -20,6 +20,13 @@ def optimized(name):
     return m, result
 
 
+def assert_as_its_case_file(result, name):
+    twin = solved(f"cases/processes/{name}")
+    assert twin["cost.total"] == pytest.approx(result["objective"], rel=1e-7)
+    for column, found in twin["columns"].items():
+        assert found["stages"] == result["columns"][column]["stages"]
+
+
 def flows(*ports):
     names = [name for _, name in ports[0].flow_mol_comp]
     return [sum(port.flow_mol_comp[0, name].value for port in ports) for name in names]
@@ -27,6 +34,7 @@ def flows(*ports):
 
 def test_extractive_distillation():
     m, result = optimized("extractive")
+    assert_as_its_case_file(result, "extractive")
     entering = flows(m.extraction.main, m.mixer.makeup)
     assert flows(m.extraction.distillate, m.recovery.distillate) == pytest.approx(entering, 1e-8)
     # Without water the acetone would stop at the azeotrope, near 0.78.
@@ -36,6 +44,7 @@ def test_extractive_distillation():
 
 def test_pressure_swing_distillation():
     m, result = optimized("pressure_swing")
+    assert_as_its_case_file(result, "pressure-swing")
     assert flows(m.low.bottoms, m.high.bottoms) == pytest.approx(flows(m.low.main), 1e-8)
     hot, cold = result["columns.high.condenser"], result["columns.low.reboiler"]
     assert hot["duty"] == pytest.approx(-cold["duty"], rel=1e-8)

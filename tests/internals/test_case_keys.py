@@ -1,8 +1,5 @@
 """What ``[internals]`` refuses, and how it is written back."""
 
-import subprocess
-import sys
-
 import pytest
 from internals_support import CASES, aromatics
 
@@ -103,16 +100,3 @@ def test_a_section_is_written_back_as_it_was_read():
         0.9,
         0.784,
     )
-
-
-@pytest.mark.slow
-def test_a_plain_case_imports_none_of_this():
-    program = (
-        f"import savarit, sys; str(savarit.simulate({str(CASES / 'ternary-rating.toml')!r}));"
-        "print([m for m in sys.modules if m.startswith('savarit') and "
-        "any(word in m for word in ('internals', 'hydraulics', 'transport'))])"
-    )
-    ran = subprocess.run(
-        [sys.executable, "-c", program], capture_output=True, text=True, check=True
-    )
-    assert ran.stdout.strip().endswith("[]")

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 import pytest
+from frozen.answers import solved
 from internals_support import CASES, aromatics, aromatics_design, by_stage, warned
 from scipy.optimize import fsolve
 
@@ -187,8 +188,7 @@ def test_perrys_example_13(vapor, liquid, isobutane, butane, tbk):
 @pytest.mark.slow
 def test_the_trends_of_perrys_example_14():
     """Water is the most efficient, so fewer trays keep it from the top than the mean would say."""
-    case = savarit.load(CASES / "perry/example-14-rate-based.toml")
-    result = savarit.simulate(case)
+    result = solved("cases/perry/example-14-rate-based")
     water, methanol, propanol = (
         np.median(by_stage(result, f"murphree.{name}", range(30, 70)))
         for name in ("water", "methanol", "2-propanol")

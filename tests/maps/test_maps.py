@@ -1,9 +1,9 @@
 import json
 from collections import Counter
-from pathlib import Path
 
 import numpy as np
 import pytest
+from frozen.answers import solved
 from scipy.integrate import solve_ivp
 
 import savarit
@@ -11,8 +11,6 @@ from savarit import Case, InvalidCaseError
 from savarit.thermo import mixture
 from savarit.thermo.azeotropes import index_defect, singular_points
 from savarit.thermo.residue_curves import boundaries, residue_curves
-
-CASES = Path(__file__).parents[2] / "cases"
 
 
 def case(*components, model="nrtl", pressure="101.3 kPa", **thermo):
@@ -59,7 +57,7 @@ def test_measured_mixtures_without_one():
 
 
 def test_acetone_chloroform_methanol():
-    result = savarit.residue_map(CASES / "maps" / "acetone-chloroform-methanol.toml")
+    result = solved("cases/maps/acetone-chloroform-methanol")
     assert {entry["name"]: entry["stability"] for entry in result["azeotropes"]} == {
         "chloroform/methanol": "unstable node",
         "acetone/methanol": "unstable node",

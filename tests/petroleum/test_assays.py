@@ -1,8 +1,6 @@
 """Assays and fractions, against published figures and against the balances that cutting keeps."""
 
 import pickle
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +8,7 @@ import pytest
 from pytest import approx
 
 import savarit
+from savarit.cli import main
 
 CASES = Path(__file__).parents[2] / "cases"
 PSI = 6894.757
@@ -177,10 +176,8 @@ def test_a_bad_assay_is_refused_by_its_cause(changes, said):
 
 
 @pytest.mark.slow
-def test_the_command_shows_and_plots_an_assay(tmp_path):
+def test_the_command_shows_and_plots_an_assay(tmp_path, capfd):
     page, case = tmp_path / "assay.html", CASES / "petroleum/crude-tower.toml"
-    command = ["assay", case, "--cut-point", "200 degC", "--report", page]
-    ran = subprocess.run([sys.executable, "-m", "savarit", *command], capture_output=True)
-    assert ran.returncode == 0
-    assert b"crude_30" in ran.stdout
+    assert main(["assay", str(case), "--cut-point", "200 degC", "--report", str(page)]) == 0
+    assert "crude_30" in capfd.readouterr().out
     assert "TBP" in page.read_text("utf-8")

@@ -1,9 +1,5 @@
 """Crude and vacuum towers: a closed-form reference, and the studies that any column has."""
 
-import subprocess
-import sys
-from pathlib import Path
-
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -13,7 +9,6 @@ from pytest import approx
 import savarit
 
 pytestmark = pytest.mark.slow
-CASES = Path(__file__).parents[2] / "cases"
 KMOL_H, BARREL = 1 / 3.6, 0.158987294928
 STRIPPERS = ("kerosene", "diesel", "gas_oil")
 TOWER_TABLES = ("feeds", "strippers", "pumparounds")
@@ -175,15 +170,6 @@ def test_a_wet_stabiliser_has_dry_bottoms():
         specs={"reboiler.temperature": "137 degC"},
     )
     assert savarit.simulate(case)["bottoms.composition.water"] < 1e-6
-
-
-def test_a_plain_column_imports_none_of_this():
-    script = (
-        f"import sys, savarit; savarit.simulate({str(CASES / 'ternary-rating.toml')!r}); "
-        "words = 'petroleum assay towers stripper pumparound heat_pump exergy entropy free_water'; "
-        "print([m for m in sys.modules if 'savarit' in m and any(w in m for w in words.split())])"
-    )
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
 
 
 def test_a_tower_in_a_process_is_the_tower_alone(rated):

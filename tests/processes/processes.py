@@ -1,7 +1,8 @@
 """Small processes, and their case files with changes."""
 
-from functools import cache
 from pathlib import Path
+
+from frozen.answers import solved
 
 import savarit
 
@@ -17,9 +18,8 @@ def load(name, changes=None):
     return savarit.load(CASES / f"{name}.toml", changes)
 
 
-@cache
 def rated():
-    return savarit.simulate(load("flash-recycle"))
+    return solved("cases/processes/flash-recycle")
 
 
 def train(changes=None):

@@ -1,4 +1,4 @@
-"""Ratings and designs of processes, against single columns, closed forms and Python twins."""
+"""Ratings and designs of processes, against single columns and closed forms."""
 
 import copy
 import itertools
@@ -247,17 +247,6 @@ def test_an_exhaustive_design_is_the_best_of_every_layout():
     ]
     result = savarit.design(open_train(), exhaustive=True)
     assert (result["optimality"], result["objective"]) == ("best of all", approx(min(costs), 1e-7))
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("name", "twin"), [("extractive",) * 2, ("pressure-swing", "pressure_swing")]
-)
-def test_a_case_file_costs_what_its_python_twin_does(name, twin):
-    result, other = solved(f"cases/processes/{name}"), solved(f"examples/{twin}")
-    assert result["cost.total"] == approx(other["objective"], rel=1e-7)
-    for column, found in result["columns"].items():
-        assert found["stages"] == other["columns"][column]["stages"]
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,8 @@
 
 import os
 import re
+import runpy
+import shlex
 import shutil
 import subprocess
 import sys
@@ -10,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import savarit
+from savarit.cli import main
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -48,31 +51,55 @@ def run(arguments, folder, environment=(), exit_code=0, **options):
     return done.stderr if exit_code else done.stdout
 
 
+@pytest.fixture
+def reader(page, tmp_path, monkeypatch, capfd, pyomo_solvers_restored):
+    """Runs a page's commands and its script beside a copy of the cases, and gives their output.
+
+    The first pages that a user reads get a real shell and a new Python. The others run in this
+    process, since imports and compiling would take most of their time.
+    """
+    for name in ("cases", "examples"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    monkeypatch.chdir(tmp_path)
+
+    def follow(command, exit_code=0):
+        program, *words = shlex.split(command)
+        if page.name in ("README.md", "tutorial.md") or ">" in words:
+            return run(command, tmp_path, exit_code=exit_code, shell=True)
+        capfd.readouterr()
+        if program == "python":
+            runpy.run_path(*words, run_name="__main__")
+        else:
+            assert (program, main(words)) == ("savarit", exit_code), command
+        printed = capfd.readouterr()
+        return printed.err if exit_code else printed.out
+
+    return follow
+
+
 RUNNABLE = [p for p in PAGES if any(block[0] in ("console", "python") for block in blocks(p))]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda p: p.name)
-def test_the_page_runs(page, tmp_path):
+def test_the_page_runs(page, reader):
     """As a reader follows it. A TOML block with a title is added to the file of that name."""
-    for name in ("cases", "examples", "benchmarks"):
-        shutil.copytree(ROOT / name, tmp_path / name)
     script, output = [], []
     for language, title, text in blocks(page):
         if language == "toml" and title:
-            with open(tmp_path / title, "a", encoding="utf-8") as file:
+            with open(title, "a", encoding="utf-8") as file:
                 file.write(text)
         elif language == "console":
             for command, quoted in commands(text):
                 code = 3 if quoted.startswith("Infeasible:") else 0
-                assert_quotes(run(command, tmp_path, exit_code=code, shell=True), quoted)
+                assert_quotes(reader(command, code), quoted)
         elif language == "python":
             script.append(text)
         elif title == "Output":
             output.append(text)
     if script:
-        (tmp_path / "page.py").write_text("\n".join(script), "utf-8")
-        assert_quotes(run([sys.executable, "page.py"], tmp_path), "...".join(output))
+        Path("page.py").write_text("\n".join(script), "utf-8")
+        assert_quotes(reader("python page.py"), "...".join(output))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)

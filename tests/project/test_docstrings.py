@@ -27,9 +27,7 @@ def test_the_docstring_describes_each_argument(name):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", WITH_EXAMPLES)
-def test_the_example_gives_what_it_shows(name, tmp_path, monkeypatch, request):
-    if name == "use_as_ipopt":
-        request.getfixturevalue("as_ipopt")  # It puts Pyomo's own solver back afterwards.
+def test_the_example_gives_what_it_shows(name, tmp_path, monkeypatch, pyomo_solvers_restored):
     shutil.copytree(ROOT / "cases", tmp_path / "cases")
     monkeypatch.chdir(tmp_path)
     text = inspect.getdoc(getattr(savarit, name))

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from frozen.answers import solved
 from pytest import approx
 from reaction_cases import AT_EQUILIBRIUM, RATED, fractions, shipped
 
@@ -21,7 +22,7 @@ def ends(result):
 
 
 def test_luyben_and_yu_s_flows():
-    result = savarit.simulate(shipped("ideal-quaternary"))
+    result = solved("cases/reactions/ideal-quaternary")
     assert result["boilup.flow"] == approx(28.91, abs=0.01)
     assert result["reflux.flow"] == approx(33.55, abs=0.01)
     assert result["reactions.exchange.heat_of_reaction"] == approx(-41840)
@@ -71,7 +72,7 @@ def test_with_no_holdup_it_is_the_plain_column():
 
 
 def test_etbe():
-    result = savarit.simulate(shipped("etbe"))
+    result = solved("cases/reactions/etbe")
     extents = [60 * result[f"profile.{stage}.extent.etherification"] for stage in (6, 11, 15)]
     assert fractions(result["bottoms"]) == approx([0.01522, 0.02413, 0.13234, 0.82832], abs=2e-4)
     assert fractions(result["distillate"]) == approx([0.01604, 0.00620, 0.97777, 0], abs=2e-4)
@@ -101,7 +102,7 @@ def test_glycol_with_no_distillate(multiplier, temperatures):
 @pytest.mark.slow
 def test_methyl_acetate_from_a_stoichiometric_feed():
     """One pass to equilibrium gives about 70 %, and the ester's azeotropes hold it below 92 %."""
-    result = savarit.simulate(shipped("methyl-acetate"))
+    result = solved("cases/reactions/methyl-acetate")
     assert result["conversion.methanol"] == approx(result["conversion.acetic acid"])
     assert result["conversion.methanol"] > 0.95
     assert result["distillate.composition.methyl acetate"] > 0.95

@@ -5,8 +5,9 @@ import math
 
 import pyomo.environ as pyo
 import pytest
+from frozen.answers import solved
 from pytest import approx
-from reaction_cases import ADDITION, addition, fractions, shipped, thermo
+from reaction_cases import ADDITION, addition, fractions, thermo
 from scipy.optimize import brentq
 
 import savarit
@@ -119,7 +120,7 @@ def test_bad_input_is_refused_by_name(changes, message):
 
 @pytest.mark.slow
 def test_a_reactor_before_a_reactive_column():
-    result = savarit.simulate(shipped("etbe-prereactor"))
+    result = solved("cases/reactions/etbe-prereactor")
     tank, column = result["units.prereactor"], result["columns.column"]
     left = (1 - tank["conversion"]["isobutene"]) * (1 - column["conversion"]["isobutene"])
     assert 0.5 < tank["conversion"]["isobutene"] < result["conversion.isobutene"]

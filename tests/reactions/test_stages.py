@@ -4,8 +4,6 @@ import copy
 import json
 import math
 import pickle
-import subprocess
-import sys
 
 import pyomo.environ as pyo
 import pytest
@@ -282,15 +280,6 @@ def test_the_report_shows_the_reaction_by_stage(tmp_path):
     assert sum(filter(None, result.figures()["reaction"].data[0].y)) > 0
     result.report(tmp_path / "report.html")
     assert "Reaction by stage" in (tmp_path / "report.html").read_text("utf-8")
-
-
-@pytest.mark.slow
-def test_a_plain_case_imports_none_of_this():
-    script = (
-        "import sys, savarit; print(savarit.simulate('cases/ternary-rating.toml'));"
-        "assert not [name for name in sys.modules if 'savarit' in name and 'react' in name]"
-    )
-    subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)
 
 
 # T of stages 2 to 7 in each state, by the rate's multiplier, from a separate calculation.

@@ -1,8 +1,6 @@
 """Fits to Perry's Table 13-1, and to tables whose parameters are known."""
 
 import json
-import subprocess
-import sys
 import tomllib
 from pathlib import Path
 
@@ -11,6 +9,7 @@ import pytest
 from thermo_support import mix
 
 import savarit
+from savarit.cli import main
 from savarit.errors import InvalidCaseError
 
 DATA = Path(__file__).parents[2] / "cases" / "data"
@@ -108,10 +107,10 @@ def test_bad_tables(text, options, words, tmp_path):
 
 
 @pytest.mark.slow
-def test_command():
+def test_command(capfd):
     files = [str(DATA / f"acetone-water.{kind}") for kind in ("toml", "csv")]
     flags = ["--json", "--set", "thermo.model=margules", "--parameters", "a"]
-    command = [sys.executable, "-m", "savarit", "fit", *files, *flags]
-    output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert main(["fit", *files, *flags]) == 0
+    output = capfd.readouterr().out
     # Perry's Table 13-2 has these from another set of measurements.
     assert json.loads(output)["pair"]["a"] == pytest.approx([2.0400, 1.5461], abs=0.2)

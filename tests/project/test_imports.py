@@ -1,0 +1,20 @@
+"""A plain column does not pay for the other kinds."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+CASE = Path(__file__).parents[2] / "cases" / "ternary-rating.toml"
+OTHER_KINDS = (
+    *("internals", "hydraulics", "transport", "react"),
+    *("petroleum", "assay", "towers", "stripper", "pumparound", "free_water"),
+    *("heat_pump", "exergy", "entropy"),
+)
+
+
+def test_a_plain_case_imports_no_other_kind():
+    code = "import sys, savarit; str(savarit.simulate(sys.argv[1])); print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", code, CASE], text=True).split()
+    ours = [name for name in modules if name.startswith("savarit.")]
+    assert "savarit.studies.simulate" in ours
+    assert [name for name in ours if any(word in name for word in OTHER_KINDS)] == []

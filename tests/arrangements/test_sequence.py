@@ -44,6 +44,7 @@ def test_the_dividing_wall_beats_the_direct_and_the_indirect_sequence(aromatics)
     assert saving == pytest.approx(1 - wall["minimum_vapor"] / direct["minimum_vapor"], abs=0.05)
 
 
+@pytest.mark.slow
 def test_balances_close_and_the_purities_are_met(aromatics):
     for entry in aromatics["arrangements"][:3]:
         products = entry["products"]
@@ -58,6 +59,7 @@ def test_balances_close_and_the_purities_are_met(aromatics):
         assert sum(costs) == pytest.approx(entry["cost"]["total"])
 
 
+@pytest.mark.slow
 def test_a_wall_is_one_shell_with_level_sides_and_a_surcharge(aromatics):
     entry = by_name(aromatics)["dividing-wall"]
     side, shell = entry["columns"].values()
@@ -73,6 +75,7 @@ def test_a_wall_is_one_shell_with_level_sides_and_a_surcharge(aromatics):
     assert entry["liquid_split"] == pytest.approx(drawn["flow"] / (drawn["flow"] + rest))
 
 
+@pytest.mark.slow
 def test_a_column_of_a_sequence_is_what_design_makes_of_its_split(aromatics):
     column = by_name(aromatics)["direct"]["columns"]["A/BC"]
     specs = {
@@ -84,6 +87,7 @@ def test_a_column_of_a_sequence_is_what_design_makes_of_its_split(aromatics):
     assert alone["cost.total"] == pytest.approx(column["cost"]["total"], rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_check_sees_a_broken_link_and_a_missed_purity(aromatics):
     entry = by_name(aromatics.to_dict())["dividing-wall"]
 
@@ -99,6 +103,7 @@ def test_the_check_sees_a_broken_link_and_a_missed_purity(aromatics):
     assert "In prefractionator" in check(aromatics.case, broken)["worst"]
 
 
+@pytest.mark.slow
 def test_the_result_prints_saves_and_draws(aromatics, tmp_path):
     text = str(aromatics)
     assert all(word in text for word in ("dividing-wall", "Vapour split", "not designed"))

@@ -19,6 +19,7 @@ def test_smoker_and_rose():
     assert "The order of the cuts" in str(result)
 
 
+@pytest.mark.slow
 def test_bogart_and_the_least_reflux():
     cuts = {"first": {"hold": {"distillate.composition.A": 0.95}, "until": {"time": "4 h"}}}
     cut = savarit.shortcut(ideal((2, 1), (0.5, 0.5), 9, cuts))["cuts.first"]

@@ -43,6 +43,7 @@ def test_an_ipopt_that_does_not_run_is_refused_with_its_words(install_ipopt):
         savarit.design(CASE, solver="ipopt")
 
 
+@pytest.mark.slow
 def test_options_reach_an_old_ipopt_in_a_file(install_ipopt, tmp_path):
     """IPOPT 3.13 knows most of its options only from an option file."""
     pounce = shutil.which("pounce", path=Path(sys.executable).parent) or pytest.skip("no POUNCE")

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from check.naive_column import NaiveColumn
 from columns.support import aromatics, assert_same_column, by_stage, feed, fractions
+from tiers import slow_except
 
 from savarit import NotConvergedError, design, simulate
 from savarit.thermo import mixture
@@ -117,7 +118,10 @@ def naive(case, near, efficiency=None):
     return NaiveColumn(case, mixture(case.thermo), efficiency).solve(start)
 
 
-@pytest.mark.parametrize("name", COLUMNS)
+QUICK = ("everything", "partial condenser", "stripper", "rectifier", "absorber", "light gases")
+
+
+@pytest.mark.parametrize("name", slow_except(COLUMNS, QUICK))
 def test_a_rating_agrees_with_the_naive_solver(name):
     case = rating(name)
     found = simulate(case)
@@ -131,6 +135,7 @@ def test_efficiencies_go_by_section_from_the_top():
     assert_same_column(found, naive(case, found, [1, 0.5, 0.5, 0.5, 1.2, 1.2, 1.2, 0.8, 0.8, 1]))
 
 
+@pytest.mark.slow
 def test_an_efficiency_that_would_strip_a_heavy_component_below_zero_is_named():
     with pytest.raises(NotConvergedError, match=r"Murphree efficiency of 1\.5"):
         simulate(aromatics({"column.efficiency": 1.5}))

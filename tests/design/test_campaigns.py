@@ -4,6 +4,7 @@ import runpy
 from pathlib import Path
 
 import pytest
+from tiers import slow_except
 
 import savarit
 
@@ -12,7 +13,7 @@ GENERATORS = runpy.run_path(str(BENCHMARKS / "random_columns.py"))
 random_rating = GENERATORS["random_rating"]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", slow_except(range(40), range(8)))
 def test_a_random_rating_solves(seed):
     case = random_rating(seed, most_components=5, most_stages=100)
     result = savarit.simulate(case)

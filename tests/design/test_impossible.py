@@ -55,6 +55,7 @@ def test_a_design_that_asks_nothing_has_too_few_specifications():
         savarit.design(binary({"max": 40}, {}))
 
 
+@pytest.mark.slow
 def test_too_little_boilup_names_underwoods_minimum():
     error = refusal(savarit.design, binary({"max": 40}, PURITIES | {"boilup_ratio": {"max": 2.0}}))
     # The feed is a saturated liquid and the products are equal, so V/B = R + 1.
@@ -97,6 +98,7 @@ def test_a_vapour_feed_sets_a_least_reflux():
     assert error.details["reachable"]["reflux_ratio"] == pytest.approx(10 / 4 - 1, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_feed_held_in_the_wrong_place_is_named():
     case = binary(16, PURITIES | {"reflux_ratio": {"max": 3}}, stage=2)
     assert "feeds.main.stage" in refusal(savarit.design, case).message
@@ -122,6 +124,7 @@ def test_an_azeotrope_is_named(change):
     assert "ethanol/water azeotrope" in error.message
 
 
+@pytest.mark.slow
 def test_a_purity_without_a_recovery_is_warned_of():
     result = savarit.design(binary({"max": 20}, {"distillate.composition.a": {"min": 0.95}}))
     assert any("practically no distillate" in warning for warning in result["warnings"])

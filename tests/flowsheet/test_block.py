@@ -194,6 +194,7 @@ def test_scaling_brings_everything_near_one(make_case):
     assert max(scaled) == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_another_solver_reads_the_nl_file(make_case, purities, solve):
     pytest.importorskip("pyomo_pounce")
     case = make_case(**purities, thermo__model="peng-robinson")

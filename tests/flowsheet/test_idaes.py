@@ -50,6 +50,7 @@ def test_the_stream_table_shows_what_enters_a_column(make_case):
     assert "mole / second" in text.getvalue()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("into_column", [True, False])
 def test_the_units_are_consistent_and_the_column_is_as_it_was(make_case, into_column):
     m, fs = with_cooler(make_case())
@@ -81,6 +82,7 @@ def test_factors_are_where_idaes_looks_and_the_users_last(make_case):
     assert used(column.bottoms.flow_mol[0]) == pytest.approx(1 / 60)
 
 
+@pytest.mark.slow
 def test_a_saved_design_comes_back_with_its_stages(make_case, purities):
     first, second = (alone(make_case(**purities, **FREE)) for _ in range(2))
     first.column.input("specs.distillate.composition.benzene.min").fix(0.9995)

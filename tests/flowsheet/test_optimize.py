@@ -63,6 +63,7 @@ def test_stage_counts_alone_may_be_the_objective(make_case, purities):
     assert savarit.optimize(m)["objective"] == wanted["stages"]
 
 
+@pytest.mark.slow
 def test_an_interrupt_leaves_the_best_checked_design_so_far(make_case, purities):
     def interrupt(text):
         if text.startswith("Design 3"):
@@ -147,6 +148,7 @@ def test_columns_coupled_both_ways_are_one_column(make_case):
     assert top == pytest.approx(wanted["distillate.composition"], rel=1e-8)
 
 
+@pytest.mark.slow
 def test_a_limit_out_of_reach_is_named(make_case, purities):
     m = alone(make_case(**purities, column__stages={"min": 12, "max": 14}))
     m.steam = pyo.Constraint(expr=m.column.quantity("reboiler.duty") <= 1e5)
@@ -165,6 +167,7 @@ def test_what_the_search_cannot_honour_is_refused(make_case):
         savarit.optimize(m)
 
 
+@pytest.mark.slow
 def test_a_bound_that_keeps_a_purity_out_of_reach_is_named(make_case, purities):
     m = alone(make_case(**purities))
     m.column.quantity("reboiler.duty").setub(2e5)

@@ -3,20 +3,33 @@
 import pytest
 from frozen import answers
 from frozen.problems import PROBLEMS
+from tiers import slow_except
 
 # test_examples.py and test_hard_cases.py hold the others, and assert more of them.
 NAMES = [name for name in PROBLEMS if name.startswith(("cases/", "studies/"))]
-SLOW = ("cases/extractive", "cases/propylene", "cases/sequences/tall", "cases/processes/")
-SLOW += ("cases/internals/", "cases/petroleum/", "cases/reactions/", "cases/batch/")
-QUICK_TERNARY = ("02", "12", "19", "32")
+# A cheap problem of each kind of column and study.
+QUICK = [
+    "cases/batch/solvent-recovery",
+    "cases/benzene-cyclohexane-toluene",
+    "cases/benzene-toluene-benchmark",
+    "cases/column-a",
+    "cases/decanters/ethanol-benzene",
+    "cases/heat-pumps/vapor-recompression",
+    "cases/internals/packed-absorber",
+    "cases/maps/acetone-chloroform-methanol",
+    "cases/methanol-propanol",
+    "cases/petroleum/closed-form-tower",
+    "cases/processes/flash-recycle",
+    "cases/reactions/etbe",
+    "cases/sequences/five-alkanes",
+    "cases/ternary-rating",
+    "cases/ternary/case-02",
+    *(name for name in NAMES if name.startswith("cases/perry/example-0")),
+    *(f"studies/{name}" for name in ("fit", "limits", "sensitivity", "sweep", "tradeoff")),
+]
 
 
-def tiered(name):
-    ternary = name.startswith("cases/ternary/") and not name.endswith(QUICK_TERNARY)
-    return pytest.param(name, marks=[pytest.mark.slow] * (ternary or name.startswith(SLOW)))
-
-
-@pytest.mark.parametrize("name", [tiered(name) for name in NAMES])
+@pytest.mark.parametrize("name", slow_except(NAMES, QUICK))
 def test_the_answer_has_not_moved(name):
     answers.assert_unmoved(name, answers.solved(name))
 

@@ -9,6 +9,8 @@ from frozen.problems import case
 
 import savarit
 
+pytestmark = pytest.mark.slow
+
 
 def answer(name):
     result = answers.solved(f"hard/{name}")
@@ -16,7 +18,6 @@ def answer(name):
     return result
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["methane-from-xylene", "wide-boiling-binary", "estimate-cuts-wrongly"]
 )
@@ -26,13 +27,11 @@ def test_a_hard_rating_meets_its_specifications(name):
     assert {path: result[path] for path in specs} == pytest.approx(specs, rel=1e-6)
 
 
-@pytest.mark.slow
 def test_a_rating_whose_path_folds_back_is_not_called_infeasible():
     with pytest.raises(savarit.NotConvergedError, match="No steady state"):
         savarit.simulate(case("hard/ratings/path-folds-back"))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["one-ppm", "purity-without-recovery", "non-ideal-ternary", "first-start-fails"]
 )
@@ -46,7 +45,6 @@ def test_a_hard_design_is_no_worse_than_a_column_known_to_do(name):
             assert 1 - result[path] <= (1 - wanted.min) * (1 + 1e-6)
 
 
-@pytest.mark.slow
 def test_a_false_infeasibility_beside_the_optimum_does_not_end_the_search():
     found = answer("designs/false-infeasibility")
     fewest = found.case.column.stages.min
@@ -67,7 +65,6 @@ def test_a_design_within_two_per_cent_of_minimum_reflux():
     assert 1 < answer("designs/near-minimum-reflux")["reflux_factor"] < 1.021
 
 
-@pytest.mark.slow
 def test_a_dry_stage_is_carried_from_layout_to_layout():
     """No layout beyond those of the search needs IPOPT."""
     first = answer("designs/dry-stage")
@@ -76,7 +73,6 @@ def test_a_dry_stage_is_carried_from_layout_to_layout():
     assert every["solver.ipopt_iterations"] == first["solver.ipopt_iterations"]
 
 
-@pytest.mark.slow
 def test_a_second_local_optimum_in_the_distillate_is_found():
     free = answer("designs/second-optimum-in-distillate")
     specs = {"distillate.feed_ratio": 0.655, "reflux_ratio": 0.7}
@@ -85,7 +81,6 @@ def test_a_second_local_optimum_in_the_distillate_is_found():
     assert free["objective"] < held["cost.total"] < 11_600
 
 
-@pytest.mark.slow
 def test_a_second_local_optimum_that_is_better_only_at_other_layouts_is_found():
     found = answer("designs/second-optimum-at-other-layouts")
     there = savarit.design(found.case.updated({"column.stages": 34, "feeds.main.stage": 21}))

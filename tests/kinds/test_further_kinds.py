@@ -65,6 +65,7 @@ def test_heat_and_a_further_product_are_exchangers_and_a_draw():
     assert savarit.simulate(freed)["leaks.flow"] == approx(0.5)
 
 
+@pytest.mark.slow
 def test_a_further_product_has_a_port():
     model = pyo.ConcreteModel()
     model.column = savarit.ColumnBlock(case=aromatics(LEAKS))
@@ -87,6 +88,7 @@ def test_a_kind_replaces_the_equilibrium_of_its_stages_only():
     assert stages[4]["x_active"] is None
 
 
+@pytest.mark.slow
 def test_its_equilibrium_serves_the_fractional_trays_of_a_design():
     purities = {
         "distillate.composition.a": {"min": 0.95},

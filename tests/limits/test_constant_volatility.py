@@ -66,7 +66,7 @@ def random_split(seed):
         ([4, 2, 1], [1, 1, 1], 1, 0, 2, 0.99, 0.99),  # b lies between the keys
         ([1, 0.69, 0.3], [24, 37, 39], 1, 1, 2, 0.7, 0.954),  # a short column does better
         ([2.2, 2, 1, 0.9], [1, 1, 1, 1], 0.5, 1, 2, 0.8, 0.8),  # both non-keys distribute
-        *map(random_split, range(6)),
+        *(pytest.param(*random_split(seed), marks=pytest.mark.slow) for seed in range(6)),
     ],
 )
 def test_the_limits_are_underwoods_and_fenskes(alpha, feed, q, light, heavy, top, bottom):

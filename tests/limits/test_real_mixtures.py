@@ -147,6 +147,7 @@ def test_the_hardware_of_the_case_is_set_aside():
     assert any("pressure drop" in warning for warning in result["warnings"])
 
 
+@pytest.mark.slow
 def test_a_ranged_pressure_takes_its_best_value():
     case = real(
         "ideal", {"benzene": 0.5, "toluene": 0.5}, recoveries("benzene", 0.98, "toluene", 0.98)

@@ -55,6 +55,7 @@ def test_a_factor_that_holds_the_optimum_is_an_active_limit():
     assert active["marginal"] > 0
 
 
+@pytest.mark.slow
 def test_the_factor_follows_a_ranged_input():
     changes = {"feeds.main.q": {"min": 0, "max": 1}, "design.minimize": "reboiler.duty"}
     case = binary(PURITIES | {"reflux_factor": 1.3}, **changes, **{"column.stages": 20})
@@ -69,6 +70,7 @@ def test_a_simulation_takes_a_factor_of_the_stated_separation():
     assert result["reflux_ratio"] == pytest.approx(1.6 * least_for(0.95), rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("other", [{"distillate.flow": 5}, {"distillate.composition.a": 0.97}])
 def test_with_one_other_specification_the_factor_is_of_the_columns_own_split(other):
     result = savarit.simulate(binary(other | {"reflux_factor": 1.4}, **FIXED))
@@ -99,6 +101,7 @@ def test_a_factor_of_one_is_refused():
         savarit.design(binary(PURITIES | {"reflux_factor": 1}))
 
 
+@pytest.mark.slow
 def test_an_easy_split_has_no_factor():
     easy = {"distillate.composition.a": {"min": 0.6}, "bottoms.composition.b": {"min": 0.9}}
     result = savarit.design(binary(easy | {"reflux_ratio": {"max": 1}}))
@@ -124,6 +127,7 @@ def test_a_sweep_can_skip_the_limit():
     assert (data["minimum_reflux"], data["warnings"]) == (None, [])
 
 
+@pytest.mark.slow
 def test_every_method_takes_a_factor():
     specs = {
         "distillate.recovery.benzene": {"min": 0.98},

@@ -175,6 +175,7 @@ def test_a_side_decanter_takes_the_water_of_its_tray(cooled):
     assert "Decanter side" in str(result)
 
 
+@pytest.mark.slow
 def test_a_cooled_side_decanter_is_a_block_with_a_port():
     side = {"stage": 3, "share": 0.5, "temperature": "40 degC"}
     case = wet_column(**{"decanters.side": side, "specs.distillate.flow": "15 kmol/h"})
@@ -267,6 +268,7 @@ def test_a_decanter_in_a_process_is_priced():
     assert result["cost.capital"] == approx(drum_price(case, layers), rel=1e-5)
 
 
+@pytest.mark.slow
 def test_a_decanter_is_a_block():
     model = pyo.ConcreteModel()
     model.drum = savarit.Decanter(

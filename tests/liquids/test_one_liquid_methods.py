@@ -31,6 +31,7 @@ def splits(result):
     return [text for text in result["warnings"] if "split" in text and "two" in text]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("study", [savarit.limits, savarit.shortcut, savarit.step])
 def test_an_answer_warns_only_if_a_liquid_splits(study):
     assert splits(study(wet_butanol(reflux_ratio=2)))

@@ -57,6 +57,7 @@ def test_equations_for_two_liquids_change_nothing_where_there_is_one():
     assert two["bottoms"]["composition"] == approx(one["bottoms"]["composition"], rel=1e-10)
 
 
+@pytest.mark.slow
 def test_a_third_liquid_leaves_a_marked_answer():
     """Three liquids that each shun the other two."""
     pairs = [{"a": [2.5, 2.5], "b": [0, 0], "alpha": 0.2}] * 3

@@ -35,6 +35,7 @@ def test_each_model_has_its_own_design(alkanes):
     assert alkanes["spread.stages.min"] == alkanes["models.ideal.design.stages"] < cubic["stages"]
 
 
+@pytest.mark.slow
 def test_the_cases_own_column_is_run_under_each(alkanes):
     own, rated = alkanes["models.ideal.design"], alkanes["models.peng-robinson.rating"]
     assert rated["thermo"]["model"] == "peng-robinson"
@@ -47,6 +48,7 @@ def test_the_cases_own_column_is_run_under_each(alkanes):
     assert [entry["met"] for entry in alkanes["models"].values()] == [True, False, False]
 
 
+@pytest.mark.slow
 def test_it_is_shown_saved_and_drawn(alkanes, tmp_path):
     alkanes.save(tmp_path / "saved.json")
     again = savarit.load_result(tmp_path / "saved.json")
@@ -75,6 +77,7 @@ def test_free_choices_are_held_in_the_rating():
     assert pressures[0] == pytest.approx(pressures[1])
 
 
+@pytest.mark.slow
 def test_a_model_under_which_it_cannot_be_done_is_an_answer_too():
     case = split(["ethanol", "water"], model="ideal")
     result = savarit.compare(case, models="nrtl")

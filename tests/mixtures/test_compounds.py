@@ -58,6 +58,7 @@ def test_every_structural_formula_of_chemsep_reads_as_itself_or_is_refused():
     assert read >= 300
 
 
+@pytest.mark.slow
 def test_every_common_compound_reads_back_by_its_own_name_and_by_chemseps():
     for cas, name, _, _, rank, *cells in table.rows("compounds"):
         if int(rank) == COMMON and cas != names.AIR:
@@ -197,12 +198,14 @@ def test_vapour_pressures_that_chemsep_has_wrong_agree_with_perrys_handbook(word
     assert math.exp(released.ln_vapor_pressure(T)) != pytest.approx(perry, rel=0.05)
 
 
+@pytest.mark.slow
 def test_styrene_needs_the_column_that_perrys_vapour_pressures_give():
     result = savarit.design(DATA / "styrene.toml")
     assert result["stages"] == pytest.approx(57, abs=1)
     assert result["reflux_ratio"] == pytest.approx(5.72, rel=0.03)
 
 
+@pytest.mark.slow
 def test_a_fatty_ester_is_designed_and_the_estimate_named():
     result = savarit.design(DATA / "fatty-ester.toml")
     assert result["check.passed"]
@@ -210,6 +213,7 @@ def test_a_fatty_ester_is_designed_and_the_estimate_named():
     assert any("methyl oleate" in text and "UNIFAC" in text for text in result["warnings"])
 
 
+@pytest.mark.slow
 def test_propylene_glycol_is_designed():
     result = savarit.design(DATA / "propylene-glycol.toml")
     assert result["check.passed"]

@@ -108,6 +108,7 @@ def test_a_pump_and_a_fresh_feed_take_the_pressure_of_where_they_go():
     assert result["warnings"] == []
 
 
+@pytest.mark.slow
 def test_a_stream_that_would_flow_uphill_draws_a_warning():
     result = savarit.simulate(load("flash-recycle", {"columns.tower.pressure": "2 bar"}))
     assert result["warnings"] == [
@@ -141,6 +142,7 @@ def test_a_shared_exchanger_replaces_two_and_their_utilities():
     assert result["cost.total"] == approx(apart["cost.total"] - saved + 7296 * area**0.65 / 3, 1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("trim", "share", "price"), [("reboiler", 0.3, 7.72), ("condenser", 0.7, 0.354)]
 )
@@ -153,6 +155,7 @@ def test_a_trim_exchanger_makes_up_the_rest(trim, share, price):
     assert paid == approx(abs(left) * 8000 * 3600 * price * 1e-9, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_heat_does_not_flow_against_the_approach():
     with pytest.raises(savarit.InfeasibleError, match=r"effect\.temperature_difference"):
         savarit.simulate(double_effect({"columns.hot.pressure": "2 bar"}))
@@ -192,6 +195,7 @@ def test_a_design_names_what_holds_it():
     assert "Active limits" in str(result) and "Next-best designs" in str(result)
 
 
+@pytest.mark.slow
 def test_a_purity_at_a_product_is_one_at_the_column_that_makes_it():
     cooled = {"type": "heater", "duty": -1e3, "feeds": {"in": {"from": "columns.second.bottoms"}}}
     plain = open_train({"units.cooler": cooled, "columns.first.stages": 14})
@@ -223,6 +227,7 @@ def test_a_purity_alone_is_met_by_making_nothing_and_says_so():
     assert "making practically nothing" in result["warnings"][-1]
 
 
+@pytest.mark.slow
 def test_too_many_layouts_for_an_exhaustive_design_are_refused():
     free = {f"columns.{name}.stages": {"max": 60} for name in ("first", "second")}
     free |= {"columns.first.feeds.main.stage": None, "columns.second.feeds.rest.stage": None}
@@ -230,6 +235,7 @@ def test_too_many_layouts_for_an_exhaustive_design_are_refused():
         savarit.design(open_train(free), exhaustive=True)
 
 
+@pytest.mark.slow
 def test_an_impossible_design_names_what_it_misses():
     path = "columns.second.bottoms.composition.c"
     with pytest.raises(savarit.InfeasibleError, match=f"{path} ≥ 0.99999") as error:

@@ -4,6 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 CASE = Path(__file__).parents[2] / "cases" / "ternary-rating.toml"
 OTHER_KINDS = (
     *("internals", "hydraulics", "transport", "react"),
@@ -12,6 +14,7 @@ OTHER_KINDS = (
 )
 
 
+@pytest.mark.slow
 def test_a_plain_case_imports_no_other_kind():
     code = "import sys, savarit; str(savarit.simulate(sys.argv[1])); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code, CASE], text=True).split()

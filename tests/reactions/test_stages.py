@@ -222,6 +222,7 @@ def test_the_block_finds_the_holdup_for_a_conversion(closed):
     assert column.result()[EXTENT] == approx(wanted[EXTENT])
 
 
+@pytest.mark.slow
 def test_a_result_s_model_and_a_sweep():
     case = addition(
         {"reactions.main": {"stoichiometry": ADDITION["stoichiometry"], "equilibrium": 3}}

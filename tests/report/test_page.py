@@ -2,6 +2,8 @@ import pytest
 from report.browser import chromium, find_chromium
 from report.columns import HOSTILE_NAMES, HOSTILE_TITLE, column
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def browser():
@@ -24,7 +26,6 @@ def texts(browser, selector):
     return browser.evaluate(f"[...document.querySelectorAll('{selector}')].map(e => e.textContent)")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", ["design", "binary"])
 def test_the_report_opens_with_no_error_and_no_request(browser, name, tmp_path):
     opened(browser, name, tmp_path)
@@ -61,7 +62,6 @@ def test_a_wide_table_is_parted_to_fit_the_printed_page(browser, tmp_path):
     assert texts(browser, "th small").count("cut 19") == 2  # in the liquid and in the vapour
 
 
-@pytest.mark.slow
 def test_a_notebook_gets_tables_and_no_script():
     html = column("hostile")._repr_html_()
     assert "<table>" in html

@@ -107,6 +107,7 @@ def test_free_pressures_are_chosen_together():
     assert found["cost.total"] == pytest.approx(best.fun, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_scenario_of_weight_zero_adds_stages_and_no_running_cost():
     limited = {"design.minimize": "stages", "specs.reflux_ratio": {"max": 2}, "column.stages": None}
     hard = {"thermo.volatility.a": 2.2}

@@ -30,6 +30,7 @@ def test_a_lattice_has_its_number_of_points(points: int) -> None:
     assert (DIVISIONS[points] + 1) * (DIVISIONS[points] + 2) == 2 * points
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", LOCAL)
 def test_error_falls_as_the_lattice_grows(method: str) -> None:
     errors = [error(method, divisions) for divisions in (10, 20, 40)]
@@ -73,6 +74,7 @@ def test_a_level_is_near_the_rigorous_column(options: dict[str, Any]) -> None:
     assert result["distillate.flow"] == pytest.approx(rigorous["distillate.flow"], rel=2e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["distances", "correlation"])
 def test_the_rough_methods_meet_table_2_and_tell_their_error(method: str) -> None:
     result = savarit.step(CASE, level="approximate", method=method, lattice=861)

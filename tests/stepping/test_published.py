@@ -84,6 +84,7 @@ def test_ternary_case_is_near_table_2(number: int) -> None:
     assert whole["profile"][-1]["x"] == pytest.approx(whole["bottoms"]["composition"], abs=1e-6)
 
 
+@pytest.mark.slow
 def test_range_of_distillate_runs_from_no_non_key_to_all() -> None:
     found = savarit.step(CASES / "ternary" / "case-02.toml")["distillate_range"]
     keys = 0.974 * 50 + 0.018 * 30

@@ -244,6 +244,7 @@ def test_a_ternary_below_minimum_reflux_is_not_solved() -> None:
     assert refusal.value.details["minimum_reflux"] > 0.6
 
 
+@pytest.mark.slow
 def test_a_non_key_that_hardly_boils_does_not_pinch_the_top() -> None:
     names = ["methanol", "water", "ethylene glycol"]
     composition = dict(zip(names, [0.3, 0.6, 0.1], strict=True))

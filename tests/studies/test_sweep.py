@@ -224,6 +224,7 @@ def test_a_gap_in_the_file_is_filled_in_order(tmp_path):
     assert found.to_dataframe()["profile.7.x.light"].notna().all()
 
 
+@pytest.mark.slow
 def test_the_time_limit_keeps_the_rows_so_far(tmp_path):
     found = savarit.sweep(
         COLUMN_A, "feeds.main.q=0.9:1:100000", csv=tmp_path / "a.csv", time_limit=1

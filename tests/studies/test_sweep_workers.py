@@ -36,6 +36,7 @@ def test_threads(serial, tmp_path):
         assert rows(tmp_path, executor=executor)[0] == serial
 
 
+@pytest.mark.slow
 def test_two_processes_of_which_one_is_killed(serial, tmp_path):
     others = set(multiprocessing.active_children())
     with midway(lambda: (set(multiprocessing.active_children()) - others).pop().kill()):
@@ -75,6 +76,7 @@ def test_a_dask_cluster_that_loses_a_worker(serial, tmp_path):
     assert text == serial
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_does_not_answer_is_named():
     pytest.importorskip("distributed")
     with socket.socket() as unanswered:

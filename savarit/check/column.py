@@ -10,13 +10,12 @@ import numpy as np
 
 from savarit.case import Case
 from savarit.check import balances, equilibrium, liquids, reported, specifications
-from savarit.check.feeds import read_feeds
+from savarit.check.feeds import Feeds, read_feeds
 from savarit.check.findings import CheckResult, Findings
 from savarit.check.kinds import check_kinds
-from savarit.check.record import read_record
+from savarit.check.record import Record, read_record
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.thermo import Mixture
-from savarit.thermo.diagnostics import stage_defects
 
 
 def check_column(
@@ -37,37 +36,25 @@ def check_column(
     with np.errstate(all="ignore"):
         if specifications.check_layout(case, data, findings):
             try:
-                _check_numbers(case, mixture, data, feeds_from_result, links or {}, findings)
+                if record := read_record(case, liquids.mixture_of(mixture, data), data, findings):
+                    feeds = read_feeds(record, feeds_from_result, links or {}, findings)
+                    _check_numbers(record, feeds, findings)
             except (InfeasibleError, NotConvergedError) as error:
                 findings.defects.append(f"A flash of the check failed: {error.message}")
     return findings.summary()
 
 
-def _check_numbers(
-    case: Case,
-    mixture: Mixture,
-    data: Mapping[str, Any],
-    feeds_from_result: bool,
-    links: Mapping[str, Mapping[str, Any]],
-    findings: Findings,
-) -> None:
-    mixture = liquids.mixture_of(mixture, data)
-    record = read_record(case, mixture, data, findings)
-    if record is None:
-        return
-    feeds = read_feeds(record, feeds_from_result, links, findings)
+def _check_numbers(record: Record, feeds: Feeds, findings: Findings) -> None:
     liquids.check_liquids(record, findings)
     check_kinds(record, feeds, findings)
     balances.check_fractions(record, findings)
     balances.check_components(record, feeds, findings)
     balances.check_energy(record, feeds, findings)
-    saturation, bubble = equilibrium.check_equilibrium(record, feeds, findings)
+    equilibrium.check_equilibrium(record, feeds, findings)
     reported.check_reported(record, feeds, findings)
-    if "tbp" in data["bottoms"]:
+    if "tbp" in record.data["bottoms"]:
         from savarit.check.petroleum import check_petroleum
 
         check_petroleum(record, feeds, findings)
     specifications.check_inputs(record, findings)
     specifications.check_specs(record, feeds, findings)
-    if np.isfinite(bubble).all():
-        findings.defects += stage_defects(mixture, saturation, record.pressure, record.x, bubble)

@@ -6,13 +6,14 @@ from savarit.check.feeds import Feeds
 from savarit.check.findings import TRACE_FLOOR, Findings
 from savarit.check.record import Record
 from savarit.models.profile import Array
+from savarit.thermo.diagnostics import stage_defects
 
 # K hardly depends on y, so a few passes settle it. This only ends those of a wrong answer.
 _SUBSTITUTIONS = 100
 
 
-def check_equilibrium(record: Record, feeds: Feeds, findings: Findings) -> tuple[Array, Array]:
-    """Hold y to K x, or to Murphree's equation. Returns each bubble temperature and y*."""
+def check_equilibrium(record: Record, feeds: Feeds, findings: Findings) -> None:
+    """Hold y to K x, or to Murphree's equation, between two phases that both exist."""
     temperature = _bubble_temperatures(record, findings)
     if record.case.column.efficiency == 1:
         bubble = expected = _k_times_x(record, temperature, record.y)
@@ -32,7 +33,9 @@ def check_equilibrium(record: Record, feeds: Feeds, findings: Findings) -> tuple
     place = "the equilibrium on stage {} of {}"
     findings.note_stages("equilibrium", residuals, place, record.mixture.names)
     findings.note_stages("equilibrium", excess, "the bubble point of stage {}")
-    return temperature, bubble
+    if np.isfinite(bubble).all():
+        state = temperature, record.pressure, record.x, bubble
+        findings.defects += stage_defects(record.mixture, *state)
 
 
 def _k_times_x(record: Record, temperature: Array, y: Array) -> Array:

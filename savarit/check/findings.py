@@ -20,6 +20,8 @@ TOLERANCES = {
 TRACE_FLOOR = 1e-23
 # Stands for a missing or non-finite value, which JSON could not hold.
 UNBOUNDED = 1e30
+# J/mol. A usual heat of vaporisation, against which an enthalpy's error is judged.
+LATENT_HEAT = 3e4
 
 
 class CheckResult(TypedDict):

@@ -6,14 +6,12 @@ from typing import Any
 import numpy as np
 
 from savarit.case import Case
-from savarit.check.findings import TRACE_FLOOR, CheckResult, Findings
+from savarit.check.findings import LATENT_HEAT, TRACE_FLOOR, CheckResult, Findings
 from savarit.check.liquids import UNSTABLE
 from savarit.models.inputs import feed_composition, feed_state
 from savarit.thermo import Mixture
 from savarit.thermo.liquids.split import DISTINCT
 
-# J/mol: a usual heat of vaporisation, by which an error in enthalpy is judged.
-_ENTHALPY_SCALE = 3e4
 # A mixture with no temperatures takes any.
 _ANY_TEMPERATURE = 300.0
 
@@ -55,7 +53,7 @@ def _check_phases(
         enthalpy += phase["fraction"] * own
     place = ("feed {}", name)
     findings.note("component_balance", (np.abs(whole - z) / (z + TRACE_FLOOR)).max(), *place)
-    findings.note("energy_balance", abs(enthalpy - shown["enthalpy"]) / _ENTHALPY_SCALE, *place)
+    findings.note("energy_balance", abs(enthalpy - shown["enthalpy"]) / LATENT_HEAT, *place)
     for other in fugacities[1:]:
         gaps = np.abs(other - fugacities[0]) / (np.maximum(other, fugacities[0]) + TRACE_FLOOR)
         findings.note("equilibrium", gaps.max(), *place)

@@ -11,14 +11,19 @@ from savarit.case.column import AMOUNT_KEYS, STATE_KEYS, Feed
 from savarit.case.network import Network, Path, dotted
 from savarit.case.paths import dimension, lookup, split
 from savarit.check.column import check_column
-from savarit.check.findings import TOLERANCES, TRACE_FLOOR, CheckResult, Findings, sides
-from savarit.check.process_units import LATENT_HEAT, Shown, UnitRecord, check_unit
+from savarit.check.findings import (
+    LATENT_HEAT,
+    TOLERANCES,
+    TRACE_FLOOR,
+    CheckResult,
+    Findings,
+    sides,
+)
+from savarit.check.process_units import Shown, UnitRecord, check_unit
+from savarit.check.specifications import ROUNDING
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.models.process_results import ProcessResult
 from savarit.thermo import Mixture
-
-# A fraction near 1 is stored to about 1e-16. This keeps ten times that within the tolerance.
-_ROUNDING = 1e-9
 
 
 def check_process(case: Case, mixture: Mixture, data: ProcessResult) -> CheckResult:
@@ -26,7 +31,11 @@ def check_process(case: Case, mixture: Mixture, data: ProcessResult) -> CheckRes
     network, findings = Network(case), Findings()
     with np.errstate(all="ignore"):
         for name in case.columns:
-            _check_column(network, case._column_alone(name), name, mixture, data, findings)
+            check: Shown = check_column(_fed(network, name, data), mixture, data["columns"][name])
+            for kind in TOLERANCES:
+                findings.note(kind, check[kind], "columns.{}", name)
+            if not check["passed"]:
+                findings.defects.append(f"In columns.{name}: {check['worst']}")
         try:
             _check_units(network, mixture, data, findings)
         except (InfeasibleError, NotConvergedError) as error:
@@ -45,26 +54,16 @@ def check_process(case: Case, mixture: Mixture, data: ProcessResult) -> CheckRes
     return findings.summary()
 
 
-def _check_column(
-    network: Network,
-    alone: Case,
-    name: str,
-    mixture: Mixture,
-    data: ProcessResult,
-    findings: Findings,
-) -> None:
+def _fed(network: Network, name: str, data: ProcessResult) -> Case:
+    """A column's own case, whose connected feeds are the streams that the result sends to it."""
+    alone = network.case._column_alone(name)
     feeds = dict(alone.feeds)
     for inlet, feed in network.feeds_of(("columns", name)):
         if inlet in network.sources:
             sent = lookup(data, network.sources[inlet])
             stream = {key: sent[key] for key in ("flow", "composition", "pressure", "enthalpy")}
             feeds[inlet[3]] = Feed.model_construct(**stream, stage=feed.stage, entry=feed.entry)
-    connected = alone.model_copy(update={"feeds": feeds})
-    check: Shown = check_column(connected, mixture, data["columns"][name])
-    for kind in TOLERANCES:
-        findings.note(kind, check[kind], "columns.{}", name)
-    if not check["passed"]:
-        findings.defects.append(f"In columns.{name}: {check['worst']}")
+    return alone.model_copy(update={"feeds": feeds})
 
 
 def _check_units(
@@ -192,5 +191,5 @@ def _check_specs(case: Case, data: ProcessResult, findings: Findings) -> None:
             findings.require(path, value, wanted, scale)
             continue
         for bound, sign in sides(wanted):
-            miss = sign * (value - bound) / (min(bound, 1 - bound) + _ROUNDING)
+            miss = sign * (value - bound) / (min(bound, 1 - bound) + ROUNDING)
             findings.note_miss(path, miss, value, bound)

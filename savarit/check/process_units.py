@@ -1,15 +1,13 @@
 """Whether a unit of a process balances, obeys its own law, and is set as its case says."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from savarit.case.paths import lookup
 from savarit.case.process import Pump, Reactor, Splitter, Unit
-from savarit.check.findings import TRACE_FLOOR, Findings
+from savarit.check.findings import LATENT_HEAT, TRACE_FLOOR, Findings
 from savarit.check.liquids import UNSTABLE
 from savarit.check.reported import check_amounts
 from savarit.models.profile import Array
@@ -18,29 +16,18 @@ from savarit.thermo.liquids.split import DISTINCT
 
 Shown = Mapping[str, Any]
 
-# J/mol. A usual heat of vaporisation, against which an enthalpy's error is judged.
-LATENT_HEAT = 3e4
 # A stream with less than this share of its unit's flow is dry, and has no state to check.
 _DRY = 1e-9
 
 
-@dataclass(frozen=True)
 class UnitRecord:
     """``leading`` is the feed whose pressure the unit keeps."""
 
-    path: str
-    table: Unit
-    shown: Shown
-    leading: Shown
-    mixture: Mixture
-
-    @cached_property
-    def outlets(self) -> dict[str, Shown]:
-        return {name: self.shown[name] for (name,) in self.table.outlet_paths()}
-
-    @cached_property
-    def flow(self) -> float:
-        return sum(feed["flow"] for feed in self.shown["feeds"].values())
+    def __init__(self, path: str, table: Unit, shown: Shown, leading: Shown, mixture: Mixture):
+        self.path, self.table, self.shown = path, table, shown
+        self.leading, self.mixture = leading, mixture
+        self.outlets: dict[str, Shown] = {name: shown[name] for (name,) in table.outlet_paths()}
+        self.flow: float = sum(feed["flow"] for feed in shown["feeds"].values())
 
     def fractions(self, stream: Shown) -> Array:
         return np.array([stream["composition"][name] for name in self.mixture.names], float)
@@ -50,8 +37,9 @@ class UnitRecord:
         flows = np.sum([s["flow"] * self.fractions(s) for s in streams.values()], axis=0)
         return flows, sum(s["flow"] * s["enthalpy"] for s in streams.values())
 
-    def flashed(self, pressure: float, z: Array, enthalpy: float) -> State:
-        return self.mixture.flash(pressure, z, enthalpy=enthalpy)
+    def flashed(self, stream: Shown) -> State:
+        z = self.fractions(stream)
+        return self.mixture.flash(stream["pressure"], z, enthalpy=stream["enthalpy"])
 
 
 def check_unit(unit: UnitRecord, findings: Findings) -> None:
@@ -70,7 +58,7 @@ def _check_stream(unit: UnitRecord, path: str, stream: Shown, findings: Findings
     findings.note("component_balance", -flow / (unit.flow or 1.0), "{}, a backflow", path)
     check_amounts(mixture, path, stream, flow, z, findings)
     if flow > _DRY * unit.flow:
-        state = unit.flashed(stream["pressure"], z, stream["enthalpy"])
+        state = unit.flashed(stream)
         findings.compare(
             f"{path}.vapor_fraction", stream["vapor_fraction"], state.vapor_fraction, 1
         )
@@ -99,8 +87,7 @@ def _reacted(unit: UnitRecord, table: Reactor, fed: Array, findings: Findings) -
 
     for path, wanted in table.inner_inputs().items():
         findings.require(f"{unit.path}.{path}", lookup(unit.shown, path.split(".")), wanted)
-    outlet = unit.outlets["outlet"]
-    state = unit.flashed(outlet["pressure"], unit.fractions(outlet), outlet["enthalpy"])
+    state = unit.flashed(unit.outlets["outlet"])
     return check_reactor(unit.path, table.reactions, unit.shown, unit.mixture, state, fed, findings)
 
 
@@ -135,7 +122,7 @@ def _check_flash(unit: UnitRecord, findings: Findings) -> None:
         return
     fed, heat = unit.carried(unit.shown["feeds"])
     enthalpy = (heat + unit.shown["duty"]) / unit.flow
-    state = unit.flashed(unit.shown["pressure"], fed / unit.flow, enthalpy)
+    state = unit.mixture.flash(unit.shown["pressure"], fed / unit.flow, enthalpy=enthalpy)
     share = state.vapor_fraction
     findings.compare(f"{unit.path}.vapor_fraction", unit.shown["vapor_fraction"], share, 1)
     for name, part, z in (("vapor", share, state.y), ("liquid", 1 - share, state.x)):
@@ -182,7 +169,7 @@ def _check_pump(unit: UnitRecord, findings: Findings) -> None:
     """W = F ΔP/(ρ η), on a liquid."""
     assert isinstance(unit.table, Pump)
     feed, z = unit.leading, unit.fractions(unit.leading)
-    state = unit.flashed(feed["pressure"], z, feed["enthalpy"])
+    state = unit.flashed(feed)
     findings.note("consistency", state.vapor_fraction, "{}, which is fed vapour", unit.path)
     density = float(unit.mixture.evaluate("liquid_density", state.temperature, state.pressure, z))
     delivery = unit.shown["pressure"]
@@ -196,7 +183,7 @@ def _check_compressor(unit: UnitRecord, findings: Findings) -> None:
 
     assert isinstance(unit.table, Pump)
     feed, z = unit.leading, unit.fractions(unit.leading)
-    state = unit.flashed(feed["pressure"], z, feed["enthalpy"])
+    state = unit.flashed(feed)
     findings.note("consistency", 1 - state.vapor_fraction, "{}, which is fed liquid", unit.path)
     delivery = unit.shown["pressure"]
     ideal = isentropic_enthalpy(unit.mixture, state.temperature, state.pressure, z, delivery)

@@ -1,7 +1,6 @@
 """A result's profile as arrays, with enthalpies worked out afresh."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,7 +36,6 @@ class Carried(NamedTuple):
     heat: Array
 
 
-@dataclass
 class Record:
     """A result's stages as arrays, with row 0 for stage 1.
 
@@ -45,34 +43,31 @@ class Record:
     kind amends the record before the balances are drawn.
     """
 
-    case: Case
-    mixture: Mixture
-    data: Mapping[str, Any]
-    # The liquid's. The vapour's differs only on a rate-based stage.
-    temperature: Array
-    vapor_temperature: Array
-    pressure: Array
-    liquid: Array
-    vapor: Array
-    x: Array
-    y: Array
-    liquid_enthalpy: Array
-    vapor_enthalpy: Array
-    latent_heat: float
-    # Each unit's path, its table in the result, and its row.
-    heat: list[tuple[str, Mapping[str, Any], int]]
-    # What further kinds add to each stage and take from it, and the vapour among what they add.
-    gained: Carried
-    lost: Carried
-    gained_vapor: Array
-    # The distillate, each draw, any further products, and the bottoms.
-    outlets: list[Outlet] = field(default_factory=list)
-    # The products that kinds add, or put in the place of plain ones.
-    own_outlets: list[Outlet] = field(default_factory=list)
-    # The composition and enthalpy of the reflux, where they are not those of stage 1's liquid.
-    reflux: tuple[Array, float] | None = None
-    # The rows whose plain equation a kind replaces, and checks for itself.
-    exempt: dict[Role, list[int]] = field(default_factory=dict)
+    def __init__(self, case: Case, mixture: Mixture, data: Mapping[str, Any], table: Array) -> None:
+        self.case, self.mixture, self.data = case, mixture, data
+        T, P, self.liquid, self.vapor = table[:, :4].T.copy()
+        x, y = table[:, 4 : 4 + mixture.count].copy(), table[:, 4 + mixture.count :].copy()
+        self.temperature, self.pressure, self.x, self.y = T, P, x, y
+        # The vapour's temperature differs from the liquid's only on a rate-based stage.
+        self.vapor_temperature = T
+        if any("equilibrium" in entry.keys.replaces for entry in case.kinds):
+            own = zip(data["profile"], T, strict=True)
+            self.vapor_temperature = np.array([s.get("vapor_temperature") or t for s, t in own])
+        self.liquid_enthalpy = mixture.evaluate("liquid_enthalpy", T, P, x)
+        self.vapor_enthalpy = mixture.evaluate("vapor_enthalpy", self.vapor_temperature, P, y)
+        self.latent_heat = float(np.abs(self.vapor_enthalpy - self.liquid_enthalpy).max()) or 1.0
+        self.heat = _heat(case, data)
+        # What further kinds add to each stage and take from it, and the vapour among what they add.
+        self.gained = Carried(np.zeros(x.shape), np.zeros(len(x)))
+        self.lost = Carried(np.zeros(x.shape), np.zeros(len(x)))
+        self.gained_vapor = np.zeros(x.shape)
+        # The composition and enthalpy of the reflux, where they are not those of stage 1's liquid.
+        self.reflux: tuple[Array, float] | None = None
+        # The rows whose plain equation a kind replaces, and checks for itself.
+        self.exempt: dict[Role, list[int]] = {}
+        # The products that kinds add, or put in the place of plain ones.
+        self.own_outlets: list[Outlet] = []
+        self.outlets: list[Outlet] = outlets_of(self)
 
     def outlet(self, path: Path, row: int, phase: str, flow: float) -> Outlet:
         """A product that is a stage's liquid or vapour."""
@@ -87,7 +82,7 @@ def read_record(
     case: Case, mixture: Mixture, data: Mapping[str, Any], findings: Findings
 ) -> Record | None:
     """Read the profile. Gives None, with a finding, if a number is missing or not finite."""
-    names, count, timed = mixture.names, mixture.count, mixture.has_temperature
+    names, timed = mixture.names, mixture.has_temperature
     table = np.array(
         [
             [
@@ -106,38 +101,11 @@ def read_record(
         stage = int(np.isfinite(table).all(axis=1).argmin()) + 1
         findings.note("consistency", UNBOUNDED, "stage {}, where a number is not finite", stage)
         return None
-    temperature, pressure, liquid, vapor = table[:, :4].T.copy()
-    x, y = table[:, 4 : 4 + count].copy(), table[:, 4 + count :].copy()
-    liquid_enthalpy = mixture.evaluate("liquid_enthalpy", temperature, pressure, x)
-    vapor_temperature = temperature
-    if any("equilibrium" in entry.keys.replaces for entry in case.kinds):
-        own = zip(data["profile"], temperature, strict=True)
-        vapor_temperature = np.array([stage.get("vapor_temperature") or T for stage, T in own])
-    vapor_enthalpy = mixture.evaluate("vapor_enthalpy", vapor_temperature, pressure, y)
-    record = Record(
-        case=case,
-        mixture=mixture,
-        data=data,
-        temperature=temperature,
-        vapor_temperature=vapor_temperature,
-        pressure=pressure,
-        liquid=liquid,
-        vapor=vapor,
-        x=x,
-        y=y,
-        liquid_enthalpy=liquid_enthalpy,
-        vapor_enthalpy=vapor_enthalpy,
-        latent_heat=float(np.abs(vapor_enthalpy - liquid_enthalpy).max()) or 1.0,
-        heat=_heat(case, data),
-        gained=Carried(np.zeros(x.shape), np.zeros(len(x))),
-        lost=Carried(np.zeros(x.shape), np.zeros(len(x))),
-        gained_vapor=np.zeros(x.shape),
-    )
-    record.outlets = outlets_of(record)
-    return record
+    return Record(case, mixture, data, table)
 
 
 def outlets_of(record: Record) -> list[Outlet]:
+    """The distillate, each draw, any further products, and the bottoms."""
     case, data = record.case, record.data
     top = data["distillate"]["flow"] if case.column.condenses_all else float(record.vapor[0])
     outlets = [record.outlet(("distillate",), 0, case.column.top.product_phase, top)]
@@ -153,6 +121,7 @@ def outlets_of(record: Record) -> list[Outlet]:
 
 
 def _heat(case: Case, data: Mapping[str, Any]) -> list[tuple[str, Mapping[str, Any], int]]:
+    """Each unit's path, its table in the result, and its row."""
     units = [
         (f"exchangers.{name}", data["exchangers"][name], data["exchangers"][name]["stage"] - 1)
         for name in case.exchangers

@@ -14,7 +14,7 @@ from savarit.check.record import Record
 
 _FRACTIONS = ("composition", "mass_composition", "recovery", "conversion", "x", "y")
 # A fraction near 1 is stored to about 1e-16. This keeps ten times that within the tolerance.
-_ROUNDING = 1e-9
+ROUNDING = 1e-9
 
 
 def check_layout(case: Case, data: Mapping[str, Any], findings: Findings) -> bool:
@@ -96,7 +96,7 @@ def _check_fraction(
             residual = sign * (value - bound) / (bound + TRACE_FLOOR)
             findings.note_miss(path, residual, value, bound)
         else:
-            residual = sign * (1 - bound - remainder) / (1 - bound + _ROUNDING)
+            residual = sign * (1 - bound - remainder) / (1 - bound + ROUNDING)
             findings.note_miss(path, residual, 1 - remainder, bound)
 
 

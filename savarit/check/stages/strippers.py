@@ -9,7 +9,6 @@ from savarit.check.findings import Findings
 from savarit.check.kinds import Shown
 from savarit.check.petroleum import check_amount
 from savarit.check.record import Record, read_record
-from savarit.thermo.diagnostics import stage_defects
 from savarit.thermo.families import water_among
 
 _BARE = Column.model_construct(condenser="none", reboiler="none")
@@ -28,11 +27,9 @@ def check(kind: Shown) -> None:
         balances.check_fractions(stripper, own)
         balances.check_components(stripper, feeds, own)
         balances.check_energy(stripper, feeds, own)
-        T, bubble = equilibrium.check_equilibrium(stripper, feeds, own)
+        equilibrium.check_equilibrium(stripper, feeds, own)
         errors = np.abs(stripper.pressure / record.pressure[source] - 1)
         own.note_stages("specifications", errors, "the pressure of stage {}")
-        if np.isfinite(bubble).all():
-            own.defects += stage_defects(record.mixture, T, stripper.pressure, stripper.x, bubble)
         _join(kind, stripper, source, sink)
     kind.findings.adopt(own, label)
 

@@ -12,7 +12,6 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-import savarit
 from savarit.cli.common import AsJson, Shared, by_path, run
 from savarit.cli.terminal import print_json, print_result, print_text
 from savarit.errors import InvalidCaseError
@@ -71,22 +70,17 @@ def design(
     jobs: Jobs = 1,
 ) -> None:
     """Find the best stages, feed stages, reflux and anything else left free."""
-    run(
-        shared,
-        lambda case: savarit.design(
-            case, exhaustive=exhaustive, start=start.value, solver=shared.solver, jobs=jobs
-        ),
-    )
+    run(shared, "design", exhaustive=exhaustive, start=start.value, solver=shared.solver, jobs=jobs)
 
 
 def simulate(shared: Shared) -> None:
     """Calculate what a fully specified column or process makes."""
-    run(shared, lambda case: savarit.simulate(case, solver=shared.solver))
+    run(shared, "simulate", solver=shared.solver)
 
 
 def limits(shared: Shared) -> None:
     """Find the minimum reflux, its pinches, and the minimum stages."""
-    run(shared, lambda case: savarit.limits(case, solver=shared.solver))
+    run(shared, "limits", solver=shared.solver)
 
 
 def sensitivity(
@@ -112,12 +106,7 @@ def sensitivity(
 ) -> None:
     """Calculate exact derivatives of results, and rank the inputs by effect."""
     deviations = by_path("--deviation", deviation or [], "feeds.main.flow=2 %")
-    run(
-        shared,
-        lambda case: savarit.sensitivity(
-            case, of, wrt, deviations=deviations, solver=shared.solver
-        ),
-    )
+    run(shared, "sensitivity", of=of, wrt=wrt, deviations=deviations, solver=shared.solver)
 
 
 def sweep(
@@ -145,24 +134,21 @@ def sweep(
     """Simulate or design a case at each point of a grid or a table of inputs."""
     run(
         shared,
-        lambda case: savarit.sweep(
-            case,
-            vary,
-            of=of,
-            csv=shared.csv,
-            restart=restart,
-            jobs=jobs,
-            scheduler=scheduler,
-            solver=shared.solver,
-        ),
+        "sweep",
+        vary=vary,
+        of=of,
+        csv=shared.csv,
+        restart=restart,
+        jobs=jobs,
+        scheduler=scheduler,
+        solver=shared.solver,
         inputs=[Path(item) for item in vary if "=" not in item or os.path.isfile(item)],
-        writes_csv=True,
     )
 
 
 def tradeoff(shared: Shared) -> None:
     """Find the least duty at every stage count, or the best feed stage."""
-    run(shared, lambda case: savarit.tradeoff(case, solver=shared.solver))
+    run(shared, "tradeoff", solver=shared.solver)
 
 
 def assay(
@@ -173,7 +159,7 @@ def assay(
     ] = None,
 ) -> None:
     """Convert, blend and cut petroleum assays, and give their yields."""
-    run(shared, lambda case: savarit.assay(case, cut_points=cut_point or None))
+    run(shared, "assay", cut_points=cut_point or None)
 
 
 def batch(shared: Shared) -> None:
@@ -182,7 +168,7 @@ def batch(shared: Shared) -> None:
         raise InvalidCaseError(
             "--solver: a batch has its own optimiser. In Python, result.model() suits any other."
         )
-    run(shared, savarit.batch)
+    run(shared, "batch")
 
 
 def compare(
@@ -195,7 +181,7 @@ def compare(
     ] = None,
 ) -> None:
     """Design under every property model that suits, to see how far they agree."""
-    run(shared, lambda case: savarit.compare(case, models=model, solver=shared.solver))
+    run(shared, "compare", models=model, solver=shared.solver)
 
 
 def components(
@@ -253,22 +239,20 @@ def fit(
     """Fit binary parameters to measured boiling points, solubilities or an azeotrope."""
     run(
         shared,
-        lambda case: savarit.fit(
-            case,
-            data,
-            pair=pair,
-            parameters=parameters,
-            temperature=temperature,
-            solubilities=solubility or (),
-            azeotrope=azeotrope,
-        ),
+        "fit",
+        data=data,
+        pair=pair,
+        parameters=parameters,
+        temperature=temperature,
+        solubilities=solubility or (),
+        azeotrope=azeotrope,
         inputs=[data],
     )
 
 
 def flash(shared: Shared) -> None:
     """Show each feed's phases, properties, and bubble and dew points."""
-    run(shared, savarit.flash)
+    run(shared, "flash")
 
 
 def map_(
@@ -281,7 +265,7 @@ def map_(
     ] = True,
 ) -> None:
     """Find the azeotropes, residue curves and distillation boundaries."""
-    run(shared, lambda case: savarit.residue_map(case, entrainers=entrainers))
+    run(shared, "residue_map", entrainers=entrainers)
 
 
 def sequence(
@@ -304,15 +288,12 @@ def sequence(
     jobs: Jobs = 1,
 ) -> None:
     """Rank the column arrangements that split a feed into its products."""
-    run(
-        shared,
-        lambda case: savarit.sequence(case, top=top, only=only, solver=shared.solver, jobs=jobs),
-    )
+    run(shared, "sequence", top=top, only=only, solver=shared.solver, jobs=jobs)
 
 
 def shortcut(shared: Shared) -> None:
     """Estimate a column by Fenske-Underwood-Gilliland, or an absorber by Kremser."""
-    run(shared, savarit.shortcut)
+    run(shared, "shortcut")
 
 
 def states(
@@ -326,7 +307,7 @@ def states(
     ] = None,
 ) -> None:
     """Find a column's several steady states, and which are stable."""
-    run(shared, lambda case: savarit.states(case, along, solver=shared.solver))
+    run(shared, "states", along=along, solver=shared.solver)
 
 
 def step(
@@ -372,15 +353,13 @@ def step(
     """Step off the stages, by Ponchon-Savarit or McCabe-Thiele."""
     run(
         shared,
-        lambda case: savarit.step(
-            case,
-            level=level.lower(),
-            lattice=lattice,
-            method=method and method.lower(),
-            surface=surface and surface.lower(),
-            mccabe_thiele=mccabe_thiele,
-            table=table,
-        ),
+        "step",
+        level=level.lower(),
+        lattice=lattice,
+        method=method and method.lower(),
+        surface=surface and surface.lower(),
+        mccabe_thiele=mccabe_thiele,
+        table=table,
         inputs=[table],
     )
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import savarit
 from savarit.cli import terminal
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.report.files import require_writable, same_file, write_atomically
@@ -132,15 +133,16 @@ def _require_given(parameter: inspect.Parameter, value: Any) -> None:
 
 def run(
     shared: Shared,
-    study: "Callable[[Case], Result]",
+    study: str,
     *,
     inputs: Iterable[Path | None] = (),
-    writes_csv: bool = False,
+    **options: Any,
 ) -> None:
-    """Load the case, run ``study`` on it under the time limit, then save and print its result.
+    """Load the case, run a study on it under the time limit, then save and print its result.
 
-    ``inputs`` are further files that the study reads, which no output may replace.
-    ``writes_csv`` says that the study writes ``--csv`` itself, as it goes.
+    ``study`` names a function of ``savarit``, which takes the ``options``. One that is given the
+    ``csv`` writes it as it goes. ``inputs`` are further files that it reads, which no output may
+    replace.
     """
     outputs = shared.outputs()
     _require_safe_outputs(outputs, [shared.case, *(path for path in inputs if path)])
@@ -158,8 +160,8 @@ def run(
         _require_safe_outputs(outputs, [Path(name) for name in case._files])
         case = case if shared.scenario is None else case.scenario(shared.scenario)
         with _naming_components(case):
-            result = study(case)
-    if writes_csv:
+            result = getattr(savarit, study)(case, **options)
+    if "csv" in options:
         outputs.pop("--csv", None)
     _deliver(result, outputs, shared.json)
     raise typer.Exit(_EXIT_CODES.get(result["status"], 0))

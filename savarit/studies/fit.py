@@ -316,7 +316,7 @@ def _warnings(
                 "vapor_pressure that goes with these data."
             )
     T, P = (np.array([getattr(s, key) for s in states]) for key in ("temperature", "pressure"))
-    splits = liquid_splits(model, T, P, np.array([s.x for s in states])) if states else T > 0
+    splits = liquid_splits(model, T, P, np.array([s.x for s in states]))
     if model.liquids == 1 and splits.any():
         warnings.append(
             f"With these parameters the liquid splits in two from x = {points.x[splits].min():.3g} "

@@ -11,22 +11,23 @@ from savarit.thermo.azeotropes import SingularPoint
 from savarit.thermo.binodal import DECANTER_TEMPERATURE, TieLine, gaps
 from savarit.thermo.boiling import as_it_boils
 from savarit.thermo.choice import pinned
+from savarit.thermo.diagnostics import liquid_splits
 
 Data = dict[str, Any]
 
 
 def layers_at(mix: Mixture, pressure: float, point: SingularPoint) -> Data:
-    """Whether an azeotrope is heterogeneous, and then its two liquids."""
-    if as_it_boils(mix, pressure).liquids == 2:
-        layers = mix.layers(point.temperature, pressure, point.composition)
-        if layers.is_split[0]:
-            return {
-                "heterogeneous": True,
-                "organic": mix.by_name(layers.organic[0]),
-                "aqueous": mix.by_name(layers.aqueous[0]),
-                "aqueous_fraction": float(layers.aqueous_fraction[0]),
-            }
-    return {"heterogeneous": False} | dict.fromkeys(("organic", "aqueous", "aqueous_fraction"))
+    """Whether an azeotrope's liquid would split and, if the map allows that, its two liquids."""
+    state = point.temperature, pressure, point.composition[None]
+    found: Data = {"liquid_splits": bool(liquid_splits(mix, *state)[0]), "heterogeneous": False}
+    if as_it_boils(mix, pressure).liquids == 2 and (layers := mix.layers(*state)).is_split[0]:
+        return found | {
+            "heterogeneous": True,
+            "organic": mix.by_name(layers.organic[0]),
+            "aqueous": mix.by_name(layers.aqueous[0]),
+            "aqueous_fraction": float(layers.aqueous_fraction[0]),
+        }
+    return found | dict.fromkeys(("organic", "aqueous", "aqueous_fraction"))
 
 
 def two_liquids(case: Case, mix: Mixture, pressure: float) -> MapResult:

@@ -47,17 +47,13 @@ def reactive_map(case: Case, mixture: Mixture, pressure: float) -> tuple[MapResu
         "reactive_azeotropes": [own for own, p in zip(shown, points, strict=True) if p.reacts],
         "reactive_points": shown,
         "reactive_curves": [
-            {"start": _name(mixture, each.start), "end": _name(mixture, each.end)}
-            | _liquids(reacting, each.x, each.temperature)
-            for each in curves
+            each.ends(mixture) | _liquids(reacting, each.x, each.temperature) for each in curves
         ],
         "reactive_equilibrium": _binary_table(reacting) if len(reacting.others) == 2 else None,
     }
-    x = np.vstack(
-        [np.empty((0, mixture.count)), *(p.x for p in points), *(c.x[::8] for c in curves)]
-    )
+    x = np.array([*(p.composition for p in points), *(row for c in curves for row in c.x[::8])])
     T = np.hstack([[p.temperature for p in points], *(c.temperature[::8] for c in curves)])
-    if len(x) and liquid_splits(mixture, T, np.full(len(x), pressure), x).any():
+    if liquid_splits(mixture, T, pressure, x).any():
         warnings.append(
             "The liquid would split in two in part of the reactive map, which assumes one."
         )
@@ -87,10 +83,6 @@ def _reversible(
     return kept, warnings
 
 
-def _name(mixture: Mixture, point: FixedPoint | None) -> str | None:
-    return "/".join(mixture.names[i] for i in np.flatnonzero(point.x)) if point else None
-
-
 def _transformed(reacting: ReactingMixture, z: Array) -> Data:
     own = [reacting.mixture.names[i] for i in reacting.others]
     return dict(zip(own, reacting.transformed(z).T.tolist(), strict=True))
@@ -107,11 +99,11 @@ def _liquids(reacting: ReactingMixture, x: Array, T: Array) -> Data:
 def _point(reacting: ReactingMixture, point: FixedPoint) -> Data:
     mixture = reacting.mixture
     return {
-        "name": _name(mixture, point),
-        "components": [mixture.names[i] for i in np.flatnonzero(point.x)],
-        "composition": mixture.by_name(point.x),
-        "vapor_composition": mixture.by_name(point.y),
-        "transformed": _transformed(reacting, point.x),
+        "name": point.name(mixture),
+        "components": [mixture.names[i] for i in point.components],
+        "composition": mixture.by_name(point.composition),
+        "vapor_composition": mixture.by_name(point.vapor),
+        "transformed": _transformed(reacting, point.composition),
         "temperature": point.temperature if mixture.has_temperature else None,
         "stability": point.stability,
         "reacts": point.reacts,
@@ -133,9 +125,9 @@ def _require_checked(reacting: ReactingMixture, points: list[FixedPoint]) -> Non
     """Boil each reactive azeotrope again by the mixture's own solver, and test its equilibria."""
     mixture, P, findings = reacting.mixture, reacting.pressure, Findings()
     for point in (point for point in points if point.reacts):
-        state, x = mixture.bubble_point(P, point.x), point.x[None]
-        gap = np.abs(reacting.transformed(state.y) - reacting.transformed(point.x)).max()
-        findings.note("consistency", gap, "X - Y of {}", _name(mixture, point))
+        state, x = mixture.bubble_point(P, point.composition), point.composition[None]
+        gap = np.abs(reacting.transformed(state.y) - reacting.transformed(point.composition)).max()
+        findings.note("consistency", gap, "X - Y of {}", point.name(mixture))
         T = np.array([state.temperature])
         liquids = Liquids(["in an azeotrope"], T, np.array([P]), x, [(np.ones(1), x)], 1.0)
         for reaction in reacting.reactions:

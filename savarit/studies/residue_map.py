@@ -90,30 +90,15 @@ def _pressure(case: Case) -> float:
     return pressure[0] if isinstance(pressure, tuple) else pressure
 
 
-def _name(mix: Mixture, point: SingularPoint | None) -> str | None:
-    return "/".join(mix.names[i] for i in point.components) if point else None
-
-
 def _points(mix: Mixture, pressure: float, points: Points) -> MapResult:
-    azeotropes = [point for point in points if len(point.components) > 1]
-    return {
-        "azeotropes": [
-            point.to_dict(mix)
-            | {"name": _name(mix, point), "liquid_splits": _splits(mix, pressure, point)}
-            | layers_at(mix, pressure, point)
-            for point in azeotropes
-        ],
-        "pure_components": [
-            point.to_dict(mix) | {"name": _name(mix, point)}
-            for point in points
-            if point not in azeotropes
-        ],
-    }
-
-
-def _splits(mix: Mixture, pressure: float, point: SingularPoint) -> bool:
-    at = np.array([point.temperature]), np.array([pressure]), point.composition[None, :]
-    return bool(liquid_splits(mix, *at)[0])
+    found: MapResult = {"azeotropes": [], "pure_components": []}
+    for point in points:
+        entry = point.to_dict(mix) | {"name": point.name(mix)}
+        if len(point.components) == 1:
+            found["pure_components"].append(entry)
+        else:
+            found["azeotropes"].append(entry | layers_at(mix, pressure, point))
+    return found
 
 
 def _curves_split(mix: Mixture, pressure: float, curves: list[Data]) -> bool:
@@ -124,7 +109,7 @@ def _curves_split(mix: Mixture, pressure: float, curves: list[Data]) -> bool:
     temperature = np.hstack([curve["temperature"] for curve in curves])[::4]
     if as_it_boils(mix, pressure).liquids == 2:
         x = mix.layers(temperature, pressure, x).organic
-    return bool(liquid_splits(mix, temperature, np.full(len(x), pressure), x).any())
+    return bool(liquid_splits(mix, temperature, pressure, x).any())
 
 
 def _curves(case: Case, mix: Mixture, pressure: float, points: Points) -> MapResult:
@@ -135,7 +120,7 @@ def _curves(case: Case, mix: Mixture, pressure: float, points: Points) -> MapRes
     fed = [feed_composition(feed, mix) for feed in case.feeds.values()]
     through = residue_curves(mix, pressure, fed) if fed and whole else []
     regions = {(c.start, c.end) for c in curves if c.start and c.end}
-    named = sorted((_name(mix, start), _name(mix, end)) for start, end in regions)
+    named = sorted((start.name(mix), end.name(mix)) for start, end in regions)
     return {
         "residue_curves": [_curve(mix, curve) for curve in curves],
         "boundaries": [_curve(mix, curve) for curve in borders],
@@ -153,8 +138,7 @@ def _curves(case: Case, mix: Mixture, pressure: float, points: Points) -> MapRes
 
 def _curve(mix: Mixture, curve: Curve) -> Data:
     return {
-        "start": _name(mix, curve.start),
-        "end": _name(mix, curve.end),
+        **curve.ends(mix),
         "x": mix.by_name(curve.x),
         "temperature": curve.temperature.tolist() if mix.has_temperature else None,
     }

@@ -5,7 +5,7 @@ Where a liquid splits, x is that of both layers together (Pham and Doherty, 1990
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import combinations
 from typing import Any
 
@@ -26,15 +26,27 @@ _EDGE = np.array([0, 0.005, 0.02, *np.linspace(0.05, 0.95, 19), 0.98, 0.995, 1])
 
 
 @dataclass(frozen=True, eq=False)
-class SingularPoint:
+class Point:
+    """A liquid at its boiling point."""
+
+    composition: Array
+    temperature: float
+
+    @cached_property
+    def components(self) -> Face:
+        return tuple(np.flatnonzero(self.composition).tolist())
+
+    def name(self, mixture: Mixture) -> str:
+        return "/".join(mixture.names[i] for i in self.components)
+
+
+@dataclass(frozen=True, eq=False)
+class SingularPoint(Point):
     """A point with its eigenvalues: those among its own components, then 1 - K of each absent one.
 
     Residue curves leave along the rows of ``directions`` whose rate is positive.
     """
 
-    composition: Array
-    temperature: float
-    components: Face
     rates: Array
     directions: Array
 
@@ -264,4 +276,4 @@ def _point(x: Array, temperature: float, jacobian: Array, k_values: Array) -> Si
         directions.append(towards + basis @ np.linalg.pinv(shifted) @ forcing)
     rates = np.concatenate([own_rates.real, 1 - k_values[absent]])
     scaled = np.array([d / np.abs(d).max() for d in directions]).reshape(-1, len(x))
-    return SingularPoint(x, temperature, tuple(present.tolist()), rates, scaled)
+    return SingularPoint(x, temperature, rates, scaled)

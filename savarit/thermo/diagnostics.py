@@ -96,7 +96,7 @@ def _findings(
             'model = "nrtl" is closer there.'
         ] = x[:, [is_water(each) for each in mixture.components]].sum(axis=1) > 0.5
     else:
-        near = _NEAR_CRITICAL_TEMPERATURE * _mean_critical_temperature(mixture, x) < T
+        near = _NEAR_CRITICAL_TEMPERATURE * (x @ np.minimum(mixture.critical_temperature, 1e4)) < T
         findings |= _activity_findings(mixture, T, P, x, y)
     findings["The mixture is near its critical point on {}."] = near
     return findings | _range_findings(mixture, T, np.maximum(x, y))
@@ -117,7 +117,7 @@ def _activity_findings(mixture: Mixture, T: Array, P: Array, x: Array, y: Array)
         ] = (P > _HIGHEST_HENRY_PRESSURE) | (
             (P > HIGHEST_ACTIVITY_PRESSURE) & (Z < _NEARLY_IDEAL_Z)
         )
-    if gases := _henry_gases(mixture):
+    if gases := mixture.mixing.gases:
         findings[
             "The liquid on {} holds too much gas for Henry's law; consider peng-robinson or srk."
         ] = x[:, gases].sum(axis=1) > _DILUTE
@@ -132,10 +132,6 @@ def _activity_findings(mixture: Mixture, T: Array, P: Array, x: Array, y: Array)
                 np.maximum(x, y)[:, [pair.i, pair.j]] > _PRESENT
             ).all(1)
     return findings
-
-
-def _henry_gases(mixture: Mixture) -> list[int]:
-    return mixture.mixing.dissolved.gases if mixture.mixing.dissolved else []
 
 
 def stage_defects(
@@ -185,9 +181,11 @@ def require_usable(mixture: Mixture, feed: ArrayLike, pressure: float, condenses
         _require_subcritical(mixture, z, pressure, gases)
 
 
-def liquid_splits(mixture: Mixture, T: Array, P: Array, x: Array) -> Mask:
-    """Where a liquid fails the tangent-plane test."""
-    return mixture.stability(T, P, x).splits if mixture.can_split else np.zeros(len(x), bool)
+def liquid_splits(mixture: Mixture, T: ArrayLike, P: ArrayLike, x: Array) -> Mask:
+    """Which rows of ``x`` fail the tangent-plane test."""
+    if not (mixture.can_split and len(x)):
+        return np.zeros(len(x), bool)
+    return mixture.stability(T, P, x).splits
 
 
 def _range_findings(mixture: Mixture, T: Array, fractions: Array) -> dict[str, Mask]:
@@ -244,7 +242,7 @@ def _require_subcritical(mixture: Mixture, z: Array, pressure: float, gases: lis
     for i, component in enumerate(mixture.components):
         # The user's own formula or pair may stand for a Henry's constant, which does hold there.
         paired = any(component.name in pair.components for pair in mixture.spec.pairs)
-        covered = paired or component.data.vapor_pressure or i in _henry_gases(mixture)
+        covered = paired or component.data.vapor_pressure or i in mixture.mixing.gases
         if component.name not in gases or covered:
             continue
         if mixture.dew_point(pressure, z).temperature > 1.2 * component.highest_liquid_temperature:
@@ -265,10 +263,6 @@ def _has_two_phases(mixture: Mixture, pressure: float, z: Array) -> bool:
             continue
         return True
     return False
-
-
-def _mean_critical_temperature(mixture: Mixture, x: Array) -> Array:
-    return x @ np.minimum(mixture.critical_temperature, 1e4)
 
 
 def _density_ratio(mixture: Mixture, T: Array, P: Array, x: Array, y: Array) -> Array:

@@ -64,6 +64,7 @@ class Mixing:
         if self._model == "unifac" and len(among) > 1:
             self._unifac_table = unifac.table_for([components[i] for i in among])
         self._among = among
+        self.gases = self.dissolved.gases if self.dissolved else []
         if self.dissolved:
             self._find_unknown(self.dissolved.unknown)
         for pair in (p for p in self.binaries if p.source == WITH_WATER and not spec.free_water):

@@ -133,12 +133,11 @@ class Properties:
         self._graphs = self._build_graphs(tunables.symbols)
         self._functions: dict[str, ca.Function] = {}
         self._compiled: dict[str, Compiled] = {}
-        sizes = self.function, self.count, len(tunable), self.temperature_range
+        sizes = self.count, len(tunable)
         self.liquid_split = LiquidSplit(
-            self.layer_ln_phi, self._layer_margin, *sizes[1:3], lambda: self.most_polar
+            self.layer_ln_phi, self._layer_margin, *sizes, lambda: self.most_polar
         )
-        self.split = self._one_liquid_split = Split(*sizes)
-        self._sizes = sizes
+        self.split = self._one_liquid_split = Split(self.function, *sizes, self.temperature_range)
         self._twins: dict[int | None, Any] = {self.liquids: self}
         # The latest answers of the tests. A result's summary and its check ask for the same.
         self._latest: dict[tuple[str, bytes, bytes], Any] = {}
@@ -171,7 +170,7 @@ class Properties:
             first = copy.copy(self.origin)
             first.liquids, first.origin, first.split = count, first, self._one_liquid_split
             if count == 2:
-                first.split = ThreePhaseSplit(*self._sizes, self.liquid_split)
+                first.split = ThreePhaseSplit(first.split, self.liquid_split)
             self._twins.setdefault(count, first)
         if self.origin is self:
             return self._twins[count]

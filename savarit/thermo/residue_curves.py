@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Generic, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from savarit import watch
 from savarit.thermo import Mixture
-from savarit.thermo.azeotropes import SingularPoint, singular_points
+from savarit.thermo.azeotropes import Point, SingularPoint, singular_points
 from savarit.thermo.boiling import Array, Boiling, as_it_boils, boil
 
 _ARRIVED = 2e-3  # from a node, in mole fraction
@@ -16,29 +17,37 @@ _LONGEST_STEP = 0.03
 _TOLERANCE = 5e-5
 _ROUGH = 2e-3  # in the sum of K x; the K values are then scaled to sum exactly
 
+Node = TypeVar("Node", bound=Point)
+# Liquids with their temperatures, in the order in which they were reached.
+Trail = list[tuple[Array, float]]
+
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class Curve(Generic[Node]):
     """Points in the order of rising temperature. An end is None if no node was reached."""
 
     x: Array
     temperature: Array
-    start: SingularPoint | None
-    end: SingularPoint | None
+    start: Node | None
+    end: Node | None
+
+    def ends(self, mixture: Mixture) -> dict[str, str | None]:
+        """The names of its nodes, as a result has them."""
+        nodes = {"start": self.start, "end": self.end}
+        return {key: node.name(mixture) if node else None for key, node in nodes.items()}
 
 
 def residue_curves(
     mixture: Mixture, pressure: float, through: ArrayLike | None = None
-) -> list[Curve]:
+) -> list[Curve[SingularPoint]]:
     """The whole curve through each composition; by default, a spread over a ternary's triangle."""
     seeds = np.atleast_2d(_spread(mixture, pressure) if through is None else through).astype(float)
-    count = len(seeds)
-    halves = _follow(mixture, pressure, np.vstack([seeds, seeds]), np.repeat([-1.0, 1.0], count))
-    return [_joined(*pair) for pair in zip(halves[:count], halves[count:], strict=True)]
+    senses = np.repeat([-1.0, 1.0], len(seeds))
+    return whole_curves(*_follow(mixture, pressure, np.vstack([seeds, seeds]), senses))
 
 
 @lru_cache(maxsize=32)
-def boundaries(mixture: Mixture, pressure: float) -> tuple[Curve, ...]:
+def boundaries(mixture: Mixture, pressure: float) -> tuple[Curve[SingularPoint], ...]:
     """The curves that join each saddle azeotrope to a node across a ternary's triangle."""
     if mixture.count != 3:
         return ()
@@ -53,21 +62,27 @@ def boundaries(mixture: Mixture, pressure: float) -> tuple[Curve, ...]:
     if not branches:
         return ()
     saddles, starts, senses = zip(*branches, strict=True)
-    halves = _follow(mixture, pressure, np.array(starts), np.array(senses))
+    trails, nodes = _follow(mixture, pressure, np.array(starts), np.array(senses))
     return tuple(
-        _joined(_at(saddle), half) if sense > 0 else _joined(half, _at(saddle))
-        for saddle, half, sense in zip(saddles, halves, senses, strict=True)
+        _curve(saddle, trail, node) if sense > 0 else _curve(node, trail[::-1], saddle)
+        for saddle, trail, node, sense in zip(saddles, trails, nodes, senses, strict=True)
     )
 
 
-def _at(point: SingularPoint) -> Curve:
-    return Curve(point.composition[None, :], np.array([point.temperature]), point, point)
+def whole_curves(trails: list[Trail], nodes: list[Node | None]) -> list[Curve[Node]]:
+    """Join the first half of the trails, which run down from each seed, to those that run up."""
+    count = len(trails) // 2
+    return [
+        _curve(nodes[k], trails[k][::-1] + trails[count + k][1:], nodes[count + k])
+        for k in range(count)
+        if trails[k]
+    ]
 
 
-def _joined(cooler: Curve, hotter: Curve) -> Curve:
-    shared = int(np.array_equal(cooler.x[-1], hotter.x[0]))
-    temperature = np.append(cooler.temperature, hotter.temperature[shared:])
-    return Curve(np.vstack([cooler.x, hotter.x[shared:]]), temperature, cooler.start, hotter.end)
+def _curve(start: Node | None, trail: Trail, end: Node | None) -> Curve[Node]:
+    first, last = ([(node.composition, node.temperature)] if node else [] for node in (start, end))
+    x, temperature = map(np.array, zip(*first, *trail, *last, strict=True))
+    return Curve(x, temperature, start, end)
 
 
 def _spread(mixture: Mixture, pressure: float) -> Array:
@@ -92,7 +107,9 @@ def _spread(mixture: Mixture, pressure: float) -> Array:
     return np.array(seeds)
 
 
-def _follow(mixture: Mixture, pressure: float, seeds: Array, senses: Array) -> list[Curve]:
+def _follow(
+    mixture: Mixture, pressure: float, seeds: Array, senses: Array
+) -> tuple[list[Trail], list[SingularPoint | None]]:
     """Follow all seeds together, up (+1) or down (-1) in temperature, each to its node."""
     points, mixture = singular_points(mixture, pressure), as_it_boils(mixture, pressure)
     places = np.array([point.composition for point in points]).reshape(-1, mixture.count)
@@ -118,7 +135,7 @@ def _follow(mixture: Mixture, pressure: float, seeds: Array, senses: Array) -> l
         x, boiled, steps, moved = _advance(mixture, pressure, x, boiled, steps, senses[rows])
         for k in np.flatnonzero(moved):
             trails[rows[k]].append((x[k], boiled.temperature[k]))
-    return [_curve(*parts) for parts in zip(trails, nodes, senses, strict=True)]
+    return trails, nodes
 
 
 def _attracts(point: SingularPoint, x: Array, sense: float) -> bool:
@@ -161,12 +178,3 @@ def _advance(
         np.where(good[:, None], ended.ln_k, boiled.ln_k),
     )
     return np.where(good[:, None], new, x), kept, steps * factor, good
-
-
-def _curve(trail: list[tuple[Array, float]], node: SingularPoint | None, sense: float) -> Curve:
-    if node is not None:
-        trail = [*trail, (node.composition, node.temperature)]
-    x, temperature = map(np.array, zip(*trail, strict=True))
-    if sense > 0:
-        return Curve(x, temperature, None, node)
-    return Curve(x[::-1], temperature[::-1], node, None)

@@ -1,5 +1,7 @@
 """Which property models suit a mixture."""
 
+from itertools import combinations
+
 import numpy as np
 
 from savarit.case import Case
@@ -63,11 +65,8 @@ def _by_mixing(case: Case, model: str, service: Service) -> str | None:
             return "The pressure is too high for an ideal gas."
         ln_gamma = nrtl.evaluate("ln_gamma", _TRIAL_TEMPERATURE, 1e5, pure)
         return "The liquid is not ideal." if np.abs(ln_gamma).max() > _NEARLY_IDEAL else None
-    gases = nrtl.mixing.dissolved.gases if nrtl.mixing.dissolved else []
-    liquids = [
-        i for i, name in enumerate(nrtl.names) if i not in gases and name not in service.minors
-    ]
-    x = np.array([pure[i] + pure[j] for i in liquids for j in liquids if i < j]) / 2
-    T = np.full(len(x), _TRIAL_TEMPERATURE)
-    splits = len(x) and liquid_splits(nrtl, T, np.full(len(x), 1e5), x).any()
+    aside = {*service.minors, *(nrtl.names[i] for i in nrtl.mixing.gases)}
+    liquids = [own for name, own in zip(nrtl.names, pure, strict=True) if name not in aside]
+    halves = np.array([(first + second) / 2 for first, second in combinations(liquids, 2)])
+    splits = liquid_splits(nrtl, _TRIAL_TEMPERATURE, 1e5, halves).any()
     return "It cannot describe liquids that split in two." if splits else None

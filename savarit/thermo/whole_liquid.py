@@ -40,15 +40,9 @@ class ThreePhaseSplit(Split):
     of their Jacobian. One symbolic Newton step from there gives the exact derivatives.
     """
 
-    def __init__(
-        self,
-        lookup: Callable[[str], ca.Function],
-        count: int,
-        tunable: int,
-        span: tuple[float, ...],
-        liquids: LiquidSplit,
-    ) -> None:
-        super().__init__(lookup, count, tunable, span)
+    def __init__(self, plain: Split, liquids: LiquidSplit) -> None:
+        count = plain._count
+        super().__init__(plain._lookup, count, plain._p.numel(), plain._span)
         self._liquids = liquids
         self._solved = ca.SX.sym("layers", count + 1)
         self._inverse = ca.SX.sym("inverse", count + 1, count + 1)

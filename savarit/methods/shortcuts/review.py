@@ -118,8 +118,7 @@ def column_warnings(problem: Problem, found: Estimate) -> list[str]:
             f"{heats[1] / 1e3:.3g} at the bottom, so molar overflow is not constant and "
             "Underwood's minimum reflux is rough. `savarit limits` gives the rigorous one."
         )
-    x, temperature = x[boils], along.temperature[boils]
-    if len(x) and liquid_splits(mixture, temperature, np.full(len(x), ends.top.pressure), x).any():
+    if liquid_splits(mixture, along.temperature[boils], ends.top.pressure, x[boils]).any():
         warnings.append(WOULD_SPLIT)
     return warnings
 

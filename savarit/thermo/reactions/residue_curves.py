@@ -1,14 +1,15 @@
 """The points where a reacting liquid boils unchanged, and the residue curves dX/dξ = X - Y."""
 
+from dataclasses import dataclass
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 
-from savarit.thermo.azeotropes import singular_points
+from savarit.thermo.azeotropes import Point, singular_points
 from savarit.thermo.compiled import Array
 from savarit.thermo.reactions.boiling import Boiled, ReactingMixture
 from savarit.thermo.reactions.stoichiometry import can_run, reachable
+from savarit.thermo.residue_curves import Curve, Trail, whole_curves
 
 # Each set of components that can hold a reactive azeotrope is searched from so many liquids.
 _STARTS = 40
@@ -20,23 +21,13 @@ _NUDGE, _LONGEST_STEP = 1e-3, 0.02
 _MOST_STEPS = 2000
 
 
-class FixedPoint(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class FixedPoint(Point):
     """It ``reacts`` if it is a reactive azeotrope. Any other is a point of the plain map too."""
 
-    x: Array
-    y: Array
-    temperature: float
+    vapor: Array
     reacts: bool
     stability: str
-
-
-class Curve(NamedTuple):
-    """Liquids in the order of rising temperature. An end is None if no node was reached."""
-
-    x: Array
-    temperature: Array
-    start: FixedPoint | None
-    end: FixedPoint | None
 
 
 def fixed_points(reacting: ReactingMixture) -> list[FixedPoint]:
@@ -47,7 +38,7 @@ def fixed_points(reacting: ReactingMixture) -> list[FixedPoint]:
         if not any(can_run(own, point.composition > 0) for own in reacting.table)
     ]
     found += [(*point, True) for point in _reactive_azeotropes(reacting)]
-    points = [FixedPoint(*each, _stability(reacting, each[0], each[2])) for each in found]
+    points = [FixedPoint(x, T, y, reacts, _stability(reacting, x, T)) for x, y, T, reacts in found]
     return sorted(points, key=lambda point: point.temperature)
 
 
@@ -83,30 +74,23 @@ def _stability(reacting: ReactingMixture, x: Array, T: float) -> str:
     return "unstable node" if (rises > 0).all() else "saddle"
 
 
-def residue_curves(reacting: ReactingMixture, points: list[FixedPoint]) -> list[Curve]:
+def residue_curves(reacting: ReactingMixture, points: list[FixedPoint]) -> list[Curve[FixedPoint]]:
     """A spread of whole curves, through liquids between each fixed point and the middle."""
     centre = np.full(reacting.mixture.count, 1 / reacting.mixture.count)
     seeds = [centre] + [
-        point.x + share * (centre - point.x)
+        point.composition + share * (centre - point.composition)
         for point in points
         for share in ((0.1, 0.3, 0.6) if point.stability == "saddle" else (0.45,))
     ]
-    count = len(seeds)
-    trails, nodes = _follow(reacting, points, np.array(seeds * 2), np.repeat([-1.0, 1.0], count))
-    curves = []
-    for k in (k for k in range(count) if trails[k]):
-        start, end = nodes[k], nodes[count + k]
-        ends = [[(node.x, node.temperature)] if node else [] for node in (start, end)]
-        x, T = zip(*ends[0], *trails[k][:0:-1], *trails[count + k], *ends[1], strict=True)
-        curves.append(Curve(np.array(x), np.array(T), start, end))
-    return curves
+    senses = np.repeat([-1.0, 1.0], len(seeds))
+    return whole_curves(*_follow(reacting, points, np.array(seeds * 2), senses))
 
 
 def _follow(
     reacting: ReactingMixture, points: list[FixedPoint], seeds: Array, senses: Array
-) -> tuple[list[list[tuple[Array, float]]], list[FixedPoint | None]]:
+) -> tuple[list[Trail], list[FixedPoint | None]]:
     """Follow all seeds together, up (+1) or down (-1) in temperature, each to its node."""
-    places = np.array([point.x for point in points])
+    places = np.array([point.composition for point in points])
     wanted = np.where(senses > 0, "stable node", "unstable node")
     attracts = wanted[:, None] == np.array([point.stability for point in points])
     now, care = reacting.settled(seeds), np.ones(len(seeds))

@@ -2,7 +2,7 @@
 
 ``tables/<study>.py`` has ``blocks(data, units)``, whose first block is the answer. It may have
 ``rows(data)``, and ``row_units(data)`` for keys that ``spreadsheet.ROW_UNITS`` cannot list.
-``figures/<study>.py`` has ``figures(data, case, units)``. A design or a simulation goes by
+``figures/<study>.py`` has ``figures(data, units)``. A design or a simulation goes by
 ``column``, ``process`` or ``scenarios``. Warnings, data sources and the check are added here.
 """
 
@@ -41,7 +41,7 @@ def blocks(result: ResultData, brief: bool = False) -> list[Block]:
 def figures(result: ResultData) -> dict[str, Any]:
     data = light_data(result)
     module = _plug_in("figures", data)
-    return module.figures(data, result.case, Units(result.case)) if module else {}
+    return module.figures(data, Units(result.case)) if module else {}
 
 
 def rows(result: ResultData) -> list[dict[str, Any]]:

@@ -6,7 +6,7 @@ from savarit.report.blocks import Data, Units
 from savarit.report.figures import profiles, style
 
 
-def figures(data: Data, case: object, units: Units) -> dict[str, go.Figure]:
+def figures(data: Data, units: Units) -> dict[str, go.Figure]:
     return {
         f"liquid in {name}": profiles.composition(column, "x").update_layout(
             title_text=f"Liquid compositions: {style.label(data['name'])}, {style.label(name)}"

@@ -10,7 +10,7 @@ from savarit.report.figures import style
 DISTILLED = "Volume distilled (%)"
 
 
-def figures(data: Data, case: object, units: Units) -> dict[str, go.Figure]:
+def figures(data: Data, units: Units) -> dict[str, go.Figure]:
     assays = data["assays"]
     found = {f"curves_{name}": _curves(name, assay, units) for name, assay in assays.items()}
     for key, title, dimension in (

@@ -5,7 +5,6 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from savarit.case import Case
 from savarit.report.blocks import Data, Units
 from savarit.report.figures import style
 from savarit.report.tables.batch import with_batch_units
@@ -14,7 +13,7 @@ from savarit.report.tables.batch import with_batch_units
 Curves = Mapping[str, tuple[Sequence[Data], list[Any]]]
 
 
-def figures(data: Data, case: Case | None, units: Units) -> dict[str, go.Figure]:
+def figures(data: Data, units: Units) -> dict[str, go.Figure]:
     history, units = data["history"], with_batch_units(units)
     places = [place for place in ("distillate", "still", "bottoms") if place in history[0]]
 

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 from savarit.models.profile import Array
 from savarit.report.blocks import Data, Units, number
 from savarit.report.figures import construction, style
+from savarit.report.figures.construction import Construction
 from savarit.report.figures.equilibrium import BinaryCurve
 
 
@@ -15,12 +16,10 @@ def enthalpy_composition(data: Data, curve: BinaryCurve, units: Units) -> go.Fig
         raise ValueError("An enthalpy-composition diagram needs a curve with enthalpies.")
     names = [curve.component]
     shown = np.array([1.0, units.scale("molar_enthalpy")])
-    points = construction.difference_points(data, names)
-    streams = construction.stream_points(data, names)
     saturated = np.concatenate([curve.liquid_enthalpy, curve.vapor_enthalpy])
-    lower, upper = construction.frame(saturated, [*points.values(), *streams.values()], 1)
-    margin = (upper - lower) * (0.04, 0.07)
-    ranges = np.array([lower - margin, upper + margin]) * shown
+    built = Construction(data, names, saturated)
+    margin = (built.upper - built.lower) * (0.04, 0.07)
+    ranges = np.array([built.lower - margin, built.upper + margin]) * shown
     figure = style.new_figure(
         "Enthalpy-composition diagram" + style.at_pressure(curve.pressure, units),
         f"Mole fraction of {style.label(curve.component)}",
@@ -29,17 +28,17 @@ def enthalpy_composition(data: Data, curve: BinaryCurve, units: Units) -> go.Fig
         xaxis_range=ranges[:, 0].tolist(),
         yaxis_range=ranges[:, 1].tolist(),
     )
-    rays = [line * shown for line in construction.operating_lines(data, names, lower, upper)]
+    rays = [line * shown for line in built.operating_lines()]
     style.add_segments(figure, "Operating lines", rays, style.DELTA, 0.8)
-    balances = [line * shown for line in construction.balance_lines(data, names, lower, upper)]
+    balances = [line * shown for line in built.balance_lines()]
     style.add_segments(figure, "Overall balance", balances, style.FEED, 1.2)
     ties = construction.ties(data, names)
     tie_lines = [(tie.liquid * shown, tie.vapor * shown) for tie in ties]
     style.add_segments(figure, "Tie lines", tie_lines, style.INK, 1.2)
     _add_curves(figure, curve, curve.liquid_enthalpy * shown[1], curve.vapor_enthalpy * shown[1])
     _add_stage_numbers(figure, [tie.stage for tie in ties], [tie.vapor * shown for tie in ties])
-    _add_streams(figure, {path: point * shown for path, point in streams.items()})
-    _add_difference_points(figure, points, lower, upper, units)
+    _add_streams(figure, {path: point * shown for path, point in built.streams.items()})
+    _add_difference_points(figure, built, units)
     return figure
 
 
@@ -95,11 +94,8 @@ def _add_streams(figure: go.Figure, streams: dict[str, Array]) -> None:
     )
 
 
-def _add_difference_points(
-    figure: go.Figure, points: dict[str, Array], lower: Array, upper: Array, units: Units
-) -> None:
-    scale = units.scale("molar_enthalpy")
-    inside = {name: p for name, p in points.items() if construction.is_inside(p, lower, upper)}
+def _add_difference_points(figure: go.Figure, built: Construction, units: Units) -> None:
+    scale, inside = units.scale("molar_enthalpy"), built.inside
     style.add_points(
         figure,
         [point * (1, scale) for point in inside.values()],
@@ -112,8 +108,7 @@ def _add_difference_points(
     )
     far = [
         f"{name} at ({number(point[0], 3)}, {units.text(point[1], 'molar_enthalpy')})"
-        for name, point in points.items()
-        if name not in inside
+        for name, point in built.beyond.items()
     ]
     if far:
         style.add_subtitle(figure, "Beyond the frame: " + "; ".join(far))

@@ -14,18 +14,19 @@ from savarit.report.tables.liquids import split_stages
 from savarit.thermo import Mixture, mixture
 
 
-def figures(data: Data, case: Case | None, units: Units) -> dict[str, go.Figure]:
-    found = {"sketch": sketch.sketch(data, units)} | further("towers", data, case, units)
+def figures(data: Data, units: Units) -> dict[str, go.Figure]:
+    found = {"sketch": sketch.sketch(data, units)} | further("towers", data, units)
     # The classical diagrams know only two products, and one liquid.
     if not (data.get("strippers") or "product_curves" in found or "free_water" in data):
-        found |= _classical(data, case, units)
-    found |= profile_figures(data, units) | further("internals", data, case, units)
+        found |= _classical(data, units)
+    found |= profile_figures(data, units) | further("internals", data, units)
     if tried := search.designs_tried(data, units):
         found["designs_tried"] = tried
     return found
 
 
-def _classical(data: Data, case: Case | None, units: Units) -> dict[str, go.Figure]:
+def _classical(data: Data, units: Units) -> dict[str, go.Figure]:
+    case = units.case
     found, is_distillation = {}, data.get("condenser") or data.get("reboiler")
     if case and is_distillation:
         found = diagrams(data, mixture(case.thermo).with_liquids(data.get("liquids", 1)), units)
@@ -37,11 +38,11 @@ def _classical(data: Data, case: Case | None, units: Units) -> dict[str, go.Figu
     return found
 
 
-def further(topic: str, data: Data, case: Case | None, units: Units) -> dict[str, go.Figure]:
+def further(topic: str, data: Data, units: Units, *owner: str) -> dict[str, go.Figure]:
     """The figures in the module ``topic``, which is imported only for a result that needs it."""
     if not has(topic, data):
         return {}
-    return import_module(f"savarit.report.figures.{topic}").figures(data, case, units)
+    return import_module(f"savarit.report.figures.{topic}").figures(data, units, *owner)
 
 
 def diagrams(data: Data, fluid: Mixture, units: Units) -> dict[str, go.Figure]:

@@ -12,7 +12,7 @@ from savarit.report.tables.compare import FIGURES, figure, wanted
 _MOST_SPECIFICATIONS = 4
 
 
-def figures(data: Data, case: object, units: Units) -> dict[str, go.Figure]:
+def figures(data: Data, units: Units) -> dict[str, go.Figure]:
     models, found = data["models"], {}
     for path, label, dimension in (each for each in FIGURES if each[0] != "reflux_ratio"):
         values = {name: figure(entry["design"], path) for name, entry in models.items()}

@@ -5,7 +5,7 @@ the result has none). ``data`` needs ``profile``; its streams, ``sections`` and 
 are used where it has them.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -100,64 +100,59 @@ def stream_label(path: str, paths: Sequence[str]) -> str:
     return letter if alone else f"{letter}<sub>{label(name, 14)}</sub>"
 
 
-def operating_lines(data: Data, names: Sequence[str], lower: Array, upper: Array) -> list[Array]:
-    """For each cut, the ends of the line through its two streams and its difference point.
+class Construction:
+    """A construction's points, and its lines as far as the box from ``lower`` to ``upper``.
 
-    A line whose difference point is outside the box ``lower`` to ``upper`` stops at the box.
+    The box goes round the ``saturated`` enthalpies, and takes in the points unless they are far
+    off. A far point would flatten the part of the diagram that holds the stages.
     """
-    lines = []
-    for cut in cuts(data, names):
-        point = cut.difference_point
-        if point is None:
-            lines.append(np.array([cut.liquid, cut.vapor]))
-        else:
-            far = cut.liquid if cut.vapor_flow > cut.liquid_flow else cut.vapor
-            lines.append(np.array([far, toward(far, point, lower, upper)]))
-    return lines
+
+    def __init__(self, data: Data, names: Sequence[str], saturated: Array) -> None:
+        self.data, self.names, self.streams = data, names, stream_points(data, names)
+        low, high, count = float(saturated.min()), float(saturated.max()), len(names)
+
+        def box(sideways: float, heights: float) -> Array:
+            lower = [-sideways] * count + [low - heights * (high - low)]
+            return np.array([lower, [1 + sideways] * count + [high + heights * (high - low)]])
+
+        points, reach = difference_points(data, names), box(0.4, 7)
+        every = [*points.values(), *self.streams.values()]
+        kept = [*box(0, 0), *(p if _is_in(p, *reach) else np.clip(p, *box(0, 2)) for p in every)]
+        self.lower, self.upper = np.nanmin(kept, axis=0), np.nanmax(kept, axis=0)
+        # The difference points, by their labels.
+        self.inside = {name: p for name, p in points.items() if _is_in(p, self.lower, self.upper)}
+        self.beyond = {name: p for name, p in points.items() if name not in self.inside}
+
+    def operating_lines(self) -> Iterator[Array]:
+        """For each cut, the ends of the line through its two streams and its difference point."""
+        for cut in cuts(self.data, self.names):
+            if (point := cut.difference_point) is None:
+                yield np.array([cut.liquid, cut.vapor])
+            else:
+                far = cut.liquid if cut.vapor_flow > cut.liquid_flow else cut.vapor
+                yield self._line(far, point)
+
+    def balance_lines(self) -> Iterator[Array]:
+        """From each feed or draw to the difference points on its two sides, which are in line."""
+        stages = side_stages(self.data)
+        for above, below in pairwise(self.data.get("sections") or []):
+            gap = range(above["last_stage"], below["first_stage"] + 1)
+            between = [path for path, stage in stages.items() if stage in gap]
+            if len(between) != 1 or between[0] not in self.streams:
+                continue
+            for net in (above, below):
+                if net.get("composition"):
+                    end = _point(net["composition"], net.get("enthalpy"), self.names)
+                    yield self._line(self.streams[between[0]], end)
+
+    def _line(self, start: Array, end: Array) -> Array:
+        """The two ends of a line, which stops where it would leave the box."""
+        outside = (end < self.lower) | (end > self.upper)
+        shares = (np.clip(end, self.lower, self.upper) - start)[outside] / (end - start)[outside]
+        return np.array([start, start + np.clip(shares.min(initial=1.0), 0, 1) * (end - start)])
 
 
-def balance_lines(data: Data, names: Sequence[str], lower: Array, upper: Array) -> list[Array]:
-    """From each feed or draw to the difference points on either side of it, which are in line."""
-    points, stages = stream_points(data, names), side_stages(data)
-    lines = []
-    for above, below in pairwise(data.get("sections") or []):
-        gap = range(above["last_stage"], below["first_stage"] + 1)
-        between = [path for path, stage in stages.items() if stage in gap]
-        if len(between) != 1 or between[0] not in points:
-            continue
-        start = points[between[0]]
-        for net in (above, below):
-            if net.get("composition"):
-                end = _point(net["composition"], net.get("enthalpy"), names)
-                lines.append(np.array([start, toward(start, end, lower, upper)]))
-    return lines
-
-
-def toward(start: Array, end: Array, lower: Array, upper: Array) -> Array:
-    """``end``, or the last point inside the box on the way to it."""
-    outside = (end < lower) | (end > upper)
-    shares = (np.clip(end, lower, upper) - start)[outside] / (end - start)[outside]
-    return start + np.clip(shares.min(initial=1.0), 0, 1) * (end - start)
-
-
-def frame(saturated: Array, points: Sequence[Array], count: int) -> tuple[Array, Array]:
-    """A box round the saturated enthalpies that takes in the points, unless they are far off.
-
-    Taking in a far point would flatten the part of the diagram that holds the stages.
-    """
-    low, high = float(saturated.min()), float(saturated.max())
-
-    def box(sideways: float, heights: float) -> Array:
-        lower = [-sideways] * count + [low - heights * (high - low)]
-        return np.array([lower, [1 + sideways] * count + [high + heights * (high - low)]])
-
-    reach = box(0.4, 7)
-    kept = [p if is_inside(p, *reach) else np.clip(p, *box(0, 2)) for p in points]
-    every = np.array([*box(0, 0), *kept])
-    return np.nanmin(every, axis=0), np.nanmax(every, axis=0)
-
-
-def is_inside(point: Array, lower: Array, upper: Array) -> bool:
+def _is_in(point: Array, lower: Array, upper: Array) -> bool:
     return bool(np.all((lower <= point) & (point <= upper)))
 
 

@@ -7,7 +7,7 @@ from savarit.report.figures.style import add_line, add_markers, label, new_figur
 from savarit.report.schemas import FitResult
 
 
-def figures(data: FitResult, case: object, units: Units) -> dict[str, go.Figure]:
+def figures(data: FitResult, units: Units) -> dict[str, go.Figure]:
     compared, points, curve = data["compared"], data["points"], data["curve"]
     if not points:
         return {}

@@ -7,7 +7,7 @@ from savarit.report.figures import style
 from savarit.report.schemas import FlashResult
 
 
-def figures(data: FlashResult, case: object, units: Units) -> dict[str, go.Figure]:
+def figures(data: FlashResult, units: Units) -> dict[str, go.Figure]:
     feeds = [(n, f, curve) for n, f in data["feeds"].items() if (curve := f["boiling_curve"])]
     if not feeds:
         return {}

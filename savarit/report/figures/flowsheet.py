@@ -31,11 +31,7 @@ _VESSEL_TOP: list[Point] = [(-1, 0.8), (-0.6, 1), (0.6, 1), (1, 0.8)]
 _VESSEL = [*_VESSEL_TOP, *((-u, -v) for u, v in _VESSEL_TOP), _VESSEL_TOP[0]]
 
 
-def flowsheet(network: Network, data: Data, units: Units) -> go.Figure:
-    return _Drawing(network, data, units).figure()
-
-
-class _Drawing:
+class Drawing:
     def __init__(self, network: Network, data: Data, units: Units) -> None:
         self.network, self.data, self.units = network, data, units
         self.layout = Layout(network, data)

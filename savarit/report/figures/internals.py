@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from savarit.case import Case
 from savarit.models.hydraulics.load import Load
 from savarit.models.profile import Array
 from savarit.models.stages.internals import names, rating
@@ -20,10 +19,12 @@ from savarit.thermo import Mixture, mixture
 _LIQUIDS, _VAPORS = np.geomspace(0.05, 8, 24), np.geomspace(0.01, 12, 48)
 
 
-def figures(data: Data, case: Case | None, units: Units) -> dict[str, go.Figure]:
+def figures(data: Data, units: Units, column: str | None = None) -> dict[str, go.Figure]:
+    """``column`` is the name of this one, if the case is a process."""
     if not any(stage.get("hydraulics") for stage in data["profile"]):
         return {}
     found = {"hydraulics": approach(data)}
+    case = units.case and (units.case._column_alone(column) if column else units.case)
     for entry in case.kinds if case else ():
         name = entry.owner[-1]
         if case and entry.owner[0] == "internals" and "limiting_stage" in data["internals"][name]:

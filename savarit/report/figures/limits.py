@@ -2,14 +2,13 @@
 
 import plotly.graph_objects as go
 
-from savarit.case import Case
 from savarit.report.blocks import Data, Units
 from savarit.report.figures import style
 
 _TICKS = [digit * 10.0**power for power in range(-1, 5) for digit in (1, 2, 5)]
 
 
-def figures(data: Data, case: Case | None, units: Units) -> dict[str, go.Figure]:
+def figures(data: Data, units: Units) -> dict[str, go.Figure]:
     return {"approach": _approach(data), "pinches": _pinches(data)}
 
 

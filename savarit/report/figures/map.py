@@ -3,7 +3,6 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from savarit.case import Case
 from savarit.models.profile import Array
 from savarit.report.blocks import Data, Units
 from savarit.report.figures import style
@@ -13,22 +12,19 @@ from savarit.report.figures.triangle import inward, new_triangle
 from savarit.report.schemas import MapResult
 
 
-def figures(data: MapResult, case: Case | None, units: Units) -> dict[str, go.Figure]:
-    if "reactive_points" not in data:
-        return _plain(data, units)
-    from savarit.report.figures import reactive_map
+def figures(data: MapResult, units: Units) -> dict[str, go.Figure]:
+    found = {}
+    if "reactive_points" in data:
+        from savarit.report.figures import reactive_map
 
-    return reactive_map.figures(data, units) | _plain(data, units)
-
-
-def _plain(data: MapResult, units: Units) -> dict[str, go.Figure]:
+        found = reactive_map.figures(data, units)
     if data["residue_curves"]:
-        return {"residue_curves": _triangle(data, units)}
-    if data["equilibrium"] and data["equilibrium"]["temperature"]:
-        return {"txy": _txy(data, data["equilibrium"], units)}
-    if any(entry["temperature"] for entry in data["pure_components"]):
-        return {"boiling_order": _boiling_order(data, units)}
-    return {}
+        found["residue_curves"] = _triangle(data, units)
+    elif data["equilibrium"] and data["equilibrium"]["temperature"]:
+        found["txy"] = _txy(data, data["equilibrium"], units)
+    elif any(entry["temperature"] for entry in data["pure_components"]):
+        found["boiling_order"] = _boiling_order(data, units)
+    return found
 
 
 def _place(fractions: Data) -> Array:

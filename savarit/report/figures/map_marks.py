@@ -11,7 +11,6 @@ from savarit.report.blocks import Data, Units
 from savarit.report.figures import style
 from savarit.report.figures.style import label
 
-_ARROW = {"symbol": "arrow", "angleref": "previous", "opacity": 1, "line": {"width": 0}}
 _MARKERS = {
     "unstable node": {"symbol": "circle", "color": "white"},
     "saddle": {"symbol": "diamond", "color": style.COLORS[4]},
@@ -29,7 +28,7 @@ def add_curves(figure: go.Figure, name: str, curves: list[Array], color: str, wi
             middle = int(np.searchsorted(lengths, lengths[-1] / 2))
             pairs += [curve[middle], curve[middle + 1]]
     # A head takes its angle from an unseen point before it.
-    marker = _ARROW | {"size": [0, 7 + 3 * width] * (len(pairs) // 2), "color": color}
+    marker = style.ARROW | {"size": [0, 7 + 3 * width] * (len(pairs) // 2), "color": color}
     style.add_points(
         figure, pairs, marker=marker, legendgroup=name, showlegend=False, hoverinfo="skip"
     )

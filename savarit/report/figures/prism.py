@@ -41,13 +41,11 @@ def prism(data: Data, mixture: Mixture, pressure: float, units: Units) -> go.Fig
         )
         levels += enthalpies.tolist()
 
-    points = construction.difference_points(data, names)
-    streams = construction.stream_points(data, names)
-    lower, upper = construction.frame(np.array(levels), [*points.values(), *streams.values()], 3)
-    _add_edges(figure, names, lower[3] * scale, upper[3] * scale)
-    rays = [placed(line) for line in construction.operating_lines(data, names, lower, upper)]
+    built = construction.Construction(data, names, np.array(levels))
+    _add_edges(figure, names, built.lower[3] * scale, built.upper[3] * scale)
+    rays = [placed(line) for line in built.operating_lines()]
     style.add_segments(figure, "Operating lines", rays, style.DELTA, 1.5)
-    balances = [placed(line) for line in construction.balance_lines(data, names, lower, upper)]
+    balances = [placed(line) for line in built.balance_lines()]
     style.add_segments(figure, "Overall balance", balances, style.FEED, 3)
     style.add_segments(
         figure, "Stages (tie lines)", [placed(tie[1:]) for tie in ties], style.INK, 3
@@ -56,12 +54,11 @@ def prism(data: Data, mixture: Mixture, pressure: float, units: Units) -> go.Fig
         path = placed([getattr(tie, phase) for tie in ties])
         _add_path(figure, path, [tie.stage for tie in ties], color)
 
+    streams, inside = built.streams, built.inside
     labels = [construction.stream_label(path, list(streams)) for path in streams]
     _add_points(figure, "Feeds and products", labels, placed([*streams.values()]), style.FEED)
-    inside = {name: p for name, p in points.items() if construction.is_inside(p, lower, upper)}
     _add_points(figure, "Difference points", [*inside], placed([*inside.values()]), style.DELTA)
-    far = [name for name in points if name not in inside]
-    beyond = f" Beyond the frame: {', '.join(far)}." if far else ""
+    beyond = f" Beyond the frame: {', '.join(built.beyond)}." if built.beyond else ""
     style.add_subtitle(figure, f"Drag to rotate.{beyond}")
     return figure
 

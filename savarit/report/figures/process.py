@@ -2,18 +2,16 @@
 
 import plotly.graph_objects as go
 
-from savarit.case import Case
 from savarit.case.network import Network
 from savarit.report.blocks import Data, Units
 from savarit.report.figures import column, style
-from savarit.report.figures.flowsheet import flowsheet
+from savarit.report.figures.flowsheet import Drawing
 
 
-def figures(data: Data, case: Case | None, units: Units) -> dict[str, go.Figure]:
-    found = {"flowsheet": flowsheet(Network(case), data, units)} if case else {}
+def figures(data: Data, units: Units) -> dict[str, go.Figure]:
+    found = {"flowsheet": Drawing(Network(units.case), data, units).figure()} if units.case else {}
     for name, each in data["columns"].items():
-        alone = case and case._column_alone(name)
-        own = column.profile_figures(each, units) | column.further("internals", each, alone, units)
+        own = column.profile_figures(each, units) | column.further("internals", each, units, name)
         for key, figure in own.items():
             if key != "vapor_composition":
                 title = f"{style.label(name)}: {figure.layout.title.text}"

@@ -9,7 +9,7 @@ from savarit.report.figures import profiles, search, style
 from savarit.report.tables.scenarios import sizes
 
 
-def figures(data: Data, case: object, units: Units) -> dict[str, go.Figure]:
+def figures(data: Data, units: Units) -> dict[str, go.Figure]:
     found = {"use_of_sizes": _use_of_sizes(data)}
     for key, title, label, dimension in (
         ("temperature", "Temperature profiles", "Temperature", "temperature"),

@@ -10,7 +10,7 @@ _MOST_BARS = 20
 _MOST_FIGURES = 12
 
 
-def figures(data: SensitivityResult, case: object, units: Units) -> dict[str, go.Figure]:
+def figures(data: SensitivityResult, units: Units) -> dict[str, go.Figure]:
     found = {
         f"elasticities of {of}": _bars(data, of) for of in list(data["values"])[:_MOST_FIGURES]
     }

@@ -10,11 +10,11 @@ from savarit.report.figures import arrangement, style
 from savarit.report.tables.sequence import designed
 
 
-def figures(data: Data, case: object, units: Units) -> dict[str, go.Figure]:
+def figures(data: Data, units: Units) -> dict[str, go.Figure]:
     ranked = designed(data)
     found = {"cost": _costs(ranked, units)} if ranked else {}
     found["vapour"] = _vapor(data["arrangements"], units)
-    return found | (arrangement.figures(ranked[0], case, units) if ranked else {})
+    return found | (arrangement.figures(ranked[0], units) if ranked else {})
 
 
 def _bars(

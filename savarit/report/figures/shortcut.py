@@ -3,16 +3,13 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from savarit.case import Case
 from savarit.methods.shortcuts.correlations import gilliland_reflux
 from savarit.report.blocks import Units
 from savarit.report.figures import style
 from savarit.report.schemas import ByName, GillilandResult, KremserResult, ShortcutResult
 
 
-def figures(
-    data: GillilandResult | KremserResult, case: Case | None, units: Units
-) -> dict[str, go.Figure]:
+def figures(data: GillilandResult | KremserResult, units: Units) -> dict[str, go.Figure]:
     if data["method"] == "Kremser":
         return {"recovery": _recovery(data, data["k_values"])}
     return {"gilliland": _gilliland(data), "recovery": _recovery(data, data["volatility"])}

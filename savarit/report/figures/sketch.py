@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from savarit.report.blocks import Data, Units, fraction
 from savarit.report.figures import style
-from savarit.report.tables.streams import caption
+from savarit.report.tables.streams import by_path, caption
 
 _WIDTH = 860
 _LEFT, _CENTER, _RIGHT = 330, 365, 400  # of the shell
@@ -29,8 +29,7 @@ class _Callout(NamedTuple):
 
 
 def sketch(data: Data, units: Units) -> go.Figure:
-    sides = sum(len(data.get(group) or {}) for group in ("feeds", "draws", "exchangers"))
-    height = max(600, 2 * _END + 100 * sides)
+    height = max(600, 2 * _END + 100 * len(by_path(data, "feeds", "draws", "exchangers")))
     first = 2 if data.get("condenser") else 1
     last = len(data["profile"]) - bool(data.get("reboiler"))
     top, bottom = height - _END, _END
@@ -47,21 +46,16 @@ def sketch(data: Data, units: Units) -> go.Figure:
     )
     _add_shell(figure, top, bottom)
     _add_trays(figure, data, units, {stage: level(stage) for stage in range(first, last + 1)})
-    left = [
-        _Callout(
-            _LEFT, level(feed["stage"]), _stream(f"feeds.{name}", feed, units), style.FEED, True
-        )
-        for name, feed in (data.get("feeds") or {}).items()
-    ]
-    for name, unit in (data.get("exchangers") or {}).items():
-        lines = [_heading(f"exchangers.{name}", unit), _duty(unit, units)]
+    left, right = [], []
+    for path, feed in by_path(data, "feeds").items():
+        lines = _stream(path, feed, units)
+        left.append(_Callout(_LEFT, level(feed["stage"]), lines, style.FEED, True))
+    for path, unit in by_path(data, "exchangers").items():
+        lines = [_heading(path, unit), _duty(unit, units)]
         left.append(_Callout(_LEFT, level(unit["stage"]), lines, style.DELTA, unit["duty"] > 0))
-    right = [
-        _Callout(
-            _RIGHT, level(draw["stage"]), _stream(f"draws.{name}", draw, units), _color(draw), False
-        )
-        for name, draw in (data.get("draws") or {}).items()
-    ]
+    for path, draw in by_path(data, "draws").items():
+        lines = _stream(path, draw, units)
+        right.append(_Callout(_RIGHT, level(draw["stage"]), lines, _color(draw), False))
     right.append(_add_end(figure, data, units, top, 1))
     right.append(_add_end(figure, data, units, bottom, -1))
     _add_callouts(figure, left, "left", height)
@@ -162,15 +156,10 @@ def _add_callouts(figure: go.Figure, callouts: list[_Callout], side: str, height
 
 
 def _add_arrow(figure: go.Figure, route: list[tuple[float, float]], color: str) -> None:
-    figure.add_scatter(
-        x=[x for x, _ in route],
-        y=[y for _, y in route],
-        mode="lines+markers",
-        line={"color": color, "width": 2},
-        marker={"symbol": "arrow", "angleref": "previous", "size": [0] * (len(route) - 1) + [12]}
-        | {"opacity": 1, "line": {"width": 0}},
-        hoverinfo="skip",
-    )
+    marker = style.ARROW | {"size": [0] * (len(route) - 1) + [12]}
+    x, y = zip(*route, strict=True)
+    line = {"color": color, "width": 2}
+    figure.add_scatter(x=x, y=y, mode="lines+markers", line=line, marker=marker, hoverinfo="skip")
 
 
 def _add_text(
@@ -193,21 +182,20 @@ def _heading(path: str, item: Data) -> str:
     return f"<b>{style.label(caption(path), 24)}</b>{stage}"
 
 
+def _with_temperature(amount: str | None, item: Data, units: Units) -> str:
+    return ", ".join(filter(None, (amount, units.text(item.get("temperature"), "temperature"))))
+
+
 def _duty(unit: Data, units: Units) -> str:
-    texts = (units.text(unit["duty"], "power"), units.text(unit.get("temperature"), "temperature"))
-    return ", ".join(text for text in texts if text)
+    return _with_temperature(units.text(unit["duty"], "power"), unit, units)
 
 
 def _stream(path: str, stream: Data, units: Units) -> list[str]:
     """The name, the flow and the temperature, and the largest mole fractions."""
-    state = [
-        units.text(stream["flow"], "molar_flow"),
-        units.text(stream.get("temperature"), "temperature"),
-    ]
     present = [(name, value) for name, value in stream["composition"].items() if value]
     largest = sorted(present, key=lambda item: -item[1])[:_MOST_COMPONENTS]
     return [
         _heading(path, stream),
-        ", ".join(text for text in state if text),
+        _with_temperature(units.text(stream["flow"], "molar_flow"), stream, units),
         *(f"{style.label(name, 22)} {fraction(value)}" for name, value in largest),
     ]

@@ -4,14 +4,13 @@ from itertools import pairwise
 
 import plotly.graph_objects as go
 
-from savarit.case import Case
 from savarit.report.blocks import Data, Units
 from savarit.report.figures import style
 
 _LINES = {True: ("Stable", "solid"), False: ("Unstable", "dash"), None: ("Not told", "dot")}
 
 
-def figures(data: Data, case: Case | None, units: Units) -> dict[str, go.Figure]:
+def figures(data: Data, units: Units) -> dict[str, go.Figure]:
     """The branches that turn, or else the first."""
     turning = {point["path"] for point in data["turning_points"]}
     shown = [each for each in data["branches"] if each["path"] in turning] or data["branches"][:1]

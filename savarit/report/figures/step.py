@@ -3,15 +3,14 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from savarit.case import Case
 from savarit.report.blocks import Data, Units
 from savarit.report.figures import column, sketch
 from savarit.report.figures.equilibrium import BinaryCurve
 
 
-def figures(data: Data, case: Case | None, units: Units) -> dict[str, go.Figure]:
+def figures(data: Data, units: Units) -> dict[str, go.Figure]:
     if data["curves"] is None:
-        return column.figures(data, case, units)
+        return column.figures(data, units)
     diagrams = column.binary_diagrams(data, _curve(data), units)
     if data["construction"]["name"] == "McCabe-Thiele":
         del diagrams["enthalpy_composition"]

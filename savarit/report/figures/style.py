@@ -29,6 +29,9 @@ INK = "#1F2933"
 MUTED = "#7B8794"
 GRID = "#E4E7EB"
 LEGEND_BELOW = {"orientation": "h", "y": -0.18, "yanchor": "top"}
+# A marker that points away from the point before it.
+ARROW = {"symbol": "arrow", "angleref": "previous", "opacity": 1, "line": {"width": 0}}
+
 _DASHES = ("solid", "dash", "dot", "dashdot")
 
 _AXIS = {

@@ -18,7 +18,7 @@ _MOST_MARKERS = 60
 _FAILED = {"symbol": "x-thin", "size": 8, "line": {"color": style.MUTED, "width": 1.5}}
 
 
-def figures(data: SweepResult, case: object, units: Units) -> dict[str, go.Figure]:
+def figures(data: SweepResult, units: Units) -> dict[str, go.Figure]:
     rows = list(sweep.rows(data))
     if len(rows) < 2 or all(row["status"] != "solved" for row in rows):
         return {}
@@ -110,14 +110,7 @@ class _Drawing:
         figure.update_xaxes(showgrid=False).update_yaxes(showgrid=False)
         return figure.update_layout(yaxis_title_text=self.axis(other), legend=style.LEGEND_BELOW)
 
-    def _add_failed(self, figure: go.Figure, failed: Rows, **place: Any) -> None:
-        figure.add_scatter(
-            x=self.shown(self.x, failed),
-            text=[style.label(row["message"], 120) for row in failed],
-            hoverinfo="text",
-            mode="markers",
-            marker=_FAILED,
-            name="No solution",
-            showlegend=True,
-            **place,
-        )
+    def _add_failed(self, figure: go.Figure, failed: Rows, y: list[Any], **axis: str) -> None:
+        x, texts = self.shown(self.x, failed), [style.label(row["message"], 120) for row in failed]
+        look = {"text": texts, "hoverinfo": "text", "showlegend": True}
+        style.add_markers(figure, "No solution", x, y, _FAILED, **look, **axis)

@@ -11,7 +11,7 @@ from savarit.report.tables.towers import oils
 _PER_CENTS = (0, 2, *range(5, 100, 5), 98, 100)
 
 
-def figures(data: Data, case: object, units: Units) -> dict[str, go.Figure]:
+def figures(data: Data, units: Units) -> dict[str, go.Figure]:
     found = {"product_curves": product_curves(data, units)} if "tbp" in data["bottoms"] else {}
     return found | ({"heat_curve": heat_curve(data, units)} if data.get("exergy") else {})
 
@@ -46,13 +46,8 @@ def heat_curve(data: Data, units: Units) -> go.Figure:
         ("Could be removed here", profile[:pinch], style.LIQUID),
         ("Could be added here", profile[pinch - 1 :], style.VAPOR),
     ):
-        figure.add_scatter(
-            x=units.convert([stage["spare_heat"] for stage in stages], "power"),
-            y=units.convert([stage["temperature"] for stage in stages], "temperature"),
-            text=[f"Stage {stage['stage']}" for stage in stages],
-            name=name,
-            mode="lines+markers",
-            line={"color": color, "width": 2},
-            marker_size=5,
-        )
+        heat = units.convert([stage["spare_heat"] for stage in stages], "power")
+        T = units.convert([stage["temperature"] for stage in stages], "temperature")
+        texts, line = [f"Stage {stage['stage']}" for stage in stages], {"color": color, "width": 2}
+        style.add_line(figure, name, heat, T, line, mode="lines+markers", text=texts, marker_size=5)
     return figure.update_xaxes(rangemode="tozero")

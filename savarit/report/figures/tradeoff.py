@@ -18,7 +18,7 @@ _MARKS = {
 _HEADROOM = 3.0
 
 
-def figures(data: Data, case: object, units: Units) -> dict[str, go.Figure]:
+def figures(data: Data, units: Units) -> dict[str, go.Figure]:
     columns = Columns.of(data["columns"])
     found, best = list(rows(data)), columns.row(data["best"])
     path = data["criterion"] if data["criterion"] in columns.results else "cost.total"

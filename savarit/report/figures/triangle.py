@@ -10,6 +10,7 @@ from savarit.models.profile import Array
 from savarit.report.blocks import Data, Units
 from savarit.report.figures import construction, style
 from savarit.report.figures.map_marks import add_curves
+from savarit.report.tables.streams import by_path
 from savarit.thermo import Mixture
 from savarit.thermo.azeotropes import singular_points
 from savarit.thermo.residue_curves import boundaries, residue_curves
@@ -126,8 +127,7 @@ def _add_column(figure: go.Figure, data: Data, names: Sequence[str]) -> None:
 
 def _balance_lines(data: Data, streams: dict[str, Array]) -> list[Any]:
     """Every stream joined to the mixture of all feeds; with one feed, the line D-F-B."""
-    feeds = {f"feeds.{name}": feed for name, feed in (data.get("feeds") or {}).items()}
-    flows = {path: feed["flow"] for path, feed in feeds.items() if path in streams}
+    flows = {path: feed["flow"] for path, feed in by_path(data, "feeds").items() if path in streams}
     if not flows:
         return [[*streams.values()]] if len(streams) == 2 else []
     mixed = sum(flow * streams[path] for path, flow in flows.items()) / sum(flows.values())

@@ -64,15 +64,10 @@ def _flattened(table: Data, prefix: str = "") -> dict[str, Any]:
 
 def answer(data: Data, units: Units) -> Facts:
     items: list[tuple[str, Cell]] = [("Stages", _stage_count(data))]
-    for path, stage in side_stages(data).items():
-        group, _, name = path.partition(".")
-        item = data[group][name]
-        amount = (
-            units.text(item["flow"], "molar_flow")
-            if "flow" in item
-            else units.text(item["duty"], "power")
-        )
-        items.append((streams.caption(path), f"stage {stage}, {amount}"))
+    for path, item in sides(data).items():
+        key, dimension = ("flow", "molar_flow") if "flow" in item else ("duty", "power")
+        amount = units.text(item[key], dimension)
+        items.append((streams.caption(path), f"stage {item['stage']}, {amount}"))
     for name, each in (data.get("decanters") or {}).items():
         flow = units.text(each["product"]["flow"], "molar_flow")
         items.append((f"Decanter {name}", f"stage {each['stage']}, {flow}"))
@@ -99,28 +94,25 @@ def answer(data: Data, units: Units) -> Facts:
     return Facts(title, items, optimum.verdict(data, units))
 
 
+def sides(data: Data) -> dict[str, Data]:
+    """Each feed, draw and exchanger that has a stage, by result path."""
+    found = streams.by_path(data, "feeds", "draws", "exchangers")
+    return {path: item for path, item in found.items() if item.get("stage") is not None}
+
+
 def side_stages(data: Data) -> dict[str, int]:
-    """The stage of each feed, draw and exchanger, by result path."""
-    return {
-        f"{group}.{name}": item["stage"]
-        for group in ("feeds", "draws", "exchangers")
-        for name, item in (data.get(group) or {}).items()
-        if item.get("stage") is not None
-    }
+    return {path: item["stage"] for path, item in sides(data).items()}
 
 
 def duties(data: Data, units: Units) -> Table:
-    exchangers = {
-        f"exchangers.{name}": unit for name, unit in (data.get("exchangers") or {}).items()
-    }
+    exchangers = streams.by_path(data, "exchangers")
     found = {"condenser": data.get("condenser"), **exchangers, "reboiler": data.get("reboiler")}
-    cooled = (data.get("decanters") or {}).items()
-    found |= {f"decanters.{name}": each for name, each in cooled if "duty" in each}
-    for name, feed in (data.get("feeds") or {}).items():
+    found |= {p: each for p, each in streams.by_path(data, "decanters").items() if "duty" in each}
+    for path, feed in streams.by_path(data, "feeds").items():
         if abs(feed.get("duty") or 0) > _IDLE_HEATER * feed["flow"]:
-            found[f"feeds.{name}"] = feed
-    for name, each in (data.get("pumparounds") or {}).items():
-        found[f"pumparounds.{name}"] = each | {"temperature": each["return_temperature"]}
+            found[path] = feed
+    for path, each in streams.by_path(data, "pumparounds").items():
+        found[path] = {**each, "temperature": each["return_temperature"]}
     utilities = (data.get("cost") or {}).get("utilities") or {}
     found = {path: unit for path, unit in found.items() if unit}
     used = [utilities.get(path) or utilities.get(path.partition(".")[2]) or {} for path in found]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from savarit.report.blocks import Block, Blocks, Cell, Data, Table, Text, Units, number
+from savarit.report.blocks import Block, Blocks, Data, Table, Text, Units, number
 from savarit.report.schemas import MapResult
 from savarit.report.sheet import Sheet
 
@@ -23,16 +23,13 @@ def _layers(data: MapResult, units: Units) -> Table:
     listed = [(e["name"], e, e["components"]) for e in data["azeotropes"] if e.get("heterogeneous")]
     if len(data["components"]) == 2 and (decanter := data.get("decanter")):
         listed += [("In a decanter", tie, data["components"]) for tie in decanter["tie_lines"]]
-    body: list[list[Cell]] = [
-        [
-            label,
-            units.cell(entry["temperature"], "temperature"),
-            *(fractions(entry, layer, names) for layer in ("organic", "aqueous")),
-        ]
-        for label, entry, names in listed
-    ]
-    headers = ["", units.header("T", "temperature"), "Organic layer", "Aqueous layer"]
-    return Table("Two liquids, in mole fractions", headers, body)
+    sheet = Sheet((entry for _, entry, _ in listed), units)
+    sheet.add_values("", (label for label, _, _ in listed))
+    sheet.add("T", "temperature", "temperature")
+    for layer in ("organic", "aqueous"):
+        cells = (fractions(entry, layer, names) for _, entry, names in listed)
+        sheet.add_values(f"{layer.capitalize()} layer", cells)
+    return sheet.table("Two liquids, in mole fractions")
 
 
 def _swing(data: MapResult, units: Units) -> Table | None:

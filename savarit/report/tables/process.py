@@ -63,16 +63,11 @@ def answer(data: Data, units: Units) -> Facts:
     return Facts("Process", items, optimum.verdict(data, units))
 
 
-def _parts(data: Data) -> dict[str, Data]:
-    groups = ("columns", "units", "heat_integration")
-    return {f"{group}.{name}": part for group in groups for name, part in data[group].items()}
-
-
 def _inlets(data: Data) -> dict[str, Data]:
     return {
-        f"{owner}.feeds.{name}": feed
-        for owner, part in _parts(data).items()
-        for name, feed in part.get("feeds", {}).items()
+        f"{owner}.{path}": feed
+        for owner, part in streams.by_path(data, "columns", "units").items()
+        for path, feed in streams.by_path(part, "feeds").items()
     }
 
 
@@ -112,7 +107,8 @@ def _heat_integration(data: Data, units: Units) -> Table:
 
 
 def _costs(data: Data, units: Units) -> Table:
-    priced = {name: each for name, each in _parts(data).items() if "cost" in each}
+    parts = streams.by_path(data, "columns", "units", "heat_integration")
+    priced = {path: part for path, part in parts.items() if "cost" in part}
     sheet = Sheet(priced | {"The whole": data}, units)
     sheet.add("Capital", "cost.capital", "money")
     sheet.add("Operating", "cost.operating", "money_per_year")

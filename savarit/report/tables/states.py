@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from savarit.report.blocks import Blocks, Cell, Data, Table, Units
+from savarit.report.blocks import Blocks, Data, Table, Units
 from savarit.report.sheet import Sheet
 from savarit.report.tables import streams
 
@@ -63,12 +63,9 @@ def _turning_points(data: Data, units: Units) -> Table:
 
 
 def _searched(data: Data, units: Units) -> Table:
-    body: list[list[Cell]] = [
-        [
-            each["path"],
-            *(units.text(each[key], each["dimension"]) for key in ("from", "to")),
-            "; ".join(dict.fromkeys(_ENDS[end] for end in each["ends"])),
-        ]
-        for each in data["searched"]
-    ]
-    return Table("Branches searched", ["Along", "From", "To", "Ended at"], body)
+    sheet = Sheet(data["searched"], units)
+    sheet.add("Along", "path")
+    for label, key in (("From", "from"), ("To", "to")):
+        sheet.add_values(label, (units.text(e[key], e["dimension"]) for e in sheet.entries))
+    sheet.add("Ended at", "ends", lambda ends: "; ".join(dict.fromkeys(_ENDS[e] for e in ends)))
+    return sheet.table("Branches searched")

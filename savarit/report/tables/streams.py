@@ -24,19 +24,24 @@ _BY_COMPONENT = (
 )
 
 
+def by_path(data: Data, *groups: str) -> dict[str, Data]:
+    """The members of groups such as ``feeds``, each by its result path."""
+    return {
+        f"{group}.{name}": member
+        for group in groups
+        for name, member in (data.get(group) or {}).items()
+    }
+
+
 def streams(data: Data) -> dict[str, Data]:
     """By result path: the feeds, then the products from the top down."""
-    found = {f"feeds.{name}": feed for name, feed in (data.get("feeds") or {}).items()}
-    found["distillate"] = data.get("distillate")
-    found["free_water"] = data.get("free_water")
-    sides = {f"draws.{name}": draw for name, draw in (data.get("draws") or {}).items()}
-    if strippers := data.get("strippers"):
-        sides |= {f"strippers.{name}.product": each["product"] for name, each in strippers.items()}
+    sides = by_path(data, "draws")
+    if strippers := by_path(data, "strippers"):
+        sides |= {f"{path}.product": each["product"] for path, each in strippers.items()}
         sides = dict(sorted(sides.items(), key=lambda item: item[1]["stage"]))
-    found |= sides
-    decanters = (data.get("decanters") or {}).items()
-    found |= {f"decanters.{name}": each["product"] for name, each in decanters}
-    found["bottoms"] = data.get("bottoms")
+    sides |= {path: each["product"] for path, each in by_path(data, "decanters").items()}
+    top = {key: data.get(key) for key in ("distillate", "free_water")}
+    found = {**by_path(data, "feeds"), **top, **sides, "bottoms": data.get("bottoms")}
     return {path: stream for path, stream in found.items() if stream and "flow" in stream}
 
 

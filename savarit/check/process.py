@@ -31,7 +31,8 @@ def check_process(case: Case, mixture: Mixture, data: ProcessResult) -> CheckRes
     network, findings = Network(case), Findings()
     with np.errstate(all="ignore"):
         for name in case.columns:
-            check: Shown = check_column(_fed(network, name, data), mixture, data["columns"][name])
+            connected = _connected(case._column_alone(name), name, network, data)
+            check: Shown = check_column(connected, mixture, data["columns"][name])
             for kind in TOLERANCES:
                 findings.note(kind, check[kind], "columns.{}", name)
             if not check["passed"]:
@@ -43,10 +44,7 @@ def check_process(case: Case, mixture: Mixture, data: ProcessResult) -> CheckRes
         for inlet, outlet in network.sources.items():
             _check_same(dotted(inlet), lookup(data, inlet), lookup(data, outlet), findings)
         _check_products(network, data, findings)
-        if network.reactions:
-            from savarit.check.reactor import check_process_reactions
-
-            check_process_reactions(network, data, findings)
+        _check_whole(network, data, findings)
         for name in case.heat_integration:
             _check_match(case, name, data, findings)
         _check_cost(case, data, findings)
@@ -54,9 +52,8 @@ def check_process(case: Case, mixture: Mixture, data: ProcessResult) -> CheckRes
     return findings.summary()
 
 
-def _fed(network: Network, name: str, data: ProcessResult) -> Case:
+def _connected(alone: Case, name: str, network: Network, data: ProcessResult) -> Case:
     """A column's own case, whose connected feeds are the streams that the result sends to it."""
-    alone = network.case._column_alone(name)
     feeds = dict(alone.feeds)
     for inlet, feed in network.feeds_of(("columns", name)):
         if inlet in network.sources:
@@ -119,7 +116,7 @@ def _check_same(path: str, arrived: Shown, sent: Shown, findings: Findings) -> N
 
 
 def _check_products(network: Network, data: ProcessResult, findings: Findings) -> None:
-    """Each is its outlet, and together they are all that was fed."""
+    """Each is its outlet, with the share of the feeds that it shows."""
     feeds, products = [lookup(data, inlet) for inlet in network.fresh_feeds], data["products"]
     whole = sum(feed["flow"] for feed in feeds)
     for name, outlet in network.products.items():
@@ -133,13 +130,35 @@ def _check_products(network: Network, data: ProcessResult, findings: Findings) -
                 )
     for component in network.case.thermo.components:
         fed = sum(feed["component_flow"][component] for feed in feeds)
-        flows = {name: product["component_flow"][component] for name, product in products.items()}
-        error = abs(sum(flows.values()) - fed) / (fed + TRACE_FLOOR * whole)
-        if not network.case.changes_material:
-            findings.note("component_balance", error, "the process's balance of {}", component)
-        for name, flow in flows.items() if fed > 0 else ():
-            shown = products[name]["recovery"][component]
+        for name, product in products.items() if fed > 0 else ():
+            shown, flow = product["recovery"][component], product["component_flow"][component]
             findings.compare(f"products.{name}.recovery.{component}", shown, flow / fed)
+
+
+def _check_whole(network: Network, data: ProcessResult, findings: Findings) -> None:
+    """The products are the fresh feeds and all that is made, of which the conversions tell."""
+    names = network.case.thermo.components
+    terms = np.array(
+        [
+            [shown["extent"] * keys.stoichiometry.get(component, 0.0) for component in names]
+            for node, tables in network.reactions.items()
+            for name, keys in tables.items()
+            for shown in [lookup(data, (*node, "reactions", name))]
+        ]
+    ).reshape(-1, len(names))
+    feeds = [lookup(data, inlet)["component_flow"] for inlet in network.fresh_feeds]
+    fed = {name: sum(feed[name] for feed in feeds) for name in names}
+    if network.reactions:
+        from savarit.check.reactions import check_conversions
+
+        check_conversions("", data, fed, terms.sum(axis=0), findings)
+    columns = (network.case._column_alone(name) for name in network.case.columns)
+    if any(k.keys.changes_material and k.owner[0] != "reactions" for c in columns for k in c.kinds):
+        return
+    for name, made, moved in zip(names, terms.sum(axis=0), np.abs(terms).sum(axis=0), strict=True):
+        left = sum(product["component_flow"][name] for product in data["products"].values())
+        error = abs(left - fed[name] - made) / (fed[name] + moved + TRACE_FLOOR * sum(fed.values()))
+        findings.note("component_balance", error, "the process's balance of {}", name)
 
 
 def _check_match(case: Case, name: str, data: ProcessResult, findings: Findings) -> None:

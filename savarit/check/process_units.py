@@ -165,30 +165,23 @@ def _check_splitter(unit: UnitRecord, findings: Findings) -> None:
         findings.note("component_balance", errors.max(), "{}.composition", path)
 
 
-def _check_pump(unit: UnitRecord, findings: Findings) -> None:
-    """W = F ΔP/(ρ η), on a liquid."""
+def _check_work(unit: UnitRecord, findings: Findings) -> None:
+    """W = F Δh/η. Δh is ΔP/ρ for a pump's liquid, and isentropic for a compressor's vapour."""
     assert isinstance(unit.table, Pump)
-    feed, z = unit.leading, unit.fractions(unit.leading)
-    state = unit.flashed(feed)
-    findings.note("consistency", state.vapor_fraction, "{}, which is fed vapour", unit.path)
-    density = float(unit.mixture.evaluate("liquid_density", state.temperature, state.pressure, z))
-    delivery = unit.shown["pressure"]
-    work = unit.flow * (delivery - feed["pressure"]) / (density * unit.table.efficiency)
-    findings.compare(f"{unit.path}.work", unit.shown["work"], work, unit.flow * delivery / density)
+    z, state = unit.fractions(unit.leading), unit.flashed(unit.leading)
+    T, P, delivery = state.temperature, state.pressure, unit.shown["pressure"]
+    if unit.table.type == "pump":
+        findings.note("consistency", state.vapor_fraction, "{}, which is fed vapour", unit.path)
+        density = float(unit.mixture.evaluate("liquid_density", T, P, z))
+        rise, scale = (delivery - P) / density, delivery / density
+    else:
+        from savarit.check.compression import isentropic_enthalpy
 
-
-def _check_compressor(unit: UnitRecord, findings: Findings) -> None:
-    """W = F (h_isentropic - h)/η, on a vapour."""
-    from savarit.check.compression import isentropic_enthalpy
-
-    assert isinstance(unit.table, Pump)
-    feed, z = unit.leading, unit.fractions(unit.leading)
-    state = unit.flashed(feed)
-    findings.note("consistency", 1 - state.vapor_fraction, "{}, which is fed liquid", unit.path)
-    delivery = unit.shown["pressure"]
-    ideal = isentropic_enthalpy(unit.mixture, state.temperature, state.pressure, z, delivery)
-    work = unit.flow * (ideal - feed["enthalpy"]) / unit.table.efficiency
-    findings.compare(f"{unit.path}.work", unit.shown["work"], work, unit.flow * LATENT_HEAT / 10)
+        findings.note("consistency", 1 - state.vapor_fraction, "{}, which is fed liquid", unit.path)
+        ideal = isentropic_enthalpy(unit.mixture, T, P, z, delivery)
+        rise, scale = ideal - unit.leading["enthalpy"], LATENT_HEAT / 10
+    work = unit.flow * rise / unit.table.efficiency
+    findings.compare(f"{unit.path}.work", unit.shown["work"], work, unit.flow * scale)
 
 
 # What a type obeys beyond its balances and its settings.
@@ -198,6 +191,6 @@ _LAWS: dict[str, Callable[[UnitRecord, Findings], None]] = {
     "flash": _check_flash,
     "decanter": _check_decanter,
     "splitter": _check_splitter,
-    "pump": _check_pump,
-    "compressor": _check_compressor,
+    "pump": _check_work,
+    "compressor": _check_work,
 }

@@ -1,19 +1,16 @@
 """The check of a batch. It reads the case, the result, and that of a second integration."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from savarit.case import Case, paths
 from savarit.check.findings import TOLERANCES as STEADY
-from savarit.check.findings import UNBOUNDED, Findings, sides
+from savarit.check.findings import UNBOUNDED, Data, Findings, sides
 from savarit.models.profile import Array
 from savarit.thermo import Mixture
 from savarit.thermo.diagnostics import stage_defects
 from savarit.thermo.reactions.laws import reaction_of
-
-Data = Mapping[str, Any]
 
 # The last two are what two integrators with a relative tolerance near 1e-5 can be held to.
 TOLERANCES = {

@@ -4,14 +4,13 @@ It reads only the result and the case, and shares only the thermodynamics with t
 """
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from savarit.case import Case
 from savarit.check import balances, equilibrium, liquids, reported, specifications
 from savarit.check.feeds import Feeds, read_feeds
-from savarit.check.findings import CheckResult, Findings
+from savarit.check.findings import CheckResult, Data, Findings
 from savarit.check.kinds import check_kinds
 from savarit.check.record import Record, read_record
 from savarit.errors import InfeasibleError, NotConvergedError
@@ -21,10 +20,10 @@ from savarit.thermo import Mixture
 def check_column(
     case: Case,
     mixture: Mixture,
-    data: Mapping[str, Any],
+    data: Data,
     *,
     feeds_from_result: bool = False,
-    links: Mapping[str, Mapping[str, Any]] | None = None,
+    links: Mapping[str, Data] | None = None,
 ) -> CheckResult:
     """The result's ``check``: the worst relative residual of each kind, ``passed`` and ``worst``.
 

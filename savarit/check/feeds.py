@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from savarit.case import Range
 from savarit.case.column import STATE_KEYS, Feed
-from savarit.check.findings import Findings
+from savarit.check.findings import Data, Findings
 from savarit.check.record import Record
 from savarit.models.inputs import supply_state
 from savarit.models.profile import Array
@@ -18,7 +18,7 @@ from savarit.thermo import Mixture, State
 
 class Inlet(NamedTuple):
     path: str
-    shown: Mapping[str, Any]
+    shown: Data
     flow: float
     composition: Array
     enthalpy: float
@@ -41,7 +41,7 @@ class Feeds:
 
 
 def read_feeds(
-    record: Record, from_result: bool, links: Mapping[str, Mapping[str, Any]], findings: Findings
+    record: Record, from_result: bool, links: Mapping[str, Data], findings: Findings
 ) -> Feeds:
     """Flash each feed afresh, and share it among the stages that it enters."""
     case = record.case
@@ -89,22 +89,20 @@ def _parted(mixture: Mixture, inlet: Inlet, pressure: float) -> tuple[Array, Arr
     return vapor * state.y, liquid * state.x, vapor * state.vapor_enthalpy
 
 
-def _as_sent(record: Record, path: str, shown: Mapping[str, Any], sent: Mapping[str, Any]) -> Inlet:
+def _as_sent(record: Record, path: str, shown: Data, sent: Data) -> Inlet:
     z = np.array([sent["composition"][name] for name in record.mixture.names], float)
     h = sent["enthalpy"]
     state = State(sent["temperature"], sent["pressure"], sent["vapor_fraction"], z, z, h, h, h)
     return Inlet(path, shown, sent["flow"], z, h, state)
 
 
-def _as_reported(record: Record, path: str, shown: Mapping[str, Any]) -> Inlet:
+def _as_reported(record: Record, path: str, shown: Data) -> Inlet:
     composition = np.array([shown["composition"][name] for name in record.mixture.names], float)
     state = _flash(record.mixture, shown["pressure"], composition, "enthalpy", shown["enthalpy"])
     return Inlet(path, shown, shown["flow"], composition, shown["enthalpy"], state)
 
 
-def _as_specified(
-    record: Record, path: str, shown: Mapping[str, Any], feed: Feed, findings: Findings
-) -> Inlet:
+def _as_specified(record: Record, path: str, shown: Data, feed: Feed, findings: Findings) -> Inlet:
     mixture = record.mixture
 
     def settled(key: str, scale: float = 1.0) -> float:

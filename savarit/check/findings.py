@@ -1,6 +1,6 @@
 """The worst residual of each kind, and where it is."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict, cast
 
 from savarit.case import Range
@@ -22,6 +22,9 @@ TRACE_FLOOR = 1e-23
 UNBOUNDED = 1e30
 # J/mol. A usual heat of vaporisation, against which an enthalpy's error is judged.
 LATENT_HEAT = 3e4
+
+# A result, or any table in it.
+Data = Mapping[str, Any]
 
 
 class CheckResult(TypedDict):

@@ -1,12 +1,11 @@
 """The independent check of flashed feeds, from the reported phases and the case alone."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from savarit.case import Case
-from savarit.check.findings import LATENT_HEAT, TRACE_FLOOR, CheckResult, Findings
+from savarit.check.findings import LATENT_HEAT, TRACE_FLOOR, CheckResult, Data, Findings
 from savarit.check.liquids import UNSTABLE
 from savarit.models.inputs import feed_composition, feed_state
 from savarit.thermo import Mixture
@@ -16,7 +15,7 @@ from savarit.thermo.liquids.split import DISTINCT
 _ANY_TEMPERATURE = 300.0
 
 
-def check_flashes(case: Case, mixture: Mixture, feeds: Mapping[str, Any]) -> CheckResult:
+def check_flashes(case: Case, mixture: Mixture, feeds: Data) -> CheckResult:
     findings = Findings()
     for name, feed in case.feeds.items():
         shown, z = feeds[name], feed_composition(feed, mixture)
@@ -26,9 +25,7 @@ def check_flashes(case: Case, mixture: Mixture, feeds: Mapping[str, Any]) -> Che
     return findings.summary()
 
 
-def _check_phases(
-    mixture: Mixture, name: str, z: Any, shown: Mapping[str, Any], findings: Findings
-) -> None:
+def _check_phases(mixture: Mixture, name: str, z: Any, shown: Data, findings: Findings) -> None:
     T, P = shown["temperature"] or _ANY_TEMPERATURE, shown["pressure"]
     present = {key: each for key, each in shown["phases"].items() if each and each["composition"]}
     if "organic" in present:
@@ -60,7 +57,7 @@ def _check_phases(
 
 
 def _check_layers(
-    mixture: Mixture, name: str, whole: Any, phases: Mapping[str, Any], findings: Findings
+    mixture: Mixture, name: str, whole: Any, phases: Data, findings: Findings
 ) -> None:
     """The two layers differ, and make up the whole liquid."""
     shown = [whole, phases["organic"], phases["aqueous"]]

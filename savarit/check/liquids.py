@@ -1,11 +1,10 @@
 """Whether each stage's liquid is stable, and its two layers, if it has two, are in equilibrium."""
 
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from savarit.check.findings import TRACE_FLOOR, Findings
+from savarit.check.findings import TRACE_FLOOR, Data, Findings
 from savarit.check.record import Record
 from savarit.models.profile import Array
 from savarit.thermo import Mixture
@@ -32,7 +31,7 @@ class ShownLayers(NamedTuple):
     aqueous: Array
 
 
-def mixture_of(mixture: Mixture, data: Mapping[str, Any]) -> Mixture:
+def mixture_of(mixture: Mixture, data: Data) -> Mixture:
     """The mixture as the result claims it: held to one liquid, with two, or with a stable one.
 
     Results that were saved before liquids could split all assume one.

@@ -1,10 +1,7 @@
 """Whether the volumes, gravities and curves that a result shows follow from its streams."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from savarit.check.feeds import Feeds
-from savarit.check.findings import Findings
+from savarit.check.findings import Data, Findings
 from savarit.check.kinds import Shown
 from savarit.check.record import Record
 from savarit.models.profile import Array
@@ -53,7 +50,7 @@ def check_petroleum(record: Record, feeds: Feeds, findings: Findings) -> None:
 
 
 def _check_stream(
-    record: Record, path: str, shown: Mapping[str, Any], flow: float, z: Array, findings: Findings
+    record: Record, path: str, shown: Data, flow: float, z: Array, findings: Findings
 ) -> Sample:
     findings.compare(f"{path}.volume_flow", shown["volume_flow"], _volume(record, flow, z))
     gravity = float(z @ record.mixture.molar_mass) / (WATER_DENSITY * _volume(record, 1.0, z))

@@ -16,10 +16,11 @@ from savarit.check.findings import (
     TOLERANCES,
     TRACE_FLOOR,
     CheckResult,
+    Data,
     Findings,
     sides,
 )
-from savarit.check.process_units import Shown, UnitRecord, check_unit
+from savarit.check.process_units import UnitRecord, check_unit
 from savarit.check.specifications import ROUNDING
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.models.process_results import ProcessResult
@@ -32,7 +33,7 @@ def check_process(case: Case, mixture: Mixture, data: ProcessResult) -> CheckRes
     with np.errstate(all="ignore"):
         for name in case.columns:
             connected = _connected(case._column_alone(name), name, network, data)
-            check: Shown = check_column(connected, mixture, data["columns"][name])
+            check: Data = check_column(connected, mixture, data["columns"][name])
             for kind in TOLERANCES:
                 findings.note(kind, check[kind], "columns.{}", name)
             if not check["passed"]:
@@ -79,7 +80,7 @@ def _check_units(
 
 
 def _check_fresh(
-    inlet: Path, feed: Feed, shown: Shown, mixture: Mixture, findings: Findings
+    inlet: Path, feed: Feed, shown: Data, mixture: Mixture, findings: Findings
 ) -> None:
     """A unit's fresh feed against each number that the case gives of it."""
     path = dotted(inlet)
@@ -103,7 +104,7 @@ def _check_fresh(
             findings.require(f"{path}.{key}.{name}", shown[key][name], amount)
 
 
-def _check_same(path: str, arrived: Shown, sent: Shown, findings: Findings) -> None:
+def _check_same(path: str, arrived: Data, sent: Data, findings: Findings) -> None:
     """The two ends of a stream. Each component is judged by its own flow."""
     whole = max(sent["flow"], arrived["flow"]) or 1.0
     for name, flow in sent["component_flow"].items():
@@ -167,7 +168,7 @@ def _check_match(case: Case, name: str, data: ProcessResult, findings: Findings)
     path, basis = f"heat_integration.{name}", case.cost
     duty, ends = shown["duty"], {}
     for end, sign in (("condenser", -1), ("reboiler", 1)):
-        column: Shown = data["columns"][getattr(table, end)]
+        column: Data = data["columns"][getattr(table, end)]
         ends[end] = column[end]
         trim = shown["trim_duty"] if table.trim == end else 0.0
         error = abs(sign * duty + trim - column[end]["duty"]) / abs(column[end]["duty"] or 1.0)

@@ -1,20 +1,17 @@
 """Whether a unit of a process balances, obeys its own law, and is set as its case says."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import numpy as np
 
 from savarit.case.paths import lookup
 from savarit.case.process import Pump, Reactor, Splitter, Unit
-from savarit.check.findings import LATENT_HEAT, TRACE_FLOOR, Findings
+from savarit.check.findings import LATENT_HEAT, TRACE_FLOOR, Data, Findings
 from savarit.check.liquids import UNSTABLE
 from savarit.check.reported import check_amounts
 from savarit.models.profile import Array
 from savarit.thermo import Mixture, State
 from savarit.thermo.liquids.split import DISTINCT
-
-Shown = Mapping[str, Any]
 
 # A stream with less than this share of its unit's flow is dry, and has no state to check.
 _DRY = 1e-9
@@ -23,21 +20,21 @@ _DRY = 1e-9
 class UnitRecord:
     """``leading`` is the feed whose pressure the unit keeps."""
 
-    def __init__(self, path: str, table: Unit, shown: Shown, leading: Shown, mixture: Mixture):
+    def __init__(self, path: str, table: Unit, shown: Data, leading: Data, mixture: Mixture):
         self.path, self.table, self.shown = path, table, shown
         self.leading, self.mixture = leading, mixture
-        self.outlets: dict[str, Shown] = {name: shown[name] for (name,) in table.outlet_paths()}
+        self.outlets: dict[str, Data] = {name: shown[name] for (name,) in table.outlet_paths()}
         self.flow: float = sum(feed["flow"] for feed in shown["feeds"].values())
 
-    def fractions(self, stream: Shown) -> Array:
+    def fractions(self, stream: Data) -> Array:
         return np.array([stream["composition"][name] for name in self.mixture.names], float)
 
-    def carried(self, streams: Mapping[str, Shown]) -> tuple[Array, float]:
+    def carried(self, streams: Mapping[str, Data]) -> tuple[Array, float]:
         """The component flows and the enthalpy flow of some streams together."""
         flows = np.sum([s["flow"] * self.fractions(s) for s in streams.values()], axis=0)
         return flows, sum(s["flow"] * s["enthalpy"] for s in streams.values())
 
-    def flashed(self, stream: Shown) -> State:
+    def flashed(self, stream: Data) -> State:
         z = self.fractions(stream)
         return self.mixture.flash(stream["pressure"], z, enthalpy=stream["enthalpy"])
 
@@ -51,7 +48,7 @@ def check_unit(unit: UnitRecord, findings: Findings) -> None:
     _LAWS.get(unit.table.type, lambda *_: None)(unit, findings)
 
 
-def _check_stream(unit: UnitRecord, path: str, stream: Shown, findings: Findings) -> None:
+def _check_stream(unit: UnitRecord, path: str, stream: Data, findings: Findings) -> None:
     """Flash it afresh, and work out its amounts on both bases."""
     mixture, flow, z = unit.mixture, stream["flow"], unit.fractions(stream)
     findings.note("summation", abs(z.sum() - 1) + max(-z.min(), 0.0), "{}.composition", path)

@@ -1,11 +1,11 @@
 """Whether a reported extent is that of its rate or its equilibrium, and keeps every atom."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from savarit.check.findings import TRACE_FLOOR, Findings
+from savarit.check.findings import TRACE_FLOOR, Data, Findings
 from savarit.models.profile import Array
 from savarit.thermo import Mixture
 from savarit.thermo.reactions.laws import Reaction
@@ -85,7 +85,7 @@ def _check_atoms(reaction: Reaction, mixture: Mixture, findings: Findings) -> No
 
 
 def check_conversions(
-    prefix: str, shown: Mapping[str, Any], fed: Mapping[str, float], made: Array, findings: Findings
+    prefix: str, shown: Data, fed: Mapping[str, float], made: Array, findings: Findings
 ) -> None:
     """Hold ``conversion`` and ``selectivity`` to what is fed and made of each component."""
     gains = dict(zip(fed, made.tolist(), strict=True))

@@ -1,12 +1,11 @@
 """Whether a reactor's extents are those of its liquid."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from savarit.case.reactions import ReactionKeys
-from savarit.check.findings import Findings
+from savarit.check.findings import Data, Findings
 from savarit.check.reactions import Liquids, check_conversions, check_extents
 from savarit.models.profile import Array
 from savarit.thermo import Mixture, State
@@ -16,7 +15,7 @@ from savarit.thermo.reactions.laws import reaction_of
 def check_reactor(
     path: str,
     tables: Mapping[str, ReactionKeys],
-    shown: Mapping[str, Any],
+    shown: Data,
     mixture: Mixture,
     state: State,
     fed: Array,

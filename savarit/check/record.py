@@ -1,14 +1,13 @@
 """A result's profile as arrays, with enthalpies worked out afresh."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from savarit.case import Case
 from savarit.case.kinds import Path, Role
 from savarit.case.paths import lookup
-from savarit.check.findings import UNBOUNDED, Findings
+from savarit.check.findings import UNBOUNDED, Data, Findings
 from savarit.models.profile import Array
 from savarit.thermo import Mixture
 
@@ -20,7 +19,7 @@ class Outlet(NamedTuple):
     """A product by the check's own numbers, with its table in the result."""
 
     path: str
-    shown: Mapping[str, Any]
+    shown: Data
     row: int
     phase: str
     flow: float
@@ -43,7 +42,7 @@ class Record:
     kind amends the record before the balances are drawn.
     """
 
-    def __init__(self, case: Case, mixture: Mixture, data: Mapping[str, Any], table: Array) -> None:
+    def __init__(self, case: Case, mixture: Mixture, data: Data, table: Array) -> None:
         self.case, self.mixture, self.data = case, mixture, data
         T, P, self.liquid, self.vapor = table[:, :4].T.copy()
         x, y = table[:, 4 : 4 + mixture.count].copy(), table[:, 4 + mixture.count :].copy()
@@ -78,9 +77,7 @@ class Record:
         return Outlet(".".join(path), shown, row, phase, flow, z[row], float(h[row]), T)
 
 
-def read_record(
-    case: Case, mixture: Mixture, data: Mapping[str, Any], findings: Findings
-) -> Record | None:
+def read_record(case: Case, mixture: Mixture, data: Data, findings: Findings) -> Record | None:
     """Read the profile. Gives None, with a finding, if a number is missing or not finite."""
     names, timed = mixture.names, mixture.has_temperature
     table = np.array(
@@ -120,7 +117,7 @@ def outlets_of(record: Record) -> list[Outlet]:
     return [*found.values(), last]
 
 
-def _heat(case: Case, data: Mapping[str, Any]) -> list[tuple[str, Mapping[str, Any], int]]:
+def _heat(case: Case, data: Data) -> list[tuple[str, Data, int]]:
     """Each unit's path, its table in the result, and its row."""
     units = [
         (f"exchangers.{name}", data["exchangers"][name], data["exchangers"][name]["stage"] - 1)

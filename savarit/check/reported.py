@@ -1,12 +1,9 @@
 """Whether the streams, ratios and temperatures that a result shows follow from its profile."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
 from savarit.check.feeds import Feeds, enthalpy_at_q
-from savarit.check.findings import TRACE_FLOOR, Findings
+from savarit.check.findings import TRACE_FLOOR, Data, Findings
 from savarit.check.record import Record
 from savarit.models.profile import Array
 from savarit.thermo import Mixture
@@ -67,7 +64,7 @@ def _check_products(record: Record, feeds: Feeds, findings: Findings) -> None:
 def check_amounts(
     mixture: Mixture,
     path: str,
-    shown: Mapping[str, Any],
+    shown: Data,
     flow: float,
     composition: Array,
     findings: Findings,
@@ -91,7 +88,7 @@ def check_amounts(
 
 
 def _check_temperature(
-    record: Record, path: str, shown: Mapping[str, Any], found: float, findings: Findings
+    record: Record, path: str, shown: Data, found: float, findings: Findings
 ) -> None:
     if record.mixture.has_temperature:
         findings.compare(f"{path}.temperature", shown["temperature"], found)

@@ -4,16 +4,11 @@ Each scenario's column has had its own check. This one asks whether they are the
 whether that is large enough for each, and whether its cost follows from its sizes.
 """
 
-from collections.abc import Mapping
-from typing import Any
-
 from savarit.case import Case, Range
 from savarit.case.paths import lookup, split
-from savarit.check.findings import TOLERANCES, UNBOUNDED, CheckResult, Findings
+from savarit.check.findings import TOLERANCES, UNBOUNDED, CheckResult, Data, Findings
 from savarit.models.cost.correlations import pressure_factor, shell_cost, tray_cost
 from savarit.models.cost.prices import Prices
-
-Data = Mapping[str, Any]
 
 
 def check_scenarios(case: Case, data: Data, keeps_limits: bool = True) -> CheckResult:

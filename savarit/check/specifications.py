@@ -1,15 +1,13 @@
 """Whether the column is the one that the case asks for."""
 
-from collections.abc import Mapping
 from numbers import Integral
-from typing import Any
 
 import numpy as np
 
 from savarit.case import Case, Range
 from savarit.case.paths import lookup, resolve
 from savarit.check.feeds import Feeds
-from savarit.check.findings import TRACE_FLOOR, UNBOUNDED, Findings, sides
+from savarit.check.findings import TRACE_FLOOR, UNBOUNDED, Data, Findings, sides
 from savarit.check.record import Record
 
 _FRACTIONS = ("composition", "mass_composition", "recovery", "conversion", "x", "y")
@@ -17,7 +15,7 @@ _FRACTIONS = ("composition", "mass_composition", "recovery", "conversion", "x", 
 ROUNDING = 1e-9
 
 
-def check_layout(case: Case, data: Mapping[str, Any], findings: Findings) -> bool:
+def check_layout(case: Case, data: Data, findings: Findings) -> bool:
     """Stage counts and locations. False if they are too wrong for the rest to be checked."""
     count, column = len(data["profile"]), case.column
     findings.compare("stages", data["stages"], count)

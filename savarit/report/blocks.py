@@ -15,6 +15,8 @@ __all__ = ["Digits", "Units", "fraction", "number"]  # Every table needs these t
 Cell = str | int | float | None
 # A result, or any table in it.
 Data = Mapping[str, Any]
+# The rows of a CSV or a DataFrame, in SI.
+Rows = list[dict[str, Any]]
 
 
 @dataclass(frozen=True)

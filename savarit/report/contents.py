@@ -13,7 +13,7 @@ from typing import Any
 
 from savarit.errors import InvalidCaseError
 from savarit.report import provenance, spreadsheet
-from savarit.report.blocks import Block, Table, Text, Units
+from savarit.report.blocks import Block, Rows, Table, Text, Units
 from savarit.report.result_data import ResultData, light_data
 from savarit.report.tables import streams
 
@@ -44,7 +44,7 @@ def figures(result: ResultData) -> dict[str, Any]:
     return module.figures(data, Units(result.case)) if module else {}
 
 
-def rows(result: ResultData) -> list[dict[str, Any]]:
+def rows(result: ResultData) -> Rows:
     """The study's own rows if it has any, or else its stage profile. SI."""
     data = light_data(result)
     return list(_row_source(data).rows(data))

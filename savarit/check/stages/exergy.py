@@ -1,11 +1,12 @@
 """The check of a column's least and lost work. It takes the lost work from the exergy supplied."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from savarit.case.paths import lookup
+from savarit.check.findings import Data
 from savarit.check.kinds import Shown
 from savarit.thermo.families import water_among
 
@@ -43,7 +44,7 @@ def check(kind: Shown) -> None:
     kind.compare(efficiency, shown_least / (shown_least + shown_lost), 1.0)
 
 
-def _heats(data: Mapping[str, Any]) -> Iterator[tuple[float, float]]:
+def _heats(data: Data) -> Iterator[tuple[float, float]]:
     """Each duty that crosses the boundary, with its temperature."""
     ends = [data["condenser"], data["reboiler"]]
     if pump := data.get("heat_pump"):

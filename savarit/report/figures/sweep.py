@@ -4,13 +4,11 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from savarit.report.blocks import Units
+from savarit.report.blocks import Rows, Units
 from savarit.report.figures import style
 from savarit.report.schemas import SweepResult
 from savarit.report.tables import sweep
 from savarit.report.tables.points import Columns
-
-Rows = list[dict[str, Any]]
 
 # More curves cannot be told apart by colour, and more markers run together.
 _MOST_CURVES = 8

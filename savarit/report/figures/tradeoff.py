@@ -1,11 +1,10 @@
 """Heat and cost against the stage count, or against the stage of a feed."""
 
 from statistics import median
-from typing import Any
 
 import plotly.graph_objects as go
 
-from savarit.report.blocks import Data, Units
+from savarit.report.blocks import Data, Rows, Units
 from savarit.report.figures import style
 from savarit.report.tables.points import Columns
 from savarit.report.tables.tradeoff import name_of, rows
@@ -42,9 +41,7 @@ def figures(data: Data, units: Units) -> dict[str, go.Figure]:
     return drawn
 
 
-def _curve(
-    data: Data, title: str, x: str, path: str, found: list[dict[str, Any]], units: Units
-) -> go.Figure:
+def _curve(data: Data, title: str, x: str, path: str, found: Rows, units: Units) -> go.Figure:
     kind = Columns.of(data["columns"]).results[path][1]
     name, stages = style.label(name_of(path)), [row[x] for row in found]
     values = units.convert([row[path] for row in found], kind)
@@ -71,7 +68,7 @@ def _curve(
     return figure.update_xaxes(range=[min(stages) - 0.7, max(stages) + 0.7], **ticks)
 
 
-def _locations(places: list[str], found: list[dict[str, Any]]) -> go.Figure:
+def _locations(places: list[str], found: Rows) -> go.Figure:
     figure = style.new_figure("The best locations", "Stages", "Stage, from the top", height=380)
     counts = [row["column.stages"] for row in found]
     for number, place in enumerate(places):

@@ -1,9 +1,8 @@
 """The answer of ``savarit assay``."""
 
 from functools import partial
-from typing import Any
 
-from savarit.report.blocks import Blocks, Cell, Data, Digits, Facts, Table, Units
+from savarit.report.blocks import Blocks, Cell, Data, Digits, Facts, Rows, Table, Units
 from savarit.report.sheet import Sheet
 
 _PROPERTIES = (
@@ -26,7 +25,7 @@ def blocks(data: Data, units: Units) -> Blocks:
     return found or [_components("Fractions", _fractions(data), units)]
 
 
-def rows(data: Data) -> list[dict[str, Any]]:
+def rows(data: Data) -> Rows:
     """One for each component of each assay."""
     groups = {name: assay["components"] for name, assay in data["assays"].items()}
     keys = [key for key, *_ in (*_SHARES, *_PROPERTIES)]

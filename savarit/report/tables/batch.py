@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from savarit.report.blocks import Blocks, Cell, Data, Facts, Table, Units, number
+from savarit.report.blocks import Blocks, Cell, Data, Facts, Rows, Table, Units, number
 from savarit.report.sheet import Sheet
 from savarit.report.spreadsheet import ROW_UNITS
 
@@ -27,7 +27,7 @@ def _flat(table: Data, lead: str = "") -> Iterator[tuple[str, Any]]:
         )
 
 
-def rows(data: Data) -> list[dict[str, Any]]:
+def rows(data: Data) -> Rows:
     """The history."""
     return [dict(_flat(row)) for row in data["history"]]
 
@@ -37,7 +37,7 @@ def row_units(data: Data) -> dict[str, str]:
     return {key: ROW_UNITS[word] for key, word in words.items() if word in ROW_UNITS}
 
 
-def stream_rows(data: Data) -> list[dict[str, Any]]:
+def stream_rows(data: Data) -> Rows:
     return []
 
 

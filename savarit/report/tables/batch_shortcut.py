@@ -1,8 +1,6 @@
 """The answer of ``savarit shortcut`` for a batch."""
 
-from typing import Any
-
-from savarit.report.blocks import Blocks, Data, Table, Units
+from savarit.report.blocks import Blocks, Data, Rows, Table, Units
 from savarit.report.sheet import Sheet
 from savarit.report.tables.batch import with_batch_units
 
@@ -12,7 +10,7 @@ def blocks(data: Data, units: Units) -> Blocks:
     return [_order(data, units), _cuts(data, units)]
 
 
-def rows(data: Data) -> list[dict[str, Any]]:
+def rows(data: Data) -> Rows:
     return [
         {key: cut[key] for key in ("amount", "temperature")}
         | {f"x.{n}": x for n, x in cut["composition"].items()}

@@ -5,7 +5,7 @@ from typing import Any
 
 from savarit.case import Range
 from savarit.case.thermo_spec import LAYER_KEYS
-from savarit.report.blocks import Blocks, Cell, Data, Facts, Table, Units, number
+from savarit.report.blocks import Blocks, Cell, Data, Facts, Rows, Table, Units, number
 from savarit.report.sheet import Sheet
 from savarit.report.tables import liquids, optimum, streams
 
@@ -44,7 +44,7 @@ def has(topic: str, data: Data) -> bool:
     return "tbp" in data["bottoms"] or any(key in data for key in keys)
 
 
-def rows(data: Data) -> list[dict[str, Any]]:
+def rows(data: Data) -> Rows:
     """The profile, with ``x.benzene`` or ``hydraulics.flooding`` as columns."""
     flat = [_flattened(stage) for stage in data["profile"]]
     keys = dict.fromkeys(key for row in flat for key in row)

@@ -4,7 +4,7 @@ from typing import Any
 
 from savarit.case import Range
 from savarit.case.paths import lookup
-from savarit.report.blocks import Blocks, Cell, Data, Digits, Facts, Table, Text, Units
+from savarit.report.blocks import Blocks, Cell, Data, Digits, Facts, Rows, Table, Text, Units
 
 FIGURES = (
     ("stages", "Stages", "none"),
@@ -22,7 +22,7 @@ def blocks(data: Data, units: Units) -> Blocks:
     return found
 
 
-def rows(data: Data) -> list[dict[str, Any]]:
+def rows(data: Data) -> Rows:
     return [
         {"model": name, "status": entry["design"]["status"]}
         | {path: figure(entry["design"], path) for path, _, _ in FIGURES}

@@ -1,8 +1,6 @@
 """The answer of ``savarit fit``."""
 
-from typing import Any
-
-from savarit.report.blocks import Blocks, Cell, Digits, Table, Text, Units
+from savarit.report.blocks import Blocks, Cell, Digits, Rows, Table, Text, Units
 from savarit.report.schemas import FitResult
 from savarit.report.sheet import Sheet
 
@@ -13,7 +11,7 @@ def blocks(data: FitResult, units: Units) -> Blocks:
     return [pair, _summary(data, units), _points(data, units), _solubilities(data, units)]
 
 
-def rows(data: FitResult) -> list[dict[str, Any]]:
+def rows(data: FitResult) -> Rows:
     ties = (
         {"temperature": each["temperature"], "x": x, "fitted_x": fitted}
         for each in data.get("solubilities", [])

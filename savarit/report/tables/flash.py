@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from savarit.report.blocks import Blocks, Cell, Data, Facts, Table, Units, number
+from savarit.report.blocks import Blocks, Cell, Data, Facts, Rows, Table, Units, number
 from savarit.report.schemas import FlashedFeed, FlashResult
 
 # Each with the dimension that the case's units convert, or else with its SI unit.
@@ -27,7 +27,7 @@ def blocks(data: FlashResult, units: Units) -> Blocks:
     ]
 
 
-def rows(data: FlashResult) -> list[dict[str, Any]]:
+def rows(data: FlashResult) -> Rows:
     """One row for each phase that exists."""
     found = []
     for name, feed in data["feeds"].items():

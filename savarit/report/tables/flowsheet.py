@@ -1,8 +1,6 @@
 """An optimised flowsheet: its columns side by side, and then the streams of each."""
 
-from typing import Any
-
-from savarit.report.blocks import Blocks, Data, Facts, Table, Units, number
+from savarit.report.blocks import Blocks, Data, Facts, Rows, Table, Units, number
 from savarit.report.sheet import Sheet
 from savarit.report.tables import column, optimum, streams
 
@@ -16,7 +14,7 @@ def blocks(data: Data, units: Units) -> Blocks:
     ]
 
 
-def rows(data: Data) -> list[dict[str, Any]]:
+def rows(data: Data) -> Rows:
     """Every column's profile."""
     columns = data["columns"].items()
     return [{"column": name} | row for name, each in columns for row in column.rows(each)]

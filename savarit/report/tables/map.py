@@ -1,9 +1,8 @@
 """The answer of ``savarit map``."""
 
 from collections.abc import Sequence
-from typing import Any
 
-from savarit.report.blocks import Block, Blocks, Data, Table, Text, Units
+from savarit.report.blocks import Block, Blocks, Data, Rows, Table, Text, Units
 from savarit.report.schemas import MapResult
 from savarit.report.sheet import Sheet
 from savarit.report.tables import map_liquids, streams
@@ -55,7 +54,7 @@ def _ends(title: str, curves: Sequence[Data]) -> Table:
     return Table(title, ["From", "To"], [[curve["start"], curve["end"]] for curve in curves])
 
 
-def rows(data: MapResult) -> list[dict[str, Any]]:
+def rows(data: MapResult) -> Rows:
     """One row for each azeotrope and pure component."""
     return [
         {

@@ -1,9 +1,8 @@
 """A solved process: its columns, what enters and leaves, its units, and where the cost lies."""
 
 from dataclasses import replace
-from typing import Any
 
-from savarit.report.blocks import Blocks, Cell, Data, Facts, Table, Units
+from savarit.report.blocks import Blocks, Cell, Data, Facts, Rows, Table, Units
 from savarit.report.sheet import Sheet
 from savarit.report.tables import column, flowsheet, optimum, streams
 
@@ -33,12 +32,12 @@ def blocks(data: Data, units: Units) -> Blocks:
     return found
 
 
-def rows(data: Data) -> list[dict[str, Any]]:
+def rows(data: Data) -> Rows:
     """Every column's profile or, with no column, the streams."""
     return flowsheet.rows(data) or stream_rows(data)
 
 
-def stream_rows(data: Data) -> list[dict[str, Any]]:
+def stream_rows(data: Data) -> Rows:
     """Each stream once: ``from`` is empty for a fresh feed, and ``to`` for a product."""
     ends: list[tuple[str, Data, str | None]] = []
     ends += [(_short(path, True), stream, path) for path, stream in _inlets(data).items()]

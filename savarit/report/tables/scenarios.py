@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from itertools import product
-from typing import Any
 
 from savarit.case.paths import dimension as dimension_of
 from savarit.case.paths import split
-from savarit.report.blocks import Blocks, Cell, Data, Facts, Table, Units
+from savarit.report.blocks import Blocks, Cell, Data, Facts, Rows, Table, Units
 from savarit.report.sheet import Sheet
 from savarit.report.tables import column, optimum, streams
 
@@ -30,16 +29,16 @@ def blocks(data: Data, units: Units) -> Blocks:
     ]
 
 
-def rows(data: Data) -> list[dict[str, Any]]:
+def rows(data: Data) -> Rows:
     """Every scenario's profile, one below the other."""
     return _stacked(data, column.rows)
 
 
-def stream_rows(data: Data) -> list[dict[str, Any]]:
+def stream_rows(data: Data) -> Rows:
     return _stacked(data, streams.rows)
 
 
-def _stacked(data: Data, rows_of: Callable[[Data], list[dict[str, Any]]]) -> list[dict[str, Any]]:
+def _stacked(data: Data, rows_of: Callable[[Data], Rows]) -> Rows:
     each = data["scenarios"].items()
     found = [{"scenario": name} | row for name, own in each for row in rows_of(own)]
     keys = dict.fromkeys(key for row in found for key in row)

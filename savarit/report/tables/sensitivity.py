@@ -1,9 +1,7 @@
 """Derivatives, ranked by elasticity, and the uncertainty that follows from them."""
 
-from typing import Any
-
 from savarit.case.units import si_unit
-from savarit.report.blocks import Blocks, Cell, Digits, Table, Units, number
+from savarit.report.blocks import Blocks, Cell, Digits, Rows, Table, Units, number
 from savarit.report.schemas import SensitivityResult
 from savarit.report.tables import column, process
 
@@ -21,7 +19,7 @@ def blocks(data: SensitivityResult, units: Units) -> Blocks:
     ]
 
 
-def rows(data: SensitivityResult) -> list[dict[str, Any]]:
+def rows(data: SensitivityResult) -> Rows:
     kinds = data["dimensions"]
     return [
         {

@@ -1,10 +1,20 @@
 """The ranking of the arrangements, and the columns and products of those designed."""
 
 from functools import partial
-from typing import Any
 
 from savarit.case.paths import lookup
-from savarit.report.blocks import Blocks, Cell, Data, Facts, Table, Text, Units, fraction, number
+from savarit.report.blocks import (
+    Blocks,
+    Cell,
+    Data,
+    Facts,
+    Rows,
+    Table,
+    Text,
+    Units,
+    fraction,
+    number,
+)
 from savarit.report.sheet import Sheet
 
 _ROW_PATHS = (
@@ -34,7 +44,7 @@ def details(entry: Data, units: Units) -> Blocks:
     return [_links(entry, units), _products(entry, units)]
 
 
-def rows(data: Data) -> list[dict[str, Any]]:
+def rows(data: Data) -> Rows:
     return [
         {path: lookup(entry, path.split(".")) for path in _ROW_PATHS}
         for entry in data["arrangements"]

@@ -1,8 +1,6 @@
 """The answer of ``savarit states``: the states side by side, the turning points and the search."""
 
-from typing import Any
-
-from savarit.report.blocks import Blocks, Data, Table, Units
+from savarit.report.blocks import Blocks, Data, Rows, Table, Units
 from savarit.report.sheet import Sheet
 from savarit.report.tables import streams
 
@@ -21,7 +19,7 @@ def blocks(data: Data, units: Units) -> Blocks:
     return [_states(data, units), _turning_points(data, units), _searched(data, units)]
 
 
-def rows(data: Data) -> list[dict[str, Any]]:
+def rows(data: Data) -> Rows:
     """One row for each stream of each state."""
     return [
         {"state": number, "stable": state["stable"]} | row

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from savarit.report.blocks import Data, Table, Units
+from savarit.report.blocks import Data, Rows, Table, Units
 from savarit.report.sheet import Sheet
 
 _PROPERTIES = (
@@ -76,7 +76,7 @@ def of_several(title: str, found: Mapping[str, Data], data: Data, units: Units) 
     return sheet.side_by_side(title)
 
 
-def rows(data: Data) -> list[dict[str, Any]]:
+def rows(data: Data) -> Rows:
     """One row for each stream, in SI."""
     ends = {"distillate": 1, "bottoms": data.get("stages")}
     return [

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from savarit.report.blocks import Blocks, Cell, Data, Facts, Table, Text, Units
+from savarit.report.blocks import Blocks, Cell, Data, Facts, Rows, Table, Text, Units
 from savarit.report.schemas import SweepResult
 from savarit.report.sheet import Sheet
 from savarit.report.stored import each
@@ -118,9 +118,7 @@ def _summary(data: SweepResult, columns: Columns) -> Facts:
     return Facts("Sweep", items)
 
 
-def _points(
-    data: SweepResult, columns: Columns, sample: list[dict[str, Any]], units: Units
-) -> Table:
+def _points(data: SweepResult, columns: Columns, sample: Rows, units: Units) -> Table:
     kinds = columns.inputs | {p: columns.results[p][1] for p in leading_results(data, sample)}
     sheet = Sheet(sample, units, aligned=True)
     sheet.add("Point", "point")

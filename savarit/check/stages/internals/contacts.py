@@ -1,12 +1,12 @@
 """The streams around each tray of a section, or each slice of its bed, as a result has them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from savarit.case.paths import lookup
-from savarit.check.findings import TRACE_FLOOR, Findings
+from savarit.check.findings import TRACE_FLOOR, Data, Findings
 from savarit.check.kinds import Shown
 from savarit.check.record import Record
 from savarit.models.profile import Array
@@ -57,7 +57,7 @@ class Contacts(NamedTuple):
         self.note(findings, "equilibrium", np.abs(miss) / (terms + TRACE_FLOOR), what)
 
 
-def table_of(rows: Sequence[Mapping[str, Any]], path: str, names: Sequence[str] = ()) -> Array:
+def table_of(rows: Sequence[Data], path: str, names: Sequence[str] = ()) -> Array:
     """A column of a result's rows, or one for each of ``names``. What is missing is NaN."""
     found = [lookup(row, path.split(".")) for row in rows]
     return np.array(

@@ -275,6 +275,8 @@ def test_a_flowsheet_may_set_the_feeds():
 
 
 def test_a_defect_of_the_thermodynamics_fails_a_column_that_balances(monkeypatch):
-    monkeypatch.setattr("savarit.check.column.stage_defects", lambda *_: ["Stage 3 is trivial."])
+    monkeypatch.setattr(
+        "savarit.check.equilibrium.stage_defects", lambda *_: ["Stage 3 is trivial."]
+    )
     found = check(*solved("plain"))
     assert (found["passed"], found["worst"]) == (False, "Stage 3 is trivial.")

@@ -6,7 +6,7 @@ from savarit.arrangements.catalog import FEED, End
 from savarit.arrangements.check import ArrangementCheck, check_arrangement, port
 from savarit.arrangements.network import LinkedColumns
 from savarit.arrangements.shell import WALL_RESULTS
-from savarit.errors import NotConvergedError
+from savarit.check.findings import require_passed
 from savarit.solvers.column.summary import summarize
 from savarit.solvers.design.trial import Point
 from savarit.solvers.results import Search
@@ -55,8 +55,7 @@ def checked(point: Point[LinkedColumns]) -> ArrangementAnswer:
     """Summarise an arrangement. Raises NotConvergedError if it fails the independent check."""
     data = _summary(point)
     check = check_arrangement(point.network.given, data)
-    if not check["passed"]:
-        raise NotConvergedError(f"The solution failed the independent check. {check['worst']}")
+    require_passed(check)
     return {**data, "check": check}
 
 

@@ -4,20 +4,19 @@ from savarit.arrangements.answer import ArrangementAnswer, checked
 from savarit.arrangements.designer import ArrangementDesigner
 from savarit.errors import InfeasibleError, NotConvergedError, SavaritError
 from savarit.solvers.design.designer import Design
+from savarit.solvers.design.outcome import best_design
 from savarit.solvers.reasons.barriers import azeotrope_barrier
-from savarit.solvers.results import SolverRecord
 
 
-def best_design(designer: ArrangementDesigner) -> Design[ArrangementAnswer]:
+def best_arrangement(designer: ArrangementDesigner) -> Design[ArrangementAnswer]:
     """Run a designer, and report its effort. Raises InfeasibleError or NotConvergedError."""
-    found = designer.run(checked)
-    if found is None:
-        raise failure(designer)
-    effort = designer.effort
-    iterations = effort.ipopt + effort.newton
-    found.data["solver"] = SolverRecord(
-        route=effort.route, iterations=iterations, designs=len(designer.trials)
-    )
+    _, found = best_design(designer, lambda _, trial: checked(trial), failure)
+    effort, count = designer.effort, len(designer.trials)
+    found.data["solver"] = {
+        "route": effort.route,
+        "iterations": effort.iterations,
+        "designs": count,
+    }
     return found
 
 

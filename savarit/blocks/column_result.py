@@ -8,6 +8,7 @@ import numpy as np
 from savarit.blocks.column_case import point_task
 from savarit.blocks.variables import present
 from savarit.check.column import check_column
+from savarit.check.findings import require_passed
 from savarit.errors import NotConvergedError
 from savarit.report.result import Result
 from savarit.solvers.column.problem import build_for_model
@@ -30,15 +31,8 @@ def column_result(block: Any) -> Result:
     case = task.case
     data = {"title": case.title, "objective": None, **summarize(_refined(block, task))}
     data["check"] = check = check_column(case, block.mixture, data, feeds_from_result=True)
-    if not check["passed"]:
-        advice = (
-            " Solve the model; if you have fixed or freed a feed's state or a pressure, call "
-            "initialize() first."
-        )
-        raise NotConvergedError(
-            f"{block.name} failed the independent check. {check['worst']}"
-            + advice * block.has_constraints
-        )
+    advice = " Solve the model; if you have fixed or freed a feed's state or a pressure, call "
+    require_passed(check, block.name, f"{advice}initialize() first." * block.has_constraints)
     return Result({"study": "simulate", **data}, case)
 
 

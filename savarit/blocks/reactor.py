@@ -16,7 +16,7 @@ from savarit.blocks.variables import present
 from savarit.case.process import Reactor as ReactorKeys
 from savarit.case.schema import first_problem
 from savarit.case.words import FieldError
-from savarit.check.findings import Findings
+from savarit.check.findings import Findings, require_passed
 from savarit.check.reactor import check_reactor
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.models.profile import Array
@@ -180,8 +180,7 @@ class ReactorData(SmallUnitData):
             )
         shown = self.described()
         check_reactor(self.name, self._tables, shown, self.mixture, state, self._fed(), findings)
-        if not (check := findings.summary())["passed"]:
-            raise NotConvergedError(f"{self.name} failed the independent check. {check['worst']}")
+        require_passed(findings.summary(), self.name)
         return warnings + shown["warnings"]
 
 

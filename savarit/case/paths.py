@@ -172,6 +172,13 @@ def lookup(result: Mapping[str, Any], parts: Sequence[str]) -> Any:
     return curve_point(result, parts) if value is None else value
 
 
+def put(result: Any, parts: Sequence[str], value: Any) -> None:
+    """Enter a value at a split path, unless one stands there."""
+    for part in parts[:-1]:
+        result = result.setdefault(part, {})
+    result.setdefault(parts[-1], value)
+
+
 def resolve(path: str, case: CaseContents) -> tuple[tuple[str, ...], str]:
     """The parts of a result path, and its dimension."""
     if not isinstance(path, str):

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict, cast
 
 from savarit.case import Range
+from savarit.errors import NotConvergedError
 from savarit.models.profile import Array
 
 # Newton's method ends below 1e-10, so these pass any solution and no error that would matter.
@@ -111,6 +112,11 @@ class Findings:
             worst = "Every residual is zero."
         passed = not self.defects and self.residuals[kind] <= limits[kind]
         return cast(CheckResult, {**self.residuals, "passed": passed, "worst": worst})
+
+
+def require_passed(check: Mapping[str, Any], subject: str = "The solution", mend: str = "") -> None:
+    if not check["passed"]:
+        raise NotConvergedError(f"{subject} failed the independent check. {check['worst']}{mend}")
 
 
 def sides(wanted: float | Range) -> list[tuple[float, int]]:

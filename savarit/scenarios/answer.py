@@ -5,8 +5,9 @@ from typing import Any
 
 from savarit.case import Case
 from savarit.case.choices import choices_made
+from savarit.case.paths import put
+from savarit.check.findings import require_passed
 from savarit.check.scenarios import check_scenarios
-from savarit.errors import NotConvergedError
 from savarit.models.cost.correlations import ColumnCost
 from savarit.scenarios.duties import naming
 from savarit.scenarios.network import ScenarioColumns
@@ -21,9 +22,8 @@ _EQUAL = 1e-6
 def checked_scenarios(case: Case, trial: Trial[ScenarioColumns], rating: bool) -> ScenariosAnswer:
     """The result's data. Raises NotConvergedError if any scenario or the whole fails the check."""
     network, values, layout = trial.network, trial.values, trial.layout
-    paths = [location.name for location in case.locations]
     built: dict[str, Any] = {"column.stages": layout.stages}
-    built |= zip(paths, layout.locations, strict=True)
+    built |= zip((each.name for each in case.locations), layout.locations, strict=True)
     built |= {path: float(values[index]) for path, index in network.built.items()}
     columns: dict[str, Any] = {}
     costs = dict(zip((duty.name for duty in network.duties), network.costs(values), strict=True))
@@ -45,24 +45,16 @@ def checked_scenarios(case: Case, trial: Trial[ScenarioColumns], rating: bool) -
             set_by[f"cost.items.{item}"] = _greatest(needs)
     first = next(iter(columns.values()))
     data: Any = {"title": case.title, "objective": None, "warnings": [], "built": built}
+    # Only a side stream's name can hold a dot.
+    located = {location.name: location.path for location in case.locations}
     for path, value in built.items():
-        _put(data, path, value, case)
+        put(data, located.get(path) or path.removeprefix("column.").split("."), value)
     data |= {"equilibrium_stages": first["equilibrium_stages"], "size": size}
     data["cost"] = _cost(case, columns, {item: max(each.values()) for item, each in items.items()})
     data |= {"set_by": set_by, "scenarios": {name: columns[name] for name in case.scenarios}}
     data["check"] = check = check_scenarios(case, data, keeps_limits=not rating)
-    if not check["passed"]:
-        raise NotConvergedError(f"The solution failed the independent check. {check['worst']}")
+    require_passed(check)
     return data
-
-
-def _put(data: dict[str, Any], path: str, value: float, case: Case) -> None:
-    """Enter what is built at its result path. Only a side stream's name can hold a dot."""
-    located = {location.name: location.path for location in case.locations}
-    *tables, last = located.get(path) or path.removeprefix("column.").split(".")
-    for key in tables:
-        data = data.setdefault(key, {})
-    data[last] = value
 
 
 def _greatest(needs: Mapping[str, float]) -> list[str]:

@@ -2,16 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from savarit.errors import InvalidCaseError
 from savarit.models.layout import Layout, Layouts
-from savarit.scenarios.duties import Duty
+from savarit.scenarios.duties import Alone, Duty
 from savarit.scenarios.network import Cover, ScenarioColumns
+from savarit.solvers.column.liquids import marked, may_take_two, with_liquids
 from savarit.solvers.design.column import ColumnDesigner
-from savarit.solvers.design.designer import Designer
+from savarit.solvers.design.designer import Design, Designer
 from savarit.solvers.design.forecast import order_of
 from savarit.solvers.design.layouts import Space, space_of
 from savarit.solvers.design.optimizer import Optimizer
@@ -64,8 +65,8 @@ class ScenarioDesigner(Designer[ScenarioColumns]):
 
     accuracy = EXACT
 
-    def __init__(self, duties: Sequence[Duty], alone: Sequence[Point], route: str) -> None:
-        self.duties, self.alone = duties, alone
+    def __init__(self, duties: Sequence[Duty], alone: Sequence[Alone], route: str) -> None:
+        self.duties, self.alone, self.points = duties, alone, [each.point for each in alone]
         self.own = _common_space([space_of(duty.task.conditions) for duty in duties])
         super().__init__(LayoutSpace((self.own,)), route)
         self.members = [ColumnDesigner(duty.task, route, own=self.own) for duty in duties]
@@ -80,7 +81,7 @@ class ScenarioDesigner(Designer[ScenarioColumns]):
 
     def start(self) -> bool:
         for layout in self._envelopes():
-            self.trials[layout,] = self._from_each_alone((layout,), self.alone)
+            self.trials[layout,] = self._from_each_alone((layout,), self.points)
         return True
 
     def search_other_optima(self) -> None:
@@ -89,11 +90,32 @@ class ScenarioDesigner(Designer[ScenarioColumns]):
         for layout in starts if len(starts) > 1 else ():
             best_layouts(self.space, self.rank, (layout,))
 
+    def _splitting(self, found: Design) -> list[str]:
+        """The scenarios whose liquid splits in the shared column, and not in their own."""
+        return [
+            name
+            for (name, _, task), own in zip(self.duties, self.alone, strict=True)
+            if may_take_two(task) and not own.answer["one_liquid_assumed"]
+            if found.data["scenarios"][name]["one_liquid_assumed"]
+        ]
+
+    def with_two_liquids(self, found: Design | None) -> tuple[Self, None] | None:
+        if not (names := self._splitting(found) if found else []):
+            return None
+        duties = [
+            d._replace(task=with_liquids(d.task, 2)) if d.name in names else d for d in self.duties
+        ]
+        return type(self)(duties, self.alone, self.route), None
+
+    def keep_one_liquid(self, found: Design, reason: str) -> None:
+        for name in self._splitting(found):
+            marked(found.data["scenarios"][name], reason)
+
     def _envelopes(self) -> list[Layout]:
         """For each order of the side streams, the longest that any scenario's sections are."""
         sections: dict[tuple[int, ...], list[list[int]]] = {}
         for _, point in sorted(
-            zip(self.duties, self.alone, strict=True), key=lambda p: -p[0].share
+            zip(self.duties, self.points, strict=True), key=lambda p: -p[0].share
         ):
             stages, locations = point.layout
             (order,) = order_of((point.layout,))
@@ -133,7 +155,7 @@ class ScenarioDesigner(Designer[ScenarioColumns]):
         """Try the nearest design's active limits, and else begin with each scenario alone."""
         near = sources[0]
         if not isinstance(near, Trial):
-            return self._from_each_alone(layouts, self.alone)
+            return self._from_each_alone(layouts, self.points)
         if near.status == "solved":
             problem = self.warm_problem(layouts, near)
             trial = Optimizer(problem, self.route).on_active_set(near)

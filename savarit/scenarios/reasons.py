@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from savarit.errors import InfeasibleError, NotConvergedError, SavaritError
+from savarit.errors import InfeasibleError, SavaritError
 from savarit.models.specifications import SpecificationVariables
 from savarit.scenarios.designer import ScenarioDesigner
 from savarit.scenarios.duties import Duty
@@ -33,24 +33,13 @@ def misses(trial: Trial[ScenarioColumns]) -> list[Miss]:
 
 
 def failure(designer: ScenarioDesigner) -> SavaritError:
-    """It is infeasible only if no taller column was left unsolved."""
     closest = designer.ranked()[0]
-    failed = [trial.layout for trial in designer.trials.values() if trial.status == "failed"]
-    is_sure = not designer.faults and all(k.stages <= closest.layout.stages for k in failed)
-    if closest.status == "infeasible" and is_sure and (missed := misses(closest)):
+    if designer.is_surely_infeasible and (missed := misses(closest)):
         return _conflict(designer, closest, missed)
-    unsolved = [
-        duty.name
-        for duty, member in zip(designer.duties, designer.members, strict=True)
-        if member.failures
-    ]
+    members = zip(designer.duties, designer.members, strict=True)
+    unsolved = [duty.name for duty, member in members if member.failures]
     hint = f"Solves failed in {listed(unsolved)}. " if unsolved else ""
-    hint += "Narrower ranges, or looser specifications, may help."
-    hint = designer.faults[-1].message if designer.faults else hint
-    return NotConvergedError(
-        f"No column for all the scenarios was found: {len(failed)} of the {len(designer.trials)} "
-        f"layouts tried did not converge. {hint}"
-    )
+    return designer.not_converged("column for all the scenarios", hint)
 
 
 def _holding(trial: Trial[ScenarioColumns]) -> list[Miss]:

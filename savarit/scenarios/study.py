@@ -2,9 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any, Literal, NamedTuple
 
 from savarit.case import Case
@@ -14,7 +13,6 @@ from savarit.scenarios.answer import checked_scenarios, gathered_warnings
 from savarit.scenarios.designer import ScenarioDesigner
 from savarit.scenarios.duties import (
     Alone,
-    Duty,
     cases_of,
     duties_of,
     naming,
@@ -23,7 +21,6 @@ from savarit.scenarios.duties import (
 )
 from savarit.scenarios.network import ScenarioColumns
 from savarit.scenarios.reasons import failure, needing_the_stages
-from savarit.solvers.column.liquids import marked, may_take_two, with_liquids
 from savarit.solvers.design.designer import Design
 from savarit.solvers.design.optimality import (
     active_limits,
@@ -33,11 +30,12 @@ from savarit.solvers.design.optimality import (
     objective_of,
     unintended_limits,
 )
+from savarit.solvers.design.outcome import best_design
 from savarit.solvers.design.trial import Point, Trial
 from savarit.solvers.reasons.refusals import with_data_warnings
 from savarit.solvers.results import ColumnAnswer, Flexibility, ScenariosAnswer, TriedDesign
 from savarit.solvers.states.warnings import several_states
-from savarit.watch import OutOfTime, announce, checkpoint
+from savarit.watch import announce, checkpoint
 
 # Sieve trays work down to about this share of the vapour that they are sized for.
 _TURNDOWN = 0.5
@@ -74,7 +72,14 @@ def run_scenarios(case: Case, study: Study) -> ScenariosAnswer:
 
     def solve(chosen: Case, warm: Trial | None) -> tuple[ScenariosAnswer, Trial]:
         chosen = chosen if warm else as_chosen(chosen, {"scenarios": answers})
-        designer, found = _search(case, duties_of(chosen, alone, study.is_rating), alone, study)
+        duties = duties_of(chosen, alone, study.is_rating)
+        designer = ScenarioDesigner(duties, list(alone.values()), study.route)
+        designer, found = best_design(
+            designer,
+            lambda _, trial: checked_scenarios(case, trial, study.is_rating),
+            failure,
+            study.exhaustive or designer.own.is_single,
+        )
         return _described(case, designer, found, study), found.trial
 
     data, _ = settled(case, solve, None)
@@ -92,44 +97,6 @@ def _alone(name: str, case: Case, study: Study) -> Alone:
         checkpoint()
         raise KeyboardInterrupt  # A column for one scenario is no answer.
     return found
-
-
-def _search(
-    case: Case, duties: Sequence[Duty], alone: Mapping[str, Alone], study: Study
-) -> tuple[ScenarioDesigner, Design[ScenariosAnswer]]:
-    """Search again with two liquids in any scenario whose liquid the shared column splits."""
-    check = partial(checked_scenarios, case, rating=study.is_rating)
-
-    def run(duties: Sequence[Duty]) -> tuple[ScenarioDesigner, Design[ScenariosAnswer] | None]:
-        designer = ScenarioDesigner(duties, [each.point for each in alone.values()], study.route)
-        return designer, designer.run(check, study.exhaustive or designer.own.is_single)
-
-    designer, found = run(duties)
-    if found is None:
-        raise failure(designer)
-    columns = found.data["scenarios"]
-    splitting = [
-        name
-        for name, _, task in duties
-        if may_take_two(task)
-        and columns[name]["one_liquid_assumed"]
-        and not alone[name].answer["one_liquid_assumed"]
-    ]
-    if splitting and found.optimality != "interrupted":
-        try:
-            second, with_two = run(
-                [
-                    d._replace(task=with_liquids(d.task, 2)) if d.name in splitting else d
-                    for d in duties
-                ]
-            )
-        except (KeyboardInterrupt, OutOfTime):
-            return designer, found._replace(optimality="interrupted")
-        if with_two:
-            return second, with_two
-        for name in splitting:
-            marked(columns[name], failure(second).message)
-    return designer, found
 
 
 def _described(
@@ -154,8 +121,7 @@ def _described(
     data["warnings"] += _doubtful_weights(case) + gathered_warnings(columns)
     if len({repr(column["thermo"]) for column in columns.values()}) == 1:
         data["thermo"] = next(iter(columns.values()))["thermo"]
-    effort = designer.effort
-    data["solver"] = {"route": effort.route, "iterations": effort.ipopt + effort.newton}
+    data["solver"] = {"route": designer.effort.route, "iterations": designer.effort.iterations}
     if not rating:
         data["objective"] = _objective(case, data)
         data["set_by"] = {"stages": needing_the_stages(designer, best), **data["set_by"]}

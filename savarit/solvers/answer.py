@@ -3,7 +3,8 @@
 from savarit.case import Case
 from savarit.case.paths import lookup, split
 from savarit.check.column import check_column
-from savarit.errors import InfeasibleError, NotConvergedError
+from savarit.check.findings import require_passed
+from savarit.errors import InfeasibleError
 from savarit.models.inputs import bounds
 from savarit.models.results import ColumnResult
 from savarit.solvers.column.phrases import shown
@@ -20,7 +21,7 @@ def checked(task: Task, state: Snapshot) -> ColumnAnswer:
     check = check_column(task.case, task.conditions.mixture, column)
     if not check["passed"]:
         _require_ranges(task, column)
-        raise NotConvergedError(f"The solution failed the independent check. {check['worst']}")
+    require_passed(check)
     column["warnings"] += _assumed_masses(task) + _two_distillates(task.case, column)
     return {"title": task.case.title, "objective": None, **column, "check": check}
 
@@ -61,31 +62,22 @@ def _assumed_masses(task: Task) -> list[str]:
 def _require_ranges(task: Task, data: ColumnResult) -> None:
     """Raise InfeasibleError if a sound column misses a range that it did not steer by."""
     case, steered = task.case, {limit.name for limit in task.limits if limit.side != "value"}
-    exact = {
-        path: None
-        for path, value in case.specs.items()
-        if bounds(value)[0] < bounds(value)[1] and path not in steered
-    }
-    if (
-        not exact
-        or not check_column(
-            case.updated_si({f"specs.{path}": None for path in exact}),
-            task.conditions.mixture,
-            data,
-        )["passed"]
-    ):
+    ranges = (path for path, value in case.specs.items() if bounds(value)[0] < bounds(value)[1])
+    if loose := [path for path in ranges if path not in steered]:
+        rest = case.updated_si({f"specs.{path}": None for path in loose})
+        if check_column(rest, task.conditions.mixture, data)["passed"]:
+            for path in loose:
+                require_in_range(case, path, lookup(data, split(path, case)))
+
+
+def require_in_range(case: Case, path: str, value: float | None) -> None:
+    low, high = bounds(case.specs[path])
+    if value is None or low <= value <= high:
         return
-    for path in exact:
-        (low, high), value = bounds(case.specs[path]), lookup(data, split(path, case))
-        if value is not None and not low <= value <= high:
-            wanted = (
-                f"at least {shown(case, path, low)}"
-                if value < low
-                else f"at most {shown(case, path, high)}"
-            )
-            raise InfeasibleError(
-                f"This column gives {path} = {shown(case, path, value)}, where specs asks for "
-                f"{wanted}. Change its stages or its fixed specifications, or let "
-                "`savarit design` choose them.",
-                {"reason": "range missed", "reachable": {path: value}},
-            )
+    side, bound = ("at least", low) if value < low else ("at most", high)
+    raise InfeasibleError(
+        f"This column gives {path} = {shown(case, path, value)}, where specs asks for {side} "
+        f"{shown(case, path, bound)}. Change its stages or its fixed specifications, or let "
+        "`savarit design` choose them.",
+        {"reason": "range missed", "reachable": {path: value}},
+    )

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from savarit.models.layout import Layout
-from savarit.solvers.column.liquids import may_take_two, with_liquids, would_split
+from savarit.solvers.column.liquids import may_take_two, starting_from, with_liquids, would_split
 from savarit.solvers.column.problem import ColumnProblem, build_problem
 from savarit.solvers.column.task import Task
 from savarit.solvers.column.transfer import Snapshot, set_from
@@ -39,8 +39,7 @@ def rate(
 
     The answer has two liquids if the task has, or if it may have and one would be unstable.
     """
-    if warm is not None and may_take_two(task) and warm.column.structure.mixture.liquids == 2:
-        task = with_liquids(task, 2)
+    task = starting_from(task, warm)
     problem, trial = _by_newton(task, layout, effort, warm)
     trial = trial or _by_other_starts(problem, route, effort)
     if not (may_take_two(task) and would_split(trial.state, task.conditions.mixture)):

@@ -8,44 +8,21 @@ from savarit.case.freedom import freedoms, require_design
 from savarit.case.loading import as_case
 from savarit.case.paths import split
 from savarit.case.reading import FilePath
-from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError, SavaritError
-from savarit.methods.explain import explain
+from savarit.errors import InvalidCaseError
 from savarit.report.result import Result
-from savarit.solvers.answer import checked
 from savarit.solvers.bridge.external import require_solver
-from savarit.solvers.column.liquids import (
-    marked,
-    may_keep_one,
-    may_take_two,
-    one_unless_asked,
-    with_liquids,
-    would_split,
-)
+from savarit.solvers.column.liquids import one_unless_asked, with_liquids
 from savarit.solvers.column.task import Task, design_task
-from savarit.solvers.design.column import ColumnDesigner
-from savarit.solvers.design.designer import Design
-from savarit.solvers.design.gap import ALL_TRIED, ONE_COUNT, LeastHeat
-from savarit.solvers.design.optimality import (
-    active_limits,
-    described,
-    marginal_sign,
-    next_best,
-    objective_of,
-    unintended_limits,
-)
 from savarit.solvers.design.trial import Trial
 from savarit.solvers.reasons.refusals import (
-    require_layers,
-    require_mixture,
-    require_possible,
     with_data_warnings,
 )
-from savarit.solvers.results import ColumnAnswer, Gap
-from savarit.solvers.states.warnings import several_states
+from savarit.solvers.results import ColumnAnswer
+from savarit.studies.column_design import search_column
 from savarit.studies.jobs import require_jobs, working
 from savarit.studies.key_pair import estimated_key_warnings
 from savarit.studies.reflux_factor import FACTOR, MinimumReflux, run_with_factor
-from savarit.watch import OutOfTime, watching
+from savarit.watch import watching
 
 
 def design(
@@ -162,7 +139,7 @@ def run_design(
         data, best = run_with_factor(
             one_unless_asked(task),
             solver,
-            lambda plain: _search(plain, solver, exhaustive, start),
+            lambda plain: search_column(plain, solver, exhaustive, start),
             designing=True,
         )
     else:
@@ -170,7 +147,9 @@ def run_design(
         heat = least.least_heat if bounded else None
         data, best = settled(
             task.case,
-            lambda case, near: _search(task.of_case(case), solver, exhaustive, start, near, heat),
+            lambda case, near: search_column(
+                task.of_case(case), solver, exhaustive, start, near, heat
+            ),
             warm,
         )
         data["minimum_reflux"] = data[FACTOR] = None
@@ -178,116 +157,3 @@ def run_design(
             least.add_to(data, best.state)
     data["solver"]["seconds"] = time.perf_counter() - started
     return data, best
-
-
-def _search(
-    task: Task,
-    solver: str,
-    exhaustive: bool,
-    start: str,
-    warm: Trial | None = None,
-    least_heat: LeastHeat | None = None,
-) -> tuple[ColumnAnswer, Trial]:
-    if any(entry.free_counts for entry in task.case.kinds):
-        from savarit.solvers.design.counts import with_best_counts
-
-        return with_best_counts(
-            task, solver, lambda own, near: _search(own, solver, exhaustive, start, near), warm
-        )
-    require_mixture(task)
-    require_possible(task)
-
-    def run(task: Task, warm: Trial | None) -> tuple[ColumnDesigner, Design[ColumnAnswer] | None]:
-        designer = ColumnDesigner(task, solver, start)
-        designer.least_heat = least_heat
-        every = exhaustive or designer.own.is_single
-        return designer, designer.run(lambda best: checked(task, best.state), every, warm)
-
-    if warm and may_take_two(task) and warm.state.column.structure.mixture.liquids == 2:
-        task = with_liquids(task, 2)
-    first = designer, found = run(task, warm)
-    if may_take_two(task) and _met_two_liquids(designer, found):
-        try:
-            designer, found = run(with_liquids(task, 2), found and found.trial)
-        except (KeyboardInterrupt, OutOfTime):
-            if first[1] is None:
-                raise
-            designer, found = first[0], first[1]._replace(optimality="interrupted")
-    if found is None:
-        closest = designer.ranked()[0]
-        error = _failure(designer, closest)
-        if isinstance(error, InfeasibleError) or not may_keep_one(task, closest.state):
-            raise error
-        designer, found = first if may_take_two(task) else run(with_liquids(task, 1), None)
-        if found is None:
-            raise error
-        marked(found.data, error.message)
-    if designer.task.conditions.mixture.has_interactions and found.optimality != "interrupted":
-        found.data["warnings"] += several_states(designer.task, found.trial.state)
-    return _with_search(found.claimed(), designer, found.trial), found.trial
-
-
-def _met_two_liquids(designer: ColumnDesigner, found: Design[ColumnAnswer] | None) -> bool:
-    """Whether a liquid would split in the best design, or in one that is shown beside it."""
-    if found and found.optimality == "interrupted":
-        return False
-    mixture, best = designer.task.conditions.mixture, designer.ranked()[0]
-    return any(would_split(trial.state, mixture) for trial in (best, *next_best(designer, best)))
-
-
-def _failure(designer: ColumnDesigner, closest: Trial) -> SavaritError:
-    """Say why there is no design. It is infeasible only if no taller column was left unsolved."""
-    failed = [trial.layout for trial in designer.trials.values() if trial.status == "failed"]
-    if closest.status != "failed":
-        require_layers(designer.task, closest.state)
-    if (
-        closest.status == "infeasible"
-        and not designer.faults
-        and all(k.stages <= closest.layout.stages for k in failed)
-    ):
-        return explain(designer.task, closest, designer.route)
-    hint = "Narrower ranges, or looser specifications, may help."
-    return NotConvergedError(
-        f"No design was found: {len(failed)} of the {len(designer.trials)} layouts tried did not "
-        f"converge. {designer.faults[-1].message if designer.faults else hint}"
-    )
-
-
-def _with_search(data: ColumnAnswer, designer: ColumnDesigner, best: Trial) -> ColumnAnswer:
-    task, space, relaxation = designer.task, designer.own, designer.relaxation
-    data["warnings"] += unintended_limits(space, best) + estimated_key_warnings(data)
-    relaxed = relaxation and {
-        "stages": relaxation.stages,
-        "locations": {
-            place.name: stage
-            for place, stage in zip(space.places, relaxation.locations, strict=True)
-        },
-    }
-    return {
-        "study": "design",
-        **data,
-        "objective": objective_of(task.case, data),
-        "gap": _gap(data, designer, best),
-        "active_limits": active_limits(best, marginal_sign(task)),
-        "alternatives": [described(task, space, trial) for trial in next_best(designer, best)],
-        "solver": {
-            "start": best.start,
-            "route": designer.effort.route,
-            "iterations": designer.effort.ipopt + designer.effort.newton,
-            "ipopt_iterations": designer.effort.ipopt,
-            "relaxed": relaxed,
-            "designs_tried": [described(task, space, trial) for trial in designer.trials.values()],
-        },
-    }
-
-
-def _gap(data: ColumnAnswer, designer: ColumnDesigner, best: Trial) -> Gap | None:
-    """The gap, with its bound in the terms of the case's own objective."""
-    case = designer.task.case
-    if data["optimality"] == "interrupted" or any(entry.free_counts for entry in case.kinds):
-        return None
-    room = (
-        ONE_COUNT if designer.own.fewest == designer.own.most else designer.room.get(best.layouts)
-    )
-    room = ALL_TRIED if data["optimality"] == "best of all" else room
-    return room.gap(objective_of(case, data), case.design.sign) if room else None

@@ -10,6 +10,7 @@ from savarit.case.column import Feed
 from savarit.case.loading import one_column
 from savarit.case.reading import FilePath
 from savarit.case.service import highest
+from savarit.check.findings import require_passed
 from savarit.check.flash import check_flashes
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
 from savarit.models.inputs import feed_composition, feed_flow, feed_state, require_liquid
@@ -74,8 +75,7 @@ def flash(case: Case | FilePath, *, time_limit: float | None = None) -> Result:
             feeds[name] = _described(model, z, feed_flow(feed, model), state)
             warnings += state_warnings(model, state, f"feed {name}")
         check = check_flashes(case, model, feeds)
-    if not check["passed"]:
-        raise NotConvergedError(f"The flash failed the independent check. {check['worst']}")
+    require_passed(check, "The flash")
     head = {"study": "flash", "title": case.title, "warnings": warnings}
     return Result(head | {"feeds": feeds, "check": check, "thermo": model.sources()}, case)
 

@@ -122,7 +122,7 @@ def _data(case: Case, limit: Limit, tallest: ColumnAnswer, fewest: LeastStages) 
         "solver": {
             "start": limit.tallest.start,
             "route": effort.route,
-            "iterations": effort.newton + effort.ipopt,
+            "iterations": effort.iterations,
             "designs_tried": [],
         },
     }

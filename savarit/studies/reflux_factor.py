@@ -14,6 +14,7 @@ from typing import Any, Final, TypeVar
 from savarit.case import Case, Range
 from savarit.case.freedom import equalities, freedoms, require_plain
 from savarit.check.column import check_column
+from savarit.check.findings import require_passed
 from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError, SavaritError
 from savarit.methods.explain import explain
 from savarit.methods.limits.growth import Traffic
@@ -22,6 +23,7 @@ from savarit.methods.limits.separation import inputs_of, is_stated, ranged_input
 from savarit.models.inputs import bounds
 from savarit.models.results import reflux_ratio_of, stages_of
 from savarit.models.structure import Path
+from savarit.solvers.answer import require_in_range
 from savarit.solvers.column.conditions import conditions
 from savarit.solvers.column.task import Task, task_of
 from savarit.solvers.column.transfer import Snapshot
@@ -301,14 +303,7 @@ def _rename_active(task: Task, data: ColumnAnswer, least: float) -> None:
 def _check(task: Task, data: ColumnAnswer, least: float) -> None:
     """Once more, against the case as the user wrote it."""
     data["check"] = check = check_column(task.case, task.conditions.mixture, data)
-    if check["passed"]:
-        return
-    (low, high), factor = bounds(task.case.specs[FACTOR]), reflux_ratio_of(data) / _positive(least)
-    if not low <= factor <= high and low < high:
-        wanted = f"at least {low:g}" if factor < low else f"at most {high:g}"
-        raise InfeasibleError(
-            f"This column gives reflux_factor = {factor:.4g}, where specs asks for {wanted}. "
-            "Change its stages or its fixed specifications, or let `savarit design` choose them.",
-            {"reason": "range missed", "reachable": {FACTOR: factor}},
-        )
-    raise NotConvergedError(f"The solution failed the independent check. {check['worst']}")
+    low, high = bounds(task.case.specs[FACTOR])
+    if not check["passed"] and low < high:
+        require_in_range(task.case, FACTOR, reflux_ratio_of(data) / _positive(least))
+    require_passed(check)

@@ -9,7 +9,7 @@ from savarit.arrangements import catalog
 from savarit.arrangements.catalog import LETTERS, Arrangement
 from savarit.arrangements.designer import ArrangementDesigner
 from savarit.arrangements.members import Columns
-from savarit.arrangements.outcome import best_design
+from savarit.arrangements.outcome import best_arrangement
 from savarit.arrangements.screening import least_vapor
 from savarit.arrangements.separation import Separation, obstacle, separation_of
 from savarit.case import Case
@@ -204,7 +204,7 @@ class _Study:
 
 def _designed(separation: Separation, solver: str, arrangement: Arrangement) -> Entry:
     try:
-        found = best_design(ArrangementDesigner(Columns(separation, arrangement), solver))
+        found = best_arrangement(ArrangementDesigner(Columns(separation, arrangement), solver))
     except (InfeasibleError, NotConvergedError) as error:
         return {"status": error.status, "message": error.message}
     return {**found.data, "status": "solved", "optimality": found.optimality}

@@ -221,7 +221,7 @@ def _rated(
     data["solver"] = {
         "start": trial.start,
         "route": effort.route,
-        "iterations": effort.newton + effort.ipopt,
+        "iterations": effort.iterations,
         "designs_tried": [],
     }
     return {"study": "simulate", **data}, trial.state

@@ -1,9 +1,9 @@
 """The design of a user's model: its start, and its problem at any layout of its columns."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from pyomo.core import Block, TransformationFactory
@@ -24,14 +24,13 @@ from savarit.solvers.column.task import Task
 from savarit.solvers.design.designer import Design, Designer
 from savarit.solvers.design.layouts import scaled
 from savarit.solvers.design.optimizer import Optimizer
-from savarit.solvers.design.search import better
 from savarit.solvers.design.spaces import LayoutSpace, Tie, parted
 from savarit.solvers.design.trial import Point, Trial
 from savarit.solvers.numerics.bounds import crossed_bounds
 from savarit.solvers.numerics.continuation import follow
 from savarit.solvers.numerics.linear import Linearization
 from savarit.solvers.numerics.newton import converge
-from savarit.solvers.results import AnyAnswer, TriedLayouts
+from savarit.solvers.results import TriedLayouts
 from savarit.watch import announce
 
 # Columns that were designed alone may be too short for what a recycle brings them.
@@ -129,36 +128,25 @@ class FlowsheetDesigner(Designer[Flowsheet]):
             )
         return problem
 
-    def run(
-        self,
-        check: Callable[[Trial[Flowsheet]], AnyAnswer],
-        exhaustive: bool = False,
-        warm: Point[Flowsheet] | None = None,
-    ) -> Design[AnyAnswer] | None:
-        """As any designer's, and once more with two liquids if one would be unstable."""
-        found = super().run(check, exhaustive, warm)
-        mixtures = [unit.mixture for unit in self.units]
-        has_one = any(each.can_split and not each.liquids for each in mixtures)
-        if not has_one or not self.trials or (found and found.optimality == "interrupted"):
-            return found
+    def with_two_liquids(self, found: Design | None) -> tuple[Self, None] | None:
+        self._mixtures = [unit.mixture for unit in self.units]
+        if not any(each.can_split and not each.liquids for each in self._mixtures):
+            return None
         if found is None:
-            if not np.isfinite((closest := self.ranked()[0]).values).all():
+            if not self.trials or not np.isfinite((closest := self.ranked()[0]).values).all():
                 return None
             self.load(closest)
         if not any(unit.would_split() for unit in self.units):
-            return found
+            return None
         for unit in self.units:
             unit.take_two_liquids()
-        self.trials, self.faults, self._poorly_started = {}, [], []
-        with_two = super().run(check, exhaustive)
-        if with_two or found is None or self.ranked()[0].status == "infeasible":
-            return with_two
-        for unit, own in zip(self.units, mixtures, strict=True):
+        return self.blank(), None
+
+    def keep_one_liquid(self, found: Design, reason: str) -> None:
+        for unit, own in zip(self.units, self._mixtures, strict=True):
             unit.mixture = own
-        self.trials = {found.trial.layouts: found.trial}
         self.load(found.trial)
-        found.data["warnings"].append(ONE_LIQUID)
-        return found
+        found.data["warnings"].append(f"{ONE_LIQUID} {reason}")
 
     def start(self) -> bool:
         """Make the first trial, from the model's own values if they solve it and else from none."""
@@ -206,13 +194,8 @@ class FlowsheetDesigner(Designer[Flowsheet]):
             for side in (0, 1):
                 best = self.ranked()[0]
                 index = best.network.names.get((str(k), "column.pressure"))
-                if best.status != "solved" or index is None:
-                    continue
-                rival = self._from_end(best, index, side)
-                if rival and better((0, rival.objective), (0, best.objective)):
-                    # Trials from the other local optimum would lead the search back into it.
-                    self.trials, self._poorly_started = {best.layouts: rival}, []
-                    self.search()
+                if best.status == "solved" and index is not None:
+                    self.search_anew(self._from_end(best, index, side))
 
     def _from_end(self, best: Trial[Flowsheet], index: int, side: int) -> Trial[Flowsheet] | None:
         """The optimum that is reached from one bound of a pressure, if that is another start."""

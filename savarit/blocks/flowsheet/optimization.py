@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,12 +12,12 @@ from pyomo.core.expr import identify_variables
 from savarit.blocks.disjunctions import refuse_disjunctions
 from savarit.blocks.flowsheet.designer import FlowsheetDesigner
 from savarit.blocks.flowsheet.network import Flowsheet
-from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError
+from savarit.errors import InfeasibleError, InvalidCaseError, NotConvergedError, SavaritError
 from savarit.report.result import Result
 from savarit.solvers.bridge.external import require_solver
 from savarit.solvers.bridge.ipopt import ROUTES
-from savarit.solvers.design.designer import Design
 from savarit.solvers.design.optimizer import MISSED
+from savarit.solvers.design.outcome import best_design
 from savarit.solvers.design.trial import Trial
 from savarit.solvers.results import FlowsheetAnswer
 from savarit.watch import watching
@@ -68,17 +67,9 @@ def optimize(model: Any, *, solver: str = "bundled", time_limit: float | None = 
     require_solver(solver)
     started = time.perf_counter()
     with watching(time_limit):
-        data = best_design(FlowsheetDesigner(model, solver)).claimed()
+        data = best_design(FlowsheetDesigner(model, solver), _checked, failure)[1].claimed()
     data["solver"]["seconds"] = time.perf_counter() - started
     return Result(data)
-
-
-def best_design(designer: FlowsheetDesigner, exhaustive: bool = False) -> Design[FlowsheetAnswer]:
-    """Run a designer, and leave the model holding the best design or else the closest."""
-    found = designer.run(partial(_checked, designer), exhaustive)
-    if found is None:
-        raise failure(designer)
-    return found
 
 
 def _checked(designer: FlowsheetDesigner, trial: Trial[Flowsheet]) -> FlowsheetAnswer:
@@ -105,7 +96,7 @@ def _checked(designer: FlowsheetDesigner, trial: Trial[Flowsheet]) -> FlowsheetA
         "constraint_residual": worst,
         "solver": {
             "route": effort.route,
-            "iterations": effort.ipopt + effort.newton,
+            "iterations": effort.iterations,
             "designs_tried": [*map(designer.described, designer.trials.values())],
         },
     }
@@ -128,7 +119,7 @@ def _miss(constraint: Any) -> float:
     return float(miss / size)
 
 
-def failure(designer: FlowsheetDesigner) -> Exception:
+def failure(designer: FlowsheetDesigner) -> SavaritError:
     if designer.faults:
         return designer.faults[0]
     closest = designer.ranked()[0]

@@ -17,7 +17,7 @@ from savarit.case.choices import settled
 from savarit.case.network import dotted
 from savarit.case.paths import is_whole_number, split
 from savarit.check.findings import sides
-from savarit.errors import InfeasibleError, InvalidCaseError
+from savarit.errors import InfeasibleError, InvalidCaseError, SavaritError
 from savarit.solvers.bridge.ipopt import ROUTES
 from savarit.solvers.column.phrases import asked, listed, shown
 from savarit.solvers.design.optimality import (
@@ -26,6 +26,7 @@ from savarit.solvers.design.optimality import (
     objective_of,
     unintended_limits,
 )
+from savarit.solvers.design.outcome import best_design
 from savarit.solvers.design.trial import Trial
 from savarit.solvers.results import ActiveLimit, ProcessAnswer
 
@@ -64,14 +65,13 @@ def _solved(
 ) -> ProcessAnswer:
     designer = ProcessDesigner(process, solver)
     single = all(own.is_single for own in designer.space.columns)
-    found = designer.run(designer.checked, exhaustive or single)
-    if found is None:
-        raise designer.failure()
+    verdicts = ProcessDesigner.checked, ProcessDesigner.failure
+    designer, found = best_design(designer, *verdicts, exhaustive or single)
     data = found.data if rating else designer.findings(found.trial, found.claimed())
     effort = designer.effort
     data["solver"] = {
         "route": effort.route,
-        "iterations": effort.ipopt + effort.newton,
+        "iterations": effort.iterations,
         "seconds": time.perf_counter() - started,
         "designs_tried": [] if rating else [*map(designer.described, designer.trials.values())],
     }
@@ -179,7 +179,7 @@ class ProcessDesigner(FlowsheetDesigner):
             if side is not None
         ]
 
-    def failure(self) -> Exception:
+    def failure(self) -> SavaritError:
         """Why there is no answer: for an infeasible process, what the closest one misses."""
         closest, case, process = self.ranked()[0], self.case, self.process
         if self.faults or closest.status != "infeasible":

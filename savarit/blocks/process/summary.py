@@ -8,8 +8,8 @@ from savarit.blocks.variables import present
 from savarit.case import Case
 from savarit.case.network import Network, Path, dotted
 from savarit.case.paths import lookup
+from savarit.check.findings import require_passed
 from savarit.check.process import check_process
-from savarit.errors import NotConvergedError
 from savarit.models.cost.correlations import ExchangerCost, HeatLoad, describe_utility
 from savarit.models.cost.integration import matched
 from savarit.models.process_results import Costs, MatchResult, ProcessResult, UnitResult
@@ -33,8 +33,7 @@ def checked_process(process: ProcessModel) -> ProcessAnswer:
     """The data of the model as it stands. Raises NotConvergedError if it fails the check."""
     data = _summary(process)
     check = check_process(process.case, process.assembly.mixture, data)
-    if not check["passed"]:
-        raise NotConvergedError(f"The solution failed the independent check. {check['worst']}")
+    require_passed(check)
     return {"title": process.case.title, "objective": None, **data, "check": check}
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from savarit.case import Case
 from savarit.case.network import Network
-from savarit.case.paths import dimension, lookup, split
+from savarit.case.paths import dimension, lookup, put, split
 from savarit.case.units import si_unit
 from savarit.report import spreadsheet
 from savarit.report.blocks import Data
@@ -149,10 +149,7 @@ class Columns:
             "restored": True,
         }
         for path, (parts, _) in self.results.items() if row["status"] == "solved" else ():
-            table = point
-            for part in parts[:-1]:
-                table = table.setdefault(part, {})
             number = float(row[path]) if row[path] else None
             whole = number is not None and parts[-1] in _WHOLE and number.is_integer()
-            table[parts[-1]] = int(row[path]) if whole else number
+            put(point, parts, int(row[path]) if whole else number)
         return point

@@ -55,6 +55,12 @@ def with_liquids(task: Task, count: int) -> Task:
     return replace(task, conditions=moved)
 
 
+def starting_from(task: Task, warm: Snapshot | None) -> Task:
+    """The task with two liquids at once, if it may have them and its warm start does."""
+    has_two = warm is not None and warm.column.structure.mixture.liquids == 2
+    return with_liquids(task, 2) if has_two and may_take_two(task) else task
+
+
 def suited_to(task: Task, state: Snapshot) -> Task:
     """The task with as many liquids as the equations of this state have."""
     count = state.column.structure.mixture.liquids

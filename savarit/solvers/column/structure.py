@@ -73,8 +73,7 @@ def _require_priced(task: Task, name: str) -> None:
     """Refuse a range of feed states whose heat a cost objective would get for nothing."""
     feed = task.case.feeds[name]
     key, state = feed_state(feed)
-    priced = any(path[0] == "cost" for path in task.objective)
-    if priced and isinstance(state, Range) and supply_state(feed) is None:
+    if task.is_priced and isinstance(state, Range) and supply_state(feed) is None:
         raise InvalidCaseError(
             f"feeds.{name}.{key}: add a {cold_end(key)}, the state in which the feed arrives, "
             "so that its preheat can be priced."

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from savarit.case.paths import is_petroleum
+from savarit.case.paths import is_petroleum, put
 from savarit.case.thermo_spec import LAYER_KEYS
 from savarit.models import results
 from savarit.models.blueprint.parts import Index, Kind
@@ -33,13 +33,6 @@ _IDLE_HEAT = 1e-8
 def summarize(state: Snapshot, given: Conditions | None = None) -> ColumnResult:
     """Report a solved column. ``given`` has the parameters and prices, if not those compiled."""
     return _Summary(state, given).result()
-
-
-def _put(table: Any, path: Path, value: Any) -> None:
-    """Enter a value at its path, unless one stands there."""
-    for key in path[:-1]:
-        table = table.setdefault(key, {})
-    table.setdefault(path[-1], value)
 
 
 def _ratio(returned: Any, product: Any, key: str) -> float | None:
@@ -103,11 +96,11 @@ class _Summary:
             named |= zip(structure.location_paths, structure.layout.locations, strict=True)
             named |= {path: self._stream(*inner) for path, inner in column.streams.items()}
             for path, value in (products | named).items():
-                _put(found, path, value)
+                put(found, path, value)
         asked = [*structure.quantities, *(limit.path for limit in structure.limits), *self.asked]
         if reflux and ("reflux", "volume_flow") in asked:
             molar_volume = self._fractions(column.reflux.composition) @ self.mixture.standard_volume
-            _put(found, ("reflux", "volume_flow"), reflux["flow"] * float(molar_volume))
+            put(found, ("reflux", "volume_flow"), reflux["flow"] * float(molar_volume))
         if self.mixture.is_petroleum or any(map(is_petroleum, asked)) or self._goes_by_volume():
             from savarit.models.petroleum import describe_streams
 
@@ -167,7 +160,7 @@ class _Summary:
         rows = list(map(dict, map(zip, repeat(keys), cells)))
         for path, values in table.items():
             for row, value in zip(rows, values, strict=True):
-                _put(row, path, value)
+                put(row, path, value)
         return rows
 
     def _flows(self, stream: Stream) -> Flows:

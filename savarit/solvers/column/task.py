@@ -40,6 +40,10 @@ class Task:
     def case(self) -> Case:
         return self.conditions.case
 
+    @property
+    def is_priced(self) -> bool:
+        return any(path[0] == "cost" for path in self.objective)
+
     def of_case(self, case: Case) -> "Task":
         """The task of a case that differs from this one's only in a kind's whole numbers."""
         return (

@@ -1,11 +1,11 @@
-"""The design of one column: its cold starts, its relaxed optimum, and its other local optima."""
+"""The design of one column: its cold starts, its relaxed optimum and its rescue."""
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import combinations, permutations
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,19 +20,11 @@ from savarit.solvers.column.task import Task
 from savarit.solvers.column.transfer import set_from, set_profile, stretch
 from savarit.solvers.design.designer import Designer
 from savarit.solvers.design.forecast import order_of
-from savarit.solvers.design.gap import LeastHeat, Room, close_gap
-from savarit.solvers.design.layouts import Space, resized, shifted, shifts, space_of, with_sections
+from savarit.solvers.design.layouts import Space, resized, space_of, with_sections
 from savarit.solvers.design.optimizer import Optimizer
 from savarit.solvers.design.relaxed import LEAST_PRESENCE, Headroom, relax
-from savarit.solvers.design.restarts import (
-    at_other_ends,
-    best_of_restarts,
-    has_middle_component,
-    other_optima,
-    with_distillate_of,
-    with_idle_reboiler,
-)
-from savarit.solvers.design.search import best_layouts, better
+from savarit.solvers.design.restarts import best_of_restarts
+from savarit.solvers.design.search import better
 from savarit.solvers.design.spaces import LayoutSpace
 from savarit.solvers.design.trial import Point, Trial
 from savarit.solvers.numerics.active_set import EXACT
@@ -50,11 +42,7 @@ _HEADROOM = Headroom(spare=0.5, least_fill=0.35)
 _FENSKE_WITH_DRAWS = 8.0
 # Feeds whose mole fractions differ by more than this are started in both orders.
 _UNLIKE = 0.6
-# A start in another order is searched from if it is within this share of the best design.
-_CONTENDING = 0.05
-# A neighbour within this share of the best design may be only a bump before a better one.
-_BUMP = 0.01
-# Its layout is not even tried if its relaxed optimum is worse by this share.
+# The layout of a start is not even tried if its relaxed optimum is worse by this share.
 _HOPELESS = 0.5
 # Whole numbers are bounded this loosely, so that no two bounds can depend on each other.
 _SLACK = 0.2
@@ -83,15 +71,8 @@ class ColumnDesigner(Designer[Network]):
         self.task, self.level, self.own = task, level, own or space_of(task.conditions)
         super().__init__(LayoutSpace((self.own,)), route)
         self.relaxation: Relaxation | None = None
-        self._starts: list[Layouts] = []
-        # If it is given, stage counts are searched until a bound leaves little to gain.
-        self.least_heat: LeastHeat | None = None
-        self.room: dict[Layouts, Room | None] = {}
-
-    def blank(self) -> Self:
-        twin = super().blank()
-        twin.least_heat = None
-        return twin
+        # The layout that each cold start led to.
+        self.starts: list[Layouts] = []
 
     def score(self, layouts: Layouts) -> float:
         return self.task.stage_sign * layouts[0].stages
@@ -213,7 +194,7 @@ class ColumnDesigner(Designer[Network]):
         layouts, known = trial.layouts, self.trials.get(trial.layouts)
         if known is None or self.rank_of(trial) < self.rank_of(known):
             self._record(layouts, [], trial)
-        self._starts.append(layouts)
+        self.starts.append(layouts)
         if found and (
             not self.relaxation or self.rank(layouts) < self.rank((self.relaxation.rounded,))
         ):
@@ -256,7 +237,7 @@ class ColumnDesigner(Designer[Network]):
         for pressure in self._other_pressures() if every_order else ():
             given = self.task.conditions
             moved = conditions(given.case.updated_si({"column.pressure": pressure}), given.mixture)
-            rival = self._rival(replace(self.task, conditions=replace(moved, case=given.case)))
+            rival = self.rival(replace(self.task, conditions=replace(moved, case=given.case)))
             rival._start_at_nominal(every_order=False)
             mine, theirs = (each.rank(each.ranked()[0].layouts) for each in (self, rival))
             if better(theirs, mine):
@@ -270,10 +251,7 @@ class ColumnDesigner(Designer[Network]):
         given = self.task.conditions
         pressure = given.case.column.pressure
         low, high = (0.0, 0.0) if isinstance(pressure, tuple) else bounds(pressure)
-        if (
-            not any(path[0] == "cost" for path in self.task.objective)
-            or not 0 < low < high < np.inf
-        ):
+        if not (self.task.is_priced and 0 < low < high < np.inf):
             return []
         count = min(2 + int(math.log2(high / low)), 6)
         return [p for p in np.geomspace(low, high, count).tolist() if _is_usable(given, p)]
@@ -340,71 +318,6 @@ class ColumnDesigner(Designer[Network]):
             self.trials, self._poorly_started = kept | {trial.layouts: fresh}, []
         return fresh.status == "solved"
 
-    def search_other_optima(self) -> None:
-        """Search from each other optimum of the best layout, and keep the better of each layout."""
-        best = self.ranked()[0]
-        if best.status != "solved":
-            return
-        for other in self._at_other_bounds(best):
-            if other and better((0, other.objective), (0, best.objective)):
-                # Trials from the first optimum would lead the search back to it.
-                self.trials, self._poorly_started = {best.layouts: other}, []
-                best = self.search()
-                break
-        mixture = self.task.conditions.mixture
-        is_polar = mixture.has_interactions and not mixture.is_cubic
-        if self.task.stage_sign > 0 and mixture.count > 2 and is_polar:
-            best = self.confirm_fewest()
-        for start in self._starts[:] if len(self._starts) > 1 else ():
-            is_other = start in self.trials and order_of(start) != order_of(best.layouts)
-            if is_other and self._contends(self.trials[start], best):
-                best_layouts(self.space, self.screened(), start)
-                best = self.search()
-        if not self.task.case.kinds and has_middle_component(self.task, best):
-            best = self._search_past_bumps(best)
-        for other in other_optima(self.task, best, self.route, self.effort):
-            # At other layouts this optimum may merge with the first, so its distillate is held
-            # while the layout that suits it is found.
-            held = self._rival(with_distillate_of(self.task, other))
-            held.evaluate(other.layouts, replace(other, active={}, independent=None))
-            suited, rival = held.search(), self._rival(self.task)
-            rival.trials[other.layouts] = other
-            if suited.status == "solved" and suited.layout != other.layout:
-                rival.evaluate(suited.layouts, replace(suited, active={}, independent=None))
-            if better(rival.rank(rival.search().layouts), self.rank(self.ranked()[0].layouts)):
-                for layouts, trial in rival.trials.items():
-                    if layouts not in self.trials or rival.rank(layouts) < self.rank(layouts):
-                        self.trials[layouts] = trial
-
-    def _at_other_bounds(self, best: Trial) -> Iterator[Trial | None]:
-        """Optima of the best layout at the other end of a range, and with no boil-up."""
-        for hint in at_other_ends(best):
-            yield Optimizer(self.warm_problem(best.layouts, best), self.route).near(hint)
-        case = self.task.case
-        is_priced = any(path[0] == "cost" for path in self.task.objective)
-        if is_priced and case.column.has_both_ends and not case.kinds:
-            yield with_idle_reboiler(self.warm_problem(best.layouts, best), self.route)
-
-    def _search_past_bumps(self, best: Trial) -> Trial:
-        """Move each side stream one stage past a neighbour that is hardly worse, and search on.
-
-        A middle component changes sides as a feed moves, which leaves a low ridge between optima.
-        """
-        for move in shifts(best.layout, apart=False):
-            beside, beyond = (shifted(best.layout, move, times) for times in (1, 2))
-            near = self.trials.get((beside,))
-            is_low = near and near.objective < best.objective + _BUMP * abs(best.objective)
-            if near and near.status == "solved" and is_low and self.own.admits(beyond):
-                self.rank((beyond,))
-        return best if self.ranked()[0] is best else self.search()
-
-    def search_other_counts(self) -> None:
-        best = self.ranked()[0]
-        if self.least_heat and best.status == "solved" and self.own.fewest < self.own.most:
-            announce("Bounding the objective at other stage counts")
-            room = close_gap(self, self.task, self.least_heat)
-            self.room = {self.ranked()[0].layouts: room}
-
     def confirm_fewest(self) -> Trial:
         """Search on from cold starts with one stage fewer, for as long as one of them solves.
 
@@ -419,12 +332,7 @@ class ColumnDesigner(Designer[Network]):
             self.search()
         return best
 
-    def _contends(self, trial: Trial, best: Trial) -> bool:
-        if self.task.stage_sign:
-            return self.score(trial.layouts) <= self.score(best.layouts) + 1
-        return trial.objective < best.objective + _CONTENDING * abs(best.objective)
-
-    def _rival(self, task: Task) -> "ColumnDesigner":
+    def rival(self, task: Task) -> "ColumnDesigner":
         """Make a designer with no trials, so that these cannot draw its search to their optimum."""
         rival = ColumnDesigner(task, self.route, self.level, self.own)
         rival.effort = self.effort

@@ -103,6 +103,14 @@ class Designer(ABC, Generic[N]):
         """Search on at any stage count that a bound on the objective leaves open."""
         return
 
+    def with_two_liquids(self, found: Design | None) -> tuple[Self, Point[N] | None] | None:
+        """If a liquid would split, a new designer that allows for it, and its start."""
+        return None
+
+    def keep_one_liquid(self, found: Design, reason: str) -> None:
+        """Mark a design that must stand in for one with two liquids."""
+        raise NotImplementedError
+
     def rank(self, layouts: Layouts) -> Rank:
         """The standing of some layouts, which are optimised if they are new. Lower is better."""
         if broken := self.space.broken(layouts):
@@ -139,8 +147,20 @@ class Designer(ABC, Generic[N]):
     def blank(self) -> Self:
         """A copy with no trials, which is light enough to send to a worker."""
         twin = copy(self)
-        twin.trials, twin._poorly_started = {}, []
+        twin.trials, twin.faults, twin._poorly_started = {}, [], []
         return twin
+
+    def search_anew(self, rival: Trial[N] | None) -> bool:
+        """Search from another optimum of the best layout, if it is better.
+
+        The trials so far are dropped, as they would lead the search back to the first.
+        """
+        best = self.ranked()[0]
+        if rival is None or not better(self.rank_of(rival), self.rank_of(best)):
+            return False
+        self.trials, self._poorly_started = {best.layouts: rival}, []
+        self.search()
+        return True
 
     def _announce(self, layouts: Layouts) -> None:
         checkpoint()
@@ -288,6 +308,21 @@ class Designer(ABC, Generic[N]):
     @property
     def failures(self) -> int:
         return sum(trial.status == "failed" for trial in self.trials.values())
+
+    @property
+    def is_surely_infeasible(self) -> bool:
+        """Whether the closest trial falls short, with no taller column left unsolved."""
+        closest = self.ranked()[0]
+        failed = (t.layout.stages for t in self.trials.values() if t.status == "failed")
+        is_tallest = all(stages <= closest.layout.stages for stages in failed)
+        return closest.status == "infeasible" and is_tallest and not self.faults
+
+    def not_converged(self, sought: str, hint: str = "") -> NotConvergedError:
+        hint += "Narrower ranges, or looser specifications, may help."
+        return NotConvergedError(
+            f"No {sought} was found: {self.failures} of the {len(self.trials)} layouts tried did "
+            f"not converge. {self.faults[-1].message if self.faults else hint}"
+        )
 
     def _starts_from(self, warm: Point[N]) -> bool:
         pairs = zip(self.space.columns, warm.layouts, strict=True)

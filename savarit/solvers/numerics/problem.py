@@ -31,6 +31,10 @@ class Effort:
     # The turning points that a path was followed round.
     turns: int = 0
 
+    @property
+    def iterations(self) -> int:
+        return self.newton + self.ipopt
+
     def add(self, other: "Effort") -> None:
         self.newton, self.ipopt = self.newton + other.newton, self.ipopt + other.ipopt
         self.turns += other.turns

@@ -76,7 +76,8 @@ class Findings:
             self.note("consistency", UNBOUNDED, "{}, which is missing", path)
         elif shown != found:
             residual = abs(shown - found) / (scale or max(abs(shown), abs(found)))
-            place = "{}, which is reported as {:.9g} but works out as {:.9g}"
+            is_wrong = not residual <= TOLERANCES["consistency"]
+            place = "{}" + ", which is reported as {:.9g} but works out as {:.9g}" * is_wrong
             self.note("consistency", residual, place, path, shown, found)
 
     def require(

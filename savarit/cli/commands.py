@@ -6,7 +6,6 @@ only when its command runs, so that ``--help`` stays quick.
 
 import os
 from enum import StrEnum
-from importlib.resources import files
 from pathlib import Path
 from typing import Annotated
 
@@ -37,7 +36,7 @@ def _starter(kind: str) -> str:
     wanted = "".join(filter(str.isalnum, kind.lower()))
     for name in KINDS:
         if name.replace("-", "") == wanted:
-            return (files("savarit.cli") / "starters" / f"{name}.toml").read_text("ascii")
+            return (Path(__file__).parent / "starters" / f"{name}.toml").read_text("ascii")
     raise InvalidCaseError(f"new: there is no starter for {kind[:50]!r}. The kinds are: {_LISTED}.")
 
 

@@ -12,6 +12,7 @@ from pytest import approx
 import savarit
 from savarit.check.column import check_column
 from savarit.report import contents
+from savarit.solvers.design.designer import Designer
 from savarit.thermo import mixture
 
 # The heterogeneous azeotrope of BUTANOL, from a separate calculation.
@@ -190,3 +191,41 @@ def test_a_model_that_cannot_split_is_named(model):
     thermo = {"components": ["water", "1-butanol"], "model": model, "liquids": 2}
     with pytest.raises(savarit.InvalidCaseError, match=f"thermo.liquids.*{model} never does"):
         savarit.Case(thermo=thermo)
+
+
+def _designed():
+    return savarit.design(wet_column())
+
+
+def _optimised():
+    model = pyo.ConcreteModel()
+    model.column = savarit.ColumnBlock(case=wet_column())
+    return savarit.optimize(model)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("study", [_designed, _optimised])
+@pytest.mark.parametrize("interrupted", [False, True])
+def test_a_design_is_marked_if_its_search_with_two_liquids_ends_early(
+    monkeypatch, study, interrupted
+):
+    run, runs = Designer.run, []
+
+    def only_once(designer, *arguments):
+        runs.append(designer)
+        if len(runs) == 1:
+            return run(designer, *arguments)
+        if interrupted:
+            raise KeyboardInterrupt
+        designer.trials = runs[0].trials
+        designer.faults.append(savarit.NotConvergedError("It went astray."))
+        return None
+
+    monkeypatch.setattr(Designer, "run", only_once)
+    # Else a block takes its second liquid when it is started, before any search.
+    monkeypatch.setattr("savarit.blocks.column_start.would_split", lambda *_: False)
+    monkeypatch.setattr("savarit.solvers.rating.would_split", lambda *_: False)
+    result = study()
+    cause = "The search for it was interrupted." if interrupted else "It went astray."
+    assert any("one-liquid answer" in text and cause in text for text in result["warnings"])
+    assert (result["optimality"] == "interrupted") == interrupted

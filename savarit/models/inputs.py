@@ -1,6 +1,7 @@
 """A case's inputs on the molar basis that the equations use."""
 
 import math
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,13 @@ def bounds(value: float | Range) -> tuple[float, float]:
     if not isinstance(value, Range):
         return value, value
     return -np.inf if value.min is None else value.min, np.inf if value.max is None else value.max
+
+
+def sides(value: float | Range) -> dict[Literal["min", "max", "value"], float]:
+    """The value, or each bound that a range has, by the name of its side."""
+    if not isinstance(value, Range):
+        return {"value": value}
+    return {side: end for side in ("min", "max") if (end := getattr(value, side)) is not None}
 
 
 def nominal(value: float | Range, preferred: float | None = None) -> float:

@@ -103,6 +103,12 @@ def test_what_stoichiometry_forbids(study, specs, words, reach):
     assert list(error.value.details["reachable"].values()) == approx([reach], rel=1e-4)
 
 
+def test_stoichiometry_counts_what_a_draw_takes():
+    """Of the 2.2 mol/s that are fed, a draw of 1.5 leaves at most 0.7 for the bottoms."""
+    with pytest.raises(savarit.InfeasibleError, match=r"at most 0\.7 mol/s"):
+        savarit.design(addition({"draws.side": {"flow": 1.5, "stage": 5}}))
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "reason"),

@@ -16,7 +16,7 @@ from savarit.case.paths import split
 from savarit.case.process import Splitter, Unit
 from savarit.case.specs import on_other_basis
 from savarit.errors import InvalidCaseError
-from savarit.models.inputs import feed_state
+from savarit.models.inputs import feed_state, sides
 from savarit.models.structure import Path
 from savarit.solvers.column.parameters import pair_parameter, parameter_dimension, tunable_path
 
@@ -213,7 +213,7 @@ def _with_bound(wanted: Input, given: Any) -> Input:
                 f"{replace(wanted, bound=None).whole_path}."
             )
         return replace(wanted, value=None if given is None else float(np.mean(given)))
-    bounds = [key for key in ("min", "max") if getattr(given, key) is not None]
+    bounds = list(sides(given))
     if given.min == given.max:
         return replace(wanted, bound=None, value=given.min)
     if wanted.bound in bounds or (wanted.bound is None and len(bounds) == 1):
@@ -264,8 +264,5 @@ def usual_inputs(case: Case) -> list[str]:
         given = case.input(path)
         if given is None or locate_on_any_basis(case, path).measure.whole:
             continue
-        if isinstance(given, Range):
-            found += [f"{path}.{key}" for key in ("min", "max") if getattr(given, key) is not None]
-        else:
-            found.append(path)
+        found += [f"{path}.{side}" for side in sides(given)] if isinstance(given, Range) else [path]
     return found

@@ -16,6 +16,7 @@ from savarit.methods.derivatives.inputs import Input, read_input
 from savarit.methods.derivatives.slopes import Differentiator, Side, Slopes
 from savarit.methods.limits.least_reflux import least_reflux
 from savarit.methods.limits.separation import is_stated, ranged_inputs
+from savarit.models.inputs import sides
 from savarit.models.structure import Path
 from savarit.solvers.column.summary import summarize
 from savarit.thermo import Mixture
@@ -87,11 +88,9 @@ class Minimum:
         if wanted.path == _SPEC:
             found = plain(self._as_ratio(wanted))
             scale = np.where(is_factor, 1.0, self.value)
-            sides = {
-                sign: Side(s.slopes * scale, s.noise * scale) for sign, s in found.sides.items()
-            }
-            return Slopes(found.value / self.value, sides, found.reasons)
-        found, sides = plain(wanted), {}
+            scaled = {k: Side(s.slopes * scale, s.noise * scale) for k, s in found.sides.items()}
+            return Slopes(found.value / self.value, scaled, found.reasons)
+        found, whole = plain(wanted), {}
         held = [plain(self._as_ratio(end)) for end in self._ends()]
         for sign, rate in self._rates(wanted).items():
             pushed = [end.sides.get(sign if rate >= 0 else -sign) for end in held]
@@ -103,8 +102,8 @@ class Minimum:
                 if side
             )
             factor = (slopes - ratio / self.value * rate) / self.value
-            sides[sign] = replace(found.sides[sign], slopes=np.where(is_factor, factor, slopes))
-        return replace(found, sides=sides)
+            whole[sign] = replace(found.sides[sign], slopes=np.where(is_factor, factor, slopes))
+        return replace(found, sides=whole)
 
     def _as_ratio(self, factor: Input) -> Input:
         return replace(factor, steps=("specs", *RATIO), value=(factor.value or 0.0) * self.value)
@@ -113,5 +112,4 @@ class Minimum:
         given = self.case.input(_SPEC)
         if not isinstance(given, Range) or given.min == given.max:
             return [] if given is None else [read_input(self.case, _SPEC)]
-        ends = [key for key in ("min", "max") if getattr(given, key) is not None]
-        return [read_input(self.case, f"{_SPEC}.{key}") for key in ends]
+        return [read_input(self.case, f"{_SPEC}.{key}") for key in sides(given)]

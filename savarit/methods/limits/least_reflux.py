@@ -9,12 +9,12 @@ from savarit.methods.limits.first_column import first_column, order_of, until_fe
 from savarit.methods.limits.growth import Growth, Limit
 from savarit.methods.limits.separation import Data, bare_case, least_reflux_tasks
 from savarit.models.specifications import SpecifiedColumn
+from savarit.models.structure import Specification
 from savarit.solvers.column.task import Task, task_of
 from savarit.solvers.column.transfer import Snapshot
 from savarit.solvers.design.trial import Trial
 from savarit.solvers.reasons.mass_balance import is_balanced
 from savarit.solvers.reasons.refusals import require_possible
-from savarit.solvers.starts.split import flow_share, shares_of
 from savarit.thermo import Mixture
 
 # Relative tolerances: five figures where the minimum is the answer, three for a design's R/Rmin.
@@ -99,9 +99,8 @@ def _is_better_exceeded(limit: Limit, case: Case) -> bool:
 
 def _needs_distillate(task: Task) -> bool:
     """Whether the bounds need a distillate at all. Some are met by distilling nothing."""
-    given = task.conditions
-    scant = flow_share(given, "distillate.flow", 0, "max", _SCANT * given.flow)
-    return not is_balanced(given, [*shares_of(given, task.limits), scant])
+    given, most = task.conditions, Specification(("distillate", "flow"), "max", -1, False)
+    return not is_balanced(given, task.limits | {most: _SCANT * given.flow})
 
 
 def _least_product(trial: Trial) -> float:

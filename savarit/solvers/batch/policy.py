@@ -16,6 +16,7 @@ from savarit.case import Case, Range, paths
 from savarit.case.batch import Parts
 from savarit.case.contents import Objective
 from savarit.errors import InfeasibleError, NotConvergedError
+from savarit.models.inputs import sides
 from savarit.models.profile import Array
 from savarit.solvers.batch.integrators import Radau
 from savarit.solvers.batch.plant import DRY, Plant
@@ -63,12 +64,11 @@ class Optimum(NamedTuple):
 
 
 def limits_of(case: Case, wanted: dict[str, float | Range]) -> list[Limit]:
-    found = []
-    for path, value in wanted.items():
-        sides = ((value.min, 1), (value.max, -1)) if isinstance(value, Range) else ((value, 0),)
-        place = paths.resolve(path, case)
-        found += [Limit(*place, target, side) for target, side in sides if target is not None]
-    return found
+    return [
+        Limit(*paths.resolve(path, case), target, {"min": 1, "max": -1, "value": 0}[side])
+        for path, value in wanted.items()
+        for side, target in sides(value).items()
+    ]
 
 
 def objective_of(case: Case) -> tuple[dict[Parts, float], int]:

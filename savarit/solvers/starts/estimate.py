@@ -9,7 +9,7 @@ from savarit.models.profile import Array
 from savarit.models.structure import Specification
 from savarit.solvers.column.task import Task
 from savarit.solvers.starts.overflow import Operation, Overflow
-from savarit.solvers.starts.split import Split, fit_split, flow_share, shares_of
+from savarit.solvers.starts.split import Split, fit_split, share_of, shares_of
 from savarit.solvers.starts.underwood import minimum_vapor
 
 # Designs for cost lie between 1.1 and 1.5 times the minimum reflux.
@@ -105,7 +105,7 @@ class Estimate:
         given, layout = self.given, self.layout
         shares = shares_of(given, self.task.limits)
         if self.fixed_distillate and not self._has_free_draw and not given.has_free_feed_flow:
-            shares.append(flow_share(given, "distillate.flow", 0, "value", self.fixed_distillate))
+            shares.append(share_of(given, 0, "flow", "value", self.fixed_distillate))
         count = len(given.draws)
         between = [1 - (k + 1) / (count + 1) for k in range(count)]
         if layout:

@@ -6,12 +6,14 @@ Fenske's stage count.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from savarit.case.column import FLOW_KEYS
+from savarit.models.inputs import sides
 from savarit.models.profile import Array
 from savarit.models.quantities import SHARES
 from savarit.models.structure import Specification
@@ -20,17 +22,12 @@ from savarit.thermo import Mixture
 
 
 class Share(NamedTuple):
-    """A limit on part/(part + rest), each a weighted sum of the products' component flows.
+    """A limit on part/(part + rest), each a weighted sum of the products' component flows."""
 
-    The specification's own value is ``target`` times ``whole``.
-    """
-
-    name: str
     part: Array
     rest: Array
     side: str
     target: float
-    whole: float
 
     @property
     def log_odds(self) -> float:
@@ -62,12 +59,24 @@ def part_and_rest(
     return own * counted, ~own * counted
 
 
-def flow_share(
-    given: Conditions, name: str, row: int, side: str, flow: float, key: str = "flow"
+def share_of(
+    given: Conditions, row: int, key: str, side: str, target: float, component: int | None = None
 ) -> Share:
-    part, rest = part_and_rest(given.mixture, len(given.draws) + 2, row, key)
-    fed = float(given.component_flow @ part[row])
-    return Share(name, part, rest, side, flow / fed, 1.0 if name.endswith("ratio") else fed)
+    """A limit on the product in this ``row``. A flow counts as a share of what is fed."""
+    part, rest = part_and_rest(given.mixture, len(given.draws) + 2, row, key, component)
+    fed = max(float(given.component_flow @ part[row]), 1e-300) if key.endswith("flow") else 1.0
+    return Share(part, rest, side, target / fed)
+
+
+def with_draws(
+    given: Conditions, limits: dict[Specification, float]
+) -> Iterator[tuple[Specification, float]]:
+    """The limits, after those that the case puts on the draws' own flows."""
+    for name, draw in given.case.draws.items():
+        for side, flow in sides(draw.flow or 0.0).items():
+            if flow:
+                yield Specification(("draws", name, "flow"), side, 1, False), flow
+    yield from limits.items()
 
 
 def shares_of(given: Conditions, limits: dict[Specification, float]) -> list[Share]:
@@ -77,36 +86,17 @@ def shares_of(given: Conditions, limits: dict[Specification, float]) -> list[Sha
     fed = zip(given.mixture.names, given.component_flow, strict=True)
     made = [name for name, flow in fed if not flow and given.case.changes_material]
     shares = []
-    for row, draw in enumerate(given.case.draws.values(), 1):
-        name, flow = f"draws.{owners[row][-1]}.flow", draw.flow
-        sides = (
-            {"value": flow}
-            if isinstance(flow, float | None)
-            else {"min": flow.min, "max": flow.max}
-        )
-        shares += [
-            flow_share(given, name, row, side, value) for side, value in sides.items() if value
-        ]
-    for limit, target in limits.items():
+    for limit, target in with_draws(given, limits):
         length = 2 if limit.path[0] == "draws" else 1
         if limit.path[:length] not in owners:
             continue
         row, key = owners.index(limit.path[:length]), limit.path[length]
-        if key in ("flow", "mass_flow", "volume_flow", "feed_ratio"):
-            flow = target * given.flow if key == "feed_ratio" else target
-            shares.append(flow_share(given, limit.name, row, limit.side, flow, key))
+        if key in (*FLOW_KEYS, "feed_ratio"):
+            shares.append(share_of(given, row, key, limit.side, target))
         elif key in SHARES and limit.path[-1] not in made:
-            shares.append(_component_share(given, limit, target, row, key))
+            component = given.mixture.names.index(limit.path[-1])
+            shares.append(share_of(given, row, key, limit.side, target, component))
     return shares
-
-
-def _component_share(
-    given: Conditions, limit: Specification, target: float, row: int, key: str
-) -> Share:
-    component = given.mixture.names.index(limit.path[-1])
-    part, rest = part_and_rest(given.mixture, len(given.draws) + 2, row, key, component)
-    fed = max(given.component_flow @ part[row], 1e-300) if key.endswith("flow") else 1.0
-    return Share(limit.name, part, rest, limit.side, target / fed, fed)
 
 
 def fit_split(

@@ -16,7 +16,7 @@ from savarit.solvers.numerics.newton import converge
 from savarit.solvers.numerics.problem import Mask
 from savarit.solvers.starts.estimate import overflow_of
 from savarit.solvers.starts.overflow import Operation, Overflow
-from savarit.solvers.starts.split import fit_split, flow_share
+from savarit.solvers.starts.split import fit_split, share_of
 from savarit.solvers.starts.sweeps import flat_profile, swept_profile
 from savarit.solvers.starts.transient import run_to_steady_state
 from savarit.solvers.stepping.start import start_by_stepping
@@ -190,7 +190,7 @@ def _step(problem: ColumnProblem, overflow: Overflow, operation: Operation) -> b
     if given.case.has_reactions:
         return False
     flows = (operation.distillate, *operation.draws)
-    shares = [flow_share(given, "", row, "value", flow) for row, flow in enumerate(flows)]
+    shares = [share_of(given, row, "flow", "value", flow) for row, flow in enumerate(flows)]
     heights = np.linspace(1, 0, len(flows) + 1).tolist()
     products = fit_split(given, overflow.ln_k, shares, heights, 0.3 * layout.stages).products
     try:

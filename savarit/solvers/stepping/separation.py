@@ -8,6 +8,7 @@ import numpy as np
 from savarit.case import Case, Range, paths
 from savarit.case.contents import WHOLE_FLOWS
 from savarit.errors import InfeasibleError, InvalidCaseError
+from savarit.models.inputs import sides
 from savarit.models.profile import Array
 from savarit.models.quantities import SHARES
 from savarit.solvers.stepping.geometry import Keys
@@ -196,9 +197,7 @@ def _named(demands: list[Demand], feed: Array, volatility: Array) -> list[int]:
 def limit_of(value: float | Range, purity: bool) -> float:
     """The value, or the end of a range that is hard to meet: the least of a purity or recovery,
     the most of an impurity."""
-    if not isinstance(value, Range):
-        return value
-    given = [end for end in (value.min, value.max) if end is not None]
+    given = list(sides(value).values())
     return given[0] if purity else given[-1]
 
 

@@ -81,10 +81,9 @@ def step(
     with watch.watching(time_limit), with_data_warnings(case), for_one_liquid(case, "Stepping"):
         setting = setting_of(case, chosen, mccabe_thiele, table)
         reflux_path, reflux_ratio, capped = _reflux(case, table is not None)
-        molar_mass = setting.conditions.mixture.molar_mass
         guide = partial(shortest_column, case, reflux_ratio)
         try:
-            found = run_procedure(case, setting.tower, molar_mass, reflux_ratio, capped, guide)
+            found = run_procedure(setting, reflux_ratio, capped, guide)
         except NotConvergedError as error:
             if reflux_ratio is not None and table is None:
                 _require_above_minimum(case, reflux_ratio)
@@ -151,7 +150,7 @@ def _require_above_minimum(case: Case, reflux_ratio: float) -> None:
 
 
 def _data(case: Case, setting: Setting, found: Procedure, reflux_path: str) -> dict[str, Any]:
-    summary, column, separation = Summary(setting), found.column, found.separation
+    summary, column, separation = Summary(setting), found.column, found.problem.separation
     names = case.thermo.components
     check = _checked(setting, found, column)
     whole = found.whole and summary.of(found.whole) | {
@@ -201,7 +200,7 @@ def _is_model(setting: Setting) -> bool:
 
 
 def _checked(setting: Setting, found: Procedure, column: Construction) -> dict[str, Any]:
-    check = check_construction(found.tower, found.separation, column)
+    check = check_construction(found.problem, column)
     faults = [f"{k} {v:.1e}" for k, v in check.items() if k != "passed" and not check["passed"]]
     faults += stage_defects(*_stage_arrays(setting, column)) if _is_model(setting) else []
     if faults:

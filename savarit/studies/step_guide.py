@@ -2,12 +2,10 @@
 
 from typing import Any
 
-import numpy as np
-
 from savarit.case import Case, Range
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.methods.ponchon_savarit.draft import Draft
-from savarit.models.results import reflux_ratio_of, stages_of
+from savarit.models.results import reflux_ratio_of
 from savarit.solvers.column.task import design_task
 from savarit.solvers.stepping.separation import limit_of
 from savarit.studies.design import run_design
@@ -23,15 +21,11 @@ def shortest_column(case: Case, reflux_ratio: float | None, used: tuple[str, ...
         tables["specs"]["reflux_ratio"] = reflux_ratio
         tables.get("column", {}).pop("stages", None)
     try:
-        data = run_design(design_task(Case.from_dict(tables)), "bundled")[0]
+        data, best = run_design(design_task(Case.from_dict(tables)), "bundled")
     except (InfeasibleError, NotConvergedError):
         return None
-    rows = data["profile"]
-    x, y = (np.array([list(row[key].values()) for row in rows]) for key in ("x", "y"))
-    liquid = np.array([*(row["liquid_flow"] for row in rows[:-1]), data["bottoms"]["flow"]])
-    vapor = np.array([data["distillate"]["flow"], *(row["vapor_flow"] for row in rows[1:])])
-    locations = tuple(stages_of(data).values())
-    return Draft(x, y, liquid, vapor, locations, reflux_ratio or reflux_ratio_of(data))
+    profile, ratio = best.state.profile, reflux_ratio or reflux_ratio_of(data)
+    return Draft(profile.x, profile.y, profile.liquid, profile.vapor, best.layout.locations, ratio)
 
 
 def _asked(path: str, given: float | Range) -> Any:

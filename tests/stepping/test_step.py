@@ -295,9 +295,9 @@ def test_the_key_left_unnamed_is_the_neighbour(
 def test_the_check_sees_a_wrong_stage() -> None:
     case = methanol_water()
     setting = setting_of(case, choose_level(2), False, None)
-    found = run_procedure(case, setting.tower, setting.conditions.mixture.molar_mass, 1.6, False)
+    found = run_procedure(setting, 1.6, False)
     found.column.stages[3].liquid[:2] += [1e-4, -1e-4]
-    check = check_construction(found.tower, found.separation, found.column)
+    check = check_construction(found.problem, found.column)
     assert not check["passed"]
     assert min(check["component_balance"], check["equilibrium"]) > 1e-5
 

@@ -2,22 +2,20 @@
 
 import numpy as np
 
-from savarit.methods.ponchon_savarit.construction import Construction
+from savarit.methods.ponchon_savarit.construction import Construction, Problem
 from savarit.models.profile import Array
 from savarit.solvers.stepping.geometry import total
-from savarit.solvers.stepping.separation import Separation
 from savarit.solvers.stepping.tower import Tower
 
 # The searches close their gaps to 1e-7 at worst, and the check allows ten times that.
 TOLERANCE = 1e-6
 
 
-def check_construction(
-    tower: Tower, separation: Separation, column: Construction
-) -> dict[str, float | bool]:
+def check_construction(problem: Problem, column: Construction) -> dict[str, float | bool]:
     """The worst relative residuals. The last stage has no balance of its own: only a share of it
     is needed, and the residue distance tells how well it ends.
     """
+    tower, separation = problem.tower, problem.separation
     balances = np.array([_balance(tower, column, index) for index in range(len(column.stages) - 1)])
     products = {"distillate": column.distillate, "bottoms": column.bottoms}
     points = [(stage.liquid, stage.vapor) for stage in column.stages]

@@ -51,8 +51,7 @@ def _newton(problem: Problem, draft: Draft, whole: bool) -> Construction | None:
         watch.checkpoint()
         is_new = equations is None or len(equations.efficiency) != len(draft.x)
         if equations is None or is_new:
-            reflux_ratio = None if whole else draft.reflux_ratio
-            equations = Equations(problem.tower, problem.separation, len(draft.x), reflux_ratio)
+            equations = Equations(problem, len(draft.x), None if whole else draft.reflux_ratio)
         phases = [np.maximum(z[:, equations.present], LEAST) for z in (draft.x, draft.y)]
         unknowns = np.column_stack([*phases, draft.liquid, draft.vapor])
         is_quick = errors[-1] < min(0.03, 0.1 * errors[-2])

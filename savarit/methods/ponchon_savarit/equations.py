@@ -11,11 +11,11 @@ from functools import partial
 import numpy as np
 from scipy.sparse import csc_array
 
+from savarit.methods.ponchon_savarit.construction import Problem
 from savarit.methods.ponchon_savarit.draft import LEAST
 from savarit.models.profile import Array
 from savarit.solvers.stepping.geometry import point
-from savarit.solvers.stepping.separation import Demand, Separation
-from savarit.solvers.stepping.tower import Tower
+from savarit.solvers.stepping.separation import Demand
 
 # A tie line is good to about 1e-12, so its slopes are best taken over this change of composition.
 _NUDGE = 1e-6
@@ -49,9 +49,8 @@ class Equations:
     share of the last stage if a ``reflux_ratio`` is given, and otherwise the reflux ratio.
     """
 
-    def __init__(
-        self, tower: Tower, separation: Separation, stages: int, reflux_ratio: float | None
-    ) -> None:
+    def __init__(self, problem: Problem, stages: int, reflux_ratio: float | None) -> None:
+        tower, separation = problem.tower, problem.separation
         self.tower, self.separation, self.reflux_ratio = tower, separation, reflux_ratio
         self.present = np.flatnonzero(separation.feed > 0)
         located, count = tower.fixed(), len(self.present)

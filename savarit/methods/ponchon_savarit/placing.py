@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from savarit.case import Case, Range
 from savarit.errors import InvalidCaseError
-from savarit.methods.ponchon_savarit.construction import Construction
+from savarit.methods.ponchon_savarit.construction import Construction, Problem
 from savarit.solvers.stepping.separation import Separation, limit_of
 from savarit.solvers.stepping.tower import SideStream, Tower
 
@@ -48,10 +48,10 @@ def _target(case: Case, stream: SideStream) -> tuple[str, int, float] | None:
     return None
 
 
-def draws_settled(case: Case, tower: Tower, column: Construction) -> Tower:
+def draws_settled(problem: Problem, column: Construction) -> Problem:
     """Fix each free draw: on the stage that passed its composition, or on the one above if only
     that one keeps a bound."""
-    streams = list(tower.streams)
+    case, tower, streams = problem.case, problem.tower, list(problem.tower.streams)
     for index, stream in enumerate(streams):
         at = column.located.get(index, math.inf)
         target = _target(case, stream)
@@ -63,7 +63,7 @@ def draws_settled(case: Case, tower: Tower, column: Construction) -> Tower:
         broken = isinstance(bound, Range) and (found < fraction) == (bound.min is not None)
         streams[index] = stream.at(max(stream.earliest, int(at) - bool(broken)))
     changed = any(new is not old for new, old in zip(streams, tower.streams, strict=True))
-    return replace(tower, streams=tuple(streams)) if changed else tower
+    return replace(problem, tower=replace(tower, streams=tuple(streams))) if changed else problem
 
 
 def better_draw_stages(case: Case, tower: Tower, column: Construction) -> dict[int, int]:

@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache
 
 from savarit import watch
-from savarit.case import Case
 from savarit.errors import InvalidCaseError
 from savarit.methods.ponchon_savarit.construction import Construction, Problem, construct
 from savarit.methods.ponchon_savarit.draft import Draft
@@ -18,6 +17,7 @@ from savarit.methods.ponchon_savarit.matching import (
 )
 from savarit.methods.ponchon_savarit.placing import draws_settled, with_rules
 from savarit.methods.ponchon_savarit.search import best_distillate, whole_stages
+from savarit.methods.ponchon_savarit.setting import Setting
 from savarit.methods.ponchon_savarit.verdicts import (
     FARTHEST,
     OVERDRAWN,
@@ -27,8 +27,7 @@ from savarit.methods.ponchon_savarit.verdicts import (
     require_right_way,
 )
 from savarit.models.profile import Array
-from savarit.solvers.stepping.separation import Separation, separation_of
-from savarit.solvers.stepping.tower import Tower
+from savarit.solvers.stepping.separation import separation_of
 
 # The construction that a solved column guides, which is sought only if it is asked for.
 Guided = Callable[[], Construction | None]
@@ -38,8 +37,7 @@ Guided = Callable[[], Construction | None]
 class Procedure:
     """The outcome: ``column`` is stepped at the case's reflux, and ``whole`` ends on a stage."""
 
-    tower: Tower
-    separation: Separation
+    problem: Problem
     column: Construction
     whole: Construction | None
     used: tuple[str, ...]
@@ -48,9 +46,7 @@ class Procedure:
 
 
 def run_procedure(
-    case: Case,
-    tower: Tower,
-    molar_mass: Array,
+    setting: Setting,
     reflux_ratio: float | None,
     capped: bool,
     guide: Callable[[tuple[str, ...]], Draft | None] | None = None,
@@ -60,10 +56,10 @@ def run_procedure(
     Without ``reflux_ratio``, the case's stage count sets it. ``capped`` forbids raising it.
     ``guide`` is asked, with the specifications used, for a start where the searches have none.
     """
-    feed = tower.feed
-    z = feed / feed.sum()
+    case, tower = setting.conditions.case, setting.tower
+    z = tower.feed / tower.feed.sum()
     volatility = (tower.equilibrium.bubble(tower.pressure(1), z)[0] + 1e-300) / (z + 1e-300)
-    separation = separation_of(case, feed, molar_mass, volatility)
+    separation = separation_of(case, tower.feed, setting.conditions.mixture.molar_mass, volatility)
     tower, placing = with_rules(case, tower, separation)
     used = (*(demand.path for demand in separation.demands), *placing)
     problem, start = Problem(case, tower, separation), separation.first_distillate()
@@ -84,12 +80,12 @@ def run_procedure(
         column = _any_column(problem, start, guided)
         column = _whole(problem, stages, column)
         require_ends_on(problem, column, stages)
-        return Procedure(tower, separation, column, column, used)
+        return Procedure(problem, column, column, used)
     watch.announce("Searching for the distillate")
     column = _at_reflux(problem, reflux_ratio, start, guided)
     off_the_rule = feeds_off_the_rule(problem, column) if column.guided else {}
-    if not column.guided and (settled := draws_settled(case, tower, column)) is not tower:
-        problem = replace(problem, tower=settled)
+    if not column.guided and (settled := draws_settled(problem, column)) is not problem:
+        problem = settled
         column = best_distillate(problem, reflux_ratio, column.distillate)
     require_ends(problem, column)
     above = len(column.stages)
@@ -97,8 +93,8 @@ def run_procedure(
     for count in [stages] if stages else sorted({nearest, above}):
         whole = _whole(problem, count, column)
         if ends_on(whole, count):
-            return Procedure(problem.tower, separation, column, whole, used, off_the_rule)
-    return Procedure(problem.tower, separation, column, None, used, off_the_rule)
+            return Procedure(problem, column, whole, used, off_the_rule)
+    return Procedure(problem, column, None, used, off_the_rule)
 
 
 def _matches_first(problem: Problem) -> bool:
@@ -153,8 +149,7 @@ def _whole(problem: Problem, stages: int, near: Construction) -> Construction:
     tries = [column]
     for other in (column, near):
         if not other.stop and all(other.located != done.located for done in tries[1:]):
-            settled = replace(problem, tower=draws_settled(case, problem.tower, other))
-            held = _held(settled, other, stages, 1)
+            held = _held(draws_settled(problem, other), other, stages, 1)
             tries.append(whole_stages(held, stages, other.reflux_ratio, other.distillate))
     ended = [done for done in tries[1:] if ends_on(done, stages)]
     return min(ended, key=lambda done: done.reflux_ratio, default=found or column)

@@ -27,10 +27,6 @@ class Flows(NamedTuple):
     links: dict[End, float]
 
 
-def least_vapor(separation: Separation, arrangement: Arrangement) -> float:
-    return flows(separation, arrangement, 1.0).boilup
-
-
 def flows(separation: Separation, arrangement: Arrangement, margin: float) -> Flows:
     """With every column's vapour ``margin`` times its minimum."""
     if arrangement.splits:

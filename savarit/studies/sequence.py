@@ -10,7 +10,7 @@ from savarit.arrangements.catalog import LETTERS, Arrangement
 from savarit.arrangements.designer import ArrangementDesigner
 from savarit.arrangements.members import Columns
 from savarit.arrangements.outcome import best_arrangement
-from savarit.arrangements.screening import least_vapor
+from savarit.arrangements.screening import flows
 from savarit.arrangements.separation import Separation, obstacle, separation_of
 from savarit.case import Case
 from savarit.case.loading import one_column
@@ -111,7 +111,7 @@ class _Study:
         require_usable(given.mixture, separation.feed.composition, given.top_pressure, total)
         self.obstacle = obstacle(separation)
         vapors = {
-            each: None if self.obstacle else least_vapor(separation, each)
+            each: None if self.obstacle else flows(separation, each, 1.0).boilup
             for each in catalog.arrangements(len(separation.goals))
         }
         # Of two that need the same vapour, the one in a single shell is tried first.

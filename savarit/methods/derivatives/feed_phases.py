@@ -10,7 +10,7 @@ from savarit.models.structure import FeedStructure, Path, Phase, Structure
 from savarit.solvers.column.conditions import flash
 from savarit.solvers.column.problem import ColumnProblem, set_flash
 from savarit.solvers.column.task import Task
-from savarit.solvers.column.transfer import Snapshot, set_from
+from savarit.solvers.column.transfer import Snapshot, namesakes, set_from
 from savarit.thermo import State
 
 # In q. The first is above a flash's rounding; within the second a corner is worth a warning.
@@ -100,22 +100,9 @@ class FeedPhases:
         for place, point in self.points.items():
             if variables := place.of(column):
                 set_flash(problem.values, self.task.conditions.mixture, variables, point.state)
-        renumbered = _shared_variables(source.column, column)
+        renumbered: dict[int, int] = {}
+        for old, new in namesakes(source.column.blueprint, column.blueprint, skip=("flash_",)):
+            renumbered |= zip(old.ravel().tolist(), new.ravel().tolist(), strict=True)
         problem.values[list(renumbered.values())] = source.values[list(renumbered)]
         problem.complete()
         return renumbered
-
-
-def _shared_variables(old: Column, new: Column) -> dict[int, int]:
-    """The numbers that the same variables have in two models of one column, but for flashes."""
-    known = {(v.name, v.key): v.numbers for v in old.blueprint.variables}
-    return {
-        before: after
-        for variable in new.blueprint.variables
-        if (index := known.get((variable.name, variable.key))) is not None
-        and index.shape == variable.numbers.shape
-        and not variable.name.startswith("flash_")
-        for before, after in zip(
-            index.ravel().tolist(), variable.numbers.ravel().tolist(), strict=True
-        )
-    }

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from savarit.models.blueprint.parts import Blueprint
+from savarit.models.blueprint.parts import Blueprint, Index
 from savarit.models.column import Column
 from savarit.models.layout import Layout
 from savarit.models.profile import Array, Profile
@@ -86,14 +86,22 @@ def set_profile(problem: ColumnProblem, profile: Profile) -> None:
     problem.complete()
 
 
+def namesakes(old: Blueprint, new: Blueprint, skip: tuple[str, ...]) -> list[tuple[Index, Index]]:
+    """The numbers of each variable in both, but for names that start as in ``skip``."""
+    known = {(variable.name, variable.key): variable.numbers for variable in old.variables}
+    return [
+        (before, after)
+        for name, key, _, after in new.variables
+        if (before := known.get((name, key))) is not None
+        if before.shape == after.shape and not name.startswith(skip)
+    ]
+
+
 def carry(problem: Problem, source: Blueprint, values: Array, skip: tuple[str, ...] = ()) -> None:
-    """Copy the free variables that have a namesake, but for names that start as in ``skip``."""
-    known = {(variable.name, variable.key): variable.numbers for variable in source.variables}
+    """Copy the free variables that have ``namesakes``."""
     free = problem.free
-    for variable in problem.system.blueprint.variables:
-        index, own = known.get((variable.name, variable.key)), variable.numbers
-        if index is not None and index.shape == own.shape and not variable.name.startswith(skip):
-            problem.values[own] = np.where(free[own], values[index], problem.values[own])
+    for index, own in namesakes(source, problem.system.blueprint, skip):
+        problem.values[own] = np.where(free[own], values[index], problem.values[own])
 
 
 def set_from(problem: ColumnProblem, source: Snapshot) -> None:

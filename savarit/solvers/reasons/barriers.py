@@ -31,14 +31,9 @@ def beyond_azeotrope(
     if len(present) != 2 or component not in present:
         return None
     start = feed[component]
-    between = [
-        point
-        for point in find_azeotropes(mixture, pressure)
-        if point.components == present
-        and (point.composition[component] - start)
-        * (wanted_fraction - point.composition[component])
-        > 0
-    ]
+    low, high = sorted((start, wanted_fraction))
+    binary = (point for point in find_azeotropes(mixture, pressure) if point.components == present)
+    between = [point for point in binary if low < point.composition[component] < high]
     if not between:
         return None
     nearest = min(between, key=lambda point: abs(point.composition[component] - start))

@@ -83,10 +83,8 @@ def _holding(trial: Trial) -> list[Specification]:
 
 
 def _at_bound(trial: Trial, index: int, side: int) -> str:
-    names, column = (
-        {number: name for (name,), number in trial.network.names.items()},
-        _column(trial),
-    )
+    column = _column(trial)
+    names = {number: name for (name,), number in trial.network.names.items()}
     if name := names.get(index):
         return _AT_BOUND.get((str(name), side), f"there {name} is at its limit")
     for phase, flows in (("liquid", column.liquid.tolist()), ("vapour", column.vapor.tolist())):
@@ -154,11 +152,7 @@ def _cause(task: Task, trial: Trial, route: str, minimum: Minimum) -> Cause:
             "too few stages", f"{sentence} It takes {needed} stages.", {"stages_needed": needed}
         )
     # A tall column at its least reflux is slow to solve, so it comes after the cures that are not.
-    if (
-        energy
-        and least is None
-        and (cause := _too_little_reflux(task, energy, missed, tall, route))
-    ):
+    if least is None and (cause := _too_little_reflux(task, energy, missed, tall, route)):
         return cause
     if shortest.status == "failed":
         return Cause("too few stages", f"{stages} stages cannot give {missed} {held}.", {})
@@ -182,6 +176,8 @@ def _too_little_reflux(
     task: Task, energy: list[Specification], missed: str, stages: int, route: str
 ) -> Cause | None:
     """The cause, if a tall column needs more reflux or duty than is allowed to meet the rest."""
+    if not energy:
+        return None
     limit = energy[0]
     limits = {other: target for other, target in task.limits.items() if other not in energy}
     eased = replace(task, limits=limits, objective={limit.path: _sign(limit)}, stage_sign=0)

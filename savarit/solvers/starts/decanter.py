@@ -25,7 +25,6 @@ from savarit.solvers.starts.overflow import Operation, Overflow
 from savarit.solvers.starts.sweeps import swept_profile
 from savarit.solvers.starts.transient import START_UP, run_to_steady_state
 from savarit.thermo import Mixture, State
-from savarit.thermo.liquids.split import Layers
 
 CHARGED = "a charge of entrainer, then pseudo-transient continuation"
 SWEPT = "tridiagonal sweeps, then pseudo-transient continuation"
@@ -87,20 +86,15 @@ def drum_of(
                 break
             layers = mixture.layers(T or state.temperature - subcooling, P, x)
             if layers.is_split[0]:
-                found = _described(state, layers)
+                share = float(layers.aqueous_fraction[0])
+                both = np.vstack([layers.organic, layers.aqueous])
+                found = Drum(state, np.array([1 - share, share]), both)
             if np.abs(state.y - x).max() < _SETTLED:
                 break
             x = state.y
         if found:
             return found
     return None
-
-
-def _described(condensate: State, layers: Layers) -> Drum:
-    share = float(layers.aqueous_fraction[0])
-    return Drum(
-        condensate, np.array([1 - share, share]), np.vstack([layers.organic, layers.aqueous])
-    )
 
 
 def start_charged(problem: ColumnProblem, overflow: Overflow, operation: Operation) -> bool:

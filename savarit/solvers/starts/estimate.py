@@ -39,13 +39,11 @@ class Estimate:
     def _line(self, limit: Specification, target: float, draws: tuple[float, ...]) -> Line | None:
         """A specification under constant molar overflow, if it is one on flows or duties."""
         given, overflow = self.given, self.overflow
-        name = (
-            limit.name.replace("mass_", "")
-            if limit.path[0] not in ("distillate", "bottoms")
-            else limit.name
-        )
-        if name != limit.name and name.endswith("flow"):
-            target *= given.flow / float(given.component_flow @ given.mixture.molar_mass)
+        name = limit.name
+        if "mass_" in name and limit.path[0] not in ("distillate", "bottoms"):
+            name = name.replace("mass_", "")
+            if name.endswith("flow"):
+                target *= given.flow / float(given.component_flow @ given.mixture.molar_mass)
         products = given.flow - sum(draws)
         match name:
             case "distillate.flow" | "distillate.feed_ratio":
@@ -83,6 +81,10 @@ class Estimate:
         ]
         return [line for line in lines if line]
 
+    def _undrawn(self, draws: tuple[float, ...]) -> float:
+        """The distillate and the bottoms together, of which some is always left."""
+        return max(self.given.flow - sum(draws), 1e-3 * self.given.flow)
+
     @cached_property
     def fixed_distillate(self) -> float | None:
         draws = tuple(draw.flow for draw in self.given.draws)
@@ -93,12 +95,10 @@ class Estimate:
             distillate = (c * e - b * f) / (a * e - b * d) if a * e != b * d else None
         if distillate is None:
             return None
-        products = max(self.given.flow - sum(draws), 1e-3 * self.given.flow)
-        return (
-            distillate
-            if 0 < distillate < products
-            else min(max(distillate, 0.02 * products), 0.98 * products)
-        )
+        products = self._undrawn(draws)
+        if 0 < distillate < products:
+            return distillate
+        return min(max(distillate, 0.02 * products), 0.98 * products)
 
     @cached_property
     def split(self) -> Split:
@@ -123,10 +123,8 @@ class Estimate:
     def minimum_reflux(self) -> float:
         """Underwood's least reflux flow, with the feeds merged and the draws counted as bottoms."""
         given, products = self.given, self.split.products
-        q = (
-            sum(f.flow * q for f, q in zip(given.feeds, self.overflow.liquid_shares, strict=True))
-            / given.flow
-        )
+        feeds = zip(given.feeds, self.overflow.liquid_shares, strict=True)
+        q = sum(feed.flow * share for feed, share in feeds) / given.flow
         alpha: Array = np.exp(self.overflow.ln_k)
         tops = np.cumsum(products[:-1], axis=0)
         vapor = max(minimum_vapor(alpha, given.component_flow, q, top) for top in tops)
@@ -142,11 +140,7 @@ class Estimate:
             if self._has_free_draw:
                 draws = tuple(flows[1:-1].tolist())
             if given.case.column.has_reboiler or distillate is None:
-                distillate = (
-                    max(given.flow - sum(draws), 1e-3 * given.flow)
-                    * flows[0]
-                    / (flows[0] + flows[-1])
-                )
+                distillate = self._undrawn(draws) * flows[0] / (flows[0] + flows[-1])
         gain, column = self.overflow.vapor_gain(draws), given.case.column
         if not column.has_condenser:
             least = gain + 0.02 * (given.flow - sum(draws) - gain)
@@ -162,11 +156,7 @@ class Estimate:
         exact = [(c - a * distillate) / b for a, b, c in self.exact_lines(draws) if b]
         if exact and exact[0] > 0:
             return exact[0]
-        drawn = sum(
-            flow
-            for draw, flow in zip(self.given.draws, draws, strict=True)
-            if draw.phase == "liquid"
-        )
+        drawn = self.overflow.drawn(draws, "liquid")
         wet = max(1.2 * self.overflow.vapor_gain(draws) - distillate, 1.2 * drawn)
         reflux = min(_USUAL_REFLUX_FACTOR * self.minimum_reflux, 50 * self.given.flow)
         reflux = max(reflux, 0.3 * distillate)

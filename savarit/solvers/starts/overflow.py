@@ -68,8 +68,7 @@ class Overflow:
 
     @property
     def is_absorber(self) -> bool:
-        column = self.conditions.case.column
-        return not column.end_units
+        return not self.conditions.case.column.end_units
 
     @cached_property
     def ln_k(self) -> Array:
@@ -104,16 +103,15 @@ class Overflow:
         """The distillates that would take the lightest component whole, then the next too."""
         return np.cumsum(self.conditions.component_flow[np.argsort(-self.ln_k)])[:-1]
 
+    def drawn(self, draws: tuple[float, ...], phase: str) -> float:
+        pairs = zip(self.conditions.draws, draws, strict=True)
+        return sum(flow for draw, flow in pairs if draw.phase == phase)
+
     def vapor_gain(self, draws: tuple[float, ...]) -> float:
         """The vapour at the top less the boil-up."""
-        given = self.conditions
-        fed = sum(
-            feed.flow * (1 - q) for feed, q in zip(given.feeds, self.liquid_shares, strict=True)
-        )
-        drawn = sum(
-            flow for draw, flow in zip(given.draws, draws, strict=True) if draw.phase == "vapor"
-        )
-        return fed - drawn + sum(given.duties) / self.latent_heat
+        feeds = zip(self.conditions.feeds, self.liquid_shares, strict=True)
+        fed = sum(feed.flow * (1 - q) for feed, q in feeds)
+        return fed - self.drawn(draws, "vapor") + sum(self.conditions.duties) / self.latent_heat
 
     def traffic(self, layout: Layout, operation: Operation) -> Traffic:
         given, count = self.conditions, layout.stages

@@ -115,18 +115,13 @@ def fit_split(
     # follow, and each gap in volatility is a start of its own.
     sharpness = min(sharpness, 20 / np.diff(present).max(initial=1e-3))
     fit = _Fit(given, ln_k, [share for share in shares if 0 < share.target < 1], heights, sharpness)
-    best = None
-    gaps = sorted((present[1:] + present[:-1]) / 2, key=abs) or [0.0]
-    for cut in gaps:
-        found = fit.descend(
-            np.append(-sharpness * cut * np.array(heights[:-1]), math.log(sharpness))
-        )
-        if best is None or found.misfit < best.misfit:
-            best = found
-        if best.misfit < 0.05:
+    found = []
+    for cut in sorted((present[1:] + present[:-1]) / 2, key=abs) or [0.0]:
+        offsets = -sharpness * cut * np.array(heights[:-1])
+        found.append(fit.descend(np.append(offsets, math.log(sharpness))))
+        if found[-1].misfit < 0.05:
             break
-    assert best is not None
-    return best
+    return min(found, key=lambda split: split.misfit)
 
 
 class _Fit:

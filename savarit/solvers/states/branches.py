@@ -118,14 +118,11 @@ def _follow(problem: ColumnProblem, found: Branch, rising: bool) -> End:
         if point.rising != rising:
             rising, visits = point.rising, [_turn(problem, axis, last, visits[0], rising), *visits]
         for visit in visits:
-            if last.share * visit.share < 0:
-                state = _crossing(problem, axis, last, visit)
-                if state is not None and _is_among(problem, state, found.states[:1]):
-                    found.visits.append(Visit(0.0, state))
+            if (state := _crossing(problem, axis, last, visit)) is not None:
+                found.visits.append(Visit(0.0, state))
+                if _is_among(problem, state, found.states[:1]):
                     return "closed"
-                if state is not None:
-                    found.states.append(state)
-                    found.visits.append(Visit(0.0, state))
+                found.states.append(state)
             found.visits.append(last := visit)
         if crossed_bounds(problem).keys() - set(flows.tolist()):
             found.visits.pop()
@@ -144,7 +141,9 @@ def _turn(problem: ColumnProblem, axis: Axis, first: Visit, last: Visit, is_peak
 
 
 def _crossing(problem: ColumnProblem, axis: Axis, first: Visit, last: Visit) -> Array | None:
-    """The state between two visits at which the input has the case's own value."""
+    """The state between two visits at which the input has the case's own value, if any."""
+    if first.share * last.share >= 0:
+        return None
     own = problem.copy()
     Chord(own, partial(axis.move, own), first[:2], last[:2]).reach(0.0)
     axis.move(own, 0.0)

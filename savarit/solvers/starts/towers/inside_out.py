@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from savarit.models.profile import Array
+from savarit.solvers.numerics.problem import MOLAR_HEAT
 from savarit.thermo import Mixture
 from savarit.thermo.free_water import SOLUBILITY
 from savarit.watch import checkpoint
@@ -23,7 +24,6 @@ _PASSES, _NUDGE = 40, 1e-6
 # Of the residuals and, in K, of the temperatures. Newton's method on the column does the rest.
 _NEAR, _SETTLED = 3e-3, 0.3
 _LARGEST_STEP, _LARGEST_WARMING = 1.5, 80.0
-_MOLAR_HEAT = 3e4
 _LN_K_LIMIT = 60.0
 
 
@@ -162,7 +162,7 @@ class InsideOut:
         moved = (inverse @ (excess - excess[0]).T).T
         state = self._state(trials, held + moved)
         vapor = state.flows[0, count : 2 * count].sum(axis=1)
-        scale = _MOLAR_HEAT * (vapor + 0.1 * stages.fed.sum())
+        scale = MOLAR_HEAT * (vapor + 0.1 * stages.fed.sum())
         residuals = self._residuals(state, scale)
         slopes, now = (residuals[1:] - residuals[0]).T / _NUDGE, residuals[0]
         best = State(*(each[:1] for each in state)), now

@@ -7,11 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from savarit.errors import InvalidCaseError, SavaritError
+from savarit.models.blueprint.parts import Index
 from savarit.models.specifications import SpecificationVariables
 from savarit.solvers.column.problem import ColumnProblem, build_problem
 from savarit.solvers.column.task import rating_task
 from savarit.solvers.states.branches import Axis
 
+# The value of an input at each share of its axis.
+Scale = Callable[[float], float]
 # A specification is followed to this many times its value, and as many times less.
 _FLOW_FACTOR, _ODDS_FACTOR = 10.0, 1e3
 _RATE_FACTOR = 1e3
@@ -35,31 +38,22 @@ def specification_axis(
         value, shares = _scale(target, ends, problem.value(spec.size))  # type: ignore[assignment]
         is_temperature = spec.limit.path[-1] == "temperature"
         reach = 0.1 if is_temperature else math.log(_FLOW_FACTOR)
-
-    def move(moved: ColumnProblem, share: float) -> None:
-        moved.fix(spec.target, value(share))
-
-    return Axis(
-        f"specs.{spec.limit.name}", value, move, (min([-reach, *shares]), max([reach, *shares]))
-    )
+    span = min([-reach, *shares]), max([reach, *shares])
+    return _of_variable(f"specs.{spec.limit.name}", spec.target, value, span)
 
 
 def rate_axes(problem: ColumnProblem) -> list[Axis]:
     """The axis of each reaction's ``multiplier``, along which it ignites and dies out."""
-
-    def axis(path: str, index: int) -> Axis:
-        own, reach = problem.value(index), math.log(_RATE_FACTOR)
-
-        def value(share: float) -> float:
-            return own * math.exp(share)
-
-        return Axis(path, value, lambda moved, at: moved.fix(index, value(at)), (-reach, reach))
-
+    reach = math.log(_RATE_FACTOR)
     return [
-        axis(path, int(index))
+        _of_variable(path, index, _scale(problem.value(index), (), 1.0)[0], (-reach, reach))
         for path, index in problem.column.inputs.items()
         if path.endswith(".multiplier") and not problem.free[index] and problem.values[index] > 0
     ]
+
+
+def _of_variable(path: str, index: Index, value: Scale, span: tuple[float, float]) -> Axis:
+    return Axis(path, value, lambda moved, share: moved.fix(index, value(share)), span)
 
 
 def input_axis(problem: ColumnProblem, path: str, ends: tuple[float, float]) -> Axis:
@@ -93,9 +87,7 @@ def input_axis(problem: ColumnProblem, path: str, ends: tuple[float, float]) -> 
     return Axis(path, value, move, (min(0.0, *shares), max(0.0, *shares)))
 
 
-def _scale(
-    own: float, ends: tuple[float, ...], usual: float
-) -> tuple[Callable[[float], float], list[float]]:
+def _scale(own: float, ends: tuple[float, ...], usual: float) -> tuple[Scale, list[float]]:
     """The value at each share, and the shares of ``ends``: in logarithms, unless it passes zero."""
     if own and all(end * own > 0 for end in ends):
         return (lambda share: own * math.exp(share)), [math.log(end / own) for end in ends]

@@ -3,6 +3,7 @@
 from savarit.case.units import si_unit
 from savarit.report.blocks import Blocks, Cell, Digits, Rows, Table, Units, number
 from savarit.report.schemas import SensitivityResult
+from savarit.report.sheet import Sheet
 from savarit.report.tables import column, process
 
 _NOTE = "Elasticity: the per cent by which the result moves for one per cent of the input (in SI)."
@@ -49,26 +50,20 @@ def _slope(data: SensitivityResult, of: str, wrt: str, slope: float | None, unit
 
 
 def _ranked(data: SensitivityResult, of: str, units: Units) -> Table:
-    kind, body = data["dimensions"]["of"][of], list[list[Cell]]()
-    for wrt, elasticity in data["elasticities"][of].items():
-        other, sided = data["dimensions"]["wrt"][wrt], data["one_sided"].get(wrt)
-        body.append(
-            [
-                wrt,
-                units.cell(data["inputs"][wrt], other),
-                units.label(other),
-                _slope(data, of, wrt, data["derivatives"][of][wrt], units),
-                number(elasticity and round(elasticity, 12), 4),
-                "" if not sided else "upwards" if sided["increase"] else "downwards",
-            ]
-        )
-    slope = f"Derivative\n{units.label(kind)} per unit".replace("\n ", "\n")
-    headers = ["Input", "Value", "Unit", slope, "Elasticity", "One-sided"]
-    width = 6 if data["one_sided"] else 5
-    shown = [row[:width] for row in body]
+    kind, kinds = data["dimensions"]["of"][of], data["dimensions"]["wrt"]
+    ranked, slopes = data["elasticities"][of], data["derivatives"][of]
+    sheet = Sheet(ranked, units, "Input")
+    sheet.add_values("Value", (units.cell(data["inputs"][wrt], kinds[wrt]) for wrt in ranked))
+    sheet.add_values("Unit", (units.label(kinds[wrt]) for wrt in ranked))
+    header = f"Derivative\n{units.label(kind)} per unit".replace("\n ", "\n")
+    sheet.add_values(header, (_slope(data, of, wrt, slopes[wrt], units) for wrt in ranked))
+    sheet.add_values("Elasticity", (number(e and round(e, 12), 4) for e in ranked.values()))
+    if sided := data["one_sided"]:
+        ways = {wrt: "upwards" if each["increase"] else "downwards" for wrt, each in sided.items()}
+        sheet.add_values("One-sided", (ways.get(wrt, "") for wrt in ranked))
     is_last = of == list(data["derivatives"])[-1]
     note = f"{_NOTE} {_HELD * (data['column']['study'] == 'design')}".strip() * is_last
-    return Table(f"{of} = {units.text(data['values'][of], kind)}", headers[:width], shown, note)
+    return sheet.table(f"{of} = {units.text(data['values'][of], kind)}", note)
 
 
 def _uncertainty(data: SensitivityResult, units: Units) -> Table:

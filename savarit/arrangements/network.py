@@ -55,7 +55,8 @@ class LinkedColumns(Network):
     def __init__(self, columns: Columns, counts: Counts, models: Sequence[SpecifiedColumn]) -> None:
         super().__init__()
         self.given, self.counts, self.arrangement = columns, counts, columns.arrangement
-        self.thermo, self.infeasibility = models[0].thermo, models[0].infeasibility
+        self.thermo = models[0].thermo._replace(blueprint=self.blueprint)
+        self.infeasibility = models[0].infeasibility
         for member, model in zip(self.arrangement.members, models, strict=True):
             common = {
                 model.infeasibility: self.infeasibility,

@@ -94,7 +94,7 @@ class ReactorModel(UnitModel):
         P = self._outlet_pressure()
         self.easing = blueprint.variable("easing", Kind.NUMBER)
         self.z = z = blueprint.variable("reacted_composition", Kind.FRACTION, names)
-        self.flash = flash = add_flash(blueprint, self.thermo, ("outlet",), structure.phase, P, z)
+        self.flash = flash = add_flash(self.thermo, ("outlet",), structure.phase, P, z)
         given: Any = {"flows": [stream.flow], "compositions": [stream.composition]}
         fed = blueprint.define(
             "component_feed", Kind.NET_FLOW, total_component_flow, names, **given

@@ -85,19 +85,13 @@ class UnitModel(Boundary):
     def __init__(self, structure: UnitStructure) -> None:
         self.form = self.structure = structure
         self.blueprint = blueprint = Blueprint()
-        self.thermo = Thermo(
-            structure.mixture,
-            blueprint.variable(
-                "thermo_parameter", Kind.NUMBER, range(len(structure.mixture.parameters))
-            ),
-            blueprint.variable("smoothing", Kind.NUMBER),
-        )
+        self.thermo = Thermo.added_to(blueprint, structure.mixture)
         self.open_boundary()
         self.feeds = {}
         self.prices = blueprint.variable("price", Kind.AMOUNT, structure.prices)
         for inlet in structure.inlets:
             P = blueprint.variable("inlet_pressure", Kind.PRESSURE, key=(inlet.name,))
-            feed = self.feeds[inlet.name] = add_feed(blueprint, self.thermo, inlet, P, P, False)
+            feed = self.feeds[inlet.name] = add_feed(self.thermo, inlet, P, P, False)
             # A purge or a make-up may be zero, which Newton's method keeps a stage's flow from.
             blueprint.kinds[feed.stream.flow] = Kind.NET_FLOW
             self.expose_inlet(inlet.name, feed)
@@ -173,23 +167,13 @@ class UnitModel(Boundary):
         structure, blueprint = self.structure, self.blueprint
         stream, outlet = self._mixed(), structure.outlets[0]
         P = self._outlet_pressure()
-        enthalpy = stream.enthalpy
-        if structure.kind in HEATED:
-            enthalpy = None
-        elif structure.kind == "pump":
-            enthalpy = self._pumped(P)
-        elif structure.kind == "compressor":
-            enthalpy = self._compressed(P)
-        self.flash = flash = add_flash(
-            blueprint,
-            self.thermo,
-            ("outlet",),
-            structure.phase,
-            P,
-            stream.composition,
-            enthalpy=enthalpy,
-        )
         is_machine = structure.kind in ("pump", "compressor")
+        enthalpy = None if structure.kind in HEATED else stream.enthalpy
+        if is_machine:
+            enthalpy = self._delivered(P)
+        self.flash = flash = add_flash(
+            self.thermo, ("outlet",), structure.phase, P, stream.composition, enthalpy=enthalpy
+        )
         if is_machine or structure.kind in HEATED:
             given = {"flow": stream.flow, "before": stream.enthalpy, "after": flash.enthalpy}
             heat = blueprint.define("heat", Kind.HEAT, heat_added, **given)
@@ -206,36 +190,17 @@ class UnitModel(Boundary):
         elif is_machine:
             self._add_item(structure.kind, [self.public["work"]])
 
-    def _pumped(self, delivery: Index) -> Index:
-        feed = self.first
-        return self.blueprint.define(
-            "pumped_enthalpy",
-            Kind.ENTHALPY,
-            pumped,
-            T=feed.own.temperature,
-            P=feed.pressure,
-            z=feed.stream.composition,
-            **self.thermo.arguments(),
-            enthalpy=feed.stream.enthalpy,
-            delivery=delivery,
-            efficiency=self._setting("efficiency", Kind.NUMBER),
-        )
-
-    def _compressed(self, delivery: Index) -> Index:
+    def _delivered(self, delivery: Index) -> Index:
+        """The enthalpy with which a pump or a compressor delivers at this pressure."""
+        feed, efficiency = self.first, self._setting("efficiency", Kind.NUMBER)
+        given = {"T": feed.own.temperature, "P": feed.pressure, "z": feed.stream.composition}
+        given |= {"enthalpy": feed.stream.enthalpy, "delivery": delivery, "efficiency": efficiency}
+        if self.structure.kind == "pump":
+            given |= self.thermo.arguments()
+            return self.blueprint.define("pumped_enthalpy", Kind.ENTHALPY, pumped, **given)
         from savarit.models.stages.compression import add_compression
 
-        feed = self.first
-        self.compression = add_compression(
-            self.blueprint,
-            self.thermo,
-            (),
-            T=feed.own.temperature,
-            P=feed.pressure,
-            z=feed.stream.composition,
-            enthalpy=feed.stream.enthalpy,
-            delivery=delivery,
-            efficiency=self._setting("efficiency", Kind.NUMBER),
-        )
+        self.compression = add_compression(self.thermo, (), **given)
         return self.compression.enthalpy
 
     def _add_item(self, kind: str, sizes: list[Index], before: Index = None) -> None:
@@ -269,8 +234,7 @@ class UnitModel(Boundary):
         flash, P = self.flash, self.public["organic.pressure"]
         assert flash.layers is not None
         flows = [self.public[f"{name}.flow"] for name in self.structure.outlets]
-        model = self.blueprint, self.thermo
-        return add_decanter_sizes(*model, flash.temperature, P, flows, flash.layers)
+        return add_decanter_sizes(self.thermo, flash.temperature, P, flows, flash.layers)
 
     def _part(self, flow: Index, P: Index) -> None:
         flash, blueprint = self.flash, self.blueprint
@@ -291,7 +255,7 @@ class UnitModel(Boundary):
         given = {"flow": flow, "is_split": is_split, "aqueous_fraction": share}
         flows = blueprint.define("part", Kind.NET_FLOW, layer_flows, names, **given)
         for name, part, layer in zip(names, flows, layers, strict=True):
-            z, h = add_layer(blueprint, self.thermo, (name,), flash.temperature, P, layer)
+            z, h = add_layer(self.thermo, (name,), flash.temperature, P, layer)
             self.expose_stream(
                 name, Stream(part, z, h), flash.temperature, P, blueprint.constant(0)
             )

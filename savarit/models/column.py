@@ -149,14 +149,8 @@ class Column(Stack):
         # A feed's vapour counts in what a real tray acts on, and in the load that sets its drop.
         replaced = structure.is_replaced("efficiency") or structure.is_replaced("pressure")
         real = structure.murphree or structure.relaxed or replaced
-        feed = add_feed(
-            self.blueprint,
-            self.thermo,
-            given,
-            pressure,
-            self.pressure[stage - 1],
-            needs_phases=parted or (real and stage in structure.trays),
-        )
+        needs_phases = parted or (real and stage in structure.trays)
+        feed = add_feed(self.thermo, given, pressure, self.pressure[stage - 1], needs_phases)
         self.inputs[f"{path}.flow"] = feed.stream.flow
         self.inputs[f"{path}.{given.state_key}"] = feed.state
         if feed.preheater:

@@ -14,7 +14,7 @@ from savarit.models.blueprint.parts import Blueprint, Index, Kind, repeated
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.stages import equilibrium as stage
 from savarit.models.stages.auxiliaries import actual_volume
-from savarit.models.stages.layers import add_layers, add_whole_enthalpy
+from savarit.models.stages.layers import add_stage_layers
 from savarit.models.stages.murphree import murphree
 from savarit.models.stages.reactions.keys import stage_numbers
 from savarit.models.stages.reactions.rules import kinetic_extent
@@ -101,7 +101,7 @@ class Instant:
         self.case, self.mixture, self.blueprint = case, mixture, Blueprint()
         self.stages, self.count = list(range(1, stages + 1)), mixture.count
         no_variables = np.zeros(0, dtype=np.intp)
-        self.thermo = Thermo(mixture, no_variables, no_variables)
+        self.thermo = Thermo(self.blueprint, mixture, no_variables, no_variables)
         self._entries = (*mixture.names, "(enthalpy)")
         batch, holdup = case.batch, case.batch.holdup
         self.still = {"rectifier": stages, "stripper": 1}.get(batch.configuration, 0) - 1
@@ -142,18 +142,13 @@ class Instant:
             self.subcooling = second("subcooling", Kind.NUMBER)
             state = {"saturation": T[0], "subcooling": self.subcooling, "T": cold[0]}
             blueprint.require("subcooled_reflux", subcooled, **state)
-        self.layers, boiling, model = None, x, (blueprint, self.thermo)
+        self.layers, boiling = None, x
         if self.mixture.liquids == 2:
-            self.layers = add_layers(*model, "liquid", cold, P, x, over=stages)
-            boiling = self.layers.organic.copy()
-            if self.is_subcooled:
-                boiling[:1] = add_layers(*model, "boiling", T[:1], P[:1], x[:1], over=[1]).organic
-            h = add_whole_enthalpy(*model, "liquid_enthalpy", cold, P, self.layers, over=stages)
-        else:
-            h = stage.add_enthalpy(*model, "liquid_enthalpy", "liquid", cold, P, x, over=stages)
+            self.layers, boiling = add_stage_layers(self.thermo, T, cold, P, x)
+        liquid = cold, P, self.layers or x
+        h = stage.add_enthalpy(self.thermo, "liquid_enthalpy", "liquid", *liquid, over=stages)
         self.liquid = np.column_stack([x, h])
-        each = self.thermo.arguments(stages)
-        blueprint.require("equilibrium", stage.equilibrium, T=T, P=P, x=boiling, y=y, **each)
+        stage.add_equilibrium(self.thermo, "equilibrium", T, P, boiling, y, stages)
         blueprint.require("summation", stage.summation, over=stages, x=x)
 
     def _add_efficiency(self) -> None:
@@ -175,7 +170,7 @@ class Instant:
             )
         state = self.temperature, self.pressure, self.y
         self.vapor_enthalpy = stage.add_enthalpy(
-            blueprint, self.thermo, "vapor_enthalpy", "vapor", *state, over=self.stages
+            self.thermo, "vapor_enthalpy", "vapor", *state, over=self.stages
         )
 
     def _add_streams(self) -> None:
@@ -235,9 +230,7 @@ class Instant:
         )
         both = np.array([layers.organic[0], layers.aqueous[0]])
         state = [self.liquid_temperature[0]] * 2, [self.pressure[0]] * 2, both
-        h = stage.add_enthalpy(
-            blueprint, self.thermo, "layer_enthalpy", "liquid", *state, over=names
-        )
+        h = stage.add_enthalpy(self.thermo, "layer_enthalpy", "liquid", *state, over=names)
         top = blueprint.variable("top_flow", Kind.NET_FLOW, self._entries)
         self.reflux = np.append(
             blueprint.variable("reflux_composition", Kind.FRACTION, self.mixture.names),

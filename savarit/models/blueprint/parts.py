@@ -21,6 +21,8 @@ from savarit.thermo import Mixture
 # The number of one variable, or an array of such numbers.
 Index = Any
 Key = tuple[Hashable, ...]
+# One for each instance of a rule, or None if it has only one.
+Labels = Sequence[Hashable] | None
 Rule = Callable[..., Any]
 # From a rule's arguments by instance, and its options, to the values of those that it settles.
 Inner = Callable[..., dict[str, NDArray[np.float64]]]
@@ -87,7 +89,7 @@ class Keys(NamedTuple):
     """What names a part's instances: a key, and a label for each if there are several."""
 
     key: Key = ()
-    over: Sequence[Hashable] | None = None
+    over: Labels = None
 
     def listed(self) -> list[Key]:
         return [self.key] if self.over is None else [(*self.key, label) for label in self.over]
@@ -165,7 +167,7 @@ class Blueprint:
         rule: Rule,
         *,
         key: Key = (),
-        over: Sequence[Hashable] | None = None,
+        over: Labels = None,
         options: dict[str, Hashable] | None = None,
         inner: Inner | None = None,
         **arguments: Index,
@@ -182,7 +184,7 @@ class Blueprint:
         rule: Rule,
         *axes: Sequence[Hashable],
         key: Key = (),
-        over: Sequence[Hashable] | None = None,
+        over: Labels = None,
         options: dict[str, Hashable] | None = None,
         **arguments: Index,
     ) -> Index:

@@ -6,7 +6,7 @@ s(T_s, P_out) = s(T_in, P_in),   h_out = h_in + (h(T_s, P_out) - h_in)/η
 from typing import NamedTuple
 
 from savarit.errors import InfeasibleError
-from savarit.models.blueprint.parts import Blueprint, Index, Key, Kind
+from savarit.models.blueprint.parts import Index, Key, Kind
 from savarit.models.blueprint.properties import Properties, Scalar, Vector
 from savarit.models.profile import Array
 from savarit.models.stages.stack import Thermo
@@ -46,7 +46,6 @@ def discharged(
 
 
 def add_compression(
-    blueprint: Blueprint,
     thermo: Thermo,
     key: Key,
     *,
@@ -58,17 +57,12 @@ def add_compression(
     efficiency: Index,
 ) -> Compression:
     """Add the compression of a vapour at T, P and ``enthalpy`` to the pressure ``delivery``."""
+    blueprint = thermo.blueprint
     T_s = blueprint.variable("isentropic_temperature", Kind.TEMPERATURE, key=key)
     both = {"T_s": T_s, "delivery": delivery, "z": z, "key": key, **thermo.arguments()}
     blueprint.require("isentropic_compression", isentropic, T=T, P=P, **both)
-    leaving = blueprint.define(
-        "discharge_enthalpy",
-        Kind.ENTHALPY,
-        discharged,
-        enthalpy=enthalpy,
-        efficiency=efficiency,
-        **both,
-    )
+    given = {"enthalpy": enthalpy, "efficiency": efficiency, **both}
+    leaving = blueprint.define("discharge_enthalpy", Kind.ENTHALPY, discharged, **given)
     return Compression(T_s, leaving)
 
 

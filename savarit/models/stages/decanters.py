@@ -9,10 +9,11 @@ from savarit.errors import InvalidCaseError
 from savarit.models.blueprint.parts import Kind
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.profile import Array
+from savarit.models.stages.equilibrium import add_enthalpy
 from savarit.models.stages.flash import add_layer
 from savarit.models.stages.kind import StageKind
-from savarit.models.stages.layers import LAYERS, add_decanter_sizes, add_layers, add_whole_enthalpy
-from savarit.models.stages.stack import Item, LayerVariables, Outlet, Stream
+from savarit.models.stages.layers import LAYERS, add_decanter_sizes, add_layers
+from savarit.models.stages.stack import Item, Outlet, Stream
 
 PRODUCT = Named("decanters.{name}.product", "product")
 DUTY = Named("decanters.{name}.duty", "power")
@@ -71,11 +72,11 @@ class SideDecanter(StageKind):
         stage, row, is_aqueous = self.stages[0], self.rows[0], self.settings.layer == "aqueous"
         through = {"key": key, "L": column.liquid[row], "share": self.input("share")}
         T, P = column.temperature[row], column.pressure[row]
-        layers = LayerVariables(*(index[row] for index in column.layers))
+        layers = column.layers.at(row)
         if self.settings.temperature is not None:
-            T, model = self.input("temperature"), (blueprint, column.thermo)
-            layers = add_layers(*model, "side", T, P, column.x[row], key)
-            after = add_whole_enthalpy(*model, "side_enthalpy", T, P, layers, key)
+            T = self.input("temperature")
+            layers = add_layers(column.thermo, "side", T, P, column.x[row], key)
+            after = add_enthalpy(column.thermo, "side_enthalpy", "liquid", T, P, layers, key)
             before = column.liquid_enthalpy[row]
             duty = blueprint.define(
                 "side_duty", Kind.HEAT, cooling, before=before, after=after, **through
@@ -98,10 +99,10 @@ class SideDecanter(StageKind):
             aqueous_fraction=layers.aqueous_fraction,
             **through,
         )
-        sizes = add_decanter_sizes(blueprint, column.thermo, T, P, settling, layers, key)
+        sizes = add_decanter_sizes(column.thermo, T, P, settling, layers, key)
         column.items.append(Item(f"{self.label}.drum", "decanter", sizes))
         layer = layers.aqueous if is_aqueous else layers.organic
-        z, h = add_layer(blueprint, column.thermo, (self.label,), T, P, layer)
+        z, h = add_layer(column.thermo, (self.label,), T, P, layer)
         path = self.entry.words(PRODUCT)
         column.products[path], column.outlets[path] = Stream(flow, z, h), Outlet(stage, "liquid", T)
         column.withdraw(".".join(path), stage + 1, column.products[path])

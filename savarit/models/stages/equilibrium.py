@@ -3,18 +3,15 @@
 M and H, the material and heat balances, are the net-flow balances of ``section``.
 """
 
-from collections.abc import Hashable, Sequence
-from typing import Any
-
 from pyomo.core import exp
 
 from savarit.case.kinds import Role
-from savarit.models.blueprint.parts import Blueprint, Index, Key, Kind
+from savarit.case.thermo_spec import LAYER_KEYS
+from savarit.models.blueprint.parts import Index, Key, Kind, Labels, Rule
 from savarit.models.blueprint.properties import Properties, Scalar, Vector
 from savarit.models.stages.kind import Equipment
-from savarit.models.stages.layers import add_stage_layers, add_whole_enthalpy
+from savarit.models.stages.layers import add_stage_layers, whole_enthalpy
 from savarit.models.stages.stack import LayerVariables, Thermo
-from savarit.thermo import Mixture
 
 
 def equilibrium(
@@ -38,13 +35,6 @@ def equilibrium(
     return [*ratios, sum(y) == sum(x)]
 
 
-def on_trays(mixture: Mixture) -> dict[str, Any]:
-    """The options of ``equilibrium`` on a stage, where free water does not condense."""
-    return {"thermo": mixture} | (
-        {} if mixture.free_water is None else {"water": mixture.free_water}
-    )
-
-
 def summation(x: Vector) -> Scalar:
     """Σx = 1."""
     return sum(x) == 1
@@ -65,56 +55,60 @@ def vapor_enthalpy(
 
 
 def add_enthalpy(
-    blueprint: Blueprint,
     thermo: Thermo,
     name: str,
     phase: str,
     T: Index,
     P: Index,
-    z: Index,
+    z: Index | LayerVariables,
     key: Key = (),
-    over: Sequence[Hashable] | None = None,
+    over: Labels = None,
 ) -> Index:
-    """Add the enthalpy of a vapour or of one liquid, once or for each label in ``over``."""
-    rule = liquid_enthalpy if phase == "liquid" else vapor_enthalpy
-    state = {"T": T, "P": P, "z": z, **thermo.arguments(over)}
-    return blueprint.define(name, Kind.ENTHALPY, rule, key=key, **state)
+    """Add the enthalpy of a vapour, a liquid or two layers, once or for each label in ``over``."""
+    rule: Rule = liquid_enthalpy if phase == "liquid" else vapor_enthalpy
+    given: dict[str, Index] = {"z": z}
+    if isinstance(z, LayerVariables):
+        rule, given = whole_enthalpy, z._asdict()
+        del given["is_split"]
+    given |= thermo.arguments(over)
+    return thermo.blueprint.define(name, Kind.ENTHALPY, rule, key=key, T=T, P=P, **given)
+
+
+def add_equilibrium(
+    thermo: Thermo, name: str, T: Index, P: Index, x: Index, y: Index, over: Labels, key: Key = ()
+) -> None:
+    """Add the equilibrium of some stages, on which free water does not condense."""
+    water = thermo.mixture.free_water
+    given = thermo.arguments(over) if water is None else thermo.arguments(over, water=water)
+    thermo.blueprint.require(name, equilibrium, key=key, T=T, P=P, x=x, y=y, **given)
 
 
 class EquilibriumStages(Equipment):
     """Gives every stage each of these equations that no other kind replaces."""
 
     def add_phases(self) -> None:
-        column, blueprint = self.column, self.column.blueprint
-        # Two layers have the same fugacities, so either serves for the equilibrium.
-        boiling = add_stage_layers(column) if column.thermo.mixture.liquids == 2 else column.x
-        rows, state = self._state("equilibrium")
+        column, thermo, boiling = self.column, self.column.thermo, self.column.x
+        T, T_liquid, P = column.temperature, column.liquid_temperature, column.pressure
+        if thermo.mixture.liquids == 2:
+            column.layers, boiling = add_stage_layers(thermo, T, T_liquid, P, column.x)
+            column.profile |= zip([(key,) for key in LAYER_KEYS], column.layers[1:], strict=True)
+        stages, rows = self._left_plain("equilibrium")
         if rows:
-            T, x, y = column.temperature[rows], boiling[rows], column.y_ideal[rows]
-            state["options"] = on_trays(column.structure.mixture)
-            blueprint.require("equilibrium", equilibrium, T=T, x=x, y=y, **state)
-        blueprint.require("summation", summation, over=column.stages, x=column.x)
+            state = T[rows], P[rows], boiling[rows], column.y_ideal[rows]
+            add_equilibrium(thermo, "equilibrium", *state, stages)
+        column.blueprint.require("summation", summation, over=column.stages, x=column.x)
 
-        rows, state = self._state("liquid_enthalpy")
-        column.liquid_enthalpy[rows] = self._liquid_enthalpy(rows, state)
-        rows, state = self._state("vapor_enthalpy")
-        T, y = column.temperature[rows], column.y[rows]
-        column.vapor_enthalpy[rows] = blueprint.define(
-            "vapor_enthalpy", Kind.ENTHALPY, vapor_enthalpy, T=T, z=y, **state
+        stages, rows = self._left_plain("liquid_enthalpy")
+        liquid = column.layers.at(rows) if thermo.mixture.liquids == 2 else column.x[rows]
+        column.liquid_enthalpy[rows] = add_enthalpy(
+            thermo, "liquid_enthalpy", "liquid", T_liquid[rows], P[rows], liquid, over=stages
+        )
+        stages, rows = self._left_plain("vapor_enthalpy")
+        column.vapor_enthalpy[rows] = add_enthalpy(
+            thermo, "vapor_enthalpy", "vapor", T[rows], P[rows], column.y[rows], over=stages
         )
 
-    def _liquid_enthalpy(self, rows: list[int], state: dict[str, Any]) -> Index:
-        column, name, T = self.column, "liquid_enthalpy", self.column.liquid_temperature[rows]
-        if column.thermo.mixture.liquids == 2:
-            layers = LayerVariables(*(index[rows] for index in column.layers))
-            model = column.blueprint, column.thermo
-            return add_whole_enthalpy(*model, name, T, state["P"], layers, over=state["over"])
-        x = column.x[rows]
-        return column.blueprint.define(name, Kind.ENTHALPY, liquid_enthalpy, T=T, z=x, **state)
-
-    def _state(self, role: Role) -> tuple[list[int], dict[str, Any]]:
-        """The rows that keep the plain equation, and the arguments that all of them take."""
-        column = self.column
-        stages = column.unclaimed(role, column.stages)
-        rows = [stage - 1 for stage in stages]
-        return rows, {"P": column.pressure[rows], **column.thermo.arguments(stages)}
+    def _left_plain(self, role: Role) -> tuple[list[int], list[int]]:
+        """The stages that keep the plain equation, and their rows."""
+        stages = self.column.unclaimed(role, self.column.stages)
+        return stages, [stage - 1 for stage in stages]

@@ -1,13 +1,14 @@
 """A stream's split into liquid and vapour at a given pressure."""
 
+from functools import partial
 from typing import NamedTuple
 
 from pyomo.core import sqrt
 
-from savarit.models.blueprint.parts import Blueprint, Index, Key, Kind
+from savarit.models.blueprint.parts import Index, Key, Kind
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.stages import equilibrium as stage
-from savarit.models.stages.layers import add_layers, add_whole_enthalpy
+from savarit.models.stages.layers import add_layers
 from savarit.models.stages.stack import LayerVariables, Thermo
 from savarit.models.structure import Phase
 
@@ -56,16 +57,14 @@ def copied(z: Vector) -> Vector:
     return z
 
 
-def add_layer(
-    blueprint: Blueprint, thermo: Thermo, key: Key, T: Index, P: Index, layer: Index
-) -> tuple[Index, Index]:
+def add_layer(thermo: Thermo, key: Key, T: Index, P: Index, layer: Index) -> tuple[Index, Index]:
     """The mole fractions and the enthalpy of a stream that is one layer of a liquid."""
-    z = blueprint.define("layer", Kind.FRACTION, copied, thermo.mixture.names, key=key, z=layer)
-    return z, stage.add_enthalpy(blueprint, thermo, "layer_enthalpy", "liquid", T, P, z, key)
+    names = thermo.mixture.names
+    z = thermo.blueprint.define("layer", Kind.FRACTION, copied, names, key=key, z=layer)
+    return z, stage.add_enthalpy(thermo, "layer_enthalpy", "liquid", T, P, z, key)
 
 
 def add_flash(
-    blueprint: Blueprint,
     thermo: Thermo,
     key: Key,
     phase: Phase,
@@ -76,62 +75,48 @@ def add_flash(
     vapor_fraction: Index | None = None,
 ) -> Flash:
     """Add a flash. It has one degree of freedom unless its enthalpy or vapour fraction is given."""
-    mixture = thermo.mixture
+    blueprint, mixture = thermo.blueprint, thermo.mixture
+    variable, require = partial(blueprint.variable, key=key), partial(blueprint.require, key=key)
     if enthalpy is None:
-        enthalpy = blueprint.variable("flash_enthalpy", Kind.ENTHALPY, key=key)
-    T = blueprint.variable("flash_temperature", Kind.TEMPERATURE, key=key)
+        enthalpy = variable("flash_enthalpy", Kind.ENTHALPY)
+    T = variable("flash_temperature", Kind.TEMPERATURE)
 
     x, layers = z, None
     if phase not in ("liquid", "vapor"):
-        x = blueprint.variable("flash_x", Kind.FRACTION, mixture.names, key=key)
+        x = variable("flash_x", Kind.FRACTION, mixture.names)
     if mixture.liquids == 2 and phase != "vapor":
-        layers = add_layers(blueprint, thermo, "flash", T, pressure, x, key)
+        layers = add_layers(thermo, "flash", T, pressure, x, key)
 
-    def enthalpy_of(name: str, composition: Index) -> Index:
-        label = f"flash_{name}_enthalpy"
-        if layers and name == "liquid":
-            return add_whole_enthalpy(blueprint, thermo, label, T, pressure, layers, key)
-        return stage.add_enthalpy(blueprint, thermo, label, name, T, pressure, composition, key)
+    def enthalpy_of(name: str, fluid: Index) -> Index:
+        return stage.add_enthalpy(thermo, f"flash_{name}_enthalpy", name, T, pressure, fluid, key)
 
     zero = blueprint.constant(0)
     if phase in ("liquid", "vapor"):
         # Without temperatures any enthalpy is allowed, and T is only kept from floating.
         left, right = T, blueprint.constant(350)
         if mixture.has_temperature:
-            left, right = enthalpy, enthalpy_of(phase, z)
-        blueprint.require("single_phase", same, key=key, left=left, right=right)
+            left, right = enthalpy, enthalpy_of(phase, layers or z)
+        require("single_phase", same, left=left, right=right)
         share = blueprint.constant(float(phase == "vapor"))
         return Flash(phase, T, share, enthalpy, z, z, enthalpy, enthalpy, zero, pressure, layers)
 
     beta = vapor_fraction
     if beta is None:
-        beta = blueprint.variable("flash_vapor_fraction", Kind.NUMBER, key=key)
-    y = blueprint.variable("flash_y", Kind.FRACTION, mixture.names, key=key)
-    h, H = enthalpy_of("liquid", x), enthalpy_of("vapor", y)
+        beta = variable("flash_vapor_fraction", Kind.NUMBER)
+    y = variable("flash_y", Kind.FRACTION, mixture.names)
+    h, H = enthalpy_of("liquid", layers or x), enthalpy_of("vapor", y)
     state = {"T": T, "P": pressure, "x": layers.organic if layers else x, "y": y}
     slack = zero
     if phase == "any":
-        slack = state["undersaturation"] = blueprint.variable(
-            "flash_undersaturation", Kind.NUMBER, key=key
-        )
-        blueprint.require(
-            "phase_presence",
-            phase_presence,
-            key=key,
-            beta=beta,
-            undersaturation=slack,
-            smoothing=thermo.smoothing,
-        )
+        slack = state["undersaturation"] = variable("flash_undersaturation", Kind.NUMBER)
+        corner = {"undersaturation": slack, "smoothing": thermo.smoothing}
+        require("phase_presence", phase_presence, beta=beta, **corner)
         if not mixture.has_temperature:
             shift = {"key": key, "h": h, "H": H, "undersaturation": slack}
             h, H = (
                 blueprint.define(name, Kind.ENTHALPY, with_sensible_heat, saturated=own, **shift)
                 for name, own in (("flash_liquid_heat", h), ("flash_vapor_heat", H))
             )
-    blueprint.require(
-        "flash_equilibrium", stage.equilibrium, key=key, **state, **thermo.arguments()
-    )
-    blueprint.require(
-        "flash_balance", lever_rule, key=key, beta=beta, z=z, x=x, y=y, enthalpy=enthalpy, h=h, H=H
-    )
+    require("flash_equilibrium", stage.equilibrium, **state, **thermo.arguments())
+    require("flash_balance", lever_rule, beta=beta, z=z, x=x, y=y, enthalpy=enthalpy, h=h, H=H)
     return Flash(phase, T, beta, enthalpy, x, y, h, H, slack, pressure, layers)

@@ -33,7 +33,7 @@ from savarit.models.stages.flash import Flash, add_flash, same
 from savarit.models.stages.kind import StageKind, Start
 from savarit.models.stages.murphree import mixed_composition
 from savarit.models.stages.section import total
-from savarit.models.stages.stack import HeatUnit, Item, Thermo
+from savarit.models.stages.stack import HeatUnit, Item
 from savarit.thermo import Mixture, State, mixture
 
 POWER = Named("heat_pump.power", "power")
@@ -150,7 +150,7 @@ class HeatPump(StageKind):
         self.thermo = column.thermo
         if kind == "closed":
             fluid = working_fluid(self.settings.fluid, column.structure.mixture.spec)
-            self.thermo = Thermo(fluid, np.zeros(0, dtype=np.intp), column.thermo.smoothing)
+            self.thermo = column.thermo._replace(mixture=fluid, parameters=np.zeros(0, np.intp))
         self.approach = self.input("approach")
         self.low: Flash | None = None
         self.high: Flash | None = None
@@ -197,9 +197,7 @@ class HeatPump(StageKind):
             compositions=column.y[[1, 0]],
         )
         self.pressure = column.pressure[0]
-        self.inlet = add_flash(
-            blueprint, self.thermo, ("heat_pump", "inlet"), "vapor", self.pressure, self.z
-        )
+        self.inlet = add_flash(self.thermo, ("heat_pump", "inlet"), "vapor", self.pressure, self.z)
         heats = {"enthalpies": column.vapor_enthalpy[[1, 0]], "enthalpy": self.inlet.enthalpy}
         blueprint.require("heat_pump_mixing", mixed, flows=flows, **heats)
 
@@ -216,7 +214,7 @@ class HeatPump(StageKind):
         blueprint, key = self.column.blueprint, ("heat_pump", place)
         P = blueprint.variable("heat_pump_pressure", Kind.PRESSURE, key=key)
         end = blueprint.constant(float(sign < 0))
-        flash = add_flash(blueprint, self.thermo, key, "saturated", P, self.z, vapor_fraction=end)
+        flash = add_flash(self.thermo, key, "saturated", P, self.z, vapor_fraction=end)
         wanted = self._shifted(key, T, self.approach, sign)
         blueprint.require("heat_pump_approach", same, key=key, left=flash.temperature, right=wanted)
         return flash, P
@@ -233,25 +231,14 @@ class HeatPump(StageKind):
         )
 
     def _compress(self) -> None:
-        blueprint, thermo, key = self.column.blueprint, self.thermo, ("heat_pump", "suction")
+        thermo, key = self.thermo, ("heat_pump", "suction")
         self.suction = self._shifted(key, self.inlet.temperature, self.input("superheat"), 1)
         state = {"T": self.suction, "P": self.pressure, "z": self.z}
-        self.suction_enthalpy = add_enthalpy(
-            blueprint, thermo, "suction_enthalpy", "vapor", **state
-        )
-        self.compression = add_compression(
-            blueprint,
-            thermo,
-            key,
-            enthalpy=self.suction_enthalpy,
-            delivery=self.delivery,
-            efficiency=self.input("efficiency"),
-            **state,
-        )
+        self.suction_enthalpy = add_enthalpy(thermo, "suction_enthalpy", "vapor", **state)
+        state |= {"enthalpy": self.suction_enthalpy, "efficiency": self.input("efficiency")}
+        self.compression = add_compression(thermo, key, delivery=self.delivery, **state)
         key, enthalpy = ("heat_pump", "discharge"), self.compression.enthalpy
-        self.discharge = add_flash(
-            blueprint, thermo, key, "vapor", self.delivery, self.z, enthalpy=enthalpy
-        )
+        self.discharge = add_flash(thermo, key, "vapor", self.delivery, self.z, enthalpy=enthalpy)
 
     def _fluid(self, column_mixture: Mixture) -> Mixture:
         return self.thermo.mixture if self.settings.type == "closed" else column_mixture

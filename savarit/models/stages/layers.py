@@ -6,17 +6,15 @@ each time that it evaluates the model. So a layer comes and goes as any solver m
 complementarity, and two equal layers are never a solution.
 """
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 from pyomo.core import exp
 
-from savarit.case.thermo_spec import LAYER_KEYS
-from savarit.models.blueprint.parts import Blueprint, Index, Key, Kind
+from savarit.models.blueprint.parts import Index, Key, Kind, Labels
 from savarit.models.blueprint.properties import Properties, Scalar, Vector
 from savarit.models.profile import Array
-from savarit.models.stages.stack import LayerVariables, Stack, Thermo
+from savarit.models.stages.stack import LayerVariables, Thermo
 from savarit.thermo import Mixture
 from savarit.thermo.liquids.split import Layers
 
@@ -114,17 +112,10 @@ def whole_volume(
 
 
 def add_layers(
-    blueprint: Blueprint,
-    thermo: Thermo,
-    name: str,
-    T: Index,
-    P: Index,
-    x: Index,
-    key: Key = (),
-    over: Sequence[int] | None = None,
+    thermo: Thermo, name: str, T: Index, P: Index, x: Index, key: Key = (), over: Labels = None
 ) -> LayerVariables:
     """Add the layers of a liquid, or of one for each label in ``over``. They need no start."""
-    axes: list[Any] = [] if over is None else [over]
+    blueprint, axes = thermo.blueprint, [] if over is None else [over]
     layers = LayerVariables(
         blueprint.variable(f"{name}_is_split", Kind.LAYER, *axes, key=key),
         blueprint.variable(f"{name}_aqueous_fraction", Kind.LAYER, *axes, key=key),
@@ -136,43 +127,25 @@ def add_layers(
     return layers
 
 
-def add_stage_layers(column: Stack) -> Index:
-    """Add the layers of the liquid that leaves each stage. Returns a layer of each as it boils."""
-    model, P, x = (column.blueprint, column.thermo), column.pressure, column.x
-    layers = add_layers(*model, "liquid", column.liquid_temperature, P, x, over=column.stages)
-    column.layers, boiling = layers, layers.organic.copy()
-    column.profile |= {(key,): index for key, index in zip(LAYER_KEYS, layers[1:], strict=True)}
-    if len(rows := np.flatnonzero(column.liquid_temperature != column.temperature)):
-        state = column.temperature[rows], P[rows], x[rows]
-        boiling[rows] = add_layers(*model, "boiling", *state, over=(rows + 1).tolist()).organic
-    return boiling
+def add_stage_layers(
+    thermo: Thermo, T: Index, T_liquid: Index, P: Index, x: Index
+) -> tuple[LayerVariables, Index]:
+    """Add the layers of the liquid that leaves each stage, and give one of each as it boils at T.
 
-
-def add_whole_enthalpy(
-    blueprint: Blueprint,
-    thermo: Thermo,
-    name: str,
-    T: Index,
-    P: Index,
-    layers: LayerVariables,
-    key: Key = (),
-    over: Sequence[int] | None = None,
-) -> Index:
-    given = {key: index for key, index in layers._asdict().items() if key != "is_split"}
-    given |= thermo.arguments(over)
-    return blueprint.define(name, Kind.ENTHALPY, whole_enthalpy, key=key, T=T, P=P, **given)
+    Two layers have the same fugacities, so either serves for the equilibrium.
+    """
+    layers = add_layers(thermo, "liquid", T_liquid, P, x, over=range(1, len(T) + 1))
+    boiling = layers.organic.copy()
+    if len(rows := np.flatnonzero(T_liquid != T)):
+        state = T[rows], P[rows], x[rows]
+        boiling[rows] = add_layers(thermo, "boiling", *state, over=(rows + 1).tolist()).organic
+    return layers, boiling
 
 
 def add_decanter_sizes(
-    blueprint: Blueprint,
-    thermo: Thermo,
-    T: Index,
-    P: Index,
-    flows: Index,
-    layers: LayerVariables,
-    key: Key = (),
+    thermo: Thermo, T: Index, P: Index, flows: Index, layers: LayerVariables, key: Key = ()
 ) -> list[Index]:
     """What a decanter's price rests on: the volume of its layers' ``flows``, and its pressure."""
     given = {"T": T, "P": P, "flows": flows, "layers": [layers.organic, layers.aqueous]}
-    given |= thermo.arguments()
-    return [blueprint.define("decanted_volume", Kind.AMOUNT, whole_volume, key=key, **given), P]
+    given |= {"key": key, **thermo.arguments()}
+    return [thermo.blueprint.define("decanted_volume", Kind.AMOUNT, whole_volume, **given), P]

@@ -90,9 +90,7 @@ class Pumparound(StageKind):
         self.duty, self.temperature = map(self._given_or_free, (DUTY, RETURN_TEMPERATURE))
         drawn = column.leaving(self.meter.flow, self.source, "liquid")
         state = self.temperature, column.pressure[row], drawn.composition
-        enthalpy = add_enthalpy(
-            blueprint, column.thermo, "pumparound_enthalpy", "liquid", *state, key
-        )
+        enthalpy = add_enthalpy(column.thermo, "pumparound_enthalpy", "liquid", *state, key)
         given = {"flow": drawn.flow, "drawn": drawn.enthalpy, "returned": enthalpy}
         blueprint.require("pumparound_cooler", cooled, key=key, duty=self.duty, **given)
         column.withdraw(f"{self.label}.draw", self.source, drawn)

@@ -1,6 +1,5 @@
 """The variables of a stack of stages, and the streams and duties that kinds join to it."""
 
-from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from savarit.case.kinds import Role
 from savarit.errors import InvalidCaseError
-from savarit.models.blueprint.parts import Blueprint, Index, Kind, repeated
+from savarit.models.blueprint.parts import Blueprint, Index, Kind, Labels, repeated
 from savarit.models.cost.sizing import Fitting
 from savarit.models.structure import Path, Structure
 from savarit.thermo import Mixture
@@ -20,11 +19,18 @@ ABSENT = -1
 class Thermo(NamedTuple):
     """What every stage and flash of one model shares."""
 
+    blueprint: Blueprint
     mixture: Mixture
     parameters: Index
     smoothing: Index
 
-    def arguments(self, over: Sequence[Hashable] | None = None, **options: Any) -> dict[str, Any]:
+    @classmethod
+    def added_to(cls, blueprint: Blueprint, mixture: Mixture) -> "Thermo":
+        numbers = range(len(mixture.parameters))
+        parameters = blueprint.variable("thermo_parameter", Kind.NUMBER, numbers)
+        return cls(blueprint, mixture, parameters, blueprint.variable("smoothing", Kind.NUMBER))
+
+    def arguments(self, over: Labels = None, **options: Any) -> dict[str, Any]:
         """Those of a rule that takes ``thermo`` and ``parameters``: once, or ``over`` labels."""
         parameters = self.parameters if over is None else repeated(self.parameters, len(over))
         options = {"thermo": self.mixture, **options}
@@ -44,6 +50,9 @@ class LayerVariables(NamedTuple):
     aqueous_fraction: Index
     organic: Index
     aqueous: Index
+
+    def at(self, rows: Any) -> "LayerVariables":
+        return LayerVariables(*(index[rows] for index in self))
 
 
 class Source(NamedTuple):
@@ -114,14 +123,9 @@ class Stack:
 
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
-        self.blueprint = blueprint = Blueprint()
+        self.blueprint = Blueprint()
         self.stages = range(1, structure.layout.stages + 1)
-        parameters = range(len(structure.mixture.parameters))
-        self.thermo = Thermo(
-            structure.mixture,
-            blueprint.variable("thermo_parameter", Kind.NUMBER, parameters),
-            blueprint.variable("smoothing", Kind.NUMBER),
-        )
+        self.thermo = Thermo.added_to(self.blueprint, structure.mixture)
         # Variables by their path in the case, by their result path, and by stage and the rest of
         # their path below ``profile.K``. Specifications, results and warm starts read these.
         self.inputs: dict[str, Index] = {}
@@ -132,9 +136,6 @@ class Stack:
         # Murphree's efficiency in each section, if any tray has one.
         self.efficiency: list[Index] = []
         self.sources: list[Source] = []
-        # Δk across each cut from the top, once the sources are all in.
-        self.net_flow: Index
-        self.net_heat: Index
         # The component flows that kinds make, each an array by stage.
         self.made: list[Index] = []
         # Vapour from outside the stack, with the stage that it enters.

@@ -135,11 +135,9 @@ class Stripper(StageKind):
         inner = blueprint.variable("stripper_liquid_flow", Kind.FLOW, own[:-1], key=key)
         self.liquid = np.append(inner, self.meter.flow)
         T, P = self.temperature, repeated(self.pressure, len(own))
-        state = {"T": T, "P": P, "x": self.x, "y": self.y, **column.thermo.arguments(own)}
-        state["options"] = stage.on_trays(mixture)
-        blueprint.require("stripper_equilibrium", stage.equilibrium, key=key, **state)
+        stage.add_equilibrium(column.thermo, "stripper_equilibrium", T, P, self.x, self.y, own, key)
         blueprint.require("stripper_summation", stage.summation, key=key, over=own, x=self.x)
-        enthalpy = partial(stage.add_enthalpy, blueprint, column.thermo, key=key, over=own)
+        enthalpy = partial(stage.add_enthalpy, column.thermo, key=key, over=own)
         self.liquid_enthalpy = enthalpy("stripper_liquid_enthalpy", "liquid", T, P, self.x)
         self.vapor_enthalpy = enthalpy("stripper_vapor_enthalpy", "vapor", T, P, self.y)
 
@@ -153,9 +151,7 @@ class Stripper(StageKind):
         self.steam_meter = Meter(self, self.settings.steam, z, "steam")
         self.steam_temperature, flow = self.input("steam.temperature"), self.steam_meter.flow
         state = self.steam_temperature, self.pressure, z
-        enthalpy = stage.add_enthalpy(
-            blueprint, column.thermo, "steam_enthalpy", "vapor", *state, self.key
-        )
+        enthalpy = stage.add_enthalpy(column.thermo, "steam_enthalpy", "vapor", *state, self.key)
         steam = Stream(flow, z, enthalpy)
         column.made.append(np.array([[flow if i == water else each for i, each in enumerate(z)]]))
         column.inlets.append(Inlet(steam, self.steam_temperature, self.pressure))

@@ -11,7 +11,7 @@ from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.stages.flash import add_layer
 from savarit.models.stages.kind import StageKind
 from savarit.models.stages.layers import LAYERS, add_decanter_sizes, layer_flows
-from savarit.models.stages.stack import Item, LayerVariables, Outlet, Stream
+from savarit.models.stages.stack import Item, Outlet, Stream
 
 Share = Annotated[float | Range, Measure("fraction", at_least=0, at_most=1, ranged=True)]
 
@@ -64,14 +64,14 @@ class Decanter(StageKind):
 
     def add_streams(self) -> None:
         column, blueprint, mixture = self.column, self.column.blueprint, self.column.thermo.mixture
-        is_split, share, *layers = drum = LayerVariables(*(index[0] for index in column.layers))
+        is_split, share, *layers = drum = column.layers.at(0)
         L, D, T = column.liquid[0], column.vapor[0], column.liquid_temperature[0]
         given = {"L": L, "D": D, "is_split": is_split, "aqueous_fraction": share}
         flows = blueprint.define("layer_flow", Kind.NET_FLOW, condensate, LAYERS, **given)
         for name, flow, layer in zip(LAYERS, flows, layers, strict=True):
-            own = add_layer(blueprint, column.thermo, (name,), T, column.pressure[0], layer)
+            own = add_layer(column.thermo, (name,), T, column.pressure[0], layer)
             column.streams["decanter", name] = Stream(flow, *own), Outlet(1, "liquid", T)
-        sizes = add_decanter_sizes(blueprint, column.thermo, T, column.pressure[0], flows, drum)
+        sizes = add_decanter_sizes(column.thermo, T, column.pressure[0], flows, drum)
         column.items.append(Item("decanter", "decanter", sizes))
         streams = [column.streams["decanter", name][0] for name in LAYERS]
         compositions, enthalpies = [s.composition for s in streams], [[s.enthalpy] for s in streams]

@@ -58,7 +58,6 @@ def _add_q(blueprint: Blueprint, key: Key, enthalpy: Index, saturation: tuple[Fl
 
 
 def _add_preheater(
-    blueprint: Blueprint,
     thermo: Thermo,
     structure: FeedStructure,
     feed: Stream,
@@ -67,13 +66,13 @@ def _add_preheater(
 ) -> Preheater | None:
     if structure.supply is None:
         return None
-    key, flash = (structure.name, "supply"), None
+    blueprint, key, flash = thermo.blueprint, (structure.name, "supply"), None
     state = enthalpy = blueprint.variable("supply_enthalpy", Kind.ENTHALPY, key=key)
     if structure.state_key == "q":
         state = _add_q(blueprint, key, enthalpy, saturation)
     elif structure.state_key != "enthalpy":
         z = feed.composition
-        flash = add_flash(blueprint, thermo, key, structure.supply, pressure, z, enthalpy=enthalpy)
+        flash = add_flash(thermo, key, structure.supply, pressure, z, enthalpy=enthalpy)
         state = getattr(flash, structure.state_key)
     duty = blueprint.define(
         "preheater_duty",
@@ -88,7 +87,6 @@ def _add_preheater(
 
 
 def add_feed(
-    blueprint: Blueprint,
     thermo: Thermo,
     structure: FeedStructure,
     pressure: Index,
@@ -96,36 +94,30 @@ def add_feed(
     needs_phases: bool,
 ) -> FeedModel:
     """Add a feed, flashed to its stage's pressure if the column ``needs_phases`` of it."""
-    key = (structure.name,)
+    blueprint, key = thermo.blueprint, (structure.name,)
     flow = blueprint.variable("feed_flow", Kind.FLOW, key=key)
     z = blueprint.variable("feed_composition", Kind.FRACTION, thermo.mixture.names, key=key)
-    own = add_flash(blueprint, thermo, (*key, "own"), structure.phase, pressure, z)
+    own = add_flash(thermo, (*key, "own"), structure.phase, pressure, z)
     whole = Stream(flow, z, own.enthalpy)
 
     saturation: tuple[Flash, ...] = ()
     q = None
     if structure.has_q:
         saturation = tuple(
-            add_flash(blueprint, thermo, (*key, name), "saturated", pressure, z, vapor_fraction=end)
+            add_flash(thermo, (*key, name), "saturated", pressure, z, vapor_fraction=end)
             for name, end in (("bubble", blueprint.constant(0)), ("dew", blueprint.constant(1)))
         )
         q = _add_q(blueprint, key, own.enthalpy, saturation)
     state = q if structure.state_key == "q" else getattr(own, structure.state_key)
 
-    preheater = _add_preheater(blueprint, thermo, structure, whole, pressure, saturation)
+    preheater = _add_preheater(thermo, structure, whole, pressure, saturation)
     known = (whole, pressure, state, q, own, saturation, preheater)
     if structure.entering == "vapor":
         return FeedModel(*known, None, None, whole)
     if structure.entering == "liquid" or not needs_phases:
         return FeedModel(*known, None, whole, None)
     entering = add_flash(
-        blueprint,
-        thermo,
-        (*key, "entering"),
-        structure.entering,
-        stage_pressure,
-        z,
-        enthalpy=own.enthalpy,
+        thermo, (*key, "entering"), structure.entering, stage_pressure, z, enthalpy=own.enthalpy
     )
     liquid, vapor = blueprint.define(
         "feed_phase_flow",

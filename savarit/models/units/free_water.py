@@ -66,7 +66,7 @@ class FreeWater(StageKind):
             return
         self.flow = blueprint.variable("free_water_flow", Kind.NET_FLOW)
         T, P, z = column.liquid_temperature[0], column.pressure[0], add_pure(self, water)
-        enthalpy = add_enthalpy(blueprint, column.thermo, "free_water_enthalpy", "liquid", T, P, z)
+        enthalpy = add_enthalpy(column.thermo, "free_water_enthalpy", "liquid", T, P, z)
         blueprint.require(
             "free_water_presence",
             saturated_or_absent,

@@ -103,8 +103,8 @@ class Contacts:
         return Stream(*(np.repeat(part, self.slices, axis=0) for part in parts))
 
     def enthalpy(self, name: str, phase: str, T: Index, P: Index, z: Index) -> Index:
-        model, over = (self.column.blueprint, self.column.thermo), range(1, len(T) + 1)
-        return equilibrium.add_enthalpy(*model, name, phase, T, P, z, self.kind.key, over)
+        thermo, over = self.column.thermo, range(1, len(T) + 1)
+        return equilibrium.add_enthalpy(thermo, name, phase, T, P, z, self.kind.key, over)
 
     def _onward(self, stage: int, phase: str) -> Stream:
         """What goes on from a stage to the next, after any draw."""

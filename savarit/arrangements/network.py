@@ -12,7 +12,7 @@ from savarit.arrangements.shell import WALL_RESULTS, wall_shell, with_exchangers
 from savarit.arrangements.trays import layouts_of
 from savarit.models.blueprint.parts import Index, Kind
 from savarit.models.blueprint.properties import Scalar, Vector
-from savarit.models.costing import heat_units, heat_variables
+from savarit.models.costing import heat_units
 from savarit.models.network import Network
 from savarit.models.profile import Array
 from savarit.models.specifications import SpecificationVariables, SpecifiedColumn, separation_margin
@@ -210,7 +210,7 @@ class LinkedColumns(Network):
             stages=at[column.stage_count],
             pressure=at[column.pressure[-1]],
         )
-        heat = np.array([p.at[[*load]] for p in self.columns for load in heat_variables(p.model)])
+        heat = [p.at[[u.duty, u.temperature]] for p in self.columns for u in p.model.heat_units]
         return self.blueprint.define(
             "wall_cost",
             Kind.AMOUNT,
@@ -221,8 +221,8 @@ class LinkedColumns(Network):
                 "units": sum((heat_units(p.model) for p in self.columns), ()),
             },
             vessel=self.wall[3:],
-            duties=heat[:, 0],
-            temperatures=heat[:, 1] if self.thermo.mixture.has_temperature else [],
+            duties=[duty for duty, _ in heat],
+            temperatures=[T for _, T in heat] if self.thermo.mixture.has_temperature else [],
         )
 
     def _add_fractional_trays(self) -> tuple[list[Index], list[Index]]:

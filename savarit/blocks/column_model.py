@@ -7,8 +7,10 @@ from savarit.case.cost import CostBasis
 from savarit.models.blueprint.parts import Index, Key, Kind
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.cost.correlations import HeatLoad, exchanger_cost
-from savarit.models.costing import add_cost, heat_units, heat_variables
+from savarit.models.cost.prices import Prices
+from savarit.models.costing import add_cost, price_arguments
 from savarit.models.specifications import SpecifiedColumn
+from savarit.models.stages.stack import HeatUnit
 from savarit.models.structure import Path, Structure
 
 EXCHANGER_COSTS = ("area", "capital", "operating", "total")
@@ -22,25 +24,23 @@ def exchanger_costs(
     temperatures: Vector,
     prices: Vector,
 ) -> Vector:
-    """``prices`` stand in for the numbers of the basis at the input paths ``priced``."""
     load = HeatLoad("", duty, temperatures[0] if temperatures else None, heating)
-    return list(exchanger_cost(basis, load, dict(zip(priced, prices, strict=True))))
+    return list(exchanger_cost(Prices.of(basis, priced, prices), load))
 
 
 def add_exchanger_cost(model: Any, duty: Index, T: Index, heating: bool, key: Key = ()) -> Index:
     """Add the ``EXCHANGER_COSTS`` of a duty to the equations of a column or a small unit."""
-    structure = model.structure
+    given = {"duty": duty, "temperatures": [T] * model.structure.mixture.has_temperature}
+    given |= price_arguments(model, heating=heating)
     return model.blueprint.define(
-        "exchanger_cost",
-        Kind.AMOUNT,
-        exchanger_costs,
-        EXCHANGER_COSTS,
-        key=key,
-        options={"basis": structure.cost, "heating": heating, "priced": structure.prices},
-        prices=model.prices,
-        duty=duty,
-        temperatures=[T] * structure.mixture.has_temperature,
+        "exchanger_cost", Kind.AMOUNT, exchanger_costs, EXCHANGER_COSTS, key=key, **given
     )
+
+
+def _exchanger_paths(name: str) -> dict[Path, str]:
+    """Which of its ``EXCHANGER_COSTS`` stands at each result path of a column's exchanger."""
+    paths = {("cost", "items", name): "capital", ("cost", "utilities", name, "cost"): "operating"}
+    return paths | ({("size", f"{name}_area"): "area"} if name in ("condenser", "reboiler") else {})
 
 
 class PortedColumn(SpecifiedColumn, Boundary):
@@ -53,7 +53,7 @@ class PortedColumn(SpecifiedColumn, Boundary):
         self.open_boundary()
         self.tied = tied
         self.asked: tuple[Path, ...] = ()
-        self._itemised: dict[str, Any] = {}
+        self._items: dict[Path, Index] = {}
         for name, feed in self.feeds.items():
             self.expose_inlet(f"feeds.{name}", feed, self.top_pressure if name in tied else None)
         for name, index in self.inputs.items():
@@ -76,32 +76,21 @@ class PortedColumn(SpecifiedColumn, Boundary):
         self.expose(".".join(path), index, copy=True)
         self.asked = (*self.asked, path)
 
-    def item_paths(self) -> dict[Path, tuple[str, int]]:
-        """The parts of the cost: for each path its owner, and its place among the owner's costs."""
-        found: dict[Path, tuple[str, int]] = {
-            path: ("vessel", k) for k, path in enumerate(self._vessel_paths)
-        }
-        for unit, _ in heat_units(self):
-            found["cost", "items", unit] = unit, EXCHANGER_COSTS.index("capital")
-            found["cost", "utilities", unit, "cost"] = unit, EXCHANGER_COSTS.index("operating")
-            if unit in ("condenser", "reboiler"):
-                found["size", f"{unit}_area"] = unit, EXCHANGER_COSTS.index("area")
-        return found
+    def item_paths(self) -> dict[Path, HeatUnit | None]:
+        """The parts of the cost, each with its exchanger, or with None if it is of the vessel."""
+        vessel = ("shell", "trays", "packing") if self.fittings else ("shell", "trays")
+        found = {path: unit for unit in self.heat_units for path in _exchanger_paths(unit.name)}
+        return {("cost", "items", name): None for name in vessel} | found
 
     def _item(self, path: Path) -> Index:
-        owner, place = self.item_paths()[path]
-        if owner not in self._itemised:
-            self._itemised[owner] = self._vessel() if owner == "vessel" else self._exchanger(owner)
-        return self._itemised[owner][place]
-
-    @property
-    def _vessel_paths(self) -> tuple[Path, ...]:
-        names = ("shell", "trays", "packing") if self.fittings else ("shell", "trays")
-        return tuple(("cost", "items", name) for name in names)
-
-    def _vessel(self) -> Index:
-        return list(add_cost(self, self.cost_inputs, self._vessel_paths, "vessel_cost").values())
-
-    def _exchanger(self, unit: str) -> Index:
-        k, heating = next((k, h) for k, (name, h) in enumerate(heat_units(self)) if name == unit)
-        return add_exchanger_cost(self, *heat_variables(self)[k], heating=heating, key=(unit,))
+        if path in self._items:
+            return self._items[path]
+        if unit := self.item_paths()[path]:
+            name, heating, duty, T = unit
+            costs = add_exchanger_cost(self, duty, T, heating, key=(name,))
+            for own, key in _exchanger_paths(name).items():
+                self._items[own] = costs[EXCHANGER_COSTS.index(key)]
+        else:
+            vessel = tuple(own for own, unit in self.item_paths().items() if unit is None)
+            self._items |= add_cost(self, self.cost_inputs, vessel, "vessel_cost")
+        return self._items[path]

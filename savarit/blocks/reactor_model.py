@@ -1,6 +1,5 @@
 """The equations of a stirred reactor: its liquid reacts at the state in which it leaves."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,9 +8,9 @@ from savarit.case.cost import CostBasis
 from savarit.case.reactions import ReactionKeys
 from savarit.models.blueprint.parts import Index, Kind
 from savarit.models.blueprint.properties import Properties, Scalar, Vector
-from savarit.models.cost.correlations import HeatLoad, exchanger_cost, shell_cost
+from savarit.models.cost.correlations import HeatLoad, exchanger_cost
+from savarit.models.cost.equipment import vessel
 from savarit.models.cost.prices import Prices
-from savarit.models.smooth import magnitude
 from savarit.models.stages.flash import add_flash
 from savarit.models.stages.reactions import rules
 from savarit.models.stages.section import total, total_component_flow
@@ -21,8 +20,6 @@ from savarit.thermo.reactions.laws import Reaction
 COSTS = ("size.area", "size.volume", "cost.capital", "cost.operating", "cost.total")
 # kg/m3: a bed of acid resin.
 _CATALYST_DENSITY = 770.0
-# The vessel's length over its diameter, and in m3 the size below which it costs no less.
-_LENGTH_RATIO, _LEAST_VOLUME = 2.0, 1e-6
 
 
 def reacted_flows(fed: Vector, extents: Vector, table: Sequence[Sequence[float]]) -> Vector:
@@ -59,16 +56,14 @@ def reactor_costs(
     holdups: Vector,
 ) -> Vector:
     """The values of ``COSTS``. ``beds`` has what each holdup measures, and its price."""
-    replaced = dict(zip(priced, prices, strict=True))
-    numbers = Prices(basis, replaced)
+    numbers = Prices.of(basis, priced, prices)
     load = HeatLoad("", duty, T if thermo.mixture.has_temperature else None, True)
-    area, capital, operating, _ = exchanger_cost(basis, load, replaced)
+    area, capital, operating, _ = exchanger_cost(numbers, load)
     densities = {"volume": 1.0, "mass": _CATALYST_DENSITY}
     densities["amount"] = thermo.of_phase("liquid_density", T, P, x, parameters)
     volume = sum(holdup / densities[kind] for holdup, (kind, _) in zip(holdups, beds, strict=True))
     if beds:
-        diameter = (4 * magnitude(volume, _LEAST_VOLUME) / (math.pi * _LENGTH_RATIO)) ** (1 / 3)
-        capital += shell_cost(numbers, diameter, _LENGTH_RATIO * diameter, P)
+        capital += vessel(numbers, volume, P).capital
         capital += sum(holdup * price for holdup, (_, price) in zip(holdups, beds, strict=True))
     return [area, volume, capital, operating, capital / numbers.payback + operating]
 
@@ -129,7 +124,7 @@ class ReactorModel(UnitModel):
         self.expose("duty", duty)
         leaving = Stream(flow, z, flash.enthalpy)
         self.expose_stream(outlet, leaving, flash.temperature, P, flash.vapor_fraction)
-        self._add_costs(P, holdups)
+        self._add_tank_costs(P, holdups)
 
     def _add_extent(self, name: str, P: Index, fed: Index, holdups: Mapping[str, Index]) -> Index:
         blueprint, reaction, flash = self.blueprint, self.reactions[name], self.flash
@@ -161,7 +156,7 @@ class ReactorModel(UnitModel):
         self.expose(f"reactions.{name}.extent", extent)
         return extent
 
-    def _add_costs(self, P: Index, holdups: Mapping[str, Index]) -> None:
+    def _add_tank_costs(self, P: Index, holdups: Mapping[str, Index]) -> None:
         structure, tables = self.structure, self.tables
         beds = tuple((tables[name].holdup_basis, tables[name].price) for name in holdups)
         costs = self.blueprint.define(

@@ -8,8 +8,9 @@ from savarit.case.cost import CostBasis
 from savarit.models.blueprint.parts import Blueprint, Index, Kind
 from savarit.models.blueprint.properties import Properties, Scalar, Vector
 from savarit.models.cost.prices import Prices
-from savarit.models.costing import further_costs
+from savarit.models.costing import further_costs, price_arguments
 from savarit.models.stages import equilibrium as stage
+from savarit.models.stages.auxiliaries import actual_volume
 from savarit.models.stages.flash import Phase, Thermo, add_flash, add_layer
 from savarit.models.stages.layers import add_decanter_sizes, layer_flows
 from savarit.models.stages.murphree import mixed_composition
@@ -71,7 +72,7 @@ def with_item(
     before: Vector,
 ) -> Vector:
     """Capital, operating and total cost, with one item of equipment more."""
-    numbers = Prices(basis, dict(zip(priced, prices, strict=True)))
+    numbers = Prices.of(basis, priced, prices)
     item = further_costs(numbers, {}, (("", kind, len(sizes)),), sizes)[""]
     capital, operating = before[0] + item.capital, before[1] + item.operating
     return [capital, operating, capital / numbers.payback + operating]
@@ -185,10 +186,8 @@ class UnitModel(Boundary):
         else:
             leaving = stream._replace(enthalpy=flash.enthalpy)
             self.expose_stream(outlet, leaving, flash.temperature, P, flash.vapor_fraction)
-        if structure.kind in HEATED:
-            self._cost()
-        elif is_machine:
-            self._add_item(structure.kind, [self.public["work"]])
+        if is_machine or structure.kind in HEATED:
+            self._add_costs(P)
 
     def _delivered(self, delivery: Index) -> Index:
         """The enthalpy with which a pump or a compressor delivers at this pressure."""
@@ -203,38 +202,36 @@ class UnitModel(Boundary):
         self.compression = add_compression(self.thermo, (), **given)
         return self.compression.enthalpy
 
-    def _add_item(self, kind: str, sizes: list[Index], before: Index = None) -> None:
-        """Expose the cost of an item of equipment, on top of the costs ``before``.
-
-        A pump and a flash drum are free unless the basis counts ``auxiliaries``.
-        """
-        structure = self.structure
-        costs = [self.blueprint.constant(0)] * len(_COSTS) if before is None else before
-        if structure.cost.auxiliaries or kind in ("compressor", "decanter"):
-            options = {"basis": structure.cost, "priced": structure.prices, "kind": kind}
-            given = {"prices": self.prices, "sizes": sizes, "before": costs}
-            costs = self.blueprint.define(
-                "item_cost", Kind.AMOUNT, with_item, _COSTS, options=options, **given
-            )
+    def _add_costs(self, P: Index) -> None:
+        """A pump and a flash drum are free unless the basis counts ``auxiliaries``."""
+        kind, has_auxiliaries = self.structure.kind, self.structure.cost.auxiliaries
+        if kind in HEATED:
+            # The utility must reach the outlet's temperature.
+            duty, T = self.public["duty"], self.flash.temperature
+            area, *costs = add_exchanger_cost(self, duty, T, heating=True)
+            self.expose("size.area", area)
+        else:
+            costs = [self.blueprint.constant(0)] * len(_COSTS)
+        if kind in ("compressor", "decanter") or (has_auxiliaries and kind != "heater"):
+            given = {"sizes": self._sizes(P), "before": costs}
+            given |= price_arguments(self, kind="drum" if kind == "flash" else kind)
+            costs = self.blueprint.define("item_cost", Kind.AMOUNT, with_item, _COSTS, **given)
         for name, index in zip(_COSTS, costs, strict=True):
             self.expose(f"cost.{name}", index)
 
-    def _drum_sizes(self) -> list[Index]:
-        from savarit.models.stages.auxiliaries import actual_volume
-
-        flash, P = self.flash, self.public["liquid.pressure"]
-        state = {"T": flash.temperature, "P": P, "z": flash.x, **self.thermo.arguments()}
-        flows = [self.public["liquid.flow"]]
-        return [
-            self.blueprint.define("volume", Kind.AMOUNT, actual_volume, flows=flows, **state),
-            P,
-        ]
-
-    def _decanter_sizes(self) -> list[Index]:
-        flash, P = self.flash, self.public["organic.pressure"]
-        assert flash.layers is not None
-        flows = [self.public[f"{name}.flow"] for name in self.structure.outlets]
-        return add_decanter_sizes(self.thermo, flash.temperature, P, flows, flash.layers)
+    def _sizes(self, P: Index) -> list[Index]:
+        """What the price of a machine or a drum rests on."""
+        if "work" in self.public:
+            return [self.public["work"]]
+        flash, flows = self.flash, [self.public[f"{name}.flow"] for name in self.structure.outlets]
+        if self.structure.kind == "decanter":
+            assert flash.layers is not None
+            return add_decanter_sizes(self.thermo, flash.temperature, P, flows, flash.layers)
+        liquid = {"T": flash.temperature, "P": P, "z": flash.x, **self.thermo.arguments()}
+        volume = self.blueprint.define(
+            "volume", Kind.AMOUNT, actual_volume, flows=flows[:1], **liquid
+        )
+        return [volume, P]
 
     def _part(self, flow: Index, P: Index) -> None:
         flash, blueprint = self.flash, self.blueprint
@@ -259,15 +256,3 @@ class UnitModel(Boundary):
             self.expose_stream(
                 name, Stream(part, z, h), flash.temperature, P, blueprint.constant(0)
             )
-
-    def _cost(self) -> None:
-        """The utility must reach the outlet's temperature."""
-        costs = add_exchanger_cost(self, self.public["duty"], self.flash.temperature, heating=True)
-        self.expose("size.area", costs[0])
-        if self.structure.kind == "decanter":
-            self._add_item("decanter", self._decanter_sizes(), costs[1:])
-        elif self.structure.kind == "flash" and self.structure.cost.auxiliaries:
-            self._add_item("drum", self._drum_sizes(), costs[1:])
-        else:
-            for name, index in zip(_COSTS, costs[1:], strict=True):
-                self.expose(f"cost.{name}", index)

@@ -72,7 +72,7 @@ def profit(
     basis: CostBasis, priced: tuple[str, ...], prices: Vector, income: Scalar, cost: Scalar
 ) -> Scalar:
     """``income`` is in $/s, and the rest in $ a year."""
-    return 3600 * Prices(basis, dict(zip(priced, prices, strict=True))).hours * income - cost
+    return 3600 * Prices.of(basis, priced, prices).hours * income - cost
 
 
 def cost_of(
@@ -114,13 +114,8 @@ def size_and_cost(paths: tuple[Path, ...], **given: Any) -> Vector:
 
 
 def heat_units(column: Stack) -> tuple[tuple[str, bool], ...]:
-    """Each heat load's name and whether it heats, in the order of ``heat_variables``."""
+    """Each heat load's name and whether it heats."""
     return tuple((unit.name, unit.heating) for unit in column.heat_units)
-
-
-def heat_variables(column: Stack) -> list[tuple[Index, Index]]:
-    """Each heat load's duty and process temperature. A preheater's is that of its outlet."""
-    return [(unit.duty, unit.temperature) for unit in column.heat_units]
 
 
 def cost_inputs(column: Stack) -> dict[str, Index]:
@@ -128,11 +123,13 @@ def cost_inputs(column: Stack) -> dict[str, Index]:
     structure, rows = column.structure, [stage - 1 for stage in sizing_stages(column)]
     state = column.temperature, column.pressure, column.liquid, column.vapor, column.x, column.y
     loads = add_tray_loads(column, "tray_load", (), *(index[rows] for index in state))
-    heat, fittings = heat_variables(column), column.fittings.values()
+    heat, fittings = column.heat_units, column.fittings.values()
     return {
         "loads": loads,
-        "duties": [duty for duty, _ in heat],
-        "temperatures": [T for _, T in heat] if structure.mixture.has_temperature else [],
+        "duties": [unit.duty for unit in heat],
+        "temperatures": [unit.temperature for unit in heat]
+        if structure.mixture.has_temperature
+        else [],
         "stages": column.stage_count,
         "pressure": column.pressure[-1],
         "prices": column.prices,
@@ -167,8 +164,13 @@ def add_cost(
     return dict(zip(paths, held, strict=True))
 
 
+def price_arguments(model: Any, **options: Any) -> dict[str, Any]:
+    """Those of a rule that takes the ``basis``, ``priced`` and ``prices`` of a column or a unit."""
+    options |= {"basis": model.structure.cost, "priced": model.structure.prices}
+    return {"options": options, "prices": model.prices}
+
+
 def add_profit(column: Stack, cost: Index) -> Index:
     """Add what a column with prices earns in a year, after its total ``cost``."""
-    options = {"basis": column.structure.cost, "priced": column.structure.prices}
-    given = {"prices": column.prices, "income": column.income, "cost": cost}
-    return column.blueprint.define("profit", Kind.AMOUNT, profit, options=options, **given)
+    given = {"income": column.income, "cost": cost, **price_arguments(column)}
+    return column.blueprint.define("profit", Kind.AMOUNT, profit, **given)

@@ -19,6 +19,7 @@ from savarit.models.cost.correlations import (
     exchanger_cost,
     pressure_factor,
 )
+from savarit.models.cost.prices import Prices
 from savarit.solvers.bridge.translate import Translator
 
 BASIS = CostBasis()
@@ -95,7 +96,7 @@ def test_the_most_loaded_tray_sets_the_diameter():
 def test_the_cheapest_utility_that_reaches_is_used(duty, temperature, name, price, approach):
     for heating in (True, False):
         load = HeatLoad("unit", duty, temperature, heating)
-        found = exchanger_cost(BASIS, load)
+        found = exchanger_cost(Prices(BASIS), load)
         assert found.operating == pytest.approx(28800 * price)
         assert found.area == pytest.approx(1e6 / ((568 if duty > 0 else 852) * approach))
         assert describe_cost(BASIS, [], [load], 0, 1e5)[1]["utilities"]["unit"]["name"] == name
@@ -105,7 +106,7 @@ def test_the_cheapest_utility_that_reaches_is_used(duty, temperature, name, pric
 def test_cost_has_no_jump_in_temperature():
     for duty in (1e6, -1e6):
         loads = (HeatLoad("unit", duty, 100 + k / 20, duty > 0) for k in range(13000))
-        totals = [exchanger_cost(BASIS, load).total for load in loads]
+        totals = [exchanger_cost(Prices(BASIS), load).total for load in loads]
         assert max(abs(b - a) for a, b in itertools.pairwise(totals)) < 0.06 * 28800 * 7.4
 
 

@@ -14,9 +14,10 @@ from savarit.case import Case, Range
 from savarit.case.choices import as_chosen
 from savarit.case.network import Path, dotted
 from savarit.case.outlet_specs import at_outlets
-from savarit.case.paths import is_whole_number, split
+from savarit.case.paths import is_whole_number, lookup, split
 from savarit.models.cost.correlations import HeatLoad
 from savarit.models.cost.integration import Match, matched
+from savarit.models.cost.prices import Prices
 from savarit.models.inputs import bounds
 from savarit.models.quantities import amounts
 from savarit.models.smooth import Value
@@ -64,6 +65,7 @@ class ProcessModel:
         self.limited: dict[str, str] = {}
         self.implied: dict[str, Range] = {}
         self.prices = {p: self._input(p, case.input(p)) for p in varied if p.startswith("cost.")}
+        self.basis = Prices(case.cost, self.prices)
         self.matches = {name: self._match(name) for name in case.heat_integration}
         self._add_pressures()
         for path, wanted in case.specs.items():
@@ -120,7 +122,7 @@ class ProcessModel:
             loads.append(HeatLoad(end, duty, temperature, end == "reboiler"))
         hot, cold = loads
         approach, coefficient = (self._setting(name, key) for key in table.defaults)
-        match = matched(self.case.cost, hot, cold, table.trim, approach, coefficient, self.prices)
+        match = matched(self.basis, hot, cold, table.trim, approach, coefficient)
         limits, left = self.pyomo.limits, hot.duty + cold.duty
         driving, trim = f"{path}.temperature_difference", f"{path}.trim_duty"
         limits[driving] = match.temperature_difference >= approach
@@ -141,7 +143,7 @@ class ProcessModel:
         if given:
             return self._input(path, given)
         usual = getattr(self.case.cost, default)
-        return self._input(path, usual) + (self.prices.get(f"cost.{default}", usual) - usual)
+        return self._input(path, usual) + (getattr(self.basis, default) - usual)
 
     def quantity(self, path: Path) -> Value:
         """The variable or expression for a split result path."""
@@ -156,7 +158,7 @@ class ProcessModel:
         if group == "products":
             return self._of_product(self.network.products[name], tuple(rest))
         if group == "heat_integration":
-            return _match_quantities(self.matches[name])[tuple(rest)]
+            return lookup(self.matches[name].described(), rest)
         if group == "columns" and rest[0] == "cost":
             return self._column_cost(name, rest[1])
         port = path[: 4 if rest[0] == "feeds" else 3]
@@ -190,23 +192,11 @@ class ProcessModel:
         """An integrated end is paid for under its match, but for its trim."""
         block = self.blocks["columns", name]
         cost = block.quantity(f"cost.{key}")
-        payback = self.prices.get("cost.payback", self.case.cost.payback)
         for match, table in self.case.heat_integration.items():
             for end in (end for end in ENDS if getattr(table, end) == name):
                 capital = block.quantity(f"cost.items.{end}")
                 operating = block.quantity(f"cost.utilities.{end}.cost")
-                own = (capital, operating, capital / payback + operating)
+                own = (capital, operating, capital / self.basis.payback + operating)
                 trim = getattr(self.matches[match].trim_cost, key) if table.trim == end else 0.0
                 cost = cost - own[_COSTS.index(key)] + trim
         return cost
-
-
-def _match_quantities(match: Match) -> dict[Path, Value]:
-    """By result path under ``heat_integration.NAME``."""
-    return {
-        ("duty",): match.duty,
-        ("trim_duty",): match.trim.duty if match.trim else 0.0,
-        ("temperature_difference",): match.temperature_difference,
-        ("size", "area"): match.cost.area,
-        **{("cost", key): getattr(match.cost, key) for key in _COSTS},
-    }

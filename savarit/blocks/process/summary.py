@@ -12,6 +12,7 @@ from savarit.check.findings import require_passed
 from savarit.check.process import check_process
 from savarit.models.cost.correlations import ExchangerCost, HeatLoad, describe_utility
 from savarit.models.cost.integration import matched
+from savarit.models.cost.prices import Prices
 from savarit.models.process_results import Costs, MatchResult, ProcessResult, UnitResult
 from savarit.models.results import (
     ColumnResult,
@@ -132,7 +133,7 @@ def _integrate(case: Case, name: str, columns: dict[str, ColumnResult]) -> Match
         for unit in [lookup(each, (end,))]
     ]
     approach, coefficient = (table.setting(key, basis) for key in table.defaults)
-    match = matched(basis, hot, cold, table.trim, approach, coefficient)
+    match = matched(Prices(basis), hot, cold, table.trim, approach, coefficient)
     for load, column in zip(loads, ends.values(), strict=True):
         utility, warning = describe_utility(basis, load)
         if table.trim == load.name:
@@ -141,16 +142,8 @@ def _integrate(case: Case, name: str, columns: dict[str, ColumnResult]) -> Match
             nothing = ExchangerCost(None, 0.0, 0.0, 0.0)
             _reprice(column, load.name, nothing, f"heat_integration.{name}", basis.payback)
             column["warnings"] = [text for text in column["warnings"] if text != warning]
-    return MatchResult(
-        condenser=f"columns.{table.condenser}",
-        reboiler=f"columns.{table.reboiler}",
-        trim=table.trim,
-        duty=match.duty,
-        trim_duty=match.trim.duty if match.trim else 0.0,
-        temperature_difference=match.temperature_difference,
-        size={"area": match.cost.area},
-        cost=Costs(capital=match.cost.capital, operating=0.0, total=match.cost.total),
-    )
+    named = {end: f"columns.{getattr(table, end)}" for end in ENDS}
+    return cast(MatchResult, {**named, "trim": table.trim, **match.described()})
 
 
 def _reprice(

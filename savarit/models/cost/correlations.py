@@ -11,8 +11,6 @@ from savarit.models.cost.sizing import Fitting, TrayLoad
 from savarit.models.cost.utilities import chosen_utility, supply
 from savarit.models.smooth import Value, largest, magnitude, positive_part
 
-__all__ = ["ColumnCost", "HeatLoad", "TrayLoad", "column_cost", "describe_cost", "exchanger_cost"]
-
 # m and Pa. Outside these the cost is extrapolated, and a warning says so.
 DIAMETER_RANGE = (0.3, 10.0)
 HIGHEST_PRESSURE = 70e5
@@ -128,7 +126,8 @@ def _fitted_vessel(
     return largest([run.diameter for run in runs], tie=1e-7), height, items
 
 
-def _exchanger(prices: Prices, load: HeatLoad, negligible: Value) -> ExchangerCost:
+def exchanger_cost(prices: Prices, load: HeatLoad, negligible: Value = 1e-3) -> ExchangerCost:
+    """A = Q/(U ΔT) at 7296 A^0.65 (Luyben), and the utility that its temperature calls for."""
     size = magnitude(load.duty, negligible)
     added, removed = (size + load.duty) / 2, (size - load.duty) / 2
     hot = supply(prices, "heating", load.temperature)
@@ -141,16 +140,6 @@ def _exchanger(prices: Prices, load: HeatLoad, negligible: Value) -> ExchangerCo
     capital = presence * price * area**prices.exchanger_exponent
     operating = presence * 3600 * prices.hours * (added * hot.price + removed * cold.price)
     return ExchangerCost(presence * area, capital, operating, capital / prices.payback + operating)
-
-
-def exchanger_cost(
-    basis: CostBasis,
-    load: HeatLoad,
-    prices: Mapping[str, Value] | None = None,
-    negligible_duty: Value = 1e-3,
-) -> ExchangerCost:
-    """A = Q/(U ΔT) at 7296 A^0.65 (Luyben), and the utility that its temperature calls for."""
-    return _exchanger(Prices(basis, prices), load, negligible_duty)
 
 
 def column_cost(
@@ -180,7 +169,7 @@ def column_cost(
         items["trays"] = tray_cost(numbers, diameter, sizing.stack_height(numbers, trays))
     squares = sum(load.duty**2 for load in heat_loads)
     negligible = (_NEGLIGIBLE_SHARE**2 * squares + _LEAST_DUTY**2) ** 0.5
-    units = {load.name: _exchanger(numbers, load, negligible) for load in heat_loads}
+    units = {load.name: exchanger_cost(numbers, load, negligible) for load in heat_loads}
     items |= {name: unit.capital for name, unit in units.items()}
     further = (purchases or {}).items()
     items |= {name: item.capital for name, item in further if item.capital is not None}

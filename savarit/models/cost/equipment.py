@@ -42,7 +42,7 @@ def circulating_pump(prices: Prices, volume_flow: Value) -> ItemCost:
     return pump(prices, volume_flow * prices.pump_head / _PUMP_EFFICIENCY)
 
 
-def _vessel(prices: Prices, volume: Value, pressure: Value) -> ItemCost:
+def vessel(prices: Prices, volume: Value, pressure: Value) -> ItemCost:
     """A shell twice as long as wide."""
     diameter = (4 * magnitude(volume, _LEAST_VOLUME) / (math.pi * _DRUM_LENGTH_RATIO)) ** (1 / 3)
     return ItemCost(shell_cost(prices, diameter, _DRUM_LENGTH_RATIO * diameter, pressure))
@@ -50,12 +50,12 @@ def _vessel(prices: Prices, volume: Value, pressure: Value) -> ItemCost:
 
 def drum(prices: Prices, volume_flow: Value, pressure: Value) -> ItemCost:
     """A vessel that ``drum_holdup`` of the liquid half fills."""
-    return _vessel(prices, 2 * prices.drum_holdup * volume_flow, pressure)
+    return vessel(prices, 2 * prices.drum_holdup * volume_flow, pressure)
 
 
 def decanter(prices: Prices, volume_flow: Value, pressure: Value) -> ItemCost:
     """A vessel that runs full, and holds both layers for ``decanter_holdup`` (Sinnott's rule)."""
-    return _vessel(prices, prices.decanter_holdup * volume_flow, pressure)
+    return vessel(prices, prices.decanter_holdup * volume_flow, pressure)
 
 
 def steam(prices: Prices, flow: Value, water_fraction: Value) -> ItemCost:

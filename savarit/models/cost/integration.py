@@ -1,9 +1,7 @@
 """The exchanger in which one column's condenser heats another's reboiler."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
-from savarit.case.cost import CostBasis
 from savarit.models.cost.correlations import ExchangerCost, HeatLoad, exchanger_cost
 from savarit.models.cost.prices import Prices
 from savarit.models.smooth import Value, positive_part
@@ -23,15 +21,24 @@ class Match(NamedTuple):
     trim: HeatLoad | None
     trim_cost: ExchangerCost
 
+    def described(self) -> dict[str, Value]:
+        """Its results, as they stand under ``heat_integration.NAME``."""
+        return {
+            "duty": self.duty,
+            "trim_duty": self.trim.duty if self.trim else 0.0,
+            "temperature_difference": self.temperature_difference,
+            "size": {"area": self.cost.area},
+            "cost": {key: getattr(self.cost, key) for key in ("capital", "operating", "total")},
+        }
+
 
 def matched(
-    basis: CostBasis,
+    prices: Prices,
     condenser: HeatLoad,
     reboiler: HeatLoad,
     trim: str,
     approach: Value,
     coefficient: Value,
-    prices: Mapping[str, Value] | None = None,
 ) -> Match:
     """A = Q/(U ΔT) at an exchanger's usual price, for numbers and Pyomo expressions alike.
 
@@ -44,13 +51,12 @@ def matched(
     # A start may have no driving force at all, and the area must stay finite there.
     floor = approach / 2
     driving = floor + positive_part(difference - floor, _FLOOR_WIDTH * approach)
-    numbers = Prices(basis, prices)
     area = duty / (coefficient * driving)
-    capital = numbers.capital_factor * numbers.exchanger_price * area**numbers.exchanger_exponent
-    cost = ExchangerCost(area, capital, 0.0, capital / numbers.payback)
+    capital = prices.capital_factor * prices.exchanger_price * area**prices.exchanger_exponent
+    cost = ExchangerCost(area, capital, 0.0, capital / prices.payback)
     if trim == "none":
         return Match(duty, difference, cost, None, ExchangerCost(0.0, 0.0, 0.0, 0.0))
     end = condenser if trim == "condenser" else reboiler
     left = end._replace(duty=condenser.duty + reboiler.duty)
-    trim_cost = exchanger_cost(basis, left, prices, _NEGLIGIBLE_TRIM * duty)
+    trim_cost = exchanger_cost(prices, left, _NEGLIGIBLE_TRIM * duty)
     return Match(duty, difference, cost, left, trim_cost)

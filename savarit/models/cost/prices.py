@@ -1,6 +1,6 @@
 """The numbers of a cost basis, any of which an expression may replace."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from savarit.case.cost import CostBasis
 from savarit.models.smooth import Value
@@ -23,6 +23,11 @@ class Prices:
                 self.__dict__[key] = value
             if not known or key == path:
                 raise KeyError(f"{path} is not a number of the cost basis")
+
+    @classmethod
+    def of(cls, basis: CostBasis, priced: Sequence[str], prices: Sequence[Value]) -> "Prices":
+        """From a rule's arguments: the ``prices`` stand at the input paths ``priced``."""
+        return cls(basis, dict(zip(priced, prices, strict=True)))
 
     def __getattr__(self, key: str) -> Value:
         raise AttributeError(f"the cost basis has no {key}")

@@ -130,7 +130,7 @@ class _Repriced:
             now, *others = (
                 per_capital * cost.capital + (path[1] != "capital") * cost.operating
                 for cost in (
-                    exchanger_cost(prices.basis, each)
+                    exchanger_cost(prices, each)
                     for each in (load, *self._at_other_pressures(less, first, last))
                 )
             )

@@ -49,10 +49,6 @@ def block_limits(case: Case) -> dict[Specification, float]:
     return limits
 
 
-def target_path(limit: Specification) -> str:
-    return f"specs.{limit.name}" + ("" if limit.side == "value" else f".{limit.side}")
-
-
 def present_case(block: Any, with_ranges: bool = False) -> Case:
     """With ``with_ranges``, what the case left to the optimiser and is still free stays a range."""
     case: Case = block.case
@@ -137,12 +133,8 @@ def with_preheat(block: Any, case: Case) -> Case:
 
 def point_task(block: Any) -> Task:
     """The block's own limits, with every input at its present value."""
-    limits = {
-        limit: present(block.public[path])
-        if (path := target_path(limit)) in block.public
-        else value
-        for limit, value in block.limits.items()
-    }
+    targets = {limit: block.public.get(limit.target_path) for limit in block.limits}
+    limits = block.limits | {limit: present(v) for limit, v in targets.items() if v is not None}
     case = present_case(block)
     task = Task(replace(conditions(case, block.mixture), case=with_preheat(block, case)), limits)
     # Traces are judged by the case, since a connected feed may lack a component for now.

@@ -13,7 +13,7 @@ from savarit.models.cost.equipment import vessel
 from savarit.models.cost.prices import Prices
 from savarit.models.stages.flash import add_flash
 from savarit.models.stages.reactions import rules
-from savarit.models.stages.section import total, total_component_flow
+from savarit.models.stages.section import total, total_component_flow, weighted
 from savarit.models.stages.stack import Stream
 from savarit.thermo.reactions.laws import Reaction
 
@@ -24,10 +24,7 @@ _CATALYST_DENSITY = 770.0
 
 def reacted_flows(fed: Vector, extents: Vector, table: Sequence[Sequence[float]]) -> Vector:
     """n_i = F z_i + Σ ν_i ξ. ``table`` has a row of coefficients for each reaction."""
-    return [
-        flow + sum(own[i] * extent for own, extent in zip(table, extents, strict=True))
-        for i, flow in enumerate(fed)
-    ]
+    return [flow + weighted([own[i] for own in table], extents) for i, flow in enumerate(fed)]
 
 
 def outlet_fractions(z: Vector, flows: Vector) -> Vector:
@@ -38,8 +35,7 @@ def reactor_duty(
     flows: Vector, enthalpies: Vector, extents: Vector, heats: Sequence[float]
 ) -> Scalar:
     """What leaves less what enters, less the heat of reaction that the enthalpies leave out."""
-    released = sum(heat * extent for heat, extent in zip(heats, extents, strict=True))
-    return flows[1] * enthalpies[1] - flows[0] * enthalpies[0] - released
+    return flows[1] * enthalpies[1] - flows[0] * enthalpies[0] - weighted(heats, extents)
 
 
 def reactor_costs(
@@ -141,8 +137,7 @@ class ReactorModel(UnitModel):
                 "extent",
                 Kind.NET_FLOW,
                 rules.kinetic_extent,
-                liquids=flash.layers[2:] if flash.layers else [flash.x],
-                second_share=flash.layers[1:2] if flash.layers else [],
+                **rules.reacting(flash.layers or flash.x),
                 holdup=holdups[self.tables[name].shares or name],
                 multiplier=self._setting(f"reactions.{name}.multiplier", Kind.NUMBER),
                 presence=blueprint.constant(1),

@@ -13,8 +13,8 @@ from savarit.models.stages import equilibrium as stage
 from savarit.models.stages.auxiliaries import actual_volume
 from savarit.models.stages.flash import Phase, Thermo, add_flash, add_layer
 from savarit.models.stages.layers import add_decanter_sizes, layer_flows
-from savarit.models.stages.murphree import mixed_composition
-from savarit.models.stages.section import total
+from savarit.models.stages.murphree import add_mixed_composition
+from savarit.models.stages.section import heat_added, total, weighted
 from savarit.models.structure import FeedStructure
 from savarit.models.units.feed import Stream, add_feed, phase_flows
 from savarit.thermo import Mixture
@@ -41,11 +41,7 @@ class UnitStructure(NamedTuple):
 
 
 def mixed_enthalpy(flows: Vector, enthalpies: Vector) -> Scalar:
-    return sum(flow * h for flow, h in zip(flows, enthalpies, strict=True)) / sum(flows)
-
-
-def heat_added(flow: Scalar, before: Scalar, after: Scalar) -> Scalar:
-    return flow * (after - before)
+    return weighted(flows, enthalpies) / sum(flows)
 
 
 def pumped(
@@ -139,17 +135,10 @@ class UnitModel(Boundary):
         blueprint, streams = self.blueprint, [feed.stream for feed in self.feeds.values()]
         if len(streams) == 1:
             return streams[0]
-        flows, compositions, enthalpies = map(list, zip(*streams, strict=True))
+        flows, _, enthalpies = map(list, zip(*streams, strict=True))
         return Stream(
             blueprint.define("mixed_flow", Kind.NET_FLOW, total, terms=flows),
-            blueprint.define(
-                "mixed_composition",
-                Kind.FRACTION,
-                mixed_composition,
-                self.structure.mixture.names,
-                flows=flows,
-                compositions=compositions,
-            ),
+            add_mixed_composition(self.thermo, "mixed_composition", streams),
             blueprint.define(
                 "mixed_enthalpy", Kind.ENTHALPY, mixed_enthalpy, flows=flows, enthalpies=enthalpies
             ),

@@ -89,8 +89,7 @@ class SpecifiedColumn(Column):
     def _add_limit(self, limit: Specification) -> SpecificationVariables:
         blueprint, key = self.blueprint, (limit.name, limit.side)
         value = self.hold(limit.path)
-        path = f"specs.{limit.name}" + ("" if limit.side == "value" else f".{limit.side}")
-        target = self.inputs[path] = blueprint.variable("target", Kind.AMOUNT, key=key)
+        target = self.inputs[limit.target_path] = blueprint.variable("target", Kind.AMOUNT, key=key)
         given = {"key": key, "options": {"sign": limit.sign}, "value": value, "target": target}
         if limit.separation:
             _, rest, whole = self._shares[limit.path]

@@ -50,6 +50,11 @@ class Specification(NamedTuple):
         return ".".join(self.path)
 
     @property
+    def target_path(self) -> str:
+        """The input path of its number in the case."""
+        return f"specs.{self.name}" + ("" if self.side == "value" else f".{self.side}")
+
+    @property
     def is_operating(self) -> bool:
         """Whether it is a flow, a ratio of flows or a duty, which an operator could set."""
         return self.path[0] != "profile" and self.path[-1].endswith(("flow", "ratio", "duty"))

@@ -10,6 +10,7 @@ from savarit.models.batch.instant import Instant
 from savarit.models.blueprint.parts import Blueprint, Kind
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.profile import Array
+from savarit.models.stages.section import weighted
 
 NODES = {1: (1.0,), 2: (1 / 3, 1.0), 3: ((4 - 6**0.5) / 10, (4 + 6**0.5) / 10, 1.0)}
 
@@ -37,8 +38,7 @@ def collocation(
     stands still.
     """
     return [
-        inertia * (state - start)
-        == pace * step * sum(a * r for a, r in zip(row, rates, strict=True))
+        inertia * (state - start) == pace * step * weighted(row, rates)
         for state, row in zip(states, weights, strict=True)
     ]
 

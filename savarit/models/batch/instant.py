@@ -13,12 +13,13 @@ from savarit.case import Case
 from savarit.models.blueprint.parts import Blueprint, Index, Kind, repeated
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.stages import equilibrium as stage
+from savarit.models.stages import section
 from savarit.models.stages.auxiliaries import actual_volume
 from savarit.models.stages.layers import add_stage_layers
 from savarit.models.stages.murphree import murphree
 from savarit.models.stages.reactions.keys import stage_numbers
-from savarit.models.stages.reactions.rules import kinetic_extent
-from savarit.models.stages.section import net_flow_below, net_heat_below, passing_streams, total
+from savarit.models.stages.reactions.rules import kinetic_extent, reacting
+from savarit.models.stages.section import total, weighted
 from savarit.models.stages.stack import Thermo
 from savarit.models.units.ends import subcooled
 from savarit.thermo import Mixture
@@ -37,10 +38,10 @@ def accumulation(
     coefficients: Sequence[Sequence[float]],
 ) -> Vector:
     """Δ below = Δ above - F z - Σ ν ξ - Q + d(M x)/dt: what accumulates counts as a draw."""
-    net = net_flow_below(net_flow_below(above, feed * share, z, 1), 1, rate, -1)
+    net = section.net_flow_below(section.net_flow_below(above, feed * share, z, 1), 1, rate, -1)
     for extent, made in zip(extents, coefficients, strict=True):
-        net = net_flow_below(net, extent, list(made), 1)
-    net[-1] = net_heat_below(net[-1], 1, duty, 1)
+        net = section.net_flow_below(net, extent, list(made), 1)
+    net[-1] = section.net_heat_below(net[-1], 1, duty, 1)
     return [own == found for own, found in zip(below, net, strict=True)]
 
 
@@ -56,10 +57,6 @@ def constant_holdup(rate: Vector) -> Scalar:
 def take_off(product: Scalar, returned: Scalar, take: Scalar) -> Scalar:
     """D = w (L + D), and B = w (V + B). The take w is 1/(R + 1), and 0 at total reflux."""
     return product == take * (returned + product)
-
-
-def weighted(weights: Vector, terms: Vector) -> Scalar:
-    return sum(weight * term for weight, term in zip(weights, terms, strict=True))
 
 
 def purity(own: Vector, whole: Vector, y: Vector) -> Scalar:
@@ -203,7 +200,7 @@ class Instant:
         self.net = np.vstack([top, between, below])
         blueprint.require(
             "passing_streams",
-            passing_streams,
+            section.passing_streams,
             over=gaps,
             V=self.V,
             y=self.y[1:],
@@ -301,16 +298,11 @@ class Instant:
     def _add_extents(self, name: str, rows: Index, holdup: Index) -> Index:
         blueprint, keys = self.blueprint, self.case.batch_reactions[name][0]
         ones = np.full(len(rows), blueprint.constant(1.0))
-        liquids, second = self.x[rows, None], np.zeros((len(rows), 0))
-        if self.layers:
-            liquids = np.stack([self.layers.organic[rows], self.layers.aqueous[rows]], axis=1)
-            second = self.layers.aqueous_fraction[rows, None]
         return blueprint.define(
             "extent",
             Kind.NET_FLOW,
             kinetic_extent,
-            liquids=liquids,
-            second_share=second,
+            **reacting(self.layers.at(rows) if self.layers else self.x[rows]),
             holdup=holdup,
             multiplier=[blueprint.constant(1.0 if keys.multiplier is None else keys.multiplier)]
             * len(rows),

@@ -31,8 +31,8 @@ from savarit.models.stages.compression import add_compression, compressed, vapor
 from savarit.models.stages.equilibrium import add_enthalpy
 from savarit.models.stages.flash import Flash, add_flash, same
 from savarit.models.stages.kind import StageKind, Start
-from savarit.models.stages.murphree import mixed_composition
-from savarit.models.stages.section import total
+from savarit.models.stages.murphree import add_mixed_composition
+from savarit.models.stages.section import heat_added, total
 from savarit.models.stages.stack import HeatUnit, Item
 from savarit.thermo import Mixture, State, mixture
 
@@ -130,10 +130,6 @@ def evaporated(flow: Scalar, suction: Scalar, liquid: Scalar, condenser: Scalar)
     return flow * (suction - liquid) == -condenser
 
 
-def power(flow: Scalar, suction: Scalar, discharge: Scalar) -> Scalar:
-    return flow * (discharge - suction)
-
-
 def trim(reboiler: Scalar, condenser: Scalar, work: Scalar) -> Scalar:
     return reboiler + condenser - work
 
@@ -163,9 +159,10 @@ class HeatPump(StageKind):
             self.hot, liquid = self.high.temperature, self.high.enthalpy
         self._compress()
         condenser, reboiler = (column.duties[end,][1] for end in ("condenser", "reboiler"))
-        given = {"flow": self.flow, "suction": self.suction_enthalpy}
+        suction, discharge = self.suction_enthalpy, self.discharge.enthalpy
+        given = {"flow": self.flow, "suction": suction}
         blueprint.require("heat_pump_loop", evaporated, liquid=liquid, condenser=condenser, **given)
-        work = self.define(POWER, power, discharge=self.discharge.enthalpy, **given)
+        work = self.define(POWER, heat_added, flow=self.flow, before=suction, after=discharge)
         rest = self.define(TRIM, trim, reboiler=reboiler, condenser=condenser, work=work)
         self.define(PERFORMANCE, ratio, above=reboiler, below=work)
         self.define(RATIO, ratio, above=self.delivery, below=self.pressure)
@@ -188,14 +185,8 @@ class HeatPump(StageKind):
         self.flashed = blueprint.variable("heat_pump_flashed", Kind.NET_FLOW)
         flows = [column.vapor[1], self.flashed]
         self.flow = blueprint.define("heat_pump_flow", Kind.NET_FLOW, total, terms=flows)
-        self.z = blueprint.define(
-            "heat_pump_composition",
-            Kind.FRACTION,
-            mixed_composition,
-            self.thermo.mixture.names,
-            flows=flows,
-            compositions=column.y[[1, 0]],
-        )
+        vapors = [column.leaving(flows[0], 2, "vapor"), column.leaving(self.flashed, 1, "vapor")]
+        self.z = add_mixed_composition(self.thermo, "heat_pump_composition", vapors)
         self.pressure = column.pressure[0]
         self.inlet = add_flash(self.thermo, ("heat_pump", "inlet"), "vapor", self.pressure, self.z)
         heats = {"enthalpies": column.vapor_enthalpy[[1, 0]], "enthalpy": self.inlet.enthalpy}

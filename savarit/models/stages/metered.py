@@ -8,6 +8,7 @@ from savarit.models.blueprint.parts import Index, Kind
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.profile import Array
 from savarit.models.stages.kind import StageKind
+from savarit.models.stages.section import weighted
 
 
 class Metered(Flowing):
@@ -24,7 +25,7 @@ class Metered(Flowing):
 
 
 def on_basis(flow: Scalar, z: Vector, weights: tuple[float, ...]) -> Scalar:
-    return flow * sum(weight * fraction for weight, fraction in zip(weights, z, strict=True))
+    return flow * weighted(weights, z)
 
 
 def metered(flow: Scalar, z: Vector, amount: Scalar, weights: tuple[float, ...]) -> Scalar:

@@ -4,11 +4,11 @@ from bisect import bisect_right
 
 import numpy as np
 
-from savarit.models.blueprint.parts import Index, Kind
+from savarit.models.blueprint.parts import Index, Key, Kind
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.stages.kind import Equipment, Start
 from savarit.models.stages.section import total_component_flow
-from savarit.models.stages.stack import Stack
+from savarit.models.stages.stack import Stack, Stream, Thermo
 
 
 def murphree(
@@ -22,8 +22,14 @@ def murphree(
 
 
 def mixed_composition(flows: Vector, compositions: list[Vector]) -> Vector:
-    """y_in = Σ V y / Σ V, over the vapours that enter a tray."""
+    """z = Σ F z / Σ F, over streams that join, as the vapours that enter a tray do."""
     return [flow / sum(flows) for flow in total_component_flow(flows, compositions)]
+
+
+def add_mixed_composition(thermo: Thermo, name: str, streams: list[Stream], key: Key = ()) -> Index:
+    names, (flows, compositions, _) = thermo.mixture.names, zip(*streams, strict=True)
+    given: dict[str, Index] = {"key": key, "flows": flows, "compositions": compositions}
+    return thermo.blueprint.define(name, Kind.FRACTION, mixed_composition, names, **given)
 
 
 def entering_vapor(column: Stack, stage: int) -> Index:
@@ -33,15 +39,7 @@ def entering_vapor(column: Stack, stage: int) -> Index:
         rising.append(column.leaving(column.vapor[stage], stage + 1, "vapor"))
     if len(rising) < 2:
         return rising[0].composition if rising else column.y_ideal[stage - 1]
-    return column.blueprint.define(
-        "y_in",
-        Kind.FRACTION,
-        mixed_composition,
-        column.structure.mixture.names,
-        key=(stage,),
-        flows=[stream.flow for stream in rising],
-        compositions=[stream.composition for stream in rising],
-    )
+    return add_mixed_composition(column.thermo, "y_in", rising, key=(stage,))
 
 
 class MurphreeTrays(Equipment):

@@ -5,6 +5,8 @@ net molar flow, which can be zero). Each Δk is a variable of its own, so no tra
 found as the difference of two large ones.
 """
 
+from collections.abc import Iterable
+
 from savarit.models.blueprint.properties import Scalar, Vector
 
 
@@ -37,12 +39,18 @@ def total(terms: Vector) -> Scalar:
     return sum(terms)
 
 
+def weighted(weights: Iterable[Scalar], terms: Iterable[Scalar]) -> Scalar:
+    return sum(weight * term for weight, term in zip(weights, terms, strict=True))
+
+
+def heat_added(flow: Scalar, before: Scalar, after: Scalar) -> Scalar:
+    """F (h_after - h_before): the duty or the work that a stream takes."""
+    return flow * (after - before)
+
+
 def total_component_flow(flows: Vector, compositions: list[Vector]) -> Vector:
     """Σ F z of several streams, for each component."""
-    return [
-        sum(flow * fraction for flow, fraction in zip(flows, fractions, strict=True))
-        for fractions in zip(*compositions, strict=True)
-    ]
+    return [weighted(flows, fractions) for fractions in zip(*compositions, strict=True)]
 
 
 def stage_pressure(top: Scalar, drop: Scalar, stages: Scalar, depth: Scalar) -> Scalar:

@@ -11,6 +11,7 @@ from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.stages.flash import add_layer
 from savarit.models.stages.kind import StageKind
 from savarit.models.stages.layers import LAYERS, add_decanter_sizes, layer_flows
+from savarit.models.stages.section import weighted
 from savarit.models.stages.stack import Item, Outlet, Stream
 
 Share = Annotated[float | Range, Measure("fraction", at_least=0, at_most=1, ranged=True)]
@@ -45,7 +46,7 @@ def condensate(L: Scalar, D: Scalar, is_split: Scalar, aqueous_fraction: Scalar)
 
 def reflux_flow(L: Scalar, flows: Vector, returned: Vector) -> Scalar:
     """L = Σ r F over the layers, of which the share r returns."""
-    return sum(share * flow for share, flow in zip(returned, flows, strict=True)) == L
+    return weighted(returned, flows) == L
 
 
 def blended(flows: Vector, returned: Vector, layers: list[Vector], is_reflux: bool) -> Vector:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from savarit.models.blueprint.parts import Blueprint, Index, Key, Kind
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.stages.flash import Flash, add_flash
+from savarit.models.stages.section import heat_added
 from savarit.models.stages.stack import Stream, Thermo
 from savarit.models.structure import FeedStructure
 
@@ -43,11 +44,6 @@ def phase_flows(flow: Scalar, beta: Scalar) -> Vector:
     return [flow * (1 - beta), flow * beta]
 
 
-def preheat(flow: Scalar, supplied: Scalar, enthalpy: Scalar) -> Scalar:
-    """Q = F (h - h_supplied)."""
-    return flow * (enthalpy - supplied)
-
-
 def _add_q(blueprint: Blueprint, key: Key, enthalpy: Index, saturation: tuple[Flash, ...]) -> Index:
     q = blueprint.variable("feed_q", Kind.NUMBER, key=key)
     bubble, dew = (flash.enthalpy for flash in saturation)
@@ -74,15 +70,8 @@ def _add_preheater(
         z = feed.composition
         flash = add_flash(thermo, key, structure.supply, pressure, z, enthalpy=enthalpy)
         state = getattr(flash, structure.state_key)
-    duty = blueprint.define(
-        "preheater_duty",
-        Kind.HEAT,
-        preheat,
-        key=(structure.name,),
-        flow=feed.flow,
-        supplied=enthalpy,
-        enthalpy=feed.enthalpy,
-    )
+    heated = {"flow": feed.flow, "before": enthalpy, "after": feed.enthalpy}
+    duty = blueprint.define("preheater_duty", Kind.HEAT, heat_added, key=key[:1], **heated)
     return Preheater(state, enthalpy, flash, duty)
 
 

@@ -13,7 +13,7 @@ from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.profile import Array
 from savarit.models.stages import equilibrium
 from savarit.models.stages.kind import StageKind, Start
-from savarit.models.stages.section import passing_streams, total
+from savarit.models.stages.section import passing_streams, total, weighted
 from savarit.models.stages.stack import Stream
 
 # Where a duty may make all of a phase, so much of it is taken to enter, to give it a composition.
@@ -37,9 +37,7 @@ def joined(
 ) -> Vector:
     """Σ F z / Σ F, of the streams' compositions or enthalpies."""
     shares = [w * flow / total for w, flow in zip(weights, flows, strict=True)]
-    return [
-        sum(s * v for s, v in zip(shares, each, strict=True)) for each in zip(*values, strict=True)
-    ]
+    return [weighted(shares, each) for each in zip(*values, strict=True)]
 
 
 def net_flow_inside(V: Scalar, y: Vector, L: Scalar, x: Vector) -> Vector:

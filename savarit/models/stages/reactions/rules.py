@@ -8,10 +8,14 @@ from collections.abc import Sequence
 from functools import cache
 
 import casadi as ca
+import numpy as np
 from pyomo.core import sqrt
 
 from savarit.models.blueprint.expressions import express
+from savarit.models.blueprint.parts import Index
 from savarit.models.blueprint.properties import Properties, Scalar, Vector
+from savarit.models.stages.section import weighted
+from savarit.models.stages.stack import LayerVariables
 from savarit.thermo.reactions.laws import Reaction
 
 # With a half-and-half liquid, mass action of the second order is a quarter.
@@ -47,6 +51,14 @@ def kinetic_extent(
     return held * mean / sqrt(1 + brake**2 * _in_liquid(thermo, size, T, P, liquids[0], parameters))
 
 
+def reacting(liquid: Index | LayerVariables) -> dict[str, Index]:
+    """The arguments of ``kinetic_extent`` that give one liquid or two: once, or by stage."""
+    if not isinstance(liquid, LayerVariables):
+        return {"liquids": liquid[..., None, :], "second_share": liquid[..., :0]}
+    both = np.stack([liquid.organic, liquid.aqueous], axis=-2)
+    return {"liquids": both, "second_share": np.expand_dims(liquid.aqueous_fraction, -1)}
+
+
 def chemical_equilibrium(
     thermo: Properties,
     reaction: Reaction,
@@ -73,17 +85,9 @@ def in_proportion(amount: Scalar, factor: float) -> Scalar:
     return factor * amount
 
 
-def total_holdup(holdups: Vector, presence: Vector) -> Scalar:
-    return sum(holdup * part for holdup, part in zip(holdups, presence, strict=True))
-
-
 def selectivity(extents: Vector, product: Sequence[float], reactant: Sequence[float]) -> Scalar:
     """The moles of a product that are made, for each mole of a reactant that is used up."""
-    gained, changed = (
-        sum(nu * extent for nu, extent in zip(own, extents, strict=True))
-        for own in (product, reactant)
-    )
-    return -gained / changed
+    return -weighted(product, extents) / weighted(reactant, extents)
 
 
 def hottest(temperatures: Vector) -> Scalar:

@@ -12,7 +12,7 @@ from savarit.models.stages.kind import StageKind, Start
 from savarit.models.stages.reactions import rules
 from savarit.models.stages.reactions.keys import EXTENT, HOTTEST, TOTAL, Keys, stage_numbers
 from savarit.models.stages.reactions.results import conversion_and_selectivity
-from savarit.models.stages.section import total
+from savarit.models.stages.section import total, weighted
 from savarit.models.structure import Path
 from savarit.thermo.reactions.laws import Reaction, reaction_of
 from savarit.thermo.reactions.stoichiometry import require_independent
@@ -82,20 +82,13 @@ class ReactiveStages(StageKind):
             return [host.input(f"holdup.{k}") for k in range(len(self.stages))]
         return self.on_each(host.input("holdup"))
 
-    def _liquids(self) -> tuple[Index, Index]:
-        """Each stage's one liquid or two, and the share of any second."""
-        if self.column.thermo.mixture.liquids != 2:
-            return self.column.x[self.rows, None], self.on_each([])
-        _, share, *layers = (index[self.rows] for index in self.column.layers)
-        return np.stack(layers, axis=1), share[:, None]
-
     def _kinetic(self) -> Index:
-        liquids, second_share = self._liquids()
+        column, rows = self.column, self.rows
+        liquid = column.layers.at(rows) if column.thermo.mixture.liquids == 2 else column.x[rows]
         return self.define(
             EXTENT,
             rules.kinetic_extent,
-            liquids=liquids,
-            second_share=second_share,
+            **rules.reacting(liquid),
             holdup=self._holdups(),
             multiplier=self.on_each(self.input("multiplier")),
             presence=self.presence,
@@ -103,15 +96,16 @@ class ReactiveStages(StageKind):
         )
 
     def _at_equilibrium(self) -> Index:
-        extent, x = self.variable(EXTENT), self.column.x[self.rows]
+        column, extent = self.column, self.variable(EXTENT)
         # Two layers have the same activities.
-        x = self._liquids()[0][:, 0] if self.reaction.basis == "activity" else x
+        by_layer = column.thermo.mixture.liquids == 2 and self.reaction.basis == "activity"
+        x = (column.layers.organic if by_layer else column.x)[self.rows]
         self.require(rules.chemical_equilibrium, x=x, extent=extent, **self._state())
         return extent
 
     def _add_catalyst(self) -> None:
-        given = {"holdups": self._holdups(), "presence": self.presence}
-        held = self.define(self.settings.total_holdup, rules.total_holdup, None, **given)
+        given = {"weights": self._holdups(), "terms": self.presence}
+        held = self.define(self.settings.total_holdup, weighted, None, **given)
         if price := self.settings.price:
             self.column.purchases[self.label] = self.column.blueprint.define(
                 "catalyst_cost",

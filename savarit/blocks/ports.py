@@ -258,16 +258,9 @@ class Inlet(StreamPort):
             offset = self.variable("offset")
             if offset is not None and offset.fixed:
                 values["pressure"] = None
-        composition = self.unit.mixture.by_name(z)
-        return Feed.model_construct(
-            composition=composition,
-            entry=given.entry,
-            **{
-                k: value
-                for k, value in (values | {"stage": given.stage}).items()
-                if value is not None
-            },
-        )
+        values |= {"composition": self.unit.mixture.by_name(z), "stage": given.stage}
+        stated = {key: value for key, value in values.items() if value is not None}
+        return Feed.model_construct(entry=given.entry, **stated)
 
     def _free_state(self) -> None:
         for variable in (*self.states.values(), self.variable("offset")):

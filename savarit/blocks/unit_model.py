@@ -7,8 +7,9 @@ from savarit.blocks.column_model import add_exchanger_cost
 from savarit.case.cost import CostBasis
 from savarit.models.blueprint.parts import Blueprint, Index, Kind
 from savarit.models.blueprint.properties import Properties, Scalar, Vector
+from savarit.models.cost.equipment import KINDS
 from savarit.models.cost.prices import Prices
-from savarit.models.costing import further_costs, price_arguments
+from savarit.models.costing import price_arguments
 from savarit.models.stages import equilibrium as stage
 from savarit.models.stages.auxiliaries import actual_volume
 from savarit.models.stages.flash import Phase, Thermo, add_flash, add_layer
@@ -69,7 +70,7 @@ def with_item(
 ) -> Vector:
     """Capital, operating and total cost, with one item of equipment more."""
     numbers = Prices.of(basis, priced, prices)
-    item = further_costs(numbers, {}, (("", kind, len(sizes)),), sizes)[""]
+    item = KINDS[kind](numbers, *sizes)
     capital, operating = before[0] + item.capital, before[1] + item.operating
     return [capital, operating, capital / numbers.payback + operating]
 

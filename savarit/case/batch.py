@@ -18,6 +18,7 @@ from savarit.case.words import FieldError, errors_under, find_key, leading_name
 MAX_CUTS = 30
 MAX_POLICY_STEPS = 48
 BY_COMPONENT = ("composition", "mass_composition", "component_amount", "recovery")
+_BASES = (("price", "mass_price", "$/kg"), ("amount", "mass", "kg"), ("amount", "volume", "m3"))
 Parts = tuple[str, ...]
 
 
@@ -43,16 +44,19 @@ Shares = dict[
 ]
 
 
-class Priced(CaseTable):
-    price: Annotated[float, Measure("molar_price")] | None = None
-    mass_price: Annotated[float, Measure("mass_price")] | None = None
-
+class _OnAnyBasis(CaseTable):
     @classmethod
     def _arranged(cls, table: dict[str, Any]) -> dict[str, Any]:
-        for key, by_mass, unit in (("price", "mass_price", "$/kg"), ("amount", "mass", "kg")):
-            if has_dimension(table.get(key), unit) and by_mass not in table:
-                table[by_mass] = table.pop(key)
+        """Move a price or an amount that is written by mass or by volume to its own key."""
+        for key, own, unit in _BASES:
+            if own in cls.model_fields and own not in table and has_dimension(table.get(key), unit):
+                table[own] = table.pop(key)
         return table
+
+
+class Priced(_OnAnyBasis):
+    price: Annotated[float, Measure("molar_price")] | None = None
+    mass_price: Annotated[float, Measure("mass_price")] | None = None
 
 
 class Liquid(Priced):
@@ -72,12 +76,6 @@ class Charge(Liquid):
     amount: Annotated[float, Measure("mol", above=0)] | None = None
     mass: Annotated[float, Measure("kg", above=0)] | None = None
     volume: Annotated[float, Measure("m3", above=0)] | None = None
-
-    @classmethod
-    def _arranged(cls, table: dict[str, Any]) -> dict[str, Any]:
-        if has_dimension(table.get("amount"), "m3") and "volume" not in table:
-            table["volume"] = table.pop("amount")
-        return super()._arranged(table)
 
     def check(self) -> None:
         super().check()
@@ -107,7 +105,7 @@ class Holdups(CaseTable):
     reboiler: Held = 0.0
 
 
-class _Paths(CaseTable):
+class _Paths(_OnAnyBasis):
     """Values by path. A dotted key and nested tables mean the same."""
 
     composition: Shares | None = None
@@ -144,12 +142,6 @@ class _Receiver(_Paths):
     mass: Annotated[float | Range, _target("kg")] | None = None
     component_amount: dict[Name, Annotated[float | Range, _target("mol")]] | None = None
     recovery: Shares | None = None
-
-    @classmethod
-    def _arranged(cls, table: dict[str, Any]) -> dict[str, Any]:
-        if has_dimension(table.get("amount"), "kg") and "mass" not in table:
-            table["mass"] = table.pop("amount")
-        return table
 
 
 class _Still(_Receiver):

@@ -103,9 +103,8 @@ def _check_reactions(case: CaseContents) -> None:
 def _check_cut(case: CaseContents, cut: Cut) -> None:
     form, fewest = case.batch.configuration, case.column.stage_bounds()[0]
     decants = case.column.condenser == "decanter"
-    for key in {"stripper": ("reflux_ratio", "hold"), "rectifier": ("boilup_ratio",)}.get(form, ()):
-        if getattr(cut, key) is not None:
-            raise FieldError(f"a {form} takes no product at that end. Remove this.", key)
+    closed = {"stripper": ("reflux_ratio", "hold"), "rectifier": ("boilup_ratio",)}.get(form, ())
+    cut._refuse(f"a {form} takes no product at that end", *closed)
     if form != "rectifier" and cut.boilup_ratio is None:
         raise FieldError('this is missing. Give a number, a range or "total".', "boilup_ratio")
     is_plain = case.column.stages == 2 or decants or form == "stripper"

@@ -9,6 +9,7 @@ from savarit.case.schema import Case
 from savarit.case.thermo_spec import CUBIC_MODELS, ONE_LIQUID_MODELS
 from savarit.errors import NotConvergedError
 
+Choices = dict[str, int | str]
 Warm = TypeVar("Warm")
 Shown = TypeVar("Shown", bound=Mapping[str, Any])
 
@@ -16,8 +17,8 @@ Shown = TypeVar("Shown", bound=Mapping[str, Any])
 _MOST_ROUNDS = 3
 
 
-def _choices(case: Case, result: Mapping[str, Any], wanted: bool) -> dict[str, int | str]:
-    """By path, as the result has them or, with ``wanted``, as it calls for them."""
+def choices_made(case: Case, result: Mapping[str, Any], wanted: bool = False) -> Choices:
+    """The settings that a result chose, by their paths. With ``wanted``, those it calls for."""
     if case.scenarios:
         each = [_of_column(case, own, wanted) for own in result["scenarios"].values()]
         # A count is of equipment, which they share. A word stays each scenario's own.
@@ -27,24 +28,19 @@ def _choices(case: Case, result: Mapping[str, Any], wanted: bool) -> dict[str, i
         return {
             f"columns.{name}.{path}": value
             for name in case.columns
-            for path, value in _choices(
+            for path, value in choices_made(
                 case._column_alone(name), result["columns"][name], wanted
             ).items()
         }
     return _of_column(case, result, wanted)
 
 
-def _of_column(case: Case, result: Mapping[str, Any], wanted: bool) -> dict[str, int | str]:
+def _of_column(case: Case, result: Mapping[str, Any], wanted: bool) -> Choices:
     return {
         ".".join((*entry.owner, key)): value
         for entry in entries(case.column, case.model_extra or {})
         for key, value in entry.keys.choices(lookup(result, entry.owner) or {}, wanted).items()
     }
-
-
-def choices_made(case: Case, result: Mapping[str, Any]) -> dict[str, int | str]:
-    """The settings that a result chose, by their paths in the case."""
-    return _choices(case, result, wanted=False)
 
 
 def as_chosen(case: Case, result: Mapping[str, Any]) -> Case:
@@ -91,7 +87,7 @@ def _in_rounds(
     """Solve, and solve again from that answer for as long as it calls for other choices."""
     data, found = solve(case, warm)
     for _ in range(_MOST_ROUNDS):
-        wanted = _choices(case, data, wanted=True)
+        wanted = choices_made(case, data, wanted=True)
         if wanted == choices_made(case, data):
             break
         data, found = solve(case.updated(wanted), found)

@@ -350,6 +350,12 @@ class CaseTable(BaseModel):
             if key not in self.__dict__:
                 self.__dict__[key] = info.get_default(call_default_factory=True)
 
+    def _refuse(self, reason: str, *keys: str) -> None:
+        """Raise FieldError for the first of these keys that is given."""
+        for key in keys:
+            if getattr(self, key) not in (None, ()):
+                raise FieldError(f"{reason}. Remove this.", key)
+
     def check(self) -> None:
         """Raise FieldError where fields disagree."""
 

@@ -4,8 +4,8 @@ A node is a column or a unit, and a port one of its feeds or outlets. Each is kn
 its result path, as ``("columns", "recovery")`` and ``("columns", "recovery", "feeds", "rich")``.
 """
 
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from typing import Any, TypeVar
 
 from savarit.case.contents import CaseContents
 from savarit.case.fields import Range
@@ -21,10 +21,21 @@ from savarit.case.words import (
 )
 
 Path = tuple[str, ...]
+Node = TypeVar("Node", bound=Hashable)
 
 
 def dotted(path: Path) -> str:
     return ".".join(path)
+
+
+def reachable(starts: Iterable[Node], onward: Callable[[Node], Iterable[Node]]) -> set[Node]:
+    """These nodes, and all that ``onward`` leads to from them."""
+    found, waiting = set(), list(starts)
+    while waiting:
+        if (node := waiting.pop()) not in found:
+            found.add(node)
+            waiting += onward(node)
+    return found
 
 
 class Network:
@@ -117,13 +128,7 @@ class Network:
 
     def reached(self, starts: Iterable[Path], forwards: bool = True) -> set[Path]:
         """These nodes, and all that the streams lead to from them, or come from."""
-        found: set[Path] = set()
-        waiting = list(starts)
-        while waiting:
-            if (node := waiting.pop()) not in found:
-                found.add(node)
-                waiting += self.downstream(node) if forwards else self.upstream(node)
-        return found
+        return reachable(starts, self.downstream if forwards else self.upstream)
 
     def in_flow_order(self) -> list[Path]:
         """Each node after those that feed it. A recycle is torn at a column, if it has one."""
@@ -203,15 +208,12 @@ class Network:
 
     def _pressure_chain(self, inlet: Path, unit: Path) -> set[Path]:
         """The nodes that pass their pressure on to a feed, as far back as ``unit``."""
-        found: set[Path] = set()
-        waiting = [inlet]
-        while waiting:
-            node = self.sources.get(waiting.pop(), ())[:2]
-            if node and node not in found:
-                found.add(node)
-                if node != unit and not self._sets_pressure(node):
-                    waiting += [each for each, _ in self.feeds_of(node)]
-        return found
+
+        def passed_on_from(node: Path) -> list[Path]:
+            return [] if node == unit or self._sets_pressure(node) else self.upstream(node)
+
+        first = [self.sources[inlet][:2]] if inlet in self.sources else []
+        return reachable(first, passed_on_from)
 
     def _brings_pressure(self, inlet: Path, unit: Path) -> bool:
         """Whether a pressure that the case gives reaches this feed of a unit from elsewhere."""

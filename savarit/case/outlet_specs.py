@@ -16,10 +16,8 @@ def at_outlets(case: Case) -> tuple[Case, dict[str, str]]:
     for path in case.specs:
         *port, key, component = ("", *split(path, case))
         maker = _maker(network, tuple(port[1:])) if key in _FRACTIONS else None
-        if maker and (new := dotted((*maker, key, component))) not in (
-            *case.specs,
-            *moved.values(),
-        ):
+        new = maker and dotted((*maker, key, component))
+        if new and new not in case.specs and new not in moved.values():
             moved[path] = new
     specs = {moved.get(path, path): wanted for path, wanted in case.specs.items()}
     return case.model_copy(update={"specs": specs}), moved

@@ -111,11 +111,6 @@ class ReactionKeys(CaseTable):
         if self.rate is not None and self.multiplier is None:
             self._settle(multiplier=1.0)
 
-    def _refuse(self, reason: str, *keys: str) -> None:
-        for key in keys:
-            if getattr(self, key) is not None:
-                raise FieldError(f"{reason}. Remove this.", key)
-
     def check_among(self, components: tuple[str, ...], others: Mapping[str, Any]) -> None:
         """Spell the components, and the name in ``shares``, as the rest of the case does."""
         self._settle(stoichiometry=by_component(self.stoichiometry, components, "stoichiometry"))

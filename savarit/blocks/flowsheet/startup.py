@@ -13,6 +13,7 @@ from savarit.blocks.block import UnitData
 from savarit.blocks.flowsheet.own_equations import OwnEquations, settings
 from savarit.blocks.flowsheet.user_constraints import UserConstraints
 from savarit.blocks.ports import Inlet, Outlet
+from savarit.case.network import reachable
 from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.watch import announce, checkpoint
 
@@ -118,20 +119,14 @@ def _order(units: Sequence[UnitData]) -> tuple[list[UnitData], list[Inlet]]:
             if isinstance(port.partner, Outlet) and port.partner.unit in waiting
         ]
 
-    def in_a_loop(unit: UnitData) -> bool:
-        seen, stack = {}, [unit]
-        while stack:
-            for source in (port.partner.unit for port in pending(stack.pop())):
-                if id(source) not in seen:
-                    seen[id(source)] = source
-                    stack.append(source)
-        return id(unit) in seen
+    def sources(unit: UnitData) -> list[UnitData]:
+        return [port.partner.unit for port in pending(unit)]
 
     def preference(unit: UnitData) -> tuple[bool, ...]:
         late = len(pending(unit))
         return (
             late > 0,
-            late > 0 and not in_a_loop(unit),
+            late > 0 and unit not in reachable(sources(unit), sources),
             late == len(unit.inlet_ports),
             late > 0 and not unit.has_stages,
         )

@@ -1,7 +1,7 @@
 """A first guess at a recycle, for the column or unit that is built before its source."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,28 +16,23 @@ if TYPE_CHECKING:
     from savarit.blocks.process.entrainer import Circuit
 
 
-class Guess(NamedTuple):
-    """``makeups`` are the feeds that are to bring what the recycle lacks of this stream."""
-
-    stream: Feed
-    makeups: tuple[Path, ...] = ()
-
-
 def guessed(
     network: Network,
     inlet: Path,
     known: Mapping[Path, Feed],
     mixture: Mixture,
     circuit: "Circuit | None" = None,
-) -> Guess:
-    """``known`` holds the fresh feeds, and the feeds whose sources are built.
+) -> tuple[Feed, tuple[Path, ...]]:
+    """The stream, and the make-up feeds that are to bring what the recycle lacks of it.
+
+    ``known`` holds the fresh feeds, and the feeds whose sources are built.
 
     A loop that takes in a make-up on its way, as a solvent's does, is taken to be all of that, at
     a flow that its column chooses. One round a decanter follows from that ``circuit``. Any
     other is taken to be like the rest of what it joins.
     """
     if guess := network.feeds[inlet].guess:
-        return Guess(guess)
+        return guess, ()
     way = list(_way_back(network, inlet, known))
     joining = [port for port in way if port in known]
     beside = [port for port, _ in network.feeds_of(inlet[:2]) if port in known]
@@ -52,9 +47,7 @@ def guessed(
     if flow is None:
         flow = Range(min=0.0) if joining and inlet[0] == "columns" else float(flows.sum())
     composition = dict(zip(mixture.names, z.tolist(), strict=True))
-    return Guess(
-        Feed.model_construct(flow=flow, composition=composition, **_state(network, way)), makeups
-    )
+    return Feed.model_construct(flow=flow, composition=composition, **_state(network, way)), makeups
 
 
 def _way_back(network: Network, inlet: Path, known: Mapping[Path, Feed]) -> Iterator[Path]:

@@ -35,12 +35,6 @@ def covers_all(keys: Any) -> bool:
     return not (keys.first_stage or keys.last_stage or keys.above or keys.below)
 
 
-def _refuse(keys: Any, unused: tuple[str, ...], reason: str) -> None:
-    for key in unused:
-        if getattr(keys, key) not in (None, ()):
-            raise FieldError(f"{reason} Remove this.", key)
-
-
 def check_keys(keys: Any) -> None:
     """What one table shows by itself."""
     for end, feed in (("first_stage", "below"), ("last_stage", "above")):
@@ -55,23 +49,23 @@ def check_keys(keys: Any) -> None:
             problem = f"{getattr(keys, purpose)} is not for type {keys.type}."
             raise FieldError(f"{problem} Choose from: {', '.join(methods)}.", purpose)
     if keys.has_own_units:
-        _refuse(keys, ("transfer",), "the transfer units are given, so no correlation is used.")
+        keys._refuse("the transfer units are given, so no correlation is used", "transfer")
     elif keys.hydraulics == "none":
         raise FieldError("only a section with transfer_units or htu can do without.", "hydraulics")
     if not keys.has_films:
-        _refuse(keys, ("driving_force",), "only a rate-based section has films.")
+        keys._refuse("only a rate-based section has films", "driving_force")
     (_check_bed if keys.is_bed else _check_trays)(keys)
 
 
 def _check_trays(keys: Any) -> None:
-    _refuse(keys, _OF_BEDS, "this is a key of packing, and these are trays.")
+    keys._refuse("this is a key of packing, and these are trays", *_OF_BEDS)
     if keys.type == "sieve":
-        _refuse(keys, ("valve_thickness",), "a sieve tray has no valves.")
+        keys._refuse("a sieve tray has no valves", "valve_thickness")
     if keys.model == "equilibrium":
         reason = 'this has no effect on equilibrium stages, only with model = "efficiency" or'
-        _refuse(keys, (*_OF_MIXING, "transfer"), f'{reason} "rate-based".')
+        keys._refuse(f'{reason} "rate-based"', *_OF_MIXING, "transfer")
     if keys.liquid_mixing == "mixed":
-        _refuse(keys, ("peclet",), "a mixed liquid has no Peclet number.")
+        keys._refuse("a mixed liquid has no Peclet number", "peclet")
     widest = bounds(keys.diameter)[1] if keys.diameter else None
     passes = keys.passes or 1
     if widest and passes > 1 and widest < 1.5 * SHORTEST_PANEL * passes:
@@ -82,19 +76,15 @@ def _check_trays(keys: Any) -> None:
 
 
 def _check_bed(keys: Any) -> None:
-    of_trays = tuple(
-        key for key in _OF_TRAYS if (key, getattr(keys, key)) != ("vapor_mixing", "plug")
-    )
-    _refuse(keys, of_trays, "this is a key of trays. In a bed both phases are in plug flow.")
+    of_trays = [key for key in _OF_TRAYS if (key, getattr(keys, key)) != ("vapor_mixing", "plug")]
+    keys._refuse("this is a key of trays. In a bed both phases are in plug flow", *of_trays)
     packing = keys.packing
     if keys.has_films:
-        _refuse(
-            keys, ("hetp",), 'an HETP is given only for equilibrium stages, model = "equilibrium".'
-        )
+        keys._refuse('an HETP is given only for equilibrium stages, model = "equilibrium"', "hetp")
     else:
-        _refuse(keys, ("segments",), "only a rate-based bed is cut into segments.")
+        keys._refuse("only a rate-based bed is cut into segments", "segments")
     if keys.hetp:
-        _refuse(keys, ("htu", "transfer"), "the HETP is given, so nothing has to predict it.")
+        keys._refuse("the HETP is given, so nothing has to predict it", "htu", "transfer")
     if packing is None:
         if keys.htu is None or keys.hydraulics not in (None, "none"):
             raise FieldError(

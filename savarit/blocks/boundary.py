@@ -8,14 +8,10 @@ import numpy as np
 from savarit.models.blueprint.parts import Blueprint, Index, Kind
 from savarit.models.blueprint.properties import Scalar, Vector
 from savarit.models.profile import Array
-from savarit.models.stages.flash import Thermo
+from savarit.models.stages.flash import Thermo, copied
 from savarit.models.units.feed import FeedModel, Stream
 from savarit.solvers.numerics.problem import Problem, scales
 from savarit.solvers.numerics.system import System
-
-
-def identity(value: Scalar) -> Scalar:
-    return value
 
 
 def difference(value: Scalar, less: Scalar) -> Scalar:
@@ -60,7 +56,7 @@ class Boundary:
             return
         if copy or index in self.public.values() or index in blueprint.constants.values():
             kind = Kind.NUMBER if blueprint.kinds[index] == Kind.LAYER else blueprint.kinds[index]
-            index = blueprint.define("public", kind, identity, key=(path,), value=index)
+            index = blueprint.define("public", kind, copied, key=(path,), value=index)
         self.public[path] = int(index)
 
     def _expose_each(self, path: str, indices: Sequence[Index], copy: bool = False) -> None:

@@ -1,6 +1,7 @@
 """The equations of a stirred reactor: its liquid reacts at the state in which it leaves."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from savarit.blocks.unit_model import UnitModel, UnitStructure
@@ -97,25 +98,16 @@ class ReactorModel(UnitModel):
         }
         extents = [self._add_extent(name, P, fed, holdups) for name in self.reactions]
         table = tuple(tuple(each.coefficients.tolist()) for each in self.reactions.values())
-        flows = blueprint.define(
-            "reacted_flow",
-            Kind.NET_FLOW,
-            reacted_flows,
-            names,
-            options={"table": table},
-            fed=fed,
-            extents=extents,
+        heats = tuple(each.heat for each in self.reactions.values())
+        reacted = partial(blueprint.define, extents=extents)
+        flows = reacted(
+            "reacted_flow", Kind.NET_FLOW, reacted_flows, names, options={"table": table}, fed=fed
         )
         blueprint.require("reactor_balance", outlet_fractions, z=z, flows=flows)
         flow = blueprint.define("outlet_flow", Kind.NET_FLOW, total, terms=flows)
-        duty = blueprint.define(
-            "heat",
-            Kind.HEAT,
-            reactor_duty,
-            options={"heats": tuple(each.heat for each in self.reactions.values())},
-            flows=[stream.flow, flow],
-            enthalpies=[stream.enthalpy, flash.enthalpy],
-            extents=extents,
+        F, h = [stream.flow, flow], [stream.enthalpy, flash.enthalpy]
+        duty = reacted(
+            "heat", Kind.HEAT, reactor_duty, options={"heats": heats}, flows=F, enthalpies=h
         )
         self.expose("duty", duty)
         leaving = Stream(flow, z, flash.enthalpy)

@@ -1,5 +1,7 @@
 """The column: a stack of stages between a top and a bottom product, and its net-flow balances."""
 
+from functools import partial
+
 import numpy as np
 
 from savarit.case.kinds import equipment_of
@@ -9,6 +11,7 @@ from savarit.models.stages import section
 from savarit.models.stages.equilibrium import EquilibriumStages
 from savarit.models.stages.kind import Equipment
 from savarit.models.stages.murphree import MurphreeTrays
+from savarit.models.stages.section import net_flow_below, net_heat_below
 from savarit.models.stages.stack import HeatUnit, Stack
 from savarit.models.structure import Structure
 from savarit.models.units.ends import Condenser, Reboiler
@@ -179,24 +182,12 @@ class Column(Stack):
         flow = blueprint.variable("net_flow", Kind.NET_FLOW, names, key=("top",))
         heat = blueprint.variable("net_heat", Kind.HEAT, key=("top",))
         self.net_flow, self.net_heat = repeated(flow, count + 1), repeated(heat, count + 1)
-        for stage, label, stream, sign in sorted(self.sources, key=lambda source: source.stage):
-            given = {"key": (label,), "flow": stream.flow, "sign": blueprint.constant(sign)}
-            if stream.composition is not None:
-                z = stream.composition
-                flow = blueprint.define(
-                    "net_flow",
-                    Kind.NET_FLOW,
-                    section.net_flow_below,
-                    names,
-                    above=flow,
-                    z=z,
-                    **given,
-                )
-            if stream.enthalpy is not None:
-                h = stream.enthalpy
-                heat = blueprint.define(
-                    "net_heat", Kind.HEAT, section.net_heat_below, above=heat, enthalpy=h, **given
-                )
+        for stage, label, (F, z, h), sign in sorted(self.sources, key=lambda source: source.stage):
+            step = partial(blueprint.define, key=(label,), flow=F, sign=blueprint.constant(sign))
+            if z is not None:
+                flow = step("net_flow", Kind.NET_FLOW, net_flow_below, names, above=flow, z=z)
+            if h is not None:
+                heat = step("net_heat", Kind.HEAT, net_heat_below, above=heat, enthalpy=h)
             self.net_flow[stage:], self.net_heat[stage:] = flow, heat
 
         top, reflux, nothing = self.products["distillate",], self.reflux, blueprint.constant(0)

@@ -93,15 +93,8 @@ class SpecifiedColumn(Column):
         given = {"key": key, "options": {"sign": limit.sign}, "value": value, "target": target}
         if limit.separation:
             _, rest, whole = self._shares[limit.path]
-            slack = blueprint.define(
-                "margin",
-                Kind.NUMBER,
-                separation_margin,
-                **given,
-                rest=rest,
-                whole=whole,
-                infeasibility=self.infeasibility,
-            )
+            given |= {"rest": rest, "whole": whole, "infeasibility": self.infeasibility}
+            slack = blueprint.define("margin", Kind.NUMBER, separation_margin, **given)
             return SpecificationVariables(
                 limit, value, target, slack, rest, whole, None, self.infeasibility
             )

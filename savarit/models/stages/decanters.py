@@ -1,5 +1,6 @@
 """A side decanter: it takes a stage's liquid, lets one layer out, and passes the rest on down."""
 
+from functools import partial
 from typing import Annotated, Any
 
 from savarit.case.column import Stage
@@ -70,7 +71,7 @@ class SideDecanter(StageKind):
     def add_streams(self) -> None:
         column, blueprint, key = self.column, self.column.blueprint, self.entry.owner[1:]
         stage, row, is_aqueous = self.stages[0], self.rows[0], self.settings.layer == "aqueous"
-        through = {"key": key, "L": column.liquid[row], "share": self.input("share")}
+        define = partial(blueprint.define, key=key, L=column.liquid[row], share=self.input("share"))
         T, P = column.temperature[row], column.pressure[row]
         layers = column.layers.at(row)
         if self.settings.temperature is not None:
@@ -78,27 +79,12 @@ class SideDecanter(StageKind):
             layers = add_layers(column.thermo, "side", T, P, column.x[row], key)
             after = add_enthalpy(column.thermo, "side_enthalpy", "liquid", T, P, layers, key)
             before = column.liquid_enthalpy[row]
-            duty = blueprint.define(
-                "side_duty", Kind.HEAT, cooling, before=before, after=after, **through
-            )
+            duty = define("side_duty", Kind.HEAT, cooling, before=before, after=after)
             column.add_duty(self.entry.owner, stage + 1, duty, heating=False, temperature=T)
-        flow = blueprint.define(
-            "decanted_flow",
-            Kind.NET_FLOW,
-            decanted_flow,
-            options={"is_aqueous": is_aqueous},
-            is_split=layers.is_split,
-            aqueous_fraction=layers.aqueous_fraction,
-            **through,
-        )
-        settling = blueprint.define(
-            "settling_flow",
-            Kind.NET_FLOW,
-            settling_flows,
-            LAYERS,
-            aqueous_fraction=layers.aqueous_fraction,
-            **through,
-        )
+        define = partial(define, aqueous_fraction=layers.aqueous_fraction)
+        taken = {"options": {"is_aqueous": is_aqueous}, "is_split": layers.is_split}
+        flow = define("decanted_flow", Kind.NET_FLOW, decanted_flow, **taken)
+        settling = define("settling_flow", Kind.NET_FLOW, settling_flows, LAYERS)
         sizes = add_decanter_sizes(column.thermo, T, P, settling, layers, key)
         column.items.append(Item(f"{self.label}.drum", "decanter", sizes))
         layer = layers.aqueous if is_aqueous else layers.organic

@@ -53,14 +53,14 @@ def same(left: Scalar, right: Scalar) -> Scalar:
     return left == right
 
 
-def copied(z: Vector) -> Vector:
-    return z
+def copied(value: Scalar | Vector) -> Scalar | Vector:
+    return value
 
 
 def add_layer(thermo: Thermo, key: Key, T: Index, P: Index, layer: Index) -> tuple[Index, Index]:
     """The mole fractions and the enthalpy of a stream that is one layer of a liquid."""
     names = thermo.mixture.names
-    z = thermo.blueprint.define("layer", Kind.FRACTION, copied, names, key=key, z=layer)
+    z = thermo.blueprint.define("layer", Kind.FRACTION, copied, names, key=key, value=layer)
     return z, stage.add_enthalpy(thermo, "layer_enthalpy", "liquid", T, P, z, key)
 
 

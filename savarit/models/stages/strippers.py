@@ -125,14 +125,13 @@ class Stripper(StageKind):
     def _add_stages(self) -> None:
         column, blueprint, own = self.column, self.column.blueprint, self.own
         mixture, key = column.structure.mixture, self.key
-        self.temperature = blueprint.variable(
-            "stripper_temperature", Kind.TEMPERATURE, own, key=key
-        )
-        self.vapor = blueprint.variable("stripper_vapor_flow", Kind.FLOW, own, key=key)
-        self.x = blueprint.variable("stripper_x", Kind.FRACTION, own, mixture.names, key=key)
-        self.y = blueprint.variable("stripper_y", Kind.FRACTION, own, mixture.names, key=key)
+        variable = partial(blueprint.variable, key=key)
+        self.temperature = variable("stripper_temperature", Kind.TEMPERATURE, own)
+        self.vapor = variable("stripper_vapor_flow", Kind.FLOW, own)
+        self.x = variable("stripper_x", Kind.FRACTION, own, mixture.names)
+        self.y = variable("stripper_y", Kind.FRACTION, own, mixture.names)
         self.meter = Meter(self, self.settings, self.x[-1])
-        inner = blueprint.variable("stripper_liquid_flow", Kind.FLOW, own[:-1], key=key)
+        inner = variable("stripper_liquid_flow", Kind.FLOW, own[:-1])
         self.liquid = np.append(inner, self.meter.flow)
         T, P = self.temperature, repeated(self.pressure, len(own))
         stage.add_equilibrium(column.thermo, "stripper_equilibrium", T, P, self.x, self.y, own, key)

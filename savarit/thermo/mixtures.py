@@ -102,8 +102,9 @@ _cached = lru_cache(maxsize=64)(Mixture)
 
 
 def _restored(
-    spec: ThermoSpec, tunable: tuple[str, ...], parameters: Array, liquids: int | None
+    spec: ThermoSpec, tunable: tuple[str, ...], parameters: Array, liquids: int | None = None
 ) -> Mixture:
+    """Unpickle a mixture. A pickle of the first release has no ``liquids``."""
     found = mixture(spec, tunable).with_liquids(liquids)
     same = np.array_equal(found.parameters, parameters)
     return found if same else found.with_parameters(parameters)

@@ -183,6 +183,12 @@ def test_an_estimated_kij_boils_as_unifac_does():
     assert cubic.temperature == pytest.approx(groups.temperature, abs=1.5)
 
 
+def test_a_mixture_pickled_without_its_count_of_liquids_opens():
+    present = mix(SOLVENTS, "nrtl")
+    restore, (spec, tunable, parameters, _) = present.__reduce__()
+    assert restore(spec, tunable, parameters) is present
+
+
 def test_tunable_parameters_act_as_typed_ones():
     def listed(b, alpha):
         return [{"components": ["water", "acetone"], "b": b, "alpha": alpha}]

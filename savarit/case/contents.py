@@ -45,10 +45,14 @@ def _apart(table: Any, validate: Any) -> Any:
         return validate(table)
 
 
-@cache
+_default_costs = cache(CostBasis)
+
+
 def _usual_costs() -> CostBasis:
-    """One table for all cases, which is read once and is quick to compare with itself."""
-    return CostBasis()
+    """The defaults are read once. Each case has its own ``utilities``, as a dict can be changed."""
+    costs = _default_costs().model_copy()
+    costs._settle(utilities=dict(costs.utilities))
+    return costs
 
 
 class CaseContents(HoldsKinds):

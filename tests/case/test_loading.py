@@ -163,6 +163,14 @@ def test_a_case_survives_json_and_pickle(case, save):
     assert pickle.loads(pickle.dumps(rich)).to_dict() == rich.to_dict()
 
 
+def test_a_change_to_one_cases_utilities_reaches_no_other():
+    thermo = {"components": ["benzene", "toluene"]}
+    del Case(thermo=thermo).cost.utilities["cooling_water"]
+    fresh = Case(thermo=thermo)
+    assert "cooling_water" in fresh.cost.utilities
+    assert "cost" not in fresh.to_dict()
+
+
 def test_python_takes_bare_numbers_as_si():
     case = Case(
         thermo={"model": "Constant alpha", "volatility": {"a": 2, "b": 1}},

@@ -59,7 +59,7 @@ from savarit.solvers.reasons.refusals import require_mixture
 
 ColumnBlock: Any
 # Variables that are set from an inlet's present values, and never from an earlier state.
-_OF_INLETS = ("flash_", "feed_", "supply_", "public")
+_OF_INLETS = ("feed_", "supply_", "public")
 
 
 @unit_block("ColumnBlock", "start")
@@ -293,7 +293,15 @@ class ColumnData(UnitData):
     def _carried(self, layout: Layout, state: Snapshot) -> Piece:
         problem = self.build_problem(point_task(self), layout)
         inputs = {path: problem.values[i] for path, i in problem.column.inputs.items()}
+        # A feed's flashes keep to its inlet too, while a heat pump's are carried.
+        flashes = [
+            (numbers, problem.values[numbers])
+            for name, key, _, numbers in problem.column.blueprint.variables
+            if name.startswith("flash_") and key[0] in self.case.feeds
+        ]
         carry(problem, state.column.blueprint, state.values, skip=(*_OF_INLETS, "target"))
+        for numbers, values in flashes:
+            problem.values[numbers] = values
         for path, index in problem.column.inputs.items():
             if not path.startswith("column."):
                 problem.values[index] = inputs[path]

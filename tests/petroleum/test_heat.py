@@ -61,6 +61,19 @@ def test_entropy_agrees_with_enthalpy_and_with_equilibrium(model):
     assert T * gain == approx(latent, rel=1e-5)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "pump", [{"type": "overhead"}, {"type": "bottoms"}, {"type": "closed", "fluid": "propane"}]
+)
+def test_a_column_with_a_heat_pump_has_a_model_that_ipopt_solves(pump):
+    case = splitter({"heat_pump": pump})
+    model = savarit.simulate(case).model()
+    model.column.input("specs.reflux_ratio").fix(8.5)
+    pyo.assert_optimal_termination(pyo.SolverFactory("savarit").solve(model))
+    moved = savarit.simulate(case.updated({"specs.reflux_ratio": 8.5}))
+    assert model.column.result()["heat_pump.power"] == approx(moved["heat_pump.power"])
+
+
 def test_a_compressor_of_an_ideal_gas():
     result = savarit.simulate(compressor({"temperature": 300.0, "pressure": 1e5}))
     rise = 300 * (2 ** (1 / 3.5) - 1) / 0.8

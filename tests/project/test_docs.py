@@ -55,8 +55,8 @@ def run(arguments, folder, environment=(), exit_code=0, **options):
 def reader(page, tmp_path, monkeypatch, capfd, pyomo_solvers_restored):
     """Runs a page's commands and its script beside a copy of the cases, and gives their output.
 
-    The first pages that a user reads get a real shell and a new Python. The others run in this
-    process, since imports and compiling would take most of their time.
+    The README's commands, and any that redirects its output, get a real shell. The others run in
+    this process, since imports and compiling would take most of their time.
     """
     for name in ("cases", "examples"):
         shutil.copytree(ROOT / name, tmp_path / name)
@@ -64,7 +64,7 @@ def reader(page, tmp_path, monkeypatch, capfd, pyomo_solvers_restored):
 
     def follow(command, exit_code=0):
         program, *words = shlex.split(command)
-        if page.name in ("README.md", "tutorial.md") or ">" in words:
+        if page.name == "README.md" or ">" in words:
             return run(command, tmp_path, exit_code=exit_code, shell=True)
         capfd.readouterr()
         if program == "python":

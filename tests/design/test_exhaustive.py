@@ -2,9 +2,11 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import savarit
+from savarit.solvers.numerics.kkt import Kkt
 
 CASES = Path(__file__).parents[2] / "cases"
 
@@ -159,3 +161,18 @@ def test_a_low_ridge_between_two_feed_stages_is_crossed():
     whole = savarit.design(case, exhaustive=True)
     assert whole["distillate.recovery.n-pentane"] < 0.5
     assert savarit.design(case)["objective"] == pytest.approx(whole["objective"], rel=1e-6)
+
+
+def test_a_singular_reduced_hessian_is_left_to_the_other_methods(monkeypatch):
+    case, newton_step, calls = CASES / "benzene-toluene-benchmark.toml", Kkt.newton_step, []
+
+    def singular_at_first(kkt, moving):
+        calls.append(moving)
+        if len(calls) == 1:
+            np.linalg.solve(np.ones((2, 2)), np.ones(2))
+        return newton_step(kkt, moving)
+
+    monkeypatch.setattr(Kkt, "newton_step", singular_at_first)
+    result = savarit.design(case)
+    assert calls[1:]
+    assert (result["stages"], result["feeds.main.stage"]) == (12, 7)

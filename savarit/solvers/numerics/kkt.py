@@ -166,7 +166,7 @@ def independent_variables(
         if not np.isfinite(linear.weigh(1e-3)):
             return None
         directions = linear.null_space()
+        spans = np.linalg.svd(directions * weights[:, None], compute_uv=False)
+        return pivots(directions, weights) if spans[-1] > 1e-10 * spans[0] else None
     except SingularError:
         return None
-    spans = np.linalg.svd(directions * weights[:, None], compute_uv=False)
-    return pivots(directions, weights) if spans[-1] > 1e-10 * spans[0] else None

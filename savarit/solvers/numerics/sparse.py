@@ -13,9 +13,9 @@ from savarit.solvers.numerics.system import Indices
 # The mean entries of a row at about 20 components with a cubic equation of state.
 _DENSE_ROWS = 18
 
-
-class SingularError(ArithmeticError):
-    """The linearised equations have no unique solution."""
+# The linearised equations have no unique solution. It is NumPy's own error, so that one handler
+# serves the sparse factors and the small dense systems that are made from them.
+SingularError = np.linalg.LinAlgError
 
 
 class Triplets(NamedTuple):

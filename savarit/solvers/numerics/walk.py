@@ -58,7 +58,7 @@ def walk(
         with np.errstate(all="ignore"):
             point = _first_point(problem)
             return _descend(problem, point, limit, within, longest) if point else None
-    except (SingularError, np.linalg.LinAlgError):
+    except SingularError:
         return None
 
 

@@ -34,7 +34,7 @@ def is_stable(problem: ColumnProblem) -> bool | None:
     for shift in (0.0, 0.1 * traffic):
         try:
             found = np.linalg.eigvals(_response(problem, shift)(np.eye(size)))
-        except (SingularError, np.linalg.LinAlgError):
+        except SingularError:
             return None
         rates = shift + 1 / found[np.abs(found) > _ROUNDING * np.abs(found).max()]
         if (rates.real > 1e-6 * (shift + np.abs(rates))).any():

@@ -85,3 +85,12 @@ def test_a_second_local_optimum_that_is_better_only_at_other_layouts_is_found():
     found = answer("designs/second-optimum-at-other-layouts")
     there = savarit.design(found.case.updated({"column.stages": 34, "feeds.main.stage": 21}))
     assert found["objective"] <= there["objective"] * (1 + 1e-9) < 130
+
+
+def test_a_cold_start_that_only_comes_closer_is_searched_from():
+    found = answer("designs/closer-branch")
+    layout = {"column.stages": 49, "feeds.main.stage": 22}
+    operation = {"specs": {"reflux_ratio": 12.043, "distillate.feed_ratio": 0.311724}}
+    known = savarit.simulate(found.case.updated(layout | operation))
+    assert known["distillate.recovery.ethanol"] > 0.99219
+    assert found["cost.total"] < known["cost.total"]

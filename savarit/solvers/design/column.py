@@ -44,6 +44,8 @@ _FENSKE_WITH_DRAWS = 8.0
 _UNLIKE = 0.6
 # The layout of a start is not even tried if its relaxed optimum is worse by this share.
 _HOPELESS = 0.5
+# A cold start that leaves less than this share of an infeasibility has found another branch.
+_CLOSER = 0.9
 # Whole numbers are bounded this loosely, so that no two bounds can depend on each other.
 _SLACK = 0.2
 # Stepping knows no decanter. So many stages leave room for the entrainer's front.
@@ -316,7 +318,21 @@ class ColumnDesigner(Designer[Network]):
             # The other trials ended in the same dead end, save those that the check turned down.
             kept = {k: t for k, t in self.trials.items() if self.faults and t.status == "failed"}
             self.trials, self._poorly_started = kept | {trial.layouts: fresh}, []
-        return fresh.status == "solved"
+            return True
+        is_closer = fresh.infeasibility < _CLOSER * trial.infeasibility
+        return fresh.status == "infeasible" and is_closer and self._solves_from(fresh)
+
+    def _solves_from(self, closer: Trial) -> bool:
+        """Search from a trial that misses by less. It may only have its side streams misplaced."""
+        rival = self.rival(self.task)
+        rival.trials[closer.layouts] = closer
+        found = rival.search()
+        if found.status != "solved" or not better(
+            self.rank_of(found), self.rank_of(self.ranked()[0])
+        ):
+            return False
+        self.trials, self._poorly_started = rival.trials, rival._poorly_started
+        return True
 
     def confirm_fewest(self) -> Trial:
         """Search on from cold starts with one stage fewer, for as long as one of them solves.

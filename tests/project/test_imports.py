@@ -21,3 +21,12 @@ def test_a_plain_case_imports_no_other_kind():
     ours = [name for name in modules if name.startswith("savarit.")]
     assert "savarit.studies.simulate" in ours
     assert [name for name in ours if any(word in name for word in OTHER_KINDS)] == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("study", ["optimize", "shortcut", "batch"])
+def test_a_study_that_uses_scipy_does_not_set_off_pyomo_s_import_of_its_statistics(study):
+    code = f"import sys, savarit; savarit.{study}; print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "scipy.sparse" in modules
+    assert "scipy.stats" not in modules

@@ -2,9 +2,6 @@
 
 Importing scipy.linalg and scipy.sparse takes a fifth as long as a whole design. If a release of
 SciPy keeps the routines elsewhere, they come by its public names, and only the start is slower.
-
-Pyomo watches for SciPy's import and then loads scipy.stats, which takes longer than a design.
-Imported behind the watcher's back, SciPy is still completed by Pyomo when Pyomo first uses it.
 """
 
 import sys
@@ -19,13 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-import_module("pyomo.common.dependencies")
-_finders = sys.meta_path[:]
-sys.meta_path[:] = [f for f in _finders if type(f).__name__ != "DeferredImportCallbackFinder"]
-try:
-    _FOLDER = Path(import_module("scipy").__path__[0])
-finally:
-    sys.meta_path[:] = _finders
+_FOLDER = Path(import_module("scipy").__path__[0])
 
 Array = NDArray[np.float64]
 Places = NDArray[np.intc]

@@ -228,7 +228,7 @@ def main():
             return Run(**json.loads(process(tree, *called(f"growth {stages}")).output))
 
         if asked.only in (title := f"A new rating of {stages} stages"):
-            report(title, in_turns(trees, 1, grown), "ms")
+            report(title, in_turns(trees, 9, grown), "ms")
 
 
 if __name__ == "__main__":

@@ -122,6 +122,9 @@ _NEEDS = {
 
 def split(path: str, case: CaseContents) -> tuple[str, ...]:
     """The parts of a numeric result path, spelt as the result spells them."""
+    if isinstance(path, str) and path in case.specs and path.count(".") < 2:
+        # A specification's path was resolved when it was read, and no name in this one has a dot.
+        return tuple(path.split("."))
     with reported_at(path):
         return resolve(path, case)[0]
 

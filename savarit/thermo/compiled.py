@@ -14,6 +14,8 @@ Array = NDArray[np.float64]
 Symbolic = Any
 
 _MOST_BATCH_SIZES = 64
+# So many operations are merged in a few milliseconds, which some ratings repay.
+QUICKLY_MERGED = 3000
 # Machine code is used once CasADi has spent about as long as it takes to get it: so many operations
 # in the process to load LLVM, and so many points of one function to read its instructions.
 _OPERATIONS_BEFORE_LLVM = 30_000_000
@@ -26,10 +28,14 @@ def function(
     """An SX function with dense outputs, in which repeated subexpressions are merged.
 
     Merging takes as long as a thousand evaluations. Leave it out for a function that is made of
-    properties and their derivatives, where it saves a few per cent.
+    properties and their derivatives, where it saves a tenth. A small one is merged in any case.
     """
     dense = [ca.densify(ca.SX(output)) for output in outputs]
-    return ca.Function(name, list(inputs), dense, {"cse": merge})
+    if not merge:
+        plain = ca.Function(name, list(inputs), dense)
+        if plain.n_instructions() > QUICKLY_MERGED:
+            return plain
+    return ca.Function(name, list(inputs), dense, {"cse": True})
 
 
 class Repeated:

@@ -12,10 +12,10 @@ from pyomo.core.base.var import VarData
 from savarit.models.blueprint.expressions import arguments_of
 from savarit.models.blueprint.parts import Formula
 from savarit.solvers.bridge.translate import Translator
-from savarit.thermo.compiled import Repeated
+from savarit.thermo.compiled import QUICKLY_MERGED, Repeated
 
-# So many operations are merged in about a millisecond, which a few ratings repay.
-_QUICKLY_MERGED = 1000
+# The reverse mode may take a pass for each residual, which a user's many equations cannot afford.
+_MOST_REVERSED = 64
 
 
 class Derivative(NamedTuple):
@@ -34,14 +34,16 @@ class Kernel:
 
     def __init__(self, inputs: Any, residuals: Any, *, merge: bool = True) -> None:
         self.inputs = inputs
-        merge = merge or casadi.n_nodes(residuals) < _QUICKLY_MERGED
+        merge = merge or casadi.n_nodes(residuals) < QUICKLY_MERGED
         self._residuals = casadi.densify(casadi.cse(residuals) if merge else residuals)
         self.size: int = residuals.numel()
         self.residuals = Repeated(casadi.Function("residuals", [inputs], [self._residuals]))
 
     @cached_property
     def jacobian(self) -> Derivative:
-        matrix = casadi.jacobian(self._residuals, self.inputs)
+        # CasADi leans to the forward mode, which takes up to a third more for an equilibrium.
+        is_wide = self.size <= min(self.inputs.numel() / 2, _MOST_REVERSED)
+        matrix = casadi.jacobian(self._residuals, self.inputs, {"allow_forward": not is_wide})
         return _derivative("jacobian", [self.inputs], [self._residuals], matrix)
 
     @cached_property

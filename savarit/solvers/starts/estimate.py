@@ -62,9 +62,9 @@ class Estimate:
             case "boilup_ratio":
                 return 1 + target, 1, target * products + overflow.vapor_gain(draws)
             case "reboiler.duty":
-                return 1, 1, target / overflow.latent_heat + overflow.vapor_gain(draws)
+                return 1, 1, target / overflow.typical.latent_heat + overflow.vapor_gain(draws)
             case "condenser.duty":
-                return given.case.column.condenses_all, 1, -target / overflow.latent_heat
+                return given.case.column.condenses_all, 1, -target / overflow.typical.latent_heat
         return None
 
     def exact_lines(self, draws: tuple[float, ...]) -> list[Line]:

@@ -1,7 +1,7 @@
 """A column under constant molar overflow: rough flows from which every start sets out."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from savarit.errors import InfeasibleError, NotConvergedError
 from savarit.models.layout import Layout
 from savarit.models.profile import Array
 from savarit.solvers.column.conditions import Conditions, FeedStream, flash, saturation
-from savarit.thermo import State
+from savarit.thermo import Mixture, State
 
 
 class Operation(NamedTuple):
@@ -41,6 +41,25 @@ class Traffic(NamedTuple):
     links: tuple[Link, ...] = ()
 
 
+class Typical(NamedTuple):
+    """A two-phase state that is typical of a column. ``slope`` is that of ln K, per kelvin."""
+
+    state: State
+    ln_k: Array
+    slope: Array
+    latent_heat: float
+
+
+# A study starts many columns from one feed.
+@lru_cache(maxsize=16)
+def _typical(mixture: Mixture, P: float, z: tuple[float, ...], key: str, value: float) -> Typical:
+    state = flash(mixture, P, np.array(z), key, value)
+    T = state.temperature
+    ln_k, warmer = (mixture.evaluate("ln_k", each, P, state.x, state.y) for each in (T, T + 1))
+    latent_heat = float(mixture.evaluate("vapor_enthalpy", T, P, state.x)) - state.liquid_enthalpy
+    return Typical(state, ln_k, np.maximum(warmer - ln_k, 1e-4), max(latent_heat, 3e3))
+
+
 @dataclass(frozen=True)
 class Overflow:
     """With feeds that have reacted come each one's q, and first ``settings`` by input path."""
@@ -50,38 +69,37 @@ class Overflow:
     settings: tuple[tuple[str, float], ...] = ()
 
     @cached_property
-    def reference(self) -> State:
-        """A two-phase state typical of the column: all its feed, half boiled."""
+    def typical(self) -> Typical:
+        """All the column's feed, half boiled."""
         given = self.conditions
-        z = given.component_flow / given.flow
+        feed = (
+            given.mixture,
+            given.top_pressure,
+            tuple((given.component_flow / given.flow).tolist()),
+        )
         if self.is_absorber and not self.known_shares:
-            enthalpy = sum(feed.flow * feed.enthalpy for feed in given.feeds) / given.flow
-            state = flash(given.mixture, given.top_pressure, z, "enthalpy", enthalpy)
-            if 0 < state.vapor_fraction < 1:
-                return state
+            enthalpy = sum(each.flow * each.enthalpy for each in given.feeds) / given.flow
+            found = _typical(*feed, "enthalpy", enthalpy)
+            if 0 < found.state.vapor_fraction < 1:
+                return found
         for fraction in (0.5, 0.9, 0.1):
             try:
-                return flash(given.mixture, given.top_pressure, z, "vapor_fraction", fraction)
+                return _typical(*feed, "vapor_fraction", fraction)
             except (InfeasibleError, NotConvergedError) as error:
                 failure = error
         raise failure
 
     @property
+    def reference(self) -> State:
+        return self.typical.state
+
+    @property
+    def ln_k(self) -> Array:
+        return self.typical.ln_k
+
+    @property
     def is_absorber(self) -> bool:
         return not self.conditions.case.column.end_units
-
-    @cached_property
-    def ln_k(self) -> Array:
-        state = self.reference
-        return self.conditions.mixture.evaluate(
-            "ln_k", state.temperature, state.pressure, state.x, state.y
-        )
-
-    @cached_property
-    def latent_heat(self) -> float:
-        state, mixture = self.reference, self.conditions.mixture
-        vapor = mixture.evaluate("vapor_enthalpy", state.temperature, state.pressure, state.x)
-        return max(float(vapor) - state.liquid_enthalpy, 3e3)
 
     @cached_property
     def liquid_shares(self) -> list[float]:
@@ -96,7 +114,9 @@ class Overflow:
         ends = saturation(self.conditions.mixture, state.pressure, feed.composition)
         if ends is None:
             return share
-        excess = (feed.enthalpy - ends[int(state.vapor_fraction)].enthalpy) / self.latent_heat
+        excess = (
+            feed.enthalpy - ends[int(state.vapor_fraction)].enthalpy
+        ) / self.typical.latent_heat
         return share - min(max(excess, -1.0), 1.0)
 
     def sharp_cuts(self) -> Array:
@@ -111,7 +131,11 @@ class Overflow:
         """The vapour at the top less the boil-up."""
         feeds = zip(self.conditions.feeds, self.liquid_shares, strict=True)
         fed = sum(feed.flow * (1 - q) for feed, q in feeds)
-        return fed - self.drawn(draws, "vapor") + sum(self.conditions.duties) / self.latent_heat
+        return (
+            fed
+            - self.drawn(draws, "vapor")
+            + sum(self.conditions.duties) / self.typical.latent_heat
+        )
 
     def traffic(self, layout: Layout, operation: Operation) -> Traffic:
         given, count = self.conditions, layout.stages
@@ -124,7 +148,7 @@ class Overflow:
         for draw, flow, row in zip(given.draws, operation.draws, rows, strict=False):
             (liquid_drawn if draw.phase == "liquid" else vapor_drawn)[row] += flow
         for duty, row in zip(given.duties, rows, strict=False):
-            added[row] -= duty / self.latent_heat
+            added[row] -= duty / self.typical.latent_heat
         added -= liquid_drawn
         if given.case.column.has_condenser:
             added[0] = operation.reflux

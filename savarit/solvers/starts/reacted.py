@@ -128,7 +128,10 @@ def _with_feeds_reacted(
         flows = feed.flow * feed.composition
         part = float(flows @ (1 - kept)) / (lost or 1.0)
         flows = flows * kept + part * made
-        flow, vapor = float(flows.sum()), feed.flow * (1 - q) + part * heat / plain.latent_heat
+        flow, vapor = (
+            float(flows.sum()),
+            feed.flow * (1 - q) + part * heat / plain.typical.latent_heat,
+        )
         feeds.append(replace(feed, flow=flow, composition=flows / flow) if flow else feed)
         shares.append(1 - vapor / flow if flow else q)
     return Overflow(replace(given, feeds=tuple(feeds)), tuple(shares), tuple(settings.items()))

@@ -39,8 +39,7 @@ def swept(overflow: Overflow, traffic: Traffic, P: Array) -> Profile:
     mixture, total = given.mixture, given.case.column.condenses_all and not traffic.links
     T, x = np.full(len(P), state.temperature), state.x
     ln_k = overflow.ln_k + np.log(state.pressure / P)[:, None]
-    warmer = mixture.evaluate("ln_k", state.temperature + 1, state.pressure, state.x, state.y)
-    slope = np.maximum(warmer - overflow.ln_k, 1e-4)
+    slope = overflow.typical.slope
     for sweep in range(_SWEEPS):
         k = np.exp(ln_k)
         before, x = x, _liquid_fractions(traffic, k, total)

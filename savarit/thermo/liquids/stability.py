@@ -86,8 +86,9 @@ class TangentPlane:
                 break
             onward, reached, verdict = self._cycle(len(going), given[going], ln_k[going], p)
             ln_k[going] = onward
-            lower = verdict[:, 0] < distance[going]
-            distance[going[lower]], found[going[lower]] = verdict[lower, 0], reached[lower]
+            lower = (verdict[:, 0] < distance[going]).nonzero()[0]
+            if len(lower):
+                distance[going[lower]], found[going[lower]] = verdict[lower, 0], reached[lower]
             going = going[verdict[:, 1] > 0]
         best = distance.reshape(liquids, n).argmin(axis=1) + n * np.arange(liquids)
         return Stability(distance[best], found[best])

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from savarit.blocks.flowsheet.network import FlowsheetProblem
+from savarit.models.specifications import SpecificationVariables
 from savarit.solvers.design.optimizer import MISSED, Optimizer
 from savarit.solvers.design.trial import Trial
 from savarit.solvers.numerics.active_set import finish
@@ -122,8 +123,7 @@ def _tighten(optimizer: Optimizer) -> None:
     missed = [
         s for s in optimizer.separations if problem.values[s.margin] < 0 and not free[s.target]
     ]
-    elastic = optimizer.elastic(problem)
-    worst = max((elastic.value(spec.infeasibility) for spec in missed), default=0.0)
+    worst = _worst_miss(optimizer.elastic(problem), missed)
 
     def solve() -> bool:
         step = optimizer.penalised(optimizer.elastic(problem))
@@ -131,11 +131,19 @@ def _tighten(optimizer: Optimizer) -> None:
             np.copyto(problem.values, step.values, where=free)
         return solved
 
+    if worst <= _ONE_STEP:
+        return
     move = towards_targets(problem, missed)
-    if worst > _ONE_STEP and follow(
-        problem, move, solve, stride=_ONE_STEP / worst, least=_LEAST_STRIDE
-    ):
-        optimizer.problem.values[:] = problem.values
+    follow(problem, move, solve, stride=_ONE_STEP / worst, least=_LEAST_STRIDE)
+    # A path that stalls within one step of the targets has done its work too.
+    reached = optimizer.problem.copy()
+    np.copyto(reached.values, problem.values, where=free)
+    if _worst_miss(optimizer.elastic(reached), missed) <= _ONE_STEP:
+        optimizer.problem.values[:] = reached.values
+
+
+def _worst_miss(elastic: Problem, specs: list[SpecificationVariables]) -> float:
+    return max((elastic.value(spec.infeasibility) for spec in specs), default=0.0)
 
 
 def _close(
